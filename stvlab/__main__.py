@@ -1,0 +1,3 @@
+from stvlab.cli import main
+
+main(prog_name="stvlab")

@@ -1,0 +1,9 @@
+"""The error and the warning that users meet."""
+
+
+class InputError(ValueError):
+    """A mistake in a file or an argument. The message names the cause and the remedy."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A fit stopped before it had settled. It is returned all the same."""

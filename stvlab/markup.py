@@ -1,0 +1,55 @@
+"""Users' text, kept as text in pages and spreadsheets."""
+
+import html
+import re
+
+import pandas as pd
+
+# MathJax skips elements of these classes, so a name such as $$x$$ is not typeset.
+NO_MATH = "tex2jax_ignore mathjax_ignore"
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
+
+
+def escape(text: object) -> str:
+    """Make any value safe inside an HTML element or a quoted attribute."""
+    return html.escape(str(text))
+
+
+def readable_number(value: float) -> str:
+    size = abs(value)
+    if size >= 1000:
+        return f"{value:,.0f}" if value == round(value, 0) else f"{value:,.1f}"
+    return f"{value:.3f}"
+
+
+def html_table(frame: pd.DataFrame, *, max_rows: int = 60) -> str:
+    """Render a table with every label and cell escaped."""
+    return str(
+        frame.to_html(
+            classes=f"stv-table {NO_MATH}",
+            border=0,
+            na_rep="–",
+            float_format=readable_number,
+            max_rows=max_rows,
+            max_cols=40,
+        )
+    )
+
+
+def spreadsheet_text(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, str) and _FORMULA_START.match(value):
+        return value if _PLAIN_NUMBER.fullmatch(value) else "'" + value
+    return value
+
+
+def csv_bytes(frame: pd.DataFrame, *, index: bool = True) -> bytes:
+    """Write a table as CSV that spreadsheets open with the right accents and no formulas."""
+    safe = frame.map(spreadsheet_text).rename(index=spreadsheet_text, columns=spreadsheet_text)
+    safe = safe.rename_axis(
+        index=[spreadsheet_text(name) for name in frame.index.names],
+        columns=[spreadsheet_text(name) for name in frame.columns.names],
+    )
+    return str(safe.to_csv(index=index, lineterminator="\n")).encode("utf-8-sig")

@@ -1,0 +1,96 @@
+"""The figure every chart starts from, and the `Plot` that ``.plot()`` returns."""
+
+from pathlib import Path
+from typing import Any
+
+from bokeh.embed import file_html
+from bokeh.models import LayoutDOM
+from bokeh.plotting import figure
+from bokeh.resources import INLINE
+
+from stvlab.files import PathLike, write_atomically
+from stvlab.markup import escape
+from stvlab.plots.colours import GREY, INK
+from stvlab.plots.labels import plain
+
+FONT = "Helvetica, Arial, sans-serif"
+
+
+def new_figure(
+    title: str = "", x_label: str = "", y_label: str = "", *, height: int = 280, **options: Any
+) -> figure:
+    """A quiet figure that fills its width and shows the page's background through."""
+    options = {"sizing_mode": "stretch_width", "tools": "", "toolbar_location": None} | options
+    chart = figure(title=plain(title) or None, height=height, **options)
+    chart.xaxis.axis_label = plain(x_label) or None
+    chart.yaxis.axis_label = plain(y_label) or None
+    chart.update(outline_line_color=None, background_fill_color=None, border_fill_color=None)
+    for axis in chart.axis:
+        axis.update(
+            axis_label_text_font=FONT,
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+            major_label_text_font=FONT,
+            major_label_text_font_size="12px",
+            axis_label_text_color=INK,
+            major_label_text_color=INK,
+            axis_line_color=GREY,
+            major_tick_line_color=GREY,
+            minor_tick_line_color=None,
+            major_tick_in=0,
+            major_tick_out=4,
+        )
+    for grid in chart.grid:
+        grid.update(grid_line_color=GREY, grid_line_alpha=0.18)
+    if chart.title is not None:
+        chart.title.update(text_font=FONT, text_font_size="13px", text_color=INK)
+    return chart
+
+
+def tidy_legend(chart: figure, location: str = "top_right") -> None:
+    """Make a legend sit quietly on either theme."""
+    for legend in chart.legend:
+        legend.update(
+            location=location,
+            background_fill_alpha=0,
+            border_line_color=None,
+            label_text_color=INK,
+            label_text_font=FONT,
+            label_text_font_size="12px",
+            padding=4,
+            spacing=2,
+        )
+
+
+class Plot:
+    """A Bokeh layout that shows in a notebook and saves as a page, both without a network.
+
+    ``figure`` is the Bokeh object, to restyle or to combine with others.
+    """
+
+    def __init__(self, figure: LayoutDOM, title: str = "stvlab") -> None:
+        self.figure, self.title = figure, title
+
+    def to_html(self) -> str:
+        """One self-contained page."""
+        return str(file_html(self.figure, INLINE, title=self.title))
+
+    def save(self, path: PathLike) -> Path:
+        return write_atomically(path, self.to_html().encode())
+
+    def __repr__(self) -> str:
+        return f"Plot({self.title!r})"
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<iframe title="{escape(self.title)}" srcdoc="{escape(self.to_html())}" '
+            f'style="width:100%;height:{_height(self.figure) + 30}px;border:0;background:white">'
+            "</iframe>"
+        )
+
+
+def _height(layout: LayoutDOM) -> int:
+    heights = [_height(child) for child in getattr(layout, "children", [])]
+    if not heights:
+        return int(layout.height or 400)
+    return sum(heights) if type(layout).__name__ == "Column" else max(heights)

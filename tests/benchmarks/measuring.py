@@ -1,0 +1,36 @@
+"""What benchmarks share. Each ``bench_*.py`` has ``run()``, which yields `Figure` rows."""
+
+import time
+from typing import NamedTuple
+
+
+class Figure(NamedTuple):
+    name: str
+    measured: str
+    goal: str
+    met: bool
+
+
+def best_seconds(work, repeats=5):
+    """The quickest of several calls, after one that compiles and warms the caches."""
+    work()
+    return min(seconds(work) for _ in range(repeats))
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def duration(value):
+    return f"{value:.3g} s" if value >= 1 else f"{value * 1000:.3g} ms"
+
+
+def within(name, taken, limit):
+    return Figure(name, duration(taken), f"at most {duration(limit)}", taken <= limit)
+
+
+def faster(name, ours, rival, theirs, times):
+    measured = f"{theirs / ours:.1f}× ({duration(ours)} against {duration(theirs)})"
+    return Figure(name, measured, f"{times}× {rival}", theirs / ours >= times)

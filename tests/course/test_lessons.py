@@ -1,0 +1,71 @@
+"""The lessons' shape. nbval runs the notebooks, and with them every `stated` claim."""
+
+import ast
+import re
+
+import pytest
+
+from scripts import build_course
+from scripts.build_course import CHECK_CALL, LESSONS, read_cells, tag
+
+SOURCES = build_course.sources()
+TAUGHT = [source for source in SOURCES if source.parent == LESSONS and source.name >= "01"]
+# Formulas, code, links, headings, years and references to a source's parts are not results.
+NOT_RESULTS = re.compile(
+    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\]\(.*?\)|(?m:^#[^\n]*)|\b(?:19|20)\d\d\b|\d+ minutes"
+    r"|(?:[Ll]essons?|Tables?|[Ss]ections?|[Cc]hapters?|Figures?|Exercise) [\d.]+",
+    re.S,
+)
+RESULT = re.compile(r"\d[\d,]*\.\d+%?|\d{1,3}(?:,\d{3})+|\d+%|\d{2,}")
+
+
+def each(sources):
+    return pytest.mark.parametrize("source", sources, ids=lambda source: source.stem)
+
+
+def text_of(source, cell_type, *tags):
+    cells = read_cells(source)
+    return "\n\n".join(c.source for c in cells if c.cell_type == cell_type and tag(c) in tags)
+
+
+def claims_of(source):
+    calls = [
+        n for n in ast.walk(ast.parse(text_of(source, "code", "claims"))) if isinstance(n, ast.Call)
+    ]
+    return [call.args[0].value for call in calls if getattr(call.func, "id", "") == "stated"]
+
+
+@each(SOURCES)
+def test_the_notebooks_are_built_from_their_source(source):
+    for path, text in build_course.notebooks_from(source).items():
+        assert path.read_text("utf-8") == text, "run scripts/build_course.py"
+
+
+@each(SOURCES)
+def test_each_claim_quotes_the_prose(source):
+    prose = " ".join(text_of(source, "markdown", "", "instructor").split())
+    claims = claims_of(source)
+    assert claims
+    assert [claim for claim in claims if claim not in prose] == []
+
+
+@each(SOURCES)
+def test_each_number_in_the_prose_is_checked_or_is_an_input(source):
+    prose = NOT_RESULTS.sub("", text_of(source, "markdown", ""))
+    checked = " ".join(claims_of(source))
+    code = text_of(source, "code", "", "exercise").replace("_", "")
+    known = set(RESULT.findall(checked)) | set(RESULT.findall(code))
+    numbers = set(RESULT.findall(prose)) - {"95%"}
+    assert {n for n in numbers if n not in known and n.replace(",", "") not in known} == set()
+
+
+@each(TAUGHT)
+def test_a_lesson_has_its_parts(source):
+    prose = text_of(source, "markdown", "")
+    for part in ("**Goals**", "**Before you start**", "**Guess first.**", "misreading"):
+        assert part in prose
+    notes = text_of(source, "markdown", "instructor")
+    for part in ("**Timing**", "**Misconceptions**", "**Discussion**"):
+        assert part in notes
+    assert len(CHECK_CALL.findall(text_of(source, "code", "exercise"))) >= 3
+    assert "sw." in text_of(source, "code", "")

@@ -1,0 +1,30 @@
+"""A button that saves a file on the user's own computer, also from Binder or Voilà."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import anywidget
+import ipywidgets as widgets
+
+from stvlab_widgets.parts.controls import button
+from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts.layout import row
+
+
+class _Courier(anywidget.AnyWidget):
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+
+
+def download_button(
+    lab: Lab, label: str, file_name: str, content: Callable[[], bytes]
+) -> widgets.Widget:
+    """``content`` is called on a worker thread, at each click."""
+    courier = _Courier(layout={"display": "none"})
+
+    def deliver(data: bytes) -> None:
+        courier.send({"name": file_name}, [data])
+
+    def prepare() -> None:
+        lab._background(f"download {file_name}", content, deliver, f"Preparing {file_name}")
+
+    return row(button(lab, label, prepare, f"Download {file_name}"), courier)

@@ -1,0 +1,153 @@
+"""The plot pane: a Bokeh layout inside ipywidgets, offline, at one message a frame."""
+
+import gzip
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import traitlets
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.serialization import Serializer
+from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
+from bokeh.models import CustomJS, LayoutDOM
+from IPython import get_ipython
+from IPython.display import display
+
+from stvlab.plots.canvas import Plot
+from stvlab.plots.colours import INK, PAPER
+
+_HERE = Path(__file__).parent
+_REPORT = """cb_obj.origin.document.stvReport?.(
+    {kind: "pointer", handler, phase, x: cb_obj.x, y: cb_obj.y})"""
+
+
+class _Runtime(anywidget.AnyWidget):
+    """Carries BokehJS and the labs' stylesheet to the page, once for each kernel."""
+
+    _esm = (_HERE / "runtime.js").read_text("utf-8")
+    _css = (_HERE / "lab.css").read_text("utf-8")
+    packed = traitlets.Bytes().tag(sync=True)
+
+
+@cache
+def _send_runtime() -> _Runtime:
+    source = files("bokeh").joinpath("server/static/js/bokeh.min.js").read_bytes()
+    return _Runtime(packed=gzip.compress(source, compresslevel=6))
+
+
+def ensure_runtime() -> None:
+    # A user may have closed every widget since it was sent.
+    if _send_runtime().comm is None:
+        _send_runtime.cache_clear()
+        _send_runtime()
+
+
+class Pane(anywidget.AnyWidget):
+    """Shows a Bokeh layout. Changes to it wait until `flush`, which a `Lab` calls for you.
+
+    Only core BokehJS is loaded: no Bokeh widgets, tables, WebGL or MathJax.
+    """
+
+    _esm = (_HERE / "pane.js").read_text("utf-8")
+    # The document travels as state, so it is drawn even while a later cell keeps the kernel busy.
+    _snapshot = traitlets.Unicode().tag(sync=True)
+    _theme = traitlets.Dict({INK: "--jp-ui-font-color1", PAPER: "--jp-layout-color1"}).tag(
+        sync=True
+    )
+
+    def __init__(
+        self, figure: LayoutDOM, guard: Callable[..., Any] = lambda call, **_: call
+    ) -> None:
+        ensure_runtime()
+        self._guard = guard
+        self._revision = 0
+        self._watched = False
+        self._document = Document()
+        self._changes: list[DocumentPatchedEvent] = []
+        self._pointer_handlers: list[Callable[[str, float, float], None]] = []
+        self._document.on_change(lambda change: self._changes.append(change))
+        self.show(figure)
+        super().__init__(_snapshot=self._whole_document(), layout={"width": "100%"})
+        self.on_msg(lambda _, message, buffers: self._receive(message))
+
+    def show(self, figure: LayoutDOM) -> None:
+        """Replace the whole layout. To animate, change its data sources instead."""
+        self._document.clear()
+        self._document.add_root(figure)
+        self._pointer_handlers.clear()
+        self.figure = figure
+        self._replaced = True
+
+    def on_tap(self, chart: LayoutDOM, handler: Callable[[float, float], None]) -> None:
+        """Call ``handler(x, y)``, in data units, when ``chart`` is clicked."""
+        self._listen(chart, {"tap": "tap"}, lambda _, x, y: handler(x, y))
+
+    def on_drag(self, chart: LayoutDOM, handler: Callable[[str, float, float], None]) -> None:
+        """Call ``handler(phase, x, y)`` with the phases "start", "move" and "end"."""
+        self._listen(chart, {"panstart": "start", "pan": "move", "panend": "end"}, handler)
+
+    def flush(self) -> None:
+        """Send every change since the last call."""
+        if self._replaced or (self._changes and not self._watched):
+            self._snapshot = self._whole_document()
+        elif self._changes:
+            changes, self._changes = self._changes, []
+            known = self._document.models.synced_references
+            events = Serializer(references=known, deferred=False).encode(changes)
+            self._document.models.flush_synced()
+            self._revision += 1
+            self.send({"revision": self._revision, "patch": serialize_json({"events": events})})
+
+    def release(self) -> None:
+        """Hand the layout back, so that it can be shown or saved elsewhere."""
+        self._document.clear()
+        self._changes.clear()
+
+    def _whole_document(self) -> str:
+        self._revision += 1
+        self._changes, self._replaced = [], False
+        document = self._document.to_json(deferred=False)
+        return str(serialize_json({"revision": self._revision, "document": document}))
+
+    def _listen(
+        self, chart: LayoutDOM, phases: dict[str, str], handler: Callable[[str, float, float], None]
+    ) -> None:
+        for event, phase in phases.items():
+            arguments = {"handler": len(self._pointer_handlers), "phase": phase}
+            chart.js_on_event(event, CustomJS(args=arguments, code=_REPORT))
+        self._pointer_handlers.append(self._guard(handler))
+        self._replaced = True
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        if message["kind"] == "showing":
+            self._guard(self._catch_up, quietly=True)(message["revision"])
+        elif message["handler"] < len(self._pointer_handlers) and None not in message.values():
+            self._pointer_handlers[message["handler"]](message["phase"], message["x"], message["y"])
+
+    def _catch_up(self, revision: int) -> None:
+        self._watched = True
+        self._replaced |= revision != self._revision
+        self.flush()
+
+
+class _StillPane(Pane):
+    """Shows a `Plot` once and keeps no hold on its figure."""
+
+    def __init__(self, plot: Plot) -> None:
+        super().__init__(plot.figure)
+        self.release()
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        if message["revision"] < 0:
+            self._snapshot += " "  # any change makes the page redraw it, in the new theme
+
+
+def show_plots_in_panes() -> None:
+    """Have IPython show each `Plot` in a pane, rather than in a page with its own BokehJS."""
+    if (shell := get_ipython()) is not None:
+        formatter = shell.display_formatter.ipython_display_formatter
+        formatter.for_type(Plot, lambda plot: display(_StillPane(plot)))

@@ -1,0 +1,100 @@
+"""Simulate and recount: each candidate's chance of a seat under a model."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import whole_number
+from stvlab.arrays import Array, frozen
+from stvlab.ballots import Ballots
+from stvlab.inference.parallel import Progress, run_jobs
+from stvlab.inference.simulation import replicate_seeds
+from stvlab.results import Result, Summary
+
+if TYPE_CHECKING:
+    from stvlab.plots.canvas import Plot
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recount(Result):
+    """The winners of many simulated elections, beside those of the ballots that were modelled.
+
+    The chances take the model as true. They are no forecast, and with many voters they are close
+    to 0 or 1 even where the model is wrong: compare them with ``elected``.
+    """
+
+    ballots: Ballots
+    elected: tuple[str, ...]
+    won: Array  # (elections, candidates)
+    first_shares: Array  # (elections, candidates)
+
+    @property
+    def chances(self) -> pd.Series:
+        index = pd.Index(self.ballots.candidates, name="candidate")
+        return pd.Series(self.won.mean(axis=0), index=index, name="chance")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Chances with their simulation error, and mean first-preference shares."""
+        table = self.chances.to_frame()
+        table["error"] = np.sqrt(self.chances * (1 - self.chances) / len(self.won))
+        table["first_preferences"] = self.first_shares.mean(axis=0)
+        table["really_elected"] = table.index.isin(self.elected)
+        return table.sort_values(["chance", "first_preferences"], ascending=False)
+
+    @property
+    def outcomes(self) -> pd.Series:
+        """How often each set of winners came up."""
+        times = Counter(", ".join(compress(self.ballots.candidates, row)) for row in self.won)
+        return (pd.Series(dict(times.most_common()), name="share") / len(self.won)).rename_axis(
+            "winners"
+        )
+
+    def plot(self) -> "Plot":
+        from stvlab.plots.checks import plot_recount
+
+        return plot_recount(self)
+
+    def _summary(self) -> Summary:
+        lines = [
+            f"{len(self.won):,} simulated elections for {len(self.elected)} "
+            f"seat{'s' * (len(self.elected) != 1)}. The chances take the model as true."
+        ]
+        return Summary("Simulate and recount", lines, {"Chance of a seat": self.table})
+
+
+def simulate_and_recount(
+    ballots: Ballots,
+    simulate: Callable[..., Ballots],
+    *,
+    seats: int | None,
+    rules: str,
+    elections: int,
+    seed: int,
+    progress: Progress,
+) -> Recount:
+    """``simulate(seed=...)`` draws one electorate with the candidates of ``ballots``."""
+    from stvlab.counting import count
+
+    seeds = replicate_seeds(seed, whole_number("elections", elections))
+    elected = tuple(count(ballots, seats=seats, rules=rules, seed=seed).elected)
+    job = partial(_one_election, simulate, ballots.seats if seats is None else seats, rules)
+    won, shares = zip(*run_jobs(job, seeds, progress=progress, label="Recounting"), strict=True)
+    return Recount(ballots, elected, frozen(won), frozen(shares))
+
+
+def _one_election(
+    simulate: Callable[..., Ballots], seats: int | None, rules: str, seed: int
+) -> tuple[list[bool], Array]:
+    from stvlab.counting import count
+
+    drawn = simulate(seed=seed)
+    elected = count(drawn, seats=seats, rules=rules, seed=seed).elected
+    shares = drawn.first_preferences.to_numpy() / drawn.total
+    return [name in elected for name in drawn.candidates], shares

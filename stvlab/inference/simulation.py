@@ -1,0 +1,95 @@
+"""Drawing ballots, one choice at a time."""
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import whole_number
+from stvlab.arrays import Array
+from stvlab.ballots import Ballots
+from stvlab.inference.parallel import job_seeds
+from stvlab.jit import kernel
+
+MOST_SIMULATED = 20_000_000
+# A floor under each weight, so that whoever is left on a long ballot can still be chosen.
+_LEAST_LOG_WEIGHT = -700.0
+
+
+def draw_lengths(like: Ballots, size: int | None, rng: np.random.Generator) -> Array:
+    """Ballot lengths as common as in ``like``; with no ``size``, just its own, shuffled."""
+    if size is None:
+        return rng.permutation(np.repeat(like.lengths, like.counts))
+    shares = np.bincount(like.lengths, like.counts) / like.total
+    return rng.choice(len(shares), whole_number("size", size, most=MOST_SIMULATED), p=shares)
+
+
+def draw_rankings(
+    log_support: Array,
+    groups: Array,
+    lengths: Array,
+    rng: np.random.Generator,
+    damping: Array | None = None,
+) -> Array:
+    """Rankings as `Ballots` holds them, from Plackett-Luce or, with ``damping``, from Benter.
+
+    Parameters
+    ----------
+    log_support
+        ``(groups, candidates)``, up to a constant in each row. A group may be a single voter.
+    groups, lengths
+        ``(voters,)`` each voter's row of ``log_support``, and how many candidates they rank.
+    damping
+        The power at each level from the first. The last one serves any later levels.
+    """
+    lengths = np.array(lengths, np.int64)
+    powers = np.ones(1) if damping is None else np.asarray(damping, float)[: lengths.max()]
+    relative = np.maximum(log_support - log_support.max(axis=1, keepdims=True), _LEAST_LOG_WEIGHT)
+    weights = np.ascontiguousarray(np.exp(relative[:, None, :] * powers[:, None]), float)
+    return _choose(weights, np.array(groups, np.int64), lengths, rng.random(lengths.sum()))
+
+
+@kernel
+def _choose(weights: Array, groups: Array, lengths: Array, uniforms: Array) -> Array:
+    _, levels, candidates = weights.shape
+    longest = 0
+    for length in lengths:
+        longest = max(longest, length)
+    rankings = np.full((len(groups), longest), -1, np.int16)
+    remaining = np.empty(candidates, np.int64)
+    used = 0
+    for voter in range(len(groups)):
+        for candidate in range(candidates):
+            remaining[candidate] = candidate
+        for level in range(min(lengths[voter], candidates)):
+            row, left = weights[groups[voter], min(level, levels - 1)], candidates - level
+            total = 0.0
+            for place in range(left):
+                total += row[remaining[place]]
+            target, place = uniforms[used] * total - row[remaining[0]], 0
+            while target > 0 and place < left - 1:
+                place += 1
+                target -= row[remaining[place]]
+            rankings[voter, level] = remaining[place]
+            remaining[place] = remaining[left - 1]
+            used += 1
+    return rankings
+
+
+def simulated_ballots(
+    like: Ballots, rankings: Array, covariates: pd.DataFrame | None = None
+) -> Ballots:
+    """Drawn rankings as an election with the candidates, parties and seats of ``like``."""
+    return Ballots(
+        like.candidates,
+        rankings,
+        np.ones(len(rankings), np.int64),
+        parties=like.parties,
+        seats=like.seats,
+        covariates=covariates,
+        ordered=True,
+        title=f"Simulated from a model of {like.title}" if like.title else "Simulated ballots",
+    )
+
+
+def replicate_seeds(seed: int, replicates: int) -> list[int]:
+    """A whole-number seed for each replicate, as ``simulate`` and ``count`` take."""
+    return [int(stream.generate_state(1)[0]) for stream in job_seeds(seed, replicates)]

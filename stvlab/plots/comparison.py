@@ -1,0 +1,65 @@
+"""A criterion against model size, with a line for each family of models."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from bokeh.models import BasicTicker, ColumnDataSource, HoverTool, NumeralTickFormatter
+
+from stvlab.inference.comparison import CRITERIA, LARGER_IS_BETTER, Comparison
+from stvlab.plots.canvas import Plot, new_figure, tidy_legend
+from stvlab.plots.colours import INK, series_colours
+from stvlab.plots.labels import plain, unique_labels
+
+
+def plot_comparison(comparison: Comparison, criterion: str) -> Plot:
+    values = comparison[criterion]
+    sizes, families, size_name = _arranged([fit.model for fit in comparison.fits])
+    points = pd.DataFrame(
+        {"size": sizes, "family": families, "value": values.to_numpy(), "label": values.index}
+    )
+    larger = criterion in LARGER_IS_BETTER
+    best = points.loc[points["value"].idxmax() if larger else points["value"].idxmin()]
+    chart = new_figure(
+        f"Preferred (ringed): {best['label']}",
+        size_name.capitalize(),
+        f"{CRITERIA[criterion]} ({'larger' if larger else 'smaller'} is better)",
+        height=340,
+    )
+    groups = list(points.groupby("family", sort=False))
+    dots = []
+    for (family, group), colour in zip(groups, series_colours(len(groups)), strict=True):
+        style = {"source": ColumnDataSource(group.sort_values("size")), "color": colour}
+        legend = {"legend_label": plain(family)} if len(groups) > 1 else {}
+        chart.line("size", "value", line_width=2, **style, **legend)
+        dots.append(chart.scatter("size", "value", size=7, **style, **legend))
+    chart.scatter([best["size"]], [best["value"]], size=16, fill_color=None, line_color=INK)
+    chart.add_tools(HoverTool(renderers=dots, tooltips=[("", "@label"), ("", "@value{0,0.0}")]))
+    chart.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=15)
+    if size_name == "model":
+        chart.xaxis.major_label_overrides = dict(
+            enumerate(unique_labels(list(values.index), 30), 1)
+        )
+        chart.xaxis.major_label_orientation = 0.4 if len(values) > 4 else "horizontal"
+        chart.x_range.range_padding = 0.4
+    chart.yaxis.formatter = NumeralTickFormatter(format="0,0.[0]")
+    tidy_legend(chart, "bottom_right" if larger else "top_right")
+    return Plot(chart, "Model comparison")
+
+
+def _arranged(models: Sequence[Any]) -> tuple[list[int], list[str], str]:
+    """Each model's size and family, and what the size counts.
+
+    A model's first option is its size. Its family is the other options that differ between models.
+    """
+    options = pd.DataFrame(
+        [{f.name: getattr(model, f.name) for f in dataclasses.fields(model)} for model in models]
+    )
+    sizes = options.iloc[:, 0]
+    if not pd.api.types.is_integer_dtype(sizes) or sizes.nunique() == 1:
+        return list(range(1, len(models) + 1)), [""] * len(models), "model"
+    others = options.iloc[:, 1:].map(str)
+    varying = others.loc[:, others.nunique() > 1]
+    families = [", ".join(f"{k}={v}" for k, v in row.items()) for _, row in varying.iterrows()]
+    return list(sizes), families, str(sizes.name)

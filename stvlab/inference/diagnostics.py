@@ -1,4 +1,4 @@
-"""R-hat and effective sample size, from ArviZ."""
+"""R-hat and effective sample size, from ArviZ, and the criteria that compare sampled models."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -47,6 +47,35 @@ def warn_if_chains_disagree(diagnostics: pd.DataFrame) -> None:
     warn_of_convergence(
         f"{problem}. Draw more with fit.extend(draws), or lengthen the warm-up.",
     )
+
+
+def deviance_criteria(deviance: Array, deviance_at_mean: float) -> dict[str, float]:
+    """The ``criteria`` of a sampled fit, from draws of minus twice the log-likelihood.
+
+    DIC has its usual form, the mean deviance plus the effective number of parameters. Pritchard's
+    criterion adds a quarter of the deviance's variance instead.
+    """
+    mean = float(np.mean(deviance))
+    parameters = mean - float(deviance_at_mean)
+    return {
+        "loglik": -float(deviance_at_mean) / 2,
+        "parameters": parameters,
+        "dic": mean + parameters,
+        "pritchard": mean + float(np.var(deviance)) / 4,
+    }
+
+
+def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) -> str:
+    """The worst R-hat and ESS, and the acceptance rate, as one line of text."""
+    parts = ["R-hat –", "ESS –"]
+    if diagnostics is not None and diagnostics["r_hat"].notna().any():
+        verdict = "chains agree" if chains_agree(diagnostics) else "chains disagree"
+        parts = [
+            f"R-hat {diagnostics['r_hat'].max():.2f} ({verdict})",
+            f"ESS {diagnostics['ess'].min():,.0f}",
+        ]
+    rate = "–" if acceptance is None or np.isnan(acceptance) else f"{acceptance:.0%}"
+    return " · ".join([*parts, f"acceptance {rate}"])
 
 
 def to_arviz(

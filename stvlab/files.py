@@ -26,3 +26,14 @@ def write_atomically(path: PathLike, content: bytes) -> Path:
         if draft.exists():
             draft.unlink()
     return target
+
+
+def make_folder(path: PathLike) -> Path:
+    folder = Path(path).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {folder}: {error.strerror}. Choose a place you can write to."
+        ) from error
+    return folder

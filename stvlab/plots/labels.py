@@ -8,7 +8,7 @@ _WORD_JOINER = "\u2060"
 
 def plain(text: str) -> str:
     """Stop Bokeh from typesetting a title, axis label or `Label` that holds TeX delimiters."""
-    return text.replace("$$", f"${_WORD_JOINER}$").replace("\\", f"\\{_WORD_JOINER}")
+    return text.replace("$", f"${_WORD_JOINER}").replace("\\", f"\\{_WORD_JOINER}")
 
 
 def shortened(text: str, width: int) -> str:

@@ -1,0 +1,71 @@
+"""Run stvlab from a clone, in a virtual environment of its own. Needs only Python 3.11 or later.
+
+python3 scripts/run.py lab [FOLDER]     or any other stvlab command
+python3 scripts/run.py test [PYTEST OPTIONS]
+python3 scripts/run.py lint
+python3 scripts/run.py benchmark [NAME ...]
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def environment(name: str, extra: str) -> str:
+    """The Python of an environment with the project in it. Once made, it needs no network."""
+    folder = ROOT / name
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = folder / f"installed-{extra or 'base'}"
+    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return str(python)
+    print(f"Installing into {folder}. This takes a few minutes, once.", flush=True)
+    if not (python.exists() and any(python.parent.glob("pip*"))):
+        venv.create(folder, with_pip=True, symlinks=os.name != "nt")
+    target = f".[{extra}]" if extra else "."
+    must_succeed(str(python), "-m", "pip", "install", "--quiet", "--editable", target)
+    stamp.write_text(wanted)
+    return str(python)
+
+
+def must_succeed(*command: str) -> None:
+    if status := subprocess.call(command, cwd=ROOT):
+        sys.exit(status)
+
+
+def main(command: str = "--help", *arguments: str) -> None:
+    if command in ("-h", "--help"):
+        print(__doc__)
+    elif command == "lint":
+        python = environment(".venv", "test")
+        must_succeed(python, "-m", "ruff", "check", ".")
+        must_succeed(python, "-m", "ruff", "format", "--check", ".")
+        must_succeed(python, "-m", "mypy")
+    elif command == "test":
+        python = environment(".venv", "test")
+        # Once, here, rather than in every worker and notebook at the same moment.
+        must_succeed(python, "-m", "stvlab", "compile")
+        # By file, because a notebook's cells must run in order in one kernel.
+        workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+        must_succeed(python, "-m", "pytest", "--nbval-lax", *workers, *arguments)
+    elif command == "benchmark":
+        # VoteKit pins an older numba, so the rivals get an environment apart.
+        python = environment(".venv-benchmark", "benchmark")
+        must_succeed(python, "-m", "tests.benchmarks", *arguments)
+    else:
+        python = environment(".venv", "")
+        call = [python, "-m", "stvlab", command, *arguments]
+        if os.name == "nt":
+            sys.exit(subprocess.call(call))
+        os.execv(python, call)
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"stvlab needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    main(*sys.argv[1:])

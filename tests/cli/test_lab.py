@@ -1,0 +1,38 @@
+from click.testing import CliRunner
+
+from stvlab.cli import main
+from stvlab.cli.lab import FIRST_NOTEBOOK, copy_course, jupyter_arguments
+
+
+def test_copying_again_keeps_edits_and_restores_what_was_deleted(tmp_path):
+    added, kept = copy_course(tmp_path)
+    assert (added, kept) == (len(list(tmp_path.rglob("*.*"))), 0)
+    (tmp_path / FIRST_NOTEBOOK).write_text("my notes")
+    (tmp_path / "solutions" / FIRST_NOTEBOOK).unlink()
+    assert copy_course(tmp_path) == (1, added - 1)
+    assert (tmp_path / FIRST_NOTEBOOK).read_text() == "my notes"
+
+
+def test_jupyter_listens_on_loopback_with_its_token_left_alone(tmp_path):
+    arguments = jupyter_arguments(tmp_path, ["--port", "9000"])
+    assert "--ServerApp.ip=127.0.0.1" in arguments
+    assert arguments[-2:] == ["--port", "9000"]
+    assert not any("token" in argument for argument in arguments)
+
+
+def test_a_users_option_replaces_our_default(tmp_path):
+    arguments = jupyter_arguments(tmp_path, ["--ip=localhost"])
+    assert [argument for argument in arguments if "ip=" in argument] == ["--ip=localhost"]
+
+
+def test_a_folder_that_is_a_file_exits_2(tmp_path):
+    (tmp_path / "taken").write_text("")
+    result = CliRunner().invoke(main, ["lab", str(tmp_path / "taken")])
+    assert result.exit_code == 2
+    assert "Cannot make the folder" in result.stderr
+
+
+def test_help_lists_every_command():
+    output = CliRunner().invoke(main, ["--help"]).output
+    for command in ("lab", "count", "fit", "fetch", "compile"):
+        assert f"\n  {command} " in output

@@ -1,0 +1,32 @@
+"""Instant runoff, as for the President of Ireland: Presidential Elections Act 1993, ss. 50-51."""
+
+from collections.abc import Iterator
+
+from stvlab.counting import irish_narration as told
+from stvlab.counting import narration
+from stvlab.counting.irish import Table
+from stvlab.counting.ledger import Ledger
+from stvlab.counting.record import Record
+
+
+def _elect_on_majority(ledger: Ledger) -> None:
+    """Elect a leader who has more than all the other continuing candidates together."""
+    standing, votes = ledger.continuing(), ledger.votes.copy()
+    leader, rivals = standing[-1:], standing[:-1]
+    if votes[leader[0]] > votes[rivals].sum():
+        ledger.elect(leader)
+        ledger.say(narration.take_last_seats, leader)
+        ledger.because(told.why_unbeatable, leader, rivals[::-1], votes, 0)
+
+
+def run(ledger: Ledger) -> Iterator[Record]:
+    table = Table(ledger)
+    while True:
+        ledger.elect_on_quota()
+        ledger.elect_if_no_rivals()
+        if not ledger.finished:
+            _elect_on_majority(ledger)
+        yield ledger.close()
+        if ledger.finished:
+            return
+        table.exclude_lowest()

@@ -1,0 +1,243 @@
+"""The running state of a count, with the steps that all rules share."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Concatenate, ParamSpec
+
+import numpy as np
+
+from stvlab.arguments import listed
+from stvlab.arrays import Array, frozen
+from stvlab.ballots import Ballots
+from stvlab.counting import narration
+from stvlab.counting.kernels import sort_by_choice
+from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Draw, Parcel, Record
+from stvlab.counting.words import Reason, Words
+from stvlab.errors import InputError
+
+Facts = ParamSpec("Facts")
+
+
+@dataclass(frozen=True)
+class Contest:
+    """What is to be counted, already checked."""
+
+    ballots: Ballots
+    seats: int
+    seed: int
+    lots: tuple[str, ...]
+    mixed: bool
+    constituency_seats: int
+
+
+@dataclass(frozen=True)
+class _Unspoken:
+    """A sentence's function and its numbers, waiting for a reader. Unlike a closure, it pickles."""
+
+    tell: Callable[..., object]
+    facts: tuple[object, ...]
+
+    def __call__(self, words: Words) -> Any:
+        return self.tell(words, *self.facts)
+
+
+def droop_quota(papers: int, seats: int) -> int:
+    return papers // (seats + 1) + 1
+
+
+class Ledger:
+    """Totals and standing so far. A rule changes them, then calls `close` to end the stage."""
+
+    def __init__(self, contest: Contest, words: Words) -> None:
+        self.contest, self.words = contest, words
+        self.nobody = len(words.candidates)
+        self.votes = np.zeros(self.nobody, np.int64)
+        self.status = np.full(self.nobody, CONTINUING, np.int8)
+        self.quota = droop_quota(contest.ballots.total, contest.seats) * words.scale
+        self.non_transferable = self.lost = 0
+        self.elected_at: dict[int, int] = {}
+        self.history: list[Array] = []
+        self._supplied = iter(contest.lots)
+        self._open()
+
+    def _open(self) -> None:
+        self.action, self.givers = "first preferences", list[int]()
+        self._flows = [np.empty((0, 3), np.int64)]
+        self._draws: list[Draw] = []
+        self._sentences: list[_Unspoken] = []
+        self._reasons: list[_Unspoken] = []
+
+    @property
+    def number(self) -> int:
+        """The stage in hand, from 1."""
+        return len(self.history) + 1
+
+    @property
+    def vacancies(self) -> int:
+        return self.contest.seats - len(self.elected_at)
+
+    @property
+    def finished(self) -> bool:
+        return self.vacancies == 0 or not (self.status == CONTINUING).any()
+
+    def continuing(self) -> Array:
+        """The continuing candidates, lowest first."""
+        standing = np.flatnonzero(self.status == CONTINUING)
+        return standing[np.argsort(self.votes[standing], kind="stable")]
+
+    def with_surplus(self) -> Array:
+        return np.flatnonzero((self.status == ELECTED) & (self.votes > self.quota))
+
+    def surplus(self) -> int:
+        """All the surpluses not yet moved."""
+        return int((self.votes[self.with_surplus()] - self.quota).sum())
+
+    def say(
+        self,
+        tell: Callable[Concatenate[Words, Facts], str],
+        *facts: Facts.args,
+        **_: Facts.kwargs,
+    ) -> None:
+        """Add a sentence to the stage's account. Arrays in ``facts`` must not change later."""
+        self._sentences.append(_Unspoken(tell, facts))
+
+    def because(
+        self,
+        tell: Callable[Concatenate[Words, Facts], Reason],
+        *facts: Facts.args,
+        **_: Facts.kwargs,
+    ) -> None:
+        """Add a question and its answer, as for `say`."""
+        self._reasons.append(_Unspoken(tell, facts))
+
+    def sort(self, rows: Array) -> tuple[Array, Array]:
+        """Order ``rows`` of the ballots by next continuing choice; see `sort_by_choice`."""
+        return sort_by_choice(self.contest.ballots.rankings, rows, self.status == CONTINUING)
+
+    def move(self, giver: int, amounts: Array) -> None:
+        """Pass votes from ``giver`` to each candidate and, last, to nobody."""
+        takers = np.flatnonzero(amounts)
+        self._flows.append(np.column_stack([np.full(len(takers), giver), takers, amounts[takers]]))
+        self.votes += amounts[:-1]
+        self.votes[giver] -= amounts.sum()
+        self.non_transferable += int(amounts[-1])
+
+    def start(self, first_preferences: Array) -> None:
+        self.votes += first_preferences
+        ballots, seats = self.contest.ballots, self.contest.seats
+        self.say(narration.first_stage, ballots.total, seats, self.quota)
+        self.because(narration.why_this_quota, ballots.total, seats, self.quota)
+
+    def begin_surplus(self, givers: Iterable[int]) -> None:
+        self.action, self.givers = "surplus", [int(giver) for giver in givers]
+
+    def exclude(self, candidates: Iterable[int]) -> None:
+        self.action, self.givers = "exclusion", [int(candidate) for candidate in candidates]
+        self.status[self.givers] = EXCLUDED
+
+    def elect(self, candidates: Array) -> None:
+        """Elect ``candidates``, given lowest first."""
+        for candidate in sorted(candidates.tolist(), key=lambda c: (-self.votes[c], c)):
+            self.status[candidate] = ELECTED
+            self.elected_at[candidate] = self.number
+
+    def elect_on_quota(self) -> bool:
+        standing = self.continuing()
+        reached = standing[self.votes[standing] >= self.quota][-self.vacancies :]
+        if len(reached):
+            self.elect(reached)
+            self.say(narration.reach_quota, reached[::-1], self.votes.copy(), self.quota)
+        return len(reached) > 0
+
+    def elect_if_no_rivals(self) -> None:
+        """Elect all who continue, if there are seats for them all."""
+        standing, vacancies = self.continuing(), self.vacancies
+        if 0 < len(standing) <= vacancies:
+            self.elect(standing)
+            self.say(narration.take_last_seats, standing[::-1])
+            self.because(narration.why_no_rivals, standing[::-1], vacancies)
+        if self.vacancies and len(standing) <= vacancies:
+            self.say(narration.seats_stay_empty, self.vacancies)
+
+    def lowest(self, *, latest: bool) -> int:
+        standing = self.continuing()
+        tied = standing[self.votes[standing] == self.votes[standing[0]]]
+        return self.break_tie(tied, "exclusion", latest=latest)
+
+    def largest_surpluses(self) -> Array:
+        waiting = self.with_surplus()
+        return waiting[self.votes[waiting] == self.votes[waiting].max()]
+
+    def break_tie(self, tied: Array, purpose: str, *, latest: bool) -> int:
+        """Pick by the earliest or latest stage at which the totals differed, and then by lot.
+
+        An exclusion falls on the lower total; anything else goes to the higher.
+        """
+        # Totals only rise, so those level at the first stage and unmoved since never differed.
+        first = self.history[0][tied]
+        never_differed = (first == first[0]).all() and (self.votes[tied] == first[0]).all()
+        numbers = range(0 if never_differed else len(self.history))
+        for index in reversed(numbers) if latest else numbers:
+            then = self.history[index][tied]
+            best = tied[then == (then.min() if purpose == "exclusion" else then.max())]
+            if len(best) < len(tied):
+                facts = purpose, tied, best, self.history[index], index + 1, latest
+                self.because(narration.why_look_back, *facts)
+                tied = best
+            if len(tied) == 1:
+                break
+        return self.draw(tied, purpose)
+
+    @cached_property
+    def _urn(self) -> np.random.Generator:
+        # A stream of its own, so that lots do not depend on whether the papers were mixed.
+        return np.random.default_rng([self.contest.seed, 1])
+
+    def draw(self, tied: Array, purpose: str) -> int:
+        """Draw one of ``tied``: the user's next lot if any is left, or else a seeded one."""
+        if len(tied) == 1:
+            return int(tied[0])
+        tied = frozen(np.sort(tied), np.int16)
+        name = next(self._supplied, None)
+        drawn = int(self._urn.choice(tied)) if name is None else self.words.candidates.index(name)
+        if drawn not in tied:
+            raise InputError(
+                f"lots names {name!r} for the lot at {self.words.stage_word} {self.number}, which "
+                f"is between {listed(map(self.words.name, tied))}. Give one of those, and list "
+                "the lots in the order they were drawn."
+            )
+        self._draws.append(Draw(purpose, tied, drawn, name is not None))
+        self.because(narration.why_lot, purpose, tied, drawn, None if name else self.contest.seed)
+        return drawn
+
+    def close(self, parcel: Parcel | None = None, keep: Mapping[int, int] | None = None) -> Record:
+        record = Record(
+            self.words,
+            self.number,
+            self.action,
+            tuple(self.givers),
+            frozen(self.votes),
+            frozen(self.status),
+            self.quota,
+            self.non_transferable,
+            self.lost,
+            frozen(np.concatenate(self._flows)),
+            tuple(c for c, number in self.elected_at.items() if number == self.number),
+            tuple(self._draws),
+            tuple(self._sentences),
+            tuple(self._reasons),
+            parcel,
+            keep,
+        )
+        self.history.append(record.votes)
+        self._open()
+        return record
+
+
+def heaps(ordered: Array, sizes: Array) -> Iterator[tuple[int, Array]]:
+    """Each candidate's part of a sorted pile, leaving out empty parts and the non-transferable."""
+    ends = np.cumsum(sizes)
+    for taker in np.flatnonzero(sizes[:-1]).tolist():
+        # A copy, as a view would keep the whole pile in memory.
+        yield taker, ordered[ends[taker] - sizes[taker] : ends[taker]].copy()

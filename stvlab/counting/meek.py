@@ -1,0 +1,144 @@
+"""Meek's method, by the Proportional Representation Foundation's reference rule.
+
+A stage is one exclusion, or all the rounds that it takes to shrink the surpluses until somebody
+is elected or nothing more will move.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.counting import narration
+from stvlab.counting.kernels import MEEK_UNIT, share_out
+from stvlab.counting.ledger import Ledger
+from stvlab.counting.record import CONTINUING, Record
+from stvlab.counting.words import Reason, Words, joined, plural
+
+_SETTLED = 1000  # a total surplus below 0.000001 of a vote
+
+
+class _Shares:
+    """Every candidate's keep factor, and the totals that follow from them."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self._rankings, self._counts, _ = ledger.contest.ballots.distinct
+        self.keep = np.full(ledger.nobody, MEEK_UNIT, np.int64)
+        votes = self._share(self.keep)
+        ledger.quota = self._quota(votes)
+        ledger.start(votes[:-1])
+
+    def _share(self, keep: Array) -> Array:
+        return share_out(self._rankings, self._counts, keep)
+
+    def _quota(self, votes: Array) -> int:
+        return int(votes[:-1].sum()) // (self.ledger.contest.seats + 1) + 1
+
+    def _change(self, giver: int, factor: int) -> Array:
+        """Set one keep factor, and book what that moves."""
+        ledger = self.ledger
+        self.keep[giver] = factor
+        votes = self._share(self.keep)
+        amounts = votes - np.append(ledger.votes, ledger.non_transferable)
+        amounts[giver] = 0
+        ledger.move(giver, amounts)
+        ledger.quota = self._quota(votes)
+        return amounts
+
+    def excess(self, votes: Array, quota: int) -> int:
+        elected = list(self.ledger.elected_at)
+        return max(int(votes[elected].sum()) - quota * len(elected), 0)
+
+    def factors(self) -> dict[int, int]:
+        return {candidate: int(self.keep[candidate]) for candidate in self.ledger.elected_at}
+
+    def shrink_surpluses(self) -> None:
+        ledger = self.ledger
+        keep, votes, quota = self.keep.copy(), ledger.votes, ledger.quota
+        hopeful = ledger.status == CONTINUING
+        surplus = first_surplus = self.excess(votes, quota)
+        rounds = 0
+        while True:
+            for winner in ledger.elected_at:
+                # In Python's integers: this product can pass 64 bits.
+                wanted = -(-int(keep[winner]) * quota // MEEK_UNIT)
+                factor = -(-wanted * MEEK_UNIT // max(int(votes[winner]), 1))
+                keep[winner] = min(factor, MEEK_UNIT)
+            votes = self._share(keep)
+            quota, last_surplus = self._quota(votes), surplus
+            surplus = self.excess(votes, quota)
+            rounds += 1
+            if votes[:-1][hopeful].max() >= quota or not _SETTLED <= surplus < last_surplus:
+                break
+        # Changing the factors one at a time says whose surplus went where.
+        ledger.begin_surplus(c for c in ledger.elected_at if keep[c] != self.keep[c])
+        if not ledger.givers:
+            return
+        first_quota = ledger.quota
+        moved = np.sum([self._change(giver, keep[giver]) for giver in ledger.givers], axis=0)
+        moved[:-1][~hopeful] = 0
+        ledger.say(_surplus, first_surplus, self.factors(), *narration.main_takers(moved))
+        ledger.because(_why_keep_factors, rounds)
+        self._explain_quota(first_quota)
+
+    def exclude_lowest(self) -> None:
+        ledger, before, first_quota = self.ledger, self.ledger.history[-1], self.ledger.quota
+        standing = ledger.continuing()
+        margin = self.excess(before, ledger.quota)
+        giver = ledger.draw(standing[before[standing] <= before[standing[0]] + margin], "exclusion")
+        ledger.because(narration.why_excluded, giver, standing[:2].copy(), before)
+        ledger.exclude([giver])
+        moved = self._change(giver, 0)
+        ledger.say(narration.exclusion, np.array([giver]), before, *narration.main_takers(moved))
+        self._explain_quota(first_quota)
+
+    def _explain_quota(self, old: int) -> None:
+        ledger = self.ledger
+        if ledger.quota < old:
+            facts = old, ledger.quota, int(ledger.votes.sum()), ledger.contest.seats
+            ledger.because(_why_quota_falls, *facts)
+
+
+def _surplus(
+    words: Words, surplus: int, keep: Mapping[int, int], takers: narration.Takers, nowhere: int
+) -> str:
+    shares = joined(f"{words.name(c)} {factor / MEEK_UNIT:.2%}" for c, factor in keep.items())
+    return (
+        f"There is a surplus of {words.counted(surplus)}. The elected now keep only part of each "
+        f"vote that reaches them ({shares}) and pass on the rest: "
+        f"{narration.destinations(words, takers, nowhere)}."
+    )
+
+
+def _why_keep_factors(words: Words, rounds: int) -> Reason:
+    return Reason(
+        "How were those shares found?",
+        "Each winner's share, their keep factor, is multiplied by quota ÷ votes and all the "
+        "ballots are counted again. That is repeated until somebody new is elected or the surplus "
+        f"is gone, which took {plural(rounds, 'round')}.",
+    )
+
+
+def _why_quota_falls(words: Words, old: int, new: int, active: int, seats: int) -> Reason:
+    return Reason(
+        "Why did the quota fall?",
+        f"Non-transferable votes do not count towards it. Candidates still hold "
+        f"{words.counted(active)}, so it goes from {words.votes(old)} to just over "
+        f"{words.votes(active)} ÷ {seats + 1} = {words.votes(new - 1)}.",
+    )
+
+
+def run(ledger: Ledger) -> Iterator[Record]:
+    shares = _Shares(ledger)
+    while True:
+        someone_elected = ledger.elect_on_quota()
+        ledger.elect_if_no_rivals()
+        settled = ledger.action == "surplus" and not someone_elected
+        yield ledger.close(keep=shares.factors())
+        if ledger.finished:
+            return
+        if not settled and shares.excess(ledger.votes, ledger.quota) >= _SETTLED:
+            shares.shrink_surpluses()
+        if not ledger.givers:
+            shares.exclude_lowest()

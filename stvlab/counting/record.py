@@ -1,0 +1,49 @@
+"""What every set of rules writes down at the end of a stage, in whole units of a vote."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from stvlab.arrays import Array
+from stvlab.counting.words import Reason, Words
+
+CONTINUING, ELECTED, EXCLUDED = 0, 1, 2
+
+
+class Draw(NamedTuple):
+    """A lot, by candidate number."""
+
+    purpose: str
+    tied: Array
+    drawn: int
+    supplied: bool
+
+
+class Parcel(NamedTuple):
+    """The whole papers examined for a surplus. Arrays end with the non-transferable papers."""
+
+    arrived: int  # the stage at which the elected candidate received them
+    sizes: Array  # by next continuing choice
+    moved: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One stage. Sentences are kept as functions, so that a count nobody reads costs none."""
+
+    words: Words
+    number: int
+    action: str
+    givers: tuple[int, ...]
+    votes: Array
+    status: Array
+    quota: int
+    non_transferable: int
+    lost: int
+    flows: Array  # rows of giver, taker, amount; a taker past the last candidate is nobody
+    elected: tuple[int, ...]
+    draws: tuple[Draw, ...]
+    sentences: tuple[Callable[[Words], str], ...]
+    reasons: tuple[Callable[[Words], Reason], ...]
+    parcel: Parcel | None = None
+    keep: Mapping[int, int] | None = None  # Meek's keep factors, for the elected

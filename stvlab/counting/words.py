@@ -1,0 +1,64 @@
+"""Names and numbers as a count's sentences spell them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from stvlab.arrays import Array
+
+_MOST_NAMED = 6
+
+
+class Reason(NamedTuple):
+    """A question that a stage raises, and its answer."""
+
+    question: str
+    answer: str
+
+
+def joined(parts: Iterable[str]) -> str:
+    """``a, b and c``, cutting a long list short."""
+    items = list(parts)
+    if len(items) > _MOST_NAMED:
+        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} others"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Words:
+    """Spells one count's candidates and votes. A vote is ``10 ** decimals`` units."""
+
+    candidates: tuple[str, ...]
+    decimals: int
+    stage_word: str
+
+    @property
+    def scale(self) -> int:
+        return int(10**self.decimals)
+
+    def name(self, candidate: int) -> str:
+        return self.candidates[candidate]
+
+    def names(self, candidates: Iterable[int]) -> str:
+        return joined(self.candidates[candidate] for candidate in candidates)
+
+    def standings(self, candidates: Iterable[int], votes: Array) -> str:
+        return joined(f"{self.candidates[c]} ({self.votes(votes[c])})" for c in candidates)
+
+    def exact(self, units: int, grouping: str = "") -> str:
+        """Every digit, with no trailing zeros."""
+        whole, part = divmod(abs(int(units)), self.scale)
+        fraction = f".{part:0{self.decimals}d}".rstrip("0") if part else ""
+        return f"{'-' if units < 0 else ''}{whole:{grouping}}{fraction}"
+
+    def votes(self, units: int) -> str:
+        """Cut to five decimal places, unless that would leave nothing of it."""
+        step = 10 ** max(self.decimals - 5, 0)
+        return self.exact(units - units % step if units >= step else units, ",")
+
+    def counted(self, units: int) -> str:
+        return f"{self.votes(units)} vote{'' if units == self.scale else 's'}"

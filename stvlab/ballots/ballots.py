@@ -3,17 +3,29 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, one_of, whole_number
+from stvlab.arguments import checked_seed, listed, one_of, whole_number
 from stvlab.arrays import Array, frozen
+from stvlab.ballots.checks import checked_counts, checked_names, checked_rankings
+from stvlab.ballots.lists import list_marks, name_list
+from stvlab.ballots.marks import closed_up, settle
 from stvlab.ballots.report import Report
+from stvlab.ballots.summaries import pairwise_counts, transfer_counts
 from stvlab.errors import InputError
+from stvlab.files import PathLike
 from stvlab.results import Result, Summary
 from stvlab.saving import savable
+from stvlab.tables.frames import distinct_names
+
+if TYPE_CHECKING:
+    from stvlab.plots.canvas import Plot
+
+_NO_SECOND, _NO_PARTY = "No second choice", "No party"
 
 
 class Distinct(NamedTuple):
@@ -44,6 +56,8 @@ class Ballots(Result):
         What is known of the voters, with a row for each row of ``rankings``, or None.
     ordered
         Whether the rows are single papers, in the order of the file.
+    report
+        What reading dropped or cut short, and why.
     """
 
     candidates: tuple[str, ...]
@@ -58,40 +72,69 @@ class Ballots(Result):
     report: Report = field(default_factory=Report)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "candidates", tuple(self.candidates))
-        object.__setattr__(self, "rankings", frozen(self.rankings, np.int16))
-        object.__setattr__(self, "counts", frozen(self.counts, np.int64))
-        if len(self.counts) == 0:
-            raise InputError("There are no valid ballots: at least one must rank a candidate.")
+        candidates = checked_names(self.candidates)
+        rankings = checked_rankings(self.rankings, len(candidates))
+        object.__setattr__(self, "candidates", candidates)
+        object.__setattr__(self, "rankings", rankings)
+        object.__setattr__(self, "counts", checked_counts(self.counts, len(rankings)))
+        if self.total == 0:
+            raise InputError("There are no valid ballots: every count is 0.")
+        if self.ordered and self.counts.max() > 1:
+            object.__setattr__(self, "ordered", False)
+        if self.seats is not None:
+            object.__setattr__(self, "seats", whole_number("seats", self.seats))
+        if self.parties is not None:
+            object.__setattr__(self, "parties", tuple(name_list("parties", self.parties)))
+            if len(self.parties) != len(candidates):
+                raise InputError(
+                    f"parties has {len(self.parties)} entries for {len(candidates)} candidates. "
+                    "Give one each, with '' for no party."
+                )
+        if self.covariates is not None and (
+            not isinstance(self.covariates, pd.DataFrame) or len(self.covariates) != len(rankings)
+        ):
+            raise InputError("covariates must be a DataFrame with a row for each ranking.")
 
     @classmethod
     def from_rankings(
         cls,
-        rankings: Iterable[Sequence[str]],
+        rankings: Iterable[Sequence[Any]],
         counts: Sequence[int] | None = None,
         candidates: Sequence[str] | None = None,
         *,
         parties: Sequence[str] | None = None,
         seats: int | None = None,
+        covariates: pd.DataFrame | None = None,
+        gaps: str = "close",
         title: str = "",
     ) -> "Ballots":
-        """Build ballots from lists of names, best first."""
-        rows = [list(dict.fromkeys(ranking)) for ranking in rankings]
-        if candidates is None:
-            candidates = list(dict.fromkeys(name for row in rows for name in row))
-        names = tuple(candidates)
-        matrix = np.full((len(rows), max(map(len, rows), default=0)), -1)
-        for index, row in enumerate(rows):
-            matrix[index, : len(row)] = [names.index(one_of("candidate", n, names)) for n in row]
-        return cls(
-            names,
-            matrix,
-            np.ones(len(rows), int) if counts is None else np.asarray(counts),
-            parties=None if parties is None else tuple(parties),
-            seats=seats,
-            ordered=counts is None,
-            title=title,
-        )
+        """Build ballots from lists of names, best first.
+
+        None is a skipped rank, and a set or tuple of names is a shared one. ``covariates`` has a
+        row for each ranking. Without ``candidates``, names are taken in order of appearance.
+        """
+        marks = list_marks(rankings, counts, candidates)
+        if covariates is not None:
+            try:
+                frame = pd.DataFrame(covariates).set_axis(range(len(marks.counts)))
+            except (TypeError, ValueError) as error:
+                raise InputError(
+                    f"covariates must be a table of {len(marks.counts):,} rows, one a ranking."
+                ) from error
+            marks = replace(marks, covariates=frame)
+        return cls(**settle(marks, gaps) | {"parties": parties, "seats": seats, "title": title})
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, **options: Any) -> "Ballots":
+        """Read a DataFrame in any layout of a CSV file, with the options of `read_ballots`."""
+        from stvlab.ballots.reading import read_ballots
+
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(
+                f"from_frame takes a DataFrame, not a {type(frame).__name__}. "
+                "Use read_ballots for a file, and from_rankings for lists."
+            )
+        return read_ballots(frame, **options)
 
     @cached_property
     def total(self) -> int:
@@ -108,6 +151,38 @@ class Ballots(Result):
         votes = np.bincount(self.rankings[:, 0], self.counts, len(self.candidates))
         index = pd.Index(self.candidates, name="candidate")
         return pd.Series(votes.astype(np.int64), index=index, name="first preferences")
+
+    @property
+    def length_counts(self) -> pd.Series:
+        """How many ballots rank 1, 2, ... and all of the candidates."""
+        size = len(self.candidates)
+        ballots = np.bincount(self.lengths, self.counts, size + 1)[1:].astype(np.int64)
+        return pd.Series(ballots, pd.RangeIndex(1, size + 1, name="length"), name="ballots")
+
+    @property
+    def transfers(self) -> pd.DataFrame:
+        """Ballots by first (row) and second preference; the last column has those with none."""
+        table = transfer_counts(self.rankings, self.counts, len(self.candidates))
+        return _transfer_frame(table, self.candidates)
+
+    @property
+    def party_transfers(self) -> pd.DataFrame:
+        """`transfers`, added up by party."""
+        if not self.parties or not any(self.parties):
+            raise InputError(
+                "These ballots name no parties. Add them with "
+                "dataclasses.replace(ballots, parties=[...]), one for each candidate."
+            )
+        codes, names = pd.factorize(np.array([p or _NO_PARTY for p in self.parties], dtype=object))
+        by_party = np.append(codes, -1)[self.rankings[:, :2]]
+        return _transfer_frame(transfer_counts(by_party, self.counts, len(names)), list(names))
+
+    @property
+    def pairwise(self) -> pd.DataFrame:
+        """Ballots that put the row above the column. The unranked are below all the ranked."""
+        table = pairwise_counts(self.rankings, self.counts, len(self.candidates))
+        above, below = (pd.Index(self.candidates, name=name) for name in ("above", "below"))
+        return pd.DataFrame(table, above, below)
 
     @cached_property
     def distinct(self) -> Distinct:
@@ -126,6 +201,7 @@ class Ballots(Result):
 
     def with_counts(self, counts: Array) -> "Ballots":
         """The same rows with other counts, as for a resample; rows counted 0 times are left out."""
+        counts = checked_counts(counts, len(self.counts))
         kept = np.flatnonzero(counts)
         covariates = self.covariates
         return replace(
@@ -133,7 +209,6 @@ class Ballots(Result):
             rankings=self.rankings[kept],
             counts=counts[kept],
             covariates=None if covariates is None else covariates.iloc[kept].reset_index(drop=True),
-            ordered=self.ordered and bool(counts.max() == 1),
         )
 
     def sample(self, size: int, *, seed: int = 0) -> "Ballots":
@@ -142,9 +217,83 @@ class Ballots(Result):
         rng = np.random.default_rng(checked_seed(seed))
         return self.with_counts(rng.multivariate_hypergeometric(self.counts, size))
 
+    def without(self, names: str | Iterable[str]) -> "Ballots":
+        """Withdraw candidates: later preferences move up, and emptied ballots go to `report`."""
+        gone = sorted(set(self.numbers(name_list("names", names))))
+        standing = np.append(np.ones(len(self.candidates), bool), False)
+        standing[gone] = False
+        kept = standing[self.rankings]
+        valid = kept.any(axis=1)
+        if not self.counts[valid].any():
+            raise InputError("No ballot ranks anyone who is left. Withdraw fewer candidates.")
+        renumbered = (np.cumsum(standing) - 1).astype(np.int16)[self.rankings[valid]]
+        remaining, covariates = np.flatnonzero(standing), self.covariates
+        return replace(
+            self,
+            candidates=tuple(self.candidates[number] for number in remaining),
+            parties=self.parties and tuple(self.parties[number] for number in remaining),
+            rankings=closed_up(renumbered, kept[valid]),
+            counts=self.counts[valid],
+            covariates=None if covariates is None else covariates[valid].reset_index(drop=True),
+            report=replace(
+                self.report,
+                withdrawn=(*self.report.withdrawn, *(self.candidates[number] for number in gone)),
+                only_withdrawn=self.report.only_withdrawn + int(self.counts[~valid].sum()),
+            ),
+        )
+
+    def with_ballots(
+        self, rankings: Iterable[Sequence[str]], counts: Sequence[int] | None = None
+    ) -> "Ballots":
+        """Add ballots, by name, after the others. Ordered papers stay ordered."""
+        added = Ballots.from_rankings(rankings, counts, self.candidates)
+        rows, weights = added.rankings, added.counts
+        if self.ordered:
+            rows, weights = np.repeat(rows, weights, axis=0), np.ones(added.total, np.int64)
+        before = len(self.counts)
+        width = max(rows.shape[1], self.rankings.shape[1])
+        joined = np.full((before + len(rows), width), -1, np.int16)
+        joined[:before, : self.rankings.shape[1]] = self.rankings
+        joined[before:, : rows.shape[1]] = rows
+        covariates = self.covariates
+        if covariates is not None:
+            covariates = covariates.reset_index(drop=True).reindex(range(len(joined)))
+        notes = [f"Ballots added after reading: {added.total:,}."]
+        notes += [f"Of those added: {line}" for line in added.report.sentences]
+        return replace(
+            self,
+            rankings=joined,
+            counts=np.concatenate([self.counts, weights]),
+            covariates=covariates,
+            report=replace(self.report, notes=(*self.report.notes, *notes)),
+        )
+
+    def write(self, path: PathLike, format: str | None = None) -> Path:
+        """Write ``"blt"``, ``"preflib"`` or ``"csv"``; by default, as the file's name suggests."""
+        from stvlab.ballots.writing import write_ballots
+
+        return write_ballots(self, path, format)
+
+    def plot(self, kind: str = "first_preferences") -> "Plot":
+        """Chart ``first_preferences``, ``lengths``, ``transfers``, ``pairwise`` or ``parties``."""
+        from stvlab.plots.ballots import plot_ballots
+
+        return plot_ballots(self, kind)
+
     def _summary(self) -> Summary:
         table = self.first_preferences.to_frame()
         if self.parties:
             table.insert(0, "party", self.parties)
-        line = f"{self.total:,} ballots, {len(self.candidates)} candidates"
-        return Summary(self.title or "Ballots", [line], {"Candidates": table})
+        sizes = {"ballot": self.total, "candidate": len(self.candidates), "seat": self.seats}
+        lines = [", ".join(f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in sizes.items() if n)]
+        if self.covariates is not None:
+            lines.append(f"Covariates: {listed(self.covariates.columns)}")
+        lines += self.report.sentences
+        if self.credit:
+            lines.append(f"Source: {self.credit}")
+        return Summary(self.title or "Ballots", lines, {"Candidates": table})
+
+
+def _transfer_frame(table: Array, names: Sequence[str]) -> pd.DataFrame:
+    seconds = pd.Index(distinct_names([*names, _NO_SECOND]), name="second")
+    return pd.DataFrame(table, pd.Index(names, name="first"), seconds)

@@ -2,16 +2,86 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
+from stvlab.arguments import listed
 from stvlab.results import Result, Summary
 from stvlab.saving import savable
+
+_CAUSES = {
+    "blank": "left out for ranking nobody",
+    "shared_first": "left out as invalid: the first rank was shared (an overvote)",
+    "no_first": "left out as invalid: there was no first preference (gaps='stop')",
+    "only_withdrawn": "left out for ranking only withdrawn candidates",
+    "cut_at_shared": "cut short at a shared rank (an overvote)",
+    "cut_at_gap": "cut short at a skipped rank, as in Irish and Scottish law (gaps='stop')",
+    "gaps_closed": (
+        "had a skipped rank, which was closed up (gaps='close'). Irish and Scottish law ends a "
+        "ballot there: for that, read with gaps='stop'"
+    ),
+    "repeats": "ranked a candidate more than once; the highest rank was kept",
+}
 
 
 @savable("ballots.report")
 @dataclass(frozen=True, repr=False)
 class Report(Result):
-    """Everything that reading did to the ballots."""
+    """Everything that reading did to the ballots. Numbers count papers, not rows.
+
+    Attributes
+    ----------
+    notes
+        What was assumed or skipped in the file. `sentences` adds the numbers below.
+    format
+        The format and layout that were recognised.
+    gaps
+        The rule applied to a skipped rank: ``"close"`` or ``"stop"``.
+    blank, shared_first, no_first, only_withdrawn
+        Papers left out, each under its first defect. They add up to `dropped`.
+    cut_at_shared, cut_at_gap
+        Valid papers that end early, each under its first defect.
+    gaps_closed, repeats
+        Valid papers on which a skipped rank, or a repeated candidate, was passed over.
+    withdrawn
+        Candidates who were left out.
+    """
 
     notes: tuple[str, ...] = ()
+    format: str = ""
+    gaps: str = "close"
+    blank: int = 0
+    shared_first: int = 0
+    no_first: int = 0
+    only_withdrawn: int = 0
+    cut_at_shared: int = 0
+    cut_at_gap: int = 0
+    gaps_closed: int = 0
+    repeats: int = 0
+    withdrawn: tuple[str, ...] = ()
+
+    @property
+    def dropped(self) -> int:
+        """The papers that were read but are not among the valid ballots."""
+        return self.blank + self.shared_first + self.no_first + self.only_withdrawn
+
+    @property
+    def causes(self) -> pd.Series:
+        """The number of papers by cause."""
+        numbers = {cause: getattr(self, cause) for cause in _CAUSES}
+        return pd.Series(numbers, name="ballots").rename_axis("cause")
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        """The whole report in words; empty if everything was read as it stood."""
+        lines = [
+            f"{number:,} ballot{'' if number == 1 else 's'} {words}."
+            for cause, words in _CAUSES.items()
+            if (number := getattr(self, cause))
+        ]
+        if self.withdrawn:
+            lines.append(f"Withdrawn, and left off every ballot: {listed(self.withdrawn)}.")
+        return (*lines, *self.notes)
 
     def _summary(self) -> Summary:
-        return Summary("Reading report", self.notes or ("Every ballot was read as it stood.",))
+        title = f"Reading report: {self.format}" if self.format else "Reading report"
+        return Summary(title, self.sentences or ("Every ballot was read as it stood.",))

@@ -1,0 +1,91 @@
+"""CSV and its relatives."""
+
+import csv
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from stvlab.errors import InputError
+from stvlab.tables.cells import Cells, encode_rows
+from stvlab.tables.limits import MAX_COLUMNS, check_shape
+from stvlab.tables.text import Text
+
+_DELIMITERS = "\t;,|"  # in order of preference, since a name is likelier to hold a comma
+_DECLARED = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
+_SPACE_AFTER_QUOTE = r'(?<=[^"{0}\n ]") +(?=[{0}\n]|\Z)'
+_BLOCK_CHARACTERS = 2**20
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Lines without their ends, split a block at a time."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS)
+        end = len(text) - text.endswith("\n") if end < 0 else end
+        yield from text[start:end].split("\n")
+        start = end + 1
+
+
+def delimited_cells(source: Text) -> Cells:
+    name, text, notes = source
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared.group(1), text[declared.end() - 1 :]
+    else:
+        delimiter = _delimiter(text[:200_000])
+    if '" ' in text and delimiter in _DELIMITERS:
+        text = re.sub(_SPACE_AFTER_QUOTE.format(delimiter), "", text)
+    if delimiter == " ":
+        text = "\n".join(map(str.strip, lines_of(text)))
+    if '"' not in text:
+        check_shape(name, 1, text.count(delimiter) // (text.count("\n") + 1))
+    starts = array("i")
+    codes, texts = encode_rows(name, _records(name, text, delimiter, starts))
+    return Cells(name, codes, texts, np.asarray(starts), notes, delimiter)
+
+
+def _records(name: str, text: str, delimiter: str, starts: "array[int]") -> Iterator[list[str]]:
+    """Yield each record, and note in ``starts`` the line on which it begins."""
+
+    def lines() -> Iterator[str]:
+        for line in lines_of(text):
+            if len(line) > MAX_COLUMNS:
+                check_shape(name, 1, line.count(delimiter) + 1)
+            yield line + "\n"
+
+    # Strict, because a quote left open would otherwise swallow the rows after it.
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    start = 1
+    try:
+        for record in reader:
+            starts.append(start)
+            start = reader.line_num + 1
+            yield record
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, line {start}: a cell is far too long, or its quotation marks do not pair up "
+            f"({error}). Put the whole cell in quotes, and double any quote inside it."
+        ) from error
+
+
+def _delimiter(sample: str) -> str:
+    """The character that splits the most rows, and the most evenly."""
+    lines = [line + "\n" for line in islice(filter(str.strip, sample.split("\n")), 200)]
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            widths.update(map(len, csv.reader(lines, delimiter=delimiter, skipinitialspace=True)))
+        del widths[1]
+        return widths.total(), max(widths.values(), default=0)
+
+    best = max(_DELIMITERS, key=merit)
+    if merit(best)[0]:
+        return best
+    words = "".join(lines[1:]).split()
+    is_numeric = sum(word.isdigit() or word == "NA" for word in words) > 0.6 * len(words)
+    return " " if is_numeric and len(words) >= 2 * len(lines[1:]) else ","

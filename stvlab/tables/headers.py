@@ -1,0 +1,91 @@
+"""Finding the table in a grid: past its titles, and without empty rows or a footer."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from stvlab.errors import InputError
+from stvlab.tables.cells import Cells
+
+_NUMBER = re.compile(r"[-+]?\d[\d.,]*(st|nd|rd|th)?", re.IGNORECASE)
+_MOST_TITLE_ROWS = 30
+_SAMPLE_ROWS = 2000
+
+
+def trimmed(cells: Cells) -> Cells:
+    """The table alone, header first. Whatever is left out is told in the notes."""
+    filled = cells.codes.any(axis=1)
+    if not filled.any():
+        raise InputError(f"{cells.name} is empty. Choose a file that holds data.")
+    cells = cells if filled.all() else cells.take(filled)
+    top = _header_row(cells)
+    cells = cells.take(slice(top, None), *(_skipped(cells, row, "a title") for row in range(top)))
+    end = _footer_row(cells)
+    footers = (_skipped(cells, row, "a footer") for row in range(end, len(cells.codes)))
+    cells = _without_extra_headers(cells.take(slice(end), *footers))
+    inside = np.flatnonzero(filled)
+    if empty := int(inside[-1] - inside[0] + 1 - len(inside)):
+        cells = cells.take(slice(None), f"Empty rows were skipped: {empty:,}.")
+    used = cells.codes.any(axis=0)
+    return cells if used.all() else replace(cells, codes=cells.codes[:, used])
+
+
+def _skipped(cells: Cells, row: int, kind: str) -> str:
+    text = " ".join(filter(None, cells.row(row)))[:60]
+    return f"{cells.row_word.title()} {cells.lines[row]} was skipped as {kind}: {text!r}."
+
+
+def _header_row(cells: Cells) -> int:
+    """The widest of the leading rows of labels: text that does not recur further down."""
+    sample = cells.codes[:_SAMPLE_ROWS, :500]
+    widths = np.count_nonzero(sample, axis=1)
+    labelled = 0
+    while labelled < min(_MOST_TITLE_ROWS, len(sample) - 1):
+        codes = sample[labelled][sample[labelled] > 0]
+        below = sample[labelled + 1 :]
+        below = below[(below != sample[labelled]).any(axis=1)]
+        is_number = np.array([bool(_NUMBER.fullmatch(text)) for text in cells.texts[codes]], bool)
+        if 2 * (is_number | np.isin(codes, below)).sum() > len(codes):
+            break
+        labelled += 1
+    if labelled == 0:
+        return 0
+    widest = widths[:labelled].max()
+    if widest == 1 < widths[labelled:].max() or 2 * widest < widths[labelled]:
+        return labelled
+    # A column of row names often has no label of its own.
+    reach = widths[:labelled] + ((sample[:labelled, 0] == 0) & (widths[:labelled] > 1))
+    return int(np.argmax(reach >= widest))
+
+
+def _footer_row(cells: Cells) -> int:
+    """Where a closing remark begins: lone cells of new text, set apart by an empty row."""
+    end = len(cells.codes)
+    if cells.codes.shape[1] == 1:
+        return end
+    for row in range(end - 1, max(1, end - _MOST_TITLE_ROWS), -1):
+        codes = cells.codes[row][cells.codes[row] > 0]
+        if len(codes) > 1 or " " not in cells.texts[codes[0]] or codes[0] in cells.codes[:row]:
+            break
+        if cells.lines[row] - cells.lines[row - 1] > 1:
+            end = row
+    return end
+
+
+def _without_extra_headers(cells: Cells) -> Cells:
+    if len(cells.codes) > 2 and cells.row(2)[0].startswith('{"ImportId"'):
+        # Qualtrics heads a column three times. The second has the words: "Question - Item".
+        labels = [re.sub(r"^(.*) - (.+)$", r"\1 [\2]", label) for label in cells.row(1)]
+        codes = cells.codes[2:].copy()
+        codes[0] = len(cells.texts) + np.arange(len(labels))
+        texts = np.concatenate([cells.texts, np.array(labels, dtype=object)])
+        return replace(cells, codes=codes, texts=texts, lines=cells.lines[2:])
+    header = cells.codes[0]
+    again = np.flatnonzero((cells.codes == header).all(axis=1))[1:]
+    others = np.delete(cells.codes, [0, *again], axis=0) if len(again) else header
+    # Labels that recur elsewhere are data, in a file with no header.
+    if len(header) == 1 or not others.size or np.isin(header[header > 0], others).any():
+        return cells
+    note = f"Rows that repeat the header were skipped: {len(again):,}."
+    return cells.take(np.delete(np.arange(len(cells.codes)), again), note)

@@ -1,0 +1,163 @@
+"""Bytes to text: byte-order marks, UTF-16 and code pages."""
+
+import codecs
+import re
+import unicodedata
+from itertools import islice
+from typing import NamedTuple
+
+from stvlab.errors import InputError
+from stvlab.tables import limits
+from stvlab.tables.ambiguity import AmbiguityError
+from stvlab.tables.sources import Content
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = {
+    "cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic",
+    "cp1253": "Greek", "cp1254": "Turkish", "cp1257": "Baltic", "cp1255": "Hebrew",
+    "cp1256": "Arabic", "cp932": "Japanese", "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese", "cp949": "Korean", "mac_roman": "Macintosh", "cp850": "DOS",
+}  # fmt: skip
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook. Save it as a plain .xlsx or CSV",
+    b"%PDF-": "a PDF. Get the data as CSV",
+    b"\x1f\x8b": "compressed. Unpack it first",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-z\x80-\xff]*")
+_PUNCTUATION = "‘’“”–—…«»\xa0·°ºª´"
+_INVISIBLE = re.compile("[\ufeff\u200b]")
+
+
+class Text(NamedTuple):
+    """Decoded text whose lines end in a line feed, and what was assumed to decode it."""
+
+    name: str
+    text: str
+    notes: tuple[str, ...] = ()
+
+
+def decode(content: Content, encoding: str | None = None) -> Text:
+    name, data = content
+    for start, kind in _OTHER_KINDS.items():
+        if data.startswith(start):
+            raise InputError(f"{name} is {kind}.")
+    notes: tuple[str, ...] = ()
+    if encoding is None and (encoding := _unicode_encoding(data)) is None:
+        _refuse_binary(name, data.decode("latin-1"))
+        encoding, note = _code_page(content)
+        notes = (note,)
+    try:
+        text = data.decode(encoding)
+    except (LookupError, TypeError) as error:
+        raise InputError(f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from error
+    except ValueError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name}, line {line}: this is not {encoding} text. Pass another encoding=, "
+            "or save the file again as UTF-8."
+        ) from error
+    _refuse_binary(name, text)
+    if not text.isascii():
+        text = _INVISIBLE.sub("", text)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
+    if not text or text.isspace():
+        raise InputError(f"{name} is empty. Choose a file that holds data.")
+    if text.count("\n") > limits.MAX_LINES:
+        raise InputError(
+            f"{name} has more than {limits.MAX_LINES:,} lines, the limit. Split the data."
+        )
+    return Text(name, text, notes)
+
+
+def _refuse_binary(name: str, text: str) -> None:
+    if "\0" in text or _CONTROL.search(text, 0, 65536):
+        raise InputError(f"{name} is not a text file or an .xlsx workbook. Save the data as CSV.")
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(content: Content) -> tuple[str, str]:
+    """Choose a code page by how the words with accents read in it."""
+    matches = islice(_ACCENTED_WORD.finditer(content.data), 2000)
+    sample = b" ".join(dict.fromkeys(match.group() for match in matches))
+    readings = {}
+    for page in _CODE_PAGES:
+        try:
+            readings[page] = sample.decode(page)
+        except UnicodeDecodeError:
+            continue
+    likely = {p: text for p, text in readings.items() if all(map(_is_word, text.split(" ")))}
+    if "cp1252" in likely:
+        page = "cp1252"
+    elif len(set(likely.values())) == 1:
+        page = next(iter(likely))
+    elif not (page := _by_language(sample, list(likely))):
+        choices = {f"{_CODE_PAGES[p]}: {text[:30]}": p for p, text in (likely | readings).items()}
+        line = content.data.count(b"\n", 0, content.data.find(sample.split(b" ")[0])) + 1
+        examples = " or ".join(
+            f"encoding={p!r} ({label})" for label, p in islice(choices.items(), 3)
+        )
+        raise AmbiguityError(
+            f"{content.name}, line {line}: the text is not UTF-8, and its code page is unclear. "
+            f"Pass {examples}, or save the file as UTF-8.",
+            "encoding",
+            choices,
+        )
+    return page, (
+        f"The text is not UTF-8 and was read as {_CODE_PAGES[page]} ({page}). "
+        f"If {readings[page][:30]!r} looks wrong, pass encoding=."
+    )
+
+
+def _is_word(word: str) -> bool:
+    """Whether this is spelled as words are: one script, ordinary capitals, no signs inside."""
+    if len(word) == 1:
+        return True
+    for part in re.split(f"[{_PUNCTUATION}]", word.strip("£€¿¡©®™")):
+        accented = [letter for letter in part if not letter.isascii()]
+        if not accented:
+            continue
+        if not all(map(str.isalpha, accented)):
+            return False
+        scripts = {unicodedata.name(c, "?").split()[0] for c in part if c.isalpha()}
+        if len(scripts) > 1 and not scripts <= {"CJK", "HIRAGANA", "KATAKANA"}:
+            return False
+        if scripts == {"HALFWIDTH"} or (scripts == {"LATIN"} and len(accented) == len(part) > 2):
+            return False
+        if not part.isupper() and any(c.isupper() and not c.isascii() for c in part[1:]):
+            return False
+    return True
+
+
+def _by_language(sample: bytes, pages: list[str]) -> str:
+    """The one code page in which the words read like a language, if there is one."""
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(sample, cp_isolation=pages) if pages else []
+    ranked = sorted(matches, key=lambda match: -match.coherence)
+    if not ranked or ranked[0].coherence - sum(m.coherence for m in ranked[1:2]) < 0.2:
+        return ""
+    return next((page for page in pages if page == ranked[0].encoding), "")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from bokeh.core.properties import value
 from bokeh.models import (
     ColumnDataSource,
     FactorRange,
@@ -44,7 +45,7 @@ class _Bars:
         bars = self.figure.vbar("label", 0.8, "ballots", color="colour", source=self._source)
         self.figure.text(
             "label", "ballots", "text", source=self._source, y_offset=-3, text_align="center",
-            text_font=FONT, text_font_size="11px", text_color=INK,
+            text_font=value(FONT), text_font_size="11px", text_color=INK,
         )  # fmt: skip
         tips = [("", "@name"), ("Ballots", "@ballots{0,0} (@share{0.0%})")]
         self.figure.add_tools(HoverTool(renderers=[bars], tooltips=tips))
@@ -127,11 +128,11 @@ class _Matrix:
         )  # fmt: skip
         self._numbers = self.figure.text(
             "x", "y", "text", source=self._source, text_align="center", text_baseline="middle",
-            text_font=FONT, text_color=INK,
+            text_font=value(FONT), text_color=INK,
         ).glyph  # fmt: skip
         self.figure.add_tools(HoverTool(renderers=[tiles], tooltips=[("", "@tip")]))
         self.figure.grid.visible = False
-        self.figure.axis.update(axis_line_color=None, major_tick_line_color=None)
+        self.figure.axis.axis_line_color = self.figure.axis.major_tick_line_color = None
         self.figure.xaxis.major_label_orientation = 0.7
 
     def _leaders(self, votes: Array) -> Array:

@@ -1,0 +1,156 @@
+"""Comparing fits: likelihood-ratio tests, and Kullback-Leibler divergences of sincere choices."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import whole_number
+from stvlab.arrays import Array
+from stvlab.errors import InputError
+from stvlab.inference.parallel import Progress, job_seeds, run_jobs
+from stvlab.results import Result, Summary
+from stvlab.tactical.climbing import TOLERANCE, climb, starting_point
+from stvlab.tactical.fit import TacticalFit
+from stvlab.tactical.simulation import draw_votes
+
+
+@dataclass(frozen=True, repr=False)
+class LikelihoodRatio(Result):
+    """Twice the gain in log-likelihood, and how often chance alone would give as much."""
+
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+    method: str
+
+    def _summary(self) -> Summary:
+        degrees = f"{self.degrees_of_freedom} degree{'s' * (self.degrees_of_freedom != 1)}"
+        line = f"Statistic {self.statistic:.2f} on {degrees} of freedom, p = {self.p_value:.3g}."
+        return Summary("Likelihood-ratio test", [line, self.method])
+
+
+def likelihood_ratio_test(
+    smaller: TacticalFit,
+    larger: TacticalFit,
+    *,
+    replicates: int | None = None,
+    seed: int = 0,
+    progress: Progress = True,
+) -> LikelihoodRatio:
+    """Test a model against one that contains it. The two may come in either order.
+
+    Parameters
+    ----------
+    replicates
+        Find the p-value by simulating this many surveys from the smaller model. Chi-square is only
+        a guide when the larger model adds a type, since a share of zero lies on the boundary.
+    """
+    _require_same_voters([smaller, larger])
+    smaller, larger = sorted((smaller, larger), key=lambda fit: fit.path.shape[1])
+    if not np.array_equal(smaller.choices._chosen_rows, larger.choices._chosen_rows):
+        raise InputError("The two fits explain different votes. Fit both to the same choices.")
+    degrees = larger.path.shape[1] - smaller.path.shape[1]
+    if degrees == 0 or not _nested(smaller, larger):
+        raise InputError(
+            "Neither model contains the other, as when their rules of viability differ, so this "
+            "test does not apply. Compare their BIC instead."
+        )
+    statistic = max(0.0, 2 * (larger.loglik - smaller.loglik))
+    weights = larger.choices._weights
+    if larger._robust and (weights != 1).any():
+        raise InputError(
+            "A likelihood-ratio test does not hold under sampling weights. "
+            "Use the larger fit's intervals() and share_intervals()."
+        )
+    if replicates is not None:
+        if (weights != 1).any():
+            raise InputError("replicates needs a row for each voter, with no weights.")
+        seeds = job_seeds(seed, whole_number("replicates", replicates))
+        job = partial(_null_statistic, smaller, larger)
+        nulls = np.array(run_jobs(job, seeds, progress=progress, label="Simulating"))
+        p_value = (1 + (nulls >= statistic - 1e-6).sum()) / (1 + replicates)
+        method = f"From {replicates:,} surveys simulated under the smaller model."
+        return LikelihoodRatio(statistic, degrees, float(p_value), method)
+
+    from scipy.special import chdtrc
+
+    p_value, method = float(chdtrc(degrees, statistic)), "From chi-square."
+    if len(larger.model.types) > len(smaller.model.types):
+        if degrees == 1:
+            p_value = p_value / 2 if statistic > 1e-6 else 1.0
+            method = "From chi-square, halved because a share cannot go below zero."
+        else:
+            method = (
+                "From chi-square, which is only a guide here: without the added type, its mixing "
+                "has no meaning. Give replicates= to simulate the p-value."
+            )
+    return LikelihoodRatio(statistic, degrees, p_value, method)
+
+
+def divergences(fits: Mapping[str, TacticalFit]) -> pd.DataFrame:
+    """Symmetric Kullback-Leibler divergences between fits' predictions of sincere votes.
+
+    Each entry is KL(p, q) + KL(q, p), added up over the voters. The fits may explain different
+    choices by the same voters, such as their votes and their stated preferences.
+    """
+    if not isinstance(fits, Mapping) or not fits:
+        raise InputError("divergences needs named fits, as in {'plain': plain, 'mixture': fit}.")
+    _require_same_voters(fits.values())
+    problem = next(iter(fits.values()))._problem
+    weights = problem.likelihood.weights[problem.occasions.occasion]
+    chances = [
+        np.maximum(f._problem.likelihood.chances(f._point, 0), 1e-300) for f in fits.values()
+    ]
+    table = [[weights @ ((p - q) * (np.log(p) - np.log(q))) for q in chances] for p in chances]
+    return pd.DataFrame(table, list(fits), list(fits))
+
+
+def _require_same_voters(fits: Iterable[TacticalFit]) -> None:
+    first, *others = fits
+    if not all(isinstance(fit, TacticalFit) for fit in (first, *others)):
+        raise InputError("Give fits, such as sl.Tactical('feeling').fit(choices), not models.")
+    ours = first.choices._occasions
+    for fit in others:
+        theirs = fit.choices._occasions
+        if not (
+            ours.index.equals(theirs.index)
+            and ours.alternatives == theirs.alternatives
+            and np.array_equal(ours.alternative, theirs.alternative)
+            and np.array_equal(first.choices._weights, fit.choices._weights)
+        ):
+            raise InputError(
+                "The fits have different voters, alternatives or weights. Fit them to one survey."
+            )
+
+
+def _nested(smaller: TacticalFit, larger: TacticalFit) -> bool:
+    small, large = smaller._problem.likelihood, larger._problem.likelihood
+    return _spans(large.terms, small.terms) and all(
+        any(
+            np.array_equal(small.considered[:, kind], large.considered[:, other])
+            and _spans(
+                large.covariates[:, large.owner == other], small.covariates[:, small.owner == kind]
+            )
+            for other in range(1, large.considered.shape[1])
+        )
+        for kind in range(1, small.considered.shape[1])
+    )
+
+
+def _spans(larger: Array, smaller: Array) -> bool:
+    return bool(np.allclose(larger @ np.linalg.lstsq(larger, smaller)[0], smaller, atol=1e-6))
+
+
+def _null_statistic(
+    smaller: TacticalFit, larger: TacticalFit, seed: np.random.SeedSequence
+) -> float:
+    chosen = draw_votes(smaller._problem, smaller._point, np.random.default_rng(seed))._chosen_rows
+    logliks = []
+    for fit in (smaller, larger):
+        likelihood = replace(fit._problem.likelihood, chosen=chosen)
+        *_, last = climb(likelihood, starting_point(likelihood, None), 2, TOLERANCE, 200)
+        logliks.append(last.loglik)
+    return max(0.0, 2 * (logliks[1] - logliks[0]))

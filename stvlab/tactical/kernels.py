@@ -1,0 +1,134 @@
+"""One pass over the voters: the likelihood, the posteriors, and Louis's information."""
+
+import math
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.jit import kernel
+
+
+@kernel
+def sweep(
+    terms: Array,
+    offsets: Array,
+    chosen: Array,
+    considered: Array,
+    covariates: Array,
+    owner: Array,
+    is_open: Array,
+    weights: Array,
+    point: Array,
+    hold: bool,
+    posterior: Array,
+    scores: Array,
+    information: Array,
+) -> float:
+    """Return the log-likelihood at ``point``, and fill in the last three arrays.
+
+    With ``hold``, ``posterior`` is read instead of written, and everything refers to EM's expected
+    complete-data log-likelihood. Otherwise ``information`` is the complete-data information less
+    the posterior variance of the complete-data score (Louis, 1982).
+
+    Shapes: terms (rows, p); considered (rows, types); covariates (occasions, q), each column
+    belonging to the type ``owner[column]``; is_open and posterior (occasions, types);
+    point (p + q,); scores (occasions, p + q), unweighted; information (p + q, p + q).
+    """
+    p, q, types = terms.shape[1], covariates.shape[1], considered.shape[1]
+    widest = 0
+    for i in range(len(chosen)):
+        widest = max(widest, offsets[i + 1] - offsets[i])
+    utility, chance = np.empty(widest), np.empty((types, widest))
+    prior, joint = np.empty(types), np.empty(types)
+    mean, score, apart = np.empty(p), np.empty(p + q), np.empty(p + q)
+    by_type = np.empty((types, p + q))
+    for a in range(p + q):
+        for b in range(p + q):
+            information[a, b] = 0.0
+    total = 0.0
+
+    for i in range(len(chosen)):
+        first, size, weight = offsets[i], offsets[i + 1] - offsets[i], weights[i]
+        for j in range(size):
+            utility[j] = 0.0
+            for a in range(p):
+                utility[j] += terms[first + j, a] * point[a]
+
+        for h in range(types):
+            joint[h] = 0.0 if is_open[i, h] else -math.inf
+        for c in range(q):
+            joint[owner[c]] += covariates[i, c] * point[p + c]
+        log_total = _softmax(joint, prior, types)
+
+        for h in range(types):
+            if is_open[i, h] and considered[chosen[i], h]:
+                for j in range(size):
+                    chance[h, j] = utility[j] if considered[first + j, h] else -math.inf
+                log_sum = _softmax(chance[h], chance[h], size)
+                joint[h] += utility[chosen[i] - first] - log_sum - log_total
+            else:
+                joint[h] = -math.inf
+        if not hold:
+            total += weight * _softmax(joint, posterior[i], types)
+
+        for a in range(p + q):
+            score[a] = 0.0
+        for h in range(types):
+            share = posterior[i, h]
+            if share == 0.0:
+                continue
+            if hold:
+                total += weight * share * joint[h]
+            for a in range(p):
+                mean[a] = 0.0
+                for j in range(size):
+                    mean[a] += chance[h, j] * terms[first + j, a]
+                by_type[h, a] = terms[chosen[i], a] - mean[a]
+            for c in range(q):
+                by_type[h, p + c] = covariates[i, c] * ((owner[c] == h) - prior[owner[c]])
+            for a in range(p + q):
+                score[a] += share * by_type[h, a]
+            for j in range(size):
+                if chance[h, j] > 0.0:
+                    for a in range(p):
+                        apart[a] = terms[first + j, a] - mean[a]
+                    _add_outer(information, weight * share * chance[h, j], apart, p)
+
+        for c in range(q):
+            for d in range(c + 1):
+                spread = prior[owner[c]] * ((owner[c] == owner[d]) - prior[owner[d]])
+                information[p + c, p + d] += weight * spread * covariates[i, c] * covariates[i, d]
+        for h in range(types):
+            if not hold and posterior[i, h] > 0.0:
+                for a in range(p + q):
+                    apart[a] = by_type[h, a] - score[a]
+                _add_outer(information, -weight * posterior[i, h], apart, p + q)
+        for a in range(p + q):
+            scores[i, a] = score[a]
+
+    for a in range(p + q):
+        for b in range(a):
+            information[b, a] = information[a, b]
+    return total
+
+
+@kernel
+def _softmax(logs: Array, shares: Array, size: int) -> float:
+    """Fill ``shares``, which may be ``logs`` itself, and return the log of the sum."""
+    largest, total = -math.inf, 0.0
+    for j in range(size):
+        largest = max(largest, logs[j])
+    for j in range(size):
+        shares[j] = math.exp(logs[j] - largest) if logs[j] > -math.inf else 0.0
+        total += shares[j]
+    for j in range(size):
+        shares[j] /= total
+    return largest + math.log(total)
+
+
+@kernel
+def _add_outer(lower: Array, factor: float, vector: Array, size: int) -> None:
+    for a in range(size):
+        scaled = factor * vector[a]
+        for b in range(a + 1):
+            lower[a, b] += scaled * vector[b]

@@ -1,0 +1,158 @@
+"""A survey's rows grouped into occasions of choice: one for each voter and ballot."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import listed
+from stvlab.arrays import Array
+from stvlab.errors import InputError
+from stvlab.tactical.columns import column_of, numbers, place, truth_values
+
+if TYPE_CHECKING:
+    from stvlab.tactical.choices import Choices
+
+
+@dataclass(frozen=True, eq=False)
+class Occasions:
+    """Arrays by row are in *grouped* order, in which each occasion's rows lie together."""
+
+    index: pd.Index  # the voter, or the voter and the ballot, of each occasion
+    alternatives: tuple[str, ...]
+    ballots: tuple[str, ...]  # empty when there is only the one
+    order: Array  # by row: its position in the frame
+    occasion: Array  # by row
+    alternative: Array  # by row
+    offsets: Array  # (occasions + 1,) where each one's rows begin
+    voter: Array  # by occasion, numbered from 0
+    ballot: Array  # by occasion, numbered from 0
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def total(self, values: Array) -> Array:
+        """Add up values by row within each occasion."""
+        return np.add.reduceat(values, self.offsets[:-1], axis=0)
+
+    def spread(self, values: Array, absent: float = 0.0) -> Array:
+        """Lay values by row out as occasions x alternatives."""
+        table = np.full((len(self), len(self.alternatives)), absent)
+        table[self.occasion, self.alternative] = values
+        return table
+
+    def ungrouped(self, values: Array) -> Array:
+        """Put values by row back in the frame's order."""
+        restored = np.empty_like(values)
+        restored[self.order] = values
+        return restored
+
+    def named(self, which: Array) -> str:
+        """The occasions marked true, for a message."""
+        labels = self.index[which]
+        names = [f"{label[0]} ({label[1]})" for label in labels] if self.ballots else labels
+        return f"{'Voter' if len(labels) == 1 else 'Voters'} {listed(names)}"
+
+    def one_each(self, frame: pd.DataFrame, name: str) -> pd.Series:
+        """A column that describes voters, not alternatives, with one value for each occasion."""
+        column = column_of(frame, name)
+        codes = pd.factorize(column)[0][self.order]
+        differs = self.total(codes != codes[self.offsets[:-1]][self.occasion]) > 0
+        if differs.any():
+            raise InputError(
+                f"{self.named(differs)}: the column {name!r} differs between one voter's rows. "
+                "Here it must describe the voter or their district, so give each voter one value."
+            )
+        return column.iloc[self.order[self.offsets[:-1]]].set_axis(self.index)
+
+    def chosen_rows(self, frame: pd.DataFrame, name: str) -> Array:
+        """The row chosen on each occasion, from a column that marks it or that names it."""
+        column = column_of(frame, name)
+        marks = truth_values(column)[self.order]
+        picked = marks == 1
+        if (marks == -2).any() or (self.total(picked) != 1).any():
+            codes, values = pd.factorize(column)
+            number = {alternative: i for i, alternative in enumerate(self.alternatives)}
+            named = np.array([*(number.get(label_of(v), -1) for v in values), -1])[codes]
+            # Alternatives may be called 0 and 1, so marks and names are told apart by their use.
+            alike = (
+                codes[self.order] == codes[self.order][self.offsets[:-1]][self.occasion]
+            ).mean()
+            if (named >= 0).any() and (alike > 0.9 or (marks == -2).mean() > 0.5):
+                picked = named[self.order] == self.alternative
+            elif (marks == -2).any():
+                row = int(self.order[marks == -2].min())
+                raise InputError(
+                    f"The column {name!r} should mark the chosen row (true or 1) or name the "
+                    f"chosen alternative, but {place(frame, row)} holds "
+                    f"{str(column.iloc[row])!r}. The alternatives are {listed(self.alternatives)}."
+                )
+        times = self.total(picked)
+        for wrong, fault, remedy in (
+            (times == 0, "chose none of their alternatives", "Mark a choice, or leave them out"),
+            (times > 1, "chose more than one alternative", "Mark exactly one"),
+        ):
+            if wrong.any():
+                first = place(frame, int(self.order[self.offsets[np.argmax(wrong)]]))
+                raise InputError(
+                    f"{self.named(wrong)} {fault} in the column {name!r} (see {first}). {remedy}."
+                )
+        return np.flatnonzero(picked)
+
+    def weights(self, frame: pd.DataFrame, name: str | None) -> Array:
+        if name is None:
+            return np.ones(len(self))
+        values = numbers(frame, name)
+        weights = self.one_each(pd.DataFrame({name: values}), name).to_numpy(float, copy=True)
+        if not weights.any():
+            raise InputError(f"Every weight in {name!r} is zero. Give some voters a weight.")
+        return weights
+
+
+def label_of(value: object) -> str:
+    """A name as text. A blank cell turns a column of codes into floats, so 2.0 is "2"."""
+    return (
+        str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    )
+
+
+def group(choices: "Choices") -> Occasions:
+    frame = choices.frame
+    voter, voters = _codes(frame, choices.voter)
+    alternative, alternatives = _names(frame, choices.alternative)
+    ballot, ballots = (voter * 0, ()) if choices.ballot is None else _names(frame, choices.ballot)
+    occasion = pd.factorize(voter * max(len(ballots), 1) + ballot)[0]
+    order = np.argsort(occasion, kind="stable")
+    offsets = np.concatenate([[0], np.cumsum(np.bincount(occasion))])
+    first = order[offsets[:-1]]
+    index = pd.Index(voters[voter[first]], name=choices.voter)
+    if ballots:
+        index = pd.MultiIndex.from_arrays(
+            [index, np.array(ballots, object)[ballot[first]]], names=[choices.voter, choices.ballot]
+        )
+    if (repeated := pd.Index(occasion * len(alternatives) + alternative).duplicated()).any():
+        row = int(np.argmax(repeated))
+        raise InputError(
+            f"Voter {str(voters[voter[row]])!r} has {alternatives[alternative[row]]!r} twice "
+            f"({place(frame, row)}). Give each voter one row for each alternative, or name the "
+            "column that tells two ballots apart with ballot=."
+        )
+    return Occasions(
+        index, alternatives, ballots, order, occasion[order], alternative[order], offsets,
+        voter[first], ballot[first],
+    )  # fmt: skip
+
+
+def _codes(frame: pd.DataFrame, name: str) -> tuple[Array, pd.Index]:
+    codes, values = pd.factorize(column_of(frame, name))
+    if (codes < 0).any():
+        row = int(np.argmax(codes < 0))
+        raise InputError(f"The column {name!r} is blank in {place(frame, row)}. Fill it in.")
+    return codes, values
+
+
+def _names(frame: pd.DataFrame, name: str) -> tuple[Array, tuple[str, ...]]:
+    codes, values = _codes(frame, name)
+    merged, names = pd.factorize(np.array([label_of(value) for value in values], object))
+    return merged[codes], tuple(names)

@@ -1,0 +1,236 @@
+"""A model's formulas applied to a survey: the arrays to fit, and the names of the parameters."""
+
+import re
+from dataclasses import replace
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import listed, one_of
+from stvlab.arrays import Array
+from stvlab.errors import InputError
+from stvlab.tactical.choices import Choices
+from stvlab.tactical.columns import flags, place, refuse_spoilt_numbers
+from stvlab.tactical.likelihood import Evaluation, Likelihood
+
+if TYPE_CHECKING:
+    from stvlab.inference.formulas import Design
+    from stvlab.tactical.model import Tactical
+
+SINCERE, CHOICE = "sincere", "choice"
+
+
+class Problem:
+    """Fitting happens on whitened columns, so that no unit of measurement affects it.
+
+    A *point* is in those coordinates, and ``basis @ point`` gives the coefficients that users see.
+    ``like`` codes new voters as an earlier problem coded its own.
+    """
+
+    def __init__(self, model: "Tactical", choices: Choices, like: "Problem | None" = None) -> None:
+        if not isinstance(choices, Choices):
+            raise InputError(
+                f"Tactical needs sl.Choices, not a {type(choices).__name__}. Try "
+                'sl.Choices(frame, voter="id", alternative="party", chosen="voted").'
+            )
+        self.choices, self.occasions = choices, choices._occasions
+        self.types = (SINCERE, *model.types)
+        self.casts = self._ballots_of_types(model)
+        formulas = [model.formula, *(model._mixing_of(name) for name in model.types)]
+        for formula in formulas:
+            self._check_columns(formula)
+        self.designs: list[Design] = like.designs if like else self._new_designs(formulas)
+        blocks = [self._terms(like is None)]
+        blocks += [self._covariates(kind, like is None) for kind in range(1, len(self.types))]
+        self.index = pd.MultiIndex.from_tuples(
+            [
+                (part, column)
+                for part, design in zip((CHOICE, *model.types), self.designs, strict=True)
+                for column in design.columns
+            ],
+            names=["part", "term"],
+        )
+        # The block of each parameter: 0 for the choice, and otherwise the number of its type.
+        self.part = np.repeat(range(len(blocks)), [block.shape[1] for block in blocks])
+        considered, is_open = self._consideration(model)
+        if like is None:
+            self._require_distinct(considered, is_open)
+        self.basis: Array = like.basis if like else self._whitening(blocks, is_open)
+        p = blocks[0].shape[1]
+        self.likelihood = Likelihood(
+            blocks[0] @ self.basis[:p, :p],
+            self.occasions.offsets,
+            choices._chosen_rows,
+            considered,
+            np.hstack([np.empty((len(is_open), 0)), *blocks[1:]]) @ self.basis[p:, p:],
+            self.part[p:].astype(np.int64),
+            is_open,
+            choices._weights,
+        )
+        self._latest: Evaluation | None = None
+        self._grids: dict[tuple[int, str], tuple[Array, Array, Array, Array]] = {}
+
+    def at(self, point: Array) -> Evaluation:
+        """The latest evaluation is kept here, not on fits, as a player holds hundreds of those."""
+        latest = self._latest
+        if latest is None or not np.array_equal(latest.point, point):
+            latest = self._latest = self.likelihood.at(point)
+        return latest
+
+    def reweighted(self, weights: Array) -> Likelihood:
+        return replace(self.likelihood, weights=weights)
+
+    def grid(self, kind: int, column: str) -> tuple[Array, Array, Array, Array]:
+        """Values across a column's range, and a sample of voters given each value in turn.
+
+        Returns the values, then the sample's covariates, open types and weights.
+        """
+        if (kind, column) not in self._grids:
+            likelihood, frame = self.likelihood, self.choices.frame
+            voters = np.flatnonzero(
+                self.casts[self.occasions.ballot, kind] & (likelihood.weights > 0)
+            )
+            seen = self.choices.by_voter(column).to_numpy(float)[voters]
+            values = np.unique(seen[np.isfinite(seen)])
+            if len(values) > 12:
+                values = np.linspace(values[0], values[-1], 41)
+            sample = voters[:: -(-len(voters) // 200)]
+            repeated = np.tile(sample, len(values))
+            table = frame.iloc[self._first_rows[repeated]].reset_index(drop=True)
+            table[column] = np.repeat(values, len(sample))
+            blocks = [
+                self._coded_where(self.casts[self.occasions.ballot[repeated], h], h, table)
+                for h in range(1, len(self.types))
+            ]
+            mixing = self.part > 0
+            covariates = np.hstack(blocks) @ self.basis[np.ix_(mixing, mixing)]
+            self._grids[kind, column] = (
+                values, covariates, likelihood.is_open[repeated], likelihood.weights[sample],
+            )  # fmt: skip
+        return self._grids[kind, column]
+
+    @property
+    def _first_rows(self) -> Array:
+        return np.asarray(self.occasions.order[self.occasions.offsets[:-1]])
+
+    def _ballots_of_types(self, model: "Tactical") -> Array:
+        """``(ballots, types)`` whether each type occurs on each ballot."""
+        ballots = self.occasions.ballots
+        if model.ballots and not ballots:
+            raise InputError(
+                "The model gives its types ballots, but the voters cast only one. "
+                "Name the column of ballots with Choices(..., ballot=)."
+            )
+        casts = np.ones((max(len(ballots), 1), len(self.types)), bool)
+        for name, ballot in model.ballots.items():
+            casts[:, self.types.index(name)] = np.equal(ballots, one_of("ballot", ballot, ballots))
+        return casts
+
+    def _check_columns(self, formula: str) -> None:
+        frame = self.choices.frame
+        # Whatever is inside C() is meant as categories.
+        for quoted, bare in re.findall(r"C\([^)]*\)|`([^`]*)`|(\w+)", str(formula)):
+            if (quoted or bare) in frame.columns:
+                refuse_spoilt_numbers(frame, quoted or bare)
+
+    def _new_designs(self, formulas: list[str]) -> list["Design"]:
+        from stvlab.inference.formulas import Design
+
+        frame, designs = self.choices.frame, []
+        for kind, formula in enumerate(formulas):
+            rows = self._first_rows[self.casts[self.occasions.ballot, kind]]
+            try:
+                design = Design(formula, frame.iloc[rows] if kind else frame, intercept=kind > 0)
+            except InputError as error:
+                raise self._with_voter(error, rows if kind else np.arange(len(frame))) from error
+            if not design.columns:
+                raise InputError(f"The formula {formula!r} has no terms. Name a column in it.")
+            designs.append(design)
+        return designs
+
+    def _with_voter(self, error: InputError, rows: Array) -> InputError:
+        """Restate a complaint about missing values in terms of voters."""
+        frame = self.choices.frame
+        for name in frame.columns:
+            if str(error).startswith(f"The column {name!r} is missing"):
+                blank = rows[frame[name].isna().to_numpy()[rows]]
+                voters = frame[self.choices.voter].iloc[blank].unique()
+                return InputError(
+                    f"The column {name!r} is blank for the voter{'s' * (len(voters) > 1)} "
+                    f"{listed(voters)}, first in {place(frame, int(blank[0]))}. Fill those cells "
+                    "in, or leave those voters out."
+                )
+        return error
+
+    def _terms(self, own: bool) -> Array:
+        """Only differences between a voter's alternatives matter, so each voter's mean goes."""
+        design, occasions = self.designs[0], self.occasions
+        matrix = (design.matrix if own else design.apply(self.choices.frame))[occasions.order]
+        matrix = matrix - matrix[occasions.offsets[:-1]][occasions.occasion]
+        means = occasions.total(matrix) / np.diff(occasions.offsets)[:, None]
+        return np.asarray(matrix - means[occasions.occasion])
+
+    def _covariates(self, kind: int, own: bool) -> Array:
+        design, where = self.designs[kind], self.casts[self.occasions.ballot, kind]
+        for name in design.variables:
+            self.choices.by_voter(name)
+        if not own:
+            return self._coded_where(where, kind, self.choices.frame.iloc[self._first_rows])
+        block = np.zeros((len(where), len(design.columns)))
+        block[where] = design.matrix
+        return block
+
+    def _coded_where(self, where: Array, kind: int, table: pd.DataFrame) -> Array:
+        block = np.zeros((len(where), len(self.designs[kind].columns)))
+        if where.any():
+            block[where] = self.designs[kind].apply(table[where])
+        return block
+
+    def _consideration(self, model: "Tactical") -> tuple[Array, Array]:
+        occasions = self.occasions
+        considered = np.zeros((len(occasions.order), len(self.types)), bool)
+        considered[:, 0] = True
+        for kind, column in enumerate(model.types.values(), start=1):
+            rows = self.casts[occasions.ballot, kind][occasions.occasion]
+            frame = self.choices.frame
+            marks = frame[[one_of("column", column, frame.columns)]]
+            if not rows.all():
+                # Cells on a ballot where the type does not occur may be left blank.
+                marks = marks.astype(object).where(occasions.ungrouped(rows)[:, None], False)
+            considered[:, kind] = flags(marks, column)[occasions.order]
+        return considered, occasions.total(considered) > 0
+
+    def _require_distinct(self, considered: Array, is_open: Array) -> None:
+        for kind, name in enumerate(self.types):
+            if not is_open[self.choices._weights > 0, kind].any():
+                raise InputError(
+                    f"The type {name!r} considers no alternative at all. "
+                    "Its column must be true for those that it chooses among."
+                )
+        for one, other in combinations(range(len(self.types)), 2):
+            both = (is_open[:, one] & is_open[:, other])[self.occasions.occasion]
+            if both.any() and (considered[both, one] == considered[both, other]).all():
+                raise InputError(
+                    f"The types {self.types[one]!r} and {self.types[other]!r} consider the same "
+                    "alternatives for every voter, so no vote can tell them apart. Use a stricter "
+                    "rule of viability, or leave one type out."
+                )
+
+    def _whitening(self, blocks: list[Array], is_open: Array) -> Array:
+        basis, counted = np.zeros((len(self.part),) * 2), self.choices._weights > 0
+        for kind, (design, block) in enumerate(zip(self.designs, blocks, strict=True)):
+            used = block[counted & is_open[:, kind] if kind else counted[self.occasions.occasion]]
+            triangle = np.linalg.qr(used, mode="r")
+            for name, column in zip(design.columns, triangle.T, strict=True):
+                if kind == 0 and not column.any():
+                    raise InputError(
+                        f"The term {name!r} is the same for all of a voter's alternatives, so it "
+                        "cannot explain a choice among them. Leave it out, or interact it with "
+                        "a column that differs between alternatives."
+                    )
+            design.require_independent(triangle)
+            own = self.part == kind
+            basis[np.ix_(own, own)] = np.linalg.inv(triangle) * np.sqrt(len(used))
+        return basis

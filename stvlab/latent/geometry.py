@@ -1,0 +1,91 @@
+"""Distances as utilities, and the rotations that make maps comparable."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stvlab.arguments import whole_number
+from stvlab.arrays import Array
+from stvlab.errors import InputError
+
+
+def linear_form(positions: Array, valence: Array) -> Array:
+    """``(candidates, 1 + dimensions)``: each utility's intercept, then its slopes in the voter.
+
+    Of ``b - |z - c|² / D``, the term in ``|z|²`` is the same for every candidate and so drops out.
+    """
+    dimensions = positions.shape[1]
+    form = np.empty((len(positions), 1 + dimensions))
+    form[:, 0] = valence - (positions**2).sum(axis=1) / dimensions
+    form[:, 1:] = 2 / dimensions * positions
+    return form
+
+
+def pulled_back(gradient: Array, positions: Array) -> Array:
+    """A gradient in the `linear_form`, as one in the columns valence and position."""
+    result = gradient.copy()
+    result[:, 1:] = 2 / positions.shape[1] * (gradient[:, 1:] - gradient[:, :1] * positions)
+    return result
+
+
+def utilities(positions: Array, valence: Array, voters: Array) -> Array:
+    """``(voters, candidates)`` log support, up to a constant for each voter."""
+    form = linear_form(positions, valence)
+    return np.asarray(form[:, 0] + voters @ form[:, 1:].T)
+
+
+def procrustes(positions: Array, reference: Array) -> Array:
+    """The rotation or reflection ``turn`` that brings ``positions @ turn`` nearest ``reference``."""
+    left, _, right = np.linalg.svd(positions.T @ reference)
+    return np.asarray(left @ right)
+
+
+def principal_axes(positions: Array) -> Array:
+    """The turn that puts the widest spread first, with each axis's farthest candidate positive."""
+    axes = np.linalg.svd(positions, full_matrices=False)[2].T
+    turned = positions @ axes
+    farthest = turned[np.abs(turned).argmax(axis=0), np.arange(len(axes))]
+    return np.asarray(axes * np.where(farthest < 0, -1, 1))
+
+
+def nearest_principal_axes(positions: Array, reference: Array) -> Array:
+    """`principal_axes`, with each axis pointing the same way as in ``reference``."""
+    axes = principal_axes(positions)
+    agreement = (positions @ axes * reference).sum(axis=0)
+    return np.asarray(axes * np.where(agreement < 0, -1, 1))
+
+
+def random_turn(dimensions: int, rng: np.random.Generator) -> Array:
+    """A rotation or reflection, each as likely as any other."""
+    return procrustes(rng.standard_normal((dimensions, dimensions)), np.eye(dimensions))
+
+
+def variance_shares(positions: Array) -> Array:
+    """Each principal axis's share of the candidates' variance, largest first."""
+    variances = np.linalg.svd(positions - positions.mean(axis=0), compute_uv=False) ** 2
+    return np.asarray(variances / max(variances.sum(), np.finfo(float).tiny))
+
+
+def plane(wanted: Sequence[int], dimensions: int) -> list[int]:
+    """The columns of the two dimensions that a user named, counting from 1. A line has just one."""
+    if dimensions == 1:
+        return [0]
+    pair = list(wanted) if isinstance(wanted, Sequence) else []
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise InputError(f"dimensions must be two different ones, such as (1, 2), not {wanted!r}.")
+    return [whole_number("Each of the dimensions", number, most=dimensions) - 1 for number in pair]
+
+
+def covariances(draws: Array) -> Array:
+    """``(candidates, D, D)`` from draws of the positions with any leading axes."""
+    pooled = draws.reshape(-1, *draws.shape[-2:])
+    deviations = pooled - pooled.mean(axis=0)
+    return np.asarray(np.einsum("snd,sne->nde", deviations, deviations) / max(len(pooled) - 1, 1))
+
+
+def ellipse_axes(covariance: Array, level: float = 0.95) -> tuple[Array, Array, Array]:
+    """Long and short semi-axes, and the long one's angle, of normal regions of ``(..., 2, 2)``."""
+    variances, directions = np.linalg.eigh(covariance)
+    radii = np.sqrt(-2 * np.log1p(-level) * np.maximum(variances, 0))
+    angles = np.arctan2(directions[..., 1, 1], directions[..., 0, 1]) % np.pi
+    return radii[..., 1], radii[..., 0], angles

@@ -1,0 +1,117 @@
+"""The posterior mode of the candidates, with the voters integrated out on a grid.
+
+On a grid the model is a mixture with fixed weights, so the mixture's E step does the work.
+"""
+
+from functools import reduce
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+
+from stvlab.arrays import Array
+from stvlab.ballots import Ballots
+from stvlab.inference.parallel import stop_if_cancelled
+from stvlab.latent.geometry import linear_form, principal_axes, pulled_back
+from stvlab.mixture.kernels import LEAST_LOG_SUPPORT, e_step, expect_choices, new_tables
+from stvlab.mixture.tree import build_tree
+
+if TYPE_CHECKING:
+    from stvlab.latent.model import LatentSpace
+
+# Points along each axis, by the number of dimensions.
+FINE = {1: 40, 2: 17, 3: 9, 4: 7}
+_COARSE = {1: 15, 2: 9, 3: 5, 4: 4}
+_LEAST_WEIGHT = 1e-5  # relative to the heaviest point
+_SKETCH_BALLOTS = 2000
+
+
+class Peak(NamedTuple):
+    columns: Array  # a row for each candidate: their valence, then their position
+    log_posterior: float
+    converged: bool
+
+
+def normal_grid(dimensions: int, points: int) -> tuple[Array, Array]:
+    """Gauss-Hermite points and weights for a standard normal, without the far corners."""
+    line, line_weights = hermegauss(points)
+    nodes = np.stack(np.meshgrid(*[line] * dimensions), axis=-1).reshape(-1, dimensions)
+    weights = reduce(np.multiply.outer, [line_weights] * dimensions).ravel()
+    kept = weights > _LEAST_WEIGHT * weights.max()
+    return nodes[kept], weights[kept] / weights[kept].sum()
+
+
+class GridPosterior:
+    def __init__(self, model: "LatentSpace", ballots: Ballots, points: int) -> None:
+        self._model, self._total = model, ballots.total
+        rankings, counts, _ = ballots.distinct
+        nodes, weights = normal_grid(model.dimensions, points)
+        self._design = np.column_stack([np.ones(len(nodes)), model.prior_sd * nodes])
+        self._tree = build_tree(rankings, counts, len(ballots.candidates))
+        self._tables = new_tables(self._tree, len(nodes), 1)
+        self._tables.weights[0, : len(nodes)] = weights
+
+    def log_density(self, columns: Array) -> tuple[float, Array]:
+        """The log-likelihood plus the prior's exponent, and the gradient of that."""
+        tables, nodes = self._tables, len(self._design)
+        support = linear_form(columns[:, 1:], columns[:, 0]) @ self._design.T
+        tables.log_support[:, :nodes] = np.maximum(support - support.max(axis=0), LEAST_LOG_SUPPORT)
+        loglik = e_step(self._tree, tables, np.ones(1))
+        expect_choices(self._tree, tables, 1)
+        by_form = (tables.chosen - tables.expected)[:, :nodes] @ self._design
+        precision = self._model.prior_sd**-2
+        return (
+            float(loglik - precision / 2 * (columns**2).sum()),
+            pulled_back(by_form, columns[:, 1:]) - precision * columns,
+        )
+
+    def climb(self, start: Array, tolerance: float, max_iterations: int) -> Peak:
+        """Climb until no slope, per ballot and per unit of utility, is over ``tolerance``."""
+        from scipy.optimize import minimize
+
+        # In units that change a typical voter's utilities alike. Without valence its unit is 0.
+        units = np.full(start.shape[1], self._model.dimensions / 2 / self._model.prior_sd)
+        units[0] = self._model.valence
+
+        def columns_at(free: Array) -> Array:
+            columns = free.reshape(start.shape) * units
+            return np.asarray(columns - columns.mean(axis=0))
+
+        def cost(free: Array) -> tuple[float, Array]:
+            stop_if_cancelled()
+            value, gradient = self.log_density(columns_at(free))
+            gradient = (gradient - gradient.mean(axis=0)) * units
+            return -value / self._total, -gradient.ravel() / self._total
+
+        free = (start / np.where(units > 0, units, 1)).ravel()
+        options = {"gtol": tolerance, "ftol": 0, "maxiter": max_iterations, "maxcor": 30}
+        found = minimize(cost, free, jac=True, method="L-BFGS-B", options=options)
+        converged = bool(np.abs(found.jac).max() <= tolerance)
+        return Peak(columns_at(found.x), float(-found.fun * self._total), converged)
+
+
+def sketch(model: "LatentSpace", ballots: Ballots, seed: int, starts: int = 3) -> Array:
+    """A rough mode, from a coarse grid and a sample of the ballots, on its principal axes.
+
+    The sample ignores the seed, so that the same ballots give a map the same way up.
+    """
+    sample = ballots.sample(_SKETCH_BALLOTS) if ballots.total > _SKETCH_BALLOTS else ballots
+    posterior = GridPosterior(model, sample, _COARSE[model.dimensions])
+    first = _principal_scores(sample, model.dimensions) * model.dimensions / model.prior_sd
+    rng = np.random.default_rng(seed)
+    guesses = [first, *(first.std() * rng.standard_normal(first.shape) for _ in range(starts - 1))]
+    peaks = [posterior.climb(np.pad(guess, ((0, 0), (1, 0))), 1e-3, 60) for guess in guesses]
+    # A later start must do clearly better, or the choice would hang on the grid's own error.
+    best = max(peaks, key=lambda peak: peak.log_posterior + 2 * (peak is peaks[0])).columns
+    return np.column_stack([best[:, 0], best[:, 1:] @ principal_axes(best[:, 1:])])
+
+
+def _principal_scores(ballots: Ballots, dimensions: int) -> Array:
+    """The candidates' loadings on the main ways in which voters' rankings differ."""
+    rankings, counts, _ = ballots.distinct
+    # The spare last column takes the padding, -1.
+    scores = np.zeros((len(counts), len(ballots.candidates) + 1))
+    np.put_along_axis(scores, rankings.astype(int), 0.75 ** np.arange(rankings.shape[1]), axis=1)
+    scores = scores[:, :-1] - scores[:, :-1].mean(axis=1, keepdims=True)
+    covariance = np.cov(scores.T, fweights=counts, bias=True)
+    return np.asarray(np.linalg.eigh(covariance)[1][:, : -dimensions - 1 : -1])

@@ -1,0 +1,172 @@
+"""The likelihood of ballots whose voters each stand somewhere, and its derivatives.
+
+``form`` is `geometry.linear_form`. In `evaluate`, every inner loop runs across a block of voters,
+so that it compiles to SIMD.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from stvlab.arrays import Array
+from stvlab.jit import kernel, vector_kernel
+
+_LEAST_EXPONENT = -700.0
+# A product of this many choice probabilities stays far from underflow.
+_LEVELS_PER_LOG = 16
+
+
+@intrinsic
+def _float_from_bits(typing_context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(types.float64))
+
+    return types.float64(types.int64), generate
+
+
+@vector_kernel
+def exp_of_negative(x: float) -> float:
+    """``exp(x)`` for ``x <= 0``, good to 12 digits. A call to libm would stop SIMD."""
+    x = x if x > _LEAST_EXPONENT else _LEAST_EXPONENT
+    twos = np.int32(x * 1.4426950408889634 - 0.5)
+    r = x - twos * 0.6931471805599453
+    square = r * r
+    even = 1 / 24 + square * (1 / 720 + square * (1 / 40320 + square * (1 / 3628800)))
+    odd = 1 / 120 + square * (1 / 5040 + square * (1 / 362880))
+    series = 1 + square * (1 / 2 + square * even) + r * (1 + square * (1 / 6 + square * odd))
+    return series * _float_from_bits((np.int64(twos) + 1023) << 52)  # type: ignore[no-any-return]
+
+
+@vector_kernel
+def evaluate(
+    form: Array, voters: Array, picks: Array, depths: Array, with_gradient: bool
+) -> tuple[Array, Array, Array]:
+    """Each voter's log-likelihood, and the total's gradients in ``form`` and in ``voters``.
+
+    ``voters`` is ``(D, blocks, lanes)``. ``picks`` is ``(blocks, levels, lanes)``, padded with the
+    number of candidates, and ``depths`` says how many levels each block uses.
+    """
+    dimensions, blocks, lanes = voters.shape
+    candidates = len(form)
+    logliks = np.empty((blocks, lanes))
+    by_form = np.zeros((candidates, 1 + dimensions))
+    by_voter = np.zeros((dimensions, blocks if with_gradient else 0, lanes))
+    weight = np.empty((candidates + 1, lanes))
+    chosen, inverse = np.empty((picks.shape[1], lanes)), np.empty((picks.shape[1], lanes))
+    top, total, product = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+
+    for block in range(blocks):
+        for lane in range(lanes):
+            top[lane], total[lane], product[lane] = -np.inf, 0.0, 1.0
+            weight[candidates, lane] = logliks[block, lane] = 0.0
+        for j in range(candidates):
+            intercept, slope = form[j, 0], form[j, 1]
+            for lane in range(lanes):
+                weight[j, lane] = intercept + slope * voters[0, block, lane]
+            for d in range(dimensions - 1):
+                slope = form[j, 2 + d]
+                for lane in range(lanes):
+                    weight[j, lane] += slope * voters[1 + d, block, lane]
+            for lane in range(lanes):
+                top[lane] = weight[j, lane] if weight[j, lane] > top[lane] else top[lane]
+        for j in range(candidates):
+            for lane in range(lanes):
+                weight[j, lane] = exp_of_negative(weight[j, lane] - top[lane])
+
+        # Denominators are built up from the unranked, as subtracting the chosen would cancel.
+        depth = depths[block]
+        for level in range(depth):
+            for lane in range(lanes):
+                pick = picks[block, level, lane]
+                chosen[level, lane] = weight[pick, lane]
+                weight[pick, lane] = 0.0
+        for j in range(candidates):
+            for lane in range(lanes):
+                total[lane] += weight[j, lane]
+        for done in range(depth):
+            level = depth - 1 - done
+            for lane in range(lanes):
+                own = chosen[level, lane]
+                total[lane] += own
+                share = 1 / total[lane]
+                inverse[level, lane] = share if own > 0 else 0.0
+                product[lane] *= own * share if own > 0 else 1.0
+            if level % _LEVELS_PER_LOG == 0:
+                for lane in range(lanes):
+                    logliks[block, lane] += np.log(product[lane])
+                    product[lane] = 1.0
+        if not with_gradient:
+            continue
+
+        # `weight` becomes the derivative in each utility: times chosen, less times expected.
+        for lane in range(lanes):
+            total[lane] = 0.0
+        for level in range(depth):
+            for lane in range(lanes):
+                total[lane] += inverse[level, lane]
+                chosen[level, lane] = 1 - chosen[level, lane] * total[lane]
+        for j in range(candidates):
+            for lane in range(lanes):
+                weight[j, lane] *= -total[lane]
+        for level in range(depth):
+            for lane in range(lanes):
+                weight[picks[block, level, lane], lane] = chosen[level, lane]
+        for j in range(candidates):
+            summed = 0.0
+            for lane in range(lanes):
+                summed += weight[j, lane]
+            by_form[j, 0] += summed
+            for d in range(dimensions):
+                summed, slope = 0.0, form[j, 1 + d]
+                for lane in range(lanes):
+                    summed += weight[j, lane] * voters[d, block, lane]
+                    by_voter[d, block, lane] += slope * weight[j, lane]
+                by_form[j, 1 + d] += summed
+    return logliks, by_form, by_voter
+
+
+@kernel
+def derivatives(form: Array, voters: Array, picks: Array) -> Array:
+    """``(1 + D, candidates, rows)``: the score in each utility, then its slopes in the voter.
+
+    ``voters`` is ``(D, rows)`` and ``picks`` is ``(rows, levels)``, padded as for `evaluate`.
+    """
+    dimensions, rows = voters.shape
+    candidates, levels = len(form), picks.shape[1]
+    result = np.empty((1 + dimensions, candidates, rows))
+    weight, last = np.empty(candidates), np.empty(candidates, np.int64)
+    sums, running = np.empty((levels, 1 + dimensions)), np.empty((levels, 1 + dimensions))
+    for row in range(rows):
+        depth, top = 0, -np.inf
+        while depth < levels and picks[row, depth] < candidates:
+            depth += 1
+        for j in range(candidates):
+            weight[j], last[j] = form[j, 0], depth
+            for d in range(dimensions):
+                weight[j] += form[j, 1 + d] * voters[d, row]
+            top = max(top, weight[j])
+        for level in range(depth):
+            last[picks[row, level]] = level
+            for d in range(1 + dimensions):
+                sums[level, d] = 0.0
+        for j in range(candidates):
+            weight[j] = exp_of_negative(weight[j] - top)
+            level = min(last[j], depth - 1)
+            sums[level, 0] += weight[j]
+            for d in range(1, 1 + dimensions):
+                sums[level, d] += weight[j] * form[j, d]
+        for level in range(depth - 2, -1, -1):
+            for d in range(1 + dimensions):
+                sums[level, d] += sums[level + 1, d]
+        for level in range(depth):
+            for d in range(1 + dimensions):
+                term = sums[level, d] / sums[level, 0] / sums[level, 0]
+                running[level, d] = term + (running[level - 1, d] if level else 0.0)
+        for j in range(candidates):
+            level = min(last[j], depth - 1)
+            result[0, j, row] = (last[j] < depth) - weight[j] * running[level, 0]
+            for d in range(1, 1 + dimensions):
+                result[d, j, row] = weight[j] * (running[level, d] - form[j, d] * running[level, 0])
+    return result

@@ -1,0 +1,218 @@
+"""What any map of the candidates can tell, and the maps that carry no uncertainty."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from stvlab.arguments import checked_seed, one_of
+from stvlab.arrays import Array, frozen
+from stvlab.ballots import Ballots
+from stvlab.errors import InputError
+from stvlab.inference.ballot_fit import BallotFit
+from stvlab.inference.simulation import draw_lengths, draw_rankings, simulated_ballots
+from stvlab.latent.electorate import free_choices
+from stvlab.latent.geometry import linear_form, procrustes, utilities, variance_shares
+from stvlab.latent.places import ballot_posterior, likeliest_places
+from stvlab.results import Summary
+from stvlab.saving import savable
+
+if TYPE_CHECKING:
+    from stvlab.latent.model import LatentSpace
+    from stvlab.plots.canvas import Plot
+
+# The thesis keeps a dimension that holds at least this share of the candidates' variance.
+LEAST_USEFUL_SHARE = 0.2
+_VOTERS_AT_ONCE = 100_000
+
+
+class Place(NamedTuple):
+    """Where a ballot puts its voter: the posterior mean and covariance."""
+
+    mean: pd.Series
+    covariance: pd.DataFrame
+
+
+class MapFit(BallotFit):
+    """Base of the fits. ``_table`` has a row for each candidate: valence, then position."""
+
+    model: "LatentSpace"
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """Candidates x dimensions, which count from 1."""
+        return pd.DataFrame(self._table[:, 1:], self._names, self._dimensions, copy=True)
+
+    @property
+    def valence(self) -> pd.Series:
+        """Each candidate's appeal apart from their place, centred on 0. All 0 without valence."""
+        return pd.Series(self._table[:, 0], self._names, name="valence", copy=True)
+
+    @property
+    def voters(self) -> pd.DataFrame:
+        """A position for each row of ``ballots.rankings``."""
+        places = self._places()[self.ballots.distinct.inverse]
+        return pd.DataFrame(places, columns=self._dimensions).rename_axis("ballot")
+
+    @property
+    def distances(self) -> pd.DataFrame:
+        """Between candidates. Unlike coordinates, they don't depend on how the map is turned."""
+        positions = self._table[:, 1:]
+        apart = np.linalg.norm(positions[:, None] - positions, axis=2)
+        return pd.DataFrame(apart, self._names, self._names)
+
+    @property
+    def variance_explained(self) -> pd.Series:
+        """The share of the candidates' variance along each principal axis."""
+        return pd.Series(variance_shares(self._table[:, 1:]), self._dimensions, name="share")
+
+    @property
+    def useful_dimensions(self) -> int:
+        """The thesis's rule: how many axes each hold at least 20% of that variance."""
+        return int((self.variance_explained >= LEAST_USEFUL_SHARE).sum())
+
+    def support_at(self, point: ArrayLike) -> pd.Series:
+        """The first-preference chances of a voter at ``point``."""
+        place = self._point("point", point)[None]
+        [utility] = utilities(self._table[:, 1:], self._table[:, 0], place)
+        support = np.exp(utility - utility.max())
+        return pd.Series(support / support.sum(), self._names, name="support")
+
+    def locate(self, ranking: Sequence[str]) -> Place:
+        """Where on this map the voter who cast ``ranking`` probably is."""
+        names = [ranking] if isinstance(ranking, str) else ranking
+        numbers = list(dict.fromkeys(self.ballots.numbers(names)))
+        mean, covariance = ballot_posterior(self._form, numbers, self.model.prior_sd)
+        axes = self._dimensions
+        return Place(pd.Series(mean, axes, name="position"), pd.DataFrame(covariance, axes, axes))
+
+    def moved(
+        self, candidate: str, position: ArrayLike | None = None, *, valence: float | None = None
+    ) -> "CandidateMap":
+        """A what-if map with one candidate changed and all else as it was, to `recount`."""
+        [number], table = self.ballots.numbers([candidate]), self._table.copy()
+        if position is not None:
+            table[number, 1:] = self._point("position", position)
+        if valence is not None:
+            [table[number, 0]] = self._point("valence", valence, 1)
+        return CandidateMap(self.model, self.ballots, table)
+
+    def aligned_to(self, other: "MapFit | pd.DataFrame") -> Self:
+        """This fit, rotated or reflected to match another's `positions`, and never rescaled."""
+        target = other.positions if isinstance(other, MapFit) else other
+        alike = isinstance(target, pd.DataFrame) and target.shape == self.positions.shape
+        if not alike or set(target.index) != set(self._names):
+            raise InputError("Only maps with the same candidates and dimensions can be aligned.")
+        return self._turned(procrustes(self._table[:, 1:], target.loc[self._names].to_numpy(float)))
+
+    def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
+        """Draw new voters from the model's normal electorate, and a ballot for each."""
+        rng = np.random.default_rng(checked_seed(seed))
+        table, lengths = self._drawn_table(rng), draw_lengths(self.ballots, size, rng)
+        rankings = np.full((len(lengths), lengths.max()), -1, np.int16)
+        for first in range(0, len(lengths), _VOTERS_AT_ONCE):
+            part = lengths[first : first + _VOTERS_AT_ONCE]
+            voters = self.model.prior_sd * rng.standard_normal((len(part), self.model.dimensions))
+            support = utilities(table[:, 1:], table[:, 0], voters)
+            drawn = draw_rankings(support, np.arange(len(part)), part, rng)
+            rankings[first : first + len(part), : drawn.shape[1]] = drawn
+        return simulated_ballots(self.ballots, rankings)
+
+    def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
+        """The ``"map"`` on two of its ``dimensions``, or the ``"variance"`` along each."""
+        from stvlab.plots.latent.stills import plot_map, plot_variance
+
+        if one_of("plot", kind, ("map", "variance")) == "variance":
+            return plot_variance(self)
+        return plot_map(self, dimensions)
+
+    @property
+    def _table(self) -> Array:
+        raise NotImplementedError
+
+    def _turned(self, turn: Array) -> Self:
+        raise NotImplementedError
+
+    def _drawn_table(self, rng: np.random.Generator) -> Array:
+        return self._table
+
+    def _places(self) -> Array:
+        """``(distinct ballots, D)``."""
+        choices = free_choices(self.ballots.distinct.rankings, len(self._names))
+        return likeliest_places(self._form, choices, self.model.prior_sd)
+
+    @property
+    def _form(self) -> Array:
+        return linear_form(self._table[:, 1:], self._table[:, 0])
+
+    @property
+    def _names(self) -> pd.Index:
+        return pd.Index(self.ballots.candidates, name="candidate")
+
+    @property
+    def _dimensions(self) -> pd.Index:
+        return pd.RangeIndex(1, self.model.dimensions + 1, name="dimension")
+
+    def _point(self, name: str, value: Any, size: int | None = None) -> Array:
+        size = size or self.model.dimensions
+        try:
+            point = np.asarray(value, float).reshape(size)
+        except (TypeError, ValueError):
+            point = np.array([np.nan])
+        if not np.isfinite(point).all():
+            wanted = "a number" if size == 1 else f"{size} numbers, one for each dimension"
+            raise InputError(f"{name} must be {wanted}, not {value!r}.")
+        return point
+
+    def _described(self, title: str, *lines: str) -> Summary:
+        table = self.positions.rename(columns="dimension {}".format).rename_axis(columns=None)
+        if self.model.valence:
+            table["valence"] = self.valence
+        if self.ballots.parties:
+            table.insert(0, "party", self.ballots.parties)
+        shares = ", ".join(f"{share:.0%}" for share in self.variance_explained)
+        spread = f"Variance shares: {shares}; {self.useful_dimensions} reach 20%."
+        data = f"{self.ballots.title or 'Ballots'}: {self.ballots.total:,} ballots."
+        said = [data, *lines, *[spread] * (self.model.dimensions > 1)]
+        return Summary(f"Latent space: {self.model.label}{title}", said, {"Candidates": table})
+
+
+@savable("latent.map")
+@dataclass(frozen=True, eq=False, repr=False)
+class CandidateMap(MapFit):
+    """Candidates at given places. `voters` are at the likeliest place for each ballot."""
+
+    model: "LatentSpace"
+    ballots: Ballots
+    candidates: Array  # a row for each: their valence, then their position
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "candidates", frozen(self.candidates, float))
+
+    @property
+    def _table(self) -> Array:
+        return self.candidates
+
+    def _turned(self, turn: Array) -> Self:
+        turned = np.column_stack([self.candidates[:, 0], self.candidates[:, 1:] @ turn])
+        return replace(self, candidates=turned)
+
+    def _summary(self) -> Summary:
+        return self._described(", at given places")
+
+
+@savable("latent.mode")
+@dataclass(frozen=True, eq=False, repr=False)
+class LatentMode(CandidateMap):
+    """The most probable map. ``log_posterior`` has the voters integrated out, and no constant."""
+
+    seed: int
+    log_posterior: float
+    converged: bool
+
+    def _summary(self) -> Summary:
+        settled = "" if self.converged else " The search had not settled."
+        return self._described(", mode only", f"Log posterior {self.log_posterior:,.1f}.{settled}")

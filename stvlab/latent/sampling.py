@@ -1,0 +1,129 @@
+"""What both samplers share: the start, the voters' random walk, alignment and running means."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.ballots import Ballots
+from stvlab.inference.chains import Draw, State
+from stvlab.latent.electorate import Electorate
+from stvlab.latent.geometry import linear_form, procrustes, random_turn
+
+if TYPE_CHECKING:
+    from stvlab.latent.model import LatentSpace
+
+# How far from the reference map a chain starts, as a share of that map's own spread.
+_SCATTER = 0.6
+_LEAST_SPREAD = 0.1
+_VOTER_ACCEPTANCE = 0.35
+
+
+class Move(NamedTuple):
+    """A proposal about to be judged: it is accepted where ``log_uniform < log_ratio``."""
+
+    who: str  # "voter", for all of them, each judged alone; "candidate"; or "map", for everyone
+    positions: Array
+    voters: Array
+    log_ratio: Array
+    log_uniform: Array
+    candidate: int | None = None
+
+
+class MapSampler:
+    """A `chains.Sampler` that lacks only its moves.
+
+    The state holds ``positions`` and ``valence``, each summing to zero over the candidates;
+    ``voters``, as ``(D, voters)``, with their ``logliks``; and ``frame``, the turn that takes all
+    of them to the chain's own, unaligned, axes. Draws are aligned to ``reference``.
+    """
+
+    def __init__(self, model: "LatentSpace", ballots: Ballots, reference: Array) -> None:
+        """``reference`` has a row for each candidate: their valence, then their position."""
+        self.model, self.reference = model, reference
+        self.electorate = Electorate(ballots)
+        self.precision = model.prior_sd**-2
+        self.watcher: Callable[[State, Move], None] = _ignore
+
+    def start(self, rng: np.random.Generator) -> State:
+        dimensions = self.model.dimensions
+        spread = np.maximum(self.reference.std(axis=0), _LEAST_SPREAD)
+        scattered = self.reference + _SCATTER * spread * rng.standard_normal(self.reference.shape)
+        scattered -= scattered.mean(axis=0)
+        voters = self.model.prior_sd * rng.standard_normal((dimensions, self.electorate.size))
+        state = {
+            "positions": scattered[:, 1:].copy(),
+            "valence": scattered[:, 0] * self.model.valence,
+            "voters": voters,
+            "frame": random_turn(dimensions, rng),
+            "voter_totals": np.zeros_like(voters),
+            "voter_step": np.array(self.model.voter_step or self.model.prior_sd),
+        }
+        state["logliks"] = self.electorate.logliks(form_of(state), voters)
+        return state
+
+    def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
+        draw = self.describe(state, self.move(state, rng, number, warmup))
+        if number > warmup:
+            state["voter_totals"] += np.einsum("de,dv->ev", self.alignment(state), state["voters"])
+        return draw
+
+    def move(
+        self, state: State, rng: np.random.Generator, number: int, warmup: int
+    ) -> tuple[float, float]:
+        """Move everyone, and give the shares of voters' and of candidates' proposals accepted."""
+        raise NotImplementedError
+
+    def alignment(self, state: State) -> Array:
+        return procrustes(state["positions"], self.reference[:, 1:])
+
+    def describe(self, state: State, accepted: tuple[float, float]) -> Draw:
+        """What is kept of a sweep. ``positions @ turn`` undoes the alignment."""
+        alignment = self.alignment(state)
+        return {
+            "positions": state["positions"] @ alignment,
+            "valence": state["valence"],
+            "loglik": state["logliks"].sum(),
+            "accepted": np.array(accepted),
+            "turn": alignment.T @ state["frame"],
+        }
+
+    def walk_voters(self, state: State, rng: np.random.Generator, rate: float) -> float:
+        """One random-walk step for each voter, tuning its size at ``rate``."""
+        voters = state["voters"]
+        proposed = voters + state["voter_step"] * rng.standard_normal(voters.shape)
+        accepted = self.judge_voters(state, rng, proposed, 0.0)
+        if self.model.voter_step is None:
+            state["voter_step"] = state["voter_step"] * np.exp(rate * (accepted - _VOTER_ACCEPTANCE))
+        return accepted
+
+    def judge_voters(
+        self, state: State, rng: np.random.Generator, proposed: Array, correction: Array | float
+    ) -> float:
+        """Accept or reject each voter's proposal. Given the candidates, voters are independent.
+
+        ``correction`` is the log of the reverse proposal's density over the forward one's.
+        """
+        voters, logliks = state["voters"], self.electorate.logliks(form_of(state), proposed)
+        farther = np.einsum("dv,dv->v", proposed - voters, proposed + voters)
+        log_ratio = logliks - state["logliks"] - self.precision / 2 * farther + correction
+        log_uniform = -rng.standard_exponential(len(logliks))
+        self.watcher(state, Move("voter", state["positions"], proposed, log_ratio, log_uniform))
+        accepted = log_uniform < log_ratio
+        state["voters"] = np.where(accepted, proposed, voters)
+        state["logliks"] = np.where(accepted, logliks, state["logliks"])
+        return np.count_nonzero(accepted[: self.electorate.total]) / self.electorate.total
+
+
+def form_of(state: State) -> Array:
+    return linear_form(state["positions"], state["valence"])
+
+
+def tuning_rate(number: int, warmup: int) -> float:
+    """How hard sweep ``number`` pulls a step size: less and less, and not at all after warm-up."""
+    return min(1.0, 3 * number**-0.6) if number <= warmup else 0.0
+
+
+def _ignore(state: State, move: Move) -> None:
+    pass

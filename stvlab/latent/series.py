@@ -1,0 +1,89 @@
+"""Maps of a series of polls, turned to match one another."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from stvlab.arguments import listed, one_of
+from stvlab.ballots import Ballots
+from stvlab.errors import InputError
+from stvlab.latent.fit import LatentFit
+from stvlab.latent.maps import LatentMode
+from stvlab.results import Result, Summary
+from stvlab.saving import Savable, savable
+
+if TYPE_CHECKING:
+    from stvlab.latent.model import LatentSpace
+    from stvlab.plots.canvas import Plot
+
+PollFit = LatentFit | LatentMode
+
+
+def checked_polls(polls: object) -> dict[str, Ballots]:
+    if not isinstance(polls, Mapping) or not all(isinstance(p, Ballots) for p in polls.values()):
+        raise InputError("A series is a dict from each poll's label to its Ballots, earliest first.")
+    labelled = {str(label): poll for label, poll in polls.items()}
+    if len(labelled) < max(2, len(polls)):
+        raise InputError("A series needs at least two polls, each with a label of its own.")
+    (first, reference), *others = labelled.items()
+    for label, poll in others:
+        if odd := sorted(set(poll.candidates) ^ set(reference.candidates)):
+            raise InputError(
+                f"Polls {first!r} and {label!r} differ in the candidates {listed(odd)}. "
+                "Keep only those who are in every poll."
+            )
+    return labelled
+
+
+@savable("latent.series")
+@dataclass(frozen=True, eq=False, repr=False)
+class MapSeries(Result, Savable):
+    """A map for each poll. ``series[label]`` is that poll's fit."""
+
+    fits: Mapping[str, PollFit]
+
+    @classmethod
+    def aligned(cls, fits: Mapping[str, PollFit]) -> "MapSeries":
+        """Keep the last map as it is, and turn each earlier one to match the next."""
+        *earlier, last = fits
+        turned, following = dict(fits), fits[last]
+        for label in reversed(earlier):
+            following = turned[label] = fits[label].aligned_to(following)
+        return cls(turned)
+
+    def __getitem__(self, label: str) -> PollFit:
+        return self.fits[one_of("poll", label, self.fits)]
+
+    @property
+    def model(self) -> "LatentSpace":
+        return next(iter(self.fits.values())).model
+
+    @property
+    def converged(self) -> bool:
+        return all(fit.converged for fit in self.fits.values())
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """A row for each poll and candidate, and a column for each dimension."""
+        return pd.concat({label: fit.positions for label, fit in self.fits.items()}, names=["poll"])
+
+    @property
+    def valence(self) -> pd.DataFrame:
+        """Polls x candidates."""
+        rows = [fit.valence for fit in self.fits.values()]
+        return pd.DataFrame(rows, pd.Index(list(self.fits), name="poll"))
+
+    def plot(self, *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
+        """Arrows that trace each candidate from poll to poll."""
+        from stvlab.plots.latent.stills import plot_series
+
+        return plot_series(self, dimensions)
+
+    def _summary(self) -> Summary:
+        tables = {"Positions": self.positions}
+        if self.model.valence:
+            tables["Valence"] = self.valence
+        lines = [f"{len(self.fits)} polls, each fitted alone and then turned to match the next."]
+        return Summary(f"Latent space: a series, {self.model.label}", lines, tables)

@@ -85,6 +85,13 @@ class LiveChains:
         """The chains' own states, which the next sweep overwrites: copy what you keep."""
         return [state for state, _ in self._running]
 
+    def chains(self) -> tuple[Chain, ...]:
+        """Copies of the chains as they stand, for a `Run` or to start from again."""
+        return tuple(
+            Chain(copy.deepcopy(state), dict(rng.bit_generator.state), self.number)
+            for state, rng in self._running
+        )
+
     def advance(self, sweeps: int, *, side_by_side: bool = True) -> dict[str, Array]:
         """Make ``sweeps`` more sweeps and return their draws, as ``(chains, sweeps, ...)``."""
         job = partial(_advance, self.sampler, self.number, sweeps, self.warmup)
@@ -115,8 +122,7 @@ class LiveChains:
                     blocks.append(block)
                 report(self.number - first)
         kept = {name: frozen(np.concatenate([b[name] for b in blocks], 1)) for name in blocks[0]}
-        chains = [Chain(s, dict(rng.bit_generator.state), self.number) for s, rng in self._running]
-        return Run(kept, tuple(chains), self.warmup)
+        return Run(kept, self.chains(), self.warmup)
 
 
 def sample(

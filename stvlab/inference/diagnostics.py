@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from stvlab.arrays import Array
+from stvlab.errors import InputError
 from stvlab.inference.parallel import warn_of_convergence
 
 R_HAT_LIMIT = 1.05
 _FEWEST_DRAWS = 8
+_SUSPECTS = 2
 
 
 def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
@@ -29,11 +31,24 @@ def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
     return table
 
 
+def diagnose_suspects(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
+    """`diagnose` for just the few quantities that look worst, which is quick enough to do live."""
+    half = draws.shape[1] // 2
+    if half < _FEWEST_DRAWS // 2:
+        return diagnose(draws, labels)
+    halves = draws[:, -2 * half :].reshape(-1, half, len(labels))
+    within = halves.var(axis=1).mean(axis=0) + 1e-300
+    disagreement = halves.mean(axis=1).var(axis=0) / within
+    stickiness = -(np.diff(halves, axis=1) ** 2).mean(axis=(0, 1)) / within
+    worst = np.unique([np.argsort(sign)[-_SUSPECTS:] for sign in (disagreement, stickiness)])
+    return diagnose(draws[..., worst], [labels[number] for number in worst])
+
+
 def chains_agree(diagnostics: pd.DataFrame) -> bool:
     return bool(diagnostics["r_hat"].max() < R_HAT_LIMIT)
 
 
-def warn_if_chains_disagree(diagnostics: pd.DataFrame) -> None:
+def warn_if_chains_disagree(diagnostics: pd.DataFrame, advice: str = "") -> None:
     if chains_agree(diagnostics):
         return
     r_hat = diagnostics["r_hat"].dropna()
@@ -45,7 +60,7 @@ def warn_if_chains_disagree(diagnostics: pd.DataFrame) -> None:
             f"and should be under {R_HAT_LIMIT}"
         )
     warn_of_convergence(
-        f"{problem}. Draw more with fit.extend(draws), or lengthen the warm-up.",
+        f"{problem}. Draw more with fit.extend(draws), or lengthen the warm-up. {advice}".strip()
     )
 
 
@@ -63,6 +78,15 @@ def deviance_criteria(deviance: Array, deviance_at_mean: float) -> dict[str, flo
         "dic": mean + parameters,
         "pritchard": mean + float(np.var(deviance)) / 4,
     }
+
+
+def posterior_intervals(draws: Array, level: object, index: pd.Index) -> pd.DataFrame:
+    """Means and central intervals of ``(draws, ...)``, a row for each quantity."""
+    if not (isinstance(level, float) and 0 < level < 1):
+        raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
+    flat = draws.reshape(len(draws), -1)
+    lower, upper = np.quantile(flat, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    return pd.DataFrame({"estimate": flat.mean(axis=0), "lower": lower, "upper": upper}, index)
 
 
 def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) -> str:

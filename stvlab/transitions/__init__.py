@@ -1,0 +1,9 @@
+"""Who switched: voter transitions from the totals of two elections."""
+
+from stvlab.transitions.fit import TransitionFit
+from stvlab.transitions.forecasting import Forecast
+from stvlab.transitions.model import Transitions
+from stvlab.transitions.returns import Returns
+from stvlab.transitions.simulation import simulate_fallacy
+
+__all__ = ["Forecast", "Returns", "TransitionFit", "Transitions", "simulate_fallacy"]

@@ -1,0 +1,197 @@
+"""Compiled steps over K units, with I parties at the first election and J at the second.
+
+Write Q for a row of a unit's rates, V = diag(Q) - QQ' and d = e[j] - Q. Raising one rate and
+renormalising the row moves the unit's mean along d and its covariance along dd' - V, so every
+derivative below is made of the products d'Ωd, where Ω is the unit's precision.
+"""
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.jit import kernel, vector_kernel
+
+# Variance added for each elector, so that rates of exactly 0 and 1 leave the likelihood finite.
+VARIANCE_FLOOR = 1e-11
+
+
+@kernel
+def precisions(after: Array, rates: Array, spread: Array) -> tuple[Array, Array]:
+    """Each unit's Ω, ``(K, J, J)``, and the log-determinant of its covariance, ``(K,)``.
+
+    The covariance is the sum over rows of ``spread`` times V. Parties with no votes are left out,
+    as is the largest, which the others determine. Ω is zero in their rows and columns.
+    """
+    units, rows, columns = rates.shape
+    precision, log_determinant = np.zeros((units, columns, columns)), np.zeros(units)
+    kept, work = np.empty(columns, np.int64), np.empty((columns, columns))
+    for k in range(units):
+        largest, floor, size = 0, 0.0, 0
+        for j in range(columns):
+            floor += VARIANCE_FLOOR * after[k, j]
+            if after[k, j] > after[k, largest]:
+                largest = j
+        for j in range(columns):
+            if after[k, j] > 0 and j != largest:
+                kept[size] = j
+                size += 1
+        for a in range(size):
+            for b in range(a + 1):
+                total = floor if a == b else 0.0
+                for i in range(rows):
+                    same = 1.0 if a == b else 0.0
+                    total += spread[k, i] * rates[k, i, kept[a]] * (same - rates[k, i, kept[b]])
+                work[a, b] = work[b, a] = total
+        # Gauss-Jordan in place: the pivots multiply to the determinant.
+        for a in range(size):
+            pivot = max(work[a, a], floor)
+            log_determinant[k] += np.log(pivot)
+            work[a, a], inverse = 1.0, 1 / pivot
+            for c in range(size):
+                work[a, c] *= inverse
+            for b in range(size):
+                if b != a:
+                    factor, work[b, a] = work[b, a], 0.0
+                    for c in range(size):
+                        work[b, c] -= factor * work[a, c]
+        for a in range(size):
+            for b in range(size):
+                precision[k, kept[a], kept[b]] = work[a, b]
+    return precision, log_determinant
+
+
+@kernel
+def slopes(
+    before: Array, after: Array, rates: Array, spread: Array, precision: Array
+) -> tuple[Array, Array]:
+    """Each unit's squared distance, and its log-likelihood's slopes, ``(K, IJ + I)``.
+
+    The slopes are along each cell's d, and then in each row's ``spread``.
+    """
+    units, rows, columns = rates.shape
+    distance, slope = np.zeros(units), np.empty((units, rows * columns + rows))
+    residual, pull = np.empty(columns), np.empty(columns)
+    turned, excess = np.empty(columns), np.empty(columns)
+    for k in range(units):
+        for j in range(columns):
+            residual[j] = after[k, j]
+            for i in range(rows):
+                residual[j] -= before[k, i] * rates[k, i, j]
+        for j in range(columns):
+            total = 0.0
+            for n in range(columns):
+                total += precision[k, j, n] * residual[n]
+            pull[j] = total
+            distance[k] += total * residual[j]
+        for i in range(rows):
+            mean_pull = length = mean_excess = 0.0
+            for j in range(columns):
+                total = 0.0
+                for n in range(columns):
+                    total += precision[k, j, n] * rates[k, i, n]
+                turned[j] = total
+                length += total * rates[k, i, j]
+                mean_pull += pull[j] * rates[k, i, j]
+            for j in range(columns):
+                expected = precision[k, j, j] - 2 * turned[j] + length
+                excess[j] = (pull[j] - mean_pull) ** 2 - expected
+                mean_excess += rates[k, i, j] * excess[j]
+            for j in range(columns):
+                through_mean = before[k, i] * (pull[j] - mean_pull)
+                through_variance = spread[k, i] * (excess[j] - mean_excess) / 2
+                slope[k, i * columns + j] = through_mean + through_variance
+            slope[k, rows * columns + i] = mean_excess / 2
+    return distance, slope
+
+
+@vector_kernel
+def information(
+    before: Array, rates: Array, spread: Array, precision: Array, chain: Array, direction: Array
+) -> Array:
+    """The expected information, summed over units.
+
+    In unit k, parameter p moves ``chain[k, p]`` along number ``direction[p]`` of `slopes`.
+    """
+    units, rows, columns = rates.shape
+    cells, count = rows * columns, len(direction)
+    total, core = np.zeros((count, count)), np.zeros((cells + rows, cells + rows))
+    turned, product = np.empty((rows, columns)), np.empty((columns, columns))
+    across, down = np.empty(columns), np.empty(columns)
+    for k in range(units):
+        for i in range(rows):
+            for j in range(columns):
+                turned[i, j] = 0.0
+                for n in range(columns):
+                    turned[i, j] += precision[k, j, n] * rates[k, i, n]
+        for i in range(rows):
+            for h in range(i + 1):
+                inner = both = 0.0
+                for j in range(columns):
+                    inner += turned[i, j] * rates[k, h, j]
+                    across[j] = down[j] = 0.0
+                for j in range(columns):
+                    for n in range(columns):
+                        value = precision[k, j, n] - turned[h, j] - turned[i, n] + inner
+                        product[j, n] = value
+                        across[j] += rates[k, h, n] * value * value
+                        down[n] += rates[k, i, j] * value * value
+                    both += rates[k, i, j] * across[j]
+                means, variances = before[k, i] * before[k, h], spread[k, i] * spread[k, h] / 2
+                for j in range(columns):
+                    p, q = i * columns + j, h * columns + j
+                    for n in range(columns):
+                        value = product[j, n]
+                        value = means * value + variances * (value**2 - across[j] - down[n] + both)
+                        core[p, h * columns + n] = core[h * columns + n, p] = value
+                    core[p, cells + h] = core[cells + h, p] = spread[k, i] * (across[j] - both) / 2
+                    core[q, cells + i] = core[cells + i, q] = spread[k, h] * (down[j] - both) / 2
+                core[cells + i, cells + h] = core[cells + h, cells + i] = both / 2
+        for p in range(count):
+            if chain[k, p] != 0:
+                for q in range(p + 1):
+                    total[p, q] += chain[k, p] * chain[k, q] * core[direction[p], direction[q]]
+    for p in range(count):
+        for q in range(p):
+            total[q, p] = total[p, q]
+    return total
+
+
+@kernel
+def scale_tables(
+    before: Array, after: Array, rates: Array, factors: Array, most_rounds: int
+) -> tuple[Array, float]:
+    """Iterative scaling: the tables with each unit's totals and the odds ratios of its rates.
+
+    ``factors``, ``(K, J)``, are the column multipliers to start from, and are updated in place.
+    Also returns the tables' Kullback-Leibler divergence from the rates, in votes.
+    """
+    units, rows, columns = rates.shape
+    tables, divergence = np.empty(rates.shape), 0.0
+    sums, reached = np.empty(rows), np.empty(columns)
+    for k in range(units):
+        for done in range(most_rounds):
+            for j in range(columns):
+                reached[j] = 0.0
+            for i in range(rows):
+                total = 1e-200
+                for j in range(columns):
+                    total += rates[k, i, j] * factors[k, j]
+                sums[i], share = total, before[k, i] / total
+                for j in range(columns):
+                    reached[j] += share * rates[k, i, j]
+            settled = True
+            for j in range(columns):
+                if abs(reached[j] * factors[k, j] - after[k, j]) > 1e-10 * after[k, j]:
+                    settled = False
+            if settled or done == most_rounds - 1:
+                break
+            for j in range(columns):
+                # The limits bind only where zeros leave no table with these totals.
+                wanted = after[k, j] / reached[j] if reached[j] > 0 else 1.0
+                factors[k, j] = min(max(wanted, 1e-50), 1e50)
+        for i in range(rows):
+            divergence -= before[k, i] * np.log(sums[i])
+            for j in range(columns):
+                tables[k, i, j] = before[k, i] * rates[k, i, j] * factors[k, j] / sums[i]
+        for j in range(columns):
+            divergence += after[k, j] * np.log(factors[k, j])
+    return tables, divergence

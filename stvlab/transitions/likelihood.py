@@ -1,0 +1,171 @@
+"""The normal approximation to a pair of elections, as a function of one vector of parameters."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.transitions import kernels
+
+# A normal penalty, with standard deviation 2, on the effect of a standardised covariate. Without
+# it the effect on a rate near zero would have no finite estimate.
+EFFECT_PENALTY = 0.25
+_LARGEST_EFFECT = 10.0
+# Lets a row's voters go somewhere in a unit where none of their usual parties stood.
+_TRACE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """What is known of the units before the second election's votes are counted."""
+
+    before: Array  # (K, I), scaled to the second election
+    standing: Array  # (K, J)
+    covariates: Array  # (K, C), standardised
+    allowed: Array  # (I, J): false at structural zeros
+
+    def split(self, parameters: Array) -> tuple[Array, Array, Array]:
+        """Views of the rates (I, J), the correlations 1 / (1 + A) (I,) and the effects (C, I, J)."""
+        rows, columns = self.allowed.shape
+        cells = rows * columns
+        return (
+            parameters[:cells].reshape(rows, columns),
+            parameters[cells : cells + rows],
+            parameters[cells + rows :].reshape(-1, rows, columns),
+        )
+
+    def join(self, matrix: Array, correlations: Array) -> Array:
+        effects = np.zeros(self.covariates.shape[1] * matrix.size)
+        return np.concatenate([matrix.ravel(), correlations, effects])
+
+    def rates(self, parameters: Array) -> Array:
+        """Each unit's expected rates, ``(K, I, J)``."""
+        return self.rates_and_gains(parameters)[0]
+
+    def overall_rates(self, parameters: Array) -> Array:
+        """The rates among all of each party's voters; NaN for a party that had none."""
+        moved = np.einsum("ki,kij->ij", self.before, self.rates(parameters))
+        voters = self.before.sum(axis=0)[:, None]
+        moved *= moved > 100 * _TRACE * voters
+        totals = moved.sum(axis=1, keepdims=True)
+        return moved / np.where(totals > 0, totals, np.nan)
+
+    def rates_and_gains(self, parameters: Array) -> tuple[Array, Array]:
+        """The units' rates, and their ratios to the shared ones."""
+        matrix, _, effects = self.split(parameters)
+        matrix = matrix + _TRACE * self.allowed
+        if len(effects):
+            tilt = np.exp(np.clip(np.tensordot(self.covariates, effects, 1), -100, 100))
+            tilt *= self.standing[:, None, :]
+            sums = np.einsum("kij,ij->ki", tilt, matrix)
+        else:
+            tilt, sums = self.standing[:, None, :], self.standing @ matrix.T
+        gains = tilt * (1 / np.where(sums > 0, sums, np.inf))[:, :, None]
+        return gains * matrix, gains
+
+    def spread(self, parameters: Array) -> Array:
+        """The study's X w: the multiple of each row's one-voter covariance."""
+        return self.before + self.pairs * self.split(parameters)[1]
+
+    @cached_property
+    def pairs(self) -> Array:
+        return self.before * np.maximum(self.before - 1, 0)
+
+
+class Likelihood:
+    """One model's objective on one set of returns, with the limits on its parameters."""
+
+    def __init__(self, kind: str, units: Units, after: Array) -> None:
+        self.kind, self.units, self.after = kind, units, after
+        self.observations = int(units.standing.sum()) - len(after)
+        allowed, terms = units.allowed, units.covariates.shape[1]
+        choices = allowed.sum(axis=1) - 1
+        varies = (choices > 0) & (kind == "dirichlet")
+        self.free_parameters = int(choices.sum() * (1 + terms) + varies.sum())
+
+        cells, reach = np.arange(allowed.size), np.tile(allowed.ravel() * _LARGEST_EFFECT, terms)
+        self.lower = np.concatenate([np.zeros(allowed.size + len(allowed)), -reach])
+        self.upper = np.concatenate([allowed.ravel(), varies, reach])
+        self.penalty = EFFECT_PENALTY * (self.lower < 0)
+        self.direction = np.concatenate(
+            [np.arange(allowed.size + len(allowed)), np.tile(cells, terms)]
+        )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.observations - self.free_parameters
+
+    def at(self, parameters: Array) -> "Point":
+        return Point(self, parameters, least_squares=self.kind == "least-squares")
+
+    def normal_at(self, parameters: Array) -> "Point":
+        """As `at`, but least-squares estimates are scored as the multinomial model's."""
+        return Point(self, parameters, least_squares=False)
+
+    def project(self, parameters: Array) -> Array:
+        """A copy within the limits, whose rows of rates sum to one."""
+        inside = np.clip(parameters, self.lower, self.upper)
+        matrix = self.units.split(inside)[0]
+        matrix /= matrix.sum(axis=1, keepdims=True)
+        return inside
+
+
+class Point:
+    """The objective at some parameters, and on request its derivatives.
+
+    Least squares is cast as a likelihood too, of equal and independent errors, so that one
+    tolerance and one penalty suit all three models.
+    """
+
+    def __init__(self, likelihood: Likelihood, parameters: Array, *, least_squares: bool) -> None:
+        self.parameters, self._likelihood = parameters, likelihood
+        units, after, count = likelihood.units, likelihood.after, likelihood.observations
+        self.rates, self._gains = units.rates_and_gains(parameters)
+        self.residuals = after - (units.before[:, None, :] @ self.rates)[:, 0]
+        if least_squares:
+            variance = float((self.residuals**2).sum()) / count + 1e-6
+            self.spread = np.zeros_like(units.before)
+            self.precision = np.tile(np.eye(after.shape[1]) / variance, (len(after), 1, 1))
+        else:
+            self.spread = units.spread(parameters)
+            self.precision, log_determinants = kernels.precisions(after, self.rates, self.spread)
+        self.distances, self._slopes = kernels.slopes(
+            units.before, after, self.rates, self.spread, self.precision
+        )
+        self.chi_square = float(self.distances.sum())
+        misfit = (
+            count * (math.log(variance) + 1)
+            if least_squares
+            else float(log_determinants.sum()) + self.chi_square
+        )
+        self.loglik = -(count * math.log(2 * math.pi) + misfit) / 2
+        self.objective = self.loglik - float(likelihood.penalty @ parameters**2) / 2
+
+    @cached_property
+    def scores(self) -> Array:
+        """Each unit's share of the gradient, before the penalty."""
+        return self._chain * self._slopes[:, self._likelihood.direction]
+
+    @cached_property
+    def gradient(self) -> Array:
+        return self.scores.sum(axis=0) - self._likelihood.penalty * self.parameters
+
+    def information(self) -> Array:
+        likelihood = self._likelihood
+        expected = kernels.information(
+            likelihood.units.before,
+            self.rates,
+            self.spread,
+            self.precision,
+            self._chain,
+            likelihood.direction,
+        )
+        return expected + np.diag(likelihood.penalty)
+
+    @cached_property
+    def _chain(self) -> Array:
+        units, count = self._likelihood.units, len(self.rates)
+        effects = units.covariates[:, :, None] * self.rates.reshape(count, 1, -1)
+        return np.hstack([self._gains.reshape(count, -1), units.pairs, effects.reshape(count, -1)])

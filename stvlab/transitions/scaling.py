@@ -1,0 +1,74 @@
+"""Units' hidden tables by iterative scaling, and the EM algorithm that is built on them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.inference.em import Iteration, iterate
+from stvlab.transitions import kernels
+from stvlab.transitions.likelihood import Likelihood, Point
+
+_ROUNDS_IN_EM = 2_000
+_ROUNDS_FOR_TABLES = 50_000
+# EM never moves a rate off zero, so an extrapolation stops short of it.
+_SMALLEST_RATE = 1e-9
+# Scaling cannot fill an empty cell, and a unit's totals may need one that the estimates leave so.
+_SMALLEST_SEED = 1e-7
+
+
+def climb_by_em(
+    likelihood: Likelihood,
+    start: Array,
+    *,
+    accelerated: bool,
+    tolerance: float,
+    max_iterations: int,
+) -> Iterator[Iteration]:
+    """EM for the multinomial model.
+
+    Its objective is minus the scaled tables' divergence from the rates: the leading term of the
+    exact log-likelihood, which never falls. The normal approximation peaks close by.
+    """
+    units, after = likelihood.units, likelihood.after
+    factors = np.ones_like(after)
+
+    def update(parameters: Array) -> tuple[float, Array]:
+        rates, gains = units.rates_and_gains(parameters)
+        tables, divergence = kernels.scale_tables(
+            units.before, after, rates, factors, _ROUNDS_IN_EM
+        )
+        # Where every party stands everywhere, this is just the row's total.
+        exposure = np.einsum("ki,kij->ij", units.before, gains)
+        following = parameters.copy()
+        matrix = units.split(following)[0]
+        np.divide(tables.sum(axis=0), exposure, out=matrix, where=exposure > 0)
+        matrix /= matrix.sum(axis=1, keepdims=True)
+        return -divergence, following
+
+    def project(parameters: Array) -> Array:
+        return likelihood.project(np.maximum(parameters, _SMALLEST_RATE))
+
+    return iterate(
+        update,
+        start,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        project=project if accelerated else None,
+    )
+
+
+def unit_tables(likelihood: Likelihood, point: Point) -> Array:
+    """Each unit's estimated table, ``(K, I, J)``, with that unit's own totals."""
+    units, rates = likelihood.units, point.rates
+    if likelihood.kind == "dirichlet":
+        # Rows that vary more between units take more of a unit's residual.
+        pull = (point.precision @ point.residuals[:, :, None]).transpose(0, 2, 1)
+        pull = pull - (rates * pull).sum(axis=2, keepdims=True)
+        weight = point.spread / np.maximum(units.before, 1e-9)
+        rates = rates * np.maximum(1 + weight[:, :, None] * pull, 0.01)
+    seeds = np.maximum(rates, _SMALLEST_SEED * units.allowed * units.standing[:, None, :])
+    factors = np.ones_like(likelihood.after)
+    return kernels.scale_tables(units.before, likelihood.after, seeds, factors, _ROUNDS_FOR_TABLES)[
+        0
+    ]

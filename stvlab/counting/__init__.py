@@ -1,7 +1,10 @@
 """Counting by the single transferable vote, under four sets of rules."""
 
 from stvlab.counting.api import count, steps
+from stvlab.counting.journey import Journey
+from stvlab.counting.luck import Luck
 from stvlab.counting.result import Count
-from stvlab.counting.stage import Lot, Stage
+from stvlab.counting.stage import Stage
+from stvlab.counting.what_if import WhatIf
 
-__all__ = ["Count", "Lot", "Stage", "count", "steps"]
+__all__ = ["Count", "Journey", "Luck", "Stage", "WhatIf", "count", "steps"]

@@ -36,7 +36,7 @@ def count(
         For a Dáil by-election, all the constituency's seats. They set the expenses line.
     """
     contest = checked_contest(ballots, seats, rules, seed, lots, mix, constituency_seats)
-    return Count(rules, contest, tuple(records(contest, rules)))
+    return Count._of(contest, rules)
 
 
 def steps(

@@ -112,7 +112,7 @@ def _pooled(group: Array, votes: Array, waiting: int) -> str:
 
 def why_together(words: Words, group: Array, above: int, votes: Array, waiting: int) -> Reason:
     return Reason(
-        f"Why do {len(group):,} go out together?",
+        f"Why do these {'two' if len(group) == 2 else len(group)} go out together?",
         f"If one of them collected all their votes, that would make "
         f"{_pooled(group, votes, waiting)}, still fewer than {words.standings([above], votes)}. "
         "None of them can survive, whoever goes first.",

@@ -47,3 +47,7 @@ class Record:
     reasons: tuple[Callable[[Words], Reason], ...]
     parcel: Parcel | None = None
     keep: Mapping[int, int] | None = None  # Meek's keep factors, for the elected
+
+    @property
+    def excluded(self) -> tuple[int, ...]:
+        return self.givers if self.action == "exclusion" else ()

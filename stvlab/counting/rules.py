@@ -20,7 +20,7 @@ class Rules(NamedTuple):
 
 RULES = {
     "irish": Rules(
-        "Irish (Dáil)", irish.run, following.whole_paper, stage_word="count", order_matters=True
+        "Irish", irish.run, following.whole_paper, stage_word="count", order_matters=True
     ),
     "irv": Rules(
         "Instant runoff", irv.run, following.whole_paper, stage_word="count", one_seat=True

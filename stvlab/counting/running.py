@@ -9,9 +9,8 @@ from stvlab.counting.record import Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.words import Words
 from stvlab.errors import InputError
+from stvlab.inference.parallel import stop_if_cancelled
 
-# Within these, every product of two quantities fits 64 bits.
-MOST_PAPERS = 20_000_000
 MOST_SEATS = 5_000
 
 
@@ -46,8 +45,6 @@ def checked_contest(
             f"A count needs Ballots, not {type(ballots).__name__}. Get them from sl.read_ballots, "
             "sl.datasets.load or sl.Ballots.from_rankings."
         )
-    if ballots.total > MOST_PAPERS:
-        raise InputError(f"A count takes up to {MOST_PAPERS:,} ballots, not {ballots.total:,}.")
     seats = _seats(ballots, seats, one_of("rules", rules, RULES))
     if not isinstance(lots, Iterable) or isinstance(lots, str):
         raise InputError(f"lots must be a list of the names drawn, in order, not {lots!r}.")
@@ -68,4 +65,6 @@ def checked_contest(
 def records(contest: Contest, rules: str) -> Iterator[Record]:
     chosen = RULES[rules]
     words = Words(contest.ballots.candidates, chosen.decimals, chosen.stage_word)
-    return chosen.run(Ledger(contest, words))
+    for record in chosen.run(Ledger(contest, words)):
+        stop_if_cancelled()
+        yield record

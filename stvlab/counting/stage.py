@@ -74,21 +74,21 @@ class Stage(Result):
     @property
     def excluded(self) -> tuple[str, ...]:
         """Those excluded at the start of this stage."""
-        return self.givers if self.action == "exclusion" else ()
+        return self._names(self._record.excluded)
 
     @property
     def quota(self) -> float:
-        return in_votes(self._record.quota, self._words)  # type: ignore[no-any-return]
+        return in_votes(self._record.quota, self._words)
 
     @property
     def non_transferable(self) -> float:
         """All the votes that have run out of choices so far."""
-        return in_votes(self._record.non_transferable, self._words)  # type: ignore[no-any-return]
+        return in_votes(self._record.non_transferable, self._words)
 
     @property
     def lost(self) -> float:
         """All that rounding has lost so far."""
-        return in_votes(self._record.lost, self._words)  # type: ignore[no-any-return]
+        return in_votes(self._record.lost, self._words)
 
     @property
     def totals(self) -> pd.Series:

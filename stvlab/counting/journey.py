@@ -1,0 +1,70 @@
+"""Where one ballot's vote went."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arrays import Array, frozen
+from stvlab.counting.following import NOBODY
+from stvlab.counting.rules import RULES
+from stvlab.counting.stage import NON_TRANSFERABLE
+from stvlab.errors import InputError
+from stvlab.results import Result, Summary
+
+if TYPE_CHECKING:
+    from stvlab.counting.result import Count
+    from stvlab.plots.canvas import Plot
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Journey(Result):
+    """One ranking, traced through a count by `Count.follow`."""
+
+    count: "Count"
+    ranking: tuple[str, ...]
+    _shares: Array
+    _events: tuple[str, ...]
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """The value that each choice holds at each stage. Every column adds up to one vote.
+
+        The Irish rules move whole papers, so there a fraction is the chance of lying in that pile.
+        """
+        index = pd.Index([*self.ranking, NON_TRANSFERABLE], name="counts for")
+        return pd.DataFrame(self._shares, index, self.count._stage_index, copy=True)
+
+    @property
+    def events(self) -> dict[int, str]:
+        """What happened to the vote, for each stage at which something did."""
+        return {number: event for number, event in enumerate(self._events, start=1) if event}
+
+    def plot(self) -> "Plot":
+        from stvlab.plots.counting import plot_journey
+
+        return plot_journey(self)
+
+    def _summary(self) -> Summary:
+        stages = self.count.stages
+        lines = [f"{stages[number - 1].label}. {event}" for number, event in self.events.items()]
+        title = f"A ballot for {' > '.join(self.ranking)}"
+        return Summary(title, lines, {"Share of the vote": self.shares})
+
+
+def checked_ranking(ranking: Sequence[str]) -> tuple[str, ...]:
+    """One name is a ranking too, and a repeated name counts once."""
+    names = [ranking] if isinstance(ranking, str) else ranking
+    if not isinstance(names, Iterable) or not (unique := tuple(dict.fromkeys(names))):
+        raise InputError(f"A ranking is a list of at least one name, best first, not {ranking!r}.")
+    return unique
+
+
+def trace(count: "Count", ranking: Sequence[str]) -> Journey:
+    names = checked_ranking(ranking)
+    choices = count.ballots.numbers(names)
+    held, events = zip(*RULES[count.rules].follow(count._records, choices), strict=True)
+    shares = np.array([[stage.get(choice, 0.0) for stage in held] for choice in [*choices, NOBODY]])
+    return Journey(count, names, frozen(shares), events)

@@ -1,0 +1,166 @@
+"""The luck of the surplus: the same ballots counted in many different orders."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import whole_number
+from stvlab.arrays import Array, frozen
+from stvlab.counting.ledger import Contest
+from stvlab.counting.record import ELECTED, EXCLUDED, Record
+from stvlab.counting.rules import RULES
+from stvlab.counting.running import records
+from stvlab.counting.stage import candidate_index, in_votes
+from stvlab.counting.words import plural
+from stvlab.inference.parallel import Progress, job_seeds, run_jobs
+from stvlab.results import Result, Summary
+
+if TYPE_CHECKING:
+    from stvlab.counting.result import Count
+    from stvlab.plots.canvas import Plot
+
+Rivals = tuple[int, int] | None
+_MOST_REMIXES = 100_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Luck(Result):
+    """How a count varies with the order of its papers. `Count.remix` makes one.
+
+    ``seeds`` holds each remix's seed: ``sl.count(..., seed=s, mix=True)`` repeats it.
+    """
+
+    count: "Count"
+    seeds: Array
+    _best: Array
+    _won: Array
+    _margins: Array
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        """The highest total that each candidate reached, remixes x candidates."""
+        words = self.count._words
+        index = pd.Index(self.seeds, name="seed")
+        return pd.DataFrame(in_votes(self._best, words), index, candidate_index(words), copy=True)
+
+    @property
+    def rivals(self) -> tuple[str, ...]:
+        """The last winner and the runner-up in the count itself; empty if nobody lost."""
+        return tuple(map(self.count._words.name, _rivals(self.count._records) or ()))
+
+    @property
+    def margin(self) -> float:
+        """How far apart the rivals were in the count itself, when both were last in the race."""
+        stages = self.count._records
+        return float(_margin(stages, _rivals(stages)))
+
+    @property
+    def margins(self) -> pd.Series:
+        """The same in each remix; below zero where the runner-up led."""
+        return pd.Series(self._margins, pd.Index(self.seeds, name="seed"), name="margin", copy=True)
+
+    @property
+    def chances(self) -> pd.Series:
+        """The share of remixes that each candidate won."""
+        return pd.Series(self._won.mean(axis=0), candidate_index(self.count._words), name="chance")
+
+    @property
+    def outcomes(self) -> pd.Series:
+        """How often each set of winners came up."""
+        names = self.count.ballots.candidates
+        times = pd.Series(
+            dict(Counter(", ".join(compress(names, w)) for w in self._won).most_common())
+        )
+        return (times / len(self.seeds)).rename("share").rename_axis("winners")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each candidate's highest total, its range in the remixes, and their chance of a seat."""
+        totals = self.totals
+        columns = {
+            "count": self.count.totals.max(axis=1),
+            "least": totals.min(),
+            "most": totals.max(),
+        }
+        table = pd.DataFrame(columns | {"chance": self.chances})
+        return table.sort_values(["chance", "count"], ascending=False)
+
+    @property
+    def verdict(self) -> str:
+        count, times = self.count, len(self.seeds)
+        if not _can_vary(count):
+            cause = (
+                "No surplus moved"
+                if RULES[count.rules].order_matters
+                else "These rules never pick papers from a pile"
+            )
+            return f"{cause} and no lot was drawn, so every mix gives this very count."
+        won = count._records[-1].status == ELECTED
+        upsets = int((self._won != won).any(axis=1).sum())
+        verdict = f"The winners changed in {f'{upsets:,}' if upsets else 'none'} of {times:,} "
+        verdict += "remix." if times == 1 else "remixes."
+        if self.rivals:
+            verdict += (
+                f" {self.rivals[0]} led {self.rivals[1]} by {self.margin:,.0f} in this count, and "
+                f"by {self._margins.min():,.0f} to {self._margins.max():,.0f} in the remixes."
+            ).replace("by -", "by −")
+        return verdict
+
+    def plot(self) -> "Plot":
+        from stvlab.plots.counting import plot_luck
+
+        return plot_luck(self)
+
+    def _summary(self) -> Summary:
+        title = f"The luck of the surplus: {plural(len(self.seeds), 'recount')}"
+        return Summary(title, [self.verdict], {"Highest total reached": self.table})
+
+
+def _can_vary(count: "Count") -> bool:
+    return any(record.parcel is not None or record.draws for record in count._records)
+
+
+def _rivals(stages: tuple[Record, ...]) -> Rivals:
+    last = stages[-1]
+    losers = np.flatnonzero(last.status != ELECTED).tolist()
+    if not losers:
+        return None
+    out_at = {loser: record.number for record in stages for loser in record.excluded}
+    best = np.max([record.votes for record in stages], axis=0)
+    return last.elected[-1], max(losers, key=lambda c: (out_at.get(c, np.inf), best[c]))
+
+
+def _margin(stages: tuple[Record, ...], rivals: Rivals) -> float:
+    if rivals is None:
+        return np.nan
+    both = next(r for r in reversed(stages) if (r.status[list(rivals)] != EXCLUDED).all())
+    return int(both.votes[rivals[0]] - both.votes[rivals[1]]) / both.words.scale
+
+
+def _measured(stages: tuple[Record, ...], rivals: Rivals) -> tuple[Array, Array, float]:
+    best = np.max([record.votes for record in stages], axis=0)
+    return best, stages[-1].status == ELECTED, _margin(stages, rivals)
+
+
+def _one_remix(
+    contest: Contest, rules: str, rivals: Rivals, seed: int
+) -> tuple[Array, Array, float]:
+    contest = replace(contest, seed=seed, lots=(), mixed=RULES[rules].order_matters)
+    return _measured(tuple(records(contest, rules)), rivals)
+
+
+def remixed(count: "Count", times: int, seed: int, progress: Progress) -> Luck:
+    times = whole_number("times", times, most=_MOST_REMIXES)
+    seeds = [int(stream.generate_state(1)[0]) for stream in job_seeds(seed, times)]
+    rivals = _rivals(count._records)
+    if _can_vary(count):
+        job = partial(_one_remix, count._contest, count.rules, rivals)
+        found = run_jobs(job, seeds, progress=progress, label="Remixing")
+    else:
+        found = [_measured(count._records, rivals)] * times
+    return Luck(count, frozen(seeds), *(frozen(part) for part in zip(*found, strict=True)))

@@ -1,0 +1,5 @@
+"""The lab that steps through a count."""
+
+from stvlab_widgets.counting.lab import CountLab
+
+__all__ = ["CountLab"]

@@ -1,0 +1,59 @@
+"""The bars, with the seats filled so far and the reasons for the stage beside them."""
+
+from typing import TYPE_CHECKING
+
+from stvlab.counting import Count, Stage
+from stvlab.markup import escape
+from stvlab.plots.counting.bars import BarChart
+from stvlab.plots.counting.rows import colours_of
+from stvlab.plots.counting.sheet import reasons_html, swatch
+from stvlab.plots.labels import surnames
+from stvlab_widgets.counting.view import HEIGHT, CountView, placeholder, side_by_side
+from stvlab_widgets.parts.layout import Text
+
+if TYPE_CHECKING:
+    from stvlab_widgets.counting.lab import CountLab
+
+_MOST_EMPTY_SEATS_DRAWN = 12
+_SEAT = (
+    "display:inline-block;min-width:34px;margin:0 4px 4px 0;padding:1px 8px;border-radius:10px;"
+    "font-size:12px;text-align:center;border:1px"
+)
+_HOW_TO_START = (
+    "<p><b>What happens next?</b><br>Votes that cannot help their candidate move to the voter's "
+    "next choice: a winner's <i>surplus</i> above the quota, or all the votes of whoever is last "
+    "and so <i>excluded</i>. Press <b>Step</b> to see them move.</p>"
+)
+
+
+class BarsView(CountView):
+    def __init__(self, lab: "CountLab") -> None:
+        super().__init__(lab)
+        self.pane = lab._pane(placeholder())
+        self.reasons = Text()
+        self.widget = side_by_side(self.pane, self.reasons, (720, 310))
+
+    def load(self, count: Count) -> None:
+        self._chart = BarChart(count, HEIGHT)
+        self.pane.show(self._chart.figure)
+        colours, names = colours_of(count), surnames(count.ballots.candidates)
+        self._seats = [
+            f"<span style='{_SEAT} solid {colours[c]}'>{swatch(colours[c])}"
+            f"{escape(names[c])}</span>"
+            for c in count.ballots.numbers(count.elected)
+        ]
+
+    def show(self, stage: Stage) -> None:
+        count = self.lab.result
+        self._chart.draw(stage.number)
+        filled = sum(len(earlier.elected) for earlier in count.stages[: stage.number])
+        empty = min(count.seats - filled, _MOST_EMPTY_SEATS_DRAWN)
+        seats = self._seats[:filled] + [f"<span style='{_SEAT} dashed #8A8F98'>?</span>"] * empty
+        advice = _HOW_TO_START if stage.number == 1 < len(count.stages) else ""
+        self.reasons.html = (
+            f"<div style='font-size:12.5px;line-height:1.4'><p><b>Seats filled: {filled} of "
+            f"{count.seats}</b></p><p>{''.join(seats)}</p>{reasons_html(stage)}{advice}</div>"
+        )
+
+    def code(self) -> str:
+        return f"result.plot('bars', stage={self.lab.player.current.number})"

@@ -1,0 +1,122 @@
+"""``stvlab fit``: find voting blocs in a ballot file."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import stvlab
+from stvlab.cli.source import takes_ballots
+from stvlab.errors import ConvergenceWarning, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stvlab.ballots import Ballots
+    from stvlab.mixture import MixtureFit
+
+
+@click.command("fit")
+@click.option(
+    "--components", "-k", default=1, show_default=True, help="How many blocs, noise included."
+)
+@click.option(
+    "--damping",
+    default="none",
+    show_default=True,
+    help="none (Plackett-Luce), free, monotone, or a value for each level, as in 1,0.8,free.",
+)
+@click.option("--noise", is_flag=True, help="Make one component rank at random.")
+@click.option(
+    "--gating", metavar="FORMULA", help="Let bloc weights depend on covariates, as in 'age + area'."
+)
+@click.option("--prior", default=0.0, help="Imagined votes that keep sparse data finite; try 0.5.")
+@click.option("--starts", type=int, help="Random starts.  [default: 10, or 1 for one component]")
+@click.option("--seed", default=0, show_default=True, help="Seed of the random starts.")
+@click.option("--max-iterations", type=int, help="Stop each start after this many.")
+@click.option("--errors", is_flag=True, help="Add standard errors.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the summary.")
+@click.option(
+    "--save",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Save the fit, for stvlab.load and the labs.",
+)
+@takes_ballots
+def command(
+    ballots: "Ballots",
+    damping: str,
+    starts: int | None,
+    seed: int,
+    max_iterations: int | None,
+    errors: bool,
+    as_json: bool,
+    save: Path | None,
+    **options: Any,
+) -> None:
+    """Fit a Plackett-Luce or Benter mixture to FILE, a ballot file or a data set's name."""
+    model = stvlab.Mixture(damping=_damping(damping), **options)
+    limit: dict[str, Any] = {} if max_iterations is None else {"max_iterations": max_iterations}
+    with _plain_warnings():
+        fit = model.fit(ballots, starts=starts, seed=seed, **limit)
+    if as_json:
+        click.echo(json.dumps(_record(fit, errors), indent=2, allow_nan=False))
+    else:
+        click.echo(f"{fit}\n\n{fit.standard_errors}" if errors else fit)
+    if save is not None:
+        click.echo(f"Saved {fit.save(save)}", err=True)
+
+
+def _damping(text: str) -> str | list[float | None]:
+    if "," not in text:
+        return text
+    try:
+        return [None if part.strip() == "free" else float(part) for part in text.split(",")]
+    except ValueError as error:
+        raise InputError(
+            f"Cannot read --damping {text!r}. Give a number or 'free' for each level, as in "
+            "1,0.8,free."
+        ) from error
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ConvergenceWarning)
+        yield
+    for warning in caught:
+        click.echo(f"Warning: {warning.message}", err=True)
+
+
+def _record(fit: "MixtureFit", errors: bool) -> dict[str, Any]:
+    gated = fit.model.gating is not None
+    record = {
+        "title": fit.ballots.title,
+        "ballots": fit.ballots.total,
+        "model": asdict(fit.model),
+        "seed": fit.seed,
+        "converged": fit.converged,
+        **fit.criteria,
+        **_estimates(fit, gated),
+        "starts": fit.starts.to_dict("records"),
+        "notes": fit.notes,
+    }
+    if errors:
+        found = fit.standard_errors
+        record["standard_errors"] = {"method": found.method, **_estimates(found, gated)}
+    return record
+
+
+def _estimates(source: Any, gated: bool) -> dict[str, Any]:
+    names = ["weights", "support", "damping", *(["coefficients"] if gated else [])]
+    return {name: _nested(getattr(source, name)) for name in names}
+
+
+def _nested(table: "pd.Series | pd.DataFrame") -> Any:
+    """By row, then by column, with null for a missing value."""
+    cells = table.astype(object).where(table.notna(), None)
+    return cells.to_dict() if table.ndim == 1 else cells.to_dict("index")

@@ -1,0 +1,222 @@
+"""One start's climb: the parameters as a vector, and the update that the EM driver repeats."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from stvlab.arrays import Array, frozen
+from stvlab.errors import InputError
+from stvlab.inference.em import Iteration, iterate
+from stvlab.mixture import gating, kernels
+from stvlab.mixture.blocs import LOWEST_LOG_SUPPORT, NOISE, Blocs, bloc_names
+from stvlab.mixture.damping import Constraint
+from stvlab.mixture.expectation import writable
+from stvlab.mixture.tree import Tree
+from stvlab.saving import savable
+
+# The vector holds roots of the shares. Extrapolation then neither stalls on a share that is heading
+# for zero, as with logs, nor throws it to zero for good, as with the shares themselves.
+_SUPPORT_ROOT = 0.5
+_LEAST_ROOT_WEIGHT = 1e-8
+_GATE_SCALE = 0.25
+_IN_PLACE_OF_ZERO = 1e-3
+
+
+@savable("mixture.run")
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Where one start ended. With a gate, the blocs' weights are averages over the voters."""
+
+    blocs: Blocs
+    coefficients: Array | None  # (blocs, columns), against the first bloc
+    loglik: float
+    trace: Array  # the log-likelihood, plus any log prior, at each iteration
+    converged: bool
+
+    def reordered(self, order: Array, names: list[str]) -> "Run":
+        table = self.coefficients
+        return replace(
+            self,
+            blocs=self.blocs._reordered(order, names),
+            coefficients=None if table is None else frozen(table[order] - table[order[0]]),
+        )
+
+    def largest_first(self) -> "Run":
+        order = np.argsort(-self.blocs.weights, kind="stable")
+        names = [self.blocs.names[k] for k in order]
+        return self.reordered(
+            order, bloc_names(len(order), names.index(NOISE) if NOISE in names else None)
+        )
+
+
+class Stopping(NamedTuple):
+    tolerance: float
+    max_iterations: int
+    accelerate: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model and its ballots, as plain arrays that can be sent to a worker. Noise comes last."""
+
+    tree: Tree
+    candidates: tuple[str, ...]
+    components: int
+    noise: bool
+    constraint: Constraint
+    loose: bool  # use the papers' bound for the damping
+    prior: float
+    gate: gating.Gate | None
+
+    @property
+    def blocs(self) -> int:
+        return self.components - self.noise
+
+    @property
+    def voters(self) -> Array:
+        return np.bincount(self.tree.groups, self.tree.counts)
+
+    @property
+    def imagined_members(self) -> Array:
+        """``(groups, 1)``: the voters that the prior adds to every component."""
+        columns, voters = 1 if self.gate is None else self.gate.design.shape[1], self.voters
+        return (self.prior * columns * voters / voters.sum())[:, None]
+
+    def random_start(self, stream: np.random.SeedSequence) -> Array:
+        size = len(self.candidates)
+        support = np.full((self.components, size), 1 / size)
+        support[: self.blocs] = np.random.default_rng(stream).dirichlet(np.ones(size), self.blocs)
+        weights = np.full(self.components, 1 / self.components)
+        return self._vector(weights, None, support, self.constraint.values)
+
+    def start_at(self, blocs: Blocs, coefficients: Array | None = None) -> Array:
+        if len(blocs.names) != self.components or set(blocs.candidates) != set(self.candidates):
+            raise InputError(
+                f"initial must have {self.components} components and the ballots' candidates."
+            )
+        order = np.argsort([name == NOISE for name in blocs.names], kind="stable")
+        support = blocs.support[order][:, [blocs.candidates.index(n) for n in self.candidates]]
+        support[self.blocs :] = 1.0
+        # EM never moves a share that is exactly zero.
+        weights, support = (
+            np.where(shares > 0, shares, _IN_PLACE_OF_ZERO)
+            for shares in (blocs.weights[order], support)
+        )
+        damping = blocs.damping[: len(self.constraint.values)]
+        return self._vector(
+            weights, None if coefficients is None else coefficients[order], support, damping
+        )
+
+    def _vector(
+        self, weights: Array, coefficients: Array | None, support: Array, damping: Array
+    ) -> Array:
+        if self.gate is None:
+            mixing = np.sqrt(weights)
+        else:
+            # The design is orthonormal, so this is the nearest that it comes to constant weights.
+            constant = np.outer(np.log(weights), self.voters / self.voters.sum() @ self.gate.design)
+            inner = constant if coefficients is None else self.gate.inner(coefficients)
+            mixing = (inner - inner.mean(axis=0)).ravel() * _GATE_SCALE
+        return self.nearest(np.concatenate([mixing, support.T.ravel() ** _SUPPORT_ROOT, damping]))
+
+    def split(self, vector: Array) -> tuple[Array, Array, Array]:
+        """Views of the mixing part, the ``(candidates, components)`` support and the damping."""
+        last = len(vector) - len(self.constraint.values)
+        first = last - self.components * len(self.candidates)
+        return vector[:first], vector[first:last].reshape(-1, self.components), vector[last:]
+
+    def nearest(self, vector: Array) -> Array:
+        """Bring an extrapolated vector back among those allowed, in place."""
+        mixing, roots, damping = self.split(vector)
+        if self.gate is None:
+            np.maximum(np.abs(mixing), _LEAST_ROOT_WEIGHT, out=mixing)
+            mixing /= np.sqrt(mixing @ mixing)
+        np.abs(roots, out=roots)
+        roots /= (roots ** (1 / _SUPPORT_ROOT)).sum(axis=0) ** _SUPPORT_ROOT
+        np.maximum(roots, np.exp(LOWEST_LOG_SUPPORT * _SUPPORT_ROOT), out=roots)
+        damping[:] = self.constraint.nearest(damping)
+        return vector
+
+    def gate_inner(self, mixing: Array) -> Array:
+        return mixing.reshape(self.components, -1) / _GATE_SCALE
+
+    def weights(self, mixing: Array) -> Array:
+        """``(groups, components)``"""
+        if self.gate is None:
+            return (mixing * mixing)[None]
+        return gating.shares(self.gate.design, self.gate_inner(mixing))
+
+    def log_prior(self, vector: Array) -> float:
+        if not self.prior:
+            return 0.0
+        mixing, roots, _ = self.split(vector)
+        of_support = self.prior * np.log(roots[:, : self.blocs]).sum() / _SUPPORT_ROOT
+        return float(of_support + (self.imagined_members * np.log(self.weights(mixing))).sum())
+
+    def run_at(self, iteration: Iteration, trace: list[float]) -> Run:
+        mixing, roots, damping = self.split(iteration.parameters)
+        coefficients = None
+        if self.gate is not None:
+            inner = self.gate_inner(mixing)
+            coefficients = frozen(self.gate.coefficients(inner - inner[0]))
+        blocs = Blocs(
+            roots.T ** (1 / _SUPPORT_ROOT),
+            self.voters @ self.weights(mixing),
+            self.constraint.extended(damping),
+            self.candidates,
+            bloc_names(self.components, self.blocs if self.noise else None),
+        )
+        loglik = iteration.objective - self.log_prior(iteration.parameters)
+        return Run(blocs, coefficients, loglik, frozen(trace), iteration.converged)
+
+    def iterations(self, start: Array, stopping: Stopping) -> Iterator[Iteration]:
+        return iterate(
+            Updater(self),
+            start,
+            tolerance=stopping.tolerance,
+            max_iterations=stopping.max_iterations,
+            project=self.nearest if stopping.accelerate else None,
+        )
+
+    def climb(self, stopping: Stopping, start: Array) -> Run:
+        trace = []
+        for iteration in self.iterations(start, stopping):
+            trace.append(iteration.objective)
+        return self.run_at(iteration, trace)
+
+
+class Updater:
+    """One E step and one M step, on tables of its own."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._tree = problem, writable(problem.tree)
+        self._free = np.array(problem.constraint.free)
+        self._tables = kernels.new_tables(self._tree, problem.components, len(self._free))
+        self._imagined = problem.imagined_members
+
+    def __call__(self, vector: Array) -> tuple[float, Array]:
+        problem, tables, used = self._problem, self._tables, np.s_[:, : self._problem.components]
+        following = vector.copy()
+        mixing, roots, damping = problem.split(following)
+        tables.weights[used] = weights = problem.weights(mixing)
+        tables.log_support[used] = np.log(roots) / _SUPPORT_ROOT
+        loglik = kernels.em_step(
+            self._tree,
+            tables,
+            damping,
+            self._free,
+            problem.blocs,
+            problem.prior,
+            problem.constraint.monotone,
+            problem.loose,
+        )
+        np.exp(tables.log_support[used] * _SUPPORT_ROOT, out=roots)
+        members = tables.members[used] + self._imagined
+        if problem.gate is None:
+            np.maximum(np.sqrt(members[0] / members.sum()), _LEAST_ROOT_WEIGHT, out=mixing)
+        else:
+            inner = problem.gate.step(problem.gate_inner(mixing), weights, members)
+            mixing[:] = inner.ravel() * _GATE_SCALE
+        return loglik + problem.log_prior(vector), following

@@ -1,0 +1,377 @@
+"""One pass of EM over the prefix tree.
+
+Tables have a column for each component, padded for `lanes`. A *tier* is a level with a damping of
+its own: Plackett-Luce has one tier, Benter one for each level. Tables by choice have the row
+``tier * candidates + candidate``.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.jit import kernel
+from stvlab.mixture.lanes import LANES, add_to, all_above, lane_sum, lane_table, load, spread, store
+from stvlab.mixture.tree import BRANCH_ROWS, Tree
+
+# A support is not pushed below this log, so a candidate whom nobody ranks stays finite.
+LEAST_LOG_SUPPORT = -40.0
+# Eight more choices, each at the least support, cannot take a product from here to underflow.
+_RESCALE_EVERY, _RESCALE_BELOW = 8, 1e-30
+# A set's total is found by subtraction when it has more candidates than this, and keeps at least
+# this share of the whole. Below that share, cancellation would cost too many digits.
+_FEW_CANDIDATES, _LEAST_SHARE_LEFT = 16, 1e-5
+
+
+class Tables(NamedTuple):
+    """What the kernels read and write. A climb allocates them once."""
+
+    log_support: Array  # by candidate
+    weights: Array  # by group
+    members: Array  # by group: expected voters
+    powers: Array  # by choice: support to the power of the damping
+    chosen: Array  # by choice: how often it was made
+    expected: Array  # by choice: how often the parameters would have it made
+    moments: Array  # by choice, twice over: for the damping's slope and curvature
+    wholes: Array  # by tier, three times over: sums of the powers and of both moments
+    inverse_totals: Array  # by set: 1 / the sum of its powers
+    reach: Array  # by set: expected voters who choose from it
+    products: Array  # by node of a branch: the chance of the choices so far
+    flows: Array  # by node of a branch: expected voters who pass through
+    log_scales: Array  # (nodes of a branch,) what rescaling took out of the products
+
+
+def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
+    candidates, groups = tree.orders.shape[1], int(tree.groups.max()) + 1
+    choices, sets = tiers * candidates, len(tree.set_rows)
+    nodes = int(np.diff(tree.branch_starts).max()) + 1
+    rows = [candidates, groups, groups, choices, choices, choices, 2 * choices, 3 * tiers]
+    tables = [lane_table(count, components) for count in [*rows, sets, sets, nodes, nodes]]
+    return Tables._make([*tables, np.zeros(nodes)])
+
+
+@kernel
+def _clear(table: Array) -> None:
+    for row in range(table.shape[0]):
+        for lane in range(0, table.shape[1], LANES):
+            store(table, row, lane, spread(0.0))
+
+
+@kernel
+def _raise_to_damping(tables: Tables, damping: Array) -> None:
+    log_support, powers, wholes = tables.log_support, tables.powers, tables.wholes
+    candidates, width = log_support.shape
+    _clear(wholes)
+    for tier in range(len(damping)):
+        for candidate in range(candidates):
+            for k in range(width):
+                power = math.exp(damping[tier] * log_support[candidate, k])
+                powers[tier * candidates + candidate, k] = power
+                wholes[tier, k] += power
+
+
+@kernel
+def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
+    orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
+    powers, wholes = tables.powers, tables.wholes
+    inverse_totals, reach = tables.inverse_totals, tables.reach
+    candidates, width = tables.log_support.shape
+    for each in range(len(set_rows)):
+        row, level = set_rows[each], np.int64(set_levels[each])
+        tier = min(level, last_tier)
+        base, wide = tier * candidates, candidates - level > max(level, _FEW_CANDIDATES)
+        for lane in range(0, width, LANES):
+            total = whole = load(wholes, tier, lane)
+            if wide:
+                for place in range(level):
+                    total = total - load(powers, base + orders[row, place], lane)
+            if not (wide and all_above(total, whole * spread(_LEAST_SHARE_LEFT))):
+                total = spread(0.0)
+                for place in range(level, candidates):
+                    total = total + load(powers, base + orders[row, place], lane)
+            store(inverse_totals, each, lane, spread(1.0) / total)
+            store(reach, each, lane, spread(0.0))
+
+
+@kernel
+def _sweep(tree: Tree, tables: Tables, stride: int) -> float:
+    """Multiply chances down each branch, share out its ballots, and add the shares back up."""
+    counts, groups, ends, starts = tree.counts, tree.groups, tree.ends, tree.branch_starts
+    parents, levels, picks, sets = tree.parents, tree.levels, tree.picks, tree.sets
+    weights, members, powers, chosen = tables.weights, tables.members, tables.powers, tables.chosen
+    inverse_totals, reach = tables.inverse_totals, tables.reach
+    products, flows, log_scales = tables.products, tables.flows, tables.log_scales
+    width, loglik = weights.shape[1], 0.0
+    totals = np.empty(BRANCH_ROWS)
+    for k in range(width):
+        # Padding must not set the scale of the products.
+        products[0, k] = weights[0, k] > 0
+
+    for branch in range(len(starts) - 1):
+        first, size = starts[branch], starts[branch + 1] - starts[branch]
+        for node in range(1, size + 1):
+            at = np.uint64(first + node - 1)
+            parent, among, choice = parents[at], sets[at], levels[at] * stride + picks[at]
+            for lane in range(0, width, LANES):
+                chance = load(powers, choice, lane) * load(inverse_totals, among, lane)
+                store(products, node, lane, load(products, parent, lane) * chance)
+                store(flows, node, lane, spread(0.0))
+            log_scales[node] = log_scales[parent]
+            if levels[at] % _RESCALE_EVERY == _RESCALE_EVERY - 1:
+                largest = 0.0
+                for k in range(width):
+                    largest = max(largest, products[node, k])
+                if largest < _RESCALE_BELOW:
+                    log_scales[node] += math.log(largest)
+                    for k in range(width):
+                        products[node, k] /= largest
+
+        top = branch * BRANCH_ROWS
+        rows = min(BRANCH_ROWS, len(counts) - top)
+        for row in range(rows):
+            at = np.uint64(top + row)
+            end, group, joint = ends[at], groups[at], spread(0.0)
+            for lane in range(0, width, LANES):
+                joint = joint + load(products, end, lane) * load(weights, group, lane)
+            totals[row] = lane_sum(joint)
+        for row in range(rows):
+            at = np.uint64(top + row)
+            loglik += counts[at] * (math.log(totals[row]) + log_scales[ends[at]])
+        for row in range(rows):
+            at = np.uint64(top + row)
+            end, group, each = ends[at], groups[at], spread(counts[at] / totals[row])
+            for lane in range(0, width, LANES):
+                share = load(products, end, lane) * load(weights, group, lane) * each
+                add_to(flows, end, lane, share)
+                add_to(members, group, lane, share)
+
+        for node in range(size, 0, -1):
+            at = np.uint64(first + node - 1)
+            parent, among, choice = parents[at], sets[at], levels[at] * stride + picks[at]
+            for lane in range(0, width, LANES):
+                flow = load(flows, node, lane)
+                add_to(flows, parent, lane, flow)
+                add_to(reach, among, lane, flow)
+                add_to(chosen, choice, lane, flow)
+    return loglik
+
+
+@kernel
+def e_step(tree: Tree, tables: Tables, damping: Array) -> float:
+    """Return the log-likelihood, and fill in ``members``, ``chosen`` and ``reach``."""
+    _raise_to_damping(tables, damping)
+    _total_sets(tree, tables, len(damping) - 1)
+    _clear(tables.members)
+    _clear(tables.chosen)
+    _clear(tables.flows)
+    return _sweep(tree, tables, len(tables.log_support) if len(damping) > 1 else 0)
+
+
+@kernel
+def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
+    """After `e_step`, fill in ``expected``. This and all that follows sees sets, not ballots."""
+    orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
+    powers, wholes, expected = tables.powers, tables.wholes, tables.expected
+    inverse_totals, reach = tables.inverse_totals, tables.reach
+    candidates, width = tables.log_support.shape
+    for_all = np.zeros((tiers, width))
+    _clear(expected)
+    for each in range(len(set_rows)):
+        row, level = set_rows[each], np.int64(set_levels[each])
+        tier = min(level, tiers - 1)
+        base, wide = tier * candidates, candidates - level > max(level, _FEW_CANDIDATES)
+        for lane in range(0, width, LANES):
+            inverse = load(inverse_totals, each, lane)
+            rate = load(reach, each, lane) * inverse
+            if wide and all_above(
+                spread(1 / _LEAST_SHARE_LEFT), load(wholes, tier, lane) * inverse
+            ):
+                add_to(for_all, tier, lane, rate)
+                for place in range(level):
+                    add_to(expected, base + orders[row, place], lane, spread(0.0) - rate)
+            else:
+                for place in range(level, candidates):
+                    add_to(expected, base + orders[row, place], lane, rate)
+    for choice in range(tiers * candidates):
+        for k in range(width):
+            rate_in_all = expected[choice, k] + for_all[choice // candidates, k]
+            expected[choice, k] = max(rate_in_all, 0.0) * powers[choice, k]
+
+
+@kernel
+def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> None:
+    """The papers' MM update: scale each support by choices made over choices expected."""
+    log_support, chosen, expected = tables.log_support, tables.chosen, tables.expected
+    candidates = len(log_support)
+    for k in range(blocs):
+        total = 0.0
+        for candidate in range(candidates):
+            made, due = prior, prior * candidates * tables.powers[candidate, k]
+            for tier in range(len(damping)):
+                made += damping[tier] * chosen[tier * candidates + candidate, k]
+                due += damping[tier] * expected[tier * candidates + candidate, k]
+            old = log_support[candidate, k]
+            if due > 1e-250:
+                new = old + math.log(made / due)
+                log_support[candidate, k] = max(new, min(old, LEAST_LOG_SUPPORT))
+            total += math.exp(log_support[candidate, k])
+        for candidate in range(candidates):
+            log_support[candidate, k] -= math.log(total)
+
+
+@kernel
+def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool) -> Array:
+    """For each level, the slope and (negated) curvature of the expected log-likelihood.
+
+    With ``loose``, the curvature is the papers' upper bound on it.
+    """
+    orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
+    log_support, powers, moments = tables.log_support, tables.powers, tables.moments
+    wholes, reach = tables.wholes, tables.reach
+    (candidates, width), tiers = log_support.shape, len(damping)
+    choices, derivatives = tiers * candidates, np.zeros((2, tiers))
+    _raise_to_damping(tables, damping)
+    for choice in range(choices):
+        tier, candidate = divmod(choice, candidates)
+        for k in range(width):
+            log, power = log_support[candidate, k], powers[choice, k]
+            moments[choice, k] = power * log
+            moments[choices + choice, k] = log * log * (1.0 if loose else power)
+            wholes[tiers + tier, k] += moments[choice, k]
+            wholes[2 * tiers + tier, k] += moments[choices + choice, k]
+            derivatives[0, tier] += tables.chosen[choice, k] * log
+
+    for each in range(len(set_rows)):
+        row, level = set_rows[each], np.int64(set_levels[each])
+        base, wide = level * candidates, candidates - level > max(level, _FEW_CANDIDATES)
+        slope = curvature = spread(0.0)
+        for lane in range(0, width, LANES):
+            total = whole = load(wholes, level, lane)
+            first, second = load(wholes, tiers + level, lane), load(wholes, 2 * tiers + level, lane)
+            if wide:
+                for place in range(level):
+                    choice = base + orders[row, place]
+                    total = total - load(powers, choice, lane)
+                    first = first - load(moments, choice, lane)
+                    second = second - load(moments, choices + choice, lane)
+            if not (wide and all_above(total, whole * spread(_LEAST_SHARE_LEFT))):
+                total = first = second = spread(0.0)
+                for place in range(level, candidates):
+                    choice = base + orders[row, place]
+                    total = total + load(powers, choice, lane)
+                    first = first + load(moments, choice, lane)
+                    second = second + load(moments, choices + choice, lane)
+            inverse, voters = spread(1.0) / total, load(reach, each, lane)
+            mean, square = first * inverse, second * inverse
+            slope = slope + voters * mean
+            curvature = curvature + voters * (square if loose else square - mean * mean)
+        derivatives[0, level] -= lane_sum(slope)
+        derivatives[1, level] += lane_sum(curvature)
+    return derivatives
+
+
+@kernel
+def log_support_span(log_support: Array) -> float:
+    """The widest range of log support within a component."""
+    span = 0.0
+    for k in range(log_support.shape[1]):
+        low = high = log_support[0, k]
+        for candidate in range(len(log_support)):
+            low, high = min(low, log_support[candidate, k]), max(high, log_support[candidate, k])
+        span = max(span, high - low)
+    return span
+
+
+@kernel
+def least_gain(step: float, slope: float, curvature: float, span: float) -> float:
+    """A lower bound on what a step in one damping level gains.
+
+    The curvature is a variance of log supports, so a step multiplies it by at most
+    ``exp(span * |step|)``. A span of 0 gives the plain quadratic.
+    """
+    far = span * abs(step)
+    bend = 0.5 + far / 6 if far < 1e-4 else (math.expm1(far) - far) / (far * far)
+    return slope * step - curvature * step * step * bend
+
+
+@kernel
+def best_step(slope: float, curvature: float, span: float) -> float:
+    """Where `least_gain` peaks: Newton's step, shortened when it is long."""
+    newton = slope / max(curvature, 1e-9)
+    far = span * abs(newton)
+    return newton * (math.log1p(far) / far if far > 1e-12 else 1.0)
+
+
+@kernel
+def make_falling(values: Array, weights: Array) -> None:
+    """Replace values by the nearest that never rise, by pooling adjacent violators."""
+    pools, starts = 0, np.empty(len(values) + 1, np.int64)
+    means, sizes = np.empty(len(values)), np.empty(len(values))
+    for index in range(len(values)):
+        means[pools], sizes[pools], starts[pools] = values[index], weights[index], index
+        while pools > 0 and means[pools] > means[pools - 1]:
+            sizes[pools - 1] += sizes[pools]
+            means[pools - 1] += (means[pools] - means[pools - 1]) * sizes[pools] / sizes[pools - 1]
+            pools -= 1
+        pools += 1
+    starts[pools] = len(values)
+    for pool in range(pools):
+        for index in range(starts[pool], starts[pool + 1]):
+            values[index] = means[pool]
+
+
+@kernel
+def _step_damping(
+    damping: Array, derivatives: Array, span: float, free: Array, monotone: bool
+) -> None:
+    targets, firmness = np.empty(len(damping)), np.empty(len(damping))
+    for level in range(len(damping)):
+        slope, curvature = derivatives[0, level], derivatives[1, level]
+        step = best_step(slope, curvature, span) if free[level] else 0.0
+        targets[level] = damping[level] + step
+        firmness[level] = slope / step if step != 0 else max(curvature, 1e-9)
+    if monotone:
+        make_falling(targets[1:], firmness[1:])
+    for level in range(len(damping)):
+        targets[level] = min(max(targets[level], 0.0), 1.0)
+    # Only pooling can carry a level past where its bound still promises a gain.
+    for _ in range(20):
+        gain = 0.0
+        for level in range(len(damping)):
+            step = targets[level] - damping[level]
+            gain += least_gain(step, derivatives[0, level], derivatives[1, level], span)
+        for level in range(len(damping)):
+            if gain >= 0:
+                damping[level] = targets[level]
+            targets[level] = (targets[level] + damping[level]) / 2
+        if gain >= 0:
+            return
+
+
+@kernel
+def em_step(
+    tree: Tree,
+    tables: Tables,
+    damping: Array,
+    free: Array,
+    blocs: int,
+    prior: float,
+    monotone: bool,
+    loose: bool,
+) -> float:
+    """Return the log-likelihood, then move the first ``blocs`` supports and the damping uphill.
+
+    It is one call so that threads seldom wait for the GIL.
+    """
+    loglik = e_step(tree, tables, damping)
+    expect_choices(tree, tables, len(damping))
+    _step_support(tables, damping, blocs, prior)
+    any_free = False
+    for is_free in free:
+        any_free |= is_free
+    if any_free:
+        derivatives = damping_derivatives(tree, tables, damping, loose)
+        span = 0.0 if loose else log_support_span(tables.log_support)
+        _step_damping(damping, derivatives, span, free, monotone)
+    return loglik

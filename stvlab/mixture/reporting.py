@@ -1,0 +1,67 @@
+"""What a fit says about itself."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stvlab.arguments import listed
+from stvlab.mixture.experts import separated_terms
+from stvlab.results import Summary
+
+if TYPE_CHECKING:
+    from stvlab.mixture.fit import MixtureFit
+
+_SAME_OPTIMUM = 0.1
+_FEWEST_VOTERS = 0.5
+
+
+def notes(fit: "MixtureFit") -> Iterator[str]:
+    ballots, model = fit.ballots, fit.model
+    ranked = np.bincount(
+        ballots.distinct.rankings.ravel() + 1, minlength=len(ballots.candidates) + 1
+    )
+    unranked = [
+        name for name, times in zip(ballots.candidates, ranked[1:], strict=True) if not times
+    ]
+    if unranked and not model.prior and model.components > model.noise:
+        yield (
+            f"Nobody ranks {listed(unranked)}, so their support is as good as zero and has no "
+            "standard error. A prior, such as prior=0.5, keeps it off zero."
+        )
+    empty = fit.weights.index[fit.weights * ballots.total < _FEWEST_VOTERS]
+    if len(empty):
+        yield (
+            f"Empty, with less than half a voter: {listed(empty)}. The support of an empty "
+            "component means nothing; fit fewer components."
+        )
+    if model.gating is not None and not model.prior:
+        for bloc, term in separated_terms(fit):
+            yield (
+                f"Separation: {term!r} rules some voters out of {bloc} altogether, so its "
+                "coefficient has no finite estimate. Merge rare categories, drop the term, or set "
+                "prior=0.5."
+            )
+
+
+def summary(fit: "MixtureFit") -> Summary:
+    ballots, starts = fit.ballots, fit.starts
+    state = "Converged" if fit.converged else "Not converged"
+    climb = f"{state} after {len(fit.trace) - 1:,} iterations."
+    if len(starts) > 1:
+        alike = int(((starts["loglik"] - fit.loglik).abs() < _SAME_OPTIMUM).sum())
+        climb += f" {alike} of {len(starts)} starts reached this optimum."
+    lines = [
+        f"{ballots.total:,} ballots, {len(ballots.candidates)} candidates, "
+        f"{fit.parameters:,} parameters.",
+        f"Log-likelihood {fit.loglik:,.2f}; BIC {fit.bic:,.1f} (smaller is better).",
+        climb,
+        *fit.notes,
+    ]
+    tables = dict(fit.blocs._summary().tables)
+    if fit.model.components == 1:
+        del tables["Weights"]
+    elif fit.model.gating is not None:
+        tables[f"Log odds against {fit.blocs.names[0]}"] = fit.coefficients.iloc[1:].T
+    title = f"{fit.model.label}: {ballots.title}" if ballots.title else fit.model.label
+    return Summary(title, lines, tables)

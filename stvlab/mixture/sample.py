@@ -1,0 +1,41 @@
+"""Ballots as the kernels take them: merged by ranking and, for experts, by covariates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stvlab.arguments import one_of
+from stvlab.arrays import Array
+from stvlab.ballots import Ballots
+from stvlab.errors import InputError
+from stvlab.mixture.tree import Tree, build_tree
+
+
+class Sample(NamedTuple):
+    tree: Tree
+    rows: Array  # for each row of the ballots, its row of the tree
+    patterns: Array | None  # (groups, columns) the distinct rows of a gating design
+
+
+def checked_ballots(ballots: object) -> Ballots:
+    if not isinstance(ballots, Ballots):
+        raise InputError(
+            f"A mixture needs Ballots, not {type(ballots).__name__}. Make them with "
+            "sl.read_ballots, sl.Ballots.from_rankings or sl.datasets.load."
+        )
+    return ballots
+
+
+def sample_of(ballots: Ballots, candidates: tuple[str, ...], design: Array | None = None) -> Sample:
+    """Number the ballots' candidates as in ``candidates``; any that they lack are unranked."""
+    rankings, counts, rows = checked_ballots(ballots).distinct
+    if ballots.candidates != candidates:
+        numbers = [candidates.index(one_of("candidate", n, candidates)) for n in ballots.candidates]
+        rankings = np.array([*numbers, -1], np.int16)[rankings]
+    if design is None:
+        return Sample(build_tree(rankings, counts, len(candidates)), rows, None)
+    patterns, groups = np.unique(design, axis=0, return_inverse=True)
+    pairs, rows = np.unique(rows * len(patterns) + groups.ravel(), return_inverse=True)
+    ranking, group = np.divmod(pairs, len(patterns))
+    counts = np.bincount(rows, ballots.counts)
+    return Sample(build_tree(rankings[ranking], counts, len(candidates), group), rows, patterns)

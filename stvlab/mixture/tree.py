@@ -1,0 +1,90 @@
+"""Ballots merged into a prefix tree, so that a shared beginning is worked out once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stvlab.arrays import Array
+
+# The tree is cut into branches of this many rows, whose working values then stay in the cache.
+BRANCH_ROWS = 64
+_MOST_CANDIDATES_IN_A_MASK = 62
+
+
+class Tree(NamedTuple):
+    """A node is one choice: a candidate picked, at a level, from a set of those remaining.
+
+    Levels count from 0. Within a branch, nodes are in order of level and numbered from 1; 0 is the
+    root. Set 0 holds every candidate.
+    """
+
+    orders: Array  # (rows, candidates): those ranked, then the others
+    lengths: Array  # (rows,) choices made, less a forced last one
+    counts: Array  # (rows,)
+    groups: Array  # (rows,) which row of the weights applies
+    ends: Array  # (rows,) the last node, numbered within its branch
+    branch_starts: Array  # (branches + 1,) each branch's first node
+    parents: Array  # (nodes,) numbered within the branch
+    levels: Array  # (nodes,)
+    picks: Array  # (nodes,)
+    sets: Array  # (nodes,)
+    set_rows: Array  # (sets,) a set is ``orders[set_row, set_level:]``
+    set_levels: Array  # (sets,)
+
+
+def build_tree(
+    rankings: Array, counts: Array, candidates: int, groups: Array | None = None
+) -> Tree:
+    """Merge neighbouring rows' shared beginnings. Sorted rows (`Ballots.distinct`) share most."""
+    lengths = np.minimum((rankings >= 0).sum(axis=1), candidates - 1)
+    choices = rankings[:, : lengths.max()]
+    size, depth = choices.shape
+
+    is_new = np.ones((size, depth), bool)
+    is_new[1:] = np.logical_or.accumulate(choices[1:] != choices[:-1], axis=1)
+    is_new[::BRANCH_ROWS] = True
+    rows, levels = np.nonzero(is_new & (choices >= 0))
+    order = np.argsort(rows // BRANCH_ROWS * depth + levels, kind="stable")
+    rows, levels = rows[order], levels[order]
+
+    # Column t holds the node that each row has reached after t choices, counted over all branches.
+    reached = np.zeros((size, depth + 1), np.int32)
+    reached[rows, levels + 1] = np.arange(1, len(rows) + 1)
+    np.maximum.accumulate(reached, axis=0, out=reached)
+    starts = np.searchsorted(rows // BRANCH_ROWS, np.arange(-(-size // BRANCH_ROWS) + 1))
+    every_row = np.arange(size)
+    parents = reached[rows, levels]
+
+    keys = parents
+    if candidates <= _MOST_CANDIDATES_IN_A_MASK:
+        # The same candidates chosen in any order leave the same set. With more, few sets repeat.
+        bits = 1 << np.maximum(choices, 0).astype(np.int64)
+        keys = (np.cumsum(bits, axis=1) - bits)[rows, levels]
+    _, examples, sets = np.unique(keys, return_index=True, return_inverse=True)
+
+    return Tree(
+        orders=_completed(choices, lengths, candidates),
+        lengths=lengths.astype(np.int64),
+        counts=np.array(counts, float),
+        groups=np.zeros(size, np.uint32) if groups is None else groups.astype(np.uint32),
+        ends=(reached[every_row, lengths] - starts[every_row // BRANCH_ROWS]).astype(np.uint32),
+        branch_starts=starts.astype(np.int64),
+        parents=np.maximum(parents - starts[rows // BRANCH_ROWS], 0).astype(np.uint32),
+        levels=levels.astype(np.uint16),
+        picks=choices[rows, levels].astype(np.uint16),
+        sets=sets.astype(np.uint32),
+        set_rows=rows[examples].astype(np.uint32),
+        set_levels=levels[examples].astype(np.uint16),
+    )
+
+
+def _completed(choices: Array, lengths: Array, candidates: int) -> Array:
+    """Each row's choices, followed by the candidates that it leaves."""
+    # The spare last column takes the padding, -1.
+    left = np.ones((len(choices), candidates + 1), bool)
+    np.put_along_axis(left, choices.astype(np.intp), False, axis=1)
+    numbers = np.arange(candidates, dtype=np.uint16)
+    orders = np.empty((len(choices), candidates), np.uint16)
+    orders[:, : choices.shape[1]] = choices
+    orders[numbers >= lengths[:, None]] = np.broadcast_to(numbers, orders.shape)[left[:, :-1]]
+    return orders

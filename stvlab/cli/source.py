@@ -1,20 +1,124 @@
 """The FILE argument that ``count`` and ``fit`` share: a ballot file or a data set's name."""
 
 import functools
+import re
+import shlex
 from collections.abc import Callable
+from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 import click
 
-import stvlab
+from stvlab.ballots import AmbiguityError, Ballots, read_ballots
+from stvlab.ballots.layouts.questions import LAYOUTS
+from stvlab.ballots.marks import GAP_RULES
+from stvlab.datasets.registry import ENTRIES, load
+from stvlab.errors import InputError
+
+# Each is named after an argument of read_ballots.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "format": {"metavar": "NAME", "help": "blt, preflib, abif, csv or xlsx [default: detected]."},
+    "gaps": {
+        "type": click.Choice(GAP_RULES),
+        "help": "Close up a skipped rank, or stop there as Irish and Scottish law does "
+        "[default: close].",
+    },
+    "unranked": {
+        "multiple": True,
+        "metavar": "CELL",
+        "help": "A cell that means 'not ranked'; repeat for more. '' reads high numbers as ranks.",
+    },
+    "question": {"help": "Which ranking question to read."},
+    "covariates": {"multiple": True, "metavar": "COLUMN", "help": "A column about the voters."},
+    "candidates": {"multiple": True, "metavar": "NAME", "help": "A candidate; repeat for each."},
+    "weight": {
+        "metavar": "COLUMN",
+        "help": "The column that counts each row's ballots, or 'false' for none.",
+    },
+    "layout": {"type": click.Choice(list(LAYOUTS)), "help": "What a table's columns are."},
+    "header": {"type": bool, "metavar": "true|false", "help": "Whether the first row is labels."},
+    "sheet": {"help": "The workbook's sheet."},
+    "encoding": {"metavar": "NAME", "help": "The text's encoding, such as cp1250."},
+    "split_parties": {
+        "is_flag": True,
+        "default": None,
+        "help": "Take the party out of names such as 'Name (Party)'.",
+    },
+}
+_PYTHON_OPTION = re.compile(rf"\b({'|'.join(_OPTIONS)})=(\[\]|(?=[\w'\"]))?")
 
 
 def takes_ballots(function: Callable[..., None]) -> Callable[..., None]:
-    """Add FILE and the reading options to a command, which is then passed ``ballots``."""
+    """Add FILE and the reading options to a command, which is then passed ``ballots``.
 
-    @click.argument("file")
+    The reading report goes to standard error, so that the command's output stays clean.
+    """
+
     @functools.wraps(function)
     def with_ballots(file: str, **options: Any) -> None:
-        function(ballots=stvlab.datasets.load(file), **options)
+        given = {name: options.pop(f"reading_{name}") for name in _OPTIONS}
+        ballots = _ballots(
+            file, {k: value for k, value in given.items() if value not in (None, ())}
+        )
+        for sentence in ballots.report.sentences:
+            click.echo(f"Note: {_in_flags(sentence)}", err=True)
+        function(ballots=ballots, **options)
 
-    return with_ballots
+    command: Callable[..., None] = with_ballots
+    for name, settings in reversed(_OPTIONS.items()):
+        command = click.option(_flag(name), f"reading_{name}", **settings)(command)
+    return click.argument("file")(command)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _ballots(file: str, options: dict[str, Any]) -> Ballots:
+    try:
+        is_file = Path(file).expanduser().is_file()
+    except (OSError, RuntimeError):
+        is_file = False
+    if not is_file and file in ENTRIES:
+        return _data_set(file, options)
+    if not is_file and (nearest := get_close_matches(file, ENTRIES, n=1, cutoff=0.7)):
+        raise InputError(f"There is no file or data set {file!r}. Did you mean {nearest[0]!r}?")
+    if "unranked" in options:
+        options["unranked"] = [cell for cell in options["unranked"] if cell]
+    if "weight" in options:
+        weight = options["weight"]
+        options["weight"] = {"false": False, "true": True}.get(weight.lower(), weight)
+    try:
+        return read_ballots(click.get_binary_stream("stdin") if file == "-" else file, **options)
+    except AmbiguityError as error:
+        lines = [
+            f"  {_arguments(error.option, value)}  ({label})".removesuffix(f"  ({value})")
+            for label, value in error.choices.items()
+        ]
+        raise InputError("\n".join([_in_flags(str(error)), "Choices:", *lines])) from error
+    except InputError as error:
+        raise InputError(_in_flags(str(error))) from error
+
+
+def _data_set(name: str, options: dict[str, Any]) -> Ballots:
+    if options:
+        raise InputError(
+            f"{name} is a data set, which is already read. Leave out "
+            f"{', '.join(map(_flag, options))}."
+        )
+    if (holds := ENTRIES[name].holds) != "ballots":
+        raise InputError(f"{name} holds {holds}, not ballots. Choose a data set of ballots.")
+    ballots: Ballots = load(name)
+    return ballots
+
+
+def _arguments(option: str, value: Any) -> str:
+    values = (value or [""]) if isinstance(value, list) else [value]
+    return " ".join(f"{_flag(option)} {shlex.quote(str(item))}" for item in values)
+
+
+def _in_flags(message: str) -> str:
+    """Turn the library's ``gaps='stop'`` into ``--gaps 'stop'``."""
+    endings = {None: "", "": " ", "[]": " ''"}
+    return _PYTHON_OPTION.sub(lambda found: _flag(found[1]) + endings[found[2]], message)

@@ -1,15 +1,17 @@
 """The three constituencies that voted electronically at the 2002 Dáil election."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
-from importlib.resources import files
 
-import numpy as np
-import pandas as pd
-
-from stvlab.ballots import Ballots
-from stvlab.datasets.downloads import local_path
+from stvlab.ballots import Ballots, read_ballots
+from stvlab.datasets.packaged import bundled_ballots
 
 _CREDIT = "The returning officer, 2002 electronic voting trial; through PrefLib"
+_ORDERED_CREDIT = (
+    "The returning officer, 2002 electronic voting trial; papers through Conor Gilmer, "
+    "names through PrefLib"
+)
 _PARTIES = {
     " C.C. Csp": "Christian Solidarity",
     " F.F.": "Fianna Fáil",
@@ -23,47 +25,55 @@ _PARTIES = {
 }
 
 
-def _split(labels: list[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    pairs = [(n.removesuffix(s), p) for n in labels for s, p in _PARTIES.items() if n.endswith(s)]
+def named(ballots: Ballots, labels: Sequence[str], title: str, seats: int) -> Ballots:
+    """Name the candidates from PrefLib's labels, each of which ends in a party's initials."""
+    pairs = [
+        (label.removesuffix(initials).replace("Mc Donald", "McDonald"), party)
+        for label in labels
+        for initials, party in _PARTIES.items()
+        if label.endswith(initials)
+    ]
     names, parties = zip(*pairs, strict=True)
-    return names, parties
-
-
-def dublin_north() -> Ballots:
-    with files("stvlab.datasets").joinpath("bundled/dublin-north-2002.npz").open("rb") as stream:
-        stored = dict(np.load(stream))
-    names, parties = _split(stored["labels"].tolist())
-    return Ballots(
-        names,
-        stored["rankings"],
-        stored["counts"],
-        parties,
-        4,
-        title="Dublin North 2002",
-        credit=_CREDIT,
+    return replace(
+        ballots, candidates=names, parties=parties, seats=seats, title=title, credit=_CREDIT
     )
 
 
-def _in_order(ballots: Ballots, file: str) -> Ballots:
-    ranks = pd.read_csv(local_path(file), index_col=0).to_numpy(float)
-    order = np.argsort(ranks, axis=1)
-    rankings = np.where(np.isnan(np.take_along_axis(ranks, order, 1)), -1, order)
-    return replace(ballots, rankings=rankings, counts=np.ones(len(ranks), int), ordered=True)
+def _papers(file: str) -> Ballots:
+    """The papers in the order of the count. Their columns are headed by party alone."""
+    from stvlab.datasets.downloads import local_path
+
+    ballots = read_ballots(local_path(file))
+    return replace(ballots, report=replace(ballots.report, notes=()))
 
 
-def _named(file: str, title: str, seats: int) -> Ballots:
-    lines = local_path(file).read_text().splitlines()
-    names, parties = _split([n.partition(": ")[2] for n in lines if "ALTERNATIVE NAME" in n])
-    return Ballots(names, np.zeros((1, 1)), np.ones(1), parties, seats, title=title, credit=_CREDIT)
+def _constituency(papers: str, names: str, title: str, seats: int) -> Ballots:
+    from stvlab.datasets.downloads import local_path
+
+    text = local_path(names).read_text(encoding="utf-8")
+    labels = re.findall(r"# ALTERNATIVE NAME \d+: (.*\S)", text)
+    return replace(named(_papers(papers), labels, title, seats), credit=_ORDERED_CREDIT)
+
+
+def dublin_north() -> Ballots:
+    return bundled_ballots("dublin-north-2002")
 
 
 def dublin_north_ordered() -> Ballots:
-    return _in_order(dublin_north(), "DublinNorth2002.csv")
+    papers = _papers("DublinNorth2002.csv")
+    return replace(
+        dublin_north(),
+        rankings=papers.rankings,
+        counts=papers.counts,
+        ordered=True,
+        credit=_ORDERED_CREDIT,
+        report=papers.report,
+    )
 
 
 def dublin_west() -> Ballots:
-    return _in_order(_named("00001-00000002.soi", "Dublin West 2002", 3), "DublinWest2002.csv")
+    return _constituency("DublinWest2002.csv", "00001-00000002.soi", "Dublin West 2002", 3)
 
 
 def meath() -> Ballots:
-    return _in_order(_named("00001-00000003.soi", "Meath 2002", 5), "Meath2002.csv")
+    return _constituency("Meath2002.csv", "00001-00000003.soi", "Meath 2002", 5)

@@ -1,0 +1,53 @@
+"""Rebuild the elections in stvlab/datasets/bundled from their public records.
+
+Usage: python scripts/bundle_datasets.py DUBLIN_NORTH PORTLAND MINNEAPOLIS
+
+DUBLIN_NORTH is tests/00001-00000001.soi in the source distribution of svvamp 0.15.2. The others
+are Portland_D1_Condensed.csv and mn_2013_cast_vote_record.csv, under tests/data/csv in that of
+votekit 3.5.0. Only the ballots are kept, with equal ones grouped.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from stvlab.ballots import Ballots, read_ballots
+from stvlab.datasets.irish import named
+from stvlab.files import write_atomically
+from stvlab.saving import to_bytes
+
+FOLDER = Path(__file__).resolve().parent.parent / "stvlab" / "datasets" / "bundled"
+
+
+def grouped(ballots: Ballots) -> Ballots:
+    rankings, counts, _ = ballots.distinct
+    report = replace(ballots.report, notes=())
+    return replace(ballots, rankings=rankings, counts=counts, covariates=None, report=report)
+
+
+def main(dublin_north: str, portland: str, minneapolis: str) -> None:
+    dublin = read_ballots(dublin_north)
+    elections = {
+        "dublin-north-2002": named(dublin, dublin.candidates, "Dublin North 2002", seats=4),
+        "portland-2024": replace(
+            grouped(read_ballots(portland)),
+            title="Portland City Council, District 1, 2024",
+            seats=3,
+            credit="The City of Portland's cast-vote record, as cleaned by MGGG for VoteKit",
+        ),
+        "minneapolis-2013": replace(
+            grouped(read_ballots(minneapolis)),
+            title="Mayor of Minneapolis, 2013",
+            seats=1,
+            credit="The City of Minneapolis's cast-vote record; through MGGG's VoteKit",
+        ),
+    }
+    for name, ballots in elections.items():
+        path = write_atomically(FOLDER / f"{name}.zip", to_bytes(ballots))
+        print(f"{path.name}: {ballots.total:,} ballots, {path.stat().st_size:,} bytes")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

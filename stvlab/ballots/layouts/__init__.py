@@ -1,0 +1,1 @@
+"""Ballots in a table: telling its columns apart, and reading each layout."""

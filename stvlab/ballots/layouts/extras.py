@@ -1,0 +1,106 @@
+"""The columns beside a ranking: weights, ids and covariates."""
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import listed
+from stvlab.arrays import Array
+from stvlab.ballots.checks import MAX_BALLOTS, check_total, count_error
+from stvlab.ballots.layouts import labels
+from stvlab.ballots.layouts.columns import Column
+from stvlab.errors import InputError
+from stvlab.tables import AmbiguityError, parse_numbers
+from stvlab.tables.frames import distinct_names
+
+_ENOUGH_ROWS = 20
+
+
+def labelled_weight(columns: list[Column]) -> Column | None:
+    found = [c for c in columns if labels.names_a_weight(c.label) and _holds_weights(c)]
+    if len(found) > 1:
+        raise _which_weight(found)
+    return found[0] if found else None
+
+
+def unlabelled_weight(others: list[Column]) -> Column | None:
+    """Among the columns left over, one that is plainly a count; ask about one that may be."""
+    numeric = [column for column in others if column.is_numeric]
+    for column in numeric:
+        if column.label.casefold() in {"n", "w"}:
+            return column
+    possible = [
+        column
+        for column in numeric
+        if column.label.casefold() in {"", "number", "num", "total", "times"}
+        and not column.is_running
+        and not is_id(column, by_label=False)
+    ]
+    if possible:
+        raise _which_weight(possible)
+    return None
+
+
+def _holds_weights(column: Column) -> bool:
+    label = column.label.casefold()
+    if "weight" in label or "count" in label:
+        return not column.is_empty
+    is_id = label in {"voters", "ballots", "papers"} and column.is_running
+    return any(value[:1].isdigit() for value in column.values[:3]) and not is_id
+
+
+def _which_weight(columns: list[Column]) -> AmbiguityError:
+    names = [column.name for column in columns]
+    return AmbiguityError(
+        f"{columns[0].body.name}: it is unclear whether {listed(names)} says how many ballots a "
+        f"row stands for. Pass weight={names[0]!r}, or weight=False if each row is one ballot.",
+        "weight",
+        {**{f"Count by {name!r}": name for name in names}, "Each row is one ballot": False},
+    )
+
+
+def weights(column: Column) -> Array:
+    otherwise = " To count each row once, pass weight=False."
+    try:
+        numbers = parse_numbers(column.texts(), column.body.name).to_numpy()
+    except InputError as error:
+        raise InputError(f"{error}{otherwise}") from None
+    if (wrong := (numbers < 0) | (numbers != numbers.round())).any():
+        value = column.inverse[wrong.argmax()]
+        raise InputError(f"{count_error(column.values[value], column.where(value))}{otherwise}")
+    totals = np.cumsum(np.minimum(numbers, MAX_BALLOTS + 1))
+    check_total(totals[-1], column.body.where(int(np.argmax(totals > MAX_BALLOTS))))
+    return numbers.astype(np.int64)
+
+
+def is_id(column: Column, *, by_label: bool = True) -> bool:
+    """Whether a column tells voters apart, by its label or by never repeating itself."""
+    if by_label and labels.names_an_id(column.label):
+        return True
+    if labels.names_a_covariate(column.label) and not column.is_text:
+        return column.is_running and column.place == 0
+    if column.is_running or len(column.inverse) < _ENOUGH_ROWS:
+        return column.is_running and column.place == 0
+    if column.is_text:
+        filled = column.sizes[column.values != ""]
+        return len(filled) > max(_ENOUGH_ROWS - 1, 0.9 * filled.sum())
+    return column.is_unique and all(value.isdigit() for value in column.values[:1000])
+
+
+def covariate_frame(columns: list[Column], original: pd.DataFrame | None) -> pd.DataFrame:
+    """Numbers where a whole column is numbers. A DataFrame's columns keep their own types."""
+    if original is None:
+        series = [_typed(column) for column in columns]
+    else:
+        series = [original.iloc[column.body.lines, column.place] for column in columns]
+    names = distinct_names(column.name for column in columns)
+    return pd.DataFrame({n: s.reset_index(drop=True) for n, s in zip(names, series, strict=True)})
+
+
+def _typed(column: Column) -> pd.Series:
+    texts = column.texts()
+    try:
+        numbers = parse_numbers(texts, column.body.name)
+    except InputError:
+        return pd.Series(texts.mask(texts.isin(["NA", "N/A", "#N/A", "NaN", "nan"]), None).tolist())
+    is_whole = ((numbers == numbers.round()) & (numbers.abs() < 2**53)).all()
+    return numbers.astype(np.int64) if is_whole else numbers

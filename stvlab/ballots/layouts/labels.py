@@ -1,0 +1,125 @@
+"""What a column's label, or a cell, says about itself."""
+
+import math
+import re
+from typing import NamedTuple
+
+from stvlab.tables.numbers import MISSING
+
+NOT_A_NUMBER = math.inf
+
+_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
+_ORDINAL_WORDS = {word: rank for rank, word in enumerate(_ORDINALS.split(), start=1)}
+_RANK_WORDS = "ranking|rank|choice|preference|pref|place|position|pick|vote"
+_SKIPS = MISSING | {
+    "undervote", "under vote", "under-vote", "under", "skipped", "skip", "blank", "(blank)",
+    "unranked", "not ranked", "no selection", "no preference", "no choice", "--",
+}  # fmt: skip
+_OVERVOTES = {"overvote", "over vote", "over-vote", "over"}
+
+_RANK_CELL = re.compile(
+    rf"(?:(?:{_RANK_WORDS}|no\.) ?)?#?([-+]?\d{{1,30}}(?:[.,]\d{{1,30}})?|{_ORDINALS.replace(' ', '|')})"
+    rf" ?(?:st|nd|rd|th|[.ºª°]|er|e)?(?: (?:{_RANK_WORDS}))?(?: \([^\d()]*\)| [-–] \D+)?"
+)
+_SEVERAL_ORDINALS = re.compile(r"\d{1,4}(?:st|nd|rd|th)(?:[,;] ?\d{1,4}(?:st|nd|rd|th))+")
+_ORDINAL = rf"(\d{{1,4}}) ?(?:st|nd|rd|th)|({_ORDINALS.replace(' ', '|')})"
+_RANK_LABELS = [
+    re.compile(rf"(?<![a-z\d])(?:{_ORDINAL})[ _-]?(?:{_RANK_WORDS})s?(?![a-z])", re.I),
+    re.compile(rf"(?<![a-z])(?:{_RANK_WORDS})[ _.#:-]*(?:no\.? ?)?(\d{{1,4}})(?![\da-z])", re.I),
+    re.compile(rf"(?:^|(?<=\[))(?:{_ORDINAL})(?=\]?$)", re.I),
+]
+# These name a rank only above a column of names.
+_BARE_RANK_LABEL = re.compile(r"(?:^[rpc]?|(?<=\[))#?(\d{1,3})(?=\]?$)", re.I)
+
+_ID = re.compile(
+    r"|#|no\.|nr\.?|id .*|.* (id|uuid|guid)s?|id|uuid|guid|unnamed:? \d+|(index|level) ?\d*"
+    r"|(ballot|paper|voter?|respondent|response|record|row|serial|student|member|user|cvr|entry)"
+    r" ?(id|no\.?|nr|num|number|#|name|index|code)?|cast vote record|token|.*time ?stamp.*"
+    r"|(.* )?(date|time)|date .*|(created|submitted|updated)( .*)?|.*e ?mail.*|ip( address)?"
+    r"|((first|last|full|your) )?name|surname|zeitstempel|horodateur|marca temporal"
+)
+_WEIGHT = re.compile(
+    r"((ballot|vote|voter|survey|sample) )?(weights?|counts?)|wt|wgt|freq|frequency|multiplicity"
+    r"|((number|num|no\.?|n|#) ?(of )?)?(votes|voters|ballots|papers)|tally|quantity|qty"
+    r"|gewicht|anzahl|poids|peso|aantal"
+)
+# A candidate could be called any of these, so the cells must agree.
+_COVARIATE = re.compile(
+    r"(.* )?(age|sex|gender|year|class|grade|group|region|area|precinct|batch|ward|district|county"
+    r"|station|tabulator|style|income|education|party|status|score|duration|progress|finished"
+    r"|comments?|notes?|remarks?|feedback|no|number|num|total|n|w)( .*)?"
+)
+
+
+class RankLabel(NamedTuple):
+    question: str
+    rank: int
+    is_bare: bool
+
+
+def _words(label: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]|\.(?=\w)", " ", label[:200])
+    return " ".join(spaced.casefold().split())
+
+
+def names_an_id(label: str) -> bool:
+    """Ids, timestamps and personal details: what tells voters apart, and is never kept."""
+    return bool(_ID.fullmatch(_words(label)))
+
+
+def names_a_weight(label: str) -> bool:
+    return bool(_WEIGHT.fullmatch(_words(label)))
+
+
+def names_a_covariate(label: str) -> bool:
+    return bool(_COVARIATE.fullmatch(_words(label)))
+
+
+def rank_label(label: str) -> RankLabel | None:
+    """The rank in ``Rank 2``, ``Mayor 2nd choice`` or ``Mayor [Second]``, and the other words."""
+    for pattern in (*_RANK_LABELS, _BARE_RANK_LABEL):
+        if found := pattern.search(label):
+            number = next(filter(None, found.groups())).casefold()
+            rest = f"{label[: found.start()]} {label[found.end() :]}"
+            # Some cast-vote records add "of 5" and a serial number that differs by column.
+            question = " ".join(re.sub(r"\(\d+\)|\[ *\]| of \d+\b", " ", rest).split())
+            rank = _ORDINAL_WORDS.get(number) or int(number)
+            return RankLabel(question.strip(" :_,"), rank, pattern is _BARE_RANK_LABEL)
+    return None
+
+
+def grid_label(label: str) -> tuple[str, str] | None:
+    """The question and the item in ``Question [Item]``."""
+    if not label.endswith("]"):
+        return None
+    depth = 0
+    for place in range(len(label) - 1, -1, -1):
+        depth += (label[place] == "]") - (label[place] == "[")
+        if depth == 0:
+            return label[:place].strip(), label[place + 1 : -1].strip()
+    return None
+
+
+def is_skip(text: str) -> bool:
+    return text.casefold() in _SKIPS
+
+
+def is_overvote(text: str) -> bool:
+    return text.casefold() in _OVERVOTES
+
+
+def has_several_ranks(text: str) -> bool:
+    return bool(_SEVERAL_ORDINALS.fullmatch(text.casefold()))
+
+
+def rank_value(text: str) -> float:
+    """The number in ``2``, ``2.0``, ``2nd`` or ``Second choice``; NaN for a skip."""
+    if len(text) < 16 and text.isascii() and text.isdigit():
+        return float(text)
+    if is_skip(text):
+        return math.nan
+    if found := _RANK_CELL.fullmatch(text.casefold()):
+        return float(_ORDINAL_WORDS.get(found.group(1)) or found.group(1).replace(",", "."))
+    if has_several_ranks(text):
+        return min(map(float, re.findall(r"\d+", text)))
+    return NOT_A_NUMBER

@@ -1,0 +1,12 @@
+"""The elections that come with the package, as built by scripts/bundle_datasets.py."""
+
+from importlib.resources import files
+
+from stvlab import saving
+from stvlab.ballots import Ballots
+
+
+def bundled_ballots(name: str) -> Ballots:
+    with files("stvlab.datasets").joinpath(f"bundled/{name}.zip").open("rb") as stream:
+        ballots: Ballots = saving.load(stream)
+    return ballots

@@ -1,0 +1,191 @@
+"""A sampled grade of membership model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from stvlab.arguments import checked_seed, one_of
+from stvlab.arrays import Array, frozen
+from stvlab.ballots import Ballots
+from stvlab.inference import chains, diagnostics
+from stvlab.inference.ballot_fit import BallotFit
+from stvlab.inference.parallel import Progress
+from stvlab.inference.simulation import draw_lengths, simulated_ballots
+from stvlab.membership.kernels import draw_rankings
+from stvlab.membership.labels import as_drawn, profile_index, reordered, support_labels
+from stvlab.membership.layout import Layout
+from stvlab.membership.sampler import MembershipSampler, chain_orders
+from stvlab.membership.voter import VoterMemberships, voter_memberships
+from stvlab.results import Summary
+from stvlab.saving import savable
+
+if TYPE_CHECKING:
+    from stvlab.membership.model import GradeOfMembership
+    from stvlab.plots.canvas import Plot
+
+# An R-hat this large is seldom cured by more draws.
+_SEPARATE_MODES = 1.3
+
+
+@savable("membership.fit")
+@dataclass(frozen=True, eq=False, repr=False)
+class MembershipFit(BallotFit):
+    """Posterior draws of the profiles, and posterior means of every voter's memberships.
+
+    Profiles are numbered from 1, in the order of their favourite candidates on the paper.
+    """
+
+    model: "GradeOfMembership"
+    ballots: Ballots
+    seed: int
+    starts: int
+    run: chains.Run
+
+    @property
+    def support(self) -> pd.DataFrame:
+        """Posterior means: each profile's chance of putting each candidate first."""
+        return self._by_profile(self._pooled.mean(axis=0))
+
+    @property
+    def standard_errors(self) -> pd.DataFrame:
+        """Posterior standard deviations of the supports."""
+        return self._by_profile(self._pooled.std(axis=0))
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Central posterior intervals of the supports, a row for each profile and candidate."""
+        index = pd.MultiIndex.from_product([self._profiles, self._candidates])
+        return diagnostics.posterior_intervals(self._pooled, level, index)
+
+    def support_draws(self, *, relabel: bool = True) -> Array:
+        """``(chains, draws, profiles, candidates)``; if not ``relabel``, as each was drawn."""
+        kept = self.run.draws
+        return self._draws if relabel else as_drawn(kept["support"], kept["order"])
+
+    @property
+    def memberships(self) -> pd.DataFrame:
+        """Posterior means, a row for each voter: the ballots' rows, each repeated by its count."""
+        rows = np.repeat(self.ballots.distinct.inverse, self.ballots.counts)
+        voters = pd.RangeIndex(len(rows), name="voter")
+        return pd.DataFrame(self._ballot_memberships[rows], voters, self._profiles)
+
+    @property
+    def shares(self) -> pd.Series:
+        """Each profile's mean membership over the voters."""
+        shares = self.ballots.distinct.counts @ self._ballot_memberships / self.ballots.total
+        return pd.Series(shares, self._profiles, name="share")
+
+    def memberships_of(
+        self, ranking: Sequence[str], *, draws: int = 4000, seed: int = 0
+    ) -> VoterMemberships:
+        """The posterior for a voter who ranks these names, whether or not anyone did."""
+        prior = self.model.membership_prior
+        return voter_memberships(self.ballots, self._pooled, prior, ranking, draws, seed)
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """R-hat and ESS of every relabelled support."""
+        labels = support_labels(self.model.profiles, self.ballots.candidates)
+        return diagnostics.diagnose(self._draws.reshape(*self._draws.shape[:2], -1), labels)
+
+    @property
+    def converged(self) -> bool:
+        return diagnostics.chains_agree(self.diagnostics)
+
+    @property
+    def acceptance(self) -> pd.Series:
+        """The share of each profile's proposals accepted after the warm-up; 1 for Gibbs."""
+        accepted = reordered(self.run.draws["accepted"], self._orders, axis=2)
+        return pd.Series(accepted.mean(axis=(0, 1)), self._profiles, name="acceptance")
+
+    @cached_property
+    def criteria(self) -> dict[str, float]:
+        """DIC and Pritchard's criterion. As in the thesis, memberships count as parameters."""
+        memberships = self._ballot_memberships[self._sampler.layout.voter_ballots].T
+        at_mean = self._sampler.deviance(self._pooled.mean(axis=0), memberships)
+        deviance = self.run.draws["deviance"]
+        return diagnostics.deviance_criteria(deviance[~np.isnan(deviance)], at_mean)
+
+    def extend(self, draws: int, *, progress: Progress = True) -> "MembershipFit":
+        """A fit with ``draws`` more from each chain, just as a longer run would have given."""
+        return warned(replace(self, run=chains.extend(self._sampler, self.run, draws, progress)))
+
+    def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
+        """New voters with memberships from the prior, under one posterior draw of the supports."""
+        rng = np.random.default_rng(checked_seed(seed))
+        support = self._pooled[rng.integers(len(self._pooled))].copy()
+        lengths = draw_lengths(self.ballots, size, rng).astype(np.int64)
+        rankings = np.full((len(lengths), lengths.max()), -1, np.int16)
+        uniforms = rng.random((lengths.sum(), 2))
+        draw_rankings(support, self.model.membership_prior, lengths, uniforms, rankings)
+        return simulated_ballots(self.ballots, rankings)
+
+    def to_arviz(self, *, relabel: bool = True) -> Any:
+        return diagnostics.to_arviz(
+            {"support": self.support_draws(relabel=relabel)},
+            {"support": ["profile", "candidate"]},
+            {"profile": list(self._profiles), "candidate": list(self._candidates)},
+        )
+
+    def plot(self, kind: str = "support", *, relabel: bool = True) -> "Plot":
+        """Each profile's ``"support"``, the ``"voters"``, or a ``"trace"`` for each profile."""
+        from stvlab.plots.membership import stills
+
+        if one_of("plot", kind, ("support", "voters", "trace")) == "voters":
+            return stills.plot_voters(self)
+        return (stills.plot_trace if kind == "trace" else stills.plot_support)(self, relabel)
+
+    @cached_property
+    def _sampler(self) -> MembershipSampler:
+        return MembershipSampler(self.model, self.ballots, Layout.of(self.ballots), self.starts)
+
+    @cached_property
+    def _orders(self) -> Array:
+        return chain_orders([chain.state for chain in self.run.chains])
+
+    @cached_property
+    def _draws(self) -> Array:
+        return frozen(reordered(self.run.draws["support"], self._orders, axis=2))
+
+    @cached_property
+    def _ballot_memberships(self) -> Array:
+        states = [chain.state for chain in self.run.chains]
+        return self._sampler.memberships(states, self._orders, slice(None))
+
+    @property
+    def _pooled(self) -> Array:
+        return self._draws.reshape(-1, *self._draws.shape[2:])
+
+    @property
+    def _profiles(self) -> pd.Index:
+        return profile_index(self.model.profiles)
+
+    @property
+    def _candidates(self) -> pd.Index:
+        return pd.Index(self.ballots.candidates, name="candidate")
+
+    def _by_profile(self, values: Array) -> pd.DataFrame:
+        return pd.DataFrame(values, self._profiles, self._candidates)
+
+    def _summary(self) -> Summary:
+        runs, draws = self._draws.shape[:2]
+        readout = diagnostics.chain_readout(self.diagnostics, self.acceptance.mean())
+        lines = [
+            f"{self.ballots.title or 'Ballots'}: {self.ballots.total:,} voters.",
+            f"{runs} chain{'s' * (runs > 1)} of {draws:,} draws: {readout}.",
+        ]
+        title = f"Grade of membership, {self.model.label}"
+        return Summary(title, lines, {"Support (posterior mean)": self.support.T})
+
+
+def warned(fit: MembershipFit) -> MembershipFit:
+    advice = ""
+    if fit.model.sampler == "surrogate":
+        advice = "The surrogate sampler is slow where supports are near zero: try sampler='gibbs'."
+    elif fit.diagnostics["r_hat"].max() > _SEPARATE_MODES and fit.model.profiles > 1:
+        advice = "If they have settled on different profiles, raise starts or fit fewer profiles."
+    diagnostics.warn_if_chains_disagree(fit.diagnostics, advice)
+    return fit

@@ -1,0 +1,195 @@
+"""One sweep: each choice's profile, then the supports, then relabelling and running means."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.ballots import Ballots
+from stvlab.inference.chains import Draw, State
+from stvlab.inference.parallel import stop_if_cancelled
+from stvlab.membership import kernels, moves
+from stvlab.membership.labels import common_orders, matching
+from stvlab.membership.layout import Layout
+
+if TYPE_CHECKING:
+    from stvlab.membership.model import GradeOfMembership
+
+# The deviance needs a membership drawn for every voter, which costs more than the rest of a sweep.
+# So it is measured only now and then: for about this many voters a sweep, on average.
+_DEVIANCE_VOTERS = 1500
+# In warm-up, the running means forget all but about this many sweeps.
+_WARMUP_MEMORY = 20
+_TRIAL_VOTERS, _TRIAL_SWEEPS, _SETTLING_SWEEPS = 3000, 100, 5
+
+
+@dataclass(frozen=True, eq=False)
+class MembershipSampler:
+    """Relabelling only changes how a sweep is recorded. The chain itself is never permuted."""
+
+    model: "GradeOfMembership"
+    ballots: Ballots
+    layout: Layout
+    starts: int = 1
+
+    def start(self, rng: np.random.Generator) -> State:
+        if self.starts == 1 or self.model.profiles == 1:
+            return self._state(self._random_support(rng), rng)
+        size = min(self.ballots.total, _TRIAL_VOTERS)
+        few = self.ballots.sample(size, seed=int(rng.integers(2**31)))
+        trials = replace(self, ballots=few, layout=Layout.of(few))
+        best = max((trials._trial(rng) for _ in range(self.starts)), key=self.rough_loglik)
+        state = self._state(best, rng)
+        # Random labels would blur the supports just found.
+        for _ in range(_SETTLING_SWEEPS):
+            self._redraw_labels(state, rng)
+        return state
+
+    def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
+        self._redraw_labels(state, rng)
+        tallies = self.tallies(state["labels"])
+        if self.model.sampler == "surrogate":
+            accepted = self._metropolis(state, tallies, rng, warming_up=number <= warmup)
+        else:
+            state["support"] = moves.gibbs_move(state["support"], tallies, rng)
+            accepted = np.ones(self.model.profiles, bool)
+
+        order = matching(state["support"], state["mean_support"])
+        support = state["support"][order]
+        self._average(state, support, order, number, warmup)
+        spacing = min(20, 2 + self.ballots.total // _DEVIANCE_VOTERS)
+        measured = number > warmup and (number - warmup - 1) % spacing == 0
+        return {
+            "support": support,
+            "order": order.astype(np.uint8),
+            "accepted": accepted[order],
+            "deviance": np.array(self._draw_deviance(state, rng) if measured else np.nan),
+        }
+
+    def chances(self, support: Array) -> Array:
+        layout = self.layout
+        totals = kernels.set_totals(layout.remaining, support)
+        return kernels.pair_chances(layout.pair_sets, layout.pair_candidates, support, totals)
+
+    def tallies(self, labels: Array) -> moves.Tallies:
+        layout = self.layout
+        wins, visits = (np.zeros((self.model.profiles, size)) for size in layout.remaining.shape)
+        kernels.tally(layout.pairs, labels, layout.pair_sets, layout.pair_candidates, wins, visits)
+        return moves.Tallies(layout.remaining, wins, visits, self.model.support_prior)
+
+    def deviance(self, support: Array, weights: Array) -> float:
+        """At ``(profiles, voters)`` memberships, with voters in the layout's order."""
+        layout = self.layout
+        chances = self.chances(np.array(support, order="C"))
+        weights = np.ascontiguousarray(weights)
+        return kernels.deviance(layout.level_starts, layout.pairs, chances, weights)
+
+    def memberships(self, states: Sequence[State], orders: Array, rows: Array | slice) -> Array:
+        """Mean memberships of some distinct ballots, pooled over their voters and the chains."""
+        sums = sum(s["count_sums"][rows][:, order] for s, order in zip(states, orders, strict=True))
+        # Every sweep adds the same number of choices to a row, so the row's sum counts the sweeps.
+        choices = self.layout.ballot_choices[rows] / np.maximum(np.sum(sums, axis=1), 1e-9)
+        counts = sums * choices[:, None] + self.model.membership_prior
+        return np.asarray(counts / counts.sum(axis=1, keepdims=True))
+
+    def rough_loglik(self, support: Array) -> float:
+        """Nearly the log-likelihood with memberships integrated out: good enough to rank starts.
+
+        It follows each ballot down, carrying the expected tally of profiles in place of its law.
+        """
+        layout, chances = self.layout, self.chances(support)
+        urns = np.full(
+            (self.model.profiles, len(layout.voter_ballots)), self.model.membership_prior
+        )
+        loglik = 0.0
+        for level, pairs in enumerate(np.split(layout.pairs, layout.level_starts[1:-1])):
+            joint = urns[:, : len(pairs)] * chances[:, pairs]
+            total = joint.sum(axis=0)
+            loglik += np.log(
+                total / (self.model.profiles * self.model.membership_prior + level)
+            ).sum()
+            urns[:, : len(pairs)] += joint / total
+        return float(loglik)
+
+    def _random_support(self, rng: np.random.Generator) -> Array:
+        return rng.dirichlet(np.full(len(self.layout.remaining), 5.0), self.model.profiles)
+
+    def _state(self, support: Array, rng: np.random.Generator) -> State:
+        layout = self.layout
+        labels, counts = random_labels(layout.level_starts, self.model.profiles, rng)
+        return {
+            "support": support,
+            "labels": labels,
+            "counts": counts,
+            "mean_support": support.copy(),
+            "count_sums": np.zeros((len(layout.ballot_choices), self.model.profiles)),
+        }
+
+    def _trial(self, rng: np.random.Generator) -> Array:
+        """The mean support over the last quarter of a short run from a random start."""
+        state, supports = self._state(self._random_support(rng), rng), []
+        for _ in range(_TRIAL_SWEEPS):
+            stop_if_cancelled()
+            self._redraw_labels(state, rng)
+            state["support"] = moves.gibbs_move(
+                state["support"], self.tallies(state["labels"]), rng
+            )
+            supports.append(state["support"])
+        return np.asarray(np.mean(supports[-_TRIAL_SWEEPS // 4 :], axis=0))
+
+    def _redraw_labels(self, state: State, rng: np.random.Generator) -> None:
+        layout = self.layout
+        kernels.redraw_labels(
+            layout.level_starts,
+            layout.pairs,
+            self.chances(state["support"]),
+            self.model.membership_prior,
+            rng.random(len(layout.pairs)),
+            state["labels"],
+            state["counts"],
+        )
+
+    def _metropolis(
+        self, state: State, tallies: moves.Tallies, rng: np.random.Generator, warming_up: bool
+    ) -> Array:
+        proposal, log_ratio, uphill = moves.surrogate_proposal(state["support"], tallies, rng)
+        # Far from the mode the way back is so unlikely that no move would ever be accepted.
+        accepted = (-rng.standard_exponential(self.model.profiles) < log_ratio) | (
+            uphill & warming_up
+        )
+        state["support"] = np.where(accepted[:, None], proposal, state["support"])
+        state["proposal"], state["log_ratio"] = proposal, log_ratio
+        return np.asarray(accepted)
+
+    def _average(
+        self, state: State, support: Array, order: Array, number: int, warmup: int
+    ) -> None:
+        sweeps = number - warmup if number > warmup else min(number, _WARMUP_MEMORY)
+        state["mean_support"] += (support - state["mean_support"]) / sweeps
+        if sweeps == 1:
+            state["count_sums"][:] = 0
+        elif _WARMUP_MEMORY < number <= warmup:
+            state["count_sums"] *= 1 - 1 / _WARMUP_MEMORY
+        kernels.add_counts(self.layout.voter_ballots, state["counts"], order, state["count_sums"])
+
+    def _draw_deviance(self, state: State, rng: np.random.Generator) -> float:
+        weights = rng.standard_gamma(state["counts"] + self.model.membership_prior)
+        return self.deviance(state["support"], weights)
+
+
+def random_labels(
+    level_starts: Array, profiles: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """A profile for each choice, and ``(profiles, voters)`` each voter's tally of them."""
+    labels = rng.integers(profiles, size=level_starts[-1], dtype=np.uint8)
+    counts = np.zeros((profiles, level_starts[1]), np.int16)
+    for level in np.split(labels, level_starts[1:-1]):
+        counts[level, np.arange(len(level))] += 1
+    return labels, counts
+
+
+def chain_orders(states: Sequence[State]) -> Array:
+    """Each chain keeps labels of its own. These orders put them all under the same ones."""
+    return common_orders(np.array([state["mean_support"] for state in states]))

@@ -1,0 +1,10 @@
+"""Compiles this package's kernels."""
+
+from stvlab.ballots import Ballots
+from stvlab.membership.model import GradeOfMembership
+
+
+def warm_up() -> None:
+    ballots = Ballots.from_rankings([["A", "B"], ["C"]])
+    *_, step = GradeOfMembership(2).steps(ballots, draws=1, chains=1, warmup=0, starts=1)
+    step.fit().simulate()

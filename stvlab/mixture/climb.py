@@ -202,7 +202,8 @@ class Updater:
         mixing, roots, damping = problem.split(following)
         tables.weights[used] = weights = problem.weights(mixing)
         tables.log_support[used] = np.log(roots) / _SUPPORT_ROOT
-        loglik = kernels.em_step(
+        loglik = kernels.e_step(self._tree, tables, damping)
+        kernels.m_step(
             self._tree,
             tables,
             damping,

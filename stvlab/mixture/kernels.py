@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from stvlab.arrays import Array
 from stvlab.jit import kernel
@@ -17,11 +18,16 @@ from stvlab.mixture.tree import BRANCH_ROWS, Tree
 
 # A support is not pushed below this log, so a candidate whom nobody ranks stays finite.
 LEAST_LOG_SUPPORT = -40.0
-# Eight more choices, each at the least support, cannot take a product from here to underflow.
-_RESCALE_EVERY, _RESCALE_BELOW = 8, 1e-30
+# Nine choices in a row, each at a log support of -60, cannot make a product underflow.
+_RESCALE_FROM, _RESCALE_BELOW = 8, 1e-100
 # A set's total is found by subtraction when it has more candidates than this, and keeps at least
 # this share of the whole. Below that share, cancellation would cost too many digits.
 _FEW_CANDIDATES, _LEAST_SHARE_LEFT = 16, 1e-5
+
+# Parts of kernels. With no entry from Python they compile sooner. An inlined part allocates
+# nothing, so it can also skip the counting of references.
+_helper = register_jitable(error_model="numpy")
+_inlined = register_jitable(error_model="numpy", forceinline=True, _nrt=False)
 
 
 class Tables(NamedTuple):
@@ -40,6 +46,7 @@ class Tables(NamedTuple):
     products: Array  # by node of a branch: the chance of the choices so far
     flows: Array  # by node of a branch: expected voters who pass through
     log_scales: Array  # (nodes of a branch,) what rescaling took out of the products
+    totals: Array  # (rows of a branch,) the chance of each ballot
 
 
 def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
@@ -48,17 +55,17 @@ def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
     nodes = int(np.diff(tree.branch_starts).max()) + 1
     rows = [candidates, groups, groups, choices, choices, choices, 2 * choices, 3 * tiers]
     tables = [lane_table(count, components) for count in [*rows, sets, sets, nodes, nodes]]
-    return Tables._make([*tables, np.zeros(nodes)])
+    return Tables._make([*tables, np.zeros(nodes), np.zeros(BRANCH_ROWS)])
 
 
-@kernel
+@_helper
 def _clear(table: Array) -> None:
     for row in range(table.shape[0]):
         for lane in range(0, table.shape[1], LANES):
             store(table, row, lane, spread(0.0))
 
 
-@kernel
+@_helper
 def _raise_to_damping(tables: Tables, damping: Array) -> None:
     log_support, powers, wholes = tables.log_support, tables.powers, tables.wholes
     candidates, width = log_support.shape
@@ -71,7 +78,7 @@ def _raise_to_damping(tables: Tables, damping: Array) -> None:
                 wholes[tier, k] += power
 
 
-@kernel
+@_helper
 def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
     orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
     powers, wholes = tables.powers, tables.wholes
@@ -94,38 +101,32 @@ def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
             store(reach, each, lane, spread(0.0))
 
 
-@kernel
-def _sweep(tree: Tree, tables: Tables, stride: int) -> float:
+@_inlined
+def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
     """Multiply chances down each branch, share out its ballots, and add the shares back up."""
     counts, groups, ends, starts = tree.counts, tree.groups, tree.ends, tree.branch_starts
     parents, levels, picks, sets = tree.parents, tree.levels, tree.picks, tree.sets
     weights, members, powers, chosen = tables.weights, tables.members, tables.powers, tables.chosen
     inverse_totals, reach = tables.inverse_totals, tables.reach
     products, flows, log_scales = tables.products, tables.flows, tables.log_scales
-    width, loglik = weights.shape[1], 0.0
-    totals = np.empty(BRANCH_ROWS)
-    for k in range(width):
-        # Padding must not set the scale of the products.
-        products[0, k] = weights[0, k] > 0
+    lengths, totals, gated, loglik = tree.lengths, tables.totals, len(weights) > 1, 0.0
 
     for branch in range(len(starts) - 1):
         first, size = starts[branch], starts[branch + 1] - starts[branch]
         for node in range(1, size + 1):
             at = np.uint64(first + node - 1)
-            parent, among, choice = parents[at], sets[at], levels[at] * stride + picks[at]
+            parent, among, level = parents[at], sets[at], levels[at]
+            choice, chances = level * stride + picks[at], spread(0.0)
             for lane in range(0, width, LANES):
                 chance = load(powers, choice, lane) * load(inverse_totals, among, lane)
-                store(products, node, lane, load(products, parent, lane) * chance)
+                product = load(products, parent, lane) * chance
+                store(products, node, lane, product)
                 store(flows, node, lane, spread(0.0))
-            log_scales[node] = log_scales[parent]
-            if levels[at] % _RESCALE_EVERY == _RESCALE_EVERY - 1:
-                largest = 0.0
-                for k in range(width):
-                    largest = max(largest, products[node, k])
-                if largest < _RESCALE_BELOW:
-                    log_scales[node] += math.log(largest)
-                    for k in range(width):
-                        products[node, k] /= largest
+                chances = chances + product
+            if level >= _RESCALE_FROM:
+                log_scales[node] = log_scales[parent] if level > _RESCALE_FROM else 0.0
+                if lane_sum(chances) < _RESCALE_BELOW:
+                    log_scales[node] += _rescale(products, node)
 
         top = branch * BRANCH_ROWS
         rows = min(BRANCH_ROWS, len(counts) - top)
@@ -135,16 +136,18 @@ def _sweep(tree: Tree, tables: Tables, stride: int) -> float:
             for lane in range(0, width, LANES):
                 joint = joint + load(products, end, lane) * load(weights, group, lane)
             totals[row] = lane_sum(joint)
-        for row in range(rows):
-            at = np.uint64(top + row)
-            loglik += counts[at] * (math.log(totals[row]) + log_scales[ends[at]])
+        if levels[first + size - 1] >= _RESCALE_FROM:
+            for row in range(top, top + rows):
+                loglik += counts[row] * log_scales[ends[row]] if lengths[row] > _RESCALE_FROM else 0.0
         for row in range(rows):
             at = np.uint64(top + row)
             end, group, each = ends[at], groups[at], spread(counts[at] / totals[row])
             for lane in range(0, width, LANES):
                 share = load(products, end, lane) * load(weights, group, lane) * each
                 add_to(flows, end, lane, share)
-                add_to(members, group, lane, share)
+                if gated:
+                    add_to(members, group, lane, share)
+        loglik += _sum_of_logs(totals, counts, top, rows)
 
         for node in range(size, 0, -1):
             at = np.uint64(first + node - 1)
@@ -154,7 +157,36 @@ def _sweep(tree: Tree, tables: Tables, stride: int) -> float:
                 add_to(flows, parent, lane, flow)
                 add_to(reach, among, lane, flow)
                 add_to(chosen, choice, lane, flow)
+    if not gated:
+        # Every voter flows back to the root.
+        for lane in range(0, width, LANES):
+            store(members, 0, lane, load(flows, 0, lane))
     return loglik
+
+
+@_helper
+def _rescale(products: Array, node: int) -> float:
+    largest = 0.0
+    for k in range(products.shape[1]):
+        largest = max(largest, products[node, k])
+    for k in range(products.shape[1]):
+        products[node, k] /= largest
+    return math.log(largest)
+
+
+@_helper
+def _sum_of_logs(totals: Array, counts: Array, top: int, rows: int) -> float:
+    """Most distinct ballots were cast once, and those can share one logarithm of their product."""
+    product, result = 1.0, 0.0
+    for row in range(rows):
+        count, total = counts[np.uint64(top + row)], totals[row]
+        if count == 1 and product * total > 1e-290:
+            product *= total
+        elif count == 1:
+            result, product = result + math.log(product), total
+        else:
+            result += count * math.log(total)
+    return result + math.log(product)
 
 
 @kernel
@@ -164,8 +196,22 @@ def e_step(tree: Tree, tables: Tables, damping: Array) -> float:
     _total_sets(tree, tables, len(damping) - 1)
     _clear(tables.members)
     _clear(tables.chosen)
-    _clear(tables.flows)
-    return _sweep(tree, tables, len(tables.log_support) if len(damping) > 1 else 0)
+    candidates, width = tables.log_support.shape
+    stride = candidates if len(damping) > 1 else 0
+    for k in range(width):
+        # Padding must not set the scale of the products.
+        tables.products[0, k] = tables.weights[0, k] > 0
+        tables.flows[0, k] = 0.0
+    # A width known at compile time turns the loops over lanes into straight code, twice as fast.
+    if width == 4:
+        return _sweep(tree, tables, stride, 4)
+    if width == 8:
+        return _sweep(tree, tables, stride, 8)
+    if width == 12:
+        return _sweep(tree, tables, stride, 12)
+    if width == 16:
+        return _sweep(tree, tables, stride, 16)
+    return _sweep(tree, tables, stride, width)
 
 
 @kernel
@@ -199,7 +245,7 @@ def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
             expected[choice, k] = max(rate_in_all, 0.0) * powers[choice, k]
 
 
-@kernel
+@_helper
 def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> None:
     """The papers' MM update: scale each support by choices made over choices expected."""
     log_support, chosen, expected = tables.log_support, tables.chosen, tables.expected
@@ -321,7 +367,7 @@ def make_falling(values: Array, weights: Array) -> None:
             values[index] = means[pool]
 
 
-@kernel
+@_helper
 def _step_damping(
     damping: Array, derivatives: Array, span: float, free: Array, monotone: bool
 ) -> None:
@@ -350,7 +396,7 @@ def _step_damping(
 
 
 @kernel
-def em_step(
+def m_step(
     tree: Tree,
     tables: Tables,
     damping: Array,
@@ -359,12 +405,8 @@ def em_step(
     prior: float,
     monotone: bool,
     loose: bool,
-) -> float:
-    """Return the log-likelihood, then move the first ``blocs`` supports and the damping uphill.
-
-    It is one call so that threads seldom wait for the GIL.
-    """
-    loglik = e_step(tree, tables, damping)
+) -> None:
+    """After `e_step`, move the first ``blocs`` supports uphill, and then the damping."""
     expect_choices(tree, tables, len(damping))
     _step_support(tables, damping, blocs, prior)
     any_free = False
@@ -374,4 +416,3 @@ def em_step(
         derivatives = damping_derivatives(tree, tables, damping, loose)
         span = 0.0 if loose else log_support_span(tables.log_support)
         _step_damping(damping, derivatives, span, free, monotone)
-    return loglik

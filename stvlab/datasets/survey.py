@@ -43,7 +43,7 @@ _REASON_CHANCES = np.array(
 )
 
 
-def simulated_survey(voters: int = 2177, *, seed: int = 0) -> Choices:
+def simulated_survey(voters: int = 2177, *, seed: int = 3) -> Choices:
     """Simulated voters in 200 districts, with their true types and what they say of their votes."""
     rng = np.random.default_rng(checked_seed(seed))
     previous, leaning = _previous_election(rng)

@@ -1,10 +1,10 @@
 """Sincere and tactical choice: Elff's mixture of conditional logits."""
 
+from stvlab.tactical.bayes import one_voter
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.comparing import divergences, likelihood_ratio_test
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.model import Tactical
-from stvlab.tactical.bayes import one_voter
 from stvlab.tactical.races import gaps, uniform_swing, viable
 
 __all__ = [

@@ -10,7 +10,7 @@ from stvlab.tactical.likelihood import prior_slopes, type_priors
 from stvlab.tactical.problem import Problem
 from stvlab.tactical.uncertainty import normal_quantile
 
-_BANDS = ("0%", "0–20%", "20–40%", "40–60%", "60–80%", "80–100%")
+BANDS = ("0%", "0–20%", "20–40%", "40–60%", "60–80%", "80–100%")
 
 
 def probabilities(problem: Problem, point: Array, name: str | None) -> pd.DataFrame:
@@ -38,6 +38,12 @@ def sincere_votes(problem: Problem, point: Array) -> pd.DataFrame:
     return _by_alternative(problem, chances)
 
 
+def switched(problem: Problem, point: Array) -> float:
+    likelihood, votes = problem.likelihood, problem.occasions.alternative[problem.likelihood.chosen]
+    kept = sincere_votes(problem, point).to_numpy()[np.arange(len(votes)), votes]
+    return float(np.average(1 - kept, weights=likelihood.weights))
+
+
 def switches(problem: Problem, point: Array) -> pd.DataFrame:
     likelihood, occasions = problem.likelihood, problem.occasions
     names, ballots = occasions.alternatives, occasions.ballots
@@ -50,12 +56,12 @@ def switches(problem: Problem, point: Array) -> pd.DataFrame:
     return pd.DataFrame(np.vstack(counts.transpose(0, 2, 1)), index, pd.Index(names, name="vote"))
 
 
-def counterfactual(switched: pd.DataFrame) -> pd.DataFrame:
-    size = len(switched.columns)
-    counts = switched.to_numpy().reshape(-1, size, size)
+def counterfactual(moves: pd.DataFrame) -> pd.DataFrame:
+    size = len(moves.columns)
+    counts = moves.to_numpy().reshape(-1, size, size)
     shares = counts / counts.sum(axis=(1, 2), keepdims=True)
     actual, sincere = shares.sum(axis=1).ravel(), shares.sum(axis=2).ravel()
-    index = switched.index.set_names([*switched.index.names[:-1], "alternative"])
+    index = moves.index.set_names([*moves.index.names[:-1], "alternative"])
     return pd.DataFrame({"actual": actual, "sincere": sincere, "change": sincere - actual}, index)
 
 
@@ -103,11 +109,11 @@ def posterior_by(
 
 def by_posterior(problem: Problem, point: Array, column: str, name: str | None) -> pd.DataFrame:
     table = _beside(problem, point, column, name)
-    bands = np.ceil(table["posterior"].to_numpy() * (len(_BANDS) - 1)).astype(int)
+    bands = np.ceil(table["posterior"].to_numpy() * (len(BANDS) - 1)).astype(int)
     codes, values = pd.factorize(table["value"], sort=True)
-    counts = np.zeros((len(_BANDS), len(values)))
+    counts = np.zeros((len(BANDS), len(values)))
     np.add.at(counts, (bands, codes), table["voters"].to_numpy())
-    return pd.DataFrame(counts, pd.Index(_BANDS, name="posterior"), pd.Index(values, name=column))
+    return pd.DataFrame(counts, pd.Index(BANDS, name="posterior"), pd.Index(values, name=column))
 
 
 def _beside(problem: Problem, point: Array, column: str, name: str | None) -> pd.DataFrame:

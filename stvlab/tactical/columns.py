@@ -6,6 +6,7 @@ import pandas as pd
 from stvlab.arguments import one_of
 from stvlab.arrays import Array
 from stvlab.errors import InputError
+from stvlab.tables.numbers import MISSING, parse_numbers
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux"}
@@ -26,7 +27,7 @@ def truth_values(column: pd.Series) -> Array:
     """1 for yes, 0 for no, -1 for a blank and -2 for anything else."""
     codes, values = pd.factorize(column)
     words = [str(value).strip().casefold() for value in values]
-    known = [1 if word in _YES else 0 if word in _NO else -2 if word else -1 for word in words]
+    known = [1 if w in _YES else 0 if w in _NO else -1 if w in MISSING else -2 for w in words]
     return np.array([*known, -1])[codes]
 
 
@@ -66,6 +67,8 @@ def refuse_spoilt_numbers(frame: pd.DataFrame, name: str) -> None:
     texts = pd.Series(values).astype(str)
     numeric = texts.str.fullmatch(r"\s*[-+−]?[\d.,]*\d([eE][-+]?\d+)?\s*").to_numpy(bool)[codes]
     if numeric.mean() > 0.5:
+        if frame.index.name == "line":
+            parse_numbers(column, frame.attrs.get("source", "The file"))
         row = int(np.argmin(numeric))
         raise InputError(
             f"The column {name!r} looks like numbers but is text: {place(frame, row)} holds "

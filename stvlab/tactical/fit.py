@@ -218,6 +218,11 @@ class TacticalFit(Result, Savable):
         return breakdowns.switches(self._problem, self._point)
 
     @property
+    def switched(self) -> float:
+        """The share of all votes that went to someone other than the voter's favourite."""
+        return breakdowns.switched(self._problem, self._point)
+
+    @property
     def counterfactual(self) -> pd.DataFrame:
         """Each alternative's share as cast, had everyone been sincere, and the change."""
         return breakdowns.counterfactual(self.switches)

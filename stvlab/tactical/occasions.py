@@ -36,6 +36,13 @@ class Occasions:
         """Add up values by row within each occasion."""
         return np.add.reduceat(values, self.offsets[:-1], axis=0)
 
+    def centred(self, matrix: Array) -> Array:
+        """Take off each occasion's mean, as only differences between alternatives matter."""
+        # Taking off the first row beforehand makes a column that never differs exactly zero.
+        matrix = matrix - matrix[self.offsets[:-1]][self.occasion]
+        means = self.total(matrix) / np.diff(self.offsets)[:, None]
+        return np.asarray(matrix - means[self.occasion])
+
     def spread(self, values: Array, absent: float = 0.0) -> Array:
         """Lay values by row out as occasions x alternatives."""
         table = np.full((len(self), len(self.alternatives)), absent)
@@ -54,12 +61,15 @@ class Occasions:
         names = [f"{label[0]} ({label[1]})" for label in labels] if self.ballots else labels
         return f"{'Voter' if len(labels) == 1 else 'Voters'} {listed(names)}"
 
+    def differs(self, column: pd.Series) -> Array:
+        """By occasion: whether its rows hold more than one value."""
+        codes = pd.factorize(column)[0][self.order]
+        return self.total(codes != codes[self.offsets[:-1]][self.occasion]) > 0
+
     def one_each(self, frame: pd.DataFrame, name: str) -> pd.Series:
         """A column that describes voters, not alternatives, with one value for each occasion."""
         column = column_of(frame, name)
-        codes = pd.factorize(column)[0][self.order]
-        differs = self.total(codes != codes[self.offsets[:-1]][self.occasion]) > 0
-        if differs.any():
+        if (differs := self.differs(column)).any():
             raise InputError(
                 f"{self.named(differs)}: the column {name!r} differs between one voter's rows. "
                 "Here it must describe the voter or their district, so give each voter one value."
@@ -76,9 +86,7 @@ class Occasions:
             number = {alternative: i for i, alternative in enumerate(self.alternatives)}
             named = np.array([*(number.get(label_of(v), -1) for v in values), -1])[codes]
             # Alternatives may be called 0 and 1, so marks and names are told apart by their use.
-            alike = (
-                codes[self.order] == codes[self.order][self.offsets[:-1]][self.occasion]
-            ).mean()
+            alike = 1 - self.differs(column).mean()
             if (named >= 0).any() and (alike > 0.9 or (marks == -2).mean() > 0.5):
                 picked = named[self.order] == self.alternative
             elif (marks == -2).any():

@@ -165,12 +165,9 @@ class Problem:
         return error
 
     def _terms(self, own: bool) -> Array:
-        """Only differences between a voter's alternatives matter, so each voter's mean goes."""
         design, occasions = self.designs[0], self.occasions
         matrix = (design.matrix if own else design.apply(self.choices.frame))[occasions.order]
-        matrix = matrix - matrix[occasions.offsets[:-1]][occasions.occasion]
-        means = occasions.total(matrix) / np.diff(occasions.offsets)[:, None]
-        return np.asarray(matrix - means[occasions.occasion])
+        return occasions.centred(matrix)
 
     def _covariates(self, kind: int, own: bool) -> Array:
         design, where = self.designs[kind], self.casts[self.occasions.ballot, kind]

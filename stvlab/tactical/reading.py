@@ -13,9 +13,6 @@ from stvlab.tables import parse_numbers, read_frame
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.columns import truth_values
 
-# How R, spreadsheets and statistics packages write a missing number.
-_MISSING = ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", ".", "-"]
-
 
 def read_choices(
     source: Any, sheet: str | None, encoding: str | None, columns: Mapping[str, Any]
@@ -46,10 +43,9 @@ def read_choices(
 
 def _typed(column: pd.Series, file: str) -> pd.Series:
     """Numbers, truth values or text. A column that no model uses must not stop the reading."""
-    present = column.mask(column.isin(_MISSING), None)
     with suppress(InputError):
-        return pd.Series(parse_numbers(present, file), column.index)
-    truth = pd.Series(truth_values(present), column.index)
+        return parse_numbers(column, file)
+    truth = pd.Series(truth_values(column), column.index)
     if truth.min() == -2:
         return column
     return truth == 1 if truth.min() >= 0 else truth.where(truth >= 0)

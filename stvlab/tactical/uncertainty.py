@@ -10,7 +10,7 @@ from stvlab.arguments import listed, positive_number
 from stvlab.arrays import Array
 from stvlab.errors import InputError
 from stvlab.tactical.climbing import maximum
-from stvlab.tactical.likelihood import Likelihood, prior_slopes
+from stvlab.tactical.likelihood import prior_slopes
 from stvlab.tactical.problem import Problem
 
 # Information for each voter, in whitened coordinates, below which the likelihood is flat.
@@ -115,12 +115,10 @@ def share_bounds(
 
 def _profile_ends(problem: Problem, point: Array, kind: int, z: float) -> list[Array]:
     """The priors at both ends of the likelihood interval for a share that is equal for all."""
-    own = problem.likelihood.owner == kind
-    flat: Likelihood = replace(
-        problem.likelihood,
-        covariates=np.column_stack([problem.likelihood.covariates[:, ~own], np.ones(len(problem.occasions))]),
-        owner=np.append(problem.likelihood.owner[~own], kind),
-    )  # fmt: skip
+    full = problem.likelihood
+    others = full.owner != kind
+    covariates = np.column_stack([full.covariates[:, others], np.ones(len(full.chosen))])
+    flat = replace(full, covariates=covariates, owner=np.append(full.owner[others], kind))
     peak = maximum(flat, np.append(point[problem.part != kind], 0.0))
     free = np.arange(flat.size) < flat.size - 1
     ends = []

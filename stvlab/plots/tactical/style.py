@@ -1,0 +1,37 @@
+"""What the tactical charts have in common."""
+
+from typing import Any
+
+from bokeh.core.properties import value
+from bokeh.models import NumeralTickFormatter
+
+from stvlab.plots.canvas import FONT
+from stvlab.plots.colours import BLUE, INK, ORANGE
+from stvlab.plots.labels import shortened
+from stvlab.tactical import TacticalFit
+
+HEIGHT = 335
+SINCERE_COLOUR, TACTICAL_COLOUR = BLUE, ORANGE
+WORDS: dict[str, Any] = {
+    "text_color": INK,
+    "text_font": value(FONT),
+    "text_font_size": "12px",
+    "text_baseline": "middle",
+}
+NOBODY = "In a plain conditional logit, nobody is tactical"
+
+
+def in_percent(axis: Any) -> None:
+    axis.formatter = NumeralTickFormatter(format="0[.]0%")
+
+
+def first_type(fit: TacticalFit) -> str:
+    """The name of the type that the charts follow."""
+    return shortened(next(iter(fit.model.types), "tactical"), 20)
+
+
+def first_share(fit: TacticalFit) -> float:
+    """That type's share, on the first ballot where it occurs."""
+    shares = fit.shares
+    own = shares[shares.index.get_level_values("type") == next(iter(fit.model.types), None)]
+    return float(own.iloc[0]) if len(own) else 0.0

@@ -1,0 +1,5 @@
+"""The lab on tactical voting."""
+
+from stvlab_widgets.tactical.lab import TacticalLab
+
+__all__ = ["TacticalLab"]

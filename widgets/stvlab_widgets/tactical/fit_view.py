@@ -1,0 +1,66 @@
+"""The live fit."""
+
+from collections.abc import Callable, Sequence
+
+from stvlab.plots.tactical.climb import ClimbChart, CoefficientChart
+from stvlab.tactical import TacticalFit
+from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts.layout import row
+
+
+class FitView:
+    def __init__(self, lab: Lab, seen: Callable[[], Sequence[TacticalFit]]) -> None:
+        self._seen = seen
+        self._climb, self._coefficients = ClimbChart(), CoefficientChart(seen()[-1])
+        climb = lab._pane(self._climb.figure)
+        climb.layout.flex = "1.7 1 480px"
+        self.widget = row(climb, lab._pane(self._coefficients.figure), kind="split")
+
+    def draw(self, fit: TacticalFit) -> None:
+        self._climb.draw(self._seen())
+        self._coefficients.draw(fit)
+
+    def story(self, fit: TacticalFit) -> str:
+        loglik = f"{fit.loglik:,.2f}".replace("-", "−")
+        if not fit.model.types:
+            return (
+                "This is a plain conditional logit, in which everyone is sincere, so Newton's "
+                f"method fits it directly. The log-likelihood is {loglik}."
+            )
+        if fit.number == 0:
+            return (
+                "The start: the coefficients of a plain logit, which takes every vote as sincere, "
+                "and a guess that all types of voter are equally common. Press Play or Step."
+            )
+        rise = fit.trace[-1] - fit.trace[-2]
+        size = f"{rise:,.3f}" if rise >= 0.001 else "less than 0.001"
+        gain = f"That raised the log-likelihood by {size}."
+        if fit.settled:
+            return (
+                f"Finished after {fit.em_steps} EM and {fit.number - fit.em_steps} Newton steps, "
+                f"at a log-likelihood of {loglik}. {share_sentence(fit)}"
+            )
+        if fit.method == "EM":
+            return (
+                "An EM step: give each voter a posterior probability of each type, then refit as "
+                f"if those were known. {gain} EM never goes downhill, but its steps shrink."
+            )
+        switch = (
+            "The switch to Newton's method" if fit.number == fit.em_steps + 1 else "Newton again"
+        )
+        return (
+            f"{switch}: use the likelihood's curvature (Louis's information) to jump towards "
+            f"its peak. {gain}"
+        )
+
+
+def share_sentence(fit: TacticalFit) -> str:
+    sentences = []
+    for label, share, lower, upper in fit.share_intervals().itertuples():
+        ballot, name = ("", label) if isinstance(label, str) else (f" ({label[0]})", label[1])
+        if name != "sincere":
+            sentences.append(
+                f"{share:.1%} of voters are {name}{ballot}, with a 95% interval from {lower:.1%} "
+                f"to {upper:.1%}."
+            )
+    return " ".join(sentences)

@@ -1,0 +1,62 @@
+"""The tactical share against the gap, beside the rules of viability tried so far."""
+
+from collections.abc import Mapping
+
+from stvlab.markup import escape
+from stvlab.plots.tactical.share import ShareChart
+from stvlab.plots.tactical.style import HEIGHT, first_share
+from stvlab.tactical import TacticalFit
+from stvlab.tactical.guessing import main_covariate
+from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts.layout import Text, row
+from stvlab_widgets.tactical.fit_view import share_sentence
+
+Description = tuple[str, str, str]  # the rule, the shares it was applied to, and the mixing
+
+_MOST_ROWS = 10
+_WORDS = "text-align:left;max-width:150px;padding:2px 4px;overflow:hidden;text-overflow:ellipsis"
+_SHOWING = "font-weight:600;background:#E69F0026"
+
+
+class GapView:
+    """``tried`` is the lab's record of finished fits: the share and the BIC, by description."""
+
+    def __init__(self, lab: Lab, tried: Mapping[Description, tuple[float, float]]) -> None:
+        self._tried, self._chart = tried, ShareChart()
+        self.table = Text(kind="table")
+        self.table.layout.max_height = f"{HEIGHT}px"
+        self.widget = row(lab._pane(self._chart.figure), self.table, kind="split")
+
+    def draw(self, fit: TacticalFit) -> None:
+        self._chart.draw(fit, main_covariate(fit))
+        ranked = sorted(list(self._tried.items())[-_MOST_ROWS:], key=lambda item: item[1][1])
+        rows = []
+        for words, (share, bic) in ranked:
+            showing = fit.settled and (share, bic) == (first_share(fit), fit.bic)
+            cells = "".join(f"<td style='{_WORDS}'>{escape(word)}</td>" for word in words)
+            rows.append(
+                f"<tr style='{_SHOWING * showing}'>{cells}"
+                f"<td>{share:.1%}</td><td>{bic:,.1f}</td></tr>"
+            )
+        heads = "".join(
+            f"<th style='{_WORDS}'>{head}</th>" for head in ("Viable", "Judged by", "Depends on")
+        )
+        self.table.html = (
+            "<p style='margin-top:4px'><b>The models you have fitted, best first</b></p>"
+            f"<table style='width:100%'><thead><tr>{heads}<th>Tactical</th><th>BIC</th></tr>"
+            f"</thead><tbody>{''.join(rows)}</tbody></table>"
+            "<p class='stv-note' style='margin-top:6px'>BIC weighs misfit against the number of "
+            "parameters: smaller is better. Change a control above to add a row.</p>"
+        )
+
+    def story(self, fit: TacticalFit) -> str:
+        if not fit.model.types:
+            return "With no tactical type in the model, there is no share to draw."
+        name, mixing = next(iter(fit.mixing.iterrows()))
+        terms = [
+            f"{value:+.2f}" + ("" if term == "Intercept" else f" × {term}")
+            for term, value in mixing.dropna().items()
+        ]
+        equation = " ".join(terms).replace(" +", " + ").replace(" -", " − ").removeprefix("+")
+        equation = "−" + equation[1:] if equation.startswith("-") else equation
+        return f"The log-odds of being {name} are {equation}. {share_sentence(fit)}"

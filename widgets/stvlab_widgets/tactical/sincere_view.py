@@ -1,0 +1,24 @@
+"""The result had everyone voted sincerely."""
+
+from stvlab.plots.tactical.sincere import SincereChart
+from stvlab.plots.tactical.style import first_share, first_type
+from stvlab.tactical import TacticalFit
+from stvlab_widgets.parts.lab import Lab
+
+
+class SincereView:
+    def __init__(self, lab: Lab, fit: TacticalFit) -> None:
+        self._chart = SincereChart(fit)
+        self.widget = lab._pane(self._chart.figure)
+
+    def draw(self, fit: TacticalFit) -> None:
+        self._chart.draw(fit)
+
+    def story(self, fit: TacticalFit) -> str:
+        if not fit.model.types:
+            return "With no tactical type in the model, the two results are the same."
+        return (
+            f"{first_share(fit):.1%} of voters are {first_type(fit)}, and {fit.switched:.1%} of "
+            "votes went to someone other than the voter's favourite. The two differ because a "
+            "voter whose favourite is viable has no need to move."
+        )

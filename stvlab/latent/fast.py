@@ -173,7 +173,9 @@ class FastSampler(MapSampler):
         """A square root of the inverse curvature, from differences of the gradient."""
         nudge = 0.1 / np.sqrt(self.electorate.total)
         nudged = here.coordinates + nudge * np.eye(len(here.coordinates))
-        changes = np.array([here.gradient - self.point(anchor, n, offsets).gradient for n in nudged])
+        changes = np.array(
+            [here.gradient - self.point(anchor, n, offsets).gradient for n in nudged]
+        )
         curvatures, directions = np.linalg.eigh(np.nan_to_num(changes + changes.T) / (2 * nudge))
         return np.asarray(directions / np.sqrt(np.maximum(np.abs(curvatures), self.precision)))
 

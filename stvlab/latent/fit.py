@@ -89,11 +89,8 @@ class LatentFit(MapFit):
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Central posterior intervals, with a row for each candidate and coordinate or valence."""
-        tail = (1 - _checked_level(level)) / 2
-        lower, upper = np.quantile(self._pooled, [tail, 1 - tail], axis=0)
-        columns = {"estimate": self._pooled.mean(axis=0), "lower": lower, "upper": upper}
         index = pd.MultiIndex.from_product([self._names, self._quantities])
-        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+        return diagnostics.posterior_intervals(self._pooled, level, index)
 
     def ellipses(self, level: float = 0.95, *, dimensions: Sequence[int] = (1, 2)) -> pd.DataFrame:
         """Each candidate's posterior ellipse: centre, semi-axes, and the long one's angle."""

@@ -35,7 +35,7 @@ def utilities(positions: Array, valence: Array, voters: Array) -> Array:
 
 
 def procrustes(positions: Array, reference: Array) -> Array:
-    """The rotation or reflection ``turn`` that brings ``positions @ turn`` nearest ``reference``."""
+    """The rotation or reflection ``turn`` that puts ``positions @ turn`` nearest ``reference``."""
     left, _, right = np.linalg.svd(positions.T @ reference)
     return np.asarray(left @ right)
 

@@ -43,7 +43,7 @@ class Guide:
         self.inverse_roots = np.linalg.inv(roots).transpose(1, 2, 0).take(rows, axis=2)
 
     def shifts(self, form: Array) -> Array:
-        """``(D, voters)``: how far the centres move, to first order, with candidates at ``form``."""
+        """``(D, voters)``: how far the centres move, to first order, with candidates ``form``."""
         change = (form - self._form).ravel().astype(np.float32)
         moved = np.einsum("p,pk->k", change, self._responses).reshape(len(self.centres), -1)
         shifts = moved.astype(float).take(self._electorate.rows, axis=1)

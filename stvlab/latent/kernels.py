@@ -70,7 +70,8 @@ def evaluate(
                 for lane in range(lanes):
                     weight[j, lane] += slope * voters[1 + d, block, lane]
             for lane in range(lanes):
-                top[lane] = weight[j, lane] if weight[j, lane] > top[lane] else top[lane]
+                own, best = weight[j, lane], top[lane]
+                top[lane] = own if own > best else best
         for j in range(candidates):
             for lane in range(lanes):
                 weight[j, lane] = exp_of_negative(weight[j, lane] - top[lane])
@@ -88,11 +89,12 @@ def evaluate(
         for done in range(depth):
             level = depth - 1 - done
             for lane in range(lanes):
+                total[lane] += chosen[level, lane]
+            for lane in range(lanes):
+                inverse[level, lane] = (1.0 if chosen[level, lane] > 0 else 0.0) / total[lane]
+            for lane in range(lanes):
                 own = chosen[level, lane]
-                total[lane] += own
-                share = 1 / total[lane]
-                inverse[level, lane] = share if own > 0 else 0.0
-                product[lane] *= own * share if own > 0 else 1.0
+                product[lane] *= own * inverse[level, lane] + (0.0 if own > 0 else 1.0)
             if level % _LEVELS_PER_LOG == 0:
                 for lane in range(lanes):
                     logliks[block, lane] += np.log(product[lane])

@@ -53,9 +53,9 @@ class MapFit(BallotFit):
 
     @property
     def voters(self) -> pd.DataFrame:
-        """A position for each row of ``ballots.rankings``."""
-        places = self._places()[self.ballots.distinct.inverse]
-        return pd.DataFrame(places, columns=self._dimensions).rename_axis("ballot")
+        """A row for each voter: the ballots' rows, each repeated by its count."""
+        places = self._places()[np.repeat(self.ballots.distinct.inverse, self.ballots.counts)]
+        return pd.DataFrame(places, columns=self._dimensions).rename_axis("voter")
 
     @property
     def distances(self) -> pd.DataFrame:
@@ -100,13 +100,19 @@ class MapFit(BallotFit):
             [table[number, 0]] = self._point("valence", valence, 1)
         return CandidateMap(self.model, self.ballots, table)
 
-    def aligned_to(self, other: "MapFit | pd.DataFrame") -> Self:
-        """This fit, rotated or reflected to match another's `positions`, and never rescaled."""
-        target = other.positions if isinstance(other, MapFit) else other
-        alike = isinstance(target, pd.DataFrame) and target.shape == self.positions.shape
-        if not alike or set(target.index) != set(self._names):
-            raise InputError("Only maps with the same candidates and dimensions can be aligned.")
-        return self._turned(procrustes(self._table[:, 1:], target.loc[self._names].to_numpy(float)))
+    def aligned_to(self, other: "MapFit") -> Self:
+        """This fit, rotated or reflected to match the candidates it shares with ``other``."""
+        dimensions = self.model.dimensions
+        if not isinstance(other, MapFit) or other.model.dimensions != dimensions:
+            raise InputError(f"This map can be aligned only to another {dimensions}-D map.")
+        shared = self._names.intersection(other._names)
+        if len(shared) <= dimensions:
+            raise InputError(
+                f"Aligning {dimensions}-D maps takes {dimensions + 1} shared candidates, but these "
+                f"have {len(shared)}. Use fewer dimensions, or spell the names alike."
+            )
+        own, target = (fit.positions.loc[shared].to_numpy() for fit in (self, other))
+        return self._turned(procrustes(own - own.mean(axis=0), target))
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
         """Draw new voters from the model's normal electorate, and a ballot for each."""

@@ -102,7 +102,9 @@ class LatentSpace:
     ) -> LatentFit:
         """Sample the posterior, keeping ``draws`` sweeps of each chain after ``warmup``."""
         sampler = self._sampler(ballots, seed)
-        run = sample(sampler, chains=chains, warmup=warmup, draws=draws, seed=seed, progress=progress)
+        run = sample(
+            sampler, chains=chains, warmup=warmup, draws=draws, seed=seed, progress=progress
+        )
         fit = LatentFit(self, ballots, seed, sampler.reference, run)
         warn_if_chains_disagree(fit.diagnostics)
         return fit
@@ -146,7 +148,10 @@ class LatentSpace:
         them, until no slope of the log posterior is over ``tolerance`` per ballot.
         """
         self._check(ballots)
-        limits = positive_number("tolerance", tolerance), whole_number("max_iterations", max_iterations)
+        limits = (
+            positive_number("tolerance", tolerance),
+            whole_number("max_iterations", max_iterations),
+        )
         start = sketch(self, ballots, checked_seed(seed), whole_number("starts", starts))
         peak = GridPosterior(self, ballots, FINE[self.dimensions]).climb(start, *limits)
         if not peak.converged:
@@ -169,9 +174,9 @@ class LatentSpace:
     ) -> MapSeries:
         """Fit each poll, by `fit` or by `mode`, and turn the maps to match one another.
 
-        ``polls`` maps labels to ballots with the same candidates, earliest first.
+        ``polls`` maps labels to ballots, earliest first. Candidates may join or leave.
         """
-        polls = checked_polls(polls)
+        polls = checked_polls(polls, self.dimensions)
         for label, poll in polls.items():
             try:
                 self._check(poll)
@@ -189,7 +194,7 @@ class LatentSpace:
         if ballots.total > MOST_VOTERS or responses > _MOST_RESPONSES:
             fits = min(MOST_VOTERS, _MOST_RESPONSES * distinct // responses)
             raise InputError(
-                f"Sampling a place for each of {ballots.total:,} voters would take too much memory. "
+                f"Sampling a place for each of {ballots.total:,} voters needs too much memory. "
                 f"Fit ballots.sample({fits:_}), or use mode(), which takes any number."
             )
         return sampler_for(self, ballots, sketch(self, ballots, checked_seed(seed)))

@@ -58,7 +58,9 @@ def ballot_posterior(form: Array, ranking: Sequence[int], prior_sd: float) -> tu
     nodes, weights = normal_grid(dimensions, FINE[dimensions])
     # Wider than the curvature at the mode suggests, as a short ballot leaves a long tail.
     places = mode.T + 1.3 * nodes @ np.linalg.cholesky(covariance[..., 0]).T
-    log_weights = np.log(weights) + ((nodes**2).sum(axis=1) - (places**2).sum(axis=1) / prior_sd**2) / 2
+    log_weights = (
+        np.log(weights) + ((nodes**2).sum(axis=1) - (places**2).sum(axis=1) / prior_sd**2) / 2
+    )
     support = form[:, 0] + places @ form[:, 1:].T
     for choice in choices:
         log_weights += support[:, choice] - np.logaddexp.reduce(support, axis=1)

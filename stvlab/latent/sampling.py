@@ -95,7 +95,9 @@ class MapSampler:
         proposed = voters + state["voter_step"] * rng.standard_normal(voters.shape)
         accepted = self.judge_voters(state, rng, proposed, 0.0)
         if self.model.voter_step is None:
-            state["voter_step"] = state["voter_step"] * np.exp(rate * (accepted - _VOTER_ACCEPTANCE))
+            state["voter_step"] = state["voter_step"] * np.exp(
+                rate * (accepted - _VOTER_ACCEPTANCE)
+            )
         return accepted
 
     def judge_voters(

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
+from stvlab.arguments import one_of
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.latent.fit import LatentFit
@@ -21,18 +22,20 @@ if TYPE_CHECKING:
 PollFit = LatentFit | LatentMode
 
 
-def checked_polls(polls: object) -> dict[str, Ballots]:
+def checked_polls(polls: object, dimensions: int) -> dict[str, Ballots]:
     if not isinstance(polls, Mapping) or not all(isinstance(p, Ballots) for p in polls.values()):
-        raise InputError("A series is a dict from each poll's label to its Ballots, earliest first.")
+        raise InputError(
+            "A series is a dict from each poll's label to its Ballots, earliest first."
+        )
     labelled = {str(label): poll for label, poll in polls.items()}
     if len(labelled) < max(2, len(polls)):
         raise InputError("A series needs at least two polls, each with a label of its own.")
-    (first, reference), *others = labelled.items()
-    for label, poll in others:
-        if odd := sorted(set(poll.candidates) ^ set(reference.candidates)):
+    for earlier, later in pairwise(labelled):
+        shared = set(labelled[earlier].candidates) & set(labelled[later].candidates)
+        if len(shared) <= dimensions:
             raise InputError(
-                f"Polls {first!r} and {label!r} differ in the candidates {listed(odd)}. "
-                "Keep only those who are in every poll."
+                f"Polls {earlier!r} and {later!r} share {len(shared)} candidates, and aligning "
+                f"their maps takes {dimensions + 1}. Use fewer dimensions, or spell names alike."
             )
     return labelled
 
@@ -66,12 +69,19 @@ class MapSeries(Result, Savable):
 
     @property
     def positions(self) -> pd.DataFrame:
-        """A row for each poll and candidate, and a column for each dimension."""
-        return pd.concat({label: fit.positions for label, fit in self.fits.items()}, names=["poll"])
+        """A row for each poll and candidate, and a column for each dimension.
+
+        Each fit is centred on its own candidates. Where the field changes, the earlier map is slid
+        here so that the candidates in both keep their centroid.
+        """
+        tables = {label: fit.positions for label, fit in self.fits.items()}
+        for later, earlier in pairwise(reversed(tables)):
+            tables[earlier] += (tables[later] - tables[earlier]).mean()
+        return pd.concat(tables, names=["poll"])
 
     @property
     def valence(self) -> pd.DataFrame:
-        """Polls x candidates."""
+        """Polls x candidates, with NaN where a candidate was not in the poll."""
         rows = [fit.valence for fit in self.fits.values()]
         return pd.DataFrame(rows, pd.Index(list(self.fits), name="poll"))
 

@@ -11,10 +11,10 @@ from stvlab.arguments import whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
 from stvlab.inference.chains import LiveChains, Run
+from stvlab.inference.diagnostics import diagnose_suspects
 from stvlab.latent.fit import LatentFit
-from stvlab.latent.geometry import covariances
 from stvlab.latent.maps import CandidateMap
-from stvlab.latent.monitoring import diagnose_suspects, invariants
+from stvlab.latent.monitoring import invariants
 from stvlab.latent.sampling import MapSampler
 
 MOST_VOTERS_SHOWN = 2400
@@ -22,7 +22,6 @@ MOST_VOTERS_SHOWN = 2400
 # A shown voter's place is a moving average, in which the newest sweep has this weight.
 _NEWEST_WEIGHT = 0.12
 _SWEEPS_BETWEEN_DIAGNOSES = 20
-_MOST_SWEEPS_SUMMARISED = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,18 +65,6 @@ class MapStep:
     def acceptance(self) -> pd.Series:
         shares = self.history["accepted"][:, self.settled].mean(axis=(0, 1))
         return pd.Series(shares, ["voters", "candidates"], name="acceptance")
-
-    def draws(self, *, aligned: bool = True) -> Array:
-        """Positions in the `settled` sweeps, thinned to a few hundred for each chain."""
-        first = self.settled.start
-        kept = slice(first, None, 1 + (self.number - first) // _MOST_SWEEPS_SUMMARISED)
-        positions = self.history["positions"][:, kept]
-        return positions if aligned else positions @ self.history["turn"][:, kept]
-
-    def spread(self, *, aligned: bool = True) -> tuple[Array, Array]:
-        """Each candidate's mean and covariance in those `draws`."""
-        draws = self.draws(aligned=aligned)
-        return draws.mean(axis=(0, 1)), covariances(draws)
 
     def __repr__(self) -> str:
         return f"MapStep(number={self.number}, warming_up={self.warming_up})"
@@ -131,8 +118,8 @@ class MapSteps(Iterator[MapStep]):
         """The mean map of a step's settled sweeps; at the start, the rough mode."""
         table = self._sampler.reference
         if step.number:
-            valence = step.history["valence"][:, step.settled].mean(axis=(0, 1))
-            table = np.column_stack([valence, step.spread()[0]])
+            settled = (step.history[name][:, step.settled] for name in ("valence", "positions"))
+            table = np.column_stack([values.mean(axis=(0, 1)) for values in settled])
         return CandidateMap(self._sampler.model, self._ballots, table)
 
     def _record(self) -> None:
@@ -157,7 +144,9 @@ class MapSteps(Iterator[MapStep]):
         voters = state["voters"][:, self._shown].T @ self._sampler.alignment(state)
         table = None
         if (before := self._step) is not None:
-            voters = before.voters + max(_NEWEST_WEIGHT, 1 / (1 + number)) * (voters - before.voters)
+            voters = before.voters + max(_NEWEST_WEIGHT, 1 / (1 + number)) * (
+                voters - before.voters
+            )
             table = before.diagnostics
         # Less often as the run grows, since each look then takes longer and changes less.
         if number and number % (_SWEEPS_BETWEEN_DIAGNOSES * (1 + number // 1000)) == 0:

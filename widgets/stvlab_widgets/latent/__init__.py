@@ -1,0 +1,5 @@
+"""The lab for the latent space model."""
+
+from stvlab_widgets.latent.lab import MapLab
+
+__all__ = ["MapLab"]

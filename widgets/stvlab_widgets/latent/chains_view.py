@@ -1,0 +1,64 @@
+"""Whether the chains agree, and how many dimensions the map needs."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stvlab.latent import LatentFit
+from stvlab.latent.steps import MapStep
+from stvlab.plots.chains import TraceChart
+from stvlab.plots.labels import surnames
+from stvlab.plots.latent.bars import VarianceChart
+from stvlab_widgets.latent.frame import candidate_options
+from stvlab_widgets.latent.session import Snapshot
+from stvlab_widgets.parts.controls import Controls
+from stvlab_widgets.parts.layout import column, row
+
+if TYPE_CHECKING:
+    from stvlab_widgets.latent.lab import MapLab
+
+_ORIGIN = -1
+
+
+class ChainsView:
+    def __init__(self, lab: "MapLab") -> None:
+        self._lab, self._session = lab, lab.session
+        ballots = lab.session.ballots
+        self._labels = surnames(ballots.candidates)
+        self.trace = TraceChart(height=338)
+        self.variance = VarianceChart(lab.session.model.dimensions, height=388)
+
+        self.controls = Controls(lab, lab.redraw)
+        names = candidate_options(ballots.candidates)
+        across = lab.session.outline.positions[1].to_numpy()
+        self.controls.choice("from", "Trace", int(across.argmax()), names)
+        targets = {"(none: the coordinate)": _ORIGIN} | names
+        self.controls.choice("to", "Distance to", int(across.argmin()), targets)
+        left = column(self.controls.widget, lab._pane(self.trace.figure))
+        left.layout.flex = "2 1 560px"
+        self.widget = row(left, lab._pane(self.variance.figure), kind="split")
+
+    def draw(self, snapshot: Snapshot) -> None:
+        self.variance.draw(self._session.map_at(snapshot).variance_explained.to_numpy())
+        aligned, first, warmup = self._lab.aligned, 0, 0
+        if isinstance(snapshot, MapStep):
+            positions, warmup = snapshot.history["positions"], snapshot.warmup
+            positions = positions if aligned else positions @ snapshot.history["turn"]
+            # Once the warm-up is well over, its plunge would only flatten the rest.
+            first = warmup + 1 if snapshot.number > 1.5 * warmup else 0
+            positions = positions[:, first:]
+        elif isinstance(snapshot, LatentFit):
+            positions, first = snapshot.position_draws(aligned=aligned), snapshot.run.warmup + 1
+        else:
+            positions = snapshot.positions.to_numpy()[None, None]
+
+        one, other = self.controls["from"], self.controls["to"]
+        if other in (_ORIGIN, one):
+            values = positions[:, :, one, self._lab.axes[0]]
+            title = f"{self._labels[one]}’s coordinate, {'aligned' if aligned else 'not aligned'}"
+            self.trace.set_title(title, f"Dimension {self._lab.dimensions[0]}")
+        else:
+            values = np.linalg.norm(positions[:, :, one] - positions[:, :, other], axis=-1)
+            title = f"From {self._labels[one]} to {self._labels[other]}: the chains should overlap"
+            self.trace.set_title(title, "Distance")
+        self.trace.draw(first + np.arange(values.shape[1]), values, warmup)

@@ -1,0 +1,130 @@
+"""The main view: the map as it settles, to be tapped."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.latent.maps import MapFit
+from stvlab.latent.steps import MapStep
+from stvlab.plots.latent.bars import CandidateBars
+from stvlab.plots.latent.map import MapChart
+from stvlab.plots.latent.stills import draw_popularity
+from stvlab_widgets.latent.frame import beside, candidate_options, story
+from stvlab_widgets.latent.session import Snapshot
+from stvlab_widgets.parts.controls import Controls
+
+if TYPE_CHECKING:
+    from stvlab_widgets.latent.lab import MapLab
+
+_NOBODY, _CENTRE = -1, -2
+
+
+class MapView:
+    def __init__(self, lab: "MapLab") -> None:
+        self._lab, self._session = lab, lab.session
+        self._ballots = lab.session.ballots
+        self._tapped: Array | None = None
+        self.chart = MapChart(lab.session.outline, lab.dimensions, turning=not lab.aligned)
+        self.bars = CandidateBars(self._ballots, height=250)
+        self.story = story(92)
+
+        self.controls = Controls(lab, self._choose)
+        names = {
+            f"Voters for {n}": j for n, j in candidate_options(self._ballots.candidates).items()
+        }
+        options = {"All voters": _NOBODY, "A voter at one place": _CENTRE} | names
+        chooser = self.controls.choice("focus", "Look at", _NOBODY, options)
+        chooser.style.description_width, chooser.layout.width = "initial", "100%"
+        pane = lab._pane(self.chart.figure)
+        pane.on_tap(self.chart.figure, self.tap)
+        self.widget = beside(pane, self.story, chooser, lab._pane(self.bars.figure))
+
+    def tap(self, x: float, y: float) -> None:
+        """Pick a candidate, or let go of them; anywhere else, stand a voter there."""
+        if not self.chart.holds(x, y):
+            return
+        focus = self.chart.candidate_at(x, y)
+        if focus is None:
+            focus, self._tapped = _CENTRE, np.array([x, y])
+        elif focus == self.controls["focus"]:
+            focus = _NOBODY
+        with self.controls.silently() as controls:
+            controls["focus"].value = focus
+        self._lab.redraw()
+
+    def draw(self, snapshot: Snapshot) -> None:
+        lab, focus = self._lab, self.controls["focus"]
+        scene = self._session.scene(snapshot, lab.dimensions, lab.aligned)
+        self.chart.draw(scene, focus if focus >= 0 else None)
+        self.chart.mark(self._tapped if focus == _CENTRE else None)
+        fit = self._session.map_at(snapshot)
+        if focus == _CENTRE:
+            self._draw_place(fit, snapshot)
+        elif focus == _NOBODY:
+            draw_popularity(self.bars, fit)
+            self.story.text = self._overview(snapshot)
+        else:
+            self._draw_supporters(focus)
+
+    def _choose(self) -> None:
+        self._tapped = self.chart.corners.mean(axis=0)
+        self._lab.redraw()
+
+    def _draw_place(self, fit: MapFit, snapshot: Snapshot) -> None:
+        assert self._tapped is not None
+        axes, place = self._lab.axes, np.zeros(fit.model.dimensions)
+        place[axes] = self._tapped[: len(axes)] * self.chart.shrink
+        if isinstance(snapshot, MapStep) and not self._lab.aligned:
+            place = snapshot.history["turn"][0, -1] @ place
+        support = fit.support_at(place).to_numpy()
+        self.bars.draw("Chance of their first preference", support, _percentages(support))
+        ranking = ", then ".join(self.chart.labels[j] for j in np.argsort(-support)[:3])
+        self.story.text = (
+            f"A voter at the star most likely ranks {ranking}. That is a tendency, and no more: "
+            "each choice is drawn at random, with chances like those below."
+        )
+
+    def _draw_supporters(self, focus: int) -> None:
+        ballots, label = self._ballots, self.chart.labels[focus]
+        firsts = int(ballots.first_preferences.iloc[focus])
+        seconds = ballots.transfers.to_numpy()[focus, :-1] / max(firsts, 1)
+        seconds[focus] = np.nan
+        self.bars.draw(f"Second choices of {label}’s voters", seconds, _percentages(seconds))
+        party = f" ({ballots.parties[focus]})" if ballots.parties and ballots.parties[focus] else ""
+        self.story.text = (
+            f"{ballots.candidates[focus]}{party} is first on {firsts:,} of these ballots. "
+            "Those voters are lit up on the map. Do their second choices go to the neighbours? "
+            "Tap again to see everyone."
+        )
+
+    def _overview(self, snapshot: Snapshot) -> str:
+        if not isinstance(snapshot, MapStep):
+            return (
+                "This is the saved map. Candidates stand together when the same voters rank them "
+                "highly. Tap a candidate or any empty place, or press Play to sample afresh."
+            )
+        if not self._lab.aligned:
+            return (
+                "Alignment is off, so this is the first chain as it really runs. Ballots tell only "
+                "distances, so every rotation and mirror image fits equally well. The tails show "
+                "where both chains have been."
+            )
+        if snapshot.number == 0:
+            return (
+                "Two chains start from scrambled guesses, with the voters placed at random. "
+                "Press Play, and watch the ballots pull everyone into place."
+            )
+        if snapshot.warming_up:
+            return (
+                "Warming up. Tails are the chains’ latest draws. Each ellipse holds 95% of a "
+                "candidate’s recent draws, and tightens as the chains forget their starts."
+            )
+        return (
+            "Candidates stand together when the same voters rank them highly. With many ballots, "
+            "the 95% ellipses shrink to the size of the dots. Tap a candidate, or any empty place."
+        )
+
+
+def _percentages(shares: Array) -> list[str]:
+    return [f"{share:.0%}" for share in shares]

@@ -9,7 +9,7 @@ import numpy as np
 from stvlab.arguments import one_of
 from stvlab.arrays import Array
 from stvlab.errors import InputError
-from stvlab.mixture.kernels import make_falling
+from stvlab.mixture.damping_step import make_falling
 
 KINDS = ("none", "free", "monotone")
 Damping = str | Sequence[float | None]

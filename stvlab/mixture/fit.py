@@ -47,6 +47,13 @@ class MixtureFit(BallotFit):
     runs: tuple[Run, ...]
     start: int
 
+    def __post_init__(self) -> None:
+        # The kernels trust these shapes, and a saved file might not keep to them.
+        shape = (self.model.components, self.ballots.candidates)
+        if any((len(run.blocs.names), run.blocs.candidates) != shape for run in self.runs):
+            raise InputError("The fit's blocs do not match its model and ballots. Fit it again.")
+        whole_number("start", self.start, least=0, most=len(self.runs) - 1)
+
     # Estimates
 
     @property
@@ -102,7 +109,7 @@ class MixtureFit(BallotFit):
 
     def from_start(self, start: int) -> "MixtureFit":
         """The fit that another start found."""
-        return replace(self, start=whole_number("start", start, least=0, most=len(self.runs) - 1))
+        return replace(self, start=start)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -215,7 +222,7 @@ class MixtureFit(BallotFit):
     # Other electorates
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
-        """Draw an electorate with the real one's ballot lengths, covariates and, by default, size."""
+        """Draw an electorate like the real one in ballot lengths, covariates and default size."""
         if self.model.gating is None:
             return self.blocs.simulate(size, like=self.ballots, seed=seed)
         rng, real = np.random.default_rng(checked_seed(seed)), self.ballots

@@ -1,7 +1,7 @@
 """The empirical information of a mixture, in free coordinates.
 
-The coordinates are, in order: the log odds (or gating coefficients) of each component but the first;
-the free damping levels; and for each bloc, its log supports, of which the largest is held still.
+They are, in order: the log odds (or gating coefficients) of each component but the first; the free
+damping levels; and for each bloc, its log supports, of which the largest is held still.
 """
 
 from typing import TYPE_CHECKING

@@ -12,10 +12,23 @@ import numpy as np
 from numba.extending import register_jitable
 
 from stvlab.arrays import Array
+from stvlab.errors import InputError
 from stvlab.jit import kernel
-from stvlab.mixture.lanes import LANES, add_to, all_above, lane_sum, lane_table, load, spread, store
+from stvlab.mixture.damping_step import log_support_span, step_damping
+from stvlab.mixture.lanes import (
+    LANES,
+    add_to,
+    all_above,
+    lane_sum,
+    lane_table,
+    load,
+    padded,
+    spread,
+    store,
+)
 from stvlab.mixture.tree import BRANCH_ROWS, Tree
 
+MOST_TABLE_BYTES = 4 * 2**30
 # A support is not pushed below this log, so a candidate whom nobody ranks stays finite.
 LEAST_LOG_SUPPORT = -40.0
 # Nine choices in a row, each at a log support of -60, cannot make a product underflow.
@@ -39,23 +52,33 @@ class Tables(NamedTuple):
     powers: Array  # by choice: support to the power of the damping
     chosen: Array  # by choice: how often it was made
     expected: Array  # by choice: how often the parameters would have it made
-    moments: Array  # by choice, twice over: for the damping's slope and curvature
-    wholes: Array  # by tier, three times over: sums of the powers and of both moments
+    wholes: Array  # by tier, three times over: sums of power, power x log, power x log²
     inverse_totals: Array  # by set: 1 / the sum of its powers
     reach: Array  # by set: expected voters who choose from it
     products: Array  # by node of a branch: the chance of the choices so far
     flows: Array  # by node of a branch: expected voters who pass through
     log_scales: Array  # (nodes of a branch,) what rescaling took out of the products
-    totals: Array  # (rows of a branch,) the chance of each ballot
+    totals: Array  # (2, rows of a branch): the chance of each ballot, and room for counts
 
 
 def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
     candidates, groups = tree.orders.shape[1], int(tree.groups.max()) + 1
     choices, sets = tiers * candidates, len(tree.set_rows)
+    if 2 * 8 * sets * padded(components) > MOST_TABLE_BYTES:
+        raise InputError(
+            f"{components} components over these ballots' {sets:,} different sets of remaining "
+            f"candidates need more than {MOST_TABLE_BYTES // 2**30} GiB, the limit. Fit fewer "
+            "components, or a sample of the ballots."
+        )
     nodes = int(np.diff(tree.branch_starts).max()) + 1
-    rows = [candidates, groups, groups, choices, choices, choices, 2 * choices, 3 * tiers]
+    rows = [candidates, groups, groups, choices, choices, choices, 3 * tiers]
     tables = [lane_table(count, components) for count in [*rows, sets, sets, nodes, nodes]]
-    return Tables._make([*tables, np.zeros(nodes), np.zeros(BRANCH_ROWS)])
+    return Tables._make([*tables, np.zeros(nodes), np.zeros((2, BRANCH_ROWS))])
+
+
+@_helper
+def _is_wide(level: int, candidates: int) -> bool:
+    return candidates - level > max(level, _FEW_CANDIDATES)
 
 
 @_helper
@@ -87,7 +110,7 @@ def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
     for each in range(len(set_rows)):
         row, level = set_rows[each], np.int64(set_levels[each])
         tier = min(level, last_tier)
-        base, wide = tier * candidates, candidates - level > max(level, _FEW_CANDIDATES)
+        base, wide = tier * candidates, _is_wide(level, candidates)
         for lane in range(0, width, LANES):
             total = whole = load(wholes, tier, lane)
             if wide:
@@ -135,13 +158,15 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
             end, group, joint = ends[at], groups[at], spread(0.0)
             for lane in range(0, width, LANES):
                 joint = joint + load(products, end, lane) * load(weights, group, lane)
-            totals[row] = lane_sum(joint)
+            totals[0, row] = lane_sum(joint)
         if levels[first + size - 1] >= _RESCALE_FROM:
             for row in range(top, top + rows):
-                loglik += counts[row] * log_scales[ends[row]] if lengths[row] > _RESCALE_FROM else 0.0
+                loglik += (
+                    counts[row] * log_scales[ends[row]] if lengths[row] > _RESCALE_FROM else 0.0
+                )
         for row in range(rows):
             at = np.uint64(top + row)
-            end, group, each = ends[at], groups[at], spread(counts[at] / totals[row])
+            end, group, each = ends[at], groups[at], spread(counts[at] / totals[0, row])
             for lane in range(0, width, LANES):
                 share = load(products, end, lane) * load(weights, group, lane) * each
                 add_to(flows, end, lane, share)
@@ -176,17 +201,21 @@ def _rescale(products: Array, node: int) -> float:
 
 @_helper
 def _sum_of_logs(totals: Array, counts: Array, top: int, rows: int) -> float:
-    """Most distinct ballots were cast once, and those can share one logarithm of their product."""
-    product, result = 1.0, 0.0
-    for row in range(rows):
-        count, total = counts[np.uint64(top + row)], totals[row]
-        if count == 1 and product * total > 1e-290:
-            product *= total
-        elif count == 1:
-            result, product = result + math.log(product), total
-        else:
-            result += count * math.log(total)
-    return result + math.log(product)
+    """Most distinct ballots were cast once, and eight of those share the log of their product."""
+    result, others = 0.0, 0
+    for first in range(0, rows, 8):
+        product = 1.0
+        for row in range(first, min(first + 8, rows)):
+            count, total = counts[np.uint64(top + row)], totals[0, row]
+            # The others are packed to the front without a branch, which would be mispredicted.
+            shares = (count == 1) & (total > 1e-35)
+            product *= total * shares + (1.0 - shares)
+            totals[0, others], totals[1, others] = total, count
+            others += 1 - shares
+        result += math.log(product)
+    for row in range(others):
+        result += totals[1, row] * math.log(totals[0, row])
+    return result
 
 
 @kernel
@@ -226,7 +255,7 @@ def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
     for each in range(len(set_rows)):
         row, level = set_rows[each], np.int64(set_levels[each])
         tier = min(level, tiers - 1)
-        base, wide = tier * candidates, candidates - level > max(level, _FEW_CANDIDATES)
+        base, wide = tier * candidates, _is_wide(level, candidates)
         for lane in range(0, width, LANES):
             inverse = load(inverse_totals, each, lane)
             rate = load(reach, each, lane) * inverse
@@ -273,41 +302,49 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool)
     With ``loose``, the curvature is the papers' upper bound on it.
     """
     orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
-    log_support, powers, moments = tables.log_support, tables.powers, tables.moments
+    log_support, powers = tables.log_support, tables.powers
     wholes, reach = tables.wholes, tables.reach
     (candidates, width), tiers = log_support.shape, len(damping)
-    choices, derivatives = tiers * candidates, np.zeros((2, tiers))
+    derivatives = np.zeros((2, tiers))
     _raise_to_damping(tables, damping)
-    for choice in range(choices):
-        tier, candidate = divmod(choice, candidates)
-        for k in range(width):
-            log, power = log_support[candidate, k], powers[choice, k]
-            moments[choice, k] = power * log
-            moments[choices + choice, k] = log * log * (1.0 if loose else power)
-            wholes[tiers + tier, k] += moments[choice, k]
-            wholes[2 * tiers + tier, k] += moments[choices + choice, k]
-            derivatives[0, tier] += tables.chosen[choice, k] * log
+    for tier in range(tiers):
+        made = spread(0.0)
+        for candidate in range(candidates):
+            choice = tier * candidates + candidate
+            for lane in range(0, width, LANES):
+                log = load(log_support, candidate, lane)
+                moment = load(powers, choice, lane) * log
+                add_to(wholes, tiers + tier, lane, moment)
+                add_to(wholes, 2 * tiers + tier, lane, (log if loose else moment) * log)
+                made = made + load(tables.chosen, choice, lane) * log
+        derivatives[0, tier] = lane_sum(made)
 
     for each in range(len(set_rows)):
         row, level = set_rows[each], np.int64(set_levels[each])
-        base, wide = level * candidates, candidates - level > max(level, _FEW_CANDIDATES)
+        base, wide = level * candidates, _is_wide(level, candidates)
         slope = curvature = spread(0.0)
         for lane in range(0, width, LANES):
             total = whole = load(wholes, level, lane)
             first, second = load(wholes, tiers + level, lane), load(wholes, 2 * tiers + level, lane)
             if wide:
                 for place in range(level):
-                    choice = base + orders[row, place]
-                    total = total - load(powers, choice, lane)
-                    first = first - load(moments, choice, lane)
-                    second = second - load(moments, choices + choice, lane)
+                    candidate = orders[row, place]
+                    log, power = (
+                        load(log_support, candidate, lane),
+                        load(powers, base + candidate, lane),
+                    )
+                    total, first = total - power, first - power * log
+                    second = second - (log if loose else power * log) * log
             if not (wide and all_above(total, whole * spread(_LEAST_SHARE_LEFT))):
                 total = first = second = spread(0.0)
                 for place in range(level, candidates):
-                    choice = base + orders[row, place]
-                    total = total + load(powers, choice, lane)
-                    first = first + load(moments, choice, lane)
-                    second = second + load(moments, choices + choice, lane)
+                    candidate = orders[row, place]
+                    log, power = (
+                        load(log_support, candidate, lane),
+                        load(powers, base + candidate, lane),
+                    )
+                    total, first = total + power, first + power * log
+                    second = second + (log if loose else power * log) * log
             inverse, voters = spread(1.0) / total, load(reach, each, lane)
             mean, square = first * inverse, second * inverse
             slope = slope + voters * mean
@@ -315,84 +352,6 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool)
         derivatives[0, level] -= lane_sum(slope)
         derivatives[1, level] += lane_sum(curvature)
     return derivatives
-
-
-@kernel
-def log_support_span(log_support: Array) -> float:
-    """The widest range of log support within a component."""
-    span = 0.0
-    for k in range(log_support.shape[1]):
-        low = high = log_support[0, k]
-        for candidate in range(len(log_support)):
-            low, high = min(low, log_support[candidate, k]), max(high, log_support[candidate, k])
-        span = max(span, high - low)
-    return span
-
-
-@kernel
-def least_gain(step: float, slope: float, curvature: float, span: float) -> float:
-    """A lower bound on what a step in one damping level gains.
-
-    The curvature is a variance of log supports, so a step multiplies it by at most
-    ``exp(span * |step|)``. A span of 0 gives the plain quadratic.
-    """
-    far = span * abs(step)
-    bend = 0.5 + far / 6 if far < 1e-4 else (math.expm1(far) - far) / (far * far)
-    return slope * step - curvature * step * step * bend
-
-
-@kernel
-def best_step(slope: float, curvature: float, span: float) -> float:
-    """Where `least_gain` peaks: Newton's step, shortened when it is long."""
-    newton = slope / max(curvature, 1e-9)
-    far = span * abs(newton)
-    return newton * (math.log1p(far) / far if far > 1e-12 else 1.0)
-
-
-@kernel
-def make_falling(values: Array, weights: Array) -> None:
-    """Replace values by the nearest that never rise, by pooling adjacent violators."""
-    pools, starts = 0, np.empty(len(values) + 1, np.int64)
-    means, sizes = np.empty(len(values)), np.empty(len(values))
-    for index in range(len(values)):
-        means[pools], sizes[pools], starts[pools] = values[index], weights[index], index
-        while pools > 0 and means[pools] > means[pools - 1]:
-            sizes[pools - 1] += sizes[pools]
-            means[pools - 1] += (means[pools] - means[pools - 1]) * sizes[pools] / sizes[pools - 1]
-            pools -= 1
-        pools += 1
-    starts[pools] = len(values)
-    for pool in range(pools):
-        for index in range(starts[pool], starts[pool + 1]):
-            values[index] = means[pool]
-
-
-@_helper
-def _step_damping(
-    damping: Array, derivatives: Array, span: float, free: Array, monotone: bool
-) -> None:
-    targets, firmness = np.empty(len(damping)), np.empty(len(damping))
-    for level in range(len(damping)):
-        slope, curvature = derivatives[0, level], derivatives[1, level]
-        step = best_step(slope, curvature, span) if free[level] else 0.0
-        targets[level] = damping[level] + step
-        firmness[level] = slope / step if step != 0 else max(curvature, 1e-9)
-    if monotone:
-        make_falling(targets[1:], firmness[1:])
-    for level in range(len(damping)):
-        targets[level] = min(max(targets[level], 0.0), 1.0)
-    # Only pooling can carry a level past where its bound still promises a gain.
-    for _ in range(20):
-        gain = 0.0
-        for level in range(len(damping)):
-            step = targets[level] - damping[level]
-            gain += least_gain(step, derivatives[0, level], derivatives[1, level], span)
-        for level in range(len(damping)):
-            if gain >= 0:
-                damping[level] = targets[level]
-            targets[level] = (targets[level] + damping[level]) / 2
-        if gain >= 0:
-            return
 
 
 @kernel
@@ -415,4 +374,4 @@ def m_step(
     if any_free:
         derivatives = damping_derivatives(tree, tables, damping, loose)
         span = 0.0 if loose else log_support_span(tables.log_support)
-        _step_damping(damping, derivatives, span, free, monotone)
+        step_damping(damping, derivatives, span, free, monotone)

@@ -11,8 +11,8 @@ from stvlab.arguments import whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.errors import InputError
 from stvlab.inference.parallel import stop_if_cancelled
-from stvlab.mixture import kernels
 from stvlab.mixture.blocs import NOISE
+from stvlab.mixture.damping_step import best_step, least_gain
 from stvlab.mixture.expectation import Expectation
 
 if TYPE_CHECKING:
@@ -104,9 +104,9 @@ def along_damping(
         slope, curvature = expectation.damping_derivatives(loose=loose)[:, at]
 
         def gain(values: Array) -> Array:
-            return np.array([kernels.least_gain(v - value, slope, curvature, span) for v in values])
+            return np.array([least_gain(v - value, slope, curvature, span) for v in values])
 
-        return height, gain, min(max(value + kernels.best_step(slope, curvature, span), 0.0), 1.0)
+        return height, gain, min(max(value + best_step(slope, curvature, span), 0.0), 1.0)
 
     return _steps(loglik, bound, _starting_value(start, damping[at]), np.linspace(0, 1, _POINTS))
 

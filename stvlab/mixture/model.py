@@ -205,13 +205,14 @@ class Mixture:
         if self.gating is None:
             raise InputError("There are no terms to eliminate. Give the model a gating formula.")
         stopping = _stopping(tolerance, max_iterations, accelerate=True)
+        design = design_of(checked_ballots(ballots), self.gating)
+        opening = "" if "Intercept" in design.columns else "0 + "
 
         def fit(terms: list[str], initial: MixtureFit | None) -> MixtureFit:
-            model = replace(self, gating=" + ".join(terms) or None)
+            model = replace(self, gating=opening + " + ".join(terms) if terms else None)
             return model._fit(ballots, starts, seed, initial, stopping, progress=False)
 
-        terms = list(design_of(checked_ballots(ballots), self.gating).terms)
-        comparison = Comparison(tuple(eliminate(terms, fit, progress)))
+        comparison = Comparison(tuple(eliminate(list(design.terms), fit, progress)))
         # Overgrown models on the way are often separated. Each keeps its notes, unannounced.
         _warn(comparison.best())
         return comparison

@@ -69,7 +69,7 @@ class MixtureStep:
         )
 
     def to_fit(self, *, sort: bool = True) -> MixtureFit:
-        """The fit as it stands. With ``sort=False``, components keep this step's order and names."""
+        """The fit as it stands. With ``sort=False``, components keep their order and names."""
         model, ballots, seed, problem, trace = self._path
         run: Run = problem.run_at(self._iteration, trace[: self.number + 1])
         return MixtureFit(model, ballots, seed, (run.largest_first() if sort else run,), 0)

@@ -89,7 +89,7 @@ class SeatChart:
             x_range=Range1d(0, 1.14),
             y_range=FactorRange(),
         )
-        self.figure.xaxis.update(
+        self.figure.xaxis[0].update(
             formatter=NumeralTickFormatter(format="0%"), ticker=[0, 0.25, 0.5, 0.75, 1]
         )
         self.figure.ygrid.visible = False

@@ -54,7 +54,17 @@ def _notebook(source: Path, *, solved: bool) -> str:
             made.source = f"# Checks that the text above matches the results.\n{text}"
             made.metadata["jupyter"] = {"source_hidden": True}
         cells.append(made)
+    return _written(cells)
+
+
+def _written(cells: list[nbformat.NotebookNode]) -> str:
     return str(nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": _KERNEL}))) + "\n"
+
+
+def workbench() -> dict[Path, str]:
+    """The one-cell notebook that Voilà serves as an app."""
+    cell = new_code_cell("import stvlab_widgets as sw\n\nsw.Workbench()", id="cell-0")
+    return {NOTEBOOKS / "workbench.ipynb": _written([cell])}
 
 
 def notebooks_from(source: Path) -> dict[Path, str]:
@@ -78,7 +88,7 @@ def guide() -> dict[Path, str]:
 
 
 def main(names: list[str]) -> None:
-    files = {} if names else guide()
+    files = {} if names else guide() | workbench()
     for source in [LESSONS / f"{name}.py" for name in names] or sources():
         files |= notebooks_from(source)
     for path, text in files.items():

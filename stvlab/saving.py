@@ -27,6 +27,7 @@ FORMAT_VERSION = 1
 MAX_UNPACKED_BYTES = 4 * 2**30
 
 _MANIFEST = "manifest.json"
+_ZIP_HEADER_BYTES = 30  # the first member's name follows
 # A file names its kinds, so only these packages may be imported on its behalf.
 _PACKAGES = {"ballots", "inference", "latent", "membership", "mixture", "tactical", "transitions"}
 _CLASSES: dict[str, type] = {}
@@ -64,6 +65,11 @@ def to_bytes(value: object) -> bytes:
         }
         archive.writestr(_MANIFEST, json.dumps(manifest, allow_nan=False))
     return buffer.getvalue()
+
+
+def is_saved_fit(content: bytes) -> bool:
+    """Whether a file begins as a saved fit does, even if the rest is missing."""
+    return content.startswith(b"PK") and content[_ZIP_HEADER_BYTES:].startswith(b"arrays/")
 
 
 def load(path: PathLike | IO[bytes]) -> Any:

@@ -16,15 +16,20 @@ class _Courier(anywidget.AnyWidget):
 
 
 def download_button(
-    lab: Lab, label: str, file_name: str, content: Callable[[], bytes]
+    lab: Lab,
+    label: str,
+    file_name: str,
+    content: Callable[[], bytes],
+    before: Callable[[], None] = lambda: None,
 ) -> widgets.Widget:
-    """``content`` is called on a worker thread, at each click."""
+    """``content`` is called on a worker thread at each click, after ``before`` on the main one."""
     courier = _Courier(layout={"display": "none"})
 
     def deliver(data: bytes) -> None:
         courier.send({"name": file_name}, [data])
 
     def prepare() -> None:
+        before()
         lab._background(f"download {file_name}", content, deliver, f"Preparing {file_name}")
 
     return row(button(lab, label, prepare, f"Download {file_name}"), courier)

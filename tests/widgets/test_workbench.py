@@ -1,0 +1,131 @@
+import io
+import zipfile
+
+import ipywidgets
+import pytest
+
+import stvlab as sl
+import stvlab_widgets as sw
+from stvlab.saving import to_bytes
+from stvlab_widgets.parts.layout import descendants
+from stvlab_widgets.workbench.subject import File
+from stvlab_widgets.workbench.upload import MAX_UPLOAD_BYTES, Upload
+from tests.environment import AWKWARD_NAMES
+
+CODED = b"A,B,C\n1,2,9\n9,1,9\n2,9,1\n1,3,2\n"
+GAPPED = b"A,B,C\n1,2,3\n,2,3\n3,1,2\n"
+
+
+def found(workbench, kind):
+    return [widget for widget in descendants(workbench) if isinstance(widget, kind)]
+
+
+def upload(workbench, name, content):
+    [uploader] = found(workbench, Upload)
+    uploader._handle_custom_msg({"kind": "offer", "name": name, "size": len(content)}, [])
+    for start in range(0, len(content), 2**12):
+        uploader._handle_custom_msg({"kind": "piece", "start": start}, [content[start:][: 2**12]])
+
+
+def open_tab(workbench, name):
+    workbench._views.tabs.value = name
+    assert not workbench._message.text
+    return workbench._views.built[name]
+
+
+@pytest.fixture
+def workbench():
+    made = sw.Workbench(sl.Ballots.from_rankings([["A", "B"], ["B"]]))
+    yield made
+    made.close()
+
+
+def test_an_ambiguity_is_settled_with_a_button(workbench, tmp_path, monkeypatch):
+    upload(workbench, "club.csv", CODED)
+    assert workbench.data.total == 2
+    question, answers = workbench._question.children
+    assert "unranked" in question.text
+    answers.children[0].click()
+    assert (workbench.data.total, workbench._question.children) == (4, ())
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "club.csv").write_bytes(CODED)
+    names = {}
+    exec(workbench.code(), names)
+    assert names["ballots"].rankings.tolist() == workbench.data.rankings.tolist()
+
+
+def test_an_ambiguous_path_asks_too(tmp_path):
+    (tmp_path / "club.csv").write_bytes(CODED)
+    workbench = sw.Workbench(tmp_path / "club.csv")
+    assert workbench.data is None
+    workbench._question.children[1].children[0].click()
+    assert workbench.data.total == 4
+
+
+def test_the_rule_for_gaps_is_a_control(workbench):
+    upload(workbench, "club.csv", GAPPED)
+    assert workbench.data.total == 3
+    [gaps] = [w for w in found(workbench, ipywidgets.Dropdown) if w.description == "A skipped rank"]
+    gaps.value = "stop"
+    assert workbench.data.total == 2
+    assert "gaps='stop'" in workbench.code()
+
+
+def test_a_bad_or_huge_upload_leaves_the_data_as_it_was(workbench):
+    before = workbench.data
+    upload(workbench, "empty.csv", b"")
+    assert "empty.csv" in workbench._message.text
+    offer = {"kind": "offer", "name": "huge.csv", "size": MAX_UPLOAD_BYTES + 1}
+    found(workbench, Upload)[0]._handle_custom_msg(offer, [])
+    assert "200 MB" in workbench._message.text
+    assert workbench.data is before
+
+
+def test_a_saved_fit_opens_in_its_lab_and_a_cut_one_is_refused(workbench):
+    fit = sl.Mixture(2).fit(sl.datasets.load("simulated-poll"), starts=1)
+    upload(workbench, "blocs.stvlab", to_bytes(fit))
+    assert workbench._views.name == "blocs"
+    assert open_tab(workbench, "blocs").lab.result.loglik == pytest.approx(fit.loglik)
+    upload(workbench, "cut.stvlab", to_bytes(fit)[:500])
+    assert "cut short" in workbench._message.text
+
+
+@pytest.mark.parametrize(
+    ("name", "tab"),
+    [
+        ("simulated-returns", "transitions"),
+        ("simulated-survey", "tactical"),
+        ("simulated-campaign", "map"),
+    ],
+)
+def test_each_kind_of_data_gets_its_lab(workbench, name, tab):
+    workbench._controls.widgets["data"].value = name
+    assert list(workbench._views.tabs._options_values) == ["data", tab]
+    assert "<html" in open_tab(workbench, tab)._figures().decode()
+
+
+def test_names_in_an_upload_are_never_run_and_stay_text_in_downloads(
+    workbench, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    poll = sl.datasets.load("simulated-poll").sample(60)
+    covariates = poll.covariates.iloc[:, :1].set_axis(["open('ran', 'w')"], axis="columns")
+    ballots = sl.Ballots(AWKWARD_NAMES, poll.rankings, poll.counts, covariates=covariates)
+    ballots.write("names.csv")
+    workbench._read(File("names.csv", (tmp_path / "names.csv").read_bytes()))
+    assert workbench.data.candidates == tuple(AWKWARD_NAMES)
+
+    for tab in ("count", "blocs", "membership", "map"):
+        assert "<img" not in open_tab(workbench, tab)._figures().decode()
+    for tab in ("count", "blocs"):
+        with zipfile.ZipFile(io.BytesIO(open_tab(workbench, tab)._tables())) as archive:
+            sheets = [archive.read(n).decode() for n in archive.namelist() if n.endswith(".csv")]
+        assert any("'=1+1" in sheet for sheet in sheets)
+        assert all(sheet.count("=1+1") == sheet.count("'=1+1") for sheet in sheets)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_other_things_are_refused():
+    with pytest.raises(sl.InputError, match="not int"):
+        sw.Workbench(3)

@@ -1,0 +1,3 @@
+from stvlab_widgets.workbench.lab import Workbench
+
+__all__ = ["Workbench"]

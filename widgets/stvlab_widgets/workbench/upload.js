@@ -1,0 +1,30 @@
+// Sends a chosen file to the kernel in pieces: Jupyter drops a message of more than 10 MB.
+const PIECE_BYTES = 2 ** 20
+
+function render({ model, el }) {
+  const button = el.appendChild(document.createElement("button"))
+  const input = el.appendChild(document.createElement("input"))
+  button.className = "jupyter-button stv-primary"
+  button.textContent = "Upload a file"
+  button.title = "Ballots (BLT, PrefLib, ABIF, CSV, xlsx) or a saved fit"
+  input.type = "file"
+  input.hidden = true
+  button.addEventListener("click", () => input.click())
+
+  let file = null
+  input.addEventListener("change", () => {
+    file = input.files[0]
+    if (file) model.send({ kind: "offer", name: file.name, size: file.size })
+    // So that the same file, once mended, can be chosen again.
+    input.value = ""
+  })
+  model.on("msg:custom", async ({ start }) => {
+    if (!file) return
+    const piece = await file.slice(start, start + PIECE_BYTES).arrayBuffer().catch(() => null)
+    if (piece?.byteLength) model.send({ kind: "piece", start }, undefined, [piece])
+    else model.send({ kind: "unreadable" })
+    if (!piece || start + PIECE_BYTES >= file.size) file = null
+  })
+}
+
+export default { render }

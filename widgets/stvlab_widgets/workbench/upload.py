@@ -1,0 +1,45 @@
+"""A button that brings a file from the user's computer into memory."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import anywidget
+
+from stvlab.errors import InputError
+from stvlab_widgets.parts.lab import Lab
+
+MAX_UPLOAD_BYTES = 200 * 2**20
+
+
+class Upload(anywidget.AnyWidget):
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+
+    def __init__(self, lab: Lab, on_file: Callable[[str, bytes], None]) -> None:
+        super().__init__()
+        self._lab, self._on_file = lab, on_file
+        self._name, self._size, self._received = "", 0, bytearray()
+        receive = lab._guard(self._receive)
+        self.on_msg(lambda _, message, buffers: receive(message, buffers))
+
+    def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        self._lab._show_busy()
+        if message["kind"] == "offer":
+            self._name, self._size, self._received = message["name"], message["size"], bytearray()
+            if self._size > MAX_UPLOAD_BYTES:
+                raise InputError(
+                    f"{self._name} is over {MAX_UPLOAD_BYTES // 2**20} MB, the most that can be "
+                    "uploaded. Put it beside a notebook and open it with sw.Workbench(path)."
+                )
+        elif message["kind"] == "unreadable":
+            raise InputError(f"The browser could not read {self._name}. Choose it again.")
+        elif message["start"] == len(self._received):
+            self._received += buffers[0]
+        else:
+            return  # left over from a file that was chosen earlier
+        if len(self._received) < self._size:
+            self._lab._busy.text = f"Uploading: {len(self._received) / self._size:.0%}"
+            self.send({"start": len(self._received)})
+        else:
+            content, self._received = bytes(self._received), bytearray()
+            self._on_file(self._name, content)

@@ -141,8 +141,8 @@ def simulated_campaign() -> dict[str, Ballots]:
     rng, polls = np.random.default_rng(1997), {}
     for date, blocs in _CAMPAIGN.items():
         weights, support = (np.array(part) for part in zip(*blocs, strict=True))
-        standing = support.any(axis=0)
-        names = tuple(name for name, stands in zip(_LETTERS, standing, strict=True) if stands)
+        standing = np.flatnonzero(support.any(axis=0))
+        names = tuple(_LETTERS[number] for number in standing)
         size = _EXIT_POLL_SIZE if date == _EXIT_POLL else _POLL_SIZE
         members = rng.choice(len(weights), size, p=weights / weights.sum())
         support = np.maximum(support[:, standing], _PRINTED_AS_ZERO)

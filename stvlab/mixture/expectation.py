@@ -9,7 +9,7 @@ from stvlab.mixture.tree import Tree
 
 def writable(tree: Tree) -> Tree:
     """A tree that has crossed a network may be read-only, which numba would compile afresh for."""
-    return Tree._make(np.require(array, requirements="CW") for array in tree)
+    return Tree._make(np.require(array, requirements=["C", "W"]) for array in tree)
 
 
 class Expectation:

@@ -49,7 +49,7 @@ def shares(design: Array, coefficients: Array) -> Array:
     return np.exp(np.maximum(log_shares(design, coefficients), _LEAST_LOG_SHARE))
 
 
-def information(design: Array, voters: Array, weights: Array) -> Array:
+def _information(design: Array, voters: Array, weights: Array) -> Array:
     """The logit's information if blocs were seen, for all but the first bloc, bloc by bloc."""
     columns, rooted = design.shape[1], design.T * np.sqrt(voters)
     stacked = (weights.T[1:, None, :] * rooted).reshape(-1, len(design))
@@ -63,7 +63,8 @@ class Gate:
     """Works on an orthonormal form of the design, so that the units of covariates do not matter."""
 
     def __init__(self, patterns: Array, voters: Array) -> None:
-        self._to_orthonormal = np.linalg.qr(patterns * np.sqrt(voters / voters.sum())[:, None], "r")
+        weighted = patterns * np.sqrt(voters / voters.sum())[:, None]
+        self._to_orthonormal = np.asarray(np.linalg.qr(weighted, mode="r"))
         self._from_orthonormal = np.linalg.inv(self._to_orthonormal)
         self.design = np.asfortranarray(patterns @ self._from_orthonormal)
 
@@ -80,7 +81,7 @@ class Gate:
             return inner
         voters = members @ np.ones(blocs)
         gradient = (members - voters[:, None] * weights).T[1:] @ self.design
-        matrix = information(self.design, voters, weights)
+        matrix = _information(self.design, voters, weights)
         # Separation makes the matrix singular in the limit.
         matrix.flat[:: len(matrix) + 1] += 1e-12 * voters.sum()
         step = np.zeros_like(inner)

@@ -10,7 +10,6 @@ import numpy as np
 
 from stvlab.arrays import Array
 from stvlab.inference.parallel import stop_if_cancelled
-from stvlab.mixture import gating
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.expectation import responsibilities
@@ -58,10 +57,13 @@ class Information:
         return by_support * weight, by_damping @ self.levels * weight
 
     def _mixing_scores(self, rows: Array) -> Array:
-        groups = self._tree.groups[rows]
-        surprise = (self._shares[rows] - self._weights[groups])[:, 1:, None]
-        scores = (surprise * self.design[groups, None, :]).reshape(len(rows), self.mixing_size)
-        return np.asarray(scores * np.sqrt(self._tree.counts[rows])[:, None])
+        tree = self._tree
+        return self._logit_scores(self._shares[rows], tree.groups[rows], tree.counts[rows])
+
+    def _logit_scores(self, shares: Array, groups: Array, counts: Array) -> Array:
+        surprise = (shares - self._weights[groups])[:, 1:] * np.sqrt(counts)[:, None]
+        scores = surprise[:, :, None] * self.design[groups, None, :]
+        return np.asarray(scores.reshape(len(groups), self.mixing_size))
 
     def _in_full(self) -> Array:
         size = self.shared_size + len(self.estimated) * self._log_support.shape[1]
@@ -92,13 +94,16 @@ class Information:
         return [shared, *blocks]
 
     def _add_prior(self, prior: float, support: Array) -> None:
-        imagined = prior * self.design.shape[1] * len(support) * self.voters / self.voters.sum()
-        mixing = np.s_[: self.mixing_size, : self.mixing_size]
-        self.blocks[0][mixing] += gating.information(self.design, imagined, self._weights)
+        """The prior's imagined voters and first preferences have scores, like real ones."""
+        imagined = prior * self.design.shape[1] * self.voters / self.voters.sum()
+        groups, mixing = np.arange(len(imagined)), np.s_[: self.mixing_size, : self.mixing_size]
+        for certainty in np.eye(len(support)):
+            scores = self._logit_scores(certainty, groups, imagined)
+            self.blocks[0][mixing] += scores.T @ scores
         for k in self.estimated:
             block, at = self.place_of(k)
-            spread = np.diag(support[k]) - np.outer(support[k], support[k])
-            self.blocks[block][at, at] += prior * len(spread) * spread
+            scores = np.eye(support.shape[1]) - support[k]
+            self.blocks[block][at, at] += prior * scores.T @ scores
 
     def place_of(self, k: int) -> tuple[int, slice]:
         """The block that holds a bloc's log supports, and where in it."""

@@ -10,6 +10,7 @@ import numpy as np
 from stvlab.arguments import whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.errors import InputError
+from stvlab.inference.em import iterate
 from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping_step import best_step, least_gain
@@ -18,7 +19,7 @@ from stvlab.mixture.expectation import Expectation
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
 
-_POINTS, _MOST_STEPS, _LEAST_GAIN = 121, 1_000, 1e-4
+_POINTS, _MOST_STEPS, _TOLERANCE = 121, 2_000, 5e-3
 _EDGE = 1e-3
 
 # At a value: the log-likelihood, what the minorizer gains at other values, and where it peaks.
@@ -134,14 +135,18 @@ def _steps(
         stop_if_cancelled()
         heights.append(loglik(point))
     grid, logliks = frozen(grid), frozen(heights)
-    for number in range(_MOST_STEPS + 1):
+
+    def update(at: Array) -> tuple[float, Array]:
+        height, _, peak = bound(at[0])
+        return height, np.array([peak])
+
+    for step in iterate(
+        update, np.array([value]), tolerance=_TOLERANCE, max_iterations=_MOST_STEPS
+    ):
+        value = float(step.parameters[0])
         height, gain, peak = bound(value)
         near = peak + 0.15 * np.linspace(-1, 1, _POINTS // 2) ** 3
         points = np.unique([*grid, *near[(near > grid[0]) & (near < grid[-1])], value, peak])
-        promised = float(gain(np.array([peak]))[0])
-        converged = promised < _LEAST_GAIN
+        top = height + float(gain(np.array([peak]))[0])
         curves = grid, logliks, frozen(points), frozen(height + gain(points))
-        yield Minorizer(number, value, height, peak, height + promised, converged, *curves)
-        if converged:
-            return
-        value = peak
+        yield Minorizer(step.number, value, height, peak, top, step.converged, *curves)

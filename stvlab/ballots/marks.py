@@ -10,7 +10,7 @@ import pandas as pd
 
 from stvlab.arguments import one_of
 from stvlab.arrays import Array
-from stvlab.ballots.checks import check_candidate_count, check_total
+from stvlab.ballots.checks import MAX_BALLOTS, check_candidate_count, check_total
 from stvlab.ballots.report import Report
 from stvlab.errors import InputError
 from stvlab.tables.frames import distinct_names
@@ -50,7 +50,8 @@ class Rows:
 
     def add(self, marks: Sequence[int], count: int, line: int) -> None:
         self._total += count
-        check_total(self._total, f"{self._source}, line {line}")
+        if self._total > MAX_BALLOTS:
+            check_total(self._total, f"{self._source}, line {line}")
         self._marks.extend(marks)
         self._lengths.append(len(marks))
         self._counts.append(count)

@@ -3,6 +3,7 @@
 import functools
 import re
 import shlex
+import sys
 from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
@@ -90,7 +91,7 @@ def _ballots(file: str, options: dict[str, Any]) -> Ballots:
         weight = options["weight"]
         options["weight"] = {"false": False, "true": True}.get(weight.lower(), weight)
     try:
-        return read_ballots(click.get_binary_stream("stdin") if file == "-" else file, **options)
+        return read_ballots(sys.stdin.buffer if file == "-" else file, **options)
     except AmbiguityError as error:
         lines = [
             f"  {_arguments(error.option, value)}  ({label})".removesuffix(f"  ({value})")

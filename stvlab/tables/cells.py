@@ -70,11 +70,11 @@ class Vocabulary(dict[str, int]):
         self._texts = [""]
 
     def __missing__(self, text: str) -> int:
-        clean = tidy(text)
-        code = self.get(clean)
-        if code is None:
-            code = self[clean] = len(self._texts)
-            self._texts.append(clean)
+        if text.isdigit() or (clean := tidy(text)) == text:
+            code = len(self._texts)
+            self._texts.append(text)
+        else:
+            code = self[clean]
         self[text] = code
         return code
 

@@ -18,6 +18,7 @@ from stvlab.tables.text import Text
 _DELIMITERS = "\t;,|"  # in order of preference, since a name is likelier to hold a comma
 _DECLARED = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _SPACE_AFTER_QUOTE = r'(?<=[^"{0}\n ]") +(?=[{0}\n]|\Z)'
+_QUOTED_LIST = re.compile(r'"[^"]*;"\n')  # one cell, as Microsoft Forms writes a ranking
 _BLOCK_CHARACTERS = 2**20
 
 
@@ -41,11 +42,20 @@ def delimited_cells(source: Text) -> Cells:
         text = re.sub(_SPACE_AFTER_QUOTE.format(delimiter), "", text)
     if delimiter == " ":
         text = "\n".join(map(str.strip, lines_of(text)))
-    if '"' not in text:
-        check_shape(name, 1, text.count(delimiter) // (text.count("\n") + 1))
+    if '"' not in text and delimiter != " ":
+        codes, texts = encode_rows(name, _split_lines(name, text, delimiter))
+        return Cells(name, codes, texts, np.arange(len(codes)) + 1, notes, delimiter)
     starts = array("i")
     codes, texts = encode_rows(name, _records(name, text, delimiter, starts))
     return Cells(name, codes, texts, np.asarray(starts), notes, delimiter)
+
+
+def _split_lines(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
+    """With no quotes to heed, this is quicker than the csv module."""
+    for line in lines_of(text):
+        if len(line) > MAX_COLUMNS:
+            check_shape(name, 1, line.count(delimiter) + 1)
+        yield line.split(delimiter)
 
 
 def _records(name: str, text: str, delimiter: str, starts: "array[int]") -> Iterator[list[str]]:
@@ -75,6 +85,9 @@ def _records(name: str, text: str, delimiter: str, starts: "array[int]") -> Iter
 def _delimiter(sample: str) -> str:
     """The character that splits the most rows, and the most evenly."""
     lines = [line + "\n" for line in islice(filter(str.strip, sample.split("\n")), 200)]
+
+    if any(_QUOTED_LIST.fullmatch(line) for line in lines):
+        return ","
 
     def merit(delimiter: str) -> tuple[int, int]:
         widths: Counter[int] = Counter()

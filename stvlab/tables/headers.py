@@ -18,7 +18,7 @@ def trimmed(cells: Cells) -> Cells:
     filled = cells.codes.any(axis=1)
     if not filled.any():
         raise InputError(f"{cells.name} is empty. Choose a file that holds data.")
-    cells = cells if filled.all() else cells.take(filled)
+    cells = _without_empty_columns(cells if filled.all() else cells.take(filled))
     top = _header_row(cells)
     cells = cells.take(slice(top, None), *(_skipped(cells, row, "a title") for row in range(top)))
     end = _footer_row(cells)
@@ -27,6 +27,10 @@ def trimmed(cells: Cells) -> Cells:
     inside = np.flatnonzero(filled)
     if empty := int(inside[-1] - inside[0] + 1 - len(inside)):
         cells = cells.take(slice(None), f"Empty rows were skipped: {empty:,}.")
+    return _without_empty_columns(cells)
+
+
+def _without_empty_columns(cells: Cells) -> Cells:
     used = cells.codes.any(axis=0)
     return cells if used.all() else replace(cells, codes=cells.codes[:, used])
 
@@ -40,23 +44,34 @@ def _header_row(cells: Cells) -> int:
     """The widest of the leading rows of labels: text that does not recur further down."""
     sample = cells.codes[:_SAMPLE_ROWS, :500]
     widths = np.count_nonzero(sample, axis=1)
-    labelled = 0
-    while labelled < min(_MOST_TITLE_ROWS, len(sample) - 1):
-        codes = sample[labelled][sample[labelled] > 0]
-        below = sample[labelled + 1 :]
-        below = below[(below != sample[labelled]).any(axis=1)]
-        is_number = np.array([bool(_NUMBER.fullmatch(text)) for text in cells.texts[codes]], bool)
-        if 2 * (is_number | np.isin(codes, below)).sum() > len(codes):
+    reaches: list[int] = []
+    for row in sample[: min(_MOST_TITLE_ROWS, len(sample) - 1)]:
+        codes, below = row[row > 0], sample[len(reaches) + 1 :]
+        texts = cells.texts[codes]
+        is_data = np.isin(codes, below[(below != row).any(axis=1)])
+        is_data |= np.array([bool(_NUMBER.fullmatch(text)) for text in texts], bool)
+        if 2 * is_data.sum() > len(codes):
             break
-        labelled += 1
-    if labelled == 0:
+        if len(row) == 2 and row[0] == 0:
+            reaches.append(2)
+        elif len(codes) < 2 or texts[0].endswith(":"):
+            reaches.append(1)
+        elif is_data.any() and 2 * max(reaches, default=0) > len(codes):
+            break
+        else:
+            # A column of row names often has no label of its own.
+            reaches.append(len(codes) + (row[0] == 0))
+    if not reaches:
         return 0
-    widest = widths[:labelled].max()
-    if widest == 1 < widths[labelled:].max() or 2 * widest < widths[labelled]:
-        return labelled
-    # A column of row names often has no label of its own.
-    reach = widths[:labelled] + ((sample[:labelled, 0] == 0) & (widths[:labelled] > 1))
-    return int(np.argmax(reach >= widest))
+    widest, titles = max(reaches), len(reaches)
+    if widths.max() == 1:
+        # In a single column, only an empty row sets a title apart.
+        apart = np.diff(cells.lines[: titles + 2]) > 1
+        ends = np.flatnonzero(apart[:-1] & ~apart[1:])
+        return int(ends[0]) + 1 if len(ends) else 0
+    if widest == 1 < widths[titles:].max() or 2 * widest < widths[titles]:
+        return titles
+    return reaches.index(widest)
 
 
 def _footer_row(cells: Cells) -> int:

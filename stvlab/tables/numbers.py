@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from stvlab.tables.cells import cell_text
 MISSING = frozenset({"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
 
 _SPACING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
-_STYLE = r"[-+]?(?:(?:[1-9]\d{{0,2}}(?:{0}\d{{2}})*(?:{0}\d{{3}})+|\d+)(?:{1}\d*)?|{1}\d+)(?:[eE][-+]?\d+)?"  # noqa: E501
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2}})*(?:{0}\d{{3}})+"
+_STYLE = r"[-+]?(?:(?:" + _GROUPED + r"|\d+)(?:{1}\d*)?|{1}\d+)(?:[eE][-+]?\d+)?"
 # By decimal mark; the other of the two marks groups thousands.
 _PATTERNS = {
     ".": re.compile(_STYLE.format(",", r"\."), re.ASCII),
@@ -29,7 +31,8 @@ def parse_numbers(column: pd.Series, source: str, *, whole: bool = False) -> pd.
     if pd.api.types.is_numeric_dtype(column.dtype):
         return column.astype(float)
     inverse, values = pd.factorize(column)
-    texts = [_SPACING.sub("", cell_text(value).strip()).replace("−", "-") for value in values]
+    texts = [unicodedata.normalize("NFKC", cell_text(value)).strip() for value in values]
+    texts = [_SPACING.sub("", text).replace("−", "-") for text in texts]
     present = {n: text for n, text in enumerate(texts) if text.casefold() not in MISSING}
 
     def refuse(number: int, problem: str) -> InputError:

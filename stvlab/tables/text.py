@@ -17,7 +17,6 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = {
     "cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic",
@@ -33,6 +32,8 @@ _OTHER_KINDS = {
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-z\x80-\xff]*")
 _PUNCTUATION = "‘’“”–—…«»\xa0·°ºª´"
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_OPENING_FENCE = re.compile(r"```\w* *\n")  # left by copying from a chat or a README
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
@@ -52,7 +53,11 @@ def decode(content: Content, encoding: str | None = None) -> Text:
     notes: tuple[str, ...] = ()
     if encoding is None and (encoding := _unicode_encoding(data)) is None:
         _refuse_binary(name, data.decode("latin-1"))
-        encoding, note = _code_page(content)
+        if mended := _with_stray_bytes_mended(data):
+            data, encoding = mended, "utf-8"
+            note = "The text is UTF-8, but a few letters were not: they were read as cp1252."
+        else:
+            encoding, note = _code_page(content)
         notes = (note,)
     try:
         text = data.decode(encoding)
@@ -70,6 +75,8 @@ def decode(content: Content, encoding: str | None = None) -> Text:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
+    if fence := _OPENING_FENCE.match(text):
+        text = "\n" + text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Choose a file that holds data.")
     if text.count("\n") > limits.MAX_LINES:
@@ -97,6 +104,19 @@ def _unicode_encoding(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _with_stray_bytes_mended(data: bytes) -> bytes | None:
+    """UTF-8 that was later edited in a Windows code page, made whole again."""
+    text = data.decode(errors="surrogateescape")
+    accented = re.findall(r"[^\0-\x7f]", text[:200_000])
+    whole = [letter for letter in accented if not _STRAY_BYTE.match(letter)]
+    # Text in other code pages is valid UTF-8 here and there by chance, but seldom as Latin letters.
+    if not data.startswith(codecs.BOM_UTF8) and 2 * sum(c < "ƀ" for c in whole) < len(accented) + 1:
+        return None
+    return _STRAY_BYTE.sub(
+        lambda found: bytes([ord(found.group()) & 0xFF]).decode("cp1252", "replace"), text
+    ).encode()
 
 
 def _code_page(content: Content) -> tuple[str, str]:

@@ -43,7 +43,7 @@ def read_blt(source: Text, weight: str | bool | None = None) -> Marks:
     if "/*" in text:
         text = _COMMENT.sub(lambda found: found.group(1) or "\n" * found.group().count("\n"), text)
     lines = filled_lines(text)
-    if re.match(r"\s*\d+,\d+,*\n", text):
+    if re.match(r"\s*\d+,\d+[, ]*\n", text):
         lines = _without_commas(name, lines)
     body = _Body(name, weighted=weight is not False)
     rest = body.read(lines)
@@ -167,7 +167,7 @@ class _Body:
             elif token.startswith("-") and whole(token[1:]) is not None:
                 self.withdrawn.add(self._candidate(token[1:], number))
             elif whole(token) == 0 and (start + 1 == len(tokens) or tokens[start + 1][0] == '"'):
-                return line[line.index('"') :] if start + 1 < len(tokens) else ""
+                return " ".join(tokens[start + 1 :])
             elif token.startswith('"') or token[0].isalpha():
                 raise self._refuse(
                     number,

@@ -2,14 +2,15 @@
 
 import math
 import re
+import unicodedata
 from typing import NamedTuple
 
 from stvlab.tables.numbers import MISSING
 
 NOT_A_NUMBER = math.inf
 
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
-_ORDINAL_WORDS = {word: rank for rank, word in enumerate(_ORDINALS.split(), start=1)}
+_ORDINALS = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
+_ORDINAL_WORDS = {word: rank for rank, word in enumerate(_ORDINALS.split("|"), start=1)}
 _RANK_WORDS = "ranking|rank|choice|preference|pref|place|position|pick|vote"
 _SKIPS = MISSING | {
     "undervote", "under vote", "under-vote", "under", "skipped", "skip", "blank", "(blank)",
@@ -17,12 +18,13 @@ _SKIPS = MISSING | {
 }  # fmt: skip
 _OVERVOTES = {"overvote", "over vote", "over-vote", "over"}
 
+_NUMBER = r"[-+]?\d{1,30}(?:[.,]\d{1,30})?(?:e[-+]\d\d?)?"
 _RANK_CELL = re.compile(
-    rf"(?:(?:{_RANK_WORDS}|no\.) ?)?#?([-+]?\d{{1,30}}(?:[.,]\d{{1,30}})?|{_ORDINALS.replace(' ', '|')})"
-    rf" ?(?:st|nd|rd|th|[.ºª°]|er|e)?(?: (?:{_RANK_WORDS}))?(?: \([^\d()]*\)| [-–] \D+)?"
+    rf"(?:(?:{_RANK_WORDS}|no\.) ?)?#?({_NUMBER}|{_ORDINALS}) ?(?:st|nd|rd|th|o|°|er|e)?\.?"
+    rf"(?: (?:{_RANK_WORDS}))?(?: \([^\d()]*\)| [-–] \D+)?"
 )
 _SEVERAL_ORDINALS = re.compile(r"\d{1,4}(?:st|nd|rd|th)(?:[,;] ?\d{1,4}(?:st|nd|rd|th))+")
-_ORDINAL = rf"(\d{{1,4}}) ?(?:st|nd|rd|th)|({_ORDINALS.replace(' ', '|')})"
+_ORDINAL = rf"(\d{{1,4}}) ?(?:st|nd|rd|th)|({_ORDINALS})"
 _RANK_LABELS = [
     re.compile(rf"(?<![a-z\d])(?:{_ORDINAL})[ _-]?(?:{_RANK_WORDS})s?(?![a-z])", re.I),
     re.compile(rf"(?<![a-z])(?:{_RANK_WORDS})[ _.#:-]*(?:no\.? ?)?(\d{{1,4}})(?![\da-z])", re.I),
@@ -45,9 +47,9 @@ _WEIGHT = re.compile(
 )
 # A candidate could be called any of these, so the cells must agree.
 _COVARIATE = re.compile(
-    r"(.* )?(age|sex|gender|year|class|grade|group|region|area|precinct|batch|ward|district|county"
+    r"(.* )?(age|sex|gender|year|class|grade|group|region|area|precinct|batch|district|county"
     r"|station|tabulator|style|income|education|party|status|score|duration|progress|finished"
-    r"|comments?|notes?|remarks?|feedback|no|number|num|total|n|w)( .*)?"
+    r"|comments?|notes?|remarks?|feedback|number|num|total)( .*)?|ward( no| name| code)?|no|n|w"
 )
 
 
@@ -72,7 +74,7 @@ def names_a_weight(label: str) -> bool:
 
 
 def names_a_covariate(label: str) -> bool:
-    return bool(_COVARIATE.fullmatch(_words(label)))
+    return bool(_COVARIATE.fullmatch(_words(label))) or names_a_weight(label)
 
 
 def rank_label(label: str) -> RankLabel | None:
@@ -100,12 +102,17 @@ def grid_label(label: str) -> tuple[str, str] | None:
     return None
 
 
+def folded(text: str) -> str:
+    """Text without its letter case or character width."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def is_skip(text: str) -> bool:
-    return text.casefold() in _SKIPS
+    return folded(text).removesuffix(".") in _SKIPS
 
 
 def is_overvote(text: str) -> bool:
-    return text.casefold() in _OVERVOTES
+    return folded(text).removesuffix(".") in _OVERVOTES
 
 
 def has_several_ranks(text: str) -> bool:
@@ -118,7 +125,7 @@ def rank_value(text: str) -> float:
         return float(text)
     if is_skip(text):
         return math.nan
-    if found := _RANK_CELL.fullmatch(text.casefold()):
+    if found := _RANK_CELL.fullmatch(folded(text)):
         return float(_ORDINAL_WORDS.get(found.group(1)) or found.group(1).replace(",", "."))
     if has_several_ranks(text):
         return min(map(float, re.findall(r"\d+", text)))

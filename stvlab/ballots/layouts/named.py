@@ -52,7 +52,7 @@ class Roll:
         others = [n for n in spellings if n != usual[_key(n)] and not _WHOLE.fullmatch(n)]
         if others and not given:
             notes.append(
-                f"Spellings that differ only in letter case were merged: {listed(others)}."
+                f"Spellings that differ only in letter case or a final stop were merged: {listed(others)}."
             )
         if skips := [t for t in cells if t and not self._parts(t) and not labels.is_overvote(t)]:
             notes.append(f"Read as a skipped rank: {listed(skips)}.")
@@ -90,7 +90,7 @@ class Roll:
 
 def _key(name: str) -> str:
     number = _WHOLE.fullmatch(name)
-    return number.group(1) if number else name.casefold()
+    return number.group(1) if number else labels.folded(name).removesuffix(".")
 
 
 def _alphabetical(name: str) -> str:

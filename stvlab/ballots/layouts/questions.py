@@ -1,7 +1,7 @@
 """Finding the ranking questions that a table's labels or cells announce."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ LAYOUTS = {
     "long": "a row for each preference",
 }
 _SAMPLE = 500
+_FEW_ROWS = 10
 _RANKING_LABEL = re.compile(r"rank|prefer|order|ballot|vote|choices", re.IGNORECASE)
 _LONG_LABELS = [
     re.compile(r"(voter|ballot|paper|respondent|response|user|cvr)?[ _]?(id|no\.?|number)?", re.I),
@@ -103,7 +104,7 @@ def _lists_everyone(column: Column) -> bool:
         return False
     cells = [cell for cell in column.values[:_SAMPLE] if cell]
     if mark == ">":
-        return all(re.search(r"\w ?>+ ?\S", cell) for cell in cells if mark in cell)
+        return bool(_RANKING_LABEL.search(column.label))
     sets = {frozenset(filter(None, map(tidy, cell.casefold().split(";")))) for cell in cells}
     return len(sets) == 1 and len(sets.pop()) > 1 and (len(cells) > 1 or cells[0].endswith(";"))
 
@@ -154,24 +155,26 @@ def _rank_groups(columns: list[Column]) -> list[Question]:
 
 
 def _sharing_names(columns: list[Column], forced: bool) -> list[Column]:
-    """The longest run of columns that draw on the same names, and seldom agree within a row."""
-    runs: list[list[Column]] = []
-    seen: set[str] = set()
-    for column in columns:
-        names = {v.casefold() for v in column.values[:_SAMPLE] if not labels.is_skip(v)}
-        if not names & seen:
-            runs.append([])
-            seen = set()
-        runs[-1].append(column)
-        seen |= names
-    run = max(runs, key=len, default=[])
-    if forced:
-        is_small = bool(columns) and len(columns[0].inverse) < 10
-        return columns if len(run) < 2 or (is_small and len(run) == len(columns)) else run
-    if len(run) < 2:
+    """The columns that draw on the same names, if they seldom agree within a row."""
+    names = {
+        column: {value.casefold() for value in column.values[:_SAMPLE] if not labels.is_skip(value)}
+        for column in columns
+    }
+    times = Counter(name for found in names.values() for name in found)
+    sharing = [column for column in columns if any(times[name] > 1 for name in names[column])]
+    if len(sharing) < 2:
+        return columns if forced else []
+    first, second = (column.body.codes[:_SAMPLE, column.place] for column in sharing[:2])
+    if not forced and np.mean((first == second) & (first > 0)) >= 0.3:
         return []
-    # In a small file, a column may share no name with its neighbour, but does with the others.
-    pool = {value.casefold() for column in run for value in column.values[:_SAMPLE]} - {""}
-    run = [c for c in columns if pool & {value.casefold() for value in c.values[:_SAMPLE]}]
-    first, second = (column.body.codes[:_SAMPLE, column.place] for column in run[:2])
-    return run if np.mean((first == second) & (first > 0)) < 0.3 else []
+
+    def is_rank_too(column: Column) -> bool:
+        """A last rank, or any in a small file, may hold only names that appear nowhere else."""
+        if column.label and not forced:
+            return False
+        if column.place > sharing[-1].place and "" in column.values:
+            return True
+        has_codes = all(re.search(r"\d\d|^\S*\d", name) for name in names[column])
+        return len(column.inverse) < _FEW_ROWS and not has_codes and not column.label
+
+    return [column for column in columns if column in sharing or is_rank_too(column)]

@@ -13,6 +13,7 @@ from stvlab.arrays import Array
 from stvlab.ballots.layouts import labels
 from stvlab.ballots.layouts.columns import Column
 from stvlab.ballots.layouts.numbered import ranks_of
+from stvlab.ballots.layouts.questions import separator
 from stvlab.tables import AmbiguityError
 
 _SAMPLE_CELLS = 200_000
@@ -43,15 +44,17 @@ def candidate_columns(columns: list[Column], unranked: list[str] | None) -> Sort
     ranks[ranks == 0] = np.nan
 
     before = _misfits(ranks[:, kept])
-    suspects = _suspects(ranks, kept, named, numeric[0].is_running)
+    running = np.array([column.is_running and height > 2 for column in numeric])
+    # In a file of one or two rows, only its place marks a column as an id.
+    suspects = _suspects(ranks, kept, named, running | _may_number_the_rows(numeric))
     kept[suspects] = False
     after = _misfits(ranks[:, kept])
     is_clear = size >= _ENOUGH_ROWS and after <= 0.25 * before and kept.sum() > 1
     doubtful = [
         n
         for n in suspects
-        if not named[n]
-        and not (numeric[n].is_running and height > 2)
+        if not (named[n] and (after == 0 or size >= _ENOUGH_ROWS or len(suspects) == 1))
+        and not running[n]
         and not (is_clear and len(numeric[n].values) > 1)
     ]
     doubt = None
@@ -60,8 +63,21 @@ def candidate_columns(columns: list[Column], unranked: list[str] | None) -> Sort
         kept[doubtful] = True
         if after <= 0.5 * before and len(without) > 1:
             doubt = _doubt([numeric[n] for n in doubtful], without, _named(numeric, kept))
+    chosen = _named(numeric, kept)
+    if chosen and _misfits(ranks[:, kept]) > 0.2 * size:
+        # Text amid the candidates may be the missing ranks, so it must be explained, not skipped.
+        chosen = [
+            column
+            for column in columns
+            if column in chosen
+            or (
+                column not in numeric
+                and chosen[0].place < column.place < chosen[-1].place
+                and not separator(column)
+            )
+        ]
     firsts = (ranks[:, kept] == 1).sum(axis=1)[~np.isnan(ranks[:, kept]).all(axis=1)]
-    return Sorted(_named(numeric, kept), float(np.mean(firsts == 1)) if len(firsts) else 0, doubt)
+    return Sorted(chosen, float(np.mean(firsts == 1)) if len(firsts) else 0, doubt)
 
 
 def fills_the_gaps(column: Column, candidates: list[Column]) -> bool:
@@ -73,6 +89,12 @@ def fills_the_gaps(column: Column, candidates: list[Column]) -> bool:
     )
     gains = _gains(ranks)[:, 0]
     return bool(gains.max() <= 0 and gains.min() < 0)
+
+
+def _may_number_the_rows(numeric: list[Column]) -> Array:
+    first = numeric[0]
+    counts_up = first.is_running or (len(first.inverse) == 1 and first.numbers[0] == 1)
+    return (np.arange(len(numeric)) == 0) & counts_up
 
 
 def _is_prose(column: Column, unranked: list[str] | None) -> bool:
@@ -111,9 +133,10 @@ def _filler(ranks: Array) -> float:
     if len(values) == 0:
         return np.nan
     value = values[times.argmax()]
-    users = (ranks == value).any(axis=0)
+    users = ((ranks == value) & beyond).any(axis=0)
     is_extreme = value < 0 or np.mean(np.nanmax(ranks[:, users], axis=0) == value) > 0.5
-    return float(value) if users.sum() > 1 and is_extreme else np.nan
+    is_seldom_a_rank = 3 * times.max() > 2 * (ranks == value).sum()
+    return float(value) if users.sum() > 1 and is_extreme and is_seldom_a_rank else np.nan
 
 
 def _runs(ranks: Array) -> tuple[Array, Array]:
@@ -137,20 +160,24 @@ def _gains(ranks: Array) -> Array:
     return np.where(np.isnan(ranks), 0, np.where(is_link, ranks - lengths[:, None], 1))
 
 
-def _suspects(ranks: Array, kept: Array, named: Array, first_is_running: bool) -> list[int]:
+def _suspects(ranks: Array, kept: Array, named: Array, running: Array) -> list[int]:
     """The columns that fit worst, taken away one at a time while that helps."""
     filled = (~np.isnan(ranks)).sum(axis=0)
     needed = np.where(named, np.maximum(1, 0.3 * filled), np.maximum(3, 0.5 * filled))
-    if first_is_running:
-        needed[0] = 1
+    needed[running] = 1
     active, suspects = np.flatnonzero(kept), []
     while len(active) > 1 and len(suspects) < 200:
         gains = _gains(ranks[:, active]).sum(axis=0)
-        merit = np.where(gains >= needed[active], gains + len(ranks) * named[active], 0)
+        merit = np.where(gains >= needed[active], gains + 0.5 * (named | running)[active], 0)
         if not merit.any():
             break
         suspects.append(int(active[merit.argmax()]))
         active = np.delete(active, merit.argmax())
+    # An early suspect may have clashed only with a later one.
+    for column in suspects[:-1]:
+        if _gains(ranks[:, [column, *active]])[:, 0].sum() <= 0:
+            suspects.remove(column)
+            active = np.append(active, column)
     return suspects
 
 

@@ -177,8 +177,11 @@ def _numeric(columns: list[Column], source: str) -> list[Column]:
     numeric = [column for column in columns if not column.is_text]
     if sum(column.is_numeric for column in numeric) < 2:
         raise _no_ranking(columns, source)
-    first = numeric[0]
-    return numeric[1:] if first.is_running and len(first.values) >= len(numeric) else numeric
+    if not numeric[0].is_running:
+        return numeric
+    first, *rest = (column.numbers[column.inverse[:_ENOUGH_ROWS]] for column in numeric)
+    is_id = len(numeric[0].values) > len(numeric) or (np.array(rest) == first).any()
+    return numeric[1:] if is_id else numeric
 
 
 def _confirmed(

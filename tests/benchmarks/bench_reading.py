@@ -1,0 +1,52 @@
+"""Reading ballot files, and loading the bundled elections."""
+
+import tempfile
+import tracemalloc
+from pathlib import Path
+
+import stvlab as sl
+from stvlab.datasets.downloads import local_path
+from tests.benchmarks.measuring import Figure, best_seconds, within
+
+# Ten times the ballots should cost about ten times as much; this allows for the timer's noise.
+MOST_GROWTH = 12
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def growth(name, ratio):
+    return Figure(name, f"{ratio:.1f}×", "about 10×", ratio <= MOST_GROWTH)
+
+
+def run():
+    papers = local_path("Meath2002.csv")
+    header, *rows = papers.read_text("utf-8-sig").splitlines()
+    with tempfile.TemporaryDirectory() as folder:
+        files = {
+            "CSV": papers,
+            "PrefLib": local_path("00001-00000003.soi"),
+            "BLT, a line a paper": sl.datasets.load("meath-2002").write(Path(folder, "meath.blt")),
+        }
+        times = {}
+        for kind, path in files.items():
+            times[kind] = best_seconds(lambda path=path: sl.read_ballots(path))
+            yield within(f"Read Meath ({kind})", times[kind], 0.5)
+
+        larger = Path(folder, "tenfold.csv")
+        numbered = (f"{n},{row.partition(',')[2]}" for n, row in enumerate(rows * 10, start=1))
+        larger.write_text("\n".join([header, *numbered]))
+        taken = best_seconds(lambda: sl.read_ballots(larger), repeats=2)
+        yield growth("Read ten Meaths (CSV): time", taken / times["CSV"])
+        small, large = (peak_bytes(lambda p=p: sl.read_ballots(p)) for p in (papers, larger))
+        yield growth("Read ten Meaths (CSV): memory", large / small)
+
+    names = ["dublin-north-2002", "portland-2024", "minneapolis-2013"]
+    slowest = max(best_seconds(lambda name=name: sl.datasets.load(name)) for name in names)
+    yield within("Load a bundled election", slowest, 0.1)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
 
 # An R-hat this large is seldom cured by more draws.
-_SEPARATE_MODES = 1.3
+SEPARATE_MODES = 1.3
 
 
 @savable("membership.fit")
@@ -185,7 +185,7 @@ def warned(fit: MembershipFit) -> MembershipFit:
     advice = ""
     if fit.model.sampler == "surrogate":
         advice = "The surrogate sampler is slow where supports are near zero: try sampler='gibbs'."
-    elif fit.diagnostics["r_hat"].max() > _SEPARATE_MODES and fit.model.profiles > 1:
+    elif fit.diagnostics["r_hat"].max() > SEPARATE_MODES and fit.model.profiles > 1:
         advice = "If they have settled on different profiles, raise starts or fit fewer profiles."
     diagnostics.warn_if_chains_disagree(fit.diagnostics, advice)
     return fit

@@ -32,7 +32,10 @@ class Tallies:
         # A candidate whom a profile never met has no rate; the prior's own stands in for it.
         unmet = self.prior * len(self.remaining) / weights.sum(axis=1, keepdims=True)
         rate = np.where(rate > 0, rate, unmet)
-        return shape / rate, np.sqrt(shape) / rate
+        # Only the proposal's direction matters. Keeping its sum in place gets more accepted.
+        mean = shape / rate
+        mean *= weights.sum(axis=1, keepdims=True) / mean.sum(axis=1, keepdims=True)
+        return mean, mean / np.sqrt(shape)
 
 
 def normalised(weights: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Charts of the grade of membership model."""

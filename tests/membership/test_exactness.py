@@ -1,0 +1,119 @@
+"""Each sampler against quadrature. Wrong moves must fail the very same comparisons."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import stvlab as sl
+from stvlab.inference.chains import sample
+from stvlab.inference.diagnostics import diagnose
+from stvlab.membership import kernels, moves
+from stvlab.membership.layout import Layout
+from tests.membership.twins import choice_chances, election, enumerated, prior_points
+
+TINY = election(["ABC", "AC", "BA", "CB", "A"], [4, 1, 2, 3, 1], "ABC")
+# Standard errors within which an exact sampler must fall, and beyond which a wrong one must.
+LIMIT = 4
+
+
+def printed_hastings(current, proposed, tallies):
+    """As the thesis prints it: the way back is scored under the surrogate of the way there."""
+    surrogate = tallies.surrogate(current)
+    back, there = (stats.norm.logpdf(value, *surrogate) for value in (current, proposed))
+    return (back - there).sum(axis=1)
+
+
+def unchecked_gamma_move(support, tallies, rng):
+    """The Gamma surrogate, taken for the conditional posterior: a ratio of 1 where it is not."""
+    mean, spread = tallies.surrogate(support)
+    return moves.normalised(rng.gamma((mean / spread) ** 2, spread**2 / mean))
+
+
+WRONG = {
+    "surrogate": ("log_hastings", printed_hastings),
+    "gibbs": ("gibbs_move", unchecked_gamma_move),
+}
+each_sampler = pytest.mark.parametrize("sampler", WRONG)
+right_and_wrong = pytest.mark.parametrize("wrong", [False, True], ids=["right", "wrong"])
+
+
+def blind_to_labels(support):
+    overlap = (support[..., 0, :] * support[..., 1, :]).sum(axis=-1, keepdims=True)
+    logs = np.log(support).sum(axis=-2)
+    return np.concatenate([support.sum(axis=-2), logs, overlap], axis=-1)
+
+
+@cache
+def posterior_means(membership_prior, support_prior):
+    points = prior_points(16, (2, 3), support_prior)
+    weights = np.ones(len(points))
+    for ranking, count in zip(TINY.rankings, TINY.counts, strict=True):
+        weights *= enumerated(points, ranking, membership_prior)[0] ** count
+    assert weights.sum() ** 2 / (weights**2).sum() > 5000, "too few points carry the integral"
+    return np.average(blind_to_labels(points), axis=0, weights=weights)
+
+
+@each_sampler
+@right_and_wrong
+def test_whole_sweeps_match_quadrature(sampler, wrong, monkeypatch):
+    if wrong:
+        monkeypatch.setattr(moves, *WRONG[sampler])
+    model = sl.GradeOfMembership(2, sampler=sampler, membership_prior=0.3, support_prior=1.5)
+    run = sample(model._sampler(TINY, 1), chains=1, warmup=100, draws=4000, seed=1)
+    values = blind_to_labels(run.draws["support"])
+    errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
+    worst = np.abs((values.mean(axis=(0, 1)) - posterior_means(0.3, 1.5)) / errors).max()
+    print(worst)
+    assert (worst > LIMIT) == wrong
+
+
+@each_sampler
+@right_and_wrong
+@pytest.mark.parametrize("prior", [0.5, 2.0])
+def test_a_move_of_the_supports_keeps_their_posterior(sampler, wrong, prior, monkeypatch):
+    """Thousands of copies of one profile start from the posterior, and must stay there."""
+    if wrong:
+        monkeypatch.setattr(moves, *WRONG[sampler])
+    ballots, copies, rng = (
+        election(["ABC", "ACD", "AB", "BAD"], [3, 1, 1, 1]),
+        8000,
+        np.random.default_rng(0),
+    )
+    points = prior_points(16, (4,), prior)
+    weights = np.ones(len(points))
+    for ranking, count in zip(ballots.rankings, ballots.counts, strict=True):
+        weights *= choice_chances(points, ranking).prod(axis=0) ** count
+    weights /= weights.sum()
+
+    layout = Layout.of(ballots)
+    wins, visits = (np.zeros((1, size)) for size in layout.remaining.shape)
+    labels = np.zeros(len(layout.pairs), np.uint8)
+    kernels.tally(layout.pairs, labels, layout.pair_sets, layout.pair_candidates, wins, visits)
+    tallies = moves.Tallies(
+        layout.remaining, wins.repeat(copies, 0), visits.repeat(copies, 0), prior
+    )
+    support = start = points[rng.choice(len(points), copies, p=weights)]
+    for _ in range(12):
+        if sampler == "gibbs":
+            support = moves.gibbs_move(support, tallies, rng)
+        else:
+            proposal, log_ratio, _ = moves.surrogate_proposal(support, tallies, rng)
+            accepted = np.log(rng.random(copies)) < log_ratio
+            support = np.where(accepted[:, None], proposal, support)
+    assert (support != start).any(axis=1).mean() > 0.6
+
+    def moments(values):
+        return np.hstack([values, np.log(values), (np.log(values) - weights @ np.log(points)) ** 2])
+
+    errors = moments(support).std(axis=0) / np.sqrt(copies)
+    worst = np.abs((moments(support).mean(axis=0) - weights @ moments(points)) / errors).max()
+    print(worst)
+    assert (worst > LIMIT) == wrong
+
+
+def test_two_candidates_and_one_profile_give_the_beta_posterior():
+    fit = sl.GradeOfMembership(1).fit(election(["AB", "B"], [7, 2], "AB"), chains=1, warmup=10)
+    low, high = fit.intervals(0.8).loc[(1, "A"), ["lower", "upper"]]
+    assert [low, high] == pytest.approx(stats.beta.interval(0.8, 7.5, 2.5), abs=0.02)

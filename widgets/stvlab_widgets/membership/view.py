@@ -1,0 +1,28 @@
+"""What the views share."""
+
+from typing import TYPE_CHECKING
+
+from stvlab.membership.watch import Watch
+from stvlab.plots.membership.profiles import favourites
+
+if TYPE_CHECKING:
+    from stvlab_widgets.membership.lab import MembershipLab
+
+HEIGHT = 320
+# For a chart with a line of text under it.
+SHORT = HEIGHT - 24
+
+
+class View:
+    """A view lasts as long as the ballots and the number of profiles stay the same."""
+
+    def __init__(self, lab: "MembershipLab") -> None:
+        self.lab, self.ballots = lab, lab._ballots
+        self.profiles = lab._settings.model.profiles
+        self._build()
+
+    def _build(self) -> None:
+        raise NotImplementedError
+
+    def _names(self, watch: Watch) -> list[str]:
+        return favourites(watch.means, self.ballots.candidates)

@@ -1,6 +1,7 @@
 """Traces of Markov chains."""
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import BasicTicker, ColumnDataSource, NumeralTickFormatter, Range1d
 
 from stvlab.arrays import Array
@@ -46,7 +47,7 @@ class TraceChart:
             text_baseline="top",
             text_color=INK,
             text_alpha=0.7,
-            text_font=FONT,
+            text_font=value(FONT),
             text_font_size="11px",
         )
         columns = ("xs", "ys", "x", "y", "colour")
@@ -82,7 +83,7 @@ class TraceChart:
         wide = right - first > 0.12 * (self._x.end - first)
         shade = {"left": first, "right": right, "low": self._y.start, "high": self._y.end}
         wanted = {
-            key: [value] * rows for key, value in (shade | {"text": "warm-up" * wide}).items()
+            key: [cell] * rows for key, cell in (shade | {"text": "warm-up" * wide}).items()
         }
         if wanted != self._shade.data:
             self._shade.data = wanted

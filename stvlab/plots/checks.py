@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, FactorRange, HoverTool, NumeralTickFormatter, Range1d
 
@@ -33,23 +34,28 @@ class CheckChart:
         )
         self.figure.axis.formatter = NumeralTickFormatter(format="0%")
         self.figure.line([0, 1], [0, 1], color=GREY, line_dash="dashed")
-        columns = ("observed", "simulated", "low", "high", "name", "colour")
+        columns = ("observed", "simulated", "low", "high", "name", "colour", "marker")
         self._cells = ColumnDataSource({c: [] for c in columns}, name=f"check {statistic}")
         cells = {"source": self._cells, "color": "colour"}
         self.figure.segment("low", "observed", "high", "observed", alpha=0.5, **cells)
-        dots = self.figure.scatter("simulated", "observed", size=6, alpha=0.8, **cells)
+        dots = self.figure.scatter(
+            "simulated", "observed", marker="marker", size=7, alpha=0.8, **cells
+        )
         tips = [("", "@name"), ("Real", "@observed{0.0%}"), ("Simulated", "@simulated{0.0%}")]
         self.figure.add_tools(HoverTool(renderers=[dots], tooltips=tips))
+        self._ring = ColumnDataSource({"x": [], "y": []})
+        self.figure.scatter(source=self._ring, size=15, fill_color=None, line_color=INK)
         self._worst = ColumnDataSource({"x": [], "y": [], "text": []})
         self.figure.text(
             "x",
             "y",
             "text",
             source=self._worst,
-            x_offset=6,
-            text_baseline="top",
+            y_offset=-4,
+            text_align="right",
+            text_baseline="bottom",
             text_color=INK,
-            text_font=FONT,
+            text_font=value(FONT),
             text_font_size="11px",
         )
 
@@ -62,6 +68,7 @@ class CheckChart:
         self._cells.data = {column: table[column].to_numpy() for column in table} | {
             "name": names,
             "colour": [RED if missed else BLUE for missed in outside],
+            "marker": ["triangle" if missed else "circle" for missed in outside],
         }
         top = min(1.02, 1.15 * float(table.to_numpy().max(initial=0.01)))
         self._range.update(start=0, end=top)
@@ -70,10 +77,11 @@ class CheckChart:
             worst = int(np.argmax((table["observed"] - table["simulated"]).abs()))
             real, simulated = table.iloc[worst][["observed", "simulated"]]
             text = (
-                f"{outside.sum()} of {len(table)} outside their range (orange)\n"
-                f"Worst: {names[worst]}\n{real:.1%} real, {simulated:.1%} simulated"
+                f"▲ {outside.sum()} of {len(table)} out of range\n"
+                f"Ringed: {names[worst]}\n{real:.1%} real, {simulated:.1%} simulated"
             )
-        self._worst.data = {"x": [0], "y": [top * 0.99], "text": [text]}
+            self._ring.data = {"x": [simulated], "y": [real]}
+        self._worst.data = {"x": [top * 0.99], "y": [0], "text": [text]}
 
 
 class SeatChart:
@@ -83,14 +91,16 @@ class SeatChart:
         self._labels = dict(zip(ballots.candidates, unique_labels(ballots.candidates), strict=True))
         self._colours = dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
         self.figure = new_figure(
-            "Chance of a seat (★ elected by the real ballots)",
+            "Chance of a seat (★ really won one)",
             "Share of simulated elections won",
             height=height,
-            x_range=Range1d(0, 1.14),
+            x_range=Range1d(0, 1.25),
             y_range=FactorRange(),
         )
         self.figure.xaxis[0].update(
-            formatter=NumeralTickFormatter(format="0%"), ticker=[0, 0.25, 0.5, 0.75, 1]
+            formatter=NumeralTickFormatter(format="0%"),
+            ticker=[0, 0.25, 0.5, 0.75, 1],
+            bounds=(0, 1),
         )
         self.figure.ygrid.visible = False
         columns = ("label", "chance", "colour", "text", "first")
@@ -104,7 +114,7 @@ class SeatChart:
             x_offset=5,
             text_baseline="middle",
             text_color=INK,
-            text_font=FONT,
+            text_font=value(FONT),
             text_font_size="12px",
         )
         tips = [("", "@label"), ("Simulated first preferences", "@first{0.0%}")]

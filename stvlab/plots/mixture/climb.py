@@ -26,8 +26,8 @@ class ClimbChart:
         self._limit = table("x", "y", name="limit")
         self._latest = table("x", "y")
         self._key = table("y", "mark", "colour", "text")
-        chart.line("iteration", "loglik", source=self._path, color=BLUE, line_width=2.5)
         chart.line("x", "y", source=self._limit, color=ORANGE, line_width=2, line_dash=[6, 4])
+        chart.line("iteration", "loglik", source=self._path, color=BLUE, line_width=2.5)
         chart.scatter("x", "y", source=self._latest, size=10, color=BLUE, line_color=PAPER)
         placed = {"source": self._key, "text_align": "right", **frame_shares(chart)}
         chart.text(1, "y", "text", x_offset=-18, **placed, **WORDS)
@@ -36,7 +36,7 @@ class ClimbChart:
     def draw(self, logliks: Array, limit: float = math.nan) -> None:
         number, latest = len(logliks) - 1, float(logliks[-1])
         end = _axis_end(number)
-        low = float(logliks[end // 15])
+        low = float(logliks[_first_in_view(end)])
         rise = latest - low if number else abs(latest) / 8
         # An early estimate can be wild, and must not flatten the climb itself.
         high = low + rise if math.isnan(limit) else min(max(limit, latest), latest + rise)
@@ -61,13 +61,11 @@ class RaceChart:
     def __init__(self, height: int = HEIGHT) -> None:
         self.figure = chart = _figure("The starts, racing", height, "race chart")
         self._lines = table("iteration", "loglik", "colour", "width", name="race")
-        self._ends = table("x", "y", "colour", "start")
+        self._ends = table("x", "y", "colour")
         self._standings = table("y", "colour", "text", name="standings")
         drawn = {"source": self._lines, "color": "colour", "line_width": "width"}
         chart.multi_line("iteration", "loglik", **drawn)
         chart.scatter("x", "y", source=self._ends, size=9, color="colour", line_color=PAPER)
-        above = {"y_offset": -12, "text_align": "center"}
-        chart.text("x", "y", "start", source=self._ends, **above, **WORDS)
         placed = {"source": self._standings, **frame_shares(chart)}
         chart.text(
             0.96, "y", "text", text_align="right", background_fill_color=PAPER,
@@ -79,10 +77,10 @@ class RaceChart:
     def draw(self, traces: Sequence[Array], converged: Sequence[bool], chosen: int) -> None:
         latest = np.array([trace[-1] for trace in traces])
         end = _axis_end(max(map(len, traces)) - 1)
-        low = min(float(trace[min(end // 15, len(trace) - 1)]) for trace in traces)
+        low = min(float(trace[min(_first_in_view(end), len(trace) - 1)]) for trace in traces)
         high, spread = float(latest.max()), float(np.ptp(latest))
         if all(converged) and spread > SAME_OPTIMUM:
-            low = high - 4 * spread
+            low = high - 3 * spread
         _show(self.figure, end, low, high if high > low else low + abs(low) / 8)
         colours, shown = series_colours(len(traces)), [_thinned(len(t)) for t in traces]
         self._lines.data = {
@@ -95,7 +93,6 @@ class RaceChart:
             "x": [len(trace) - 1 for trace in traces],
             "y": latest,
             "colour": colours,
-            "start": [str(start) * done for start, done in enumerate(map(int, converged))],
         }
         ranked = np.argsort(-latest.round(1), kind="stable")[:_MOST_STANDINGS]
         self._standings.data = {
@@ -119,15 +116,19 @@ def _figure(title: str, height: int, name: str) -> Any:
 
 
 def _axis_end(number: int) -> int:
-    """The next of 10, 20, 50, 100, ..., so that the axis seldom moves."""
+    """The next of 10, 20, 30, 50, 100, ..., so that the axis seldom moves."""
     scale = 10 ** int(math.log10(max(number - 1, 10)))
-    return next(step * scale for step in (1, 2, 5, 10) if step * scale >= number)
+    return next(step * scale for step in (1, 2, 3, 5, 10) if step * scale >= number)
+
+
+def _first_in_view(end: int) -> int:
+    return end // 7 if end > 10 else 0
 
 
 def _show(chart: Any, end: int, low: float, high: float) -> None:
     span = max(high - low, 0.05)
     # Rounding up to one of a few sizes keeps the axis still for most frames.
-    span = 1.3 ** math.ceil(math.log(1.08 * span, 1.3))
+    span = 1.2 ** math.ceil(math.log(1.04 * span, 1.2))
     chart.x_range.update(start=-0.03 * end, end=1.05 * end)
     chart.y_range.update(start=low - 0.04 * span, end=low + span)
 

@@ -6,11 +6,12 @@ from bokeh.models import HoverTool, Range1d
 from stvlab.arrays import Array
 from stvlab.ballots import Ballots
 from stvlab.mixture import Blocs
+from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import Damping
 from stvlab.plots.canvas import new_figure
 from stvlab.plots.colours import GREY, PAPER, PURPLE
 from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import HEIGHT, WORDS, frame_shares, table, wordings
+from stvlab.plots.mixture.style import HEIGHT, WORDS, table, wordings
 
 _MOST_COLUMNS = 6
 
@@ -36,7 +37,7 @@ class DampingChart:
             "Damping (1 firm, 0 random)",
             height=height,
             x_range=Range1d(0.4, len(self._levels) + 0.6),
-            y_range=Range1d(-0.03, 1.085),
+            y_range=Range1d(-0.03, 1.1),
         )
         chart.xaxis.ticker = self._levels[:: 1 + len(self._levels) // 7].tolist()
         chart.yaxis[0].update(ticker=[0, 0.25, 0.5, 0.75, 1], bounds=(0, 1))
@@ -51,8 +52,7 @@ class DampingChart:
         tips = [("Level", "@level"), ("Damping", "@damping{0.000}")]
         chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))
         self._key = table("text")
-        placed = {"source": self._key, "x_offset": 6, **frame_shares(chart)}
-        chart.text(0, 0.04, "text", **placed, **WORDS | {"text_baseline": "bottom"})
+        chart.text(0.5, 1.065, "text", source=self._key, **WORDS | {"text_font_size": "11px"})
 
     def draw(self, values: Array, damping: Damping, reference: Array | None = None) -> None:
         """``damping`` is the model's constraint, and ``reference`` the estimate with no pins."""
@@ -63,7 +63,7 @@ class DampingChart:
         if reference is not None:
             self._reference.data = {"level": levels, "damping": reference[: len(levels)]}
             key.append("- - all free")
-        if self._key.data["text"] != (text := ["\n".join(key)]):
+        if self._key.data["text"] != (text := ["   ".join(key)]):
             self._key.data = {"text": text}
 
 
@@ -77,11 +77,13 @@ class FlatteningChart:
             self._levels = np.arange(1, reached + 1)
         self._mosaic = MosaicChart(ballots, "Choices", height=height, name="flattening")
         self.figure = self._mosaic.figure
-        self.figure.xaxis[0].update(axis_label="Preference level", ticker=[])
+        self.figure.xaxis[0].update(
+            axis_label="Preference level", major_tick_line_color=None, major_label_text_alpha=0
+        )
         self.figure.yaxis.axis_label = "Chance, if nobody were yet ranked"
 
     def draw(self, blocs: Blocs) -> None:
-        bloc = int(np.argmax(blocs.weights * (np.ptp(blocs.support, axis=1) > 0)))
+        bloc = int(np.argmax([name != NOISE for name in blocs.names]))
         damped = blocs.support[bloc] ** blocs.damping[self._levels - 1, None]
         names = [f"Level {level}" for level in self._levels]
         self._mosaic.draw_columns(

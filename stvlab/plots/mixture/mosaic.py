@@ -15,6 +15,7 @@ from stvlab.plots.colours import GREY, PAPER, candidate_colours, text_colour_on
 from stvlab.plots.labels import plain, shortened, surnames, unique_labels
 from stvlab.plots.mixture.style import (
     HEIGHT,
+    UPRIGHT,
     WORDS,
     bloc_colours,
     fitted_text,
@@ -25,7 +26,7 @@ from stvlab.plots.mixture.style import (
 )
 
 _GAP, _HEADROOM = 0.004, 0.085
-_PIXELS_OUTSIDE_COLUMNS, _PIXELS_A_LINE = 92, 12
+_PIXELS_OUTSIDE_COLUMNS, _PIXELS_A_LINE, _PIXELS_A_LETTER = 92, 12.5, 7
 # A thinner segment could not be seen, and hundreds of candidates would make thousands of them.
 _THINNEST = 0.001
 _MOST_IN_KEY = 14
@@ -49,11 +50,11 @@ class MosaicChart:
     ) -> None:
         self._order = _party_order(ballots)
         self._by_bloc = by_bloc
-        self._least_named = _PIXELS_A_LINE / (height - _PIXELS_OUTSIDE_COLUMNS)
+        self._pixels = height - _PIXELS_OUTSIDE_COLUMNS
         self._colours = _shades([candidate_colours(ballots)[j] for j in self._order])
         parties = ballots.parties or [""] * len(ballots.candidates)
         short = surnames(ballots.candidates, 18)
-        self._short = [short[j] for j in self._order]
+        self._short = [" ".join(short[j].split()) for j in self._order]
         self._full = [
             ballots.candidates[j] + (f" ({parties[j]})" if parties[j] else "") for j in self._order
         ]
@@ -121,9 +122,9 @@ class MosaicChart:
             "who": [self._full[j] for _, j in cells],
             "bloc": [names[k] for k, _ in cells],
         }
-        cells, columns = places(self._least_named)
+        cells, columns = places(_PIXELS_A_LINE / self._pixels)
         self._names.data = columns | {
-            "label": [_label(self._short[j], shares[k, j]) for k, j in cells],
+            "label": [_label(self._short[j], shares[k, j], self._pixels) for k, j in cells],
             "ink": [text_colour_on(fills[k][j]) for k, j in cells],
         }
         if self._notice.data["text"]:
@@ -161,8 +162,12 @@ def favourites(blocs: Blocs, bloc: int) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _label(name: str, share: float) -> str:
-    return wordings(f"{name} {share:.0%}", name, shortened(name, 6), shortened(name, 4))
+def _label(name: str, share: float, column_pixels: int) -> str:
+    height = share * column_pixels
+    stacked = [f"{name}\n{share:.0%}"] if height > 2.3 * _PIXELS_A_LINE else []
+    upright = [UPRIGHT + name] if height > _PIXELS_A_LETTER * len(name) else []
+    cut = [shortened(name, letters) for letters in (11, 6, 4) if letters < len(name)]
+    return wordings(f"{name} {share:.0%}", *stacked, name, *upright, *cut)
 
 
 def _party_order(ballots: Ballots) -> Array:

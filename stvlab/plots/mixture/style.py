@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bokeh.core.properties import value
 from bokeh.models import (
     ColumnDataSource,
     CustomJS,
@@ -22,18 +23,26 @@ from stvlab.plots.colours import GREY, INK, series_colours
 HEIGHT = 340
 WORDS: dict[str, Any] = {
     "text_color": INK,
-    "text_font": FONT,
+    "text_font": value(FONT),
     "text_font_size": "12px",
     "text_baseline": "middle",
 }
 
+# Marks a wording that runs up the page, and so needs only a line's width.
+UPRIGHT = "\v"
+
 # Only the page knows how wide a chart is, so it chooses among the wordings.
-_FIRST_THAT_FITS = """
+_FIRST_THAT_FITS = r"""
 const pen = (globalThis.stvlabPen ??= document.createElement("canvas").getContext("2d"))
 pen.font = font
 const width = chart.properties.inner_width.is_unset ? 400 : chart.inner_width
-return Array.from(xs, (wordings, i) => wordings.split("\\t").find(
-    text => pen.measureText(text).width + 4 <= source.data.room[i] * width) ?? "")
+const needs = text =>
+    text[0] == "\v" ? 9 : Math.max(...text.split("\n").map(line => pen.measureText(line).width))
+const chosen = Array.from(xs, (wordings, i) =>
+    wordings.split("\t").find(text => needs(text) + 4 <= source.data.room[i] * width) ?? "")
+return angles
+    ? Float64Array.from(chosen, text => (text[0] == "\v" ? Math.PI / 2 : 0))
+    : chosen.map(text => text.replace("\v", ""))
 """
 
 
@@ -42,8 +51,8 @@ def table(*columns: str, name: str | None = None) -> ColumnDataSource:
 
 
 def wordings(*texts: str) -> str:
-    """Ways to write one label, longest first, for `fitted_text`."""
-    return "\t".join(" ".join(text.split()) for text in texts)
+    """Ways to write one label, best first, for `fitted_text`."""
+    return "\t".join(texts)
 
 
 def fitted_text(chart: Any, source: ColumnDataSource, **style: Any) -> GlyphRenderer:
@@ -52,14 +61,14 @@ def fitted_text(chart: Any, source: ColumnDataSource, **style: Any) -> GlyphRend
     The room is a share of the chart's width.
     """
     font = f"{style.get('text_font_style', 'normal')} 12px {FONT}"
-    choose = CustomJSTransform(
-        args={"chart": chart, "source": source, "font": font}, v_func=_FIRST_THAT_FITS
+    shared = {"chart": chart, "source": source, "font": font}
+    text, angle = (
+        transform("label", CustomJSTransform(args=shared | {"angles": a}, v_func=_FIRST_THAT_FITS))
+        for a in (False, True)
     )
-    chart.js_on_change(
-        "inner_width", CustomJS(args={"source": source}, code="source.change.emit()")
-    )
-    text = transform("label", choose)
-    return chart.text("x", "y", text, source=source, text_align="center", **WORDS | style)
+    choose_again = CustomJS(args={"source": source}, code="source.change.emit()")
+    chart.js_on_change("inner_width", choose_again)
+    return chart.text("x", "y", text, angle, source=source, text_align="center", **WORDS | style)
 
 
 def frame_shares(chart: Any) -> dict[str, str]:
@@ -78,9 +87,9 @@ def loglik_axis(axis: Any) -> None:
     axis.ticker.desired_num_ticks = 5
 
 
-def signed(value: float, places: int = 1) -> str:
+def signed(number: float) -> str:
     """With a true minus sign, as on the axes."""
-    return f"{value:,.{places}f}".replace("-", "−")
+    return f"{number:,.1f}".replace("-", "−")
 
 
 def bloc_colours(names: Sequence[str]) -> list[str]:

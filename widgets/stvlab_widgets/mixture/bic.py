@@ -14,7 +14,7 @@ from stvlab_widgets.mixture.blocs import amount
 from stvlab_widgets.mixture.model_controls import MOST_COMPONENTS
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView, counted
-from stvlab_widgets.parts.player import FULL_SPEED
+from stvlab_widgets.parts.layout import set_visible
 
 if TYPE_CHECKING:
     from stvlab_widgets.mixture.lab import MixtureLab
@@ -25,7 +25,8 @@ _EARLIER_CURVES = 3
 
 class BicView(PlayedView[Curve]):
     def __init__(self, lab: "MixtureLab") -> None:
-        super().__init__(lab, "Components", (1, 3, FULL_SPEED), 3)
+        super().__init__(lab, "Components", (3,), 3)
+        set_visible(self.player.speed, False)
         components = self.setting.model.components
         sizes = sorted({4, 6, 8, 10, MOST_COMPONENTS, max(components, 8)})
         criteria = {CRITERIA[name]: name for name in ("bic", "aic", "icl")}
@@ -135,7 +136,9 @@ class BicView(PlayedView[Curve]):
                 f" The ringed fit, with {shown.model.components}, is {amount(excess)} higher."
             )
         if self.setting.opened is shown:
-            sentence += " It is now the lab's fit." if shown is not best else " That fit is open."
+            sentence += " The other tabs now use the ringed fit." * (
+                len(self.lab.views.tabs.options) > 1
+            )
         return f"{name} is lowest at {counted(best.model.components, 'component')}.", sentence
 
 

@@ -27,7 +27,7 @@ class DampingView(MixtureView):
         super().__init__(lab)
         self._fit: MixtureFit | None = None
         self._levels = levels_reached(self.ballots)
-        for level, pin in enumerate(pins_of(self.setting.model.damping, self._levels)[1:], 2):
+        for level, pin in enumerate(pins_of(lab.controls.pins, self._levels)[1:], 2):
             values = sorted({step / 20 for step in range(21)} | {pin or 0.0})
             slider = widgets.SelectionSlider(
                 options=[(_FREE, _FREE), *((f"{v:.2f}", v) for v in values)]
@@ -64,7 +64,8 @@ class DampingView(MixtureView):
             if _needs_no_refit(setting):
                 return free, setting.finished()
             # From the free fit, so that the blocs stay the same ones as a slider moves.
-            return free, setting.model.fit(self.ballots, initial=free, progress=False)
+            fit = setting.model.fit(self.ballots, initial=free, progress=False)
+            return free, fit.matched_to(free)
 
         self._work(setting, work, lambda fits: self._show(*fits))
 
@@ -98,7 +99,8 @@ class DampingView(MixtureView):
             return f"{setting.finished_code}fit.plot('damping')"
         return (
             f"{setting.data_code}free = {setting.changed(damping='free').fit_call}\n"
-            f"fit = {setting.model_code}.fit(ballots, initial=free)\nfit.plot('damping')"
+            f"fit = {setting.model_code}.fit(ballots, initial=free).matched_to(free)\n"
+            "fit.plot('damping')"
         )
 
 

@@ -56,7 +56,7 @@ class MixtureLab(Lab):
     components, damping, noise, gating, prior
         As for `stvlab.Mixture`.
     starts
-        How many random starts race, and how many lie behind each finished fit.
+        How many random starts lie behind each finished fit. From 8 to 12 of them race.
     controls
         Which to show, of "components", "damping", "noise", "seed" and "gating". By default, all.
     views

@@ -53,8 +53,9 @@ class MinorizerView(PlayedView[Move]):
         with self.controls.silently() as widgets:
             widgets["bloc"].max = max(blocs, 1)
         chosen = {name: self.controls[name] for name in widgets}
-        support = chosen["kind"] == "support"
-        shown = {"candidate": support, "bloc": support and blocs > 1}
+        damped = setting.model.damping != "none"
+        support = chosen["kind"] == "support" or not damped
+        shown = {"kind": damped, "candidate": support, "bloc": support and blocs > 1}
         for name, visible in (shown | {"level": not support, "bound": not support}).items():
             set_visible(widgets[name], visible)
         start, progress = round(chosen["start"], 2), self.lab._progress(self._job)

@@ -29,7 +29,7 @@ class ModelControls(Controls):
         model = setting.model
         # Until the damping view sets others, choosing "Pinned" holds the first two levels at 1.
         levels = levels_reached(setting.ballots)
-        self._pins: Damping = tuple(1.0 if level < 2 else None for level in range(levels))
+        self.pins: Damping = tuple(1.0 if level < 2 else None for level in range(levels))
         self.slider("components", "Components", model.components, 1, MOST_COMPONENTS)
         self.choice("damping", "Damping", "none", DAMPINGS)
         self.switch("noise", "One is noise", model.noise)
@@ -49,7 +49,7 @@ class ModelControls(Controls):
         terms = dict.fromkeys(term for term in (self["gating"], self["gating too"]) if term)
         return {
             "components": self["components"],
-            "damping": self._pins if self["damping"] == "pinned" else self["damping"],
+            "damping": self.pins if self["damping"] == "pinned" else self["damping"],
             "noise": self["noise"],
             "gating": " + ".join(terms) or None,
             "seed": self["seed"],
@@ -63,7 +63,7 @@ class ModelControls(Controls):
 
     def show_damping(self, damping: Damping) -> None:
         if not isinstance(damping, str):
-            self._pins, damping = damping, "pinned"
+            self.pins, damping = damping, "pinned"
         with self.silently() as controls:
             controls["damping"].value = damping
 

@@ -1,6 +1,9 @@
 """Resize the blocs, and count the election again."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from stvlab.counting.rules import RULES
 from stvlab.inference.parallel import Progress
@@ -79,14 +82,14 @@ class RecountView(MixtureView):
         arguments = ", ".join(f"{k}={v!r}" for k, v in options.items())
         calls = f"fit = fit.with_weights({sizes})\n" * moved
         calls += f"recount = fit.recount({arguments}, seed={seed})\nrecount.plot()"
-        fit = fitted.with_weights(sizes) if moved else fitted
-        self._mosaic.draw(fit.blocs)
+        self._mosaic.draw(replace(fitted.blocs, weights=np.array(sizes)) if moved else fitted.blocs)
 
-        def work(progress: Progress) -> Recount:
-            return fit.recount(**options, seed=seed, progress=progress)
+        def work(progress: Progress) -> tuple[MixtureFit, Recount]:
+            fit = fitted.with_weights(sizes) if moved else fitted
+            return fit, fit.recount(**options, seed=seed, progress=progress)
 
-        def show(recount: Recount) -> None:
-            self._resized, self._calls = fit, calls
+        def show(outcome: tuple[MixtureFit, Recount]) -> None:
+            (self._resized, recount), self._calls = outcome, calls
             self._seats.draw(recount)
             self._say(f"With the {'new' if moved else 'fitted'} sizes,", self._told(recount))
 

@@ -12,19 +12,18 @@ from stvlab.plots.mixture.style import in_grid, signed
 from stvlab_widgets.mixture.blocs import Climb, amount, climbing
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView, counted
-from stvlab_widgets.parts.player import FULL_SPEED
 
 if TYPE_CHECKING:
     from stvlab_widgets.mixture.lab import MixtureLab
 
 Race = tuple[Climb, ...]
-_MOST_RACING, _LEADER = 12, -1
+_FEWEST_RACING, _MOST_RACING, _LEADER = 8, 12, -1
 
 
 class StartsView(PlayedView[Race]):
     def __init__(self, lab: "MixtureLab") -> None:
-        super().__init__(lab, speeds=(1, 3, 15, 30, FULL_SPEED), speed=30)
-        self._racing = min(max(self.setting.starts, 2), _MOST_RACING)
+        super().__init__(lab, speed=30)
+        self._racing = min(max(self.setting.starts, _FEWEST_RACING), _MOST_RACING)
         starts = {"The leader": _LEADER} | {f"Start {n}": n for n in range(self._racing)}
         self.toolbar.choice("shown", "Show", _LEADER, starts, self._redraw)
         self._race = RaceChart(HEIGHT)

@@ -36,6 +36,8 @@ class TruthView(MixtureView):
             toolbar.button(str(size), f"Draw {size:,}", partial(self.sample, size))
         toolbar.button("fit", "Fit", self.fit, "Fit the model chosen above to the drawn ballots")
         toolbar.button("reveal", "Reveal", self.reveal, "Put the truth beside the fit")
+        for button in toolbar.widgets.values():
+            button.layout.width = "auto"
         fruit = Ballots.from_rankings([FRUIT])
         self._true = MosaicChart(fruit, "The truth", height=HEIGHT, name="truth")
         self._found = MosaicChart(fruit, "The fit", height=HEIGHT, name="found")

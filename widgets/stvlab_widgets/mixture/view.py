@@ -86,12 +86,11 @@ class MixtureView:
         progress = self.lab._progress(self._job)
         self.lab._background(self._job, lambda: work(progress), adopt, label)
 
-    def _toolbar(self, *extras: widgets.Widget) -> Controls:
+    def _toolbar(self) -> Controls:
         """Controls in a single line, as high as a player."""
         controls = Controls(self.lab, self.refresh)
         controls.widget.remove_class("stv-controls").add_class("stv-player")
         controls.widget.layout.min_height = "28px"
-        controls.widget.children = extras
         return controls
 
     def _assemble(

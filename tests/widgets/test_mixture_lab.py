@@ -1,0 +1,284 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stvlab as sl
+from stvlab.inference.parallel import Cancellation
+from stvlab.mixture import Blocs
+from stvlab_widgets import MixtureLab
+from tests.environment import AWKWARD_NAMES
+
+VIEWS = ["blocs", "em", "mm", "damping", "starts", "bic", "experts", "checks", "recount"]
+
+
+@pytest.fixture(scope="module")
+def poll():
+    return sl.datasets.load("simulated-poll")
+
+
+@pytest.fixture(scope="module")
+def fruit():
+    support = [[60, 25, 5, 5, 5], [5, 5, 50, 30, 10]]
+    return Blocs(support, [0.7, 0.3], [1, 0.8, 0.5]).simulate(2000)
+
+
+def view(lab):
+    return lab.views.built[lab.views.name]
+
+
+def drawn(lab, source, column):
+    return np.array(view(lab).pane.figure.select_one({"name": source}).data[column])
+
+
+def set_to(controls, **values):
+    for name, value in values.items():
+        controls.widgets[name].value = value
+
+
+def reproduced(lab, **names):
+    """Run the lab's Python, which must give the fit on screen."""
+    assert lab._message.text == ""
+    Cancellation(quiet=True).run(exec, lab.code(), names)
+    for part in ("weights", "support", "damping"):
+        assert np.allclose(getattr(names["fit"], part), getattr(lab.result, part), atol=1e-9)
+    return names
+
+
+def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
+    lab = MixtureLab()
+    assert lab.result.model == sl.Mixture(4, damping="free")
+    assert len(drawn(lab, "climb", "loglik")) == 1
+    assert "experts" not in dict(lab.views.tabs.options).values()
+    lab.player.play()
+    assert lab.result.converged
+    assert drawn(lab, "climb", "loglik")[-1] == pytest.approx(-391238.0, abs=0.1)
+    assert drawn(lab, "limit", "y") == pytest.approx(lab.result.loglik, abs=0.01)
+    assert drawn(lab, "mosaic blocs", "weight") == pytest.approx(lab.result.weights)
+    assert drawn(lab, "damping", "damping") == pytest.approx(lab.result.damping)
+    assert "Kennedy, Wright and Glennon" in view(lab).story.text
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"components": 3}, {"noise": True}, {"seed": 1}, {"gating": "age"}]
+    + [{"damping": kind} for kind in ("none", "monotone", "pinned")],
+    ids=str,
+)
+def test_each_control_restarts_another_climb(poll, change):
+    # Damping that dips and recovers, so that every constraint bites.
+    ballots = Blocs([50, 25, 15, 7, 3], damping=[1, 0.2, 1]).simulate(poll.total, length=4)
+    ballots = replace(ballots, covariates=poll.covariates)
+    lab = MixtureLab(ballots, components=2, seed=3, views="blocs")
+    for _ in range(3):
+        lab.player.step()
+    before = lab.result
+    set_to(lab.controls, **change)
+    assert lab.player.track.number == 0
+    for _ in range(3):
+        lab.player.step()
+    assert (lab.result.model, lab.result.seed) != (before.model, before.seed)
+    assert lab.result.loglik != before.loglik
+    reproduced(lab, ballots=ballots)
+
+
+@pytest.mark.parametrize("name", VIEWS)
+def test_the_python_reproduces_each_view(poll, name):
+    lab = MixtureLab(poll, components=2, gating="age", prior=0.5, starts=2, seed=4, views=[name])
+    for _ in range(2 if lab.player else 0):
+        lab.player.step()
+    reproduced(lab)
+
+
+def test_half_steps_move_the_ballots_and_the_blocs_in_turn(fruit):
+    lab = MixtureLab(fruit, components=2, views="em")
+    states = []
+    for _ in range(3):
+        lab.player.step()
+        shares = drawn(lab, "responsibilities", "room")
+        states.append((list(shares), list(drawn(lab, "half-step blocs", "weight"))))
+    (e, m, next_e) = states
+    assert e[0] == m[0] != next_e[0]
+    assert e[1] != m[1] == next_e[1]
+    assert shares == pytest.approx(lab.result.responsibilities_of(fruit.sample(9)).values.ravel())
+
+
+def test_mm_climbs_to_the_estimate_in_support_and_in_damping(fruit):
+    lab = MixtureLab(fruit, components=1, views="mm")
+    steps = {}
+    for bound in ("mm", "newton"):
+        set_to(view(lab).controls, level=2, bound=bound)
+        lab.player.play()
+        steps[bound] = lab.player.current.minorizer.number
+        assert lab.player.current.minorizer.value == pytest.approx(lab.result.damping[2], abs=0.01)
+    assert steps["newton"] < steps["mm"]
+    set_to(view(lab).controls, kind="support", candidate="C", start=0.5)
+    lab.player.play()
+    values = drawn(lab, "values", "y")
+    assert (values[0], values[-1]) == pytest.approx(
+        (0.5, lab.result.support["C"].iloc[0]), abs=1e-3
+    )
+    assert reproduced(lab, ballots=fruit)["step"].value == values[-1]
+
+
+def test_a_slider_pins_its_level_for_every_view(fruit):
+    lab = MixtureLab(fruit, components=2, starts=2, views=["damping", "blocs"])
+    free = lab.result
+    set_to(view(lab).controls, **{"3": 0.1})
+    assert lab.result.model.damping == (1, None, 0.1, None)
+    assert drawn(lab, "damping", "damping")[2] == 0.1
+    assert lab.result.loglik < free.loglik - 1
+    assert lab.controls["damping"] == "pinned"
+    reproduced(lab, ballots=fruit)
+    lab.views.tabs.value = "blocs"
+    assert lab.result.damping[3] == 0.1
+    set_to(lab.controls, damping="none")
+    lab.views.tabs.value = "damping"
+    assert [slider.value for slider in view(lab).controls.widgets.values()] == [1, 1, 1]
+
+
+def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north):
+    lab = MixtureLab(dublin_north, views="starts")
+    lab.player.play()
+    ends = [line[-1] for line in view(lab).pane.figure.select_one({"name": "race"}).data["loglik"]]
+    assert (max(ends), min(ends)) == pytest.approx((-391238.0, -391401.4), abs=0.1)
+    assert "local optimum" in view(lab).story.text
+    assert lab.result.loglik == pytest.approx(max(ends), abs=0.1)
+    set_to(view(lab).toolbar, shown=int(np.argmin(ends)))
+    assert lab.result.loglik == min(ends)
+    reproduced(lab)
+
+
+def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit):
+    lab = MixtureLab(fruit, starts=2, views=["bic", "blocs"])
+    set_to(view(lab).toolbar, most=4)
+    lab.player.play()
+    comparison = reproduced(lab, ballots=fruit)["comparison"]
+    assert drawn(lab, "criterion", "y") == pytest.approx(comparison["bic"])
+    assert lab.result.model.components == 2
+    set_to(view(lab).toolbar, criterion="icl")
+    assert drawn(lab, "criterion", "y") == pytest.approx(comparison["icl"])
+
+    view(lab).pane._receive({"kind": "pointer", "handler": 0, "phase": "tap", "x": 3.2, "y": 0})
+    opened = lab.result
+    assert opened.model.components == lab.controls["components"] == 3
+    assert len(drawn(lab, "criterion", "y")) == 4
+    lab.views.tabs.value = "blocs"
+    assert lab.result is opened
+    reproduced(lab, ballots=fruit)
+
+    lab.views.tabs.value = "bic"
+    set_to(lab.controls, damping="none")
+    assert list(drawn(lab, "earlier curves", "label")) == ["Benter"]
+
+
+def test_covariates_of_any_name_can_gate(poll):
+    names = {"age": "__import__('os').abort()", "gov_sat": AWKWARD_NAMES[0], "area": "back`tick"}
+    gappy = poll.covariates.rename(columns=names).assign(gender=[None, *poll.covariates.gender[1:]])
+    ballots = replace(poll, covariates=gappy)
+    lab = MixtureLab(ballots, components=2, damping="none", starts=1, views="experts")
+    assert "same chance" in view(lab).story.text
+    offered = dict(lab.controls.widgets["gating"].options)
+    assert "back`tick" not in offered
+    set_to(lab.controls, gating=offered[names["age"]], **{"gating too": offered[names["gov_sat"]]})
+    shares = lab.result.shares_by(names["gov_sat"])
+    assert drawn(lab, "shares", "share") == pytest.approx(shares.to_numpy().ravel())
+    assert "<img" not in view(lab).story.html
+    reproduced(lab, ballots=ballots)
+
+    good = lab.result
+    set_to(lab.controls, gating="gender")
+    assert "'gender' is missing in 1 of" in lab._message.text
+    assert lab.result is good
+
+
+def test_the_checks_draw_the_real_shares(fruit):
+    lab = MixtureLab(fruit, components=1, views="checks")
+    table = reproduced(lab, ballots=fruit)["check"].table("transfers")
+    for column in ("observed", "simulated"):
+        assert drawn(lab, "check transfers", column) == pytest.approx(table[column])
+
+
+def test_resizing_a_bloc_changes_who_is_elected(fruit):
+    lab = MixtureLab(fruit, components=2, starts=2, views="recount")
+
+    def winner():
+        return drawn(lab, "seat chances", "label")[drawn(lab, "seat chances", "chance").argmax()]
+
+    assert winner() == "A"
+    set_to(view(lab).controls, **{"Bloc 1": 0})
+    assert winner() == "C"
+    assert reproduced(lab, ballots=fruit)["recount"].chances["C"] == 1
+    set_to(view(lab).controls, **{"Bloc 2": 0})
+    assert "cannot be all zeros" in lab._message.text
+    view(lab).toolbar.widgets["fitted"].click()
+    assert (winner(), lab._message.text) == ("A", "")
+
+
+def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit):
+    lab = MixtureLab(fruit, components=2, damping="none", starts=2, views="truth")
+    set_to(view(lab).controls, **{"0 Apple": 100, "1 size": 50})
+    assert drawn(lab, "truth blocs", "weight") == pytest.approx([0.5, 0.5])
+    errors = {}
+    for size in ("100", "10000"):
+        buttons = view(lab).toolbar.widgets
+        buttons[size].click()
+        assert lab.result is None
+        buttons["fit"].click()
+        assert len(drawn(lab, "truth", "support")) == 0
+        buttons["reveal"].click()
+        assert drawn(lab, "truth", "support")[0] == pytest.approx(100 / 140)
+        names = reproduced(lab)
+        assert names["ballots"].total == int(size)
+        errors[size] = np.abs(lab.result.blocs.support - names["truth"].support).max()
+    assert errors["10000"] < min(0.02, errors["100"])
+    buttons["secret"].click()
+    assert len(drawn(lab, "truth", "support")) == 0
+
+
+def test_a_saved_fit_opens_as_it_was(poll, tmp_path):
+    fit = sl.Mixture(2, gating="age + I(age**2)").fit(poll, starts=2, seed=5)
+    lab = MixtureLab(fit.save(tmp_path / "fit.stvlab"))
+    assert (lab.result.loglik, lab.controls["seed"]) == (fit.loglik, 5)
+    reproduced(lab)
+    lab.views.tabs.value = "experts"
+    assert lab.result.loglik == fit.loglik
+    set_to(lab.controls, components=3)
+    assert lab.result.model == replace(fit.model, components=3)
+    assert MixtureLab(fit, views="checks").result is fit
+
+
+@pytest.mark.parametrize(
+    "rankings",
+    [[["A"], ["B"], ["A"]], [AWKWARD_NAMES, AWKWARD_NAMES[::-1], AWKWARD_NAMES[2:4]]],
+    ids=["single choices", "awkward names"],
+)
+def test_every_view_copes_with_a_few_odd_ballots(rankings):
+    ballots = sl.Ballots.from_rankings(rankings, covariates=pd.DataFrame({"x": [1, 2, 4]}))
+    lab = MixtureLab(ballots, components=2, noise=True, starts=1)
+    for name in VIEWS:
+        lab.views.tabs.value = name
+        if lab.player:
+            lab.player._step_button.click()
+        assert lab._message.text == "", name
+        assert np.isfinite(lab.result.loglik)
+        assert not any("<img" in getattr(text, "html", "") for text in view(lab).widget.children)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"components": 0}, "components must be"),
+        ({"damping": [1, 0.5]}, "lists 2 levels"),
+        ({"gating": "age"}, "needs covariates"),
+        ({"views": ["experts"]}, "needs ballots with covariates"),
+        ({"views": ["blocks"]}, "Did you mean 'blocs'"),
+        ({"controls": ["sead"]}, "Did you mean 'seed'"),
+        ({"ballots": [["A"]]}, "not list"),
+        ({"ballots": "no such fit"}, "Cannot open"),
+    ],
+)
+def test_bad_input_is_named(fruit, options, message):
+    with pytest.raises(sl.InputError, match=message):
+        MixtureLab(**{"ballots": fruit} | options)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stvlab.arguments import listed
+from stvlab.arrays import Array
 from stvlab.mixture.experts import separated_terms
 from stvlab.results import Summary
 
@@ -18,17 +19,17 @@ _FEWEST_VOTERS = 0.5
 
 def notes(fit: "MixtureFit") -> Iterator[str]:
     ballots, model = fit.ballots, fit.model
-    ranked = np.bincount(
-        ballots.distinct.rankings.ravel() + 1, minlength=len(ballots.candidates) + 1
-    )
-    unranked = [
-        name for name, times in zip(ballots.candidates, ranked[1:], strict=True) if not times
-    ]
-    if unranked and not model.prior and model.components > model.noise:
-        yield (
-            f"Nobody ranks {listed(unranked)}, so their support is as good as zero and has no "
-            "standard error. A prior, such as prior=0.5, keeps it off zero."
+    if not model.prior and model.components > model.noise:
+        rankings, names = ballots.distinct.rankings, np.array(ballots.candidates, object)
+        ranked = np.isin(np.arange(len(names)), rankings)
+        outcome = (
+            "so their support is as good as zero and has no standard error. A prior, such as "
+            "prior=0.5, keeps it off zero."
         )
+        if not ranked.all():
+            yield f"Nobody ranks {listed(names[~ranked])}, {outcome}"
+        if (trailing := ranked & ~_leading(rankings, len(names))).any():
+            yield f"No ballot puts {listed(names[trailing])} above any of the others, {outcome}"
     empty = fit.weights.index[fit.weights * ballots.total < _FEWEST_VOTERS]
     if len(empty):
         yield (
@@ -42,6 +43,19 @@ def notes(fit: "MixtureFit") -> Iterator[str]:
                 "coefficient has no finite estimate. Merge rare categories, drop the term, or set "
                 "prior=0.5."
             )
+
+
+def _leading(rankings: Array, candidates: int) -> Array:
+    """Who has a first preference, or is somewhere preferred to a candidate who is leading."""
+    # The spare last place takes the padding, -1.
+    leading = np.zeros(candidates + 1, bool)
+    found = rankings[:, 0]
+    while len(found):
+        leading[found] = True
+        inside = leading[rankings]
+        above_one = inside.cumsum(axis=1) < leading.sum()
+        found = rankings[above_one & ~inside & (rankings >= 0)]
+    return leading[:-1]
 
 
 def summary(fit: "MixtureFit") -> Summary:

@@ -159,10 +159,18 @@ def test_a_candidate_whom_nobody_ranks(damping):
     assert "Nobody ranks 'Z'" in repr(fit)
 
 
+def test_candidates_who_always_trail_are_named():
+    rankings = [list("ABCD"), list("BADC")]
+    with pytest.warns(sl.ConvergenceWarning, match="No ballot puts 'C', 'D' above"):
+        sl.Mixture().fit(sl.Ballots.from_rankings(rankings))
+    assert not sl.Mixture().fit(sl.Ballots.from_rankings([*rankings, list("AC")])).notes
+
+
 def test_a_component_that_empties():
     truth = Blocs([0.9, 0.09, 0.009, 0.001])
-    with pytest.warns(sl.ConvergenceWarning, match="Empty.*'Noise'"):
+    with pytest.warns(sl.ConvergenceWarning) as caught:
         fit = sl.Mixture(2, noise=True).fit(truth.simulate(40, length=4), starts=1)
+    assert "less than half a voter: 'Noise'" in str(caught[-1].message)
     assert np.isfinite(fit.loglik)
     assert np.isnan(fit.standard_errors.weights["Noise"])
 

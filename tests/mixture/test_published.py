@@ -60,7 +60,7 @@ def test_the_monotone_constraint_bites_in_dublin_north(dublin_north):
 )
 def test_the_experts_of_the_1997_poll(shared, components, gating, bic):
     poll = sl.datasets.load("irish-poll-1997")
-    fit = sl.Mixture(components, damping="free", gating=gating).fit(poll, starts=3)
+    fit = sl.Mixture(components, damping="free", gating=gating).fit(poll, starts=2, tolerance=1e-6)
     assert fit.bic == pytest.approx(bic, abs=0.05)
     if components == 4:
         assert (fit.loglik, fit.parameters) == (pytest.approx(-4136.49, abs=0.005), 31)

@@ -80,6 +80,7 @@ class Table:
         arrived = pile[-1][0]
         papers = np.sort(np.concatenate([heap for number, heap in pile if number == arrived]))
         order, sizes = ledger.sort(self._rows[papers])
+        ledger.because(told.why_these_papers, giver, len(papers), arrived)
         moved = self._apportion(surplus, sizes)
         for taker, heap in heaps(papers[order], sizes):
             if moved[taker]:
@@ -87,7 +88,6 @@ class Table:
         ledger.move(giver, moved)
         parcel = Parcel(arrived, frozen(sizes), frozen(moved))
         ledger.say(told.surplus, giver, ledger.quota, parcel)
-        ledger.because(told.why_these_papers, giver, parcel)
         return parcel
 
     def _apportion(self, surplus: int, sizes: Array) -> Array:

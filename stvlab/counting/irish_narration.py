@@ -28,18 +28,17 @@ def surplus(words: Words, giver: int, quota: int, parcel: Parcel) -> str:
     )
 
 
-def why_these_papers(words: Words, giver: int, parcel: Parcel) -> Reason:
-    if parcel.arrived == 1:
+def why_these_papers(words: Words, giver: int, papers: int, arrived: int) -> Reason:
+    if arrived == 1:
         which = f"{words.name(giver)} holds only first preferences, so all of them are examined."
     else:
         which = (
             f"Only the last parcel that {words.name(giver)} received is examined: the "
-            f"{plural(int(parcel.sizes.sum()), 'paper')} that came at count {parcel.arrived}."
+            f"{plural(papers, 'paper')} that came at count {arrived}."
         )
     return Reason(
         "Which papers move?",
-        f"{which} They are sorted by next choice, and each heap's share is taken from its top, "
-        "so the order of the papers can affect later counts.",
+        f"{which} They are sorted by next choice, and each heap gives papers from its top.",
     )
 
 

@@ -11,6 +11,7 @@ from stvlab.arrays import Array, frozen
 from stvlab.counting.following import NOBODY
 from stvlab.counting.rules import RULES
 from stvlab.counting.stage import NON_TRANSFERABLE
+from stvlab.counting.words import joined
 from stvlab.errors import InputError
 from stvlab.results import Result, Summary
 
@@ -42,6 +43,20 @@ class Journey(Result):
         """What happened to the vote, for each stage at which something did."""
         return {number: event for number, event in enumerate(self._events, start=1) if event}
 
+    @property
+    def verdict(self) -> str:
+        """Where the vote is when the count ends."""
+        parts = []
+        for place, share in enumerate(self._shares[:, -1]):
+            holder = "nobody"
+            if place < len(self.ranking):
+                won = self.ranking[place] in self.count.elected
+                holder = f"{self.ranking[place]} ({'elected' if won else 'not elected'})"
+            if share:
+                parts.append(f"{'' if share == 1 else f'{share:.1%} '}for {holder}")
+        chances = RULES[self.count.rules].order_matters and len(parts) > 1
+        return f"In the end {'the chances are' if chances else 'your vote counts'} {joined(parts)}."
+
     def plot(self) -> "Plot":
         from stvlab.plots.counting import plot_journey
 
@@ -51,7 +66,7 @@ class Journey(Result):
         stages = self.count.stages
         lines = [f"{stages[number - 1].label}. {event}" for number, event in self.events.items()]
         title = f"A ballot for {' > '.join(self.ranking)}"
-        return Summary(title, lines, {"Share of the vote": self.shares})
+        return Summary(title, [*lines, self.verdict], {"Share of the vote": self.shares})
 
 
 def checked_ranking(ranking: Sequence[str]) -> tuple[str, ...]:

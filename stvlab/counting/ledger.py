@@ -148,6 +148,9 @@ class Ledger:
         if len(reached):
             self.elect(reached)
             self.say(narration.reach_quota, reached[::-1], self.votes.copy(), self.quota)
+            exact = reached[self.votes[reached] == self.quota]
+            if len(exact) and not self.finished:
+                self.because(narration.why_no_surplus, exact)
         return len(reached) > 0
 
     def elect_if_no_rivals(self) -> None:

@@ -86,6 +86,14 @@ def reach_quota(words: Words, winners: Array, votes: Array, quota: int) -> str:
     )
 
 
+def why_no_surplus(words: Words, winners: Array) -> Reason:
+    return Reason(
+        "Why is there no surplus?",
+        f"{words.names(winners)} {'has' if len(winners) == 1 else 'have'} exactly the quota. Those "
+        "votes are used up, so their later choices play no part.",
+    )
+
+
 def take_last_seats(words: Words, winners: Array) -> str:
     return f"{words.names(winners)} {is_are(winners)} elected without reaching the quota."
 

@@ -131,7 +131,17 @@ class Count(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever in the result depends on more than the ballots and the rules."""
-        notes, lots = [], self.lots
+        notes, lots, report = [], self.lots, self.ballots.report
+        if self.rules == "meek" and (equal := report.cut_at_shared + report.shared_first):
+            notes.append(
+                f"{plural(equal, 'ballot')} with equal ranks ended there. A program that shares "
+                "equal ranks out may elect others."
+            )
+        if self.rules != "meek" and report.gaps_closed:
+            notes.append(
+                f"A skipped rank was closed up on {plural(report.gaps_closed, 'ballot')}. Irish and "
+                "Scottish law ends the ballot there: read with gaps='stop' to do the same."
+            )
         if self.mixed:
             cause = "" if self.ballots.ordered else "These ballots do not record their order. "
             notes.append(

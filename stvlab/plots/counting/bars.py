@@ -25,13 +25,16 @@ class BarChart:
         self.figure = chart = new_figure(
             x_label="Votes (transfers have their giver's colour; dashed votes have just left)",
             height=max(height, 60 + 15 * rows.size),
-            x_range=(0, longest * 1.42),
+            x_range=(-0.035 * longest, 1.46 * longest),
             y_range=(rows.size - 0.4, -0.6 - max(rows.size, 6) / 16),
             name="bars",
         )
         chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
         chart.xgrid.visible = False
         label_rows(chart, rows, range(rows.size))
+        # A key to the colours, which outlasts each candidate's bar.
+        keys = [-0.022 * longest] * rows.size
+        chart.scatter(keys, list(range(rows.size)), size=7, color=rows.colours)
         thickness = min(0.76, rows.size / 9)
         bar = {"y": "row", "left": "left", "right": "right", "height": thickness}
         chart.hbar(

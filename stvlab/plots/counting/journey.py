@@ -16,7 +16,9 @@ _MOST_CHOICES = 8
 _CELL = "stage row share colour alpha text ink what"
 
 
-def _share_text(share: float, narrow: bool) -> str:
+def _share_text(share: float, narrow: bool, chance: bool) -> str:
+    if chance and not narrow:
+        return "<1%" if share < 0.005 else ">99%" if 0.995 < share < 1 else f"{share:.0%}"
     if share == 1:
         return "1"
     text = "<0.01" if share < 0.005 else ">0.99" if share > 0.995 else f"{share:.2f}"
@@ -28,11 +30,12 @@ class JourneyChart:
         self._count, self._colours = count, colours_of(count)
         self._cells = ColumnDataSource(columns([], _CELL), name="journey")
         stages, word = len(count.stages), count._words.stage_word.capitalize()
-        meaning = "the value of your vote that each holds"
-        if RULES[count.rules].order_matters:
-            meaning = "the chance that your paper is in each pile"
+        meaning = "the part of your vote that each holds"
+        self._chances = RULES[count.rules].order_matters
+        if self._chances:
+            meaning = "the chance that your paper is there"
         self.figure = chart = new_figure(
-            x_label=f"{word}. Numbers are {meaning}.",
+            x_label=f"{word}. Numbers are {meaning}; ✓ is elected.",
             height=height,
             x_range=(0.5, stages + 0.5),
             y_range=(3.5, -0.5),
@@ -93,13 +96,15 @@ class JourneyChart:
                 if share:
                     alpha = 0.3 + 0.7 * share
                     ink = text_colour_on(colour) if alpha > 0.75 else INK
-                    text = _share_text(share, narrow) + " ✓" * int(status == ELECTED and not narrow)
+                    text = _share_text(share, narrow, self._chances) + " ✓" * int(
+                        status == ELECTED and not narrow
+                    )
                     look = colour, alpha, text, ink, f"{name}: {share:.5g}"
                 else:
                     marks = {
                         EXCLUDED: "×" if narrow else "out",
                         ELECTED: "✓" if narrow else "elected",
                     }
-                    look = GREY, 0.124, marks.get(status, ""), GREY, name
+                    look = GREY, 0.1, marks.get(status, ""), GREY, name
                 cells.append((now + 1, row, share, *look))
         self._cells.data = columns(cells, _CELL)

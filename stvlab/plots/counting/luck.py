@@ -29,7 +29,7 @@ class LuckChart:
         self._actual = ColumnDataSource({"x": [], "y": []})
         self._totals = totals = new_figure(
             "Totals and winners",
-            "Highest total, less this count's (bar: middle 90%; line: all)",
+            "Change in highest total (bar: middle 90%; line: all)",
             height=height,
             x_range=(-1, 1),
             y_range=(1, -0.6),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import FixedTicker, LinearAxis
 from bokeh.plotting import figure
 
@@ -15,7 +16,7 @@ from stvlab.plots.canvas import FONT
 from stvlab.plots.colours import GREY, INK, PALETTE, candidate_colours
 from stvlab.plots.labels import plain, shortened, unique_labels
 
-SMALL_TEXT = {"text_font": FONT, "text_font_size": "12px", "text_baseline": "middle"}
+SMALL_TEXT = {"text_font": value(FONT), "text_font_size": "12px", "text_baseline": "middle"}
 # Lighter than an independent's grey, and still visible on a dark page.
 NOBODY_COLOUR = "#C3C7CE"
 
@@ -78,10 +79,9 @@ class Rows:
 def name_rows(axis: LinearAxis, places: Sequence[float] | Array, labels: Sequence[str]) -> None:
     """Label a numeric axis with names."""
     ticks = [float(place) for place in places]
+    if not isinstance(axis.ticker, FixedTicker):
+        axis.ticker = FixedTicker()
     axis.update(
-        ticker=FixedTicker(ticks=ticks)
-        if not isinstance(axis.ticker, FixedTicker)
-        else axis.ticker,
         major_label_overrides=dict(zip(ticks, labels, strict=True)),
         axis_line_color=None,
         major_tick_line_color=None,
@@ -94,7 +94,7 @@ def label_rows(chart: figure, rows: Rows, places: Sequence[float] | Array) -> No
     chart.ygrid.visible = False
     names = chart.yaxis[0]
     if any(rows.parties):
-        name_rows(names, places, [plain(shortened(party, 16)) or " " for party in rows.parties])
+        name_rows(names, places, [plain(shortened(party, 20)) or " " for party in rows.parties])
         names.update(major_label_text_font_size="11px", major_label_text_alpha=0.65)
         names = LinearAxis(
             major_label_text_font=FONT,

@@ -53,7 +53,9 @@ def sheet_html(
         if number > known:
             return "<td></td>"
         change = units[number - 1] - units[max(number - 2, 0)]
-        text = "–" if status == EXCLUDED else spelt(units[number - 1])
+        text = spelt(units[number - 1])
+        if status == EXCLUDED:
+            text = "out" if change else "–"
         if status == ELECTED:
             text = f"<b>{text}</b>"
         if change and shift and (number == current or not words.decimals):

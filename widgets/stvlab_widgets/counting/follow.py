@@ -16,9 +16,10 @@ _PAPER_HEIGHT = 62
 
 
 def _example(count: Count) -> list[str]:
-    """A ballot with somewhere to go: two losers, and then the first and last winners."""
-    losers = [name for stage in count.stages for name in stage.excluded]
-    names = [*losers[:1], *losers[len(losers) * 2 // 3 :][:1], count.elected[0], count.elected[-1]]
+    """A ballot with somewhere to go: two early losers, and then the first and last winners."""
+    first_win = next(stage.number for stage in count.stages if stage.elected)
+    losers = [name for stage in count.stages[:first_win] for name in stage.excluded]
+    names = [*losers[:1], *losers[-1:], count.elected[0], count.elected[-1]]
     return list(dict.fromkeys(names))
 
 
@@ -57,7 +58,8 @@ class FollowView(CountView):
             f"<b>{stages[number - 1].label}.</b> {escape(event)}</p>"
             for number, event in self.journey.events.items()
         )
-        self.diary.html = f"<div style='font-size:12.5px;line-height:1.4'>{entries}</div>"
+        verdict = f"<p><b>{escape(self.journey.verdict)}</b></p>"
+        self.diary.html = f"<div style='font-size:12px;line-height:1.35'>{verdict}{entries}</div>"
 
     def code(self) -> str:
         return f"result.follow({list(self.journey.ranking)!r})" if self.journey else "result"

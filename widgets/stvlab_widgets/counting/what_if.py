@@ -31,7 +31,7 @@ class WhatIfView(CountView):
         leaving = dict(zip(labels, [None, *ballots.candidates], strict=True))
         controls.choice("withdraw", "Withdraw", None, leaving)
         block = max(round(ballots.total // 20, 1 - len(str(ballots.total // 20))), 1)
-        papers = controls.number("papers", "Add ballots, ranked below", block, 0, _MOST_ADDED)
+        papers = controls.number("papers", "Extra ballots (rank below)", block, 0, _MOST_ADDED)
         papers.layout.width = "165px"
         self.builder = BallotBuilder(lab, ballots, self._compare)
         self.builder.widget.children[-1].layout.max_height = "184px"

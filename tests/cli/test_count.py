@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from stvlab.cli import main
+
+TIED = '3 1\n2 1 0\n2 2 0\n2 3 0\n0\n"A"\n"B"\n"C"\n"Tied"\n'
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, ["count", *map(str, arguments)])
+
+
+@pytest.fixture
+def tied(tmp_path):
+    path = tmp_path / "tied.blt"
+    path.write_text(TIED)
+    return path
+
+
+def test_the_sheet_is_readable_and_can_explain_itself():
+    sheet = run("dublin-north-2002").stdout
+    assert "Elected: Trevor Sargent, Sean Ryan, Jim Glennon, G.V. Wright." in sheet
+    assert "mixed with seed 0" in sheet
+    assert "9,785 − 8,789 = 996" in sheet
+    assert "Why" not in sheet
+    assert "Why does the surplus of Sean Ryan wait?" in run("dublin-north-2002", "--explain").stdout
+
+
+def test_json_follows_the_options():
+    options = ["--seats", 2, "--rules", "meek", "--seed", 4, "--json"]
+    result = json.loads(run("dublin-north-2002", *options).stdout)
+    assert (result["rules"], result["seats"], result["seed"]) == ("meek", 2, 4)
+    assert result["elected"] == ["Trevor Sargent", "Jim Glennon"]
+
+
+def test_lots_can_be_supplied_and_files_written(tied, tmp_path):
+    files = [tmp_path / f"count.{suffix}" for suffix in ("csv", "json", "html")]
+    outcome = run(tied, "--lot", "C", "--lot", "A", *(f"--output={file}" for file in files))
+    assert "Elected: B." in outcome.stdout
+    assert all("Count 3" in file.read_text("utf-8") or file.suffix == ".json" for file in files)
+    assert json.loads(files[1].read_text("utf-8"))["elected"] == ["B"]
+
+
+def test_the_ballots_are_never_overwritten(tmp_path):
+    path = tmp_path / "votes.csv"
+    path.write_text("A,B\n1,2\n2,1\n1,2\n")
+    assert run(path, "--seats", 1, "-o", path).exit_code == 2
+    assert path.read_text() == "A,B\n1,2\n2,1\n1,2\n"
+    assert "mixed" not in run(path, "--seats", 1).stdout
+    assert "mixed" in run(path, "--seats", 1, "--mix").stdout
+    assert "--seats 3" in run(path).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--seats", 0], "seats must be"),
+        (["--rules", "plurality"], "Unknown rules"),
+        (["--lot", "Z"], "Unknown candidate"),
+        (["--seats", 2, "--constituency-seats", 1], "at least 2"),
+        (["-o", "count.pdf"], ".csv, .json or .html"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_its_cause(tied, options, message):
+    outcome = run(tied, *options)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert message in outcome.stderr

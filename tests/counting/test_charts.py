@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import stvlab as sl
+from stvlab.counting.rules import RULES
+from stvlab.plots.colours import candidate_colours
+from stvlab.plots.counting.flow import Flow
+from tests.counting.elections import election
+
+
+def drawn(plot, name):
+    return plot.figure.select_one({"name": name}).data
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_each_bars_segments_add_up_to_its_total(dublin_north, rules):
+    result = sl.count(dublin_north, rules=rules)
+    stage = result.stages[-1]
+    segments = drawn(result.plot(), "segments")
+    lengths = np.bincount(segments["row"], np.subtract(segments["right"], segments["left"]))
+    totals = stage.totals[dublin_north.first_preferences.sort_values(ascending=False).index]
+    assert lengths == pytest.approx([*totals, stage.non_transferable])
+
+
+def test_a_transfer_has_its_givers_colour(dublin_north):
+    segments = drawn(sl.count(dublin_north).plot("bars", stage=6), "segments")
+    place = segments["what"].index("1,731 from Nora Owen at count 6")
+    owen = dublin_north.candidates.index("Nora Owen")
+    assert segments["name"][place] == "Sean Ryan"
+    assert segments["colour"][place] == candidate_colours(dublin_north)[owen]
+
+
+def test_the_flow_carries_every_vote_at_every_stage(dublin_north):
+    flow = Flow(sl.count(dublin_north), 280)
+    widths = np.zeros(flow.stages + 1)
+    for band in flow.bands:
+        widths[band.stage] += (band.ys[-1] - band.ys[0]) * (band.kind != "total")
+    assert widths[2:] == pytest.approx(dublin_north.total * flow._scale, rel=1e-4)
+    assert "637 from Michael Kennedy to Non-transferable" in [band.what for band in flow.bands]
+
+
+def test_a_crowded_field_pools_its_smallest_candidates():
+    result = sl.count(sl.datasets.load("minneapolis-2013"), rules="irv")
+    totals = drawn(result.plot(stage=1), "totals")["total"]
+    assert len(totals) == 18
+    assert sum(totals) == result.ballots.total
+
+
+def test_a_count_of_one_candidate_still_draws():
+    result = sl.count(election("1 A"), 2)
+    plots = [result.plot("flow"), result.follow("A").plot(), result.what_if().plot()]
+    assert all(plot.figure for plot in [*plots, result.remix(3).plot()])
+    assert "<svg" in result.to_html()
+    for arguments in ({"kind": "pie"}, {"stage": 2}):
+        with pytest.raises(sl.InputError):
+            result.plot(**arguments)

@@ -1,0 +1,152 @@
+import pytest
+
+import stvlab as sl
+import stvlab_widgets as sw
+from stvlab_widgets.parts.layout import Text, descendants
+from tests.counting.elections import election
+from tests.environment import AWKWARD_NAMES
+
+VIEWS = ["bars", "sheet", "flow", "follow", "what-if", "luck", "ballots"]
+
+
+def opened(lab, name):
+    lab.views.tabs.value = name
+    assert lab._message.text == ""
+    return lab.views.built[name]
+
+
+def drawn(view, source, column):
+    return list(view.pane.figure.select_one({"name": source}).data[column])
+
+
+def reproduced(lab, **names):
+    """Run the lab's code, and give its count and the value of its last line."""
+    *setup, last = lab.code().splitlines()
+    exec("\n".join(setup), names)
+    return names["result"], eval(last, names)
+
+
+def test_the_player_drives_the_bars_the_sentence_the_sheet_and_the_flow():
+    lab = sw.CountLab()
+    bars = opened(lab, "bars")
+    assert drawn(bars, "totals", "total")[0] == 7294
+    assert "Seats filled: 0 of 4" in bars.reasons.html
+    lab.player.step()
+    assert drawn(bars, "totals", "total")[0] == 7380
+    assert "excluded together" in lab.story.html
+    assert "go out together?" in bars.reasons.html
+    sheet = opened(lab, "sheet")
+    assert "7,380" in sheet.table.html
+    assert "7,678" not in sheet.table.html
+    flow = opened(lab, "flow")
+    early = sum(drawn(flow, "flow", "alpha"))
+    lab.player.play()
+    assert sum(drawn(flow, "flow", "alpha")) > early
+    assert "Seats filled: 4 of 4" in opened(lab, "bars").reasons.html
+
+
+def test_controls_recount_and_a_finished_count_stays_finished():
+    lab = sw.CountLab(stage=8)
+    controls = lab.controls.widgets
+    before = lab.result.totals
+    controls["seed"].value = 1
+    assert not lab.result.totals.equals(before)
+    controls["seats"].value = 3
+    assert (lab.result.seats, lab.player.current.number) == (3, len(lab.result.stages))
+    controls["rules"].value = "irv"
+    assert (lab.result.seats, controls["seats"].value, controls["seats"].disabled) == (1, 1, True)
+    controls["rules"].value = "meek"
+    assert (lab.result.rules, lab.result.seats) == ("meek", 3)
+    assert reproduced(lab)[0].to_json() == lab.result.to_json()
+
+
+def test_a_ballot_is_built_by_clicking_and_outlasts_a_recount():
+    lab = sw.CountLab(ranking=["Nora Owen"], views=["follow"])
+    view = opened(lab, "follow")
+    assert "counts for nobody" in view.diary.html
+    view.builder.buttons["Trevor Sargent"].click()
+    assert view.journey.shares.loc["Trevor Sargent", 8] == 1
+    lab.controls.widgets["rules"].value = "scottish"
+    assert 0.8 < view.journey.shares.loc["Trevor Sargent"].iloc[-1] < 1
+    assert reproduced(lab)[1].shares.equals(view.journey.shares)
+    for name in list(view.builder.ranking):
+        view.builder.buttons[name].click()
+    assert "blank" in view.diary.text
+
+
+def test_what_if_shows_both_outcomes():
+    lab = sw.CountLab(views=["what-if"])
+    view = opened(lab, "what-if")
+    view.builder.buttons["Clare Daly"].click()
+    assert "Clare Daly gains a seat" in view.verdict.html
+    view.controls.widgets["withdraw"].value = "Trevor Sargent"
+    assert drawn(view, "after", "text")[0] == "not standing"
+    assert "elected" in drawn(view, "before", "text")[0]
+    lab.controls.widgets["seats"].value = 3
+    assert view.what_if.after.seats == 3
+    view.controls.widgets["seats"].value = 5
+    view.controls.widgets["rules"].value = "meek"
+    assert (view.what_if.before.seats, view.what_if.after.label) == (3, "Meek rules, 5 seats")
+    assert reproduced(lab)[1].after.to_json() == view.what_if.after.to_json()
+
+
+def test_luck_plots_every_remix():
+    ballots = election("20 A D B; 20 A D C; 28 B; 28 C; 4 D")
+    lab = sw.CountLab(ballots, seats=2, views=["luck"])
+    view = opened(lab, "luck")
+    view.controls.widgets["times"].value = 50
+    assert sum(drawn(view, "margins", "remixes")) == 50
+    assert reproduced(lab, ballots=ballots)[1].margins.equals(view.luck.margins)
+
+
+def test_every_description_of_the_ballots_draws():
+    lab = sw.CountLab(views=["ballots"])
+    view = opened(lab, "ballots")
+    titles = set()
+    for _, kind in view.controls.widgets["kind"].options:
+        view.controls.widgets["kind"].value = kind
+        titles.add(view.pane.figure.title.text)
+    assert len(titles) == 5
+    assert reproduced(lab)[1].figure.title.text == view.pane.figure.title.text
+
+
+def test_ballots_with_no_seats_and_awkward_names():
+    names = AWKWARD_NAMES
+    ballots = sl.Ballots.from_rankings([names, names[::-1], names[1:]], [4, 3, 2], parties=names)
+    lab = sw.CountLab(ballots)
+    assert lab.result.seats == 1
+    lab.player.play()
+    for name in VIEWS:
+        opened(lab, name)
+        reproduced(lab, ballots=ballots)
+    pages = "".join(part.html for part in descendants(lab) if isinstance(part, Text))
+    assert "&lt;img" in pages
+    assert "<img" not in pages
+    assert "do not say how many seats" in pages
+
+
+def test_a_count_opens_with_its_lots():
+    ballots = election("2 A; 2 B; 2 C")
+    lab = sw.CountLab(sl.count(ballots, 1, lots=["C", "A"]))
+    assert reproduced(lab, ballots=ballots)[0].lots == lab.result.lots
+    lab.controls.widgets["seats"].value = 2
+    assert not lab.result.lots[0].supplied
+    lab.controls.widgets["seats"].value = 1
+    assert lab.result.elected == ("B",)
+
+
+def test_a_failed_what_if_is_shown_and_the_last_one_stays():
+    lab = sw.CountLab(election("3 A", "AB"), views=["what-if"])
+    view = opened(lab, "what-if")
+    view.controls.widgets["withdraw"].value = "A"
+    assert "Withdraw fewer" in lab._message.text
+    assert view.what_if.after.elected == ("A",)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [{"seats": 0}, {"stage": 99}, {"ranking": ["Z"]}, {"views": ["pie"]}, {"controls": ["size"]}],
+)
+def test_bad_starting_values_are_refused(arguments):
+    with pytest.raises(sl.InputError):
+        sw.CountLab(**arguments)

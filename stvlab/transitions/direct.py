@@ -14,6 +14,8 @@ from stvlab.transitions.likelihood import Likelihood, Point
 _SCORING_STEPS = 6
 _STEPS_BETWEEN_REFRESHES = 15
 _MOST_HALVINGS = 30
+# More than is usual, as scoring overshoots from side to side when the model fits badly.
+_SUFFICIENT_RISE = 0.25
 # Where rounding stops the climb, it has still converged if it could gain no more than this.
 _NEGLIGIBLE_GAIN = 1e-3
 
@@ -107,7 +109,7 @@ def _step(
         for halvings in range(_MOST_HALVINGS):
             length = 0.5**halvings
             trial = likelihood.at(likelihood.project(point.parameters + length * change))
-            if trial.objective > point.objective + 1e-4 * length * rise:
+            if trial.objective > point.objective + _SUFFICIENT_RISE * length * rise:
                 return trial, gain
     return None, gain
 

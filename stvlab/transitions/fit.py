@@ -62,7 +62,7 @@ class TransitionFit(Result, Savable):
     @property
     def matrix(self) -> pd.DataFrame:
         """The share of each row's voters that went to each column, over all units."""
-        return self.returns._matrix(self._units.overall_rates(self._parameters))
+        return self.returns._matrix(self._matrix)
 
     @property
     def concentration(self) -> pd.Series:
@@ -94,7 +94,7 @@ class TransitionFit(Result, Savable):
         return pd.concat(tables, names=["term"])
 
     def rates(self, covariates: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """The matrix in a unit where all parties stand, and that is typical but for these values."""
+        """The matrix in a unit that is typical but for these values, where all parties stand."""
         traits = self.returns.traits
         typical = {
             name: column.mean() if pd.api.types.is_numeric_dtype(column) else column.mode().get(0)
@@ -275,9 +275,20 @@ class TransitionFit(Result, Savable):
     def _parameters(self) -> Array:
         return self.climbs[self.chosen].parameters
 
+    @property
+    def _matrix(self) -> Array:
+        return self._units.overall_rates(self._parameters)
+
     @cached_property
     def _point(self) -> Point:
         return self._problem.likelihood.normal_at(self._parameters)
+
+    @property
+    def _usual_distance(self) -> float:
+        """What a typical unit's distance exceeds one time in twenty, if the model holds."""
+        from scipy.special import chdtri
+
+        return float(chdtri(self._problem.likelihood.observations / len(self.returns), 0.05))
 
     @cached_property
     def _quadratic(self) -> uncertainty.Quadratic:

@@ -31,9 +31,9 @@ class Forecast(Result):
     ----------
     votes, shares, seats
         By party, over all units: ``declared`` so far, ``estimate``, ``low``, ``high`` and, in a
-        rehearsal, ``actual``. Shares are of the votes cast; a unit's seat goes to its largest party.
+        rehearsal, ``actual``. Shares are of the votes cast; each unit elects its largest party.
     units
-        By unit still to declare and party: ``estimate``, ``low``, ``high`` and ``chance`` of winning.
+        By undeclared unit and party: ``estimate``, ``low``, ``high`` and ``chance`` of winning.
     """
 
     declared: int
@@ -157,7 +157,7 @@ def _draw_results(fit: "TransitionFit", units: Units, rng: np.random.Generator) 
     drawn = noise * np.sqrt(freedom / rng.chisquare(freedom, (_DRAWS, 1, 1)))
     for votes, parameters in zip(drawn, quadratic.draws(_DRAWS, rng), strict=True):
         stop_if_cancelled()
-        votes += np.einsum("ki,kij->kj", units.before, units.rates(parameters))
+        votes += units.moved(parameters, "kj")
     drawn = np.maximum(drawn, 1e-9) * units.standing
     return drawn * (units.before.sum(axis=1) / np.maximum(drawn.sum(axis=2), 1e-9))[:, :, None]
 

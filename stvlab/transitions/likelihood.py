@@ -27,7 +27,7 @@ class Units:
     allowed: Array  # (I, J): false at structural zeros
 
     def split(self, parameters: Array) -> tuple[Array, Array, Array]:
-        """Views of the rates (I, J), the correlations 1 / (1 + A) (I,) and the effects (C, I, J)."""
+        """Views of the rates (I, J), correlations 1 / (1 + A) (I,) and effects (C, I, J)."""
         rows, columns = self.allowed.shape
         cells = rows * columns
         return (
@@ -44,9 +44,21 @@ class Units:
         """Each unit's expected rates, ``(K, I, J)``."""
         return self.rates_and_gains(parameters)[0]
 
+    def moved(self, parameters: Array, axes: str) -> Array:
+        """Expected voters by unit and destination ("kj"), or by source and destination ("ij")."""
+        if self.covariates.shape[1]:
+            return np.einsum(f"ki,kij->{axes}", self.before, self.rates(parameters))
+        # Simulations call this often, and without covariates it needs no table for each unit.
+        matrix = self.split(parameters)[0] + _TRACE * self.allowed
+        sums = self.standing @ matrix.T
+        voters = self.before / np.where(sums > 0, sums, np.inf)
+        if axes == "kj":
+            return (voters @ matrix) * self.standing
+        return (voters.T @ self.standing) * matrix
+
     def overall_rates(self, parameters: Array) -> Array:
         """The rates among all of each party's voters; NaN for a party that had none."""
-        moved = np.einsum("ki,kij->ij", self.before, self.rates(parameters))
+        moved = self.moved(parameters, "ij")
         voters = self.before.sum(axis=0)[:, None]
         moved *= moved > 100 * _TRACE * voters
         totals = moved.sum(axis=1, keepdims=True)

@@ -101,7 +101,7 @@ class Transitions:
         max_iterations: int | None = None,
         seed: int = 0,
     ) -> Iterator["TransitionStep"]:
-        """Each iteration of one of `fit`'s starts. The first two starts do not depend on the seed."""
+        """Each iteration of one of `fit`'s starts. Start 1 does not depend on the seed."""
         problem, seed = Problem(self, returns), checked_seed(seed)
         limits = self._limits(tolerance, max_iterations)
         return _steps(problem, seed, limits, whole_number("start", start, most=10_000))

@@ -19,10 +19,13 @@ MOST_VOTES = 2 * 10**9
 
 _ELECTORATE = re.compile(r"electorate|electors|eligible( voters)?|registered( voters| electors)?")
 _ABSTAINERS = re.compile(r"non ?voters?|nv|no vote|did not vote|abstain(ed|ers)?|abstentions?")
+_UNIT = re.compile(
+    r"(.* )?(id|code|number)|unit|seat|constituency|ward|precinct|district|(polling )?station"
+)
 _TOTAL = re.compile(r"(grand )?totals?|sum|all")
 _NOT_A_PARTY = re.compile(
     r"(grand )?total( valid)?( votes)?|(valid )?votes( cast)?|turnout|majority|swing|year|seats"
-    r"|id|code|no|number|area|region|county|column \d+|unnamed:.*|.*%.*"
+    r"|(.* )?(id|code|number)|area|region|county|column \d+|unnamed:.*|.*%.*"
 )
 
 
@@ -122,13 +125,24 @@ class _Table:
         if column is not None:
             column = None if column == frame.index.name else self._column(column)
         elif self.from_file:
-            column = frame.columns[0]
+            column = self._likeliest_unit_column()
         elif frame.index.name is None and pd.api.types.is_integer_dtype(frame.index):
             column = next((name for name in frame.columns if self._is_text(name)), None)
         labels = frame.index if column is None else frame[column]
         self.frame = frame if column is None else frame.drop(columns=column)
         parts = [label if isinstance(label, tuple) else (label,) for label in labels]
         return [", ".join(str(p).strip() for p in part if not pd.isna(p)) for part in parts]
+
+    def _likeliest_unit_column(self) -> str:
+        """The first that names units, or failing that holds words, or failing that anything."""
+        columns = [name for name, values in self.frame.items() if values.notna().any()]
+        naming = [name for name in columns if self._is_text(name) or _UNIT.fullmatch(key(name))]
+        varied = [
+            name for name in naming if self.frame[name].nunique() > 0.9 * self.frame[name].count()
+        ]
+        if not naming and columns:
+            self.notes.append(f"{self.name}: the column {columns[0]!r} is taken to name the units.")
+        return str((varied or naming or columns or self.headings)[0])
 
     def _column(self, wanted: str) -> str:
         columns = self.frame.columns

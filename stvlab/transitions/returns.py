@@ -37,7 +37,7 @@ class Returns(Result):
     before, after
         DataFrames, or CSV or xlsx files. Units are matched by name, whatever their order.
     unit
-        The column of units' names. By default a frame's index, or a file's first column.
+        The column of units' names. By default a frame's index, or a file's first column of names.
     parties
         The columns of votes. By default all that hold numbers, but for totals and the like.
     electorate
@@ -129,7 +129,7 @@ class Returns(Result):
         return chosen
 
     def bounds(self, unit: str | None = None) -> pd.DataFrame:
-        """The lowest and highest that each rate can be, by arithmetic alone: overall or in a unit."""
+        """The least and most that each rate can be, by arithmetic alone: overall or in a unit."""
         before, after = (self if unit is None else self.select(unit))._arrays()
         before, after = before[:, :, None], after[:, None, :]
         low = np.maximum(before + after - after.sum(axis=2, keepdims=True), 0).sum(axis=0)

@@ -39,11 +39,11 @@ def simulate_fallacy(link: float = 0.9, *, seed: int = 0) -> tuple[Returns, pd.D
     noise -= np.polyval(np.polyfit(strength, noise, 1), strength)
     urban = 0.5 + 0.35 * (link * strength + np.sqrt(1 - link**2) * noise)
     size = rng.integers(8_000, 20_000, _TOWNS)
-    pear = np.rint(size * (0.4 + 0.22 * strength))
+    pear = np.rint(size * (0.4 + 0.18 * strength))
     before = np.column_stack([size - pear, pear])
 
     odds = np.tile([[0.8, 0.04, 0.16], [0.04, 0.93, 0.03]], (_TOWNS, 1, 1))
-    odds[:, 0, 2] *= np.exp(3.5 * (urban - 0.5))
+    odds[:, 0, 2] *= np.exp(4.5 * (urban - 0.5))
     rates = odds / odds.sum(axis=2, keepdims=True)
     tables = draw_tables(before, rates, np.full(2, 1 / 400), rng)
     towns = pd.Index([f"Town {number}" for number in range(1, _TOWNS + 1)])

@@ -1,0 +1,144 @@
+import ipywidgets
+import numpy as np
+import pytest
+
+import stvlab as sl
+import stvlab_widgets as sw
+from tests.environment import AWKWARD_NAMES
+from tests.transitions.cases import election
+
+VIEWS = ["matrix", "race", "models", "residuals", "night", "fallacy"]
+
+
+@pytest.fixture
+def lab():
+    made = sw.TransitionLab(election(60, concentration=50))
+    yield made
+    assert made._message.text == ""
+    made.close()
+
+
+def choose(owner, **values):
+    for name, value in values.items():
+        owner.controls.widgets[name].value = value
+
+
+def open_view(lab, name):
+    lab.views.tabs.value = name
+    return lab.views.built[name]
+
+
+def drawn(view, name):
+    return view.pane.figure.select_one({"name": name}).data
+
+
+def run_code(lab, **names):
+    names = {"returns": lab.returns} | names
+    exec(lab.code(), names)
+    return names
+
+
+def test_it_opens_on_simulated_data_and_replays_the_climb():
+    lab = sw.TransitionLab()
+    view = lab.views.built["matrix"]
+    assert lab.result.converged and not lab.player.playing
+    assert drawn(view, "matrix")["rate"] == pytest.approx(lab.result.matrix.to_numpy().ravel())
+    lab.player.reset()
+    assert "starting guess" in view.story.text
+    lab.player.step()
+    assert drawn(view, "flows")["voters"] == pytest.approx(lab.result.flows.to_numpy().ravel())
+    assert run_code(lab, returns=None)["fit"].matrix.equals(lab.result.matrix)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"model": ("least-squares", "direct")},
+        {"model": ("multinomial", "accelerated-em")},
+        {"covariates": "urban"},
+        {"start": 3},
+        {"filter": "B_share", "range": (20, 70)},
+    ],
+)
+def test_each_control_changes_the_fit_and_the_code(lab, change):
+    earlier = lab.result.trace.tolist()
+    choose(lab, **change)
+    assert lab.result.trace.tolist() != earlier
+    assert run_code(lab)["fit"].matrix.equals(lab.result.matrix)
+    assert f"{lab.result.degrees_of_freedom} degrees of freedom" in lab._statistic.html
+
+
+def test_a_filter_that_leaves_too_little_keeps_the_last_fit(lab):
+    earlier = lab.result.loglik
+    choose(lab, range=(0, 3))
+    assert "Too few units" in lab._message.text
+    assert lab.result.loglik == earlier
+    choose(lab, range=(0, 50))
+    assert len(lab.result.returns) == 30
+
+
+def test_the_race(lab):
+    view = open_view(lab, "race")
+    assert len(drawn(view, "race em")["x"]) > len(drawn(view, "race direct")["x"])
+    view.player.seek(2)
+    assert "Plain EM is still out" in view.story.text
+    steps = run_code(lab)["race"]["em"]
+    assert drawn(view, "race em")["rate"][-1] in steps[2].matrix.to_numpy(np.float32)
+
+
+def test_models_and_residuals_show_the_librarys_numbers(lab):
+    view = open_view(lab, "models")
+    for fit in run_code(lab)["fits"]:
+        assert drawn(view, fit.model.kind)["rate"] == pytest.approx(fit.matrix.to_numpy().ravel())
+    view = open_view(lab, "residuals")
+    choose(view, against="size", party="B")
+    dots = drawn(view, "residuals")
+    assert list(dots["y"]) == run_code(lab)["fit"].residuals["B"].tolist()
+    assert (list(dots["x"]), dots["unit"][0]) == (lab.returns.traits["size"].tolist(), "Unit 0")
+
+
+def test_election_night(lab):
+    view = open_view(lab, "night")
+    for order in ("", "A_share"):
+        choose(view, declared=50, order=order)
+        assert list(drawn(view, "shares")["low"]) == run_code(lab)["forecast"].shares.low.tolist()
+    choose(view, declared=2)
+    assert "No new forecast yet" in view.story.text
+    choose(view, declared=100)
+    assert "All 60 units are in" in view.story.text
+
+
+def test_the_fallacy_and_its_cure(lab):
+    view = open_view(lab, "fallacy")
+    assert "ecological fallacy" in view.story.text
+    choose(view, adjust=True)
+    assert "puts it right" in view.story.text
+    estimate = run_code(lab)["estimate"].to_numpy().ravel()
+    assert drawn(view, "estimate")["rate"] == pytest.approx(estimate)
+    choose(view, adjust=False, link=0.0)
+    assert "do not mislead" in view.story.text
+
+
+def test_a_saved_fit_opens_as_it_was(tmp_path):
+    fit = sl.Transitions(zeros=[("A", "B")], covariates="urban + size").fit(election(), starts=2)
+    lab = sw.TransitionLab(fit.save(tmp_path / "fit.stvlab"))
+    assert lab.result.matrix.equals(fit.matrix)
+    assert run_code(lab)["fit"].loglik == fit.loglik
+    choose(lab, covariates="")
+    assert lab.result.model == sl.Transitions(zeros=[("A", "B")])
+    assert run_code(lab)["fit"].loglik == lab.result.loglik
+    with pytest.raises(sl.InputError, match="not int"):
+        sw.TransitionLab(3)
+
+
+def test_awkward_names_stay_text_and_closing_frees_the_widgets():
+    sw.TransitionLab(election(30), views="residuals").close()
+    count = len(ipywidgets.widgets.widget._instances)
+    lab = sw.TransitionLab(election(30, names=AWKWARD_NAMES), controls=["model"], views=VIEWS[2:5])
+    for name in VIEWS[2:5]:
+        assert "<img" not in open_view(lab, name).story.html
+    choose(lab, covariates="`$$x$$_share`")
+    assert (lab._message.text, lab.result.model.covariates) == ("", "`$$x$$_share`")
+    assert lab.controls.widgets["start"].layout.display == "none"
+    lab.close()
+    assert len(ipywidgets.widgets.widget._instances) <= count + 2

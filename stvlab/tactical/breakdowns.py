@@ -53,7 +53,9 @@ def switches(problem: Problem, point: Array) -> pd.DataFrame:
     index = pd.Index(names, name="sincere choice")
     if ballots:
         index = pd.MultiIndex.from_product([ballots, names], names=["ballot", index.name])
-    return pd.DataFrame(np.vstack(counts.transpose(0, 2, 1)), index, pd.Index(names, name="vote"))
+    return pd.DataFrame(
+        counts.transpose(0, 2, 1).reshape(-1, len(names)), index, pd.Index(names, name="vote")
+    )
 
 
 def counterfactual(moves: pd.DataFrame) -> pd.DataFrame:

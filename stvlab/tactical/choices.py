@@ -78,7 +78,7 @@ class Choices(Result):
             long,
             voter=voter or wide.VOTER,
             alternative=wide.ALTERNATIVE,
-            chosen=wide.CHOSEN,
+            chosen=wide.chosen_column(chosen),
             weight=weight,
             ballot=wide.BALLOT if isinstance(chosen, Mapping) else None,
             title=title,
@@ -182,6 +182,13 @@ class Choices(Result):
         if occasions.ballots:
             lines.append(f"Ballots: {listed(occasions.ballots)}.")
         lines.append(f"Columns: {', '.join(self.frame.columns)}.")
+        lines += self.frame.attrs.get("notes", ())
+        keys = pd.Index([name.casefold().rstrip(".") for name in self.alternatives])
+        if keys.has_duplicates:
+            alike = np.array(self.alternatives)[keys.duplicated(keep=False)]
+            lines.append(
+                f"These count as different alternatives: {listed(alike)}. Check their spelling."
+            )
         picked = occasions.alternative[self._chosen_rows]
         size_of_field = len(self.alternatives)
         table = pd.DataFrame(

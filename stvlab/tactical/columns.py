@@ -10,6 +10,7 @@ from stvlab.tables.numbers import MISSING, parse_numbers
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux"}
+_LIKE_A_NUMBER = r"[\s$£€(+−-]*[\d.,]*\d([eE][-+]?\d+)?[\s$£€%)]*"
 
 
 def column_of(frame: pd.DataFrame, name: str) -> pd.Series:
@@ -65,7 +66,7 @@ def refuse_spoilt_numbers(frame: pd.DataFrame, name: str) -> None:
         return
     codes, values = pd.factorize(column)
     texts = pd.Series(values).astype(str)
-    numeric = texts.str.fullmatch(r"\s*[-+−]?[\d.,]*\d([eE][-+]?\d+)?\s*").to_numpy(bool)[codes]
+    numeric = texts.str.fullmatch(_LIKE_A_NUMBER).to_numpy(bool)[codes]
     if numeric.mean() > 0.5:
         if frame.index.name == "line":
             parse_numbers(column, frame.attrs.get("source", "The file"))

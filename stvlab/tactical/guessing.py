@@ -82,7 +82,7 @@ def _independent(choices: Choices, names: list[str]) -> list[str]:
     """Without any that earlier ones determine, such as the last of a full set of dummies."""
     occasions = choices._occasions
     centred = occasions.centred(choices.frame[names].to_numpy(float)[occasions.order])
-    triangle = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
+    triangle = np.asarray(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
     kept: list[int] = []
     for number in range(len(names)):
         if np.linalg.matrix_rank(triangle[:, [*kept, number]], tol=1e-8) > len(kept):

@@ -35,7 +35,7 @@ class Likelihood:
     def __post_init__(self) -> None:
         # numba would compile again for each other layout, and for read-only arrays.
         for name, array in vars(self).items():
-            object.__setattr__(self, name, np.require(array, requirements="CW"))
+            object.__setattr__(self, name, np.require(array, requirements=["C", "W"]))
 
     @property
     def size(self) -> int:

@@ -89,6 +89,14 @@ class Occasions:
             alike = 1 - self.differs(column).mean()
             if (named >= 0).any() and (alike > 0.9 or (marks == -2).mean() > 0.5):
                 picked = named[self.order] == self.alternative
+                if (unknown := (named < 0) & (codes >= 0)).any():
+                    row = int(np.argmax(unknown))
+                    raise InputError(
+                        f"{self.named(self.total(unknown[self.order]) > 0)} chose none of their "
+                        f"alternatives: {place(frame, row)} has {str(column.iloc[row])!r} in the "
+                        f"column {name!r}. Write one of {listed(self.alternatives)}, or leave "
+                        "those voters out."
+                    )
             elif (marks == -2).any():
                 row = int(self.order[marks == -2].min())
                 raise InputError(

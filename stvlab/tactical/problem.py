@@ -219,7 +219,7 @@ class Problem:
         basis, counted = np.zeros((len(self.part),) * 2), self.choices._weights > 0
         for kind, (design, block) in enumerate(zip(self.designs, blocks, strict=True)):
             used = block[counted & is_open[:, kind] if kind else counted[self.occasions.occasion]]
-            triangle = np.linalg.qr(used, mode="r")
+            triangle = np.asarray(np.linalg.qr(used, mode="r"))
             for name, column in zip(design.columns, triangle.T, strict=True):
                 if kind == 0 and not column.any():
                     raise InputError(

@@ -10,8 +10,12 @@ from stvlab.errors import InputError
 from stvlab.tactical.columns import column_of, flags, place
 from stvlab.tactical.occasions import label_of
 
-VOTER, ALTERNATIVE, BALLOT, CHOSEN = "voter", "alternative", "ballot", "chosen"
+VOTER, ALTERNATIVE, BALLOT, _CHOSEN = "voter", "alternative", "ballot", "chosen"
 _SEPARATORS = "_. :-"
+
+
+def chosen_column(chosen: str | Mapping[str, str]) -> str:
+    return _CHOSEN if isinstance(chosen, Mapping) else chosen
 
 
 def lengthen(
@@ -21,7 +25,7 @@ def lengthen(
     alternatives: Sequence[str] | None,
     available: str | Mapping[str, str] | None,
 ) -> pd.DataFrame:
-    """The long table, whose `CHOSEN` column names each voter's choice."""
+    """The long table, in which the column `chosen_column` names each voter's choice."""
     votes = dict(chosen) if isinstance(chosen, Mapping) else {"": chosen}
     cast = pd.concat([column_of(frame, name) for name in votes.values()]).dropna()
     names = [label_of(name) for name in (cast.unique() if alternatives is None else alternatives)]
@@ -38,7 +42,8 @@ def lengthen(
     names = list(dict.fromkeys([*(name for _, name in parts.values()), *names]))
     stems = list(dict.fromkeys(stem for stem, _ in parts.values()))
     shared = frame[[c for c in frame.columns if c not in parts and c not in votes.values()]]
-    added = [ALTERNATIVE, CHOSEN, *stems, *[VOTER] * (voter is None), *[BALLOT] * (len(votes) > 1)]
+    added = [ALTERNATIVE, chosen_column(chosen), *stems]
+    added += [VOTER] * (voter is None) + [BALLOT] * isinstance(chosen, Mapping)
     if clashes := [n for n in dict.fromkeys(added) if n in shared.columns or added.count(n) > 1]:
         raise InputError(f"Rename the column {listed(clashes)}: the long table needs that name.")
     if voter is None:
@@ -61,7 +66,8 @@ def lengthen(
             if marker is not None and one_of("column stem", marker, stems) in own:
                 stands &= block[marker].notna().to_numpy()
                 stands[stands] = flags(frame[stands], own[marker])
-            labels = {ALTERNATIVE: name, CHOSEN: frame[vote]} | ({BALLOT: ballot} if ballot else {})
+            labels = {ALTERNATIVE: name, chosen_column(chosen): frame[vote]}
+            labels |= {BALLOT: ballot} if isinstance(chosen, Mapping) else {}
             block = pd.concat([shared, block], axis="columns").assign(**labels)
             blocks.append(block[stands])
             positions.append(np.flatnonzero(stands))

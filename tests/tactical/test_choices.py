@@ -111,7 +111,7 @@ def test_wide_availability_and_two_ballots():
     ("frame", "options", "message"),
     [
         (WIDE.assign(vote=["Dem", None]), {}, "Voter '2' chose none"),
-        (WIDE.assign(vote=["Dem", "Dme"]), {"alternatives": ["Dem", "Lib Dem"]}, "Voter '2'"),
+        (WIDE.assign(vote=["Dem", "Dme"]), {"alternatives": ["Dem", "Lib Dem"]}, "'2'.*'Dme'"),
         (WIDE.assign(like=1), {}, "Rename the column 'like'"),
         (WIDE.assign(age=1), {"voter": "age"}, "second row"),
         (WIDE[["age", "vote"]], {}, "alternative="),
@@ -152,7 +152,15 @@ def test_faults_in_a_file_name_their_line():
         read(LONG.replace("Fig,1", "Fig,0"), **COLUMNS)
     with pytest.raises(sl.InputError, match=r"line 5.*'0\.2x'"):
         sl.Tactical("feeling").fit(read(LONG.replace("0.2,", "0.2x,"), **COLUMNS))
+    with pytest.raises(sl.InputError, match=r"line 2.*'\$0\.5'"):
+        sl.Tactical("feeling").fit(read(LONG.replace(",0.", ",$0."), **COLUMNS))
     with pytest.raises(sl.InputError, match="with voter=, chosen="):
         read(LONG, alternative="party")
     with pytest.raises(sl.InputError, match="Did you mean 'weight'"):
         read(LONG, **COLUMNS, weights="w")
+
+
+def test_the_summary_tells_what_reading_skipped_and_what_looks_misspelt():
+    summary = repr(read("My survey\n\n" + LONG.replace("Fig", "APPLE"), **COLUMNS))
+    assert "My survey" in summary
+    assert "different alternatives: 'Apple', 'APPLE'" in summary

@@ -1,0 +1,137 @@
+"""Lesson 11: tactical voting."""
+
+from typing import Any
+
+import numpy as np
+
+from stvlab.arrays import Array
+from stvlab.exercises.exercise import Exercise
+
+
+def tactical_chances(utility: Array, viable: Array) -> Array:
+    pull = np.exp(utility) * viable
+    return pull / pull.sum()
+
+
+def _races() -> list[tuple[Any, ...]]:
+    return [
+        (np.array([0.0, 0.0, 0.0]), np.array([True, True, False])),
+        (np.array([-1.0, 0.5, 2.0]), np.array([True, True, False])),
+        (np.array([1.2, -0.3, 0.4, 2.5]), np.array([False, True, True, True])),
+    ]
+
+
+def _everyone_in_the_sum(utility: Array, viable: Array) -> Array:
+    return np.exp(utility) * viable / np.exp(utility).sum()
+
+
+def _utility_set_to_zero(utility: Array, viable: Array) -> Array:
+    return np.exp(utility * viable) / np.exp(utility * viable).sum()
+
+
+def _viability_ignored(utility: Array, viable: Array) -> Array:
+    return np.exp(utility) / np.exp(utility).sum()
+
+
+def tactical_posterior(prior: float, if_sincere: Array, if_tactical: Array) -> Array:
+    joint = prior * if_tactical
+    return joint / (joint + (1 - prior) * if_sincere)
+
+
+def _votes() -> list[tuple[Any, ...]]:
+    return [
+        (0.2, np.array([0.1]), np.array([0.8])),
+        (0.1, np.array([0.6, 0.9, 0.05]), np.array([0.0, 0.95, 0.7])),
+        (0.5, np.array([0.3, 0.5, 0.7, 0.2]), np.array([0.9, 0.5, 0.0, 0.0])),
+    ]
+
+
+def _prior_forgotten(prior: float, if_sincere: Array, if_tactical: Array) -> Array:
+    return if_tactical / (if_tactical + if_sincere)
+
+
+def _sincere_unweighted(prior: float, if_sincere: Array, if_tactical: Array) -> Array:
+    return prior * if_tactical / (prior * if_tactical + if_sincere)
+
+
+def _joint_only(prior: float, if_sincere: Array, if_tactical: Array) -> Array:
+    return prior * if_tactical
+
+
+def tactical_share_by_em(share: float, if_sincere: Array, if_tactical: Array, steps: int) -> float:
+    for _ in range(steps):
+        joint = share * if_tactical
+        share = (joint / (joint + (1 - share) * if_sincere)).mean()
+    return share
+
+
+def _runs() -> list[tuple[Any, ...]]:
+    return [(*case, steps) for case, steps in zip(_votes(), (1, 2, 25), strict=True)]
+
+
+def _share_never_updated(share: float, if_sincere: Array, if_tactical: Array, steps: int) -> float:
+    return tactical_share_by_em(share, if_sincere, if_tactical, 1)
+
+
+def _voters_classified(share: float, if_sincere: Array, if_tactical: Array, steps: int) -> float:
+    for _ in range(steps):
+        share = float(np.mean(tactical_posterior(share, if_sincere, if_tactical) > 0.5))
+    return share
+
+
+def _zeros_dropped(share: float, if_sincere: Array, if_tactical: Array, steps: int) -> float:
+    possible = if_tactical > 0
+    return tactical_share_by_em(share, if_sincere[possible], if_tactical[possible], steps)
+
+
+EXERCISES = [
+    Exercise(
+        tactical_chances,
+        _races,
+        {
+            _everyone_in_the_sum: "Your chances add up to less than 1. A party that is not "
+            "considered must leave the denominator as well.",
+            _utility_set_to_zero: "A utility of 0 still has a pull of exp(0) = 1. Set the pull "
+            "to zero, after taking the exponential.",
+            _viability_ignored: "These are a sincere voter's chances. Use viable to rule some out.",
+        },
+        [
+            "A party that is not viable should have no pull at all.",
+            "Multiplying by a true/false array turns the false places into zeros.",
+            "Multiply np.exp(utility) by viable before you divide by the sum.",
+        ],
+    ),
+    Exercise(
+        tactical_posterior,
+        _votes,
+        {
+            _prior_forgotten: "This treats the two types as equally common. Weight each chance by "
+            "its type's prior.",
+            _sincere_unweighted: "The sincere chance needs its prior too, which is 1 - prior.",
+            _joint_only: "That is the chance of being tactical and casting this vote. Divide it "
+            "by the chance of the vote from either type.",
+        },
+        [
+            "Think of the two solid areas in the lab: each is a prior times a chance.",
+            "The areas are prior * if_tactical and (1 - prior) * if_sincere.",
+            "Divide the first area by the sum of the two.",
+        ],
+    ),
+    Exercise(
+        tactical_share_by_em,
+        _runs,
+        {
+            _share_never_updated: "That is the result of one step. Each step must use the share "
+            "that the last one gave as its prior.",
+            _voters_classified: "You have counted the voters who are probably tactical. EM keeps "
+            "the fractions: average the posteriors themselves.",
+            _zeros_dropped: "Voters with a posterior of 0 belong in the average. They are the "
+            "evidence that not everyone is tactical.",
+        },
+        [
+            "Loop steps times. Each time round, do an E step and then an M step.",
+            "The E step is the last exercise, with the current share as the prior.",
+            "The M step sets share to the mean of the posteriors.",
+        ],
+    ),
+]

@@ -30,7 +30,10 @@ def plot_comparison(comparison: Comparison, criterion: str) -> Plot:
     groups = list(points.groupby("family", sort=False))
     dots = []
     for (family, group), colour in zip(groups, series_colours(len(groups)), strict=True):
-        style = {"source": ColumnDataSource(group.sort_values("size")), "color": colour}
+        style = {
+            "source": ColumnDataSource(group.sort_values("size").to_dict("list")),
+            "color": colour,
+        }
         legend = {"legend_label": plain(family)} if len(groups) > 1 else {}
         chart.line("size", "value", line_width=2, **style, **legend)
         dots.append(chart.scatter("size", "value", size=7, **style, **legend))

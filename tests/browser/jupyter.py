@@ -196,7 +196,7 @@ class Notebook:
 
     def run_all(self):
         self.command("notebook:run-all-cells")
-        assert not self.errors()
+        assert not self.errors(), self.errors()
         self.wait_until_drawn()
         return self
 

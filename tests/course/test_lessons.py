@@ -12,7 +12,7 @@ SOURCES = build_course.sources()
 TAUGHT = [source for source in SOURCES if source.parent == LESSONS and source.name >= "01"]
 # Formulas, code, links, headings, years and references to a source's parts are not results.
 NOT_RESULTS = re.compile(
-    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\]\(.*?\)|(?m:^#[^\n]*)|\b(?:19|20)\d\d\b|\d+ minutes"
+    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\(.*?\)|(?m:^#[^\n]*)|\b(?:19|20)\d\d\b|\d+ minutes"
     r"|(?:[Ll]essons?|Tables?|[Ss]ections?|[Cc]hapters?|Figures?|Exercise) [\d.]+",
     re.S,
 )

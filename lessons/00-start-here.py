@@ -1,0 +1,92 @@
+# %% [markdown]
+# # 00. Start here
+#
+# In 2002, the 43,942 voters of Dublin North ranked 12 candidates for four seats. They voted on
+# machines, so every ballot survives. **Who won, and what kinds of voter elected them?**
+#
+# Choose **Run ▸ Run All Cells**, or click each cell and press Shift+Enter. You need no statistics and
+# no Python for this page. The first run may take a minute, while the numerical code compiles.
+
+# %%
+import stvlab as sl
+import stvlab_widgets as sw
+
+ballots = sl.datasets.load("dublin-north-2002")
+sw.CountLab(ballots, controls=[], views=["bars", "sheet", "flow"])
+
+# %% [markdown]
+# **That is the count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
+# wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
+# ballot's next choice.
+#
+# Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
+# of the candidate it came from. Stop at stage 7, where Clare Daly has climbed from fifth to third.
+#
+# **Guess first.** Two seats are left. Will she take one? Then press **Step** once more.
+#
+# <details><summary>Why it ends that way</summary>
+#
+# Daly loses. Michael Kennedy goes out, and 76% of his votes pass to the two others of his party,
+# Fianna Fáil, who both overtake her.
+#
+# </details>
+#
+# **Now for the voters.** Transfers are not random, because voters come in *blocs* who like the same
+# candidates. Below, an algorithm called EM starts from four random blocs and improves them until they
+# explain the ballots as well as they can. Press **Play**. Each column is a bloc: its width is its share
+# of the voters, and its segments are its first choices. Then move **Components** to ask for more blocs.
+
+# %%
+sw.MixtureLab(ballots, components=4, damping="free", views=["blocs"])
+
+# %% [markdown]
+# One bloc gives most of its first choices to the three Fianna Fáil candidates, although the
+# algorithm was never told anyone's party. Those are the voters who decided the last count.
+#
+# **Where next.** Each lesson takes under an hour and needs no network.
+#
+# | To learn | Take |
+# |---|---|
+# | How the count works | [01 Counting an election](01-counting-an-election.ipynb), [02 Rules, luck and paradoxes](02-rules-luck-and-paradoxes.ipynb) |
+# | A model of one kind of voter | [03 Plackett-Luce](03-plackett-luce.ipynb), [04 Benter's damping](04-benter-damping.ipynb) |
+# | Voting blocs | [05 Blocs and EM](05-voting-blocs.ipynb), [06 How many blocs?](06-how-many-blocs.ipynb), [07 Who joins which bloc?](07-who-joins-which-bloc.ipynb) |
+# | Bayesian models | [08 Mixed membership](08-mixed-membership.ipynb), [09 Mapping the candidates](09-mapping-the-candidates.ipynb) |
+# | Elections without rankings | [10 Who switched?](10-who-switched.ipynb), [11 Tactical voting](11-tactical-voting.ipynb) |
+# | Your own ballots | [12 Your own election](12-your-own-election.ipynb) |
+#
+# The ballots are the returning officer's, through PrefLib.
+
+# %% tags=["claims"]
+from stvlab.exercises.claims import stated
+
+result = sl.count(ballots)
+totals = result.totals
+place = totals.rank(ascending=False).loc["Clare Daly"]
+party = [n for n, p in zip(ballots.candidates, ballots.parties, strict=True) if p == "Fianna Fáil"]
+gains = (totals[8] - totals[7])[party]
+blocs = sl.Mixture(4, damping="free").fit(ballots, starts=1, accelerate=False)
+
+stated("43,942 voters", ballots.total)
+stated("12 candidates", len(ballots.candidates))
+stated("four seats", ballots.seats == 4)
+stated("8,789 votes", result.quota)
+stated("from fifth to third", (place[1], place[7]) == (5, 3))
+stated("Two seats are left", (totals[7] >= result.quota).sum() == 2)
+stated("Daly loses", "Clare Daly" not in result.elected and place[8] == 5)
+stated("76% of his votes", gains[gains > 0].sum() / totals.loc["Michael Kennedy", 7])
+stated("most of its first choices", blocs.support[party].sum(axis=1).max() > 0.8)
+
+# %% [markdown] tags=["instructor"]
+# **Timing**: 10 minutes on the projector, or 20 if students drive. Have everyone choose Run All before
+# you begin to talk, so that any compiling is over by the time they need it.
+#
+# **Misconceptions**
+#
+# - A later preference can harm an earlier one. It is only looked at once the earlier one is elected or
+#   out.
+# - The blocs are the parties. The model never sees a party label.
+#
+# **Discussion**
+#
+# - Why might a party run three candidates when it can hope for two seats at best?
+# - What would you want to know before believing that there are four kinds of voter?

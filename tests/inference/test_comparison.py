@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import stvlab as sl
+from stvlab.inference.comparison import _folds
+from stvlab.mixture import Blocs
+
+MODELS = [sl.Mixture(k) for k in (1, 2, 3)]
+
+
+@pytest.fixture(scope="module")
+def ballots():
+    return Blocs([[0.6, 0.3, 0.06, 0.04], [0.04, 0.06, 0.3, 0.6]]).simulate(600, seed=1)
+
+
+def test_the_table_holds_the_fits_own_criteria_and_finds_the_truth(ballots):
+    comparison = sl.compare(MODELS, ballots, starts=2, seed=3)
+    assert list(comparison["bic"]) == [m.fit(ballots, starts=2, seed=3).bic for m in MODELS]
+    assert comparison.best() is comparison.fits[1]
+    assert [len(fit.starts) for fit in comparison.fits] == [2, 2, 2]
+    assert "prefers K = 2" in repr(comparison)
+    assert "K = 2" in comparison.plot("aic").figure.title.text
+
+
+def test_cross_validation_scores_unseen_ballots(ballots):
+    comparison = sl.compare(MODELS, ballots, folds=3, starts=2)
+    assert (comparison["cv_loglik"] < comparison["loglik"]).all()
+    assert comparison.best("cv_loglik").model.components > 1
+    by_hand = sum(MODELS[0].fit(rest, starts=2).score(held) for rest, held in _folds(ballots, 3, 0))
+    assert comparison["cv_loglik"].iloc[0] == by_hand
+
+
+def test_folds_hold_out_every_paper_once():
+    ballots = sl.Ballots.from_rankings([["A"], ["B", "A"], ["C"]], [50, 30, 21])
+    splits = _folds(ballots, 4, seed=0)
+    assert sorted(held.total for _, held in splits) == [25, 25, 25, 26]
+    assert sum(held.first_preferences for _, held in splits).equals(ballots.first_preferences)
+    for rest, held in splits:
+        assert np.array_equal(rest.first_preferences + held.first_preferences, [50, 30, 21])
+
+
+def test_each_family_of_a_grid_gets_a_line(ballots):
+    plot = sl.compare(sl.Mixture.grid(2, noise=False), ballots, starts=1).plot()
+    labels = [item.label.value for item in plot.figure.legend[0].items]
+    assert labels == ["damping=none", "damping=free"]
+
+
+@pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+def test_mistakes_are_named(ballots):
+    with pytest.raises(sl.InputError, match="list of models"):
+        sl.compare(sl.Mixture(2), ballots)
+    with pytest.raises(sl.InputError, match="Did you mean 'starts'"):
+        sl.compare(MODELS, ballots, start=2)
+    with pytest.raises(sl.InputError, match="criterion 'dic'"):
+        sl.compare(MODELS[:1], ballots).best("dic")
+    with pytest.raises(sl.InputError, match="cannot be cross-validated"):
+        sl.compare([sl.GradeOfMembership(2)], ballots, folds=2, draws=10, warmup=0)

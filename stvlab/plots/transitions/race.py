@@ -1,6 +1,7 @@
 """Three ways of fitting one model, iteration by iteration."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from bokeh.layouts import row
@@ -21,7 +22,11 @@ _ZERO = 0.5
 
 class RaceChart:
     def __init__(self, iterations: int, *, height: int = 320) -> None:
-        axis = {"x_axis_type": "log", "x_range": (0.45, 1.15 * iterations), "height": height}
+        axis: dict[str, Any] = {
+            "x_axis_type": "log",
+            "x_range": (0.45, 1.15 * iterations),
+            "height": height,
+        }
         errors = new_figure(
             "How far each method has still to go (dashed: three decimals)",
             "Iteration (log scale)",

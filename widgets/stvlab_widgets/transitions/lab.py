@@ -188,7 +188,8 @@ class TransitionLab(Lab):
     def _refit(self, saved: TransitionFit | None = None) -> None:
         """Climb all the way at once, so that a change shows its answer; the player replays it."""
         controls = self.controls
-        model = Transitions(*controls["model"], self._zeros, controls["covariates"] or None)
+        kind, method = controls["model"]
+        model = Transitions(kind, method, self._zeros, controls["covariates"] or None)
         settings = Settings(model, controls["start"], controls["filter"], controls["range"])
         chosen = settings.chosen(self.returns)
 
@@ -210,9 +211,10 @@ class TransitionLab(Lab):
 
     def _draw(self, step: Any) -> None:
         fit = step.fit
+        digits, freedom = int(fit.chi_square < 1e4), fit.degrees_of_freedom
         self._statistic.html = (
-            f"<b style='font-size:14px'>χ² = {fit.chi_square:,.{0 if fit.chi_square > 1e4 else 1}f}"
-            f"</b><br><span style='font-size:12px'>{fit.degrees_of_freedom:,} degrees of freedom</span>"
+            f"<b style='font-size:14px'>χ² = {fit.chi_square:,.{digits}f}</b>"
+            f"<div style='font-size:12px'>{freedom:,} degrees of freedom</div>"
         )
         self.views.draw(step)
 

@@ -1,0 +1,343 @@
+# %% [markdown]
+# # 10. Who switched?
+#
+# Between two elections the Liberals lose a fifth of their vote. Did those people go to Labour, go
+# to the Conservatives, or stay at home? The ballot is secret, and all we have is each seat's
+# totals. Can totals tell us what individuals did?
+#
+# **Goals**
+#
+# - See how little one seat's totals prove, and how many seats together can say more.
+# - Fit a matrix of transition rates, and test whether one matrix serves every seat.
+# - Forecast a result on election night.
+# - Recognise the ecological fallacy.
+#
+# **Before you start**
+#
+# You need matrix multiplication and the idea of a least-squares line. The part on EM builds on
+# [lesson 05](05-voting-blocs.ipynb). Allow 45 minutes.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import stvlab as sl
+import stvlab_widgets as sw
+from stvlab.exercises import check, hint, solution  # noqa: F401
+
+# %% [markdown]
+# These 244 seats are **simulated**, with rates close to those estimated for the two British
+# elections of 1974, so we can check our answers. Staying at home counts as a party.
+
+# %%
+returns = sl.datasets.load("simulated-returns")
+returns
+
+# %% [markdown]
+# **Guess first.** Of every hundred Liberal voters at the first election, how many voted Liberal
+# again? How many went to Labour? Write both numbers down.
+#
+# ## One seat proves almost nothing
+#
+# Take a seat of 100 electors and two parties. Apple had 60 votes, and now has 58. It is tempting
+# to say that two people switched. But both of these tables have exactly those totals. Rows are the
+# first election, and columns the second.
+
+# %%
+calm = np.array([[58, 2], [0, 40]])
+stormy = np.array([[18, 42], [40, 0]])
+for table in (calm, stormy):
+    print("before", table.sum(axis=1), " after", table.sum(axis=0))
+
+# %% [markdown]
+# Arithmetic gives only **bounds**: between 18 and 58 of Apple's voters stayed. Adding up such
+# bounds over all our seats hardly helps. Liberal loyalty could be anything from 0% to 80%.
+
+# %%
+returns.bounds().loc["Lib"].round(2)
+
+# %% [markdown]
+# ## Many seats, one assumption
+#
+# Suppose that a party's voters behave alike wherever they live. Let $P_{ij}$ be the share of party
+# $i$'s voters who go to party $j$. If a seat had $X_i$ votes for party $i$, we expect party $j$ to
+# get
+#
+# $$Y_j \approx \sum_i X_i \, P_{ij}.$$
+#
+# Each seat gives new equations in the same unknown $P$. Seats that *differ* pin it down: where
+# Apple was strong we mostly see Apple's row, and where it was weak, Pear's. Here are five seats,
+# solved by least squares.
+
+# %%
+before = np.array([[900, 100], [700, 300], [500, 500], [400, 600], [200, 800]])
+after = np.array([[826, 174], [694, 306], [546, 454], [486, 514], [338, 662]])
+
+by_hand = np.linalg.lstsq(before, after)[0]
+by_hand.round(3)
+
+# %% [markdown]
+# So 90% of Apple's voters stayed, and 20% of Pear's came over. The library agrees. It also keeps
+# every rate between 0 and 1, which plain least squares does not promise.
+
+# %%
+fruit = ["Apple", "Pear"]
+five = sl.Returns(pd.DataFrame(before, columns=fruit), pd.DataFrame(after, columns=fruit))
+small_fit = sl.Transitions("least-squares").fit(five)
+small_fit.matrix.round(3)
+
+# %% [markdown]
+# ## Does one matrix serve every seat?
+#
+# To test the assumption we need to know how far a seat should stray by luck. In the
+# **multinomial model** each voter rolls a die, weighted by their row $P_i$. A seat's totals are
+# then nearly normal, with covariance
+#
+# $$\Sigma = \sum_i X_i \, w_i \left(\operatorname{diag}(P_i) - P_i P_i^\top\right), \qquad w_i = 1.$$
+#
+# Measure each seat's miss against $\Sigma$, square it and add up: that is **chi-square**. If the
+# model is right, it comes out near its **degrees of freedom**, the number of independent totals
+# less the number of parameters.
+#
+# **Guess first.** With tens of thousands of voters a seat, will luck explain the misses?
+#
+# The lab opens on the finished fit. Try these:
+#
+# 1. Press **Play** to watch it get there from a rough guess. Then read χ² beside the model.
+# 2. Switch to **Dirichlet**. What happens to χ², and to the Liberal row?
+# 3. Compare that row with the numbers you wrote down.
+
+# %%
+sw.TransitionLab(returns, kind="multinomial", controls=["model"], views=["matrix", "models"])
+
+# %% [markdown]
+# The multinomial model scores over 300 times its degrees of freedom. So many dice would average
+# out almost perfectly, but seats have their own candidates, campaigns and weather.
+#
+# The **Dirichlet model** lets each seat draw its own rates around $P_i$, and a **concentration**
+# $A_i$ says how closely. The only change is
+#
+# $$w_i = \frac{X_i + A_i}{1 + A_i}.$$
+#
+# A huge $A_i$ gives back $w_i = 1$. A small one makes a party's voters move in herds.
+
+# %%
+fit = sl.Transitions("dirichlet").fit(returns, starts=2)
+fit.intervals().loc["Lib"].round(3)
+
+# %% [markdown]
+# It finds that 79% of Liberals stayed, and 10% went to Labour. The simulation's true rates are 79%
+# and 8%. The multinomial model put loyalty at only 67%: a model that fits badly can mislead about
+# the averages too.
+#
+# Do not be too impressed by the Dirichlet model's chi-square, though. It *estimates* the spread,
+# so it nearly always lands close to its degrees of freedom. The residuals are the sharper test.
+# And an estimate of exactly zero means "too few to detect", as its interval shows.
+#
+# ## EM, the slow way round
+#
+# If we knew each seat's hidden table, we would just add the tables up. That suggests EM:
+#
+# - **E step.** Fill in each seat's table from the current rates, then scale its columns and rows
+#   in turn until it matches the seat's real totals. This is **iterative scaling**.
+# - **M step.** Add up the tables, and divide each row by its total.
+#
+# **Guess first.** Climbing the likelihood directly takes about a dozen iterations. How many will
+# EM need for three decimals? Press **Play**.
+
+# %%
+sw.TransitionLab(returns, kind="multinomial", controls=[], views=["race"])
+
+# %% [markdown]
+# Plain EM needs hundreds. Its speed depends on how much of the information is missing, and here
+# nearly all of it is: the tables it fills in mostly echo the rates it began with. Acceleration
+# notices that the small steps all point one way, and leaps.
+#
+# ## Election night
+#
+# Fit the rates to the seats that have declared, and apply them to the others' last result.
+#
+# 1. Slide **Declared** up from the left. How early could you name the largest party?
+# 2. Let the Labour strongholds declare first. Labour now leads in the seats declared: is the
+#    forecast fooled?
+# 3. Under **Residuals**, look for a slope against any trait. These seats were simulated without
+#    one, so this is what "nothing wrong" looks like.
+
+# %%
+sw.TransitionLab(returns, controls=["model"], views=["night", "residuals"])
+
+# %% [markdown]
+# ## A misreading: "Pear's voters said Yes"
+#
+# Here is a simulated referendum. Towns that voted Pear at the last election also voted Yes.
+
+# %%
+rng = np.random.default_rng(0)
+pear_share = rng.uniform(0.1, 0.9, 200)
+pear = rng.binomial(5000, pear_share)
+parties = pd.DataFrame({"Apple": 5000 - pear, "Pear": pear})
+
+town_mood = 0.2 + 0.6 * pear_share
+yes_by_party = rng.binomial(parties, town_mood[:, None])
+yes = yes_by_party.sum(axis=1)
+
+referendum = sl.Returns(parties, pd.DataFrame({"Yes": yes, "No": 5000 - yes}))
+misled = sl.Transitions("dirichlet").fit(referendum, starts=2)
+misled.intervals().round(3)
+
+# %% [markdown]
+# The fit says that 80% of Pear's voters said Yes, against 20% of Apple's. The intervals are
+# narrow, and chi-square has no complaint.
+#
+# Now read the simulation again. Within a town, *everyone* had the same chance of saying Yes,
+# whatever their party. Since we made the voters, we can count them:
+
+# %%
+truth = yes_by_party.sum(axis=0) / parties.sum()
+truth.round(2)
+
+# %% [markdown]
+# The real gap is 14 points, not 60 points, and all of it comes from where people live. Reading
+# individuals from places like this is the **ecological fallacy**. It strikes when the rates
+# themselves change with a party's strength. More towns would not help: they would only narrow the
+# intervals around the wrong answer.
+#
+# What can help is knowing *why* places differ. In the lab, a new party draws on Apple's voters,
+# above all in urban towns.
+#
+# 1. Slide the link between Pear and urban towns down to zero, and back up. When does the estimate
+#    go wrong?
+# 2. Let the rates depend on how urban a town is.
+
+# %%
+sw.TransitionLab(controls=[], views=["fallacy"])
+
+# %% [markdown]
+# ## Exercises
+#
+# ### Exercise 1: a seat's expected result
+#
+# `before` holds one seat's votes, and `matrix` has a row for each party at the first election.
+# This forecast has a slip in it. Mend it.
+
+
+# %% tags=["exercise"]
+def expected_votes(before, matrix):
+    return matrix @ before
+
+
+check("expected_votes", expected_votes)
+
+# %% [markdown]
+# ### Exercise 2: a bound
+#
+# Among `electors` people, a party had `before` votes and now has `after`. What is the fewest that
+# can have voted for it both times?
+
+
+# %% tags=["exercise"]
+def fewest_loyal(before, after, electors):
+    return ...
+
+
+check("fewest_loyal", fewest_loyal)
+
+# %% [markdown]
+# ### Exercise 3: the E step
+#
+# Write one round of iterative scaling. Scale the columns of `table` so that they add up to
+# `after`, and then its rows so that they add up to `before`.
+
+
+# %% tags=["exercise"]
+def scaling_round(table, before, after):
+    return ...
+
+
+check("scaling_round", scaling_round)
+
+# %% [markdown]
+# ### Exercise 4: the M step
+#
+# `tables[k, i, j]` is the number in seat `k` who went from party `i` to party `j`. Return the
+# matrix of rates. With the last exercise, you have then written the whole algorithm.
+
+
+# %% tags=["exercise"]
+def pooled_rates(tables):
+    return ...
+
+
+check("pooled_rates", pooled_rates)
+
+# %% [markdown]
+# ## Summary
+#
+# - Totals alone give wide bounds. Anything sharper rests on an assumption about how places differ.
+# - Seats vary far more than dice would. The Dirichlet model allows for that.
+# - EM is simple here, and slow, because almost everything is missing.
+# - A good fit and narrow intervals do not rule out the ecological fallacy.
+#
+# Some of those who switched were not changing their minds, but voting against someone. Next:
+# [11. Tactical voting](11-tactical-voting.ipynb).
+
+# %% tags=["claims"]
+from stvlab.datasets.returns import SIMULATED_MATRIX
+from stvlab.exercises.claims import stated
+from stvlab.transitions.race import race
+
+lost = 1 - returns.after["Lib"].sum() / returns.before["Lib"].sum()
+stated("lose a fifth of their vote", round(lost, 1) == 0.2)
+stated("244 seats", len(returns))
+stated("seat of 100 electors", calm.sum())
+stated("Apple had 60 votes", calm[0].sum())
+stated("now has 58", stormy[:, 0].sum())
+stated("between 18 and 58", stormy[0, 0] == 60 + 58 - 100 and calm[0, 0] == 58)
+stated("anything from 0%", returns.bounds().loc[("Lib", "Lib"), "low"])
+stated("to 80%", returns.bounds().loc[("Lib", "Lib"), "high"])
+stated("90% of Apple's voters stayed", by_hand[0, 0])
+stated("20% of Pear's came over", by_hand[1, 0])
+stated("The library agrees", np.allclose(small_fit.matrix, by_hand, atol=1e-4))
+dice = sl.Transitions("multinomial").fit(returns, starts=1)
+stated("over 300 times", 300 < dice.chi_square / dice.degrees_of_freedom < 400)
+stated("79% of Liberals stayed", fit.matrix.loc["Lib", "Lib"])
+stated("10% went to Labour", fit.matrix.loc["Lib", "Lab"])
+stated("true rates are 79%", SIMULATED_MATRIX[2, 2])
+stated("and 8%", SIMULATED_MATRIX[2, 1])
+stated("only 67%", dice.matrix.loc["Lib", "Lib"])
+stated("lands close to its degrees of freedom", fit.p_value > 0.05)
+zero = fit.intervals().loc[("Lib", "Con")]
+stated("as its interval shows", zero["estimate"] == 0 < zero["high"])
+runners = race(returns, (), 1000)
+stated("about a dozen iterations", 8 <= len(dice.trace) - 1 <= 16)
+stated("Plain EM needs hundreds", 200 <= runners["em"].arrival < 1000)
+strongholds = returns.select(returns.traits.nlargest(25, "Lab_share").index)
+stated("Labour now leads in the seats declared", (strongholds.after.idxmax(axis=1) == "Lab").all())
+stated("80% of Pear's voters said Yes", misled.matrix.loc["Pear", "Yes"])
+stated("against 20% of Apple's", misled.matrix.loc["Apple", "Yes"])
+stated("chi-square has no complaint", misled.p_value > 0.05)
+stated("The real gap is 14 points", 100 * (truth["Pear"] - truth["Apple"]))
+stated("not 60 points", 100 * misled.matrix["Yes"].diff().iloc[1])
+
+# %% [markdown] tags=["instructor"]
+# **Timing**
+#
+# Bounds and least squares, 10 minutes; the two models, 10; EM, 5; election night, 5; the fallacy,
+# 10; the first two exercises, 5. If time is short, drop EM and its two exercises, but keep the
+# fallacy. Collect the first guesses on the board before opening the lab.
+#
+# **Misconceptions**
+#
+# - "The net change is the number who switched." The calm and stormy tables answer this.
+# - "A rate of zero means that nobody made that move." It is an estimate pressed against its limit.
+# - "The Dirichlet model passes chi-square, so it is right." It fits the spread, so it can hardly
+#   fail, and it passes on the referendum too.
+# - "EM has stopped moving, so it has arrived." Its steps are tiny long before it is close.
+#
+# **Discussion**
+#
+# - Why would seats that all had the same first result tell us nothing about the rates?
+# - What real causes would make a party's voters more loyal where it is strong?
+# - Surveys ask people how they voted last time, and people misremember. When would you trust the
+#   totals more?
+# - Forecasts need only the totals to be right. Does the ecological fallacy harm them?

@@ -109,7 +109,7 @@ def settle(marks: Marks, gaps: str) -> dict[str, Any]:
     rankings = closed_up(marks.places[valid], kept[valid])
     if withdrawn:
         rankings = np.where(standing, np.cumsum(standing) - 1, -1).astype(np.int16)[rankings]
-    remaining = np.flatnonzero(standing)
+    remaining = np.flatnonzero(standing).tolist()
     covariates = marks.covariates
     return {
         "candidates": tuple(names[number] for number in remaining),

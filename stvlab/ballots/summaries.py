@@ -8,7 +8,8 @@ from stvlab.arrays import Array
 def transfer_counts(rankings: Array, counts: Array, size: int) -> Array:
     """``(size, size + 1)`` first against second preferences; the last column is for none."""
     table = np.zeros((size, size + 1), np.int64)
-    np.add.at(table, (rankings[:, 0], rankings[:, 1] if rankings.shape[1] > 1 else -1), counts)
+    seconds = rankings[:, 1] if rankings.shape[1] > 1 else np.full(len(rankings), -1)
+    np.add.at(table, (rankings[:, 0], seconds), counts)
     return table
 
 

@@ -1,7 +1,5 @@
 """Charts that describe ballots. Each is built from `Ballots`, and `draw` shows others."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 from bokeh.core.properties import value
@@ -21,7 +19,8 @@ from stvlab.plots.canvas import FONT, Plot, new_figure
 from stvlab.plots.colours import BLUE, GREY, INK, ORANGE, candidate_colours
 from stvlab.plots.labels import surnames, unique_labels
 
-_MOST_BARS = 40
+_MOST_BARS = 18  # as many as half of a lab's width can label
+_MOST_IN_A_PLOT = 40
 _MOST_ROWS = 20  # beyond this, a matrix's labels would overlap
 
 
@@ -72,21 +71,22 @@ class _Bars:
 class FirstPreferenceChart(_Bars):
     """First preferences, most first, coloured by party."""
 
-    def __init__(self, ballots: Ballots, *, height: int = 330) -> None:
+    def __init__(self, ballots: Ballots, *, height: int = 330, most: int = _MOST_BARS) -> None:
         super().__init__("First preferences", "Candidate", height)
+        self._most = most
         self.figure.xaxis.major_label_orientation = 0.8
         self.figure.min_border_left = 70
         self.draw(ballots)
 
     def draw(self, ballots: Ballots) -> None:
         votes = ballots.first_preferences.to_numpy()
-        shown = _leading(votes, _MOST_BARS)
+        shown = _leading(votes, self._most)
         names = [ballots.candidates[number] for number in shown]
         parties = [ballots.parties[number] if ballots.parties else "" for number in shown]
         colours = candidate_colours(ballots)
         self.figure.xaxis.axis_label = "Candidate" + _cut(len(shown), len(votes))
         self._show(
-            unique_labels(names, 20),
+            unique_labels(names, 18),
             [n if p in n else f"{n} ({p})" for n, p in zip(names, parties, strict=True)],
             votes[shown],
             ballots.total,
@@ -103,7 +103,7 @@ class LengthChart(_Bars):
 
     def draw(self, ballots: Ballots) -> None:
         longest = int(ballots.lengths.max())
-        step = 1 if longest <= _MOST_BARS else -(-longest // 12)
+        step = 1 if longest <= _MOST_BARS else -(-longest // 9)
         starts = np.arange(0, longest, step)
         values = np.add.reduceat(ballots.length_counts.to_numpy()[:longest], starts)
         labels = [f"{n + 1}" if step == 1 else f"{n + 1}–{n + step}" for n in starts]
@@ -143,7 +143,7 @@ class _Matrix:
 
     def _show(
         self, labels: tuple[list[str], list[str]], shares: Array, shades: Array, tones: Array,
-        tips: Sequence[Sequence[str]],
+        tips: list[list[str]],
     ) -> None:  # fmt: skip
         """Draw the cells whose share is not NaN; a tone is -1, 0 or 1 for orange, grey or blue."""
         rows, columns = labels
@@ -165,7 +165,7 @@ class _Matrix:
         totals = table.to_numpy().sum(axis=1)
         shown = self._leaders(totals)
         names = [table.index[number] for number in shown]
-        counts = table.to_numpy()[np.ix_(shown, [*shown, -1])]
+        counts = table.to_numpy()[np.ix_(shown, np.append(shown, -1))]
         extras = ["No second"]
         if len(shown) < len(table):
             counts = np.insert(counts, -1, totals[shown] - counts.sum(axis=1), axis=1)
@@ -175,7 +175,8 @@ class _Matrix:
             np.fill_diagonal(shares, np.nan)
         tones = np.zeros(shares.shape)
         tones[:, : len(shown)] = 1
-        labels = unique_labels([*(surnames(names) if people else names), *extras], 18)
+        short = surnames(list(table.index)) if people else table.index
+        labels = unique_labels([*(short[number] for number in shown), *extras], 18)
         tips = [
             [
                 f"{first} → {second}: {count:,} of {total:,} ballots"
@@ -229,7 +230,8 @@ class PairwiseChart(_Matrix):
             [f"{a} {wins[i, j]:,}, {b} {wins[j, i]:,}" for j, b in enumerate(names)]
             for i, a in enumerate(names)
         ]
-        labels = surnames(names)
+        short = surnames(ballots.candidates)
+        labels = [short[number] for number in shown]
         shades = 0.12 + 2 * np.abs(shares - 0.5)
         self._show((labels, labels), shares, shades, np.sign(wins - wins.T), tips)
 
@@ -243,6 +245,9 @@ def plot_ballots(ballots: Ballots, kind: str) -> Plot:
         "parties": PartyTransferChart,
     }
     chart = charts[one_of("kind of plot", kind, charts)]
-    rows = min(len(ballots.candidates), _MOST_BARS)
-    height = max(330, 130 + 22 * rows) if kind in {"transfers", "pairwise"} else 360
-    return Plot(chart(ballots, height=height).figure, ballots.title or "Ballots")
+    options = {"height": 360}
+    if kind == "first_preferences":
+        options["most"] = _MOST_IN_A_PLOT
+    elif kind in {"transfers", "pairwise"}:
+        options["height"] = max(330, 130 + 22 * min(len(ballots.candidates), _MOST_IN_A_PLOT))
+    return Plot(chart(ballots, **options).figure, ballots.title or "Ballots")

@@ -15,7 +15,7 @@ _SAMPLE_ROWS = 2000
 
 def trimmed(cells: Cells) -> Cells:
     """The table alone, header first. Whatever is left out is told in the notes."""
-    filled = cells.codes.any(axis=1)
+    filled = np.asarray(cells.codes.any(axis=1))
     if not filled.any():
         raise InputError(f"{cells.name} is empty. Choose a file that holds data.")
     cells = _without_empty_columns(cells if filled.all() else cells.take(filled))

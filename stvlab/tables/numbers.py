@@ -38,7 +38,7 @@ def parse_numbers(column: pd.Series, source: str, *, whole: bool = False) -> pd.
     def refuse(number: int, problem: str) -> InputError:
         line = column.index[np.argmax(inverse == number)]
         return InputError(
-            f"{source}, line {line}, column {column.name!r}: {values[number]!r} {problem}"
+            f"{source}, line {line}, column {column.name!r}: {str(values[number])[:40]!r} {problem}"
         )
 
     misfits = {

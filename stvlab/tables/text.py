@@ -176,7 +176,7 @@ def _by_language(sample: bytes, pages: list[str]) -> str:
     """The one code page in which the words read like a language, if there is one."""
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(sample, cp_isolation=pages) if pages else []
+    matches = list(from_bytes(sample, cp_isolation=pages)) if pages else []
     ranked = sorted(matches, key=lambda match: -match.coherence)
     if not ranked or ranked[0].coherence - sum(m.coherence for m in ranked[1:2]) < 0.2:
         return ""

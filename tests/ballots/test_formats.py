@@ -15,7 +15,7 @@ OLD = "3\n1,Á \n2,B\n3,C\n6,6,2\n4,1,2\n2,3\n"
 DIALECTS = {
     "blt": BODY + NAMES,
     "blt bare names": BODY + "Á\nB\nC\nFruit",
-    "blt comments": '# c\n3 2 # c\n/* a\nb */ 4 1 2 0 # c\n2 3 0\n0 # c\n# c\n"Á" # c\n"B"\n"C"\n"F"',
+    "blt comments": '#\n3 2 #\n/* a\nb */ 4 1 2 0 # c\n2 3 0\n0 # c\n# c\n"Á" # c\n"B"\n"C"\n"F"',
     "blt one line": '3 2 4 1 2 0 2 3 0 0 "Á" "B" "C" "Fruit"',
     "blt wrapped": "3 2\n4 1\n  2 0\n2 3 0\n0\n" + NAMES,
     "blt ids": "3 2\n(a 1) 4 1 2 0\n(a 2) 2.0 3 0\n0\n" + NAMES,

@@ -18,8 +18,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 SAMPLES = [text.encode() for text in [*DIALECTS.values(), *LAYOUTS.values()]]
 BOOK = workbook(Votes=[["A", "B"], [1, 2]])
 PIECES = [
-    *"0123-=>,;:\t\n\"'#[]{}()/ .|²Á", "1e999", "9" * 30, "nan", "-1", "1.5", "count", "id", "Rank 1",
-    "overvote", "/*", "Q [A]", "\n0\n", "Total",
+    *"0123-=>,;:\t\n\"'#[]{}()/ .|²Á", "1e999", "9" * 30, "nan", "-1", "1.5", "count", "id",
+    "Rank 1", "overvote", "/*", "Q [A]", "\n0\n", "Total",
 ]  # fmt: skip
 OPTIONS = st.fixed_dictionaries(
     {},

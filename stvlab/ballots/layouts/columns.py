@@ -79,7 +79,7 @@ class Column:
         return f"{self.body.where(int(np.argmax(self.inverse == value)))}, column {self.name!r}"
 
     def texts(self) -> pd.Series:
-        cells = np.where(self.values == "", None, self.values)[self.inverse]
+        cells = np.array([value or None for value in self.values], dtype=object)[self.inverse]
         series = pd.Series(cells, self.body.lines, dtype=object, name=self.name)
         series.attrs["delimiter"] = self.body.delimiter
         return series

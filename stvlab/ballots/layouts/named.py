@@ -52,7 +52,7 @@ class Roll:
         others = [n for n in spellings if n != usual[_key(n)] and not _WHOLE.fullmatch(n)]
         if others and not given:
             notes.append(
-                f"Spellings that differ only in letter case or a final stop were merged: {listed(others)}."
+                f"Merged, as they differ only in letter case or a final stop: {listed(others)}."
             )
         if skips := [t for t in cells if t and not self._parts(t) and not labels.is_overvote(t)]:
             notes.append(f"Read as a skipped rank: {listed(skips)}.")

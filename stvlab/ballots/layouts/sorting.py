@@ -165,7 +165,8 @@ def _suspects(ranks: Array, kept: Array, named: Array, running: Array) -> list[i
     filled = (~np.isnan(ranks)).sum(axis=0)
     needed = np.where(named, np.maximum(1, 0.3 * filled), np.maximum(3, 0.5 * filled))
     needed[running] = 1
-    active, suspects = np.flatnonzero(kept), []
+    active = np.flatnonzero(kept)
+    suspects: list[int] = []
     while len(active) > 1 and len(suspects) < 200:
         gains = _gains(ranks[:, active]).sum(axis=0)
         merit = np.where(gains >= needed[active], gains + 0.5 * (named | running)[active], 0)

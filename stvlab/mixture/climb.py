@@ -1,5 +1,6 @@
 """One start's climb: the parameters as a vector, and the update that the EM driver repeats."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from stvlab.arrays import Array, frozen
 from stvlab.errors import InputError
 from stvlab.inference.em import Iteration, iterate
+from stvlab.jit import kernel
 from stvlab.mixture import gating, kernels
 from stvlab.mixture.blocs import LOWEST_LOG_SUPPORT, NOISE, Blocs, bloc_names
 from stvlab.mixture.damping import Constraint
@@ -197,11 +199,10 @@ class Updater:
         self._imagined = problem.imagined_members
 
     def __call__(self, vector: Array) -> tuple[float, Array]:
-        problem, tables, used = self._problem, self._tables, np.s_[:, : self._problem.components]
-        following = vector.copy()
+        problem, tables, following = self._problem, self._tables, vector.copy()
         mixing, roots, damping = problem.split(following)
-        tables.weights[used] = weights = problem.weights(mixing)
-        tables.log_support[used] = np.log(roots) / _SUPPORT_ROOT
+        weights = problem.weights(mixing)
+        _fill_tables(np.ascontiguousarray(weights), roots, tables.weights, tables.log_support)
         loglik = kernels.e_step(self._tree, tables, damping)
         kernels.m_step(
             self._tree,
@@ -213,11 +214,39 @@ class Updater:
             problem.constraint.monotone,
             problem.loose,
         )
-        np.exp(tables.log_support[used] * _SUPPORT_ROOT, out=roots)
-        members = tables.members[used] + self._imagined
+        _take_roots(tables.log_support, roots)
         if problem.gate is None:
-            np.maximum(np.sqrt(members[0] / members.sum()), _LEAST_ROOT_WEIGHT, out=mixing)
+            _take_root_weights(tables.members, problem.prior, mixing)
         else:
+            members = tables.members[:, : problem.components] + self._imagined
             inner = problem.gate.step(problem.gate_inner(mixing), weights, members)
             mixing[:] = inner.ravel() * _GATE_SCALE
         return loglik + problem.log_prior(vector), following
+
+
+# As NumPy calls, these three took a sixth of an iteration, all of it holding the GIL.
+
+
+@kernel
+def _fill_tables(weights: Array, roots: Array, weight_table: Array, log_support: Array) -> None:
+    for k in range(roots.shape[1]):
+        for group in range(len(weights)):
+            weight_table[group, k] = weights[group, k]
+        for candidate in range(len(roots)):
+            log_support[candidate, k] = math.log(roots[candidate, k]) / _SUPPORT_ROOT
+
+
+@kernel
+def _take_roots(log_support: Array, roots: Array) -> None:
+    for k in range(roots.shape[1]):
+        for candidate in range(len(roots)):
+            roots[candidate, k] = math.exp(log_support[candidate, k] * _SUPPORT_ROOT)
+
+
+@kernel
+def _take_root_weights(members: Array, prior: float, roots: Array) -> None:
+    total = 0.0
+    for k in range(len(roots)):
+        total += members[0, k] + prior
+    for k in range(len(roots)):
+        roots[k] = max(math.sqrt((members[0, k] + prior) / total), _LEAST_ROOT_WEIGHT)

@@ -6,7 +6,7 @@ its own: Plackett-Luce has one tier, Benter one for each level. Tables by choice
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
@@ -157,7 +157,7 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
             at = np.uint64(top + row)
             end, group, joint = ends[at], groups[at], spread(0.0)
             for lane in range(0, width, LANES):
-                joint = joint + load(products, end, lane) * load(weights, group, lane)
+                joint = joint + _joint(products, end, weights, group, lane, gated)
             totals[0, row] = lane_sum(joint)
         if levels[first + size - 1] >= _RESCALE_FROM:
             for row in range(top, top + rows):
@@ -168,7 +168,7 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
             at = np.uint64(top + row)
             end, group, each = ends[at], groups[at], spread(counts[at] / totals[0, row])
             for lane in range(0, width, LANES):
-                share = load(products, end, lane) * load(weights, group, lane) * each
+                share = _joint(products, end, weights, group, lane, gated) * each
                 add_to(flows, end, lane, share)
                 if gated:
                     add_to(members, group, lane, share)
@@ -187,6 +187,12 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
         for lane in range(0, width, LANES):
             store(members, 0, lane, load(flows, 0, lane))
     return loglik
+
+
+@_inlined
+def _joint(products: Array, end: int, weights: Array, group: int, lane: int, gated: bool) -> Any:
+    product = load(products, end, lane)
+    return product * load(weights, group, lane) if gated else product
 
 
 @_helper
@@ -228,8 +234,9 @@ def e_step(tree: Tree, tables: Tables, damping: Array) -> float:
     candidates, width = tables.log_support.shape
     stride = candidates if len(damping) > 1 else 0
     for k in range(width):
-        # Padding must not set the scale of the products.
-        tables.products[0, k] = tables.weights[0, k] > 0
+        # Weights that all voters share are multiplied in once, here. Padding stays at zero.
+        weight = tables.weights[0, k]
+        tables.products[0, k] = weight if len(tables.weights) == 1 else 1.0 * (weight > 0)
         tables.flows[0, k] = 0.0
     # A width known at compile time turns the loops over lanes into straight code, twice as fast.
     if width == 4:

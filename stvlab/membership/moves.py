@@ -70,7 +70,7 @@ def surrogate_proposal(
     """
     mean, spread = tallies.surrogate(support)
     drawn = mean + spread * rng.standard_normal(support.shape)
-    possible = (drawn > _LEAST_SUPPORT).all(axis=1)
+    possible = drawn.min(axis=1) > _LEAST_SUPPORT
     weights = np.where(possible[:, None], drawn, support)
     log_sum = np.log(weights.sum(axis=1))
 

@@ -76,15 +76,14 @@ class TraceChart:
         }
         # Axes move in jumps, as every move makes the page lay the chart out again.
         first = 0 if numbers[0] <= 1 else int(numbers[0]) - 1
-        self._x.update(start=first, end=first + 1.02 * _round_up(int(numbers[-1]) - first))
+        length = _round_up(int(numbers[-1]) - first)
+        self._x.update(start=first - 0.01 * length, end=first + 1.02 * length)
         self._fit_height(values[np.isfinite(values)])
         right = min(warmup, self._x.end)
         rows = int(right > first)
         wide = right - first > 0.12 * (self._x.end - first)
         shade = {"left": first, "right": right, "low": self._y.start, "high": self._y.end}
-        wanted = {
-            key: [cell] * rows for key, cell in (shade | {"text": "warm-up" * wide}).items()
-        }
+        wanted = {key: [cell] * rows for key, cell in (shade | {"text": "warm-up" * wide}).items()}
         if wanted != self._shade.data:
             self._shade.data = wanted
 

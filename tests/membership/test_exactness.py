@@ -65,7 +65,6 @@ def test_whole_sweeps_match_quadrature(sampler, wrong, monkeypatch):
     values = blind_to_labels(run.draws["support"])
     errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
     worst = np.abs((values.mean(axis=(0, 1)) - posterior_means(0.3, 1.5)) / errors).max()
-    print(worst)
     assert (worst > LIMIT) == wrong
 
 
@@ -109,7 +108,6 @@ def test_a_move_of_the_supports_keeps_their_posterior(sampler, wrong, prior, mon
 
     errors = moments(support).std(axis=0) / np.sqrt(copies)
     worst = np.abs((moments(support).mean(axis=0) - weights @ moments(points)) / errors).max()
-    print(worst)
     assert (worst > LIMIT) == wrong
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
@@ -36,7 +37,7 @@ def favourites(support: Array, candidates: Sequence[str], width: int = 26) -> li
 
 def add_text(chart: figure, source: ColumnDataSource, **options: object) -> None:
     """Write the column ``text`` at ``x`` and ``y``."""
-    style = {"text_color": INK, "text_font": FONT, "text_font_size": "12px"} | options
+    style = {"text_color": INK, "text_font": value(FONT), "text_font_size": "12px"} | options
     chart.text("x", "y", "text", source=source, **style)
 
 

@@ -21,11 +21,12 @@ class TriangleChart:
     def __init__(self, height: int = 330) -> None:
         self.figure = new_figure(
             height=height,
-            width=round(height * 1.4 / 1.17),
+            width=round(height * 1.4 / 1.19),
             sizing_mode="fixed",
             x_range=Range1d(-0.2, 1.2),
-            y_range=Range1d(-0.16, 1.01),
+            y_range=Range1d(-0.16, 1.03),
             min_border=0,
+            frame_align=False,
             name="triangle",
         )
         self.figure.axis.visible = self.figure.grid.visible = False
@@ -41,7 +42,7 @@ class TriangleChart:
         self.figure.scatter(
             "x", "y", source=self._ring, size=14, fill_color=None, line_color=INK, line_width=2
         )
-        x, y = np.add(CORNERS, [[0.04, -0.08], [0, 0.07], [-0.04, -0.08]]).T
+        x, y = np.add(CORNERS, [[0.04, -0.08], [0, 0.085], [-0.04, -0.08]]).T
         self._corners = ColumnDataSource({"x": x, "y": y, "text": [""] * 3})
         add_text(self.figure, self._corners, text_align="center", text_baseline="middle")
 
@@ -70,7 +71,7 @@ class BlendChart:
             "Membership (posterior mean)",
             height=height,
             x_range=Range1d(0, voters),
-            y_range=Range1d(0, 1.15),
+            y_range=Range1d(0, 1.21),
             name="blends",
         )
         self.figure.yaxis.update(
@@ -82,9 +83,8 @@ class BlendChart:
         columns = ["x", *(f"level {level}" for level in range(profiles + 1))]
         self._bars = ColumnDataSource({column: [] for column in columns}, name="voter bars")
         for level, colour in enumerate(profile_colours(profiles), start=1):
-            self.figure.varea_step(
-                "x", *columns[level : level + 2], source=self._bars, step_mode="after", color=colour
-            )
+            # Not varea_step, which hangs the page while it has no data.
+            self.figure.varea("x", *columns[level : level + 2], source=self._bars, color=colour)
         self._groups = ColumnDataSource(
             {"x": [], "y": [], "text": [], "left": [], "right": [], "colour": []}
         )
@@ -101,9 +101,9 @@ class BlendChart:
         voters, profiles = memberships.shape
         largest = memberships.argmax(axis=1)
         self._order = np.lexsort([-memberships.max(axis=1), largest])
-        rows = memberships[np.append(self._order, self._order[-1])]
-        levels = np.vstack([np.zeros(voters + 1), rows.cumsum(axis=1).T]).astype(np.float32)
-        self._bars.data = {"x": np.arange(voters + 1, dtype=np.int16)} | {
+        rows = memberships[self._order].repeat(2, axis=0)
+        levels = np.vstack([np.zeros(2 * voters), rows.cumsum(axis=1).T]).astype(np.float32)
+        self._bars.data = {"x": np.arange(voters + 1, dtype=np.int16).repeat(2)[1:-1]} | {
             f"level {level}": values for level, values in enumerate(levels)
         }
         sizes = np.bincount(largest, minlength=profiles)

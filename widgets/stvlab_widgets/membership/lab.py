@@ -40,6 +40,13 @@ _VIEWS = {
 _SECONDS_BETWEEN_DIAGNOSES = 0.3
 
 
+class _Player(Player[MembershipStep]):
+    def pause(self) -> None:
+        # A frame drawn in play has only the quick diagnosis, so draw it again in full.
+        self._stale |= self.playing
+        super().pause()
+
+
 class MembershipLab(Lab):
     """Watch MCMC fit the grade of membership model, and meet its voters.
 
@@ -108,7 +115,7 @@ class MembershipLab(Lab):
         self.story = Text(kind="story")
         builders = {name: (label, partial(view, self)) for name, (label, view) in _VIEWS.items()}
         self.views = Views(self, builders, views)
-        self.player: Player[MembershipStep] = Player(
+        self.player = _Player(
             self,
             self._draw,
             _caption,

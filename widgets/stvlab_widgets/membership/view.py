@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import ipywidgets as widgets
+
 from stvlab.membership.watch import Watch
 from stvlab.plots.membership.profiles import favourites
 
@@ -16,10 +18,15 @@ SHORT = HEIGHT - 24
 class View:
     """A view lasts as long as the ballots and the number of profiles stay the same."""
 
+    widget: widgets.Widget
+
     def __init__(self, lab: "MembershipLab") -> None:
         self.lab, self.ballots = lab, lab._ballots
         self.profiles = lab._settings.model.profiles
         self._build()
+
+    def draw(self, watch: Watch) -> None:
+        raise NotImplementedError
 
     def _build(self) -> None:
         raise NotImplementedError

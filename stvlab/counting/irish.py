@@ -30,8 +30,8 @@ class Table:
         ledger.start(self._deal(np.arange(ballots.total, dtype=np.int32))[:-1])
 
     def _deal(self, papers: Array) -> Array:
-        order, sizes = self.ledger.sort(self._rows[papers])
-        for taker, heap in heaps(papers[order], sizes):
+        order, sizes = self.ledger.sort(self._rows.take(papers))
+        for taker, heap in heaps(papers.take(order), sizes):
             self._piles[taker].append((self.ledger.number, heap))
         return sizes
 
@@ -79,10 +79,10 @@ class Table:
         pile, self._piles[giver] = self._piles[giver], []
         arrived = pile[-1][0]
         papers = np.sort(np.concatenate([heap for number, heap in pile if number == arrived]))
-        order, sizes = ledger.sort(self._rows[papers])
+        order, sizes = ledger.sort(self._rows.take(papers))
         ledger.because(told.why_these_papers, giver, len(papers), arrived)
         moved = self._apportion(surplus, sizes)
-        for taker, heap in heaps(papers[order], sizes):
+        for taker, heap in heaps(papers.take(order), sizes):
             if moved[taker]:
                 self._piles[taker].append((ledger.number, heap[-moved[taker] :]))
         ledger.move(giver, moved)

@@ -1,5 +1,6 @@
 """The running state of a count, with the steps that all rules share."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -58,6 +59,7 @@ class Ledger:
         self.non_transferable = self.lost = 0
         self.elected_at: dict[int, int] = {}
         self.history: list[Array] = []
+        self._rises: defaultdict[int, list[int]] = defaultdict(list)  # places in history
         self._supplied = iter(contest.lots)
         self._open()
 
@@ -177,11 +179,11 @@ class Ledger:
 
         An exclusion falls on the lower total; anything else goes to the higher.
         """
-        # Totals only rise, so those level at the first stage and unmoved since never differed.
-        first = self.history[0][tied]
-        never_differed = (first == first[0]).all() and (self.votes[tied] == first[0]).all()
-        numbers = range(0 if never_differed else len(self.history))
-        for index in reversed(numbers) if latest else numbers:
+        if len(tied) == 1:
+            return int(tied[0])
+        # Only a transfer to one of them can start or end a difference.
+        rises = sorted({index for c in tied.tolist() for index in self._rises[c]})
+        for index in [rise - 1 for rise in reversed(rises)] if latest else [0, *rises]:
             then = self.history[index][tied]
             best = tied[then == (then.min() if purpose == "exclusion" else then.max())]
             if len(best) < len(tied):
@@ -233,6 +235,8 @@ class Ledger:
             parcel,
             keep,
         )
+        for taker in record.flows[:, 1].tolist():
+            self._rises[taker].append(len(self.history))
         self.history.append(record.votes)
         self._open()
         return record
@@ -240,7 +244,8 @@ class Ledger:
 
 def heaps(ordered: Array, sizes: Array) -> Iterator[tuple[int, Array]]:
     """Each candidate's part of a sorted pile, leaving out empty parts and the non-transferable."""
-    ends = np.cumsum(sizes)
-    for taker in np.flatnonzero(sizes[:-1]).tolist():
+    takers, start = sizes[:-1].nonzero()[0], 0
+    for taker, size in zip(takers.tolist(), sizes[takers].tolist(), strict=True):
         # A copy, as a view would keep the whole pile in memory.
-        yield taker, ordered[ends[taker] - sizes[taker] : ends[taker]].copy()
+        yield taker, ordered[start : start + size].copy()
+        start += size

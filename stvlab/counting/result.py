@@ -139,8 +139,8 @@ class Count(Result):
             )
         if self.rules != "meek" and report.gaps_closed:
             notes.append(
-                f"A skipped rank was closed up on {plural(report.gaps_closed, 'ballot')}. Irish and "
-                "Scottish law ends the ballot there: read with gaps='stop' to do the same."
+                f"A skipped rank was closed up on {plural(report.gaps_closed, 'ballot')}. Irish "
+                "and Scottish law ends the ballot there: read with gaps='stop' to do the same."
             )
         if self.mixed:
             cause = "" if self.ballots.ordered else "These ballots do not record their order. "

@@ -12,12 +12,12 @@ from stvlab.counting.words import Reason, Words
 
 
 class _Table:
-    """Piles of the ballots' rows, and the value of each row's papers."""
+    """Piles of the ballots' rows, and what each row's papers are worth together."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self._counts = ledger.contest.ballots.counts
-        self._values = np.full(len(self._counts), ledger.words.scale, np.int64)
+        self._worth = self._counts * ledger.words.scale
         self._piles = [[np.empty(0, np.int32)] for _ in range(ledger.nobody)]
         ledger.start(self._deal(np.arange(len(self._counts), dtype=np.int32))[:-1])
 
@@ -27,11 +27,12 @@ class _Table:
 
     def _deal(self, rows: Array) -> Array:
         order, sizes = self.ledger.sort(rows)
-        rows = rows[order]
+        rows = rows.take(order)
         for taker, heap in heaps(rows, sizes):
             self._piles[taker].append(heap)
-        running = np.concatenate([[0], np.cumsum(self._counts[rows] * self._values[rows])])
-        return np.diff(running[np.cumsum(sizes)], prepend=0)
+        amounts, takers = np.zeros_like(sizes), sizes.nonzero()[0]
+        amounts[takers] = np.add.reduceat(self._worth.take(rows), (sizes.cumsum() - sizes)[takers])
+        return amounts
 
     def move_surplus(self) -> None:
         ledger, before = self.ledger, self.ledger.history[-1]
@@ -43,13 +44,15 @@ class _Table:
         total = int(before[giver])
         rows = self._take(giver)
         # 20 million votes times a paper's value is 2 x 10^17 in these units, which fits 64 bits.
-        self._values[rows] = self._values[rows] * (total - ledger.quota) // total
+        counts = self._counts.take(rows)
+        values = self._worth.take(rows) // np.maximum(counts, 1) * (total - ledger.quota) // total
+        self._worth[rows] = values * counts
         amounts = self._deal(rows)
         ledger.move(giver, amounts)
         lost = int(ledger.votes[giver]) - ledger.quota
         ledger.votes[giver] -= lost
         ledger.lost += lost
-        papers = int(self._counts[rows].sum())
+        papers = int(counts.sum())
         ledger.say(_surplus, giver, total, ledger.quota, papers, *narration.main_takers(amounts))
         ledger.because(_why_every_paper, giver, lost)
 

@@ -82,10 +82,13 @@ def test_what_if_shows_both_outcomes():
     view.controls.widgets["withdraw"].value = "Trevor Sargent"
     assert drawn(view, "after", "text")[0] == "not standing"
     assert "elected" in drawn(view, "before", "text")[0]
-    lab.controls.widgets["seats"].value = 3
-    assert view.what_if.after.seats == 3
-    view.controls.widgets["seats"].value = 5
+    lab.controls.widgets["rules"].value = "irv"
+    assert view.what_if.after.label == lab.result.label
+    lab.controls.widgets["rules"].value = "irish"
     view.controls.widgets["rules"].value = "meek"
+    lab.controls.widgets["seats"].value = 3
+    assert view.what_if.after.label == "Meek rules, 3 seats"
+    view.controls.widgets["seats"].value = 5
     assert (view.what_if.before.seats, view.what_if.after.label) == (3, "Meek rules, 5 seats")
     assert reproduced(lab)[1].after.to_json() == view.what_if.after.to_json()
 

@@ -1,5 +1,6 @@
 """What the lab's views share."""
 
+from collections.abc import Container
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets as widgets
@@ -65,12 +66,16 @@ class RulesAndSeats:
                 slider.value, slider.disabled = 1 if pinned else self._seats, pinned
         return {"seats": slider.value, "rules": self._controls["rules"]}
 
-    def set(self, count: Count) -> None:
+    def follow(self, count: Count, but: Container[str]) -> None:
+        """Take a count's rules and seats, other than the settings named in ``but``."""
         with self._controls.silently() as controls:
-            controls["rules"].value = count.rules
-            self._slider.max = max(self._slider.max, count.seats)
-            self._slider.value = count.seats
-            self._slider.disabled = RULES[count.rules].one_seat
+            if "rules" not in but:
+                controls["rules"].value = count.rules
+            if "seats" not in but:
+                self._seats = count.seats
+                if not self._slider.disabled:
+                    self._slider.max = max(self._slider.max, count.seats)
+                    self._slider.value = count.seats
 
 
 def placeholder() -> LayoutDOM:

@@ -46,8 +46,7 @@ class WhatIfView(CountView):
 
     def load(self, count: Count) -> None:
         # A setting that was left alone here goes on following the main count.
-        if not self._changes.keys() & {"rules", "seats"}:
-            self._settings.set(count)
+        self._settings.follow(count, but=self._changes)
         if self.what_if is None:
             self._adopt(WhatIf(count, count), {})
         else:

@@ -1,0 +1,291 @@
+# %% [markdown]
+# # 01. Counting an STV election
+#
+# In 2002, Dublin North had four seats to fill, and not one candidate had enough first preferences
+# to win a seat outright. **How does a pile of ranked ballots become four winners?**
+#
+# **Goals**
+# - Work out a quota, and say why it is that number.
+# - Move the votes of an excluded candidate, and a winner's surplus.
+# - Read a count sheet, and follow one ballot through a real count.
+#
+# **Before you start**: lesson 00, and enough Python to read a `for` loop. About 45 minutes.
+
+# %%
+import numpy as np
+
+import stvlab as sl
+import stvlab_widgets as sw
+from stvlab.exercises import check, hint, solution  # noqa: F401
+
+dublin = sl.datasets.load("dublin-north-2002")
+dublin.plot()
+
+# %% [markdown]
+# These are the first preferences on all 43,942 real ballots, coloured by party. Each voter also
+# wrote 2 beside a second choice, 3 beside a third, and so on for as long as they liked.
+#
+# **Guess first.** Write down the four who you think were elected. Fianna Fáil ran three
+# candidates, Glennon, Wright and Kennedy: how many of them won?
+#
+# ## One vote, with instructions
+#
+# Under the *single transferable vote* (STV) you have one vote. Your ranking tells the counters
+# what to do with it if it is about to be wasted, and that can happen in two ways:
+#
+# - your candidate has **too few** votes to win, or
+# - your candidate has **more than enough**.
+#
+# So we need to know what "enough" is. For one seat it is just over half of the votes, because two
+# people cannot both have that. For two seats it is just over a third. For $s$ seats and $n$
+# ballots it is the **quota**,
+#
+# $$Q = \left\lfloor \frac{n}{s+1} \right\rfloor + 1,$$
+#
+# the smallest total that $s + 1$ candidates cannot all reach. (The brackets mean "round down".)
+#
+# ### Exercise 1: the quota
+#
+# This function is one vote out. Mend it, and run the cell to have it checked.
+
+
+# %% tags=["exercise"]
+def droop_quota(ballots, seats):
+    return ballots // (seats + 1)
+
+
+check("droop_quota", droop_quota)
+
+# %% [markdown]
+# ## A count by hand
+#
+# In a made-up election, twenty people choose two fruits for a picnic. Each row below is one way of
+# filling in the ballot, best first, and `papers` says how many people did so. The quota is 7.
+
+# %%
+fruit = np.array(["Apple", "Banana", "Cherry", "Date"])
+rankings = np.array(
+    [
+        [0, 2, 1, 3],  # Apple, Cherry, Banana, Date
+        [1, 0, 2, 3],  # Banana, Apple, Cherry, Date
+        [2, 0, 1, 3],  # Cherry, Apple, Banana, Date
+        [3, 2, 0, 1],  # Date, Cherry, Apple, Banana
+    ]
+)
+papers = np.array([9, 5, 4, 2])
+
+holder = rankings[:, 0]
+first = np.bincount(holder, papers, minlength=4)
+first
+
+# %% [markdown]
+# Apple has reached the quota and is elected, with a **surplus** of 2. Apple's voters all put
+# Cherry next, so two of their papers move there and the other seven stay to keep Apple elected.
+
+# %%
+quota = papers.sum() // (2 + 1) + 1
+surplus = first[0] - quota
+second = first + surplus * np.array([-1, 0, 1, 0])
+second
+
+# %% [markdown]
+# Nobody else has a quota and there is no surplus left, so the lowest, Date, is **excluded**. All
+# of Date's papers go to their best choice among those still *continuing*: neither elected nor
+# excluded.
+
+# %%
+continuing = np.array([False, True, True, False])
+taker = rankings[3][continuing[rankings[3]]][0]
+
+third = second.copy()
+third[taker] += third[3]
+third[3] = 0
+third
+
+# %% [markdown]
+# Cherry passes the quota and takes the second seat. Banana was ahead on first preferences,
+# but was nobody's second choice. The library's **count sheet** has our three rows as its columns:
+
+# %%
+picnic = sl.Ballots.from_rankings(fruit[rankings].tolist(), papers, candidates=fruit.tolist())
+by_library = sl.count(picnic, seats=2)
+
+assert np.array_equal(by_library.totals.T, [first, second, third])
+by_library.totals
+
+# %% [markdown]
+# That is the whole method. **Elect** anyone with a quota. **Move a surplus** if there is one.
+# Otherwise **exclude** the lowest. Repeat until the seats are full. In Ireland each round is
+# called a *count*.
+#
+# ### Exercise 2: where does a paper go?
+#
+# Real voters often stop after a few names. Return the first name in `ranking` that is in the list
+# `continuing`. If there is none, the paper is **non-transferable**: return `"nobody"`.
+
+
+# %% tags=["exercise"]
+def next_choice(ranking, continuing):
+    return ...
+
+
+check("next_choice", next_choice)
+
+# %% [markdown]
+# ## The real count
+#
+# Now for Dublin North, where the quota is 8,789. Press **Step**, and read the sentence and the
+# reasons each time.
+#
+# 1. At count 2, two candidates go out together. Why is that safe?
+# 2. Before count 6, guess who will gain most from Nora Owen. Her party has nobody else left.
+# 3. At count 7, only some of Sargent's papers are examined. Which?
+# 4. Open **Flow** at the last count. Where did Kennedy's votes go, and why?
+
+# %%
+sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"])
+
+# %% [markdown]
+# How was your guess? Sargent, Ryan, Glennon and Wright were elected. Watch Clare Daly: she was
+# ahead of both Glennon and Wright going into the very last count, when 76% of Kennedy's votes went to
+# those two, his running mates. Fianna Fáil had 38% of the first preferences, a little under two
+# quotas, and it won two seats although those votes were split three ways.
+#
+# Glennon and Wright never reached the quota. They did not have to: once nobody could catch them,
+# the count stopped.
+#
+# ## Sharing out a surplus
+#
+# Sargent's surplus was 996 votes, and his voters did not all want the same person next. The Irish
+# rules take the last parcel of papers that he received, sort it into heaps by next choice, and
+# move the same fraction of each heap. If candidate $c$'s heap has $n_c$ papers and the surplus is
+# $S$, then $c$ is due
+#
+# $$n_c \times \frac{S}{\sum_k n_k}$$
+#
+# papers. But papers cannot be cut up. Each share is rounded down, and the few papers left over go
+# to the largest remainders.
+
+# %%
+result = sl.count(dublin)
+print(result.stages[6].narration)
+
+# %% [markdown]
+# ### Exercise 3: move a surplus
+#
+# `heaps` is a NumPy array with the size of each continuing candidate's heap. Return how many whole
+# papers each receives. If the heaps hold no more than the surplus, they all move.
+
+
+# %% tags=["exercise"]
+def share_surplus(heaps, surplus):
+    return ...
+
+
+check("share_surplus", share_surplus)
+
+# %% [markdown]
+# ## A misreading: "a second preference weakens my first"
+#
+# Many voters stop after one name, so as not to help their favourite's rivals. Suppose that 500
+# more people had voted for Daly. Does she do better if they rank nobody else than if they put her
+# closest rival second?
+
+# %%
+alone = result.what_if(add={("Clare Daly",): 500}).after
+with_rival = result.what_if(add={("Clare Daly", "G.V. Wright"): 500}).after
+
+print("Daly alone:       ", alone.totals.loc["Clare Daly"].tolist())
+print("Daly, then Wright:", with_rival.totals.loc["Clare Daly"].tolist())
+
+# %% [markdown]
+# It makes no difference at any count. Nobody reads your second choice until your first is elected
+# or excluded, and by then it can neither help nor harm them. Stopping early only risks your vote
+# counting for nobody, as 2.8% of Dublin North's did by the end.
+#
+# Try it with a ballot of your own:
+#
+# 1. The ballot below ranks only Nora Owen. What becomes of it?
+# 2. Add Sargent, then Daly. Why might it now end up in either of two piles?
+# 3. Find a ballot that counts for five different people in turn.
+
+# %%
+sw.CountLab(dublin, ranking=["Nora Owen"], controls=[], views=["follow"])
+
+# %% [markdown]
+# ## Summary
+#
+# - The quota is the smallest total that only as many candidates as there are seats can reach.
+# - Votes move when they cannot help: from the lowest candidate, or from a winner's surplus.
+# - Transfers let a party's voters split their first preferences and still win their share.
+# - A later preference never harms an earlier one.
+#
+# We passed quickly over *which* of Sargent's papers moved. Other countries answer that
+# differently, and it can matter: [lesson 02](02-rules-luck-and-paradoxes.ipynb).
+
+# %% tags=["claims"]
+from stvlab.exercises.claims import stated
+
+totals = result.totals
+stated("all 43,942 real ballots", dublin.total)
+stated("not one candidate had enough first preferences", totals[1].max() < result.quota)
+stated("twenty people", papers.sum() == 20)
+stated("The quota is 7", by_library.quota)
+stated("a **surplus** of 2", surplus)
+stated("Cherry passes the quota", by_library.elected[1])
+stated("was nobody's second choice", 1 not in rankings[:, 1])
+stated("the quota is 8,789", result.quota)
+stated("two candidates go out together", len(result.stages[1].excluded) == 2)
+stated("guess who will gain most from Nora Owen", result.stages[5].excluded[0])
+parties = dict(zip(dublin.candidates, dublin.parties, strict=True))
+stated(
+    "Her party has nobody else left",
+    all(parties[name] != parties["Nora Owen"] for name in totals.index[totals[6] > 0]),
+)
+stated(
+    "Sargent, Ryan, Glennon and Wright were elected",
+    [name.split()[-1] for name in result.elected] == ["Sargent", "Ryan", "Glennon", "Wright"],
+)
+mates = ["Jim Glennon", "G.V. Wright"]
+stated(
+    "ahead of both Glennon and Wright going into the very last count",
+    (totals.loc["Clare Daly", 6:7] > totals.loc[mates, 6:7].max()).all(),
+)
+from_kennedy = result.stages[-1].transfers.loc["Michael Kennedy"]
+stated("76% of Kennedy's votes", from_kennedy[mates].sum() / from_kennedy.sum())
+party_votes = totals[1][[name for name in parties if parties[name] == "Fianna Fáil"]].sum()
+stated("38% of the first preferences", party_votes / dublin.total)
+stated("a little under two quotas", 1.8 < party_votes / result.quota < 2)
+stated("never reached the quota", totals.loc[mates].max(axis=None) < result.quota)
+stated("surplus was 996 votes", totals.loc["Trevor Sargent", 6] - result.quota)
+stated(
+    "It makes no difference at any count",
+    alone.totals.loc["Clare Daly"].equals(with_rival.totals.loc["Clare Daly"]),
+)
+stated("2.8% of Dublin North's", result.non_transferable.iloc[-1] / dublin.total)
+long_way = ["David Henry Walshe", "Ciaran Goulding", "Cathal Boland", "Mick Davis", "Nora Owen"]
+stated(
+    "five different people in turn", result.follow(long_way).shares.loc[long_way].any(axis=1).all()
+)
+stated("Ryan gains most from Owen", result.stages[5].transfers.iloc[0].idxmax() == "Sean Ryan")
+
+# %% [markdown] tags=["instructor"]
+# **Timing** (45 minutes): the guess and the quota, 8; the picnic by hand and exercise 2, 12; the
+# real count, 10; the surplus and exercise 3, 10; the misreading, 5. Exercise 3 makes good homework.
+# With a class, run the picnic with twenty slips of paper before anyone opens the code.
+#
+# Answers for the labs: the two who go out together could not overtake the next candidate even
+# with each other's votes; Ryan gains most from Owen; only the parcel that came from Owen is
+# examined. Walshe, Goulding, Boland, Davis, Owen is a ballot that counts for five people.
+#
+# **Misconceptions**
+# - "Some people get several votes." Every column of the sheet adds up to the number of ballots.
+# - "The quota is ballots ÷ seats." Ask what a single seat would then need.
+# - "A winner must reach the quota." Two of the four did not.
+# - "Second preferences are all added in at the second count." Only the moving papers are read.
+#
+# **Discussion**
+# - Would Fianna Fáil have done better with two candidates, or with four?
+# - The rules examine only the last parcel of a surplus. Whose second choices does that ignore,
+#   and why might people counting by hand have accepted it?
+# - Is a vote that ends with the runner-up wasted?

@@ -13,7 +13,7 @@ from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.inference.recount import Recount
 from stvlab.plots.canvas import FONT, Plot, new_figure
 from stvlab.plots.colours import BLUE, GREY, INK, RED, candidate_colours
-from stvlab.plots.labels import surnames, unique_labels
+from stvlab.plots.labels import surnames
 
 _MOST_BARS = 16
 
@@ -88,7 +88,7 @@ class SeatChart:
     """Each candidate's chance of a seat, with a mark on those whom the real ballots elect."""
 
     def __init__(self, ballots: Ballots, height: int = 320) -> None:
-        self._labels = dict(zip(ballots.candidates, unique_labels(ballots.candidates), strict=True))
+        self._labels = dict(zip(ballots.candidates, surnames(ballots.candidates, 16), strict=True))
         self._colours = dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
         self.figure = new_figure(
             "Chance of a seat (★ really won one)",
@@ -103,7 +103,7 @@ class SeatChart:
             bounds=(0, 1),
         )
         self.figure.ygrid.visible = False
-        columns = ("label", "chance", "colour", "text", "first")
+        columns = ("label", "name", "chance", "colour", "text", "first")
         self._bars = ColumnDataSource({column: [] for column in columns}, name="seat chances")
         bars = self.figure.hbar("label", 0.7, "chance", color="colour", source=self._bars)
         self.figure.text(
@@ -117,7 +117,7 @@ class SeatChart:
             text_font=value(FONT),
             text_font_size="12px",
         )
-        tips = [("", "@label"), ("Simulated first preferences", "@first{0.0%}")]
+        tips = [("", "@name"), ("Simulated first preferences", "@first{0.0%}")]
         self.figure.add_tools(HoverTool(renderers=[bars], tooltips=tips))
 
     def draw(self, recount: Recount) -> None:
@@ -134,6 +134,7 @@ class SeatChart:
         marks = np.where(table["really_elected"], " ★", "")
         self._bars.data = {
             "label": labels,
+            "name": list(table.index),
             "chance": table["chance"].to_numpy(),
             "first": table["first_preferences"].to_numpy(),
             "colour": [self._colours[name] for name in table.index],

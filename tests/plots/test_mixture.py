@@ -71,7 +71,7 @@ def test_a_wrong_kind_is_refused(fit):
 @pytest.mark.parametrize("length", [1, 2, 11, 12, 21, 31, 51, 101, 102, 700, 5001])
 @pytest.mark.parametrize("limit", [math.nan, -1000, 1e9])
 def test_the_climb_keeps_its_latest_point_in_view(length, limit):
-    logliks = -1000 - 5000 / np.arange(1, length + 1) ** 2
+    logliks = -1000 - 5000 / np.arange(1, length + 1)
     chart = ClimbChart()
     chart.draw(logliks, limit)
     path, x, y = drawn(chart.figure, "climb"), chart.figure.x_range, chart.figure.y_range

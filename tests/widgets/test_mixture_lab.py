@@ -8,6 +8,7 @@ import stvlab as sl
 from stvlab.inference.parallel import Cancellation
 from stvlab.mixture import Blocs
 from stvlab_widgets import MixtureLab
+from stvlab_widgets.parts.pane import Pane
 from tests.environment import AWKWARD_NAMES
 
 VIEWS = ["blocs", "em", "mm", "damping", "starts", "bic", "experts", "checks", "recount"]
@@ -22,6 +23,12 @@ def poll():
 def fruit():
     support = [[60, 25, 5, 5, 5], [5, 5, 50, 30, 10]]
     return Blocs(support, [0.7, 0.3], [1, 0.8, 0.5]).simulate(2000)
+
+
+@pytest.fixture
+def unsent(monkeypatch):
+    """Skip serializing every chart after every action, which is most of what a test would cost."""
+    monkeypatch.setattr(Pane, "_whole_document", lambda pane: "")
 
 
 def view(lab):
@@ -66,7 +73,7 @@ def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
     + [{"damping": kind} for kind in ("none", "monotone", "pinned")],
     ids=str,
 )
-def test_each_control_restarts_another_climb(poll, change):
+def test_each_control_restarts_another_climb(poll, change, unsent):
     # Damping that dips and recovers, so that every constraint bites.
     ballots = Blocs([50, 25, 15, 7, 3], damping=[1, 0.2, 1]).simulate(poll.total, length=4)
     ballots = replace(ballots, covariates=poll.covariates)
@@ -84,14 +91,14 @@ def test_each_control_restarts_another_climb(poll, change):
 
 
 @pytest.mark.parametrize("name", VIEWS)
-def test_the_python_reproduces_each_view(poll, name):
+def test_the_python_reproduces_each_view(poll, name, unsent):
     lab = MixtureLab(poll, components=2, gating="age", prior=0.5, starts=2, seed=4, views=[name])
     for _ in range(2 if lab.player else 0):
         lab.player.step()
     reproduced(lab)
 
 
-def test_half_steps_move_the_ballots_and_the_blocs_in_turn(fruit):
+def test_half_steps_move_the_ballots_and_the_blocs_in_turn(fruit, unsent):
     lab = MixtureLab(fruit, components=2, views="em")
     states = []
     for _ in range(3):
@@ -104,7 +111,7 @@ def test_half_steps_move_the_ballots_and_the_blocs_in_turn(fruit):
     assert shares == pytest.approx(lab.result.responsibilities_of(fruit.sample(9)).values.ravel())
 
 
-def test_mm_climbs_to_the_estimate_in_support_and_in_damping(fruit):
+def test_mm_climbs_to_the_estimate_in_support_and_in_damping(fruit, unsent):
     lab = MixtureLab(fruit, components=1, views="mm")
     steps = {}
     for bound in ("mm", "newton"):
@@ -122,7 +129,7 @@ def test_mm_climbs_to_the_estimate_in_support_and_in_damping(fruit):
     assert reproduced(lab, ballots=fruit)["step"].value == values[-1]
 
 
-def test_a_slider_pins_its_level_for_every_view(fruit):
+def test_a_slider_pins_its_level_for_every_view(fruit, unsent):
     lab = MixtureLab(fruit, components=2, starts=2, views=["damping", "blocs"])
     free = lab.result
     set_to(view(lab).controls, **{"3": 0.1})
@@ -138,7 +145,7 @@ def test_a_slider_pins_its_level_for_every_view(fruit):
     assert [slider.value for slider in view(lab).controls.widgets.values()] == [1, 1, 1]
 
 
-def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north):
+def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north, unsent):
     lab = MixtureLab(dublin_north, views="starts")
     lab.player.play()
     ends = [line[-1] for line in view(lab).pane.figure.select_one({"name": "race"}).data["loglik"]]
@@ -150,7 +157,7 @@ def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north):
     reproduced(lab)
 
 
-def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit):
+def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit, unsent):
     lab = MixtureLab(fruit, starts=2, views=["bic", "blocs"])
     set_to(view(lab).toolbar, most=4)
     lab.player.play()
@@ -173,7 +180,7 @@ def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit):
     assert list(drawn(lab, "earlier curves", "label")) == ["Benter"]
 
 
-def test_covariates_of_any_name_can_gate(poll):
+def test_covariates_of_any_name_can_gate(poll, unsent):
     names = {"age": "__import__('os').abort()", "gov_sat": AWKWARD_NAMES[0], "area": "back`tick"}
     gappy = poll.covariates.rename(columns=names).assign(gender=[None, *poll.covariates.gender[1:]])
     ballots = replace(poll, covariates=gappy)
@@ -193,14 +200,14 @@ def test_covariates_of_any_name_can_gate(poll):
     assert lab.result is good
 
 
-def test_the_checks_draw_the_real_shares(fruit):
+def test_the_checks_draw_the_real_shares(fruit, unsent):
     lab = MixtureLab(fruit, components=1, views="checks")
     table = reproduced(lab, ballots=fruit)["check"].table("transfers")
     for column in ("observed", "simulated"):
         assert drawn(lab, "check transfers", column) == pytest.approx(table[column])
 
 
-def test_resizing_a_bloc_changes_who_is_elected(fruit):
+def test_resizing_a_bloc_changes_who_is_elected(fruit, unsent):
     lab = MixtureLab(fruit, components=2, starts=2, views="recount")
 
     def winner():
@@ -216,7 +223,7 @@ def test_resizing_a_bloc_changes_who_is_elected(fruit):
     assert (winner(), lab._message.text) == ("A", "")
 
 
-def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit):
+def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit, unsent):
     lab = MixtureLab(fruit, components=2, damping="none", starts=2, views="truth")
     set_to(view(lab).controls, **{"0 Apple": 100, "1 size": 50})
     assert drawn(lab, "truth blocs", "weight") == pytest.approx([0.5, 0.5])
@@ -237,7 +244,13 @@ def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit):
     assert len(drawn(lab, "truth", "support")) == 0
 
 
-def test_a_saved_fit_opens_as_it_was(poll, tmp_path):
+def test_what_a_fit_would_warn_of_is_shown(unsent):
+    ballots = sl.Ballots.from_rankings([["A", "B"], ["B"], ["A"]], candidates=["A", "B", "C"])
+    lab = MixtureLab(ballots, components=1, damping="none", views="checks")
+    assert "Nobody ranks 'C'" in view(lab)._caution.text
+
+
+def test_a_saved_fit_opens_as_it_was(poll, tmp_path, unsent):
     fit = sl.Mixture(2, gating="age + I(age**2)").fit(poll, starts=2, seed=5)
     lab = MixtureLab(fit.save(tmp_path / "fit.stvlab"))
     assert (lab.result.loglik, lab.controls["seed"]) == (fit.loglik, 5)

@@ -10,7 +10,16 @@ from bokeh.models import Range1d
 from stvlab.arrays import Array
 from stvlab.plots.canvas import new_figure
 from stvlab.plots.colours import BLUE, ORANGE, PAPER, series_colours
-from stvlab.plots.mixture.style import HEIGHT, WORDS, frame_shares, loglik_axis, signed, table
+from stvlab.plots.mixture.style import (
+    HEIGHT,
+    WORDS,
+    fitted_text,
+    frame_shares,
+    loglik_axis,
+    signed,
+    table,
+    wordings,
+)
 
 _MOST_POINTS = 150
 _MOST_STANDINGS = 12
@@ -25,13 +34,13 @@ class ClimbChart:
         self._path = table("iteration", "loglik", name="climb")
         self._limit = table("x", "y", name="limit")
         self._latest = table("x", "y")
-        self._key = table("y", "mark", "colour", "text")
+        self._key = table("x", "y", "room", "mark", "colour", "label")
         chart.line("x", "y", source=self._limit, color=ORANGE, line_width=2, line_dash=[6, 4])
         chart.line("iteration", "loglik", source=self._path, color=BLUE, line_width=2.5)
         chart.scatter("x", "y", source=self._latest, size=10, color=BLUE, line_color=PAPER)
-        placed = {"source": self._key, "text_align": "right", **frame_shares(chart)}
-        chart.text(1, "y", "text", x_offset=-18, **placed, **WORDS)
-        chart.text(1, "y", "mark", x_offset=-2, **placed, **WORDS | {"text_color": "colour"})
+        placed = {"text_align": "right", **frame_shares(chart)}
+        fitted_text(chart, self._key, x_offset=-16, **placed)
+        chart.text("x", "y", "mark", source=self._key, **placed, **WORDS | {"text_color": "colour"})
 
     def draw(self, logliks: Array, limit: float = math.nan) -> None:
         number, latest = len(logliks) - 1, float(logliks[-1])
@@ -49,10 +58,11 @@ class ClimbChart:
             self._limit.data = {"x": [], "y": []}
         else:
             self._limit.data = {"x": [-end, 2 * end], "y": [limit, limit]}
-            key.append(("- -", ORANGE, f"Aitken's limit {signed(limit)}"))
-        marks, colours, texts = map(list, zip(*key, strict=True))
-        heights = [0.05, 0.12][: len(key)]
-        self._key.data = {"y": heights, "mark": marks, "colour": colours, "text": texts}
+            texts = (f"{name} {signed(limit)}" for name in ("Aitken's limit", "Limit"))
+            key.append(("- -", ORANGE, wordings(*texts, "Limit")))
+        marks, colours, labels = map(list, zip(*key, strict=True))
+        places = {"x": [1] * len(key), "y": [0.05, 0.12][: len(key)], "room": [0.85] * len(key)}
+        self._key.data = places | {"mark": marks, "colour": colours, "label": labels}
 
 
 class RaceChart:

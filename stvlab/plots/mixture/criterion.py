@@ -8,8 +8,8 @@ from bokeh.models import HoverTool, Range1d
 from stvlab.inference.comparison import CRITERIA
 from stvlab.mixture import MixtureFit
 from stvlab.plots.canvas import new_figure
-from stvlab.plots.colours import BLUE, GREY, INK, PAPER
-from stvlab.plots.mixture.style import HEIGHT, WORDS, loglik_axis, table
+from stvlab.plots.colours import BLUE, INK, PAPER, series_colours
+from stvlab.plots.mixture.style import HEIGHT, WORDS, frame_shares, loglik_axis, table
 
 
 class CriterionChart:
@@ -24,10 +24,12 @@ class CriterionChart:
         )
         loglik_axis(chart.yaxis[0])
         chart.xgrid.visible = False
-        self._earlier = table("xs", "ys", "x", "y", "label", name="earlier curves")
-        chart.multi_line(source=self._earlier, color=GREY, line_dash=[4, 3], line_width=1.5)
-        named = WORDS | {"text_color": GREY, "text_align": "right", "y_offset": -11}
-        chart.text("x", "y", "label", source=self._earlier, **named)
+        self._earlier = table("xs", "ys", "colour", "y", "label", name="earlier curves")
+        dashed = {"source": self._earlier, "color": "colour", "line_dash": [4, 3], "line_width": 2}
+        chart.multi_line(**dashed)
+        frame = frame_shares(chart)
+        chart.segment(0.94, "y", 1, "y", **dashed, **frame)
+        chart.text(0.92, "y", "label", source=self._earlier, text_align="right", **frame, **WORDS)
         self._curve = table("x", "y", "parameters", "note", name="criterion")
         chart.line(source=self._curve, color=BLUE, line_width=2.5)
         dots = chart.scatter(source=self._curve, color=BLUE, size=11, line_color=PAPER)
@@ -64,8 +66,8 @@ class CriterionChart:
         self._earlier.data = {
             "xs": [xs for xs, _ in others],
             "ys": [ys for _, ys in others],
-            "x": [xs[-1] for xs, _ in others],
-            "y": [ys[-1] for _, ys in others],
+            "colour": series_colours(1 + len(others))[1:],
+            "y": 0.96 - 0.065 * np.arange(len(others)),
             "label": list(earlier),
         }
         values = np.concatenate([y, *(ys for _, ys in others)])

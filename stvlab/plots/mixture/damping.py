@@ -92,5 +92,5 @@ class FlatteningChart:
             names,
             [wordings(name, name.removeprefix("Level ")) for name in names],
         )
-        who = "a voter" if len(blocs.names) == 1 else blocs.names[bloc]
-        self._mosaic.set_title(f"How {who} chooses, level by level")
+        who = "A voter" if len(blocs.names) == 1 else blocs.names[bloc]
+        self._mosaic.set_title(f"{who}, level by level")

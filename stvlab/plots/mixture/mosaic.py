@@ -95,7 +95,10 @@ class MosaicChart:
         heads = []
         for name, weight in zip(blocs.names, blocs.weights, strict=True):
             brief = name.removeprefix("Bloc ")
-            heads.append(wordings(f"{name} · {weight:.0%}", f"{brief} · {weight:.0%}", brief))
+            initial = ["N"] * (name == NOISE)
+            heads.append(
+                wordings(f"{name} · {weight:.0%}", f"{brief} · {weight:.0%}", brief, *initial)
+            )
         self.draw_columns(blocs.weights, blocs.support, blocs.names, heads)
 
     def draw_columns(
@@ -136,9 +139,11 @@ class MosaicChart:
         self._notice.data = {"text": [notice]}
 
     def _add_legend(self, key: dict[str, str]) -> None:
+        nowhere = [np.nan] * len(key)
+        swatches = self.figure.rect(nowhere, nowhere, 0, 0, color=list(key.values()))
         items = [
-            LegendItem(label={"value": label}, renderers=[self.figure.rect([], [], 0, 0, color=c)])
-            for label, c in zip(unique_labels(list(key)), key.values(), strict=True)
+            LegendItem(label={"value": label}, renderers=[swatches], index=index)
+            for index, label in enumerate(unique_labels(list(key)))
         ]
         self.figure.add_layout(Legend(items=items), "right")
         tidy_legend(self.figure, "center")

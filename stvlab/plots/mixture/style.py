@@ -68,7 +68,8 @@ def fitted_text(chart: Any, source: ColumnDataSource, **style: Any) -> GlyphRend
     )
     choose_again = CustomJS(args={"source": source}, code="source.change.emit()")
     chart.js_on_change("inner_width", choose_again)
-    return chart.text("x", "y", text, angle, source=source, text_align="center", **WORDS | style)
+    style = WORDS | {"text_align": "center"} | style
+    return chart.text("x", "y", text, angle, source=source, **style)
 
 
 def frame_shares(chart: Any) -> dict[str, str]:

@@ -89,7 +89,7 @@ class BicView(PlayedView[Curve]):
         self._chart.draw(frame, criterion, self._most, fit, earlier)
         self._mosaic.set_title(f"The ringed fit: {counted(fit.model.components, 'component')}")
         self._mosaic.draw(fit.blocs)
-        self._say(*self._told(frame, criterion))
+        self._say(*self._told(frame, criterion), fit)
 
     def caption(self, frame: Curve) -> str:
         return f"Fitted {len(frame)} of {self._most}"

@@ -53,13 +53,14 @@ class BlocsView(PlayedView[Climb | MixtureFit]):
         if isinstance(frame, Climb):
             blocs = frame.step.blocs
             self._climb.draw(np.array(frame.logliks[: frame.step.number + 1]), frame.step.limit)
-            self._say(*self._told(frame))
+            self._say(*self._told(frame), self.result() if self.player.at_end else None)
         else:
             blocs = frame.blocs
             self._climb.draw(frame.trace.to_numpy())
             self._say(
                 f"A {'finished' if frame.converged else 'saved'} fit: {frame.model.label}.",
                 f"{_largest(blocs)} Press Play to watch EM climb afresh from a random start.",
+                frame,
             )
         self._mosaic.draw(blocs)
         self._damping.draw(blocs.damping, self.setting.model.damping)

@@ -45,6 +45,7 @@ class ChecksView(MixtureView):
                 "Do elections simulated from the fit look like the real one?",
                 "If they do, the points lie on the diagonal. The average miss in percentage "
                 f"points, with what chance alone would give in brackets: {gaps}.",
+                self._fit,
             )
 
         self._work(setting, work, show, "Fitting and simulating")

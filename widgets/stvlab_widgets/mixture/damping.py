@@ -79,6 +79,7 @@ class DampingView(MixtureView):
                 f"The log-likelihood is {signed(fit.loglik)}. At a damping of 1, voters choose by "
                 "their support just as they did for first place; at 0, they pick at random. "
                 "Pin a level to see how much the ballots object.",
+                fit,
             )
             return
         saved, cost = free.parameters - fit.parameters, free.loglik - fit.loglik
@@ -88,6 +89,7 @@ class DampingView(MixtureView):
             f"The log-likelihood is {signed(fit.loglik)}, which is {amount(cost)} "
             f"{'below' if cost > -1e-3 else 'above'} the fit with every level free. BIC, which "
             f"charges for each parameter, {verdict} the free fit, by {amount(fit.bic - free.bic)}.",
+            fit,
         )
 
     def result(self) -> MixtureFit | None:

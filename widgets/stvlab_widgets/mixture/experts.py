@@ -60,10 +60,11 @@ class ExpertsView(MixtureView):
                 "So far every voter has the same chance of each bloc.",
                 "In a mixture of experts those chances depend on what is known of the voter. "
                 f"Choose a covariate under “Blocs depend on”. The BIC to beat is {fit.bic:,.1f}.",
+                fit,
             )
         else:
             shares = fit.shares_by(covariate)
-            self._say(*self._told(fit, shares))
+            self._say(*self._told(fit, shares), fit)
         self.pane.show(self._figure(fit, shares))
 
     def _figure(self, fit: MixtureFit, shares: pd.DataFrame) -> LayoutDOM:
@@ -75,14 +76,14 @@ class ExpertsView(MixtureView):
         bloc = (shares.max() - shares.min()).idxmax()
         share, name = shares[bloc], shortened(str(shares.index.name), 30)
         low, high = (
-            f"{value:.3g}" if isinstance(value, float) else shortened(str(value), 20)
+            f"{value:,.4g}" if isinstance(value, float) else f"“{shortened(str(value), 20)}”"
             for value in (share.idxmin(), share.idxmax())
         )
         gain = self._plain_bic - fit.bic
         return f"{bloc} varies most with {name}:", (
-            f"from {share.min():.0%} of voters at “{low}” to {share.max():.0%} at “{high}”. "
+            f"from {share.min():.0%} of voters at {low} to {share.max():.0%} at {high}. "
             f"BIC is {fit.bic:,.1f}, which is {amount(gain)} {'better' if gain > 0 else 'worse'} "
-            f"than with no covariates. {' '.join(fit.notes)}"
+            "than with no covariates."
         )
 
     def result(self) -> MixtureFit | None:

@@ -31,7 +31,7 @@ from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.player import Player
 from stvlab_widgets.parts.views import Views
 
-_VIEWS = {
+_VIEWS: dict[str, tuple[str, type[MixtureView]]] = {
     "blocs": ("Blocs", BlocsView),
     "em": ("E and M steps", HalfStepsView),
     "mm": ("MM", MinorizerView),

@@ -18,6 +18,8 @@ from stvlab_widgets.parts.player import FULL_SPEED
 if TYPE_CHECKING:
     from stvlab_widgets.mixture.lab import MixtureLab
 
+_CRAWL = "It is so narrow that the steps are tiny: raise the Speed."
+
 
 class Move(NamedTuple):
     fit: MixtureFit
@@ -91,13 +93,21 @@ class MinorizerView(PlayedView[Move]):
                 f"At {step.value:.3f} the minorizer peaks where it touches, so MM has nowhere left "
                 "to go. A real fit moves every parameter in this way at once.",
             )
+        elif self.player.at_end:
+            self._say(
+                f"Stopped after {counted(step.number, 'step')}, short of the top.",
+                "Every step went uphill, but each was tiny. A minorizer that hugs the "
+                "log-likelihood more closely takes longer strides.",
+            )
         else:
+            summit = step.grid[step.logliks.argmax()]
+            crawling = 20 * abs(step.next_value - step.value) < abs(summit - step.value) - 0.01
             self._say(
                 f"Step {step.number:,}." if step.number else "Minorize, then maximize.",
-                f"The minorizer touches the log-likelihood at {step.value:.3f} (●) and is nowhere "
-                f"above it. Its peak (▲) is easy to find, at {step.next_value:.3f}, and moving "
+                f"The minorizer touches the log-likelihood at {step.value:.4f} (●) and is nowhere "
+                f"above it. Its peak (▲) is easy to find, at {step.next_value:.4f}, and moving "
                 f"there must gain at least {amount(step.next_surrogate - step.loglik)}. "
-                "The other parameters are held at their estimates.",
+                + (_CRAWL if crawling else "The other parameters are held at their estimates."),
             )
 
     def caption(self, frame: Move) -> str:

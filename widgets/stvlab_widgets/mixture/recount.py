@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from stvlab_widgets.mixture.lab import MixtureLab
 
 _MOST_SEATS_OFFERED = 12
+_SCALED = "The sizes are scaled to add up to 100%"
 
 
 class RecountView(MixtureView):
@@ -59,7 +60,7 @@ class RecountView(MixtureView):
             replace_children(self.controls.widget)
             self.controls.widgets.clear()
             for name, size in self._fitted_sizes().items():
-                self.controls.slider(name, f"Size of {name}", size, 0, 100)
+                self.controls.slider(name, f"Size of {name}", size, 0, 100).tooltip = _SCALED
         self._recount()
 
     def _fitted_sizes(self) -> dict[str, int]:
@@ -91,7 +92,9 @@ class RecountView(MixtureView):
         def show(outcome: tuple[MixtureFit, Recount]) -> None:
             (self._resized, recount), self._calls = outcome, calls
             self._seats.draw(recount)
-            self._say(f"With the {'new' if moved else 'fitted'} sizes,", self._told(recount))
+            self._say(
+                f"With the {'new' if moved else 'fitted'} sizes,", self._told(recount), fitted
+            )
 
         self._work(self.setting, work, show, "Recounting")
 
@@ -105,7 +108,7 @@ class RecountView(MixtureView):
             f"{len(recount.won):,} simulated elections most often seat "
             f"{', '.join(short[name] for name in likeliest)}. "
             f"The real ballots elect {real}. Drag a slider to resize "
-            "a bloc; sizes are scaled to add up to 100%. The chances take the model as true."
+            "a bloc. The chances take the model as true."
         )
 
     def result(self) -> MixtureFit | None:

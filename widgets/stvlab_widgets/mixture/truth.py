@@ -97,7 +97,7 @@ class TruthView(MixtureView):
         if self._revealed or (drawn is None and not self._secret):
             self._true.draw(self._truth.blocs)
         else:
-            self._true.cover("Hidden until you press Reveal")
+            self._true.cover("Hidden until\nyou press Reveal")
         self._found.set_title("The fit" if fit or not drawn else "The drawn ballots")
         if fit is not None:
             self._found.draw(fit.blocs)
@@ -105,12 +105,12 @@ class TruthView(MixtureView):
             shares = drawn.first_preferences.to_numpy()[None] / drawn.total
             self._found.draw_columns(np.ones(1), shares, ["All ballots"], ["First preferences"])
         else:
-            self._found.cover("Draw some ballots, then fit them")
+            self._found.cover("Draw some ballots,\nthen fit them")
         buttons["fit"].disabled, buttons["reveal"].disabled = drawn is None, fit is None
         following = "100" if drawn is None or self._revealed else "reveal" if fit else "fit"
         for name, button in buttons.items():
             (button.add_class if name == following else button.remove_class)("stv-primary")
-        self._say(*self._told(fit))
+        self._say(*self._told(fit), fit)
 
     def _told(self, fit: MixtureFit | None) -> tuple[str, str]:
         if self._drawn is None:

@@ -25,6 +25,7 @@ Frame = TypeVar("Frame")
 
 HEIGHT = 335
 _PANEL_COLUMN = 181
+_UNCONVERGED = "This fit had not converged. Fewer components, or more ballots, would help."
 
 
 class MixtureView:
@@ -37,6 +38,7 @@ class MixtureView:
         self.setting = lab._setting
         self.ballots = self.setting.ballots
         self.story = Text("Working…", kind="story")
+        self._caution = Text(kind="note")
         self.controls = Controls(lab, self.refresh)
         self._asked: Setting | None = None
         self._job = f"view {id(self)}"
@@ -69,8 +71,11 @@ class MixtureView:
     def subtitle(self) -> str:
         return f"{self.ballots.title or 'Ballots'} · {self.ballots.total:,} ballots"
 
-    def _say(self, heading: str, sentence: str) -> None:
+    def _say(self, heading: str, sentence: str, fit: MixtureFit | None = None) -> None:
+        """Give a finished ``fit`` to add what it would have warned of outside a lab."""
         self.story.html = f"<b>{escape(heading)}</b> {escape(sentence)}"
+        cautions = [] if fit is None else [*[_UNCONVERGED] * (not fit.converged), *fit.notes]
+        self._caution.text = " ".join(["Caution:", *cautions]) if cautions else ""
 
     def _work(
         self,
@@ -112,7 +117,7 @@ class MixtureView:
             body = row(self.controls.widget, self.pane, kind="split")
         else:
             self.controls.widget.close()
-        self.widget = column(toolbar, self.story, body, _key(key))
+        self.widget = column(toolbar, self.story, body, _key(key), self._caution)
 
 
 class PlayedView(MixtureView, Generic[Frame]):

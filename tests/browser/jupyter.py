@@ -63,7 +63,7 @@ def ask(url, method="GET"):
 
 
 @contextmanager
-def serving(command, ready_url, home):
+def serving(command, port, home):
     """Run a Jupyter server with settings of its own until the block ends."""
     for name, values in _SETTINGS.items():
         path = home / "settings/@jupyterlab" / f"{name}.jupyterlab-settings"
@@ -82,7 +82,7 @@ def serving(command, ready_url, home):
         deadline = time.monotonic() + TIMEOUT_MS / 1000
         while True:
             with suppress(OSError):
-                ask(ready_url)
+                socket.create_connection(("127.0.0.1", port)).close()
                 break
             if server.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError((home / "server.log").read_text())
@@ -118,7 +118,7 @@ def running_jupyter():
         home = Path(scratch)
         (root := home / "work").mkdir()
         command = [sys.executable, "-m", "jupyterlab", "--ip=127.0.0.1", f"--notebook-dir={root}"]
-        with serving(command + lab_options(port, token), f"{url}/api/status?token={token}", home):
+        with serving(command + lab_options(port, token), port, home):
             browser = playwright.chromium.launch(executable_path=chromium_path(), args=_OFFLINE)
             try:
                 yield Jupyter(browser, url, token, root)

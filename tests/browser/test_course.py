@@ -16,7 +16,7 @@ def test_stvlab_lab_opens_a_count_to_step_through_and_a_mixture_to_watch(jupyter
     port, token = free_port(), secrets.token_hex(16)
     url = f"http://127.0.0.1:{port}"
     command = [sys.executable, "-m", "stvlab", "lab", tmp_path / "my course"]
-    with serving(command + lab_options(port, token), f"{url}/api/status?token={token}", tmp_path):
+    with serving(command + lab_options(port, token), port, tmp_path):
         notebook = Notebook(jupyter.new_page())
         assert notebook.page.request.get(f"{url}/api/contents").status == 403
         notebook.page.goto(f"{url}/?token={token}")

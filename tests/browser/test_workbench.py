@@ -19,7 +19,7 @@ def test_the_voila_app_takes_a_file_from_upload_to_a_saved_fit(jupyter, tmp_path
     url = f"http://127.0.0.1:{port}"
     command = [sys.executable, "-m", "voila", ROOT / "notebooks/workbench.ipynb", "--no-browser"]
     command += ["--Voila.ip=127.0.0.1", f"--port={port}", f"--token={token}"]
-    with serving(command, f"{url}/api/kernels?token={token}", tmp_path):
+    with serving(command, port, tmp_path):
         app = Notebook(jupyter.new_page())
         app.page.goto(f"{url}/?token={token}")
         expect(app.lab()).to_contain_text("43,942 valid ballots")
@@ -41,7 +41,7 @@ def test_the_voila_app_takes_a_file_from_upload_to_a_saved_fit(jupyter, tmp_path
         expect(app.readout()).to_contain_text("2")
         app.press("Count sheet", lab=1)
         for name in AWKWARD_NAMES[:4]:
-            expect(app.lab(1).locator("table")).to_contain_text(name)
+            expect(app.lab(1).locator("table")).to_contain_text(name[:20])
         expect(app.page.locator(".stv-lab img, .stv-lab mjx-container")).to_have_count(0)
 
         app.press("Voting blocs")

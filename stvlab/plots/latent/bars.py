@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, FixedTicker, NumeralTickFormatter, Range1d
 
 from stvlab.arrays import Array
@@ -12,8 +13,13 @@ from stvlab.plots.canvas import FONT, new_figure
 from stvlab.plots.colours import BLUE, GREY, INK, RED, candidate_colours
 from stvlab.plots.labels import plain, shortened, surnames
 
-_LEAST_ROW_PIXELS = 16
-_TEXT = {"text_color": INK, "text_font": FONT, "text_font_size": "12px", "text_baseline": "middle"}
+_LEAST_ROW_PIXELS = 14
+_TEXT = {
+    "text_color": INK,
+    "text_font": value(FONT),
+    "text_font_size": "12px",
+    "text_baseline": "middle",
+}
 # Shares of the width: names end, parties begin, bars begin, bars end.
 _BARS_WITH_PARTIES, _BARS_WITHOUT, _BARS_END = 0.5, 0.3, 0.8
 
@@ -23,7 +29,7 @@ class CandidateBars:
 
     def __init__(self, ballots: Ballots, *, height: int = 310, name: str = "bars") -> None:
         self._names, self._colours = surnames(ballots.candidates, 12), candidate_colours(ballots)
-        self._parties = [shortened(p, 15) for p in ballots.parties or [""] * len(self._names)]
+        self._parties = [shortened(p, 17) for p in ballots.parties or [""] * len(self._names)]
         self._start = _BARS_WITH_PARTIES if any(self._parties) else _BARS_WITHOUT
         self._rows = min(len(self._names), (height - 36) // _LEAST_ROW_PIXELS)
         self.figure = chart = new_figure(
@@ -65,8 +71,8 @@ class CandidateBars:
         low, span = np.nanmin(every), (np.nanmax(every) - np.nanmin(every)) or 1
         end = _BARS_END if max(map(len, texts)) > 7 else _BARS_END + 0.08
 
-        def across(value: Array) -> Array:
-            return np.asarray(self._start + (value - low) / span * (end - self._start))
+        def across(number: Array) -> Array:
+            return np.asarray(self._start + (number - low) / span * (end - self._start))
 
         words = {
             "name": self._names,

@@ -1,17 +1,19 @@
 """The voters on a map: a dot for each, over contours of their density."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
-from bokeh.plotting.contour import contour_data
+from contourpy import contour_generator
 
 from stvlab.arrays import Array
 from stvlab.plots.colours import GREY
 
-_CELLS = 56
-_LEVELS = np.array([0.04, 0.12, 0.25, 0.42, 0.62, 0.82, 1.01])
+_CELLS = 72
+_LEVELS = (0.05, 0.15, 0.32, 0.55, 0.8)
+_BORDER_SLOPE = 25
+_SMALLEST_OUTLINE = 9  # points; each outline costs a frame the same to send, however small
 _FEWEST_FOR_CONTOURS = 40
 _HILL_HEIGHT = 0.45  # of the frame
 _GOLDEN = (5**0.5 - 1) / 2
@@ -22,10 +24,12 @@ class Crowd:
 
     def __init__(self, chart: figure, corners: Array, colours: Sequence[str], name: str) -> None:
         self._corners, self._colours = corners, np.array(colours)
+        tints, self._teams = np.unique(self._colours, return_inverse=True)
+        self._tints = tints.tolist()
         self._styled: tuple[int | None, Array] | None = None
         self._bands = ColumnDataSource({"xs": [], "ys": [], "alpha": [], "colour": []})
-        chart.multi_polygons(
-            "xs", "ys", source=self._bands, color="colour", fill_alpha="alpha", line_alpha=0.25
+        chart.patches(
+            "xs", "ys", source=self._bands, color="colour", fill_alpha="alpha", line_alpha=0.22
         )
         columns = ("x", "y", "colour", "alpha", "size")
         self._dots = ColumnDataSource({column: [] for column in columns}, name=name)
@@ -41,7 +45,7 @@ class Crowd:
         if points.shape[1] == 1:
             points = self._draw_hill(points[:, 0], picked, colour)
         else:
-            self._draw_contours(points[picked], colour, focus is not None)
+            self._draw_contours(points[picked], first_choices[picked], focus is not None)
 
         data = {"x": points[:, 0].astype(np.float32), "y": points[:, 1].astype(np.float32)}
         # Colours are most of a frame's bytes, so send them only when they change.
@@ -50,7 +54,7 @@ class Crowd:
             self._styled = focus, first_choices
             size = float(np.clip(24 * len(points) ** -0.26, 3, 8))
             data["colour"] = np.where(picked, self._colours[first_choices], GREY).tolist()
-            data["alpha"] = np.where(picked, 0.55 if focus is None else 0.8, 0.14)
+            data["alpha"] = np.where(picked, 0.6 if focus is None else 0.8, 0.14)
             data["size"] = size + picked * (focus is not None)
         self._dots.data.update(data)
         return points
@@ -63,20 +67,26 @@ class Crowd:
             -0.5 * ((grid[:, None] - values.astype(np.float32)) / float(width)) ** 2
         )
 
-    def _draw_contours(self, points: Array, colour: str, focused: bool) -> None:
-        if len(points) < (8 if focused else _FEWEST_FOR_CONTOURS):
-            self._bands.data = {column: [] for column in self._bands.data}
-            return
-        width = max(points.std(axis=0).mean() * len(points) ** -0.19, self._cell)
-        (x, across), (y, up) = (self._bumps(points[:, axis], axis, width) for axis in (0, 1))
-        density = np.einsum("yv,xv->yx", up, across)
-        bands = contour_data(x, y, density / (density.max() or 1), _LEVELS, want_line=False)
-        xs, ys = (
-            [[[ring.astype(np.float32) for ring in shape] for shape in band] for band in values]
-            for values in (bands.fill_data.xs, bands.fill_data.ys)
-        )
-        alpha = np.linspace(0.05, 0.42 if focused else 0.3, len(xs))
-        self._bands.data = {"xs": xs, "ys": ys, "alpha": alpha, "colour": [colour] * len(xs)}
+    def _draw_contours(self, points: Array, first_choices: Array, focused: bool) -> None:
+        """Contours of the density, tinted by whichever colour leads in first choices there."""
+        data: dict[str, list[object]] = {column: [] for column in self._bands.data}
+        if len(points) >= (8 if focused else _FEWEST_FOR_CONTOURS):
+            width = max(1.15 * points.std(axis=0).mean() * len(points) ** -0.17, self._cell)
+            (x, across), (y, up) = (self._bumps(points[:, axis], axis, width) for axis in (0, 1))
+            teams = self._teams[first_choices]
+            present = np.unique(teams)
+            own = np.array([up[:, teams == team] @ across[:, teams == team].T for team in present])
+            own /= own.sum(axis=0).max() or 1
+            whole, runner_up = own.sum(axis=0), np.sort(own, axis=0)[-2] if len(own) > 1 else 0
+            for leader in np.unique(own.argmax(axis=0)):
+                # The lead passes through zero at a border, which keeps the border smooth.
+                rivals = np.where(own[leader] == own.max(axis=0), runner_up, own.max(axis=0))
+                field = np.minimum(whole, whole + _BORDER_SLOPE * (own[leader] - rivals))
+                for outline in _outlines(x, y, field):
+                    row = (*outline, 0.1 if focused else 0.085, self._tints[present[leader]])
+                    for column, item in zip(("xs", "ys", "alpha", "colour"), row, strict=True):
+                        data[column].append(item)
+        self._bands.data = data
 
     def _draw_hill(self, places: Array, picked: Array, colour: str) -> Array:
         """On a line, the density stands on the axis and the dots are piled up inside it."""
@@ -85,8 +95,8 @@ class Crowd:
         heights = np.array([bumps.sum(axis=1), bumps[:, picked].sum(axis=1)])
         heights *= _HILL_HEIGHT * (ceiling - floor) / (heights.max() or 1)
         self._bands.data = {
-            "xs": [[[np.concatenate([x[:1], x, x[-1:]])]]] * 2,
-            "ys": [[[floor + np.pad(height, 1)]] for height in heights],
+            "xs": [np.concatenate([x[:1], x, x[-1:]])] * 2,
+            "ys": [floor + np.pad(height, 1) for height in heights],
             "alpha": [0.08, 0.08 if picked.all() else 0.3],
             "colour": [GREY, colour],
         }
@@ -98,3 +108,13 @@ class Crowd:
     @property
     def _cell(self) -> float:
         return float(np.ptp(self._corners[:, 0]) / _CELLS)
+
+
+def _outlines(x: Array, y: Array, field: Array) -> Iterator[Array]:
+    """``(2, points)`` round each region above each level. Drawn over one another, they add up."""
+    contours = contour_generator(x, y, field, fill_type="OuterOffset")
+    for level in _LEVELS:
+        for points, offsets in zip(*contours.filled(level, 2), strict=True):
+            # Only the outer boundary: a hole is some other colour's island, and is drawn on top.
+            if offsets[1] > _SMALLEST_OUTLINE:
+                yield points[: offsets[1]].T.astype(np.float32, order="C")

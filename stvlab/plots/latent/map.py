@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Label, Range1d
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from stvlab.arrays import Array
 from stvlab.latent.geometry import ellipse_axes
@@ -65,11 +66,7 @@ class MapChart:
         chart.yaxis.visible = like.model.valence or not self._line
         chart.vspan(x=[0], line_color=GREY, line_alpha=0.25)
         chart.hspan(y=[0], line_color=GREY, line_alpha=0.25)
-        self._note = Label(
-            x=6, y=size[1] - 5, x_units="screen", y_units="screen", text_baseline="top",
-            text_color=INK, text_alpha=0.65, text_font=FONT, text_font_size="11px",
-        )  # fmt: skip
-        chart.add_layout(self._note)
+        self._x_label = x_label
 
         self.colours, self.labels = candidate_colours(ballots), surnames(ballots.candidates)
         order = np.argsort(-ballots.first_preferences.to_numpy(), kind="stable").tolist()
@@ -84,9 +81,10 @@ class MapChart:
         """Show a scene, picking out the candidate ``focus`` and their voters."""
         if scene.voters is not None and scene.first_choices is not None:
             self.dots = self._crowd.draw(scene.voters / self.shrink, scene.first_choices, focus)
-            scale = f", at 1/{self.shrink} scale" * (self.shrink > 1)
-            self._note.text = (
-                f"Small dots: {len(self.dots):,} voters, coloured by first choice{scale}"
+            scale = f" at 1/{self.shrink} scale" * (self.shrink > 1)
+            self.figure.xaxis.axis_label = (
+                f"{self._x_label}  ·  small dots: {len(self.dots):,} voters{scale}, "
+                "coloured by first choice"
             )
         self._draw_trails(scene.trails)
         self._draw_ellipses(scene)
@@ -99,7 +97,7 @@ class MapChart:
         leaders = np.where(far[:, None], edges, np.nan)
         columns = np.hstack([self._units(p) for p in (self._points, self._centres, leaders)])
         names = ("x", "y", "label_x", "label_y", "edge_x", "edge_y")
-        sizes = np.where(np.arange(len(columns)) == focus, 16, 11 if len(columns) < 25 else 9)
+        sizes = np.where(np.arange(len(columns)) == focus, 16, 12 if len(columns) < 25 else 9)
         self._candidates.data.update(dict(zip(names, columns.T.copy(), strict=True)), size=sizes)
 
     def mark(self, point: Array | None, covariance: Array | None = None) -> None:
@@ -155,15 +153,19 @@ class MapChart:
 
     def _frame(self, cover: Array, voters: bool) -> Array:
         """Corners that hold the points, with equal units on both axes of a plane."""
-        reach = np.maximum(np.abs(cover).max(axis=0), 0.05)
+        # Voters gather round the origin; without them, the points may as well fill the frame.
+        middle = np.zeros(2) if voters else (cover.min(axis=0) + cover.max(axis=0)) / 2
+        reach = np.maximum(np.abs(cover - middle).max(axis=0), 0.05)
         units = reach / (self._size / 2 - _MARGIN)
         if not self._line:
-            return np.asarray(np.outer([-0.5, 0.5], self._size * units.max()))
+            return np.asarray(middle + np.outer([-0.5, 0.5], self._size * units.max()))
         # Candidates stand mostly above the hill of voters.
         low, high = cover[:, 1].min(), cover[:, 1].max()
         below = 0.75 if voters else 0.15
         span, across = high - low or 1.0, units[0] * self._size[0] / 2
-        return np.array([[-across, low - below * span], [across, high + 0.25 * span]])
+        return np.column_stack(
+            [middle[0] + np.array([-across, across]), [low - below * span, high + 0.25 * span]]
+        )
 
     def _pixels(self, points: Array) -> Array:
         return np.asarray((points - self.corners[0]) / np.ptp(self.corners, axis=0) * self._size)
@@ -237,7 +239,7 @@ class MapChart:
         chart.segment("x", "y", "edge_x", "edge_y", source=source, color=INK, alpha=0.5)
         chart.text(
             "label_x", "label_y", "label", source=source, anchor="center", padding=(3, 1),
-            text_color=INK, text_font=FONT, text_font_size="12px", text_font_style="bold",
+            text_color=INK, text_font=value(FONT), text_font_size="12px", text_font_style="bold",
             background_fill_color=PAPER, background_fill_alpha=0.72, border_radius=4,
         )  # fmt: skip
         markers = chart.scatter(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 
 from stvlab.latent.geometry import plane
@@ -60,7 +61,12 @@ class DecisionChart:
         self._zones = ColumnDataSource({c: [] for c in ("left", "right", "x", "text", "colour")})
         chart.quad("left", "right", 1, 0, source=self._zones, fill_color="colour", fill_alpha=0.35,
                    line_color=None)  # fmt: skip
-        words = {"anchor": "center", "text_color": INK, "text_font": FONT, "text_font_size": "12px"}
+        words = {
+            "anchor": "center",
+            "text_color": INK,
+            "text_font": value(FONT),
+            "text_font_size": "12px",
+        }
         chart.text("x", 0.5, "text", source=self._zones, **words)
         self._draw = ColumnDataSource({"x": []}, name="uniform")
         chart.scatter("x", 1.3, source=self._draw, marker="inverted_triangle", size=15, color=INK)

@@ -110,7 +110,7 @@ class MapLab(Lab):
         }
         self.views = Views(self, offered, views)
         self.player: Player[Snapshot] = Player(
-            self, self._draw, _caption, noun="Sweep", speed=10, keep=1000
+            self, self._draw, _caption, noun="Sweep", speed=30, keep=1000
         )
         # Two of the views bring their own player, so this one goes under the tabs, as theirs do.
         tabs, stack = self.views.widget.children

@@ -112,7 +112,7 @@ class MapView:
             )
         if snapshot.number == 0:
             return (
-                "Two chains start from scrambled guesses, with the voters placed at random. "
+                "Two chains start from different rough guesses, with the voters placed at random. "
                 "Press Play, and watch the ballots pull everyone into place."
             )
         if snapshot.warming_up:
@@ -121,8 +121,9 @@ class MapView:
                 "candidate’s recent draws, and tightens as the chains forget their starts."
             )
         return (
-            "Candidates stand together when the same voters rank them highly. With many ballots, "
-            "the 95% ellipses shrink to the size of the dots. Tap a candidate, or any empty place."
+            "Candidates stand together when the same voters rank them highly. Shading shows the "
+            "density of voters, in the colour that leads there. Many ballots shrink the 95% "
+            "ellipses to dots. Tap a candidate, or any empty place."
         )
 
 

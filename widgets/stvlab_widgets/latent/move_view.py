@@ -32,6 +32,7 @@ class MoveView:
         self._lab, self._session = lab, lab.session
         model, ballots = lab.session.model, lab.session.ballots
         self.chart = MapChart(lab.session.outline, lab.dimensions)
+        self.chart.figure.tools = []  # a tooltip would hide what is being dragged
         self.bars = CandidateBars(ballots, height=214, name="recount")
         self.story = story(72)
         self._size = min(lab.session.source.total, _MOST_VOTERS)

@@ -1,6 +1,7 @@
 """The sampler in slow motion, on a few ballots."""
 
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from stvlab.ballots import Ballots
@@ -31,9 +32,10 @@ class ProposalView(SideShow[Proposal]):
         few = self._few(session)
         preview: list[Proposal] = []
 
-        def steps() -> "islice[Proposal]":
-            preview.extend(islice(session.model.proposals(few, seed=session.seed), _PREVIEW))
-            return islice(session.model.proposals(few, seed=session.seed), _PROPOSALS)
+        def steps() -> Iterator[Proposal]:
+            proposals = islice(session.model.proposals(few, seed=session.seed), _PROPOSALS)
+            preview.extend(islice(proposals, _PREVIEW))
+            return chain(preview, proposals)
 
         self.player.load(steps, on_ready=lambda: self._build(session, few, preview), play=False)
 

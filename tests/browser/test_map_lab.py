@@ -1,0 +1,44 @@
+from playwright.sync_api import expect
+
+
+def test_play_pause_tap_and_drag(jupyter):
+    notebook = jupyter.run("import stvlab_widgets as sw\nsw.MapLab(sample=1000)")
+    mouse, story = notebook.page.mouse, notebook.lab().locator(".stv-story:visible")
+
+    def across():
+        return notebook.drawn("map candidates", "x")
+
+    def point_at(candidate):
+        up = notebook.drawn("map candidates", "y")
+        return notebook.point("map", across()[candidate], up[candidate])
+
+    start = across()
+    notebook.press("Play")
+    expect(notebook.lab()).to_contain_text("(chains")
+    notebook.press("Pause")
+    expect(notebook.button("Play")).to_be_visible()
+    notebook.wait_until_drawn()
+    assert across() != start and len(notebook.drawn("map ellipses", "xs")) == 12
+
+    mouse.click(*point_at(1))
+    expect(story).to_contain_text("Clare Daly (Socialist Party) is first on")
+    mouse.click(*notebook.point("map", max(across()), -0.35))
+    expect(story).to_contain_text("A voter at the star")
+    notebook.until(lambda: set(notebook.drawn("bars", "party")[:3]) == {"Fianna Fáil"})
+
+    notebook.press("Move a candidate")
+    expect(story).to_contain_text("Drag a candidate")
+    notebook.wait_until_drawn()
+    mouse.move(*point_at(1))
+    mouse.down()
+    mouse.move(*notebook.point("map", 0.3, -0.3), steps=25)
+    mouse.up()
+    expect(story).to_contain_text("Daly goes from")
+    notebook.until(lambda: abs(across()[1] - 0.3) < 0.02)
+
+    notebook.press("Single steps")
+    expect(story).to_contain_text("Voter 1 ")
+    notebook.press("Step")
+    expect(story).to_contain_text("Voter 2 ")
+    expect(story).to_contain_text("acceptance ratio")
+    assert not notebook.errors()

@@ -1,0 +1,87 @@
+"""On five ballots the posterior can be had by quadrature, and each sampler must match it."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.stats import norm, qmc
+
+import stvlab as sl
+from stvlab.inference.chains import sample
+from stvlab.inference.diagnostics import diagnose
+from stvlab.latent.fast import FastSampler
+from stvlab.latent.grid import normal_grid, sketch
+from stvlab.latent.walk import RandomWalk
+from tests.latent.twins import ballot_loglik
+
+BALLOTS = sl.Ballots.from_rankings(map(list, ["ABC", "AB", "BA", "CB", "C"]))
+PRIOR_SD = 0.8
+MOST_STANDARD_ERRORS = 4
+
+
+def statistics(positions, valence, voter_squares):
+    """Distances, the triangle's width across its long axis, A's valence and the voters' spread."""
+    apart = np.linalg.norm(positions - np.roll(positions, 1, axis=-2), axis=-1)
+    narrowest = np.linalg.svd(positions, compute_uv=False)[..., -1]
+    return np.concatenate([apart, np.stack([narrowest, valence[..., 0], voter_squares], -1)], -1)
+
+
+@cache
+def by_quadrature(dimensions, valence):
+    """Sobol points for the candidates, and Gauss-Hermite points for each voter."""
+    points = qmc.Sobol(3 * (1 + dimensions), seed=0).random(2**13)
+    tables = PRIOR_SD * norm.ppf(points).reshape(-1, 3, 1 + dimensions)
+    tables -= tables.mean(axis=1, keepdims=True)
+    positions, appeal = tables[..., 1:], tables[..., 0] * valence
+    nodes, weights = normal_grid(dimensions, 21 if dimensions == 1 else 7)
+    voters, likelihood, squares = PRIOR_SD * nodes, 1, 0
+    for ranking in BALLOTS.rankings:
+        loglik = ballot_loglik(ranking[:2], voters, positions[:, None], appeal[:, None])
+        joint = np.exp(loglik) * weights
+        likelihood = likelihood * joint.sum(axis=1)
+        squares = squares + joint @ (voters**2).sum(axis=1) / joint.sum(axis=1)
+    return np.average(statistics(positions, appeal, squares), axis=0, weights=likelihood)
+
+
+def worst_error(kind, dimensions, valence):
+    """The largest gap between the chain's means and the quadrature's, in standard errors."""
+
+    class Recording(kind):
+        def describe(self, state, accepted):
+            return super().describe(state, accepted) | {"squares": (state["voters"] ** 2).sum()}
+
+    model = sl.LatentSpace(dimensions, valence=valence, prior_sd=PRIOR_SD)
+    sampler = Recording(model, BALLOTS, sketch(model, BALLOTS, 0))
+    draws = sample(sampler, chains=1, warmup=100, draws=1500, seed=1).draws
+    values = statistics(draws["positions"], draws["valence"], draws["squares"])
+    varying = values[0].std(axis=0) > 0
+    values, expected = values[..., varying], by_quadrature(dimensions, valence)[varying]
+    ess = diagnose(values, range(len(expected)))["ess"].to_numpy()
+    assert ess.min() > 50, "too few effective draws for the test to mean anything"
+    return np.abs((values[0].mean(axis=0) - expected) / values[0].std(axis=0) * np.sqrt(ess)).max()
+
+
+@pytest.mark.parametrize("kind", [FastSampler, RandomWalk])
+@pytest.mark.parametrize(("dimensions", "valence"), [(2, True), (1, False)])
+def test_the_sampler_matches_quadrature(kind, dimensions, valence):
+    assert worst_error(kind, dimensions, valence) < MOST_STANDARD_ERRORS
+
+
+class WithoutTheJacobian(FastSampler):
+    def log_jacobian(self, diagonal, powers):
+        return 0.0
+
+
+class AsIfJumpsWereSymmetric(FastSampler):
+    def jump_correction(self, old, new):
+        return 0.0
+
+
+class WithThePriorTwice(RandomWalk):
+    def log_prior(self, positions, valence, voters):
+        return 2 * super().log_prior(positions, valence, voters)
+
+
+@pytest.mark.parametrize("kind", [WithoutTheJacobian, AsIfJumpsWereSymmetric, WithThePriorTwice])
+def test_a_wrong_ratio_fails_the_same_test(kind):
+    assert worst_error(kind, 2, True) > MOST_STANDARD_ERRORS

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+import stvlab as sl
+from stvlab.latent.electorate import Electorate
+from stvlab.latent.fast import Anchor, FastSampler
+from stvlab.latent.geometry import linear_form, principal_axes
+from stvlab.latent.grid import GridPosterior, normal_grid
+from stvlab.latent.guide import Guide
+from stvlab.latent.kernels import derivatives, exp_of_negative
+from tests.latent.twins import ballot_loglik, true_map
+
+
+def differences(function, point, step=1e-5):
+    nudges = step * np.eye(point.size).reshape(-1, *point.shape)
+    return np.array([(function(point + n) - function(point - n)) / (2 * step) for n in nudges])
+
+
+def test_the_polynomial_exponential():
+    x = -np.concatenate([[0], np.geomspace(1e-9, 700, 2000)])
+    np.testing.assert_allclose([exp_of_negative(value) for value in x], np.exp(x), rtol=1e-12)
+
+
+@pytest.mark.parametrize(("dimensions", "candidates"), [(1, 3), (2, 6), (4, 40)])
+def test_each_voters_likelihood_matches_the_definition(dimensions, candidates):
+    truth = true_map(dimensions, candidates)
+    ballots = truth.simulate(140)
+    electorate, table = Electorate(ballots), truth.candidates
+    voters = np.random.default_rng(1).normal(size=(dimensions, electorate.size)) * 8
+    found = electorate.logliks(linear_form(table[:, 1:], table[:, 0]), voters)
+    rankings = ballots.distinct.rankings[electorate.rows[:140]]
+    pairs = zip(rankings, voters.T, strict=False)
+    expected = [ballot_loglik(ranking, z, table[:, 1:], table[:, 0]) for ranking, z in pairs]
+    np.testing.assert_allclose(found[:140], expected, atol=1e-9)
+    assert electorate.size > 140 and not found[140:].any()
+
+
+def test_the_derivatives_match_differences():
+    truth, rng = true_map(), np.random.default_rng(2)
+    electorate = Electorate(truth.simulate(9))
+    form, voters = rng.normal(size=(6, 3)), rng.normal(size=(2, 9))
+    _, by_form, by_voter = electorate.gradients(form, voters)
+    numeric = differences(lambda f: electorate.logliks(f, voters).sum(), form)
+    np.testing.assert_allclose(by_form.ravel(), numeric, atol=1e-6)
+    numeric = differences(lambda z: electorate.logliks(form, z).sum(), voters)
+    np.testing.assert_allclose(by_voter.ravel(), numeric, atol=1e-6)
+
+    choices = electorate.choices[electorate.rows]
+    found = derivatives(form, voters, choices)
+    np.testing.assert_allclose(found[0].sum(axis=1), by_form[:, 0], atol=1e-9)
+    numeric = differences(lambda d: derivatives(form, voters + d[:, None], choices)[0], np.zeros(2))
+    np.testing.assert_allclose(found[1:], numeric, atol=1e-6)
+
+
+def test_the_guide_predicts_how_voters_follow_the_candidates():
+    truth = true_map()
+    electorate = Electorate(truth.simulate(100))
+    form = linear_form(truth.candidates[:, 1:], truth.candidates[:, 0])
+    moved = form + 0.01 * np.random.default_rng(0).normal(size=form.shape)
+    before, after = (Guide(electorate, f, 1 / 9) for f in (form, moved))
+    change = after.centres - before.centres
+    assert np.linalg.norm(before.shifts(moved) - change) < 0.15 * np.linalg.norm(change)
+
+
+@pytest.mark.parametrize("valence", [True, False])
+def test_the_hamiltonian_gradient_matches_differences(valence):
+    truth, rng = true_map(3), np.random.default_rng(3)
+    table = truth.candidates * [valence, 1, 1, 1]
+    table[:, 1:] = table[:, 1:] @ principal_axes(table[:, 1:])
+    sampler = FastSampler(sl.LatentSpace(3, valence=valence), truth.simulate(150), table)
+    anchor = Anchor(sampler, table)
+    np.testing.assert_allclose(anchor.columns(anchor.coordinates(table)), table, atol=1e-12)
+    offsets = rng.normal(size=(3, sampler.electorate.size))
+    at = anchor.coordinates(table + 0.02 * rng.normal(size=table.shape))
+    numeric = differences(lambda c: sampler.point(anchor, c, offsets).log_density, at, 1e-4)
+    np.testing.assert_allclose(sampler.point(anchor, at, offsets).gradient, numeric, atol=0.01)
+
+
+def test_the_grid_posterior_matches_the_definition():
+    truth = true_map()
+    ballots, table = truth.simulate(30), truth.candidates
+    posterior = GridPosterior(truth.model, ballots, 9)
+    value, gradient = posterior.log_density(table)
+    nodes, weights = normal_grid(2, 9)
+    logliks = [ballot_loglik(r, 3 * nodes, table[:, 1:], table[:, 0]) for r in ballots.rankings]
+    assert value == pytest.approx(np.log(np.exp(logliks) @ weights).sum() - (table**2).sum() / 18)
+    numeric = differences(lambda t: posterior.log_density(t)[0], table)
+    np.testing.assert_allclose(gradient.ravel(), numeric, atol=1e-5)

@@ -1,0 +1,159 @@
+import numpy as np
+import pytest
+
+import stvlab as sl
+import stvlab_widgets as sw
+from tests.environment import AWKWARD_NAMES
+from tests.latent.twins import true_map
+
+pytestmark = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+
+BALLOTS = true_map(seed=4).simulate(300)
+
+
+def advance(lab, sweeps):
+    lab.player._steps_owed = sweeps - 1
+    lab.player.step()
+
+
+def opened(lab, name):
+    lab.views.tabs.value = name
+    assert not lab._message.text
+    return lab.views.built[name]
+
+
+def drawn(chart, name="map candidates"):
+    return chart.figure.select_one({"name": name}).data
+
+
+def place(view, candidate):
+    return [float(drawn(view.chart)[axis][candidate]) for axis in "xy"]
+
+
+def reproduced(lab, **given):
+    exec(lab.code(), given)
+    return given
+
+
+def test_the_result_and_the_code_match_the_screen():
+    lab = sw.MapLab(sample=300, seed=2)
+    assert "random sample of 300 of the 43,942" in lab._heading.html
+    advance(lab, 4)
+    assert lab.result is None
+    view = opened(lab, "map")
+    np.testing.assert_allclose(reproduced(lab)["fit"].positions[1], drawn(view.chart)["x"])
+    advance(lab, 216)
+    np.testing.assert_allclose(reproduced(lab)["fit"].positions, lab.result.positions)
+    assert lab.result.position_draws().shape[1] == 20 and "R-hat 1." in lab.status.text
+
+
+def test_ellipses_tighten_and_alignment_can_be_turned_off():
+    lab = sw.MapLab(true_map(seed=4).simulate(3000))
+
+    def width():
+        return np.ptp(drawn(opened(lab, "map").chart, "map ellipses")["xs"], axis=1).mean()
+
+    advance(lab, 5)
+    early = width()
+    advance(lab, 60)
+    assert width() < early / 2
+    aligned = place(opened(lab, "map"), 0)
+    lab.controls.widgets["align"].value = False
+    assert lab.player.current.number == 65
+    assert not np.allclose(place(opened(lab, "map"), 0), aligned, atol=0.05)
+
+
+def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
+    lab = sw.MapLab(BALLOTS)
+    advance(lab, 20)
+    view = opened(lab, "map")
+    view.tap(*place(view, 2))
+    assert f"C2 is first on {BALLOTS.first_preferences['C2']} " in view.story.text
+    lit = drawn(view.chart, "map voters")["alpha"] > 0.5
+    np.testing.assert_array_equal(lit, lab.player.current.first_choices == 2)
+
+    corner = view.chart.corners[1] * 0.95
+    view.tap(*corner)
+    fit = lab.session.map_at(lab.player.current)
+    support = fit.support_at(corner * view.chart.shrink).sort_values(ascending=False)
+    np.testing.assert_allclose(drawn(view.bars, "bars")["value"], support)
+
+    view = opened(lab, "ballot")
+    view.builder.buttons["C3"].click()
+    [x] = drawn(view.chart, "map flag")["x"]
+    assert x * view.chart.shrink == pytest.approx(fit.locate(["C3"]).mean[1])
+
+
+def test_a_move_by_drag_or_slider_is_recounted():
+    lab = sw.MapLab(BALLOTS, views=["move"])
+    advance(lab, 20)
+    view = opened(lab, "move")
+    before, (x, y) = view.recount.first_shares.mean(axis=0), place(view, 3)
+    for phase, across in [("start", 0), ("move", -x / 2), ("end", -x)]:
+        view.drag(phase, x + across, y)
+    assert view.controls["who"] == 3 and place(view, 3)[0] == pytest.approx(0, abs=0.006)
+    assert view.recount.first_shares.mean(axis=0)[3] != before[3]
+    view.controls.widgets["valence"].value = 3
+    assert view.recount.chances["C3"] == 1
+    again = reproduced(lab, ballots=BALLOTS)["recount"]
+    np.testing.assert_allclose(again.first_shares, view.recount.first_shares)
+    view.undo()
+    np.testing.assert_allclose(view.recount.first_shares.mean(axis=0), before, atol=0.002)
+
+
+def test_single_steps_tell_the_ratio_and_the_verdict():
+    lab = sw.MapLab(BALLOTS, sampler="random-walk", step=0.5, views=["proposals"])
+    view, verdicts = opened(lab, "proposals"), set()
+    for _ in range(17):
+        view.player.step()
+        accepted = view.player.current.accepted
+        assert ("accepted" if accepted else "rejected") in view.story.text
+        verdicts.add(accepted)
+    assert verdicts == {True, False} and "C5 is offered" in view.story.text
+    assert reproduced(lab, ballots=BALLOTS)["proposal"].ratio == view.player.current.ratio
+
+
+@pytest.mark.parametrize(("dimensions", "valence"), [(1, False), (3, True)])
+def test_every_view_follows_the_controls(dimensions, valence):
+    lab = sw.MapLab(true_map(2, 5, names=AWKWARD_NAMES).simulate(120), sampler="random-walk")
+    for name, value in {"dimensions": dimensions, "valence": valence}.items():
+        lab.controls.widgets[name].value = value
+    assert lab.session.model == sl.LatentSpace(dimensions, valence=valence, sampler="random-walk")
+    if dimensions == 3:
+        lab.controls.widgets["axes"].value = (2, 3)
+    advance(lab, 5)
+    for _, name in lab.views.tabs.options:
+        view = opened(lab, name)
+        assert name == "chains" or "<img" not in view.story.html
+    shown = drawn(opened(lab, "map").chart)["x"]
+    expected = lab.session.map_at(lab.player.current).positions[2 if dimensions == 3 else 1]
+    np.testing.assert_allclose(shown, expected.clip(*opened(lab, "map").chart.corners[:, 0]))
+
+
+def test_a_series_has_arrows_and_can_be_saved_and_opened(tmp_path):
+    polls = dict(list(sl.datasets.load("simulated-campaign").items())[1:4])
+    lab = sw.MapLab(polls)
+    view = opened(lab, "campaign")
+    assert np.isfinite(drawn(view.chart, "series arrows")["x1"]).sum() == 4 + 5
+    view.player.reset()
+    assert len(drawn(view.chart, "series arrows")["x1"]) == 0
+    assert reproduced(lab)["series"].positions.equals(lab.result.positions)
+    again = sw.MapLab(lab.result.save(tmp_path / "series"))
+    assert again.result is again.saved_series
+
+
+def test_a_saved_fit_opens_as_it_was(tmp_path):
+    fit = sl.LatentSpace(3, valence=False).fit(BALLOTS, draws=10, warmup=16, seed=5)
+    lab = sw.MapLab(fit.save(tmp_path / "map"))
+    assert lab.result.positions.equals(fit.positions) and lab.controls["seed"] == 5
+    np.testing.assert_allclose(drawn(opened(lab, "map").chart)["x"], fit.positions[1])
+    assert len(drawn(opened(lab, "chains").trace, "trace")["ys"][0]) == 10
+    advance(lab, 2)
+    assert lab.player.current.number == 1
+
+
+def test_data_with_no_map_is_refused():
+    with pytest.raises(sl.InputError, match="three candidates"):
+        sw.MapLab(sl.Ballots.from_rankings([["A", "B"]]))
+    with pytest.raises(sl.InputError, match="MapLab opens"):
+        sw.MapLab(3)

@@ -13,8 +13,7 @@ MODELS = {"mixture", "membership", "latent", "transitions", "tactical"}
 LAYERS = [
     {"tables"},
     {"ballots"},
-    {"counting"},
-    {"inference"},
+    {"counting", "inference"},
     MODELS,
     {"datasets"},
     {"plots"},

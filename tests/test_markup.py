@@ -28,6 +28,11 @@ def test_no_spreadsheet_cell_is_a_formula():
 def test_labels_hold_no_tex_and_stay_distinct():
     assert "$$" not in plain("$$$x$$") and "\\(" not in plain("\\(x\\)")
     assert len(set(unique_labels(["a" * 40 + "1", "a" * 40 + "2"]))) == 2
+    assert surnames(['Ripe Pear "Tree Party"', "Fig, Dried", "Sour Plum (Ind)"]) == [
+        "Pear",
+        "Fig",
+        "Plum",
+    ]
     assert surnames(["Red Apple", "Green Apple", "Ripe Pear"]) == [
         "Red Apple",
         "Green Apple",

@@ -1,9 +1,12 @@
 """Users' names as chart labels."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
 _WORD_JOINER = "\u2060"
+# A party, a nickname or forenames may follow the surname.
+_AFTER_NAME = re.compile(r'\s*(,.*|\(.*\)|".*")$')
 
 
 def plain(text: str) -> str:
@@ -27,7 +30,7 @@ def unique_labels(names: Sequence[str], width: int = 24) -> list[str]:
 
 def surnames(names: Sequence[str], width: int = 14) -> list[str]:
     """Each name's last word, for tight places; the whole name where that would be unclear."""
-    last_words = [(name.partition(",")[0].split() or [name])[-1] for name in names]
+    last_words = [(_AFTER_NAME.sub("", name).split() or [name])[-1] for name in names]
     times = Counter(last_words)
     return unique_labels(
         [

@@ -6,6 +6,15 @@
 #
 # Choose **Run ▸ Run All Cells**, or click each cell and press Shift+Enter. You need no statistics and
 # no Python for this page. The first run may take a minute, while the numerical code compiles.
+#
+# **The count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
+# wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
+# ballot's next choice.
+#
+# Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
+# of the candidate it came from. Stop at stage 7, where Clare Daly has climbed from fifth to third.
+#
+# **Guess first.** Two seats are left. Will she take one? Then press **Step** once more.
 
 # %%
 import stvlab as sl
@@ -15,15 +24,6 @@ ballots = sl.datasets.load("dublin-north-2002")
 sw.CountLab(ballots, controls=[], views=["bars", "sheet", "flow"])
 
 # %% [markdown]
-# **That is the count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
-# wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
-# ballot's next choice.
-#
-# Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
-# of the candidate it came from. Stop at stage 7, where Clare Daly has climbed from fifth to third.
-#
-# **Guess first.** Two seats are left. Will she take one? Then press **Step** once more.
-#
 # <details><summary>Why it ends that way</summary>
 #
 # Daly loses. Michael Kennedy goes out, and 76% of his votes pass to the two others of his party,

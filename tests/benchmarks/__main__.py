@@ -17,5 +17,5 @@ if unknown := set(sys.argv[1:]) - set(known):
 print("| Benchmark | Measured | Goal | Met |\n|---|---|---|---|")
 for name in sys.argv[1:] or known:
     for row in import_module(f"tests.benchmarks.bench_{name}").run():
-        met = "yes" if row.met else "no"
+        met = "" if row.met is None else "yes" if row.met else "no"
         print(f"| {row.name} | {row.measured} | {row.goal} | {met} |", flush=True)

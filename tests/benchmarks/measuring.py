@@ -8,7 +8,7 @@ class Figure(NamedTuple):
     name: str
     measured: str
     goal: str
-    met: bool
+    met: bool | None  # None where there is no goal
 
 
 def best_seconds(work, repeats=5):

@@ -36,6 +36,7 @@ class ClimbChart:
                 )
             chart.xaxis.ticker.min_interval = 1
         tidy_legend(loglik, "bottom_right")
+        self._key = dict(zip(_MARKS, loglik.legend[0].items, strict=True))
         in_percent(self._share.yaxis)
         self.figure = row(loglik, self._share, sizing_mode="stretch_width", spacing=10)
 
@@ -49,6 +50,7 @@ class ClimbChart:
         methods = np.array([step.method for step in steps])
         for method, source in self._marks.items():
             source.data = {name: values[methods == method] for name, values in data.items()}
+            self._key[method].visible = method in methods
         self._steps.end = 10 * max(1, -(-steps[-1].number // 10)) + 0.5
         self._shares.end = max(0.55, data["share"].max() + 0.05)
         self._share.title.text = plain(f"How many are {first_type(steps[-1])}")

@@ -17,12 +17,12 @@ from stvlab.plots.colours import (
     party_colours,
     text_colour_on,
 )
-from stvlab.plots.labels import plain, shortened
+from stvlab.plots.labels import plain, shortened, unique_labels
 from stvlab.plots.tactical.style import HEIGHT, NOBODY, WORDS, first_type, in_percent
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.breakdowns import BANDS
 
-_MOST_ANSWERS = 8
+_MOST_ANSWERS, _OTHERS = 8, "(all others)"
 # Cool for the answers most common at a low posterior, warm for those at a high one.
 _COOL_TO_WARM = {2: [ORANGE, BLUE], 3: [ORANGE, GREEN, BLUE], 4: [RED, ORANGE, SKY, BLUE]}
 
@@ -78,6 +78,7 @@ class PosteriorChart:
         colours = _COOL_TO_WARM.get(len(names), list(PALETTE[: len(names)]))
         if is_vote or set(names) <= set(fit.choices.alternatives):
             colours = party_colours(names)
+        colours = [GREY if n == _OTHERS else c for n, c in zip(names, colours, strict=True)]
         shares = table.to_numpy() / np.where(voters > 0, voters, 1)[:, None]
         tops = shares.cumsum(axis=1)
         self._cells.data = {
@@ -94,7 +95,7 @@ class PosteriorChart:
         self._key.data = {
             "y": -np.arange(len(names))[::-1] - 0.5,
             "colour": colours,
-            "answer": [shortened(name, 24) for name in names],
+            "answer": unique_labels(names, 18) if max(map(len, names)) > 24 else names,
         }
         what = "vote" if is_vote else shortened(column.replace("_", " "), 30)
         self._answers.title.text = plain(f"Each band, by {what}") if fit.model.types else NOBODY
@@ -106,6 +107,6 @@ def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     """Answers typical of a high posterior first, and the rarest merged if there are many."""
     if len(table.columns) > _MOST_ANSWERS:
         common = table.sum().nlargest(_MOST_ANSWERS - 1).index
-        table = table[common].assign(**{"(all others)": table.drop(columns=common).sum(axis=1)})
+        table = table[common].assign(**{_OTHERS: table.drop(columns=common).sum(axis=1)})
     mean_band = np.arange(len(table)) @ table.to_numpy() / table.sum().to_numpy()
     return table.iloc[:, np.argsort(-mean_band, kind="stable")]

@@ -2,7 +2,7 @@
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from stvlab.plots.canvas import new_figure, tidy_legend
 from stvlab.plots.colours import GREY
@@ -19,11 +19,13 @@ class SincereChart:
     def __init__(self, fit: TacticalFit, height: int = HEIGHT) -> None:
         actual = fit.counterfactual["actual"]
         self._rows = np.argsort(-actual.to_numpy(), kind="stable")[:_MOST_PARTIES]
-        names = [_joined(name) for name in actual.index[self._rows]]
+        self._names = names = [_joined(name) for name in actual.index[self._rows]]
         places = -np.arange(len(names))
-        parties = ("y", "upper", "lower", "actual", "sincere", "reach", "text")
+        parties = ("name", "y", "upper", "lower", "actual", "sincere", "reach", "text")
         self._parties = ColumnDataSource({name: [] for name in parties}, name="parties")
-        self._moves = ColumnDataSource({"y": [], "voters": [], "text": []}, name="moves")
+        self._moves = ColumnDataSource(
+            {"y": [], "voters": [], "text": [], "move": []}, name="moves"
+        )
 
         title = "The result, and the sincere result"
         if len(actual) > len(names):
@@ -40,6 +42,8 @@ class SincereChart:
         result.hbar(
             "lower", right="sincere", color=SINCERE_COLOUR, legend_label="if all sincere", **bars
         )
+        tips = [("Party", "@name"), ("As cast", "@actual{0.0%}"), ("Sincere", "@sincere{0.0%}")]
+        result.add_tools(HoverTool(renderers=list(result.renderers), tooltips=tips))
         result.text("reach", "y", "text", source=self._parties, x_offset=6, **WORDS)
         in_percent(result.xaxis)
         tidy_legend(result, "bottom_right")
@@ -49,6 +53,7 @@ class SincereChart:
             x_range=Range1d(0, 1), y_range=Range1d(0.4 - _MOST_MOVES, 0.8),
         )  # fmt: skip
         moves.hbar("y", right="voters", height=0.34, source=self._moves, color=TACTICAL_COLOUR)
+        moves.add_tools(HoverTool(renderers=list(moves.renderers), tooltips=[("Move", "@move")]))
         moves.text(0, "y", "text", source=self._moves, x_offset=2, y_offset=-13, **WORDS)
         moves.yaxis.visible = moves.ygrid.visible = result.ygrid.visible = False
         self.figure = row(result, moves, sizing_mode="stretch_width", spacing=24)
@@ -60,6 +65,7 @@ class SincereChart:
         actual, sincere = table["actual"].to_numpy(), table["sincere"].to_numpy()
         reach = np.maximum(actual, sincere)
         self._parties.data = {
+            "name": self._names,
             "y": y,
             "upper": y + 0.19,
             "lower": y - 0.19,
@@ -75,14 +81,15 @@ class SincereChart:
         counts, size = switches.to_numpy(copy=True), len(switches.columns)
         counts[np.arange(len(counts)), np.arange(len(counts)) % size] = 0
         largest = [i for i in np.argsort(-counts, axis=None)[:_MOST_MOVES] if counts.flat[i] > 0.01]
+        pairs = [(_joined(switches.index[i // size]), switches.columns[i % size]) for i in largest]
         texts = [
-            f"{shortened(_joined(switches.index[i // size]), 26)} → "
-            f"{shortened(switches.columns[i % size], 26)}: {counts.flat[i]:,.1f}"
-            for i in largest
+            f"{shortened(left, 26)} → {shortened(vote, 26)}: {counts.flat[i]:,.1f}"
+            for (left, vote), i in zip(pairs, largest, strict=True)
         ]
         self._moves.data = {
             "y": -np.arange(max(len(largest), 1)),
             "voters": counts.flat[largest] if largest else [0],
+            "move": [" → ".join(pair) for pair in pairs] or [""],
             "text": texts or ["Nobody is thought to have left their favourite."],
         }
         self._largest.x_range.end = 1.05 * max(counts.max(), 1)

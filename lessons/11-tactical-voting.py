@@ -193,8 +193,8 @@ pd.DataFrame({"by hand": by_hand, "library": fit.posterior["tactical"].head(5)})
 interval = fit.share_intervals().loc["tactical"]
 stated("2,177 voters", len(survey.voters))
 stated("The estimate is 9.7%", interval["estimate"])
-stated("from 6.7%", interval["lower"])
-stated("to 12.7%", interval["upper"])
+stated("from 6.7%", interval["low"])
+stated("to 12.7%", interval["high"])
 stated("The true share is 10.2%", (survey.by_voter("true_type") == "tactical").mean())
 stated(
     "more than five times as many steps", model.fit(survey, em_steps=None).number > 5 * fit.number
@@ -294,12 +294,12 @@ tested.share_intervals().round(3)
 
 # %% tags=["claims"]
 stated("They find 3.1%", hasty.shares["tactical"])
-stated("an interval that excludes zero", hasty.share_intervals().loc["tactical", "lower"] > 0)
+stated("an interval that excludes zero", hasty.share_intervals().loc["tactical", "low"] > 0)
 stated("Not one of those voters exists", (all_sincere.by_voter("true_type") == "sincere").all())
 stated("hardly ever viable", survey.frame.query("minor == 1")["viable"].mean() < 0.02)
 only_minor = sl.Tactical("party_id + feeling + minor", {"tactical": "viable"}).fit(all_sincere)
 stated("they vanish", max(careful.shares["tactical"], only_minor.shares["tactical"]) < 0.001)
-stated("survives that test", tested.share_intervals().loc["tactical", "lower"] > 0.05)
+stated("survives that test", tested.share_intervals().loc["tactical", "low"] > 0.05)
 
 # %% [markdown]
 # ## Summary

@@ -43,10 +43,11 @@ def party_colours(parties: Sequence[str]) -> list[str]:
 
 
 def candidate_colours(ballots: Ballots) -> list[str]:
-    """By party where parties are known, and otherwise one each."""
+    """By party where parties are known. Otherwise the palette goes to the leaders first."""
     if ballots.parties and any(ballots.parties):
         return party_colours(ballots.parties)
-    return series_colours(len(ballots.candidates))
+    places = ballots.first_preferences.rank(method="first", ascending=False).astype(int) - 1
+    return [PALETTE[place % len(PALETTE)] for place in places]
 
 
 def text_colour_on(background: str) -> str:

@@ -89,7 +89,7 @@ def share_curve(
     inner = np.clip(share, 1e-12, 1 - 1e-12)
     reach = np.exp(np.minimum(z * np.sqrt(np.maximum(variance, 0)) / (inner * (1 - inner)), 50))
     odds = inner / (1 - inner)
-    band = {"lower": odds / (odds + reach), "upper": odds / (odds + 1 / reach)}
+    band = {"low": odds / (odds + reach), "high": odds / (odds + 1 / reach)}
     return pd.DataFrame({"estimate": share} | band, pd.Index(values, name=column))
 
 

@@ -157,7 +157,7 @@ class TacticalFit(Result, Savable):
         estimates, errors = self.estimates, self.standard_errors
         reach = uncertainty.normal_quantile(level) * errors
         return pd.DataFrame(
-            {"estimate": estimates, "lower": estimates - reach, "upper": estimates + reach}
+            {"estimate": estimates, "low": estimates - reach, "high": estimates + reach}
         )
 
     @property
@@ -174,7 +174,7 @@ class TacticalFit(Result, Savable):
                 self._problem, self._point, self._curvature, level, profile=self.settled
             )
         table = np.column_stack([self._shares, known[level]])
-        return pd.DataFrame(table, self._share_index, ["estimate", "lower", "upper"])
+        return pd.DataFrame(table, self._share_index, ["estimate", "low", "high"])
 
     def bootstrap(
         self, replicates: int, seed: int = 0, *, progress: Progress = True

@@ -142,8 +142,8 @@ def test_three_types_are_recovered():
     low = low.rename(columns={"viable": "small", "small": "viable"}).assign(id=lambda f: -f.id)
     model = sl.Tactical("x + z", {"top": "viable", "low": "small"})
     table = model.fit(as_choices(pd.concat([top, low]))).share_intervals(0.99)
-    assert ((table.lower < [0.5, 0.25, 0.25]) & (table.upper > [0.5, 0.25, 0.25])).all()
-    assert (table.upper - table.lower).max() < 0.12
+    assert ((table.low < [0.5, 0.25, 0.25]) & (table.high > [0.5, 0.25, 0.25])).all()
+    assert (table.high - table.low).max() < 0.12
 
 
 def test_two_ballots_share_coefficients_but_not_types(tmp_path):
@@ -184,15 +184,15 @@ def test_no_tactical_voters_gives_a_share_near_zero_and_a_sound_interval():
         with warnings.catch_warnings(record=True) as warned:
             warnings.simplefilter("always")
             fit = MODEL.fit(survey(500, seed, intercept=-50))
-        estimate, lower, upper = fit.share_intervals().loc["tactical"]
-        assert lower <= estimate + 1e-8 < 0.03
-        assert 0.002 < upper - estimate < 0.05
+        estimate, low, high = fit.share_intervals().loc["tactical"]
+        assert low <= estimate + 1e-8 < 0.03
+        assert 0.002 < high - estimate < 0.05
         assert fit.converged == (not warned)
         assert np.isfinite(fit.standard_errors["choice"]).all()
         if estimate < 1e-6:
             vanished += 1
             assert fit.converged
-            assert lower == 0
+            assert low == 0
             assert "no sign of the type 'tactical'" in repr(fit)
             assert fit.standard_errors["tactical"].isna().all()
             assert fit.loglik == pytest.approx(PLAIN.fit(fit.choices).loglik)
@@ -201,9 +201,9 @@ def test_no_tactical_voters_gives_a_share_near_zero_and_a_sound_interval():
 
 def test_all_tactical_voters_gives_a_share_of_one():
     fit = replace(MODEL, mixing=None).fit(survey(300, intercept=50))
-    estimate, lower, upper = fit.share_intervals().loc["tactical"]
-    assert (estimate, upper) == pytest.approx((1, 1))
-    assert 0.95 < lower < 0.999
+    estimate, low, high = fit.share_intervals().loc["tactical"]
+    assert (estimate, high) == pytest.approx((1, 1))
+    assert 0.95 < low < 0.999
     assert "no sign of the type 'sincere'" in fit.notes[0]
 
 

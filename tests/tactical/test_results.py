@@ -61,7 +61,7 @@ def test_the_curve_is_the_mixing_logit(fit):
     error = np.sqrt(np.diag(design @ fit.covariance.iloc[2:, 2:].to_numpy() @ design.T))
     expected = 1 / (1 + np.exp(-logit[:, None] - np.outer(error, [0, -1.959964, 1.959964])))
     np.testing.assert_allclose(curve, expected, rtol=1e-6)
-    assert (fit.share_curve("gap", level=0.5).upper < curve.upper).all()
+    assert (fit.share_curve("gap", level=0.5).high < curve.high).all()
     with pytest.raises(sl.InputError, match="not numeric"):
         fit.share_curve("favourite")
 

@@ -62,7 +62,7 @@ class CoefficientChart:
     def __init__(self, fit: TacticalFit, height: int = HEIGHT) -> None:
         self._terms = [str(term) for term in fit.coefficients.index[:_MOST_TERMS]]
         self._labels = unique_labels(self._terms, 16)
-        columns = ("label", "term", "estimate", "lower", "upper", "plain")
+        columns = ("label", "term", "estimate", "low", "high", "plain")
         self._source = ColumnDataSource({name: [] for name in columns}, name="coefficients")
         hidden = len(fit.coefficients) - len(self._terms)
         title = "What draws a vote" + (f" (and {hidden} more terms)" if hidden else "")
@@ -71,7 +71,7 @@ class CoefficientChart:
         )
         chart.add_layout(Span(location=0, dimension="height", line_color=GREY))
         drawn = {"source": self._source, "color": SINCERE_COLOUR}
-        chart.segment("lower", "label", "upper", "label", line_width=3, alpha=0.45, **drawn)
+        chart.segment("low", "label", "high", "label", line_width=3, alpha=0.45, **drawn)
         dots = chart.scatter("estimate", "label", size=9, legend_label="this model", **drawn)
         chart.scatter(
             "plain", "label", source=self._source, marker="diamond", size=11, fill_color=None,

@@ -25,14 +25,14 @@ _MEANINGS = {
 class ShareChart:
     def __init__(self, height: int = HEIGHT) -> None:
         self._curve = ColumnDataSource(
-            {"x": [], "estimate": [], "lower": [], "upper": []}, name="curve"
+            {"x": [], "estimate": [], "low": [], "high": []}, name="curve"
         )
         self._groups = ColumnDataSource({"x": [], "posterior": [], "voters": []}, name="groups")
         self.figure = chart = new_figure(
             "Who is tactical", "", "Share of voters", height=height, y_range=Range1d(0, 1)
         )
         curve = {"source": self._curve, "color": TACTICAL_COLOUR}
-        chart.varea("x", "lower", "upper", alpha=0.22, legend_label="model, with 95% band", **curve)
+        chart.varea("x", "low", "high", alpha=0.22, legend_label="model, with 95% band", **curve)
         chart.line("x", "estimate", line_width=3, legend_label="model, with 95% band", **curve)
         dots = chart.scatter(
             "x", "posterior", source=self._groups, color=INK, size=7,
@@ -49,7 +49,7 @@ class ShareChart:
         if column is None or not fit.model.types:
             chart.y_range.end = 1
             level = np.full(2, first_share(fit))
-            self._curve.data = {"x": [0, 1], "estimate": level, "lower": level, "upper": level}
+            self._curve.data = {"x": [0, 1], "estimate": level, "low": level, "high": level}
             self._groups.data = {"x": [], "posterior": [], "voters": []}
             chart.title.text = plain(f"The {name} share overall") if fit.model.types else NOBODY
             chart.xaxis.axis_label = "All voters: there is no covariate to draw"
@@ -60,6 +60,6 @@ class ShareChart:
         ):
             columns = {key: values.to_numpy() for key, values in table.items()}
             source.data = {"x": table.index.to_numpy(float)} | columns
-        chart.y_range.end = 0.6 if self._curve.data["upper"].max() < 0.6 else 1
+        chart.y_range.end = 0.6 if self._curve.data["high"].max() < 0.6 else 1
         chart.title.text = plain(f"The {name} share against the {shortened(column, 30)}")
         chart.xaxis.axis_label = plain(_MEANINGS.get(column, shortened(column, 60)))

@@ -56,11 +56,11 @@ class FitView:
 
 def share_sentence(fit: TacticalFit) -> str:
     sentences = []
-    for label, share, lower, upper in fit.share_intervals().itertuples():
+    for label, share, low, high in fit.share_intervals().itertuples():
         ballot, name = ("", label) if isinstance(label, str) else (f" ({label[0]})", label[1])
         if name != "sincere":
             sentences.append(
-                f"{share:.1%} of voters are {name}{ballot}, with a 95% interval from {lower:.1%} "
-                f"to {upper:.1%}."
+                f"{share:.1%} of voters are {name}{ballot}, with a 95% interval from {low:.1%} "
+                f"to {high:.1%}."
             )
     return " ".join(sentences)

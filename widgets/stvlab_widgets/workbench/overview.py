@@ -16,7 +16,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "layout": (
         "Layout of the table",
         {
-            "Work it out": None,
+            "Work it out": "",
             "A column a candidate": "candidates",
             "A column a rank": "ranks",
             "A list in each cell": "lists",

@@ -8,6 +8,7 @@ import numpy as np
 from stvlab.arrays import Array
 from stvlab.inference.em import Iteration
 from stvlab.inference.parallel import stop_if_cancelled
+from stvlab.transitions.kernels import best_move
 from stvlab.transitions.likelihood import Likelihood, Point
 
 # Far from an optimum fresh information does best; near one, secant updates do.
@@ -44,26 +45,8 @@ class Moves:
         return reduced + np.diag(1e-2 + 1e-10 * np.abs(np.diag(reduced)))
 
     def best(self, curvature: Array, slope: Array) -> Array:
-        """The move within the limits that tops a quadratic, by the active-set method."""
-        move = np.zeros(len(slope))
-        held = ((self.lower == 0) & (slope < 0)) | ((self.upper == 0) & (slope > 0))
-        for _ in range(4 * len(slope)):
-            free = np.flatnonzero(~held)
-            step = np.linalg.solve(curvature[free][:, free], (slope - curvature @ move)[free])
-            limit = np.where(step < 0, self.lower[free], self.upper[free])
-            room = np.divide(limit - move[free], step, out=np.ones(len(free)), where=step != 0)
-            if len(free) and room.min() < 1:
-                first = room.argmin()
-                move[free] += max(room[first], 0) * step
-                move[free[first]], held[free[first]] = limit[first], True
-                continue
-            move[free] += step
-            inward = (slope - curvature @ move) * np.where(move <= self.lower, 1, -1)
-            inward = held * inward / np.sqrt(np.diag(curvature))
-            if inward.max() < 1e-7:
-                break
-            held[inward.argmax()] = False
-        return move
+        """The move within the limits that tops a quadratic."""
+        return best_move(curvature, slope, self.lower, self.upper)
 
 
 def climb(
@@ -98,10 +81,7 @@ def _step(
     """A higher point, if one is worth taking, and the gain that the quadratic promised."""
     moves = Moves(likelihood, point.parameters)
     curvature, slope = moves.curvature(information), point.gradient @ moves.basis
-    try:
-        move = moves.best(curvature, slope)
-    except np.linalg.LinAlgError:
-        return None, np.inf
+    move = moves.best(curvature, slope)
     rise = float(slope @ move)
     gain = rise - float(move @ curvature @ move) / 2
     if gain >= tolerance:

@@ -153,13 +153,15 @@ def _draw_results(fit: "TransitionFit", units: Units, rng: np.random.Generator) 
     covariance = weighted.sum(axis=1)[:, None, :] * np.eye(parties) - weighted.mT @ rates
     values, vectors = np.linalg.eigh(covariance * quadratic.dispersion)
     root = (vectors * np.sqrt(np.maximum(values, 0))[:, None, :]) @ vectors.mT
-    noise = (root @ rng.standard_normal((len(rates), parties, _DRAWS))).transpose(2, 0, 1)
-    drawn = noise * np.sqrt(freedom / rng.chisquare(freedom, (_DRAWS, 1, 1)))
+    drawn = (root @ rng.standard_normal((len(rates), parties, _DRAWS))).transpose(2, 0, 1)
+    drawn *= np.sqrt(freedom / rng.chisquare(freedom, (_DRAWS, 1, 1)))
     for votes, parameters in zip(drawn, quadratic.draws(_DRAWS, rng), strict=True):
         stop_if_cancelled()
         votes += units.moved(parameters, "kj")
-    drawn = np.maximum(drawn, 1e-9) * units.standing
-    return drawn * (units.before.sum(axis=1) / np.maximum(drawn.sum(axis=2), 1e-9))[:, :, None]
+    np.maximum(drawn, 1e-9, out=drawn)
+    drawn *= units.standing
+    drawn *= (units.before.sum(axis=1) / np.maximum(drawn.sum(axis=2), 1e-9))[:, :, None]
+    return drawn
 
 
 def _blind_spots(fit: "TransitionFit", units: Units) -> tuple[str, ...]:

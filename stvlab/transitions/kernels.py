@@ -195,3 +195,58 @@ def scale_tables(
         for j in range(columns):
             divergence += after[k, j] * np.log(factors[k, j])
     return tables, divergence
+
+
+@vector_kernel
+def best_move(curvature: Array, slope: Array, lower: Array, upper: Array) -> Array:
+    """The top of a concave quadratic within limits that enclose zero, by the active-set method."""
+    count = len(slope)
+    move, pull, step = np.zeros(count), np.empty(count), np.empty(count)
+    held, free = np.empty(count, np.bool_), np.empty(count, np.int64)
+    root = np.empty((count, count))
+    for p in range(count):
+        held[p] = (lower[p] == 0 and slope[p] < 0) or (upper[p] == 0 and slope[p] > 0)
+    at_top = False
+    for _ in range(6 * count):
+        strongest, released, size = 1e-7, -1, 0
+        for p in range(count):
+            total = slope[p]
+            for q in range(count):
+                total -= curvature[p, q] * move[q]
+            pull[p] = total
+            inward = (total if move[p] <= lower[p] else -total) / np.sqrt(curvature[p, p])
+            if held[p] and inward > strongest:
+                strongest, released = inward, p
+        if at_top:
+            if released < 0:
+                break
+            held[released] = False
+        for p in range(count):
+            if not held[p]:
+                free[size] = p
+                size += 1
+        # Newton's step in the free coordinates, through their Cholesky root.
+        for a in range(size):
+            for b in range(a + 1):
+                total = curvature[free[a], free[b]]
+                for c in range(b):
+                    total -= root[a, c] * root[b, c]
+                root[a, b] = np.sqrt(max(total, 1e-12)) if a == b else total / root[b, b]
+            total = pull[free[a]]
+            for c in range(a):
+                total -= root[a, c] * step[c]
+            step[a] = total / root[a, a]
+        length, blocked, reached = 1.0, -1, 0.0
+        for a in range(size - 1, -1, -1):
+            step[a] /= root[a, a]
+            for c in range(a):
+                step[c] -= root[a, c] * step[a]
+            limit = lower[free[a]] if step[a] < 0 else upper[free[a]]
+            if step[a] != 0 and (limit - move[free[a]]) / step[a] < length:
+                length, blocked, reached = (limit - move[free[a]]) / step[a], free[a], limit
+        for a in range(size):
+            move[free[a]] += max(length, 0.0) * step[a]
+        at_top = blocked < 0
+        if not at_top:
+            move[blocked], held[blocked] = reached, True
+    return move

@@ -64,7 +64,8 @@ class FlowChart:
         left = np.arange(len(self._labels)) < len(rows)
         ends = {
             "x": np.where(left, -_BAR / 2, 1 + _BAR / 2),
-            "offset": np.where(left, -10, 10),
+            "edge": np.where(left, -_BAR, 1 + _BAR),
+            "offset": np.where(left, -5, 5),
             "align": np.where(left, "right", "left").tolist(),
             "colour": rows.colours + columns.colours,
             "text": self._labels,
@@ -72,7 +73,7 @@ class FlowChart:
         self._ends = ColumnDataSource(ends | {"y": left * 0.0, "size": left * 0.0})
         chart.rect("x", "y", _BAR, "size", source=self._ends, color="colour", line_color=None)
         chart.text(
-            "x", "y", "text", source=self._ends, x_offset="offset", text_align="align",
+            "edge", "y", "text", source=self._ends, x_offset="offset", text_align="align",
             text_color=INK, **TEXT,
         )  # fmt: skip
 

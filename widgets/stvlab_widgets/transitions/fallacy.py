@@ -67,7 +67,11 @@ class FallacyView(View):
         self._towns.draw(
             towns.traits["Pear_share"],
             towns.after["Plum"] / towns.traits["size"],
-            ("Simulated towns (dashed: the estimate)", "Pear's share before", "Plum's share after"),
+            (
+                "Simulated towns (dashed: average rates)",
+                "Pear's share before",
+                "Plum's share after",
+            ),
             (np.array([0.0, 1.0]), plum.to_numpy()),
             colour=colours_of(towns)["Plum"],
         )

@@ -184,6 +184,13 @@ class TransitionLab(Lab):
         for name, widget in self.controls.widgets.items():
             widget.disabled = name in idle
         self._statistic.layout.visibility = "hidden" if "model" in idle else None
+        self._describe()
+
+    def _describe(self) -> None:
+        kept, total = len(self.chosen), len(self.returns)
+        units = f"{total:,} units" if kept == total else f"{kept:,} of {total:,} units"
+        data = ", ".join(filter(None, [self.returns.title, units]))
+        self._set_subtitle("Simulated towns" if self.views.name == "fallacy" else data)
 
     def _refit(self, saved: TransitionFit | None = None) -> None:
         """Climb all the way at once, so that a change shows its answer; the player replays it."""
@@ -203,9 +210,7 @@ class TransitionLab(Lab):
 
         def ready() -> None:
             self.settings, self.chosen = settings, chosen
-            total = len(self.returns)
-            units = f"{total:,}" if len(chosen) == total else f"{len(chosen):,} of {total:,}"
-            self._set_subtitle(", ".join(filter(None, [self.returns.title, f"{units} units"])))
+            self._describe()
 
         self.player.load(climb, on_ready=ready, play=False, position=sys.maxsize, label="Fitting")
 

@@ -94,8 +94,8 @@ def _squarem(update: Update, start: Array, project: Projection) -> Iterator[tupl
             point, longest_stride = twice, max(1.0, stride / _STRIDE_GROWTH)
 
 
-def warn_unconverged(model: str, iterations: int) -> None:
+def warn_unconverged(model: str, iterations: int, cause: str = "") -> None:
     warn_of_convergence(
-        f"{model} had not converged after {iterations:,} iterations. "
+        f"{model} had not converged after {iterations:,} iterations. {cause and cause + ' '}"
         "The fit is returned as it stood; raise max_iterations to go further.",
     )

@@ -23,7 +23,7 @@ from stvlab.results import Result, Summary
 from stvlab.saving import savable
 
 NOISE = "Noise"
-LOWEST_LOG_SUPPORT = -60.0
+_LOWEST_LOG_SUPPORT = -60.0
 # Roughly as in Dublin in 2002: three preferences are the most usual, and one in eight ranks all.
 _SHARE_COMPLETE, _MEAN_LATER_CHOICES = 0.125, 2.6
 
@@ -120,7 +120,7 @@ class Blocs(Result):
 
     @property
     def _log_support(self) -> Array:
-        return np.log(np.maximum(self.support, np.exp(LOWEST_LOG_SUPPORT)))
+        return np.log(np.maximum(self.support, np.exp(_LOWEST_LOG_SUPPORT)))
 
     @property
     def _index(self) -> pd.Index:

@@ -12,7 +12,7 @@ from stvlab.errors import InputError
 from stvlab.inference.em import Iteration, iterate
 from stvlab.jit import kernel
 from stvlab.mixture import gating, kernels
-from stvlab.mixture.blocs import LOWEST_LOG_SUPPORT, NOISE, Blocs, bloc_names
+from stvlab.mixture.blocs import NOISE, Blocs, bloc_names
 from stvlab.mixture.damping import Constraint
 from stvlab.mixture.expectation import writable
 from stvlab.mixture.tree import Tree
@@ -21,6 +21,7 @@ from stvlab.saving import savable
 # The vector holds roots of the shares. Extrapolation then neither stalls on a share that is heading
 # for zero, as with logs, nor throws it to zero for good, as with the shares themselves.
 _SUPPORT_ROOT = 0.5
+_LEAST_SUPPORT = math.exp(kernels.LEAST_LOG_SUPPORT)
 _LEAST_ROOT_WEIGHT = 1e-8
 _GATE_SCALE = 0.25
 _IN_PLACE_OF_ZERO = 1e-3
@@ -121,6 +122,9 @@ class Problem:
             constant = np.outer(np.log(weights), self.voters / self.voters.sum() @ self.gate.design)
             inner = constant if coefficients is None else self.gate.inner(coefficients)
             mixing = (inner - inner.mean(axis=0)).ravel() * _GATE_SCALE
+        # Supports sum to 1, except that a bloc is scaled up as far as need be to clear the floor.
+        clearing = np.minimum(support.sum(axis=1), support.min(axis=1) / _LEAST_SUPPORT)
+        support = support / np.maximum(clearing, support.max(axis=1))[:, None]
         return self.nearest(np.concatenate([mixing, support.T.ravel() ** _SUPPORT_ROOT, damping]))
 
     def split(self, vector: Array) -> tuple[Array, Array, Array]:
@@ -135,9 +139,7 @@ class Problem:
         if self.gate is None:
             np.maximum(np.abs(mixing), _LEAST_ROOT_WEIGHT, out=mixing)
             mixing /= np.sqrt(mixing @ mixing)
-        np.abs(roots, out=roots)
-        roots /= (roots ** (1 / _SUPPORT_ROOT)).sum(axis=0) ** _SUPPORT_ROOT
-        np.maximum(roots, np.exp(LOWEST_LOG_SUPPORT * _SUPPORT_ROOT), out=roots)
+        np.minimum(np.maximum(np.abs(roots), _LEAST_SUPPORT**_SUPPORT_ROOT), 1.0, out=roots)
         damping[:] = self.constraint.nearest(damping)
         return vector
 
@@ -154,7 +156,8 @@ class Problem:
         if not self.prior:
             return 0.0
         mixing, roots, _ = self.split(vector)
-        of_support = self.prior * np.log(roots[:, : self.blocs]).sum() / _SUPPORT_ROOT
+        support = roots[:, : self.blocs] ** (1 / _SUPPORT_ROOT)
+        of_support = self.prior * np.log(support / support.sum(axis=0)).sum()
         return float(of_support + (self.imagined_members * np.log(self.weights(mixing))).sum())
 
     def run_at(self, iteration: Iteration, trace: list[float]) -> Run:

@@ -29,7 +29,7 @@ from stvlab.mixture.lanes import (
 from stvlab.mixture.tree import BRANCH_ROWS, Tree
 
 MOST_TABLE_BYTES = 4 * 2**30
-# A support is not pushed below this log, so a candidate whom nobody ranks stays finite.
+# The floor under a log support, so that the maximum exists however sparse the ballots are.
 LEAST_LOG_SUPPORT = -40.0
 # Nine choices in a row, each at a log support of -60, cannot make a product underflow.
 _RESCALE_FROM, _RESCALE_BELOW = 8, 1e-100
@@ -287,19 +287,23 @@ def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> N
     log_support, chosen, expected = tables.log_support, tables.chosen, tables.expected
     candidates = len(log_support)
     for k in range(blocs):
-        total = 0.0
+        total, least = 0.0, 0.0
         for candidate in range(candidates):
-            made, due = prior, prior * candidates * tables.powers[candidate, k]
+            made = prior
+            due = prior * candidates * tables.powers[candidate, k] / tables.wholes[0, k]
             for tier in range(len(damping)):
                 made += damping[tier] * chosen[tier * candidates + candidate, k]
                 due += damping[tier] * expected[tier * candidates + candidate, k]
-            old = log_support[candidate, k]
             if due > 1e-250:
-                new = old + math.log(made / due)
-                log_support[candidate, k] = max(new, min(old, LEAST_LOG_SUPPORT))
+                log_support[candidate, k] += math.log(max(made / due, 1e-100))
             total += math.exp(log_support[candidate, k])
+            least = min(least, log_support[candidate, k])
+        # Scaling to sum to 1 must not carry a support through the floor, or it would sink for
+        # ever. Such a bloc is left unscaled, and kept between the floor and 1.
+        shift = math.log(total) if least - math.log(total) > LEAST_LOG_SUPPORT else 0.0
         for candidate in range(candidates):
-            log_support[candidate, k] -= math.log(total)
+            shifted = log_support[candidate, k] - shift
+            log_support[candidate, k] = min(max(shifted, LEAST_LOG_SUPPORT), 0.0)
 
 
 @kernel

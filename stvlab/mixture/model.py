@@ -21,6 +21,7 @@ from stvlab.mixture.damping import Damping, checked_damping, constraint_of
 from stvlab.mixture.elimination import eliminate
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.gating import MOST_COEFFICIENTS, Gate, design_of
+from stvlab.mixture.reporting import vanishing_supports
 from stvlab.mixture.sample import checked_ballots, sample_of
 from stvlab.mixture.steps import MixtureStep, snapshots
 from stvlab.saving import savable
@@ -257,7 +258,7 @@ class Mixture:
 
 def _warn(fit: MixtureFit) -> None:
     if not fit.converged:
-        warn_unconverged(fit.model.label, len(fit.trace) - 1)
+        warn_unconverged(fit.model.label, len(fit.trace) - 1, *vanishing_supports(fit))
     for note in fit.notes:
         warn_of_convergence(f"{fit.model.label}: {note}")
 

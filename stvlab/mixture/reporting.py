@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _SAME_OPTIMUM = 0.1
 _FEWEST_VOTERS = 0.5
+_VANISHING = 1e-9
 
 
 def notes(fit: "MixtureFit") -> Iterator[str]:
@@ -45,6 +46,17 @@ def notes(fit: "MixtureFit") -> Iterator[str]:
             )
 
 
+def vanishing_supports(fit: "MixtureFit") -> list[str]:
+    """A remark, if any support is heading for zero. That is common, and seldom worth a warning."""
+    vanishing = int((fit.blocs.support < _VANISHING).sum())
+    if not vanishing:
+        return []
+    return [
+        f"{vanishing:,} of the supports are heading for zero, as happens when a bloc has few "
+        "ballots. A prior, such as prior=0.5, or fewer components would steady them."
+    ]
+
+
 def _leading(rankings: Array, candidates: int) -> Array:
     """Who has a first preference, or is somewhere preferred to a candidate who is leading."""
     # The spare last place takes the padding, -1.
@@ -70,7 +82,7 @@ def summary(fit: "MixtureFit") -> Summary:
         f"{fit.parameters:,} parameters.",
         f"Log-likelihood {fit.loglik:,.2f}; BIC {fit.bic:,.1f} (smaller is better).",
         climb,
-        *fit.notes,
+        *(fit.notes or vanishing_supports(fit)),
     ]
     tables = dict(fit.blocs._summary().tables)
     if fit.model.components == 1:

@@ -148,6 +148,17 @@ def test_running_out_of_iterations_warns_and_returns(ballots):
     assert "Not converged" in repr(fit)
 
 
+def test_too_many_blocs_for_a_class_converge_soon_and_say_why_they_are_odd(dublin_north):
+    model, few = sl.Mixture(7, damping="free"), dublin_north.sample(200)
+    fit = model.fit(few, starts=3)
+    assert fit.starts["iterations"].max() < 1_000
+    assert fit.support.min(axis=None) > 1e-19
+    assert "heading for zero" in repr(fit)
+    assert model.fit(few, initial=fit).trace[0] == pytest.approx(fit.loglik, abs=1e-6)
+    with pytest.warns(sl.ConvergenceWarning, match="not converged.*heading for zero.*prior=0.5"):
+        model.fit(few, starts=1, max_iterations=20)
+
+
 @pytest.mark.parametrize("damping", ["none", "free"])
 def test_a_candidate_whom_nobody_ranks(damping):
     ballots = sl.Ballots.from_rankings([["A", "B"], ["B", "C"], ["C"]], [5, 3, 2], list("ABCZ"))

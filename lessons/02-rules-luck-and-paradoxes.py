@@ -159,8 +159,9 @@ close_luck = close.remix(100)
 close_luck.plot()
 
 # %% [markdown]
-# Now the seat goes to each of them in roughly half of the mixes. Fractional rules such as
-# Scotland's never pick papers from a pile, so they are free of this kind of luck.
+# Now the seat goes to each of them in roughly half of the mixes. (The long bars come from exact
+# ties, in which Wright is excluded and all his votes move.) Fractional rules such as Scotland's
+# never pick papers from a pile, so they are free of this kind of luck.
 #
 # ## A misreading: "more support can only help"
 #
@@ -178,8 +179,9 @@ chosen = (dublin.lengths == 3) & (dublin.rankings[:, :3] == [wright, glennon, ke
 
 rankings = dublin.rankings.copy()
 rankings[chosen, :2] = glennon, wright
+edited = replace(dublin, rankings=rankings, title="Dublin North 2002, with ballots edited")
 
-paradox = sl.count(dublin, seats=3).what_if(ballots=replace(dublin, rankings=rankings))
+paradox = sl.count(dublin, seats=3).what_if(ballots=edited)
 print(paradox.verdict)
 paradox.plot()
 
@@ -258,6 +260,10 @@ stated("owes nothing to luck", len(luck.outcomes) == 1)
 stated(
     "roughly half of the mixes",
     close_luck.chances[["Clare Daly", "G.V. Wright"]].between(0.3, 0.7).all(),
+)
+swollen = close_luck.totals["Jim Glennon"] > 10_000
+stated(
+    "The long bars come from exact ties", swollen.any() and swollen.equals(close_luck.margins == 0)
 )
 stated("the 486 voters", dublin.counts[chosen].sum())
 stated("Glennon wins the last one", paradox.before.elected[-1] == "Jim Glennon")

@@ -58,7 +58,7 @@ def whole_paper(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[S
                 event = f"Only the last parcel is examined, so {paper} stays with {name}."
             elif rate := _chance_of_moving(parcel, taker):
                 event = (
-                    f"{name}'s surplus is made of whole papers. There is a {rate:.1%} chance that "
+                    f"{name}'s surplus is made of whole papers. The chance is {rate:.1%} that "
                     f"{paper} is one of them and {_goes(words, taker)}."
                 )
             else:
@@ -115,7 +115,8 @@ def kept_shares(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[S
         if weight:
             held[NOBODY] = weight
         parts = joined(
-            f"{words.votes(units)} for {'nobody' if c == NOBODY else words.name(c)}"
+            ("in full" if units == words.scale else words.votes(units))
+            + f" for {'nobody' if c == NOBODY else words.name(c)}"
             for c, units in held.items()
         )
         cause = "The elected pass on what they do not need"

@@ -95,7 +95,7 @@ class _Shares:
 
     def _explain_quota(self, old: int) -> None:
         ledger = self.ledger
-        if ledger.quota < old:
+        if old - ledger.quota >= MEEK_UNIT // 100:  # any less would not show in the sentence
             facts = old, ledger.quota, int(ledger.votes.sum()), ledger.contest.seats
             ledger.because(_why_quota_falls, *facts)
 

@@ -21,7 +21,7 @@ from stvlab.counting.rules import RULES
 from stvlab.counting.running import checked_contest, records
 from stvlab.counting.stage import NON_TRANSFERABLE, Lot, Stage, candidate_index, in_votes
 from stvlab.counting.what_if import WhatIf, changed_ballots
-from stvlab.counting.words import Words, plural
+from stvlab.counting.words import Words, joined, plural
 from stvlab.errors import InputError
 from stvlab.files import PathLike, write_atomically
 from stvlab.inference.parallel import Progress
@@ -149,9 +149,7 @@ class Count(Result):
                 "can differ from an official count's."
             )
         if lots:
-            drawn = "; ".join(
-                f"{lot.drawn} at {self._words.stage_word} {lot.stage}" for lot in lots
-            )
+            drawn = joined(f"{lot.drawn} at {self._words.stage_word} {lot.stage}" for lot in lots)
             given = sum(lot.supplied for lot in lots)
             source = {0: f"with seed {self.seed}", len(lots): "as supplied"}.get(
                 given, f"the first {given} as supplied, then with seed {self.seed}"

@@ -56,9 +56,9 @@ class Words:
         return f"{'-' if units < 0 else ''}{whole:{grouping}}{fraction}"
 
     def votes(self, units: int) -> str:
-        """Cut to five decimal places, unless that would leave nothing of it."""
-        step = 10 ** max(self.decimals - 5, 0)
-        return self.exact(units - units % step if units >= step else units, ",")
+        """Exact up to five decimal places. Finer arithmetic is rounded, but never to nothing."""
+        step = self.scale // (100 if units >= self.scale else 100_000) if self.decimals > 5 else 1
+        return self.exact((units + step // 2) // step * step or units, ",")
 
     def counted(self, units: int) -> str:
         return f"{self.votes(units)} vote{'' if units == self.scale else 's'}"

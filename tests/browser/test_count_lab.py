@@ -37,6 +37,9 @@ def test_a_count_is_stepped_played_changed_and_exported(jupyter):
     expect(lab.get_by_text("G.V. Wright gains a seat")).to_be_visible()
     notebook.until(lambda: "not standing" in notebook.drawn("after", "text"))
 
+    notebook.press("Michael Kennedy")
+    expect(lab.get_by_text("Michael Kennedy gains a seat")).to_be_visible()
+
     notebook.press("Count sheet")
     with notebook.page.expect_download() as download:
         notebook.press("CSV")

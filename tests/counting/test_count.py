@@ -88,7 +88,7 @@ def test_following_a_whole_paper_gives_its_chance_of_moving():
     result = sl.count(election("30 A B; 10 D A C; 30 B; 30 C"), 2)
     late = result.follow(["D", "A", "C"])
     assert late.shares[3].tolist() == pytest.approx([0, 0.4, 0.6, 0])
-    assert "60.0% chance" in late.events[3]
+    assert "chance is 60.0%" in late.events[3]
     early = result.follow(["A", "B"])
     assert early.shares.loc["A"].eq(1).all()
     assert "Only the last parcel" in early.events[3]

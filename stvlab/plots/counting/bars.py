@@ -76,7 +76,7 @@ class BarChart:
             text_font_style="style",
             background_fill_color=PAPER,
             background_fill_alpha=0.85,
-            padding=(1, 0),
+            padding=(1, 2),
             **SMALL_TEXT,
         )
 

@@ -97,6 +97,9 @@ class FlowChart:
         self._flow = flow = Flow(count, height - 52)
         data = columns(flow.bands, "xs ys colour stage kind what")
         self._stages, self._kinds = np.array(data.pop("stage")), np.array(data.pop("kind"))
+        # An outline keeps a thin ribbon in sight, and must not make a few votes look like many.
+        thickness = np.array([band.ys[-1] - band.ys[0] for band in flow.bands])
+        self._edges = np.where(self._kinds == "kept", 0, np.clip(thickness, 0.12, 1))
         blank = np.zeros(len(flow.bands))
         self._bands = ColumnDataSource(data | {"alpha": blank, "edge": blank}, name="flow")
         self._labels = ColumnDataSource(columns([], "x y text"), name="flow totals")
@@ -143,6 +146,8 @@ class FlowChart:
             [0.07, 1, 0.8, 0.45],
             0.3,
         )
-        self._bands.data.update(alpha=alpha, edge=np.where(kinds == "kept", 0, alpha))
+        self._bands.data.update(
+            alpha=alpha, edge=np.where(stages == number, 0.6, alpha) * self._edges
+        )
         labels = [(number, y, flow.label(row, number)) for row, y in enumerate(flow.middles)]
         self._labels.data = columns([label for label in labels if label[2]], "x y text")

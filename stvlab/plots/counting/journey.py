@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
 
 from stvlab.counting import Count, Journey
-from stvlab.counting.record import ELECTED, EXCLUDED
+from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.rules import RULES
 from stvlab.counting.stage import NON_TRANSFERABLE
 from stvlab.plots.canvas import new_figure
@@ -92,7 +92,7 @@ class JourneyChart:
             colour = NOBODY_COLOUR if place < 0 else self._colours[choices[place]]
             for now, record in enumerate(count._records):
                 share = shares[place, now]
-                status = record.status[choices[place]] if place >= 0 else None
+                status = record.status[choices[place]] if place >= 0 else CONTINUING
                 if share:
                     alpha = 0.3 + 0.7 * share
                     ink = text_colour_on(colour) if alpha > 0.75 else INK

@@ -86,7 +86,7 @@ class LuckChart:
     def _draw_totals(self, luck: Luck) -> None:
         count, chances = luck.count, luck.chances.to_numpy()
         shown = leading(count, _MOST_CANDIDATES)
-        shown += [c for c in np.flatnonzero(chances) if c not in shown]
+        shown += [c for c in np.flatnonzero(chances).tolist() if c not in shown]
         shifts = (luck.totals - count.totals.max(axis=1)).to_numpy()[:, shown]
         reach = max(np.abs(shifts).max(), 1) * 1.05
         colours, edge = colours_of(count), reach * 1.6
@@ -110,7 +110,8 @@ class LuckChart:
             self._bins.data, self._actual.data = columns([], _BIN), {"x": [], "y": []}
             return
         margins = np.round(luck.margins.to_numpy())
-        low, high = min(margins.min(), luck.margin), max(margins.max(), luck.margin)
+        actual = round(luck.margin)
+        low, high = min(margins.min(), actual), max(margins.max(), actual)
         # Bins hold whole numbers of votes, and none straddles the change of lead.
         width = 1 + (high - low) // _MOST_BINS
         edges = np.arange(low // width, high // width + 2) * width - 0.5
@@ -121,7 +122,7 @@ class LuckChart:
             "remixes": remixes,
             "colour": [RED if edge < 0 else BLUE for edge in edges[1:]],
         }
-        self._actual.data = {"x": [luck.margin], "y": [remixes.max() * 1.08]}
+        self._actual.data = {"x": [actual], "y": [remixes.max() * 1.08]}
         pad = max((high - low) * 0.18, 4)
         chart.x_range.update(start=low - pad, end=high + pad)
         chart.y_range.end = remixes.max() * 1.15

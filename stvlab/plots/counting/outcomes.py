@@ -20,7 +20,7 @@ class _Side:
         self._quota = ColumnDataSource({"x": []})
         self.figure = chart = new_figure(
             name,
-            "Highest total (dashed: the quota)",
+            "Highest total (✓ is elected)",
             height=height,
             x_range=(0, 1),
             y_range=y_range,
@@ -39,6 +39,15 @@ class _Side:
         )
         chart.vspan(x="x", source=self._quota, color=INK, line_dash=[5, 3], line_alpha=0.6)
         chart.text(
+            "x",
+            -0.95,
+            {"value": "quota"},
+            source=self._quota,
+            x_offset=4,
+            text_color=INK,
+            **SMALL_TEXT,
+        )
+        chart.text(
             "votes",
             "row",
             "text",
@@ -48,6 +57,7 @@ class _Side:
             text_font_style="style",
             background_fill_color=PAPER,
             background_fill_alpha=0.85,
+            padding=(1, 2),
             **SMALL_TEXT,
         )
 
@@ -57,18 +67,18 @@ class _Side:
         best, bars = count.totals.max(axis=1), []
         for place, (name, colour) in enumerate(colours.items()):
             won, votes = name in count.elected, best.get(name, 0)
-            text = rounded(votes) + " ✓ elected" * won if name in best.index else "not standing"
+            text = rounded(votes) + " ✓" * won if name in best.index else "not standing"
             style = "bold" if name in changed else "normal"
             bars.append((place, name, votes, colour, 1 if won else 0.35, text, style))
         self._bars.data = columns(bars, _BAR)
         self._quota.data = {"x": [count.quota]}
-        self.figure.title.text = plain(f"{self._name}: {count.label}")
+        self.figure.title.text = plain(f"{self._name}: {count.label.replace(' rules', '')}")
         self.figure.x_range.end = end
 
 
 class OutcomesChart:
     def __init__(self, height: int = 300) -> None:
-        self._rows = Range1d(1, -0.6)
+        self._rows = Range1d(1, -1.5)
         self._before = _Side("Before", height, self._rows)
         self._after = _Side("After", height, self._rows)
         self.figure = row(self._before.figure, self._after.figure, sizing_mode="stretch_width")
@@ -81,6 +91,6 @@ class OutcomesChart:
         for side in (self._before, self._after):
             name_rows(side.figure.yaxis[0], range(len(colours)), surnames(list(colours)))
         self._rows.start = max(len(colours), 5) - 0.4
-        end = 1.75 * max(max(c.totals.max(axis=None), c.quota) for c in (before, after))
+        end = 1.55 * max(max(c.totals.max(axis=None), c.quota) for c in (before, after))
         self._before.draw(before, colours, what_if.unseated, end)
         self._after.draw(after, colours, what_if.seated, end)

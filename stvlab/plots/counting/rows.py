@@ -67,6 +67,9 @@ class Rows:
         )
         self.status = np.full(self.totals.shape, CONTINUING)
         self.status[:, : len(shown)] = [record.status[shown] for record in records]
+        if pooled:
+            others = np.flatnonzero(row_of[:-1] == len(shown))
+            self.status[[(r.status[others] == EXCLUDED).all() for r in records], -2] = EXCLUDED
         self.flows: list[list[tuple[int, int, float]]] = []
         for record in records:
             moved = np.zeros((self.size, self.size))

@@ -27,10 +27,10 @@ def reasons_html(stage: Stage) -> str:
     )
 
 
-def _cause(stage: Stage) -> str:
+def _cause(stage: Stage, short_names: dict[str, str]) -> str:
     if not stage.givers:
         return "first choices"
-    who = surnames(stage.givers, 10)[0] if len(stage.givers) == 1 else f"{len(stage.givers)}"
+    who = short_names[stage.givers[0]] if len(stage.givers) == 1 else f"{len(stage.givers)}"
     if stage.action == "exclusion":
         return f"{who} out"
     return f"{who} surplus" + "es" * (len(stage.givers) > 1)
@@ -42,7 +42,8 @@ def sheet_html(
     """A column for each stage in ``numbers``. Those after ``current`` are left blank."""
     words, records, ballots = count._words, count._records, count.ballots
     known = current or len(records)
-    places = min(words.decimals, 2)
+    units = count._units
+    places = min(words.decimals, 2) if (units % words.scale).any() else 0
 
     def spelt(units: int, sign: str = "") -> str:
         return f"{units / words.scale:{sign},.{places}f}".replace("-", "−")
@@ -58,17 +59,20 @@ def sheet_html(
             text = "out" if change else "–"
         if status == ELECTED:
             text = f"<b>{text}</b>"
-        if change and shift and (number == current or not words.decimals):
+        if change and shift and (number == current or not places):
             text = f"<span style='{_QUIET}'>{spelt(change, '+')}</span> {text}"
         tint = GREEN if status == ELECTED else BLUE if number == current else None
         return f"<td style='background:{tint}22'>{text}</td>" if tint else f"<td>{text}</td>"
 
+    short = dict(zip(ballots.candidates, surnames(ballots.candidates, 10), strict=True))
+    widths = {current: "width:125px;"} if places else {}  # room for the change beside the total
     heads = "".join(
-        f"<th scope='col'>{count.stages[n - 1].label}<br><span style='{_QUIET}'>"
-        f"{escape(_cause(count.stages[n - 1])) if n <= known else '&nbsp;'}</span></th>"
+        f"<th scope='col' style='{widths.get(n, '')}overflow:hidden'>{count.stages[n - 1].label}"
+        f"<br><span style='{_QUIET}'>"
+        f"{escape(_cause(count.stages[n - 1], short)) if n <= known else '&nbsp;'}</span></th>"
         for n in numbers
     )
-    units, colours, lines = count._units, colours_of(count), []
+    colours, lines = colours_of(count), []
     shown = leading(count, most)
     for c in shown:
         name, party = ballots.candidates[c], ballots.parties[c] if ballots.parties else ""

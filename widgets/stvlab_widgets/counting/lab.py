@@ -78,10 +78,11 @@ class CountLab(Lab):
         self._settings = RulesAndSeats(self.controls, count)
         self.controls.number("seed", "Seed", count.seed).tooltip = "Mixes papers and draws lots"
         self.controls.show_only(controls)
-        self.controls.widget.layout.flex = "none"
+        self.controls.widget.layout.flex = "0 1 auto"
         self._notes = Text(kind="note")
-        self._notes.layout = {"flex": "1 1 200px", "max_height": "52px", "overflow": "auto"}
-        top = row(self.controls.widget, self._notes, kind="controls")
+        self._notes.layout = {"flex": "1 1 200px", "max_height": "45px", "overflow": "auto"}
+        top = row(self.controls.widget, self._notes)
+        top.layout.grid_gap = "4px 16px"
 
         self.story = Text(kind="story")
         self.story.layout.height = "72px"

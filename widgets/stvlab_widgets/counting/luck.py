@@ -26,10 +26,12 @@ class LuckView(CountView):
         self.controls.choice("times", "Remixes", 200, {f"{n:,}": n for n in (50, 200, 500, 2000)})
         self.controls.widgets["times"].layout.width = "80px"
         self.verdict = Text(_IDEA)
-        self.verdict.layout = {"flex": "1 1 300px", "height": "44px", "overflow": "auto"}
+        self.verdict.layout = {"flex": "1 1 300px", "max_height": "45px", "overflow": "auto"}
         self._chart = LuckChart(HEIGHT - 52)
         self.pane = lab._pane(self._chart.figure)
-        self.widget = column(row(self.controls.widget, self.verdict, kind="controls"), self.pane)
+        top = row(self.controls.widget, self.verdict)
+        top.layout.grid_gap = "4px 16px"
+        self.widget = column(top, self.pane)
 
     def load(self, count: Count) -> None:
         self._remix()

@@ -28,8 +28,8 @@ class WhatIfView(CountView):
         controls.widgets["rules"].description = "Other rules"
         controls.widgets["seats"].description = "Other seats"
         labels = unique_labels(["(nobody)", *ballots.candidates], 40)
-        leaving = dict(zip(labels, [None, *ballots.candidates], strict=True))
-        controls.choice("withdraw", "Withdraw", None, leaving)
+        leaving = dict(zip(labels, ["", *ballots.candidates], strict=True))
+        controls.choice("withdraw", "Withdraw", "", leaving)
         block = max(round(ballots.total // 20, 1 - len(str(ballots.total // 20))), 1)
         papers = controls.number("papers", "Extra ballots (rank below)", block, 0, _MOST_ADDED)
         papers.layout.width = "165px"
@@ -56,7 +56,7 @@ class WhatIfView(CountView):
         count = self.lab.result
         settings = self._settings.read()
         changes = {name: value for name, value in settings.items() if value != getattr(count, name)}
-        if self.controls["withdraw"] is not None:
+        if self.controls["withdraw"]:
             changes["withdraw"] = [self.controls["withdraw"]]
         if self.builder.ranking and self.controls["papers"]:
             changes["add"] = {tuple(self.builder.ranking): self.controls["papers"]}

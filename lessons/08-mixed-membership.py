@@ -272,9 +272,9 @@ stated("nearly all its support to Fianna Fáil's three", shares.max() > 0.95 and
 stated("Another is led by Daly", list(others.idxmax(axis=1)) == ["Clare Daly", "Nora Owen"])
 stated("Owen of Fine Gael", party["Nora Owen"])
 stated("Both of those like Sargent", others["Trevor Sargent"].min() > 0.15)
-estimate, lower, upper = voter.intervals().loc[shares.idxmax()]
+estimate, low, high = voter.intervals().loc[shares.idxmax()]
 stated("A little over half", 0.5 < estimate < 0.6)
-stated("more than two thirds of the scale", upper - lower > 2 / 3)
+stated("more than two thirds of the scale", high - low > 2 / 3)
 stated("Why does nobody reach a corner?", fit.memberships.max(axis=None) < 0.95)
 stated("The three rows are much the same", np.ptp(averages, axis=0).max() < 0.12)
 stated("Now the profiles differ", np.ptp(small.support.to_numpy(), axis=0).max() > 0.2)

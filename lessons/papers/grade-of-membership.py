@@ -160,9 +160,7 @@ stated(
 stated("led by Roche", support.loc[profile["Roche"]].idxmax())
 stated("still gives McAleese some support", support.loc[profile["Roche"], "McAleese"] > 0.1)
 stated("less extreme", support.max(axis=None) < 0.95)
-stated(
-    "their intervals are wide", (fit.intervals()["upper"] - fit.intervals()["lower"]).max() > 0.2
-)
+stated("their intervals are wide", (fit.intervals()["high"] - fit.intervals()["low"]).max() > 0.2)
 theirs, found = (memberships.xs(source, level=1) for source in ("thesis", "ours"))
 stated(
     "the largest membership is the thesis's",

@@ -85,8 +85,8 @@ def posterior_intervals(draws: Array, level: object, index: pd.Index) -> pd.Data
     if not (isinstance(level, float) and 0 < level < 1):
         raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
     flat = draws.reshape(len(draws), -1)
-    lower, upper = np.quantile(flat, [(1 - level) / 2, (1 + level) / 2], axis=0)
-    return pd.DataFrame({"estimate": flat.mean(axis=0), "lower": lower, "upper": upper}, index)
+    low, high = np.quantile(flat, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    return pd.DataFrame({"estimate": flat.mean(axis=0), "low": low, "high": high}, index)
 
 
 def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) -> str:

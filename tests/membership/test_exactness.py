@@ -113,5 +113,5 @@ def test_a_move_of_the_supports_keeps_their_posterior(sampler, wrong, prior, mon
 
 def test_two_candidates_and_one_profile_give_the_beta_posterior():
     fit = sl.GradeOfMembership(1).fit(election(["AB", "B"], [7, 2], "AB"), chains=1, warmup=10)
-    low, high = fit.intervals(0.8).loc[(1, "A"), ["lower", "upper"]]
+    low, high = fit.intervals(0.8).loc[(1, "A"), ["low", "high"]]
     assert [low, high] == pytest.approx(stats.beta.interval(0.8, 7.5, 2.5), abs=0.02)

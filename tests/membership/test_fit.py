@@ -36,8 +36,8 @@ def test_known_supports_are_recovered(fit):
     assert np.abs(fit.support.to_numpy() - TRUTH).max() < 0.05
     assert np.abs((fit.support - TRUTH) / fit.standard_errors).max(axis=None) < 4
     wide, narrow = fit.intervals(), fit.intervals(0.5)
-    assert ((wide["lower"] < TRUTH.ravel()) & (TRUTH.ravel() < wide["upper"])).sum() >= 15
-    assert (wide["lower"] < narrow["lower"]).all()
+    assert ((wide["low"] < TRUTH.ravel()) & (TRUTH.ravel() < wide["high"])).sum() >= 15
+    assert (wide["low"] < narrow["low"]).all()
     assert list(fit.diagnostics.columns) == ["r_hat", "ess"]
 
 

@@ -170,7 +170,8 @@ sw.MixtureLab(benter, controls=["damping"], views=["damping", "mm"])
 # 4. The free curve turns up a little at the end. Set **Damping** to *Never rising*. That costs less
 #    than one unit of log-likelihood, so the upturn is no more than noise.
 # 5. Set **Damping** back to *Free*, open the **MM** tab, and press **Play**. The minorizer of the
-#    original papers is a narrow spike, so its steps are tiny: it needs hundreds. Switch **Minorizer** to
+#    original papers is a narrow spike, so its steps are tiny: it needs hundreds, so raise the
+#    **Speed**. Switch **Minorizer** to
 #    *Newton-like*, which hugs the curve and needs fewer than ten. Both are safe, but only one is quick.
 #
 # ## A misreading: the curve measures how much voters care

@@ -25,7 +25,7 @@ def test_the_blocs_converge_and_restart(jupyter):
     summit = pytest.approx(-399887.4, abs=0.1)
     notebook.until(lambda: notebook.drawn("climb", "loglik")[-1] == summit)
     notebook.reload()
-    assert notebook.drawn("climb", "loglik")[-1] == summit
+    notebook.until(lambda: notebook.drawn("climb", "loglik")[-1] == summit)
     assert not notebook.errors()
 
 

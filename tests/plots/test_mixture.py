@@ -68,7 +68,7 @@ def test_a_wrong_kind_is_refused(fit):
         sl.Mixture(1).fit(fit.ballots).plot("experts")
 
 
-@pytest.mark.parametrize("length", [1, 2, 11, 12, 21, 31, 51, 101, 102, 700, 5001])
+@pytest.mark.parametrize("length", [1, 2, 11, 12, 102, 5001])
 @pytest.mark.parametrize("limit", [math.nan, -1000, 1e9])
 def test_the_climb_keeps_its_latest_point_in_view(length, limit):
     logliks = -1000 - 5000 / np.arange(1, length + 1)

@@ -67,27 +67,22 @@ def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
     assert "Kennedy, Wright and Glennon" in view(lab).story.text
 
 
-@pytest.mark.parametrize(
-    "change",
-    [{"components": 3}, {"noise": True}, {"seed": 1}, {"gating": "age"}]
-    + [{"damping": kind} for kind in ("none", "monotone", "pinned")],
-    ids=str,
-)
-def test_each_control_restarts_another_climb(poll, change, unsent):
+def test_each_control_restarts_another_climb(poll, unsent):
     # Damping that dips and recovers, so that every constraint bites.
     ballots = Blocs([50, 25, 15, 7, 3], damping=[1, 0.2, 1]).simulate(poll.total, length=4)
     ballots = replace(ballots, covariates=poll.covariates)
     lab = MixtureLab(ballots, components=2, seed=3, views="blocs")
-    for _ in range(3):
-        lab.player.step()
-    before = lab.result
-    set_to(lab.controls, **change)
-    assert lab.player.track.number == 0
-    for _ in range(3):
-        lab.player.step()
-    assert (lab.result.model, lab.result.seed) != (before.model, before.seed)
-    assert lab.result.loglik != before.loglik
-    reproduced(lab, ballots=ballots)
+    changes = [{}, {"components": 3}, {"noise": True}, {"seed": 1}, {"gating": "age"}]
+    changes += [{"damping": kind} for kind in ("none", "monotone", "pinned")]
+    logliks = set()
+    for change in changes:
+        set_to(lab.controls, **change)
+        assert lab.player.track.number == 0
+        for _ in range(3):
+            lab.player.step()
+        logliks.add(lab.result.loglik)
+        reproduced(lab, ballots=ballots)
+    assert len(logliks) == len(changes)
 
 
 @pytest.mark.parametrize("name", VIEWS)
@@ -267,7 +262,7 @@ def test_a_saved_fit_opens_as_it_was(poll, tmp_path, unsent):
     [[["A"], ["B"], ["A"]], [AWKWARD_NAMES, AWKWARD_NAMES[::-1], AWKWARD_NAMES[2:4]]],
     ids=["single choices", "awkward names"],
 )
-def test_every_view_copes_with_a_few_odd_ballots(rankings):
+def test_every_view_copes_with_a_few_odd_ballots(rankings, unsent):
     ballots = sl.Ballots.from_rankings(rankings, covariates=pd.DataFrame({"x": [1, 2, 4]}))
     lab = MixtureLab(ballots, components=2, noise=True, starts=1)
     for name in VIEWS:

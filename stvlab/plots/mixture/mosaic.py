@@ -169,7 +169,7 @@ def favourites(blocs: Blocs, bloc: int) -> str:
 
 def _label(name: str, share: float, column_pixels: int) -> str:
     height = share * column_pixels
-    stacked = [f"{name}\n{share:.0%}"] if height > 2.3 * _PIXELS_A_LINE else []
+    stacked = [f"{name}\n{share:.0%}"] if height > 2.7 * _PIXELS_A_LINE else []
     upright = [UPRIGHT + name] if height > _PIXELS_A_LETTER * len(name) else []
     cut = [shortened(name, letters) for letters in (11, 6, 4) if letters < len(name)]
     return wordings(f"{name} {share:.0%}", *stacked, name, *upright, *cut)

@@ -81,7 +81,7 @@ def test_what_if_shows_both_outcomes():
     assert "Clare Daly gains a seat" in view.verdict.html
     view.controls.widgets["withdraw"].value = "Trevor Sargent"
     assert drawn(view, "after", "text")[0] == "not standing"
-    assert "elected" in drawn(view, "before", "text")[0]
+    assert drawn(view, "before", "text")[0] == "9,785 ✓"
     lab.controls.widgets["rules"].value = "irv"
     assert view.what_if.after.label == lab.result.label
     lab.controls.widgets["rules"].value = "irish"

@@ -33,7 +33,7 @@ _REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 _CLIMBING_SHARE = 1 / 4
 # With fewer ballots the candidates stray far from any anchor, so voters also take a plain step.
 _FEW_BALLOTS = 2000
-_SPIN = 0.08
+_SPIN = 0.2
 
 
 class Point(NamedTuple):
@@ -204,7 +204,7 @@ class FastSampler(MapSampler):
                 there = self.point(anchor, moved, offsets)
                 momentum = momentum + np.tan(angle / 2) * (there.gradient @ scales)
             gain = there.log_density - here.log_density
-            log_ratio = gain - (momentum @ momentum - first @ first) / 2
+            log_ratio = gain - float(momentum @ momentum - first @ first) / 2
         if climbing:
             # Far from the posterior, a step can be well worth taking and yet hard to reverse.
             log_ratio = max(log_ratio, gain)

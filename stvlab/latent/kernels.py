@@ -36,7 +36,7 @@ def exp_of_negative(x: float) -> float:
     even = 1 / 24 + square * (1 / 720 + square * (1 / 40320 + square * (1 / 3628800)))
     odd = 1 / 120 + square * (1 / 5040 + square * (1 / 362880))
     series = 1 + square * (1 / 2 + square * even) + r * (1 + square * (1 / 6 + square * odd))
-    return series * _float_from_bits((np.int64(twos) + 1023) << 52)  # type: ignore[no-any-return]
+    return series * _float_from_bits((np.int64(twos) + 1023) << 52)
 
 
 @vector_kernel

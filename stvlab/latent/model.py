@@ -1,6 +1,6 @@
 """The latent space model: its options, and the ways to fit it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
@@ -18,7 +18,7 @@ from stvlab.latent.grid import FINE, GridPosterior, sketch
 from stvlab.latent.maps import LatentMode
 from stvlab.latent.proposals import Proposal, single_proposals
 from stvlab.latent.sampling import MapSampler
-from stvlab.latent.series import MapSeries, checked_polls
+from stvlab.latent.series import MapSeries, PollFit, checked_polls
 from stvlab.latent.steps import MapSteps
 from stvlab.saving import savable
 
@@ -183,7 +183,7 @@ class LatentSpace:
             except InputError as error:
                 raise InputError(f"Poll {label!r}: {error}") from error
         sampled = partial(self.fit, draws=draws, chains=chains, warmup=warmup, seed=seed)
-        job = partial(self.mode, seed=seed) if mode_only else sampled
+        job: Callable[[Ballots], PollFit] = partial(self.mode, seed=seed) if mode_only else sampled
         fits = run_jobs(job, list(polls.values()), progress=progress, label="Mapping the polls")
         return MapSeries.aligned(dict(zip(polls, fits, strict=True)))
 

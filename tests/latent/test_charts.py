@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import stvlab as sl
+from stvlab.plots.latent.map import MapChart
 from stvlab.plots.latent.placement import LabelPlacer
+from stvlab.plots.latent.scene import Scene
 from tests.environment import AWKWARD_NAMES
 from tests.latent.twins import true_map
 
@@ -44,3 +46,14 @@ def test_every_plot_is_drawn_and_names_stay_text(dimensions, valence):
     np.testing.assert_allclose(shares, fit.variance_explained)
     assert "$$" not in fit.plot("trace").figure.title.text
     assert AWKWARD_NAMES[0] not in fit._repr_html_()
+
+
+def test_the_frame_widens_for_a_candidate_who_settles_outside_it():
+    chart = MapChart(true_map())
+    far = 3 * true_map().positions.to_numpy()
+    before = chart.corners.copy()
+    chart.draw(Scene(far))
+    np.testing.assert_array_equal(chart.corners, before)
+    chart.draw(Scene(far, settled=True))
+    assert all(chart.holds(*point) for point in far)
+    assert chart.figure.x_range.end == chart.corners[1, 0]

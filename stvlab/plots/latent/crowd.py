@@ -12,7 +12,6 @@ from stvlab.plots.colours import GREY
 
 _CELLS = 72
 _LEVELS = (0.05, 0.15, 0.32, 0.55, 0.8)
-_BORDER_SLOPE = 25
 _SMALLEST_OUTLINE = 9  # points; each outline costs a frame the same to send, however small
 _FEWEST_FOR_CONTOURS = 40
 _HILL_HEIGHT = 0.45  # of the frame
@@ -47,7 +46,10 @@ class Crowd:
         else:
             self._draw_contours(points[picked], first_choices[picked], focus is not None)
 
-        data = {"x": points[:, 0].astype(np.float32), "y": points[:, 1].astype(np.float32)}
+        data: dict[str, object] = {
+            "x": points[:, 0].astype(np.float32),
+            "y": points[:, 1].astype(np.float32),
+        }
         # Colours are most of a frame's bytes, so send them only when they change.
         styled = self._styled
         if styled is None or styled[0] != focus or not np.array_equal(styled[1], first_choices):
@@ -81,9 +83,8 @@ class Crowd:
             for leader in np.unique(own.argmax(axis=0)):
                 # The lead passes through zero at a border, which keeps the border smooth.
                 rivals = np.where(own[leader] == own.max(axis=0), runner_up, own.max(axis=0))
-                field = np.minimum(whole, whole + _BORDER_SLOPE * (own[leader] - rivals))
-                for outline in _outlines(x, y, field):
-                    row = (*outline, 0.1 if focused else 0.085, self._tints[present[leader]])
+                for outline in _outlines(x, y, whole, own[leader] - rivals):
+                    row = (*outline, 0.1, self._tints[present[leader]])
                     for column, item in zip(("xs", "ys", "alpha", "colour"), row, strict=True):
                         data[column].append(item)
         self._bands.data = data
@@ -110,11 +111,13 @@ class Crowd:
         return float(np.ptp(self._corners[:, 0]) / _CELLS)
 
 
-def _outlines(x: Array, y: Array, field: Array) -> Iterator[Array]:
-    """``(2, points)`` round each region above each level. Drawn over one another, they add up."""
-    contours = contour_generator(x, y, field, fill_type="OuterOffset")
+def _outlines(x: Array, y: Array, density: Array, lead: Array) -> Iterator[Array]:
+    """``(2, points)`` round where there is a lead, above each level. Overlaid, they add up."""
     for level in _LEVELS:
-        for points, offsets in zip(*contours.filled(level, 2), strict=True):
-            # Only the outer boundary: a hole is some other colour's island, and is drawn on top.
+        contours = contour_generator(
+            x, y, np.minimum(density - level, lead), fill_type="OuterOffset"
+        )
+        for points, offsets in zip(*contours.filled(0, 2), strict=True):
+            # Only the outer boundary: a hole is some other colour's island, which shares it.
             if offsets[1] > _SMALLEST_OUTLINE:
                 yield points[: offsets[1]].T.astype(np.float32, order="C")

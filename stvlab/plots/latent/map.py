@@ -17,14 +17,16 @@ from stvlab.plots.latent.placement import LabelPlacer
 from stvlab.plots.latent.scene import Scene, candidate_points
 
 # In pixels.
-_MARGIN, _REACH_OF_A_TAP, _SHORTEST_LEADER = np.array([66, 34]), 12, 13
+_MARGIN, _REACH_OF_A_TAP, _SHORTEST_LEADER = np.array([66, 42]), 12, 13
 # The frame's half height holds this many prior standard deviations of the voters.
 _VOTER_SPAN = 1.85
+# Past this many, trails are left out and ellipses are faint, or the names would drown in them.
+_MANY_CANDIDATES = 20
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 33))
 
 
 class MapChart:
-    """The frame has a fixed size and range, so that labels can be kept apart to the pixel.
+    """The frame has a fixed size and a known range, so that labels can be kept apart to the pixel.
 
     Voters spread several times wider than candidates, and are drawn `shrink` times nearer to the
     origin. ``like`` gives the names and colours, and ``cover`` the points that must fit, if they
@@ -45,7 +47,7 @@ class MapChart:
         name: str = "map",
     ) -> None:
         ballots, self._line = like.ballots, like.model.dimensions == 1
-        self._size = np.array(size)
+        self._size, self._crowded = np.array(size), len(ballots.candidates) > _MANY_CANDIDATES
         cover = candidate_points(like, dimensions) if cover is None else cover
         if turning and not self._line:
             cover = np.full((1, 2), np.linalg.norm(like.positions, axis=1).max() * 0.9)
@@ -79,6 +81,7 @@ class MapChart:
 
     def draw(self, scene: Scene, focus: int | None = None) -> None:
         """Show a scene, picking out the candidate ``focus`` and their voters."""
+        self.widen_for(scene)
         if scene.voters is not None and scene.first_choices is not None:
             self.dots = self._crowd.draw(scene.voters / self.shrink, scene.first_choices, focus)
             scale = f" at 1/{self.shrink} scale" * (self.shrink > 1)
@@ -86,7 +89,7 @@ class MapChart:
                 f"{self._x_label}  ·  small dots: {len(self.dots):,} voters{scale}, "
                 "coloured by first choice"
             )
-        self._draw_trails(scene.trails)
+        self._draw_trails(None if self._crowded else scene.trails)
         self._draw_ellipses(scene)
 
         self._points = np.clip(self._pixels(scene.candidates), 0, self._size)
@@ -97,8 +100,18 @@ class MapChart:
         leaders = np.where(far[:, None], edges, np.nan)
         columns = np.hstack([self._units(p) for p in (self._points, self._centres, leaders)])
         names = ("x", "y", "label_x", "label_y", "edge_x", "edge_y")
-        sizes = np.where(np.arange(len(columns)) == focus, 16, 12 if len(columns) < 25 else 9)
+        sizes = np.where(np.arange(len(columns)) == focus, 16, 9 if self._crowded else 12)
         self._candidates.data.update(dict(zip(names, columns.T.copy(), strict=True)), size=sizes)
+
+    def widen_for(self, scene: Scene) -> None:
+        """Zoom out if a settled candidate is out of sight, as the range began from a rough map."""
+        middle, half = self.corners.mean(axis=0), np.ptp(self.corners, axis=0) / 2
+        if scene.settled and (reach := (np.abs(scene.candidates - middle) / half).max()) > 0.98:
+            self.corners[:] = middle + np.outer([-1, 1], 1.12 * reach * half)
+            for axis, ends in zip(
+                (self.figure.x_range, self.figure.y_range), self.corners.T, strict=True
+            ):
+                axis.update(start=ends[0], end=ends[1])
 
     def mark(self, point: Array | None, covariance: Array | None = None) -> None:
         """Flag a place on the page, with its 50% and 95% regions if it has a ``covariance``."""
@@ -161,7 +174,7 @@ class MapChart:
             return np.asarray(middle + np.outer([-0.5, 0.5], self._size * units.max()))
         # Candidates stand mostly above the hill of voters.
         low, high = cover[:, 1].min(), cover[:, 1].max()
-        below = 0.75 if voters else 0.15
+        below = 1.05 if voters else 0.15
         span, across = high - low or 1.0, units[0] * self._size[0] / 2
         return np.column_stack(
             [middle[0] + np.array([-across, across]), [low - below * span, high + 0.25 * span]]
@@ -208,7 +221,13 @@ class MapChart:
         chart = self.figure
         self._ellipses = _source("xs", "ys", "colour", name=f"{name} ellipses")
         chart.patches(
-            "xs", "ys", source=self._ellipses, color="colour", fill_alpha=0.14, line_width=1.3
+            "xs",
+            "ys",
+            source=self._ellipses,
+            color="colour",
+            line_width=1.3,
+            fill_alpha=0.03 if self._crowded else 0.14,
+            line_alpha=0.3 if self._crowded else 1,
         )
         self._trails = _source("xs", "ys", "colour")
         chart.multi_line("xs", "ys", source=self._trails, color="colour", alpha=0.6, line_width=1.2)

@@ -12,6 +12,7 @@ from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MOST_VOTERS_SHOWN, MapStep
 
 _TRAIL_SWEEPS = 12
+_SWEEPS_TO_SETTLE = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Scene:
         ``(voters, 2)``, or ``(voters, 1)`` on a line, and whom each ranked first.
     trails
         ``(chains, sweeps, candidates, 2)``: the chains' latest draws.
+    settled
+        Whether the candidates are there to stay, so that a frame should widen to hold them.
     """
 
     candidates: Array
@@ -33,6 +36,7 @@ class Scene:
     voters: Array | None = None
     first_choices: Array | None = None
     trails: Array | None = None
+    settled: bool = False
 
 
 def flattened(positions: Array, valence: Array, dimensions: Sequence[int]) -> Array:
@@ -73,5 +77,6 @@ def scene_of_step(step: MapStep, dimensions: Sequence[int], aligned: bool = True
         covariances(draws) if aligned and step.number > 2 else None,
         voters[:, plane(dimensions, voters.shape[1])],
         step.first_choices,
-        trails if aligned else points(slice(-5 * _TRAIL_SWEEPS, None)),
+        trails if aligned else points(slice(-2 * _TRAIL_SWEEPS, None)),
+        settled=step.number >= _SWEEPS_TO_SETTLE,
     )

@@ -30,8 +30,9 @@ class CampaignView(SideShow[str]):
 
         def labels() -> list[str]:
             if found[0] is None or found[0].model != session.model:
-                options = {"mode_only": True, "seed": session.seed, "progress": False}
-                found[0] = session.model.fit_series(polls, **options)
+                found[0] = session.model.fit_series(
+                    polls, mode_only=True, seed=session.seed, progress=False
+                )
             return list(polls)
 
         def build() -> None:

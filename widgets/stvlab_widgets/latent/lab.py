@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import stvlab as sl
 from stvlab.arguments import checked_seed, whole_number
@@ -37,7 +38,7 @@ _SAMPLES = (30_000, 10_000, 3000, 1000, 300, 100)
 _STEPS = (0.001, 0.005, 0.02, 0.1, 0.5)
 # Past this many ballots a sweep is too slow to watch, so the lab starts on a sample.
 _MOST_LIVE = 100_000
-_VIEWS = {
+_VIEWS: dict[str, tuple[str, Any]] = {
     "campaign": ("Campaign", CampaignView),
     "map": ("Map", MapView),
     "ballot": ("Your ballot", BallotView),

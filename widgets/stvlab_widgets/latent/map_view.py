@@ -117,8 +117,9 @@ class MapView:
             )
         if snapshot.warming_up:
             return (
-                "Warming up. Tails are the chains’ latest draws. Each ellipse holds 95% of a "
-                "candidate’s recent draws, and tightens as the chains forget their starts."
+                "Warming up. Shading shows the density of voters, in the colour that leads there. "
+                "Each ellipse holds 95% of a candidate’s recent draws, and tightens as the chains "
+                "forget their starts."
             )
         return (
             "Candidates stand together when the same voters rank them highly. Shading shows the "

@@ -92,7 +92,10 @@ class MoveView:
             self._scene = self._session.scene(snapshot, self._lab.dimensions)
         who, moved = self.controls["who"], self.moved
         homes, points = (candidate_points(m, self._lab.dimensions) for m in (self._fitted, moved))
-        self.chart.draw(replace(self._scene, candidates=points, covariances=None, trails=None))
+        self.chart.widen_for(self._scene)
+        self.chart.draw(
+            replace(self._scene, candidates=points, covariances=None, trails=None, settled=False)
+        )
         self.chart.arrows(homes[[who]], points[[who]], [self.chart.colours[who]])
         # While the chains play, let each recount finish; a user's change replaces it at once.
         asked = (who, self.controls["seats"], *self._change)

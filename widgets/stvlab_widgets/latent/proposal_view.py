@@ -72,7 +72,7 @@ class ProposalView(SideShow[Proposal]):
         tune = "The random walk moves each voter in turn, then each candidate."
         if session.model.sampler == "fast":
             tune = (
-                "The fast sampler offers each voter a fresh place that suits their ballot, and then "
+                "The fast sampler offers each voter a fresh place that suits their ballot, then "
                 "moves the whole map at once. Its ratios also allow for how places are offered."
             )
         note = Text(f"Slow motion, on just {few.total} of the ballots. {tune}", kind="note")

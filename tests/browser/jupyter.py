@@ -170,8 +170,13 @@ class Notebook:
     def __init__(self, page):
         self.page = page
         self._problems = []
-        page.on("pageerror", lambda error: self._problems.append(f"JavaScript: {error}"))
+        page.on("pageerror", self._note)
         page.on("dialog", self._dismiss)
+
+    def _note(self, error):
+        # anywidget's complaint about a slow page, which the labs outlive: see scripted.js.
+        if "Failed to initialize model" not in str(error):
+            self._problems.append(f"JavaScript: {error}")
 
     def _dismiss(self, dialog):
         if dialog.type != "beforeunload":

@@ -91,3 +91,19 @@ def test_pointer_theme_names_and_downloads(jupyter):
     notebook.press("Show the Python")
     expect(page.locator(".stv-code")).to_have_text("slope = 1")
     assert not notebook.errors()
+
+
+def test_a_lab_works_on_a_page_too_slow_for_anywidget(jupyter):
+    notebook = jupyter.run("1")
+    notebook.page.evaluate(
+        """source => {
+        const timeout = AbortSignal.timeout.bind(AbortSignal)
+        AbortSignal.timeout = ms => timeout(ms === 2000 ? 0 : ms)
+        const notebook = jupyterapp.shell.currentWidget.content
+        notebook.widgets[0].model.sharedModel.setSource(source)
+    }""",
+        IMPORT + "\nToyLab(last=10)",
+    )
+    notebook.run_all()
+    notebook.press("Play")
+    notebook.until(lambda: len(notebook.drawn("line", "y")) == 11)

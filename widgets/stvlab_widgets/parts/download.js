@@ -1,5 +1,5 @@
 // Saves the bytes that the kernel sends as a file.
-function initialize({ model }) {
+function render({ model }) {
   model.on("msg:custom", ({ name }, [content]) => {
     const link = document.createElement("a")
     link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }))
@@ -8,5 +8,3 @@ function initialize({ model }) {
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
   })
 }
-
-export default { initialize, render() {} }

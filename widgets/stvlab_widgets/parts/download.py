@@ -1,18 +1,17 @@
 """A button that saves a file on the user's own computer, also from Binder or Voilà."""
 
 from collections.abc import Callable
-from pathlib import Path
 
-import anywidget
 import ipywidgets as widgets
 
 from stvlab_widgets.parts.controls import button
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import row
+from stvlab_widgets.parts.scripted import Scripted, script
 
 
-class _Courier(anywidget.AnyWidget):
-    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+class _Courier(Scripted):
+    _esm = script(__file__)
 
 
 def download_button(

@@ -10,5 +10,3 @@ function render({ model, el }) {
     model.send({ kind: "removed" })
   }
 }
-
-export default { render }

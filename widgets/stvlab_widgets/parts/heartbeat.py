@@ -2,15 +2,14 @@
 
 import time
 from collections.abc import Callable
-from pathlib import Path
 
-import anywidget
+from stvlab_widgets.parts.scripted import Scripted, script
 
 _PATIENCE_SECONDS = 8
 
 
-class Heartbeat(anywidget.AnyWidget):
-    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+class Heartbeat(Scripted):
+    _esm = script(__file__)
 
     def __init__(self, on_removed: Callable[[], None]) -> None:
         super().__init__(layout={"display": "none"})

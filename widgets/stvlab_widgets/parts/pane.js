@@ -46,6 +46,7 @@ function render({ model, el }) {
   }
 
   async function rebuild() {
+    if (!model.get("_snapshot")) return
     const snapshot = themed(model.get("_snapshot"), model, el)
     el.style.minHeight = `${el.offsetHeight}px`
     clear()
@@ -57,7 +58,7 @@ function render({ model, el }) {
     revision = snapshot.revision
   }
 
-  const askIfStale = () => model.send({ kind: "showing", revision })
+  const askIfStale = () => model.send({ kind: "showing", revision: revision ?? -1 })
   const onSnapshot = () => inTurn(rebuild)
   const onPatch = (message) =>
     inTurn(() => {
@@ -84,5 +85,3 @@ function render({ model, el }) {
     inTurn(clear)
   }
 }
-
-export default { render }

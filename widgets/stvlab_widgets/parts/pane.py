@@ -19,6 +19,7 @@ from IPython.display import display
 
 from stvlab.plots.canvas import Plot
 from stvlab.plots.colours import INK, PAPER
+from stvlab_widgets.parts.scripted import Scripted, script
 
 _HERE = Path(__file__).parent
 _REPORT = """cb_obj.origin.document.stvReport?.(
@@ -46,13 +47,13 @@ def ensure_runtime() -> None:
         _send_runtime()
 
 
-class Pane(anywidget.AnyWidget):
+class Pane(Scripted):
     """Shows a Bokeh layout. Changes to it wait until `flush`, which a `Lab` calls for you.
 
     Only core BokehJS is loaded: no Bokeh widgets, tables, WebGL or MathJax.
     """
 
-    _esm = (_HERE / "pane.js").read_text("utf-8")
+    _esm = script(__file__)
     # The document travels as state, so it is drawn even while a later cell keeps the kernel busy.
     _snapshot = traitlets.Unicode().tag(sync=True)
     _theme = traitlets.Dict({INK: "--jp-ui-font-color1", PAPER: "--jp-layout-color1"}).tag(
@@ -71,7 +72,7 @@ class Pane(anywidget.AnyWidget):
         self._pointer_handlers: list[Callable[[str, float, float], None]] = []
         self._document.on_change(lambda change: self._changes.append(change))
         self.show(figure)
-        super().__init__(_snapshot=self._whole_document(), layout={"width": "100%"})
+        super().__init__(layout={"width": "100%"})
         self.on_msg(lambda _, message, buffers: self._receive(message))
 
     def show(self, figure: LayoutDOM) -> None:
@@ -139,6 +140,7 @@ class _StillPane(Pane):
 
     def __init__(self, plot: Plot) -> None:
         super().__init__(plot.figure)
+        self.flush()
         self.release()
 
     def _receive(self, message: dict[str, Any]) -> None:

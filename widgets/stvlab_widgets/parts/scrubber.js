@@ -29,5 +29,3 @@ function render({ model, el }) {
   model.on("change:last", follow)
   follow()
 }
-
-export default { render }

@@ -5,14 +5,14 @@ told from a user's drag.
 """
 
 from collections.abc import Callable
-from pathlib import Path
 
-import anywidget
 import traitlets
 
+from stvlab_widgets.parts.scripted import Scripted, script
 
-class Scrubber(anywidget.AnyWidget):
-    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+
+class Scrubber(Scripted):
+    _esm = script(__file__)
     label = traitlets.Unicode().tag(sync=True)
     position = traitlets.Int().tag(sync=True)
     last = traitlets.Int().tag(sync=True)

@@ -26,5 +26,3 @@ function render({ model, el }) {
     if (!piece || start + PIECE_BYTES >= file.size) file = null
   })
 }
-
-export default { render }

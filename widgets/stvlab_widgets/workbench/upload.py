@@ -1,19 +1,17 @@
 """A button that brings a file from the user's computer into memory."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
-
-import anywidget
 
 from stvlab.errors import InputError
 from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts.scripted import Scripted, script
 
 MAX_UPLOAD_BYTES = 200 * 2**20
 
 
-class Upload(anywidget.AnyWidget):
-    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+class Upload(Scripted):
+    _esm = script(__file__)
 
     def __init__(self, lab: Lab, on_file: Callable[[str, bytes], None]) -> None:
         super().__init__()

@@ -55,7 +55,9 @@ def parse_numbers(column: pd.Series, source: str, *, whole: bool = False) -> pd.
     if marked and not any(misfits.values()):
         if whole:
             fractional = any("." in texts[n] and not texts[n].endswith(".000") for n in marked)
-            mark = "," if fractional else "."
+            # Semicolons go with a decimal comma, so there 4.000 is four thousand.
+            grouped = column.attrs.get("delimiter") == ";" and "." in texts[marked[0]]
+            mark = "," if fractional or grouped else "."
         elif column.attrs.get("delimiter") == ";":
             raise refuse(
                 marked[0],

@@ -149,3 +149,9 @@ def test_a_bad_number_is_placed(cell):
 def test_three_decimals_in_a_semicolon_file_are_not_guessed():
     with pytest.raises(InputError, match="decimal mark or a thousands"):
         parse_numbers(read_frame(upload("a;b\nx;1.234\ny;5\n"))["b"], "f")
+
+
+def test_round_thousands_in_a_semicolon_file_are_thousands(tmp_path):
+    (tmp_path / "seats.csv").write_text("Seat;Electorate\nNorth;4.000\nSouth;10.000\n")
+    column = read_frame(tmp_path / "seats.csv")["Electorate"]
+    assert list(parse_numbers(column, "seats.csv", whole=True)) == [4000, 10000]

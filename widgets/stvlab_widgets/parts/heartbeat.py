@@ -6,6 +6,9 @@ from collections.abc import Callable
 from stvlab_widgets.parts.scripted import Scripted, script
 
 _PATIENCE_SECONDS = 8
+# Each answer makes JupyterLab redraw its kernel indicators, so most frames go unanswered.
+_SECONDS_BETWEEN_BEATS = 0.4
+_SECONDS_OF_GRACE = 0.12
 
 
 class Heartbeat(Scripted):
@@ -15,24 +18,32 @@ class Heartbeat(Scripted):
         super().__init__(layout={"display": "none"})
         self._on_removed = on_removed
         self._unanswered_since: float | None = None
+        self._last_beat = 0.0
         self.on_msg(lambda _, message, buffers: self._receive(message["kind"]))
 
     def beat(self) -> None:
         """Mark the end of a frame. The page answers once it has painted all that came before."""
-        self._unanswered_since = time.monotonic()
-        self.send({})
+        now = time.monotonic()
+        if self._unanswered_since is None and now - self._last_beat >= _SECONDS_BETWEEN_BEATS:
+            self._unanswered_since = self._last_beat = now
+            self.send({})
 
     def forget(self) -> None:
         self._unanswered_since = None
 
     @property
     def ready(self) -> bool:
-        return self._unanswered_since is None
+        """Whether the page is keeping up, and so can take another frame."""
+        return self._silence < _SECONDS_OF_GRACE
 
     @property
     def abandoned(self) -> bool:
+        return self._silence > _PATIENCE_SECONDS
+
+    @property
+    def _silence(self) -> float:
         since = self._unanswered_since
-        return since is not None and time.monotonic() - since > _PATIENCE_SECONDS
+        return 0.0 if since is None else time.monotonic() - since
 
     def _receive(self, kind: str) -> None:
         self.forget()

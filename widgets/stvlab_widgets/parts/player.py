@@ -20,7 +20,7 @@ FULL_SPEED = math.inf
 
 # Short, so that Pause answers promptly.
 _CHUNK_SECONDS = 0.04
-_FRAME_SECONDS = 0.04
+_FRAME_SECONDS = 0.055
 _NAP_SECONDS = 0.005
 _MOST_STEPS_A_CHUNK = 500
 

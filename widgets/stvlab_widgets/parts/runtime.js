@@ -21,6 +21,9 @@ export default {
     if (theirs) globalThis.Bokeh = theirs
     else delete globalThis.Bokeh
     ours.set_log_level("warn")
+    // Bokeh asks the page's CSS about every colour and font it paints, which takes a third of a
+    // frame's script time. The panes set their theme in the document instead.
+    ours.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
     shared.provide(ours)
   },
 }

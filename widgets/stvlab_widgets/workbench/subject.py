@@ -53,6 +53,9 @@ def subject_of(given: Any, call: str | None = None, name: str = "") -> Subject:
     if kind := _KINDS.get(type(given).__name__):
         call = call or (None if kind == "polls" else loading_call(given))
         return Subject(kind, given, name or getattr(given, "title", "") or f"Your {kind}", call)
+    if type(given).__name__ == "MapSeries":
+        polls = {label: fit.ballots for label, fit in given.fits.items()}
+        return Subject("polls", polls, name or "Your maps", None, fit=given)
     for kind in _KINDS.values():
         if hasattr(given, "model") and hasattr(given, kind):
             data = getattr(given, kind)

@@ -22,6 +22,7 @@ def test_play_pause_tap_and_drag(jupyter):
 
     mouse.click(*point_at(1))
     expect(story).to_contain_text("Clare Daly (Socialist Party) is first on")
+    notebook.page.wait_for_timeout(400)  # or Bokeh takes the two for a double tap
     mouse.click(*notebook.point("map", max(across()), -0.35))
     expect(story).to_contain_text("A voter at the star")
     notebook.until(lambda: set(notebook.drawn("bars", "party")[:3]) == {"Fianna Fáil"})

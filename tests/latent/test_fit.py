@@ -66,8 +66,8 @@ def test_ellipses_and_intervals_hold_their_share_of_the_draws(fit, level):
     local = (draws[..., 0] - x + 1j * (draws[..., 1] - y)) * np.exp(-1j * angle)
     inside = (local.real / major) ** 2 + (local.imag / minor) ** 2 < 1
     assert inside.mean() == pytest.approx(level, abs=0.03)
-    _, lower, upper = fit.intervals(level).loc[("C2", 2)]
-    between = (lower < draws[..., 2, 1]) & (draws[..., 2, 1] < upper)
+    low, high = fit.intervals(level).loc[("C2", 2), ["low", "high"]]
+    between = (low < draws[..., 2, 1]) & (draws[..., 2, 1] < high)
     assert between.mean() == pytest.approx(level, abs=0.01)
 
 

@@ -17,7 +17,7 @@ from stvlab_widgets.parts.controls import Controls
 if TYPE_CHECKING:
     from stvlab_widgets.latent.lab import MapLab
 
-_NOBODY, _CENTRE = -1, -2
+_NOBODY, _PLACE = -1, -2
 
 
 class MapView:
@@ -33,7 +33,7 @@ class MapView:
         names = {
             f"Voters for {n}": j for n, j in candidate_options(self._ballots.candidates).items()
         }
-        options = {"All voters": _NOBODY, "A voter at one place": _CENTRE} | names
+        options = {"All voters": _NOBODY, "A voter at one place": _PLACE} | names
         chooser = self.controls.choice("focus", "Look at", _NOBODY, options)
         chooser.style.description_width, chooser.layout.width = "initial", "100%"
         pane = lab._pane(self.chart.figure)
@@ -46,7 +46,7 @@ class MapView:
             return
         focus = self.chart.candidate_at(x, y)
         if focus is None:
-            focus, self._tapped = _CENTRE, np.array([x, y])
+            focus, self._tapped = _PLACE, np.array([x, y])
         elif focus == self.controls["focus"]:
             focus = _NOBODY
         with self.controls.silently() as controls:
@@ -57,9 +57,9 @@ class MapView:
         lab, focus = self._lab, self.controls["focus"]
         scene = self._session.scene(snapshot, lab.dimensions, lab.aligned)
         self.chart.draw(scene, focus if focus >= 0 else None)
-        self.chart.mark(self._tapped if focus == _CENTRE else None)
+        self.chart.mark(self._tapped if focus == _PLACE else None)
         fit = self._session.map_at(snapshot)
-        if focus == _CENTRE:
+        if focus == _PLACE:
             self._draw_place(fit, snapshot)
         elif focus == _NOBODY:
             draw_popularity(self.bars, fit)

@@ -35,6 +35,7 @@ class MoveView:
         self.chart.figure.tools = []  # a tooltip would hide what is being dragged
         self.bars = CandidateBars(ballots, height=214, name="recount")
         self.story = story(72)
+        self.story.text = "Simulating and counting some elections on this map…"
         self._size = min(lab.session.source.total, _MOST_VOTERS)
         self._dragged: Array | None = None
         self._snapshot: Snapshot | None = None
@@ -129,7 +130,8 @@ class MoveView:
     def _change(self) -> Array:
         if self._dragged is not None:
             return self._dragged
-        return np.array([self.controls[name] for name in _SLIDERS])
+        # The page echoes a slider at 0 back as something like 1e-16.
+        return np.array([self.controls[name] for name in _SLIDERS]).round(2)
 
     def _set(self, change: Array, who: int | None = None) -> None:
         with self.controls.silently() as controls:

@@ -37,10 +37,10 @@ def plot_map(fit: MapFit, dimensions: Sequence[int]) -> Plot:
         fit, dimensions, size=_SIZE, title=title + ", with 95% regions" * isinstance(fit, LatentFit)
     )
     chart.draw(scene)
-    bars = CandidateBars(fit.ballots, height=_SIZE[1] + 30)
+    bars = CandidateBars(fit.ballots, height=chart.figure.height)
     bars.figure.update(sizing_mode="fixed", width=350)
     draw_popularity(bars, fit)
-    return Plot(row(chart.figure, bars.figure), title)
+    return Plot(row(chart.figure, bars.figure, spacing=14), title)
 
 
 def plot_variance(fit: MapFit) -> Plot:

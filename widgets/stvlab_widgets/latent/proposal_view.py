@@ -73,7 +73,8 @@ class ProposalView(SideShow[Proposal]):
         if session.model.sampler == "fast":
             tune = (
                 "The fast sampler offers each voter a fresh place that suits their ballot, then "
-                "moves the whole map at once. Its ratios also allow for how places are offered."
+                "a plain step, and then moves the whole map at once. Its ratios also allow for "
+                "how places are offered."
             )
         note = Text(f"Slow motion, on just {few.total} of the ballots. {tune}", kind="note")
         pane, gauge = self.lab._pane(self.chart.figure), self.lab._pane(self.decision.figure)

@@ -1,4 +1,4 @@
-"""Users' text, kept as text in pages and spreadsheets."""
+"""Text for people: numbers in words and tables, and users' text kept as text."""
 
 import html
 import re
@@ -22,6 +22,10 @@ def readable_number(value: float) -> str:
     if size >= 1000:
         return f"{value:,.0f}" if value == round(value, 0) else f"{value:,.1f}"
     return f"{value:.3f}"
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def html_table(frame: pd.DataFrame, *, max_rows: int = 60) -> str:

@@ -17,12 +17,28 @@ PACKAGES += ["tactical", "transitions"]
 MODULES = ["stvlab", *(f"stvlab.{package}" for package in PACKAGES), "stvlab_widgets"]
 # Public as what the functions above return, though not for importing.
 RETURNED = [
+    "stvlab.counting.stage.Lot",
+    "stvlab.counting.words.Reason",
     "stvlab.exercises.tutor.Feedback",
+    "stvlab.inference.bootstrap.Bootstrap",
     "stvlab.inference.checks.PredictiveCheck",
     "stvlab.inference.comparison.Comparison",
     "stvlab.inference.recount.Recount",
+    "stvlab.latent.proposals.Proposal",
+    "stvlab.membership.steps.Moves",
     "stvlab.plots.canvas.Plot",
+    "stvlab.tactical.bayes.OneVoter",
+    "stvlab.tactical.comparing.LikelihoodRatio",
 ]
+# What results are stored as. These fields hold internal types or coordinates, and are not promised.
+STORAGE = {
+    "Comparison": {"cv_logliks"},
+    "LatentFit": {"axes", "reference", "run"},
+    "MembershipFit": {"run"},
+    "MixtureFit": {"runs"},
+    "TacticalFit": {"logliks", "path", "settled"},
+    "TransitionFit": {"chosen", "climbs"},
+}
 PROMISED = Path(__file__).with_name("public_api.txt")
 
 
@@ -44,6 +60,7 @@ def members(cls):
     names = {name for base in ours for name in vars(base)}
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
+    names -= STORAGE.get(cls.__name__, set())
     for name in sorted(name for name in names if not name.startswith("_")):
         member = getattr(cls, name, None)
         yield f"  .{name}{arguments(member) if callable(member) else ''}"

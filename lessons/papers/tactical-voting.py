@@ -144,7 +144,7 @@ stated("the margin adds nothing significant", margin_test.p_value > 0.05)
 reasons = survey.by_voter("stated_reason")
 says_so = reasons.isin(["Favourite had no chance", "Voted tactically"]).mean()
 print(f"Model: {fit.shares['tactical']:.1%}. Stated reasons: {says_so:.1%}.")
-fit.plot("posterior", "stated_reason")
+fit.plot("posterior", column="stated_reason")
 
 # %% [markdown]
 # We get 9.7% from the model and 7.4% from reasons. That agreement is built in: we chose how often a

@@ -149,9 +149,9 @@ studys_weak.plot("residuals", against="partisanship", party="Con")
 # fifty iterations of EM from a start that it does not give.
 
 # %%
-*_, fiftieth = sl.Transitions("multinomial", "em").steps(weakest, max_iterations=50)
+*_, fiftieth = sl.Transitions("multinomial", method="em").steps(weakest, max_iterations=50)
 direct = sl.Transitions("multinomial").fit(weakest)
-finished = sl.Transitions("multinomial", "accelerated-em").fit(weakest)
+finished = sl.Transitions("multinomial", method="accelerated-em").fit(weakest)
 pd.DataFrame(
     {
         "Study": [70443.8, 71479.9, np.nan],

@@ -16,8 +16,8 @@ from stvlab.counting.record import ELECTED, EXCLUDED, Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.running import records
 from stvlab.counting.stage import candidate_index, in_votes
-from stvlab.counting.words import plural
 from stvlab.inference.parallel import Progress, job_seeds, run_jobs
+from stvlab.markup import plural
 from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:

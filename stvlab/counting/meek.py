@@ -13,7 +13,8 @@ from stvlab.counting import narration
 from stvlab.counting.kernels import MEEK_UNIT, share_out
 from stvlab.counting.ledger import Ledger
 from stvlab.counting.record import CONTINUING, Record
-from stvlab.counting.words import Reason, Words, joined, plural
+from stvlab.counting.words import Reason, Words, joined
+from stvlab.markup import plural
 
 _SETTLED = 1000  # a total surplus below 0.000001 of a vote
 

@@ -21,10 +21,11 @@ from stvlab.counting.rules import RULES
 from stvlab.counting.running import checked_contest, records
 from stvlab.counting.stage import NON_TRANSFERABLE, Lot, Stage, candidate_index, in_votes
 from stvlab.counting.what_if import WhatIf, changed_ballots
-from stvlab.counting.words import Words, joined, plural
+from stvlab.counting.words import Words, joined
 from stvlab.errors import InputError
 from stvlab.files import PathLike, write_atomically
 from stvlab.inference.parallel import Progress
+from stvlab.markup import plural
 from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:

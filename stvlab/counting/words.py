@@ -24,10 +24,6 @@ def joined(parts: Iterable[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @dataclass(frozen=True)
 class Words:
     """Spells one count's candidates and votes. A vote is ``10 ** decimals`` units."""

@@ -25,6 +25,7 @@ State = dict[str, Array]
 Draw = dict[str, Array]
 
 _SWEEPS_BETWEEN_REPORTS = 50
+_MOST_CHAINS = 1_000
 
 
 class Sampler(Protocol):
@@ -76,7 +77,7 @@ class LiveChains:
 
     @classmethod
     def start(cls, sampler: Sampler, *, chains: int, warmup: int, seed: int) -> "LiveChains":
-        seeds = job_seeds(seed, whole_number("chains", chains))
+        seeds = job_seeds(seed, whole_number("chains", chains, most=_MOST_CHAINS))
         warmup = whole_number("warmup", warmup, least=0)
         return cls(sampler, run_jobs(partial(_start, sampler), seeds), warmup)
 

@@ -11,6 +11,7 @@ import pandas as pd
 from stvlab.arguments import one_of, whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
+from stvlab.inference.bootstrap import MOST_REPLICATES
 from stvlab.inference.parallel import Progress, run_jobs
 from stvlab.inference.simulation import replicate_seeds
 from stvlab.results import Result, Summary
@@ -98,7 +99,9 @@ def predictive_check(
     seed: int,
     progress: Progress,
 ) -> PredictiveCheck:
-    seeds = replicate_seeds(seed, whole_number("replicates", replicates, least=2))
+    seeds = replicate_seeds(
+        seed, whole_number("replicates", replicates, least=2, most=MOST_REPLICATES)
+    )
     drawn = run_jobs(
         partial(_simulated_shares, simulate), seeds, progress=progress, label="Checking"
     )

@@ -29,6 +29,7 @@ CRITERIA = {
     "cv_loglik": "Cross-validated log-likelihood",
 }
 LARGER_IS_BETTER = {"cv_loglik"}
+_MOST_FOLDS = 1_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,6 +116,8 @@ def compare(
     if not listed or not all(hasattr(model, "fit") for model in listed):
         raise InputError("compare needs a list of models, such as [sl.Mixture(1), sl.Mixture(2)].")
     for model in listed:
+        if folds is not None and not getattr(model, "_scores_new_ballots", False):
+            raise InputError(f"{type(model).__name__} cannot be cross-validated. Leave folds out.")
         accepted = list(inspect.signature(model.fit).parameters)[1:]
         for name in options:
             one_of(f"option of {type(model).__name__}.fit", name, accepted)
@@ -131,7 +134,7 @@ def compare(
 def _folds(ballots: Any, folds: int, seed: int) -> list[tuple[Ballots, Ballots]]:
     if not isinstance(ballots, Ballots):
         raise InputError("folds applies to ballots only. Leave it out for other data.")
-    folds = whole_number("folds", folds, least=2, most=ballots.total)
+    folds = whole_number("folds", folds, least=2, most=min(ballots.total, _MOST_FOLDS))
     rng = np.random.default_rng(seed)
     left, splits = ballots.counts, []
     for parts_left in range(folds, 0, -1):
@@ -146,6 +149,4 @@ def _fit_or_score(options: Mapping[str, Any], job: tuple[Any, Any, Ballots | Non
     fit = model.fit(data, **options)
     if held_out is None:
         return fit
-    if not hasattr(fit, "score"):
-        raise InputError(f"{type(model).__name__} cannot be cross-validated. Leave folds out.")
     return float(fit.score(held_out))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.inference.intervals import interval_table, tails
 from stvlab.inference.parallel import warn_of_convergence
 
 R_HAT_LIMIT = 1.05
@@ -82,11 +82,9 @@ def deviance_criteria(deviance: Array, deviance_at_mean: float) -> dict[str, flo
 
 def posterior_intervals(draws: Array, level: object, index: pd.Index) -> pd.DataFrame:
     """Means and central intervals of ``(draws, ...)``, a row for each quantity."""
-    if not (isinstance(level, float) and 0 < level < 1):
-        raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
     flat = draws.reshape(len(draws), -1)
-    low, high = np.quantile(flat, [(1 - level) / 2, (1 + level) / 2], axis=0)
-    return pd.DataFrame({"estimate": flat.mean(axis=0), "low": low, "high": high}, index)
+    low, high = np.quantile(flat, tails(level), axis=0)
+    return interval_table(flat.mean(axis=0), low, high, index)
 
 
 def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) -> str:

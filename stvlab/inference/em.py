@@ -14,6 +14,7 @@ Update = Callable[[Array], tuple[float, Array]]
 # Return the nearest allowed parameters to an extrapolated point.
 Projection = Callable[[Array], Array]
 
+MOST_STARTS = 10_000
 _STRIDE_GROWTH = 4.0
 _ROUNDING = 1e-13
 

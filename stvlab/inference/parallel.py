@@ -21,6 +21,7 @@ Outcome = TypeVar("Outcome")
 Progress = bool | Callable[[int, int], None]
 
 _SECONDS_BEFORE_BAR = 2
+_NOT_THE_USER = ("stvlab.", "functools")  # the latter calls cached properties
 
 
 class Cancelled(Exception):
@@ -57,7 +58,8 @@ class Cancellation:
 
 
 _cancellation: ContextVar[Cancellation | None] = ContextVar("cancellation", default=None)
-_inside_job: ContextVar[bool] = ContextVar("inside_job", default=False)
+# Inside a job, the warnings to give once it is back: a worker has no user's call to point at.
+_held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 def stop_if_cancelled() -> None:
@@ -72,8 +74,11 @@ def warn_of_convergence(message: str) -> None:
     cancellation = _cancellation.get()
     if cancellation is not None and cancellation.quiet:
         return
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("stvlab."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USER):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ConvergenceWarning, stacklevel=level)
 
@@ -90,9 +95,7 @@ def progress_reporter(
     """Yield a function to call with the amount of work done so far."""
     if callable(progress):
         yield lambda done: progress(done, total)
-    elif (
-        progress and not _inside_job.get() and threading.current_thread() is threading.main_thread()
-    ):
+    elif progress and _held.get() is None and threading.current_thread() is threading.main_thread():
         from tqdm.auto import tqdm
 
         with tqdm(total=total, desc=label, delay=_SECONDS_BEFORE_BAR, leave=False) as bar:
@@ -110,22 +113,26 @@ def run_jobs(
 ) -> list[Outcome]:
     """Apply ``function`` to each item, keeping their order. Jobs within a job run in turn."""
     outcomes: list[Outcome] = []
+    messages: list[str] = []
     cancellation = Cancellation(_cancellation.get())
     try:
         with progress_reporter(progress, len(items), label) as report:
-            for outcome in _outcomes(function, items, cancellation):
+            for outcome, held in _outcomes(function, items, cancellation):
                 outcomes.append(outcome)
+                messages += held
                 report(len(outcomes))
     finally:
         cancellation.cancel()
+    for message in dict.fromkeys(messages):
+        warn_of_convergence(message)
     return outcomes
 
 
 def _outcomes(
     function: Callable[[Item], Outcome], items: Sequence[Item], cancellation: Cancellation
-) -> Iterator[Outcome]:
-    if len(items) <= 1 or _inside_job.get():
-        return (cancellation.run(function, item) for item in items)
+) -> Iterator[tuple[Outcome, list[str]]]:
+    if len(items) <= 1 or _held.get() is not None:
+        return ((cancellation.run(function, item), []) for item in items)
     # Use every core unless the caller's configuration names a number; joblib's default is one.
     with joblib.parallel_config() as settings:
         workers = settings["n_jobs"] if isinstance(settings["n_jobs"], int) else -1
@@ -135,9 +142,10 @@ def _outcomes(
 
 def _run_job(
     function: Callable[[Item], Outcome], item: Item, cancellation: Cancellation
-) -> Outcome:
-    token = _inside_job.set(True)
+) -> tuple[Outcome, list[str]]:
+    held: list[str] = []
+    token = _held.set(held)
     try:
-        return cancellation.run(function, item)
+        return cancellation.run(function, item), held
     finally:
-        _inside_job.reset(token)
+        _held.reset(token)

@@ -13,8 +13,10 @@ import pandas as pd
 from stvlab.arguments import whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
+from stvlab.inference.bootstrap import MOST_REPLICATES
 from stvlab.inference.parallel import Progress, run_jobs
 from stvlab.inference.simulation import replicate_seeds
+from stvlab.markup import plural
 from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:
@@ -63,8 +65,8 @@ class Recount(Result):
 
     def _summary(self) -> Summary:
         lines = [
-            f"{len(self.won):,} simulated elections for {len(self.elected)} "
-            f"seat{'s' * (len(self.elected) != 1)}. The chances take the model as true."
+            f"{len(self.won):,} simulated elections for {plural(len(self.elected), 'seat')}. "
+            "The chances take the model as true."
         ]
         return Summary("Simulate and recount", lines, {"Chance of a seat": self.table})
 
@@ -82,15 +84,15 @@ def simulate_and_recount(
     """``simulate(seed=...)`` draws one electorate with the candidates of ``ballots``."""
     from stvlab.counting import count
 
-    seeds = replicate_seeds(seed, whole_number("elections", elections))
-    elected = tuple(count(ballots, seats=seats, rules=rules, seed=seed).elected)
-    job = partial(_one_election, simulate, ballots.seats if seats is None else seats, rules)
+    seeds = replicate_seeds(seed, whole_number("elections", elections, most=MOST_REPLICATES))
+    real = count(ballots, seats=seats, rules=rules, seed=seed)
+    job = partial(_one_election, simulate, real.seats, rules)
     won, shares = zip(*run_jobs(job, seeds, progress=progress, label="Recounting"), strict=True)
-    return Recount(ballots, elected, frozen(won), frozen(shares))
+    return Recount(ballots, real.elected, frozen(won), frozen(shares))
 
 
 def _one_election(
-    simulate: Callable[..., Ballots], seats: int | None, rules: str, seed: int
+    simulate: Callable[..., Ballots], seats: int, rules: str, seed: int
 ) -> tuple[list[bool], Array]:
     from stvlab.counting import count
 

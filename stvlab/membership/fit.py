@@ -15,6 +15,7 @@ from stvlab.inference import chains, diagnostics
 from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.parallel import Progress
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
+from stvlab.markup import plural
 from stvlab.membership.kernels import draw_rankings
 from stvlab.membership.labels import as_drawn, profile_index, reordered, support_labels
 from stvlab.membership.layout import Layout
@@ -175,7 +176,7 @@ class MembershipFit(BallotFit):
         readout = diagnostics.chain_readout(self.diagnostics, self.acceptance.mean())
         lines = [
             f"{self.ballots.title or 'Ballots'}: {self.ballots.total:,} voters.",
-            f"{runs} chain{'s' * (runs > 1)} of {draws:,} draws: {readout}.",
+            f"{plural(runs, 'chain')} of {draws:,} draws: {readout}.",
         ]
         title = f"Grade of membership, {self.model.label}"
         return Summary(title, lines, {"Support (posterior mean)": self.support.T})

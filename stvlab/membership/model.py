@@ -8,6 +8,7 @@ from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference.chains import LiveChains, sample
 from stvlab.inference.parallel import Progress
+from stvlab.markup import plural
 from stvlab.membership.fit import MembershipFit, warned
 from stvlab.membership.layout import Layout
 from stvlab.membership.sampler import MembershipSampler
@@ -60,7 +61,7 @@ class GradeOfMembership:
 
     @property
     def label(self) -> str:
-        parts = [f"{self.profiles} profile{'s' * (self.profiles > 1)}"]
+        parts = [plural(self.profiles, "profile")]
         priors = {"membership": self.membership_prior, "support": self.support_prior}
         parts += [f"{name} prior {prior:g}" for name, prior in priors.items() if prior != 0.5]
         return ", ".join(parts + ["surrogate"] * (self.sampler == "surrogate"))

@@ -66,7 +66,7 @@ class MembershipStep:
             ratio = np.exp(np.minimum(log_ratio, 700))
         return Moves(reordered(before, order), proposed, ratio, accepted)
 
-    def fit(self) -> MembershipFit:
+    def to_fit(self) -> MembershipFit:
         """The fit that stopping here would give."""
         recording = self._recording
         if self.warming_up:

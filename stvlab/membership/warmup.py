@@ -7,4 +7,4 @@ from stvlab.membership.model import GradeOfMembership
 def warm_up() -> None:
     ballots = Ballots.from_rankings([["A", "B"], ["C"]])
     *_, step = GradeOfMembership(2).steps(ballots, draws=1, chains=1, warmup=0, starts=1)
-    step.fit().simulate()
+    step.to_fit().simulate()

@@ -1,7 +1,6 @@
 """Plackett-Luce and Benter models, their mixtures, and mixtures of experts."""
 
 from stvlab.mixture.blocs import Blocs
-from stvlab.mixture.bootstrap import Bootstrap
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.matching import follow_blocs
 from stvlab.mixture.minorizers import Minorizer
@@ -11,7 +10,6 @@ from stvlab.mixture.uncertainty import StandardErrors
 
 __all__ = [
     "Blocs",
-    "Bootstrap",
     "Minorizer",
     "Mixture",
     "MixtureFit",

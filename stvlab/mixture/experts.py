@@ -8,8 +8,8 @@ import pandas as pd
 
 from stvlab.arguments import one_of
 from stvlab.errors import InputError
+from stvlab.inference.intervals import normal_quantile
 from stvlab.mixture import gating
-from stvlab.mixture.uncertainty import normal_quantile
 
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit

@@ -1,6 +1,5 @@
 """A fitted mixture."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,11 +13,13 @@ from stvlab.arrays import Array
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference.ballot_fit import BallotFit
+from stvlab.inference.bootstrap import Bootstrap
+from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.parallel import Progress
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
 from stvlab.mixture import experts, gating, minorizers, reporting
 from stvlab.mixture.blocs import Blocs
-from stvlab.mixture.bootstrap import Bootstrap, bootstrap
+from stvlab.mixture.bootstrap import bootstrap, errors_from
 from stvlab.mixture.climb import Run
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.matching import matching_order
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 @savable("mixture.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class MixtureFit(BallotFit):
+class MixtureFit(BallotFit, LikelihoodFit):
     """The estimates of a `Mixture`, largest component first.
 
     ``runs`` holds where every start ended, and ``start`` is the number of the one described.
@@ -95,11 +96,6 @@ class MixtureFit(BallotFit):
         return self._run.converged
 
     @property
-    def trace(self) -> pd.Series:
-        """The log-likelihood, plus any log prior, at each iteration."""
-        return pd.Series(self._run.trace, name="loglik").rename_axis("iteration")
-
-    @property
     def starts(self) -> pd.DataFrame:
         """Where each start ended. Different log-likelihoods are different local optima."""
         rows = [(run.loglik, len(run.trace) - 1, run.converged) for run in self.runs]
@@ -141,15 +137,6 @@ class MixtureFit(BallotFit):
         columns = 1 if self._run.coefficients is None else self._run.coefficients.shape[1]
         return (self.model.components - 1) * columns + blocs * (size - 1) + levels
 
-    @property
-    def bic(self) -> float:
-        """-2 loglik + parameters x log(ballots). Smaller is better, as for every criterion."""
-        return -2 * self.loglik + self.parameters * math.log(self.ballots.total)
-
-    @property
-    def aic(self) -> float:
-        return -2 * self.loglik + 2 * self.parameters
-
     @cached_property
     def icl(self) -> float:
         """BIC, plus a penalty for each ballot whose likeliest bloc is in doubt."""
@@ -157,7 +144,7 @@ class MixtureFit(BallotFit):
 
     @property
     def criteria(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in ("loglik", "parameters", "bic", "aic", "icl")}
+        return super().criteria | {"icl": self.icl}
 
     def score(self, ballots: Ballots) -> float:
         """The total log-likelihood of new ballots."""
@@ -187,7 +174,7 @@ class MixtureFit(BallotFit):
         return standard_errors(self)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """A row for each parameter: its estimate, standard error and confidence interval."""
+        """A row for each parameter: its estimate and confidence interval."""
         return intervals(self, level)
 
     def bootstrap(
@@ -259,6 +246,17 @@ class MixtureFit(BallotFit):
         from stvlab.plots.mixture import plot_fit
 
         return plot_fit(self, kind)
+
+    @property
+    def _observations(self) -> float:
+        return self.ballots.total
+
+    @property
+    def _logliks(self) -> Array:
+        return self._run.trace
+
+    def _shaped_errors(self, draws: pd.DataFrame) -> StandardErrors:
+        return errors_from(self, draws)
 
     @property
     def _run(self) -> Run:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from stvlab.arrays import Array
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference.comparison import Comparison
-from stvlab.inference.em import warn_unconverged
+from stvlab.inference.em import MOST_STARTS, warn_unconverged
 from stvlab.inference.parallel import Progress, job_seeds, run_jobs, warn_of_convergence
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Stopping
@@ -26,7 +26,7 @@ from stvlab.mixture.sample import checked_ballots, sample_of
 from stvlab.mixture.steps import MixtureStep, snapshots
 from stvlab.saving import savable
 
-MOST_COMPONENTS, MOST_STARTS = 200, 10_000
+MOST_COMPONENTS = 200
 _STARTS, _TOLERANCE, _MAX_ITERATIONS = 10, 1e-4, 5_000
 
 
@@ -60,6 +60,8 @@ class Mixture:
     gating: str | None = None
     prior: float = 0.0
     damping_step: str = "newton"
+
+    _scores_new_ballots: ClassVar[bool] = True  # so `stvlab.compare` can cross-validate it
 
     def __post_init__(self) -> None:
         if not isinstance(self.noise, bool | np.bool_):

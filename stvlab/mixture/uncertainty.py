@@ -1,15 +1,13 @@
 """Standard errors and intervals, by the delta method from the empirical information."""
 
 from dataclasses import dataclass, field
-from numbers import Real
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.inference.intervals import interval_table, normal_quantile
 from stvlab.mixture.information import MOST_IN_FULL, Information
 from stvlab.results import Result, Summary
 
@@ -38,6 +36,11 @@ class StandardErrors(Result):
     coefficients: pd.DataFrame | None
     method: str
     _contrasts: Array = field(default_factory=lambda: np.empty(0))  # (reference, bloc, term)
+
+    def _flattened(self) -> Array:
+        """In the order of `parameter_index`."""
+        tables = [self.weights, self.support, self.damping, self.coefficients]
+        return np.concatenate([np.ravel(table) for table in tables if table is not None])
 
     def _summary(self) -> Summary:
         tables = {"Weights": self.weights.to_frame().T, "Support": self.support.T}
@@ -164,20 +167,9 @@ def shaped_errors(fit: "MixtureFit", flat: Array, method: str, contrasts: Array)
     return StandardErrors(weights, support, damping, gate[0] if gate else None, method, contrasts)
 
 
-def checked_level(level: object) -> float:
-    if isinstance(level, Real) and 0 < float(level) < 1:
-        return float(level)
-    raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
-
-
-def normal_quantile(level: float) -> float:
-    return NormalDist().inv_cdf((1 + checked_level(level)) / 2)
-
-
 def intervals(fit: "MixtureFit", level: float) -> pd.DataFrame:
-    z, found, estimates = normal_quantile(level), fit.standard_errors, flattened(fit._run)
-    tables = [found.weights, found.support, found.damping, found.coefficients]
-    errors = np.concatenate([np.ravel(table) for table in tables if table is not None])
+    z, estimates = normal_quantile(level), flattened(fit._run)
+    errors = fit.standard_errors._flattened()
     ends = estimates + z * errors * np.array([[-1], [1]])
     # Shares get their intervals on the logit scale, which keeps them between 0 and 1.
     shares = slice(0, fit.blocs.weights.size + fit.blocs.support.size)
@@ -186,5 +178,4 @@ def intervals(fit: "MixtureFit", level: float) -> pd.DataFrame:
         ends[:, shares] = 1 / (1 + (1 - p) / p * np.exp((p - ends[:, shares]) / (p * (1 - p))))
     levels = slice(shares.stop, shares.stop + len(fit.blocs.damping))
     ends[:, levels] = np.clip(ends[:, levels], 0, 1)
-    columns = {"estimate": estimates, "standard_error": errors, "low": ends[0], "high": ends[1]}
-    return pd.DataFrame(columns, parameter_index(fit))
+    return interval_table(estimates, ends[0], ends[1], parameter_index(fit))

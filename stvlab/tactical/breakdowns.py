@@ -6,9 +6,9 @@ import pandas as pd
 from stvlab.arguments import one_of, whole_number
 from stvlab.arrays import Array
 from stvlab.errors import InputError
+from stvlab.inference.intervals import normal_quantile
 from stvlab.tactical.likelihood import prior_slopes, type_priors
 from stvlab.tactical.problem import Problem
-from stvlab.tactical.uncertainty import normal_quantile
 
 BANDS = ("0%", "0–20%", "20–40%", "40–60%", "60–80%", "80–100%")
 

@@ -66,12 +66,19 @@ def newton(
         here = there
 
 
+def settle(
+    likelihood: Likelihood, start: Array, *, held: Array | None = None, free: Array | None = None
+) -> tuple[Evaluation, bool]:
+    """Where Newton's method ends, and whether it converged."""
+    tolerance = TOLERANCE * likelihood.weights.mean()
+    steps = newton(partial(likelihood.at, held=held), start, tolerance, free)
+    return deque(islice(steps, _MOST_INNER_STEPS), maxlen=1)[0]
+
+
 def maximum(
     likelihood: Likelihood, start: Array, *, held: Array | None = None, free: Array | None = None
 ) -> Evaluation:
-    tolerance = TOLERANCE * likelihood.weights.mean()
-    steps = newton(partial(likelihood.at, held=held), start, tolerance, free)
-    return deque(islice(steps, _MOST_INNER_STEPS), maxlen=1)[0][0]
+    return settle(likelihood, start, held=held, free=free)[0]
 
 
 def starting_point(likelihood: Likelihood, rng: np.random.Generator | None) -> Array:

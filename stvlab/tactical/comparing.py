@@ -10,7 +10,9 @@ import pandas as pd
 from stvlab.arguments import whole_number
 from stvlab.arrays import Array
 from stvlab.errors import InputError
+from stvlab.inference.bootstrap import MOST_REPLICATES
 from stvlab.inference.parallel import Progress, job_seeds, run_jobs
+from stvlab.markup import plural
 from stvlab.results import Result, Summary
 from stvlab.tactical.climbing import TOLERANCE, climb, starting_point
 from stvlab.tactical.fit import TacticalFit
@@ -27,7 +29,7 @@ class LikelihoodRatio(Result):
     method: str
 
     def _summary(self) -> Summary:
-        degrees = f"{self.degrees_of_freedom} degree{'s' * (self.degrees_of_freedom != 1)}"
+        degrees = plural(self.degrees_of_freedom, "degree")
         line = f"Statistic {self.statistic:.2f} on {degrees} of freedom, p = {self.p_value:.3g}."
         return Summary("Likelihood-ratio test", [line, self.method])
 
@@ -68,7 +70,7 @@ def likelihood_ratio_test(
     if replicates is not None:
         if (weights != 1).any():
             raise InputError("replicates needs a row for each voter, with no weights.")
-        seeds = job_seeds(seed, whole_number("replicates", replicates))
+        seeds = job_seeds(seed, whole_number("replicates", replicates, most=MOST_REPLICATES))
         job = partial(_null_statistic, smaller, larger)
         nulls = np.array(run_jobs(job, seeds, progress=progress, label="Simulating"))
         p_value = (1 + (nulls >= statistic - 1e-6).sum()) / (1 + replicates)

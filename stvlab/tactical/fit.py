@@ -10,7 +10,10 @@ import pandas as pd
 
 from stvlab.arguments import checked_seed, whole_number
 from stvlab.arrays import Array, frozen
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs
+from stvlab.inference.bootstrap import Bootstrap, resample
+from stvlab.inference.intervals import checked_level, normal_quantile
+from stvlab.inference.likelihood_fit import LikelihoodFit
+from stvlab.inference.parallel import Progress
 from stvlab.results import Result, Summary
 from stvlab.saving import Savable, savable
 from stvlab.tactical import breakdowns, uncertainty
@@ -26,14 +29,14 @@ if TYPE_CHECKING:
 
 @savable("tactical.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class TacticalFit(Result, Savable):
+class TacticalFit(Result, Savable, LikelihoodFit):
     """What `Tactical.fit` returns, and what `Tactical.steps` yields.
 
     With two ballots, tables by voter and by type gain a level for the ballot.
 
     Attributes
     ----------
-    path, trace
+    path, logliks
         ``(iterations + 1, parameters)`` the estimates at the start and after each step, and the
         log-likelihood there.
     em_steps
@@ -46,7 +49,7 @@ class TacticalFit(Result, Savable):
     choices: Choices
     seed: int
     path: Array
-    trace: Array
+    logliks: Array
     em_steps: int
     settled: bool
 
@@ -63,7 +66,7 @@ class TacticalFit(Result, Savable):
     @property
     def number(self) -> int:
         """The steps taken so far."""
-        return len(self.trace) - 1
+        return len(self.logliks) - 1
 
     @property
     def method(self) -> str:
@@ -74,15 +77,15 @@ class TacticalFit(Result, Savable):
         """The fit as it stood after an earlier step."""
         if whole_number("number", number, least=0, most=self.number) == self.number:
             return self
-        path, trace = self.path[: number + 1], self.trace[: number + 1]
+        path, trace = self.path[: number + 1], self.logliks[: number + 1]
         em_steps = min(self.em_steps, number)
-        earlier = replace(self, path=path, trace=trace, em_steps=em_steps, settled=False)
+        earlier = replace(self, path=path, logliks=trace, em_steps=em_steps, settled=False)
         earlier.__dict__["_problem"] = self._problem
         return earlier
 
     @property
     def loglik(self) -> float:
-        return float(self.trace[-1])
+        return float(self.logliks[-1])
 
     @property
     def converged(self) -> bool:
@@ -93,19 +96,8 @@ class TacticalFit(Result, Savable):
         return not (self._curvature.unbounded & ~((part > 0) & (gone[part] | gone[0]))).any()
 
     @property
-    def criteria(self) -> dict[str, float]:
-        size, voter = self.path.shape[1], self._problem.occasions.voter
-        voters = (np.bincount(voter, self.choices._weights) / np.bincount(voter)).sum()
-        return {
-            "loglik": self.loglik,
-            "parameters": size,
-            "bic": -2 * self.loglik + size * float(np.log(voters)),
-            "aic": -2 * self.loglik + 2 * size,
-        }
-
-    @property
-    def bic(self) -> float:
-        return self.criteria["bic"]
+    def parameters(self) -> int:
+        return int(self.path.shape[1])
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -150,12 +142,12 @@ class TacticalFit(Result, Savable):
     @property
     def standard_errors(self) -> pd.Series:
         errors = np.sqrt(np.diag(self.covariance))
-        return pd.Series(errors, self._problem.index, name="standard error")
+        return pd.Series(errors, self._problem.index, name="standard_error")
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Wald intervals for `estimates`."""
         estimates, errors = self.estimates, self.standard_errors
-        reach = uncertainty.normal_quantile(level) * errors
+        reach = normal_quantile(level) * errors
         return pd.DataFrame(
             {"estimate": estimates, "low": estimates - reach, "high": estimates + reach}
         )
@@ -167,7 +159,7 @@ class TacticalFit(Result, Savable):
 
     def share_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """`shares`, with an interval for each that stays between 0 and 1."""
-        uncertainty.normal_quantile(level)
+        level = checked_level(level)
         known = self.__dict__.setdefault("_share_bounds", {})
         if level not in known:
             known[level] = uncertainty.share_bounds(
@@ -177,17 +169,15 @@ class TacticalFit(Result, Savable):
         return pd.DataFrame(table, self._share_index, ["estimate", "low", "high"])
 
     def bootstrap(
-        self, replicates: int, seed: int = 0, *, progress: Progress = True
-    ) -> pd.DataFrame:
-        """Refit to resampled voters: a row for each replicate, with `estimates` and `shares`."""
-        seeds = job_seeds(seed, whole_number("replicates", replicates))
-        job = partial(uncertainty.resampled, self._problem, self._point, self._robust)
+        self, replicates: int = 200, *, seed: int = 0, progress: Progress = True
+    ) -> Bootstrap:
+        """Refit to resampled voters. The parameters are `estimates`, then `shares`."""
         names = [name if isinstance(name, str) else ": ".join(name) for name in self._share_index]
-        columns = [*self._problem.index, *(("share", name) for name in names)]
-        return pd.DataFrame(
-            run_jobs(job, seeds, progress=progress, label="Bootstrap"),
-            columns=pd.MultiIndex.from_tuples(columns, names=self._problem.index.names),
-        )
+        keys = [*self._problem.index, *(("share", name) for name in names)]
+        index = pd.MultiIndex.from_tuples(keys, names=self._problem.index.names)
+        estimates = pd.Series(np.append(self.path[-1], self._shares), index)
+        refit = partial(uncertainty.resampled, self._problem, self._point, self._robust)
+        return resample(self, estimates, refit, replicates, seed, progress)
 
     @property
     def prior(self) -> pd.DataFrame:
@@ -228,13 +218,13 @@ class TacticalFit(Result, Savable):
         return breakdowns.counterfactual(self.switches)
 
     def share_curve(
-        self, column: str, type: str | None = None, level: float = 0.95
+        self, column: str, type: str | None = None, *, level: float = 0.95
     ) -> pd.DataFrame:
         """A type's share, with a band, if every voter had each value of ``column`` in turn."""
         covariance = self._curvature.covariance
         return breakdowns.share_curve(self._problem, self._point, covariance, column, type, level)
 
-    def posterior_by(self, column: str, type: str | None = None, bins: int = 8) -> pd.DataFrame:
+    def posterior_by(self, column: str, type: str | None = None, *, bins: int = 8) -> pd.DataFrame:
         """Voters and their mean posterior of a type, for each value or band of ``column``."""
         return breakdowns.posterior_by(self._problem, self._point, column, type, bins)
 
@@ -252,11 +242,23 @@ class TacticalFit(Result, Savable):
         """The same voters with new votes, and columns ``true_type`` and ``true_preference``."""
         return draw_votes(self._problem, self._point, np.random.default_rng(checked_seed(seed)))
 
-    def plot(self, kind: str = "coefficients", column: str | None = None) -> "Plot":
+    def plot(self, kind: str = "coefficients", *, column: str | None = None) -> "Plot":
         """Kinds: "coefficients", "trace", "share" and "posterior" (by ``column``), "sincere"."""
         from stvlab.plots.tactical import plot_fit
 
         return plot_fit(self, kind, column)
+
+    @property
+    def _observations(self) -> float:
+        voter = self._problem.occasions.voter
+        return float((np.bincount(voter, self.choices._weights) / np.bincount(voter)).sum())
+
+    @property
+    def _logliks(self) -> Array:
+        return self.logliks
+
+    def _shaped_errors(self, draws: pd.DataFrame) -> pd.Series:
+        return draws.std().iloc[: self.parameters].rename("standard_error")
 
     @cached_property
     def _problem(self) -> Problem:

@@ -9,7 +9,7 @@ import numpy as np
 
 from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.errors import InputError
-from stvlab.inference.em import warn_unconverged
+from stvlab.inference.em import MOST_STARTS, warn_unconverged
 from stvlab.inference.parallel import Progress, job_seeds, run_jobs, warn_of_convergence
 from stvlab.saving import savable
 from stvlab.tactical.choices import Choices
@@ -96,7 +96,7 @@ class Tactical:
             EM steps before the switch to Newton's method. None stays with EM.
         """
         limits = _limits(em_steps, tolerance, max_iterations)
-        streams = [None, *job_seeds(seed, whole_number("starts", starts))[1:]]
+        streams = [None, *job_seeds(seed, whole_number("starts", starts, most=MOST_STARTS))[1:]]
         problem = Problem(self, choices)
         job = partial(_climb_from, problem, limits)
         # A bar with one notch would only flash up at the end.
@@ -152,7 +152,7 @@ def _limits(
     return (
         None if em_steps is None else whole_number("em_steps", em_steps, least=0),
         positive_number("tolerance", tolerance),
-        whole_number("max_iterations", max_iterations),
+        whole_number("max_iterations", max_iterations, least=0),
     )
 
 

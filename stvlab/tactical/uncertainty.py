@@ -1,15 +1,14 @@
 """Errors and intervals, including where the data leave an estimate unbounded."""
 
 from dataclasses import replace
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arguments import listed, positive_number
+from stvlab.arguments import listed
 from stvlab.arrays import Array
-from stvlab.errors import InputError
-from stvlab.tactical.climbing import maximum
+from stvlab.inference.intervals import normal_quantile
+from stvlab.tactical.climbing import maximum, settle
 from stvlab.tactical.likelihood import prior_slopes
 from stvlab.tactical.problem import Problem
 
@@ -25,12 +24,6 @@ class Curvature(NamedTuple):
 
     covariance: Array
     unbounded: Array  # by parameter: whether the likelihood is flat in a direction that moves it
-
-
-def normal_quantile(level: float) -> float:
-    if positive_number("level", level) >= 1:
-        raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
-    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def curvature(problem: Problem, point: Array, robust: bool) -> Curvature:
@@ -135,8 +128,10 @@ def _profile_ends(problem: Problem, point: Array, kind: int, z: float) -> list[A
     return ends
 
 
-def resampled(problem: Problem, point: Array, robust: bool, seed: np.random.SeedSequence) -> Array:
-    """The estimates and shares from one resampling of the voters."""
+def resampled(
+    problem: Problem, point: Array, robust: bool, seed: np.random.SeedSequence
+) -> tuple[Array, bool]:
+    """The estimates and shares from one resampling of the voters, and whether they settled."""
     rng, voter = np.random.default_rng(seed), problem.occasions.voter
     weights = problem.likelihood.weights
     counts = np.bincount(voter, weights) / np.bincount(voter)
@@ -147,5 +142,6 @@ def resampled(problem: Problem, point: Array, robust: bool, seed: np.random.Seed
     likelihood = problem.reweighted(weights)
     # From an estimate that has run off to infinity, there would be no slope to climb back by.
     start = np.where((problem.part > 0) & (np.abs(point).max() > 8), 0.0, point)
-    best = maximum(likelihood, start).point
-    return np.append(problem.basis @ best, mean_shares(problem, likelihood.priors(best), weights))
+    best, settled = settle(likelihood, start)
+    shares = mean_shares(problem, likelihood.priors(best.point), weights)
+    return np.append(problem.basis @ best.point, shares), settled

@@ -1,6 +1,5 @@
 """A fitted transition model."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,10 @@ import pandas as pd
 from stvlab.arguments import checked_seed, listed, one_of, whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.errors import InputError
+from stvlab.inference.bootstrap import Bootstrap
 from stvlab.inference.em import Iteration
+from stvlab.inference.intervals import checked_level
+from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.parallel import Progress, warn_of_convergence
 from stvlab.results import Result, Summary
 from stvlab.saving import Savable, savable
@@ -47,7 +49,7 @@ class Climb:
 
 @savable("transitions.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class TransitionFit(Result, Savable):
+class TransitionFit(Result, Savable, LikelihoodFit):
     """The estimates at the end of ``climbs[chosen]``.
 
     Least squares has no likelihood of its own, so it is scored as the multinomial model.
@@ -126,24 +128,29 @@ class TransitionFit(Result, Savable):
         return float(chdtrc(self.degrees_of_freedom, self.chi_square))
 
     @property
-    def criteria(self) -> dict[str, float]:
-        """For `stvlab.compare`. BIC counts units."""
-        count, deviance = self._problem.likelihood.free_parameters, -2 * self.loglik
-        bic, aic = deviance + count * math.log(len(self.returns)), deviance + 2 * count
-        return {"loglik": self.loglik, "parameters": count, "bic": bic, "aic": aic}
-
-    @property
-    def bic(self) -> float:
-        return self.criteria["bic"]
+    def parameters(self) -> int:
+        return self._problem.likelihood.free_parameters
 
     @property
     def converged(self) -> bool:
         return self.climbs[self.chosen].converged
 
     @property
-    def trace(self) -> pd.Series:
-        """The log-likelihood at each iteration."""
-        return pd.Series(self.climbs[self.chosen].logliks, name="loglik").rename_axis("iteration")
+    def notes(self) -> tuple[str, ...]:
+        """What to know before trusting the estimates: rival optima, and what is undetermined."""
+        notes = []
+        if len(self._optima) > 1:
+            rank = next(n for n, starts in enumerate(self._optima, 1) if self.chosen in starts)
+            notes.append(
+                f"This is optimum {rank} of the {len(self._optima)} that {len(self.climbs)} starts "
+                "reached: see .optima and .optimum(number)."
+            )
+        if (undetermined := self.concentration.isna()).any():
+            notes.append(
+                f"The voters of {listed(undetermined.index[undetermined])} have a single "
+                "destination, so their concentration is undetermined."
+            )
+        return tuple(notes)
 
     @property
     def optima(self) -> pd.DataFrame:
@@ -205,12 +212,12 @@ class TransitionFit(Result, Savable):
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Intervals within 0 and 1, from a quadratic approximation. `bootstrap` assumes less."""
-        uncertainty.tails(level)
-        return uncertainty.interval_table(self, self._drawn_matrices, level)
+        checked_level(level)
+        return uncertainty.drawn_intervals(self, self._drawn_matrices, level)
 
     def bootstrap(
         self, replicates: int = 200, *, seed: int = 0, progress: Progress = True
-    ) -> uncertainty.TransitionBootstrap:
+    ) -> Bootstrap:
         """Refit, by the direct method, to units drawn with replacement."""
         return uncertainty.bootstrap(self, replicates, seed, progress)
 
@@ -247,13 +254,24 @@ class TransitionFit(Result, Savable):
     def plot(
         self, kind: str = "matrix", *, against: str = "size", party: str | None = None
     ) -> "Plot":
-        """ "matrix", "flows", "intervals", "trace" or "residuals".
+        """Kinds: "matrix", "flows", "intervals", "trace" or "residuals".
 
         The last shows each unit's distance, or one ``party``'s residual, ``against`` a trait.
         """
         from stvlab.plots.transitions import plot_fit
 
         return plot_fit(self, kind, against, party)
+
+    @property
+    def _observations(self) -> float:
+        return len(self.returns)
+
+    @property
+    def _logliks(self) -> Array:
+        return self.climbs[self.chosen].logliks
+
+    def _shaped_errors(self, draws: pd.DataFrame) -> pd.DataFrame:
+        return self.returns._matrix(draws.std().to_numpy().reshape(self._units.allowed.shape))
 
     def _on(self, problem: Problem) -> "TransitionFit":
         """Save setting the problem up again."""
@@ -333,21 +351,11 @@ class TransitionFit(Result, Savable):
         tables = {"Share of each row's voters going to each column": self.matrix}
         if not self.converged:
             lines.append(f"Not converged after {len(self.trace) - 1:,} iterations.")
-        if len(self._optima) > 1:
-            rank = next(n for n, starts in enumerate(self._optima, 1) if self.chosen in starts)
-            lines.append(
-                f"This is optimum {rank} of the {len(self._optima)} that {len(self.climbs)} starts "
-                "reached: see .optima and .optimum(number)."
-            )
+        lines += self.notes
         if self.model.kind == "dirichlet":
             totals = self.concentration
             words = totals.map("{:,.1f}".format).replace({"nan": "undetermined", "inf": "infinite"})
             tables["Concentration (smaller: varies more between units)"] = words.to_frame("A").T
-            if totals.isna().any():
-                lines.append(
-                    f"The voters of {listed(totals.index[totals.isna()])} have a single "
-                    "destination, so their concentration is undetermined."
-                )
         if self._problem.terms:
             tables["Effects on the log-odds of a move"] = self.coefficients
         where = f"{self.returns.title}, " if self.returns.title else ""

@@ -9,12 +9,12 @@ import pandas as pd
 from stvlab.arguments import listed
 from stvlab.arrays import Array
 from stvlab.errors import InputError
+from stvlab.inference.intervals import tails
 from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.results import Result, Summary
 from stvlab.transitions.likelihood import Units
 from stvlab.transitions.reading import Layout, find_column, is_non_voters, key, read_election
 from stvlab.transitions.returns import Returns, rows_for, unit_traits
-from stvlab.transitions.uncertainty import tails
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -46,7 +46,7 @@ class Forecast(Result):
     notes: tuple[str, ...]
 
     def plot(self, kind: str = "seats") -> "Plot":
-        """ "seats" or "shares"."""
+        """Kinds: "seats" or "shares"."""
         from stvlab.plots.transitions import plot_forecast
 
         return plot_forecast(self, kind)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 
 import pandas as pd
@@ -10,8 +10,9 @@ import pandas as pd
 from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.arrays import Array
 from stvlab.errors import InputError
-from stvlab.inference.em import Iteration, warn_unconverged
+from stvlab.inference.em import MOST_STARTS, Iteration, warn_unconverged
 from stvlab.inference.parallel import Progress, run_jobs
+from stvlab.markup import plural
 from stvlab.saving import savable
 from stvlab.transitions.direct import climb
 from stvlab.transitions.fit import Climb, TransitionFit
@@ -42,6 +43,7 @@ class Transitions:
     """
 
     kind: str = "dirichlet"
+    _: KW_ONLY
     method: str = "direct"
     zeros: Sequence[tuple[str, str]] = ()
     covariates: str | None = None
@@ -63,7 +65,7 @@ class Transitions:
         parts = [KINDS[self.kind]]
         parts += [METHODS[self.method]] if self.method != "direct" else []
         parts += [f"by {self.covariates}"] if self.covariates else []
-        parts += [f"{len(self.zeros)} zero{'s' * (len(self.zeros) > 1)}"] if self.zeros else []
+        parts += [plural(len(self.zeros), "zero")] if self.zeros else []
         return ", ".join(parts)
 
     def fit(
@@ -84,7 +86,7 @@ class Transitions:
         problem, seed = Problem(self, returns), checked_seed(seed)
         if starts is None:
             starts = 16 if self.kind == "dirichlet" else 3 if self.method == "direct" else 1
-        numbers = range(1, whole_number("starts", starts) + 1)
+        numbers = range(1, whole_number("starts", starts, most=MOST_STARTS) + 1)
         job = partial(_finish, problem, seed, self._limits(tolerance, max_iterations))
         climbs = tuple(run_jobs(job, numbers, progress=progress, label="Starts"))
         best = max(range(len(climbs)), key=lambda number: round(climbs[number].objective, 4))
@@ -104,7 +106,7 @@ class Transitions:
         """Each iteration of one of `fit`'s starts. Start 1 does not depend on the seed."""
         problem, seed = Problem(self, returns), checked_seed(seed)
         limits = self._limits(tolerance, max_iterations)
-        return _steps(problem, seed, limits, whole_number("start", start, most=10_000))
+        return _steps(problem, seed, limits, whole_number("start", start, most=MOST_STARTS))
 
     def _limits(self, tolerance: float | None, max_iterations: int | None) -> tuple[float, int]:
         usual = (1e-6, 1_000) if self.method == "direct" else (1e-2, 20_000)
@@ -118,7 +120,7 @@ class Transitions:
 
 @dataclass(frozen=True, eq=False)
 class TransitionStep:
-    """One iteration. ``fit`` is the whole result as it then stood."""
+    """One iteration. Number 0 is the start."""
 
     number: int
     loglik: float
@@ -132,10 +134,10 @@ class TransitionStep:
 
     @property
     def matrix(self) -> pd.DataFrame:
-        return self.fit.matrix
+        return self.to_fit().matrix
 
-    @property
-    def fit(self) -> TransitionFit:
+    def to_fit(self) -> TransitionFit:
+        """The fit as it stands."""
         problem = self._problem
         return TransitionFit(problem.model, problem.returns, self._seed, (self._climb,))._on(
             problem

@@ -37,10 +37,10 @@ def race(
 ) -> dict[str, Runner]:
     paths = {}
     for method in METHODS:
-        steps = Transitions("multinomial", method, zeros).steps(
+        steps = Transitions("multinomial", method=method, zeros=zeros).steps(
             returns, tolerance=TOLERANCE, max_iterations=iterations
         )
-        paths[method] = np.nan_to_num([step.fit._matrix for step in steps])
+        paths[method] = np.nan_to_num([step.to_fit()._matrix for step in steps])
     # Plain EM rarely finishes, but it shares its fixed point with the accelerated form.
     ends = {"direct": "direct", "em": "accelerated-em", "accelerated-em": "accelerated-em"}
     return {method: Runner(path, paths[ends[method]][-1]) for method, path in paths.items()}

@@ -1,28 +1,20 @@
 """How well the rates are known. Many estimates are exactly zero, where symmetric errors fail."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import positive_number, whole_number
 from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs, stop_if_cancelled
-from stvlab.results import Result, Summary
+from stvlab.inference.bootstrap import Bootstrap, resample
+from stvlab.inference.intervals import tails
+from stvlab.inference.parallel import Progress, stop_if_cancelled
 from stvlab.transitions.direct import Moves, climb
 from stvlab.transitions.likelihood import Likelihood, Units
 
 if TYPE_CHECKING:
     from stvlab.transitions.fit import TransitionFit
-
-
-def tails(level: float) -> tuple[float, float]:
-    if positive_number("level", level) >= 1:
-        raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
-    return (1 - level) / 2, (1 + level) / 2
 
 
 class Quadratic:
@@ -70,28 +62,7 @@ def _root(covariance: Array) -> Array:
     return scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class TransitionBootstrap(Result):
-    """Refits to resampled units. ``matrices`` is ``(replicates, I, J)``."""
-
-    fit: "TransitionFit"
-    matrices: Array
-
-    @property
-    def standard_errors(self) -> pd.DataFrame:
-        errors = np.ma.masked_invalid(self.matrices).std(axis=0, ddof=1)
-        return self.fit.returns._matrix(errors.filled(np.nan))
-
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Percentile intervals, with a row for each pair of parties."""
-        return interval_table(self.fit, self.matrices, level)
-
-    def _summary(self) -> Summary:
-        title = f"Bootstrap of the transition rates: {len(self.matrices):,} resamples of the units"
-        return Summary(title, (), {"95% intervals": self.intervals()})
-
-
-def interval_table(fit: "TransitionFit", matrices: Array, level: float) -> pd.DataFrame:
+def drawn_intervals(fit: "TransitionFit", matrices: Array, level: float) -> pd.DataFrame:
     estimate = fit.matrix.to_numpy()
     known = np.where(np.isnan(estimate), 0, matrices)
     low, high = np.nanquantile(known, tails(level), axis=0)
@@ -100,17 +71,15 @@ def interval_table(fit: "TransitionFit", matrices: Array, level: float) -> pd.Da
     )
 
 
-def bootstrap(
-    fit: "TransitionFit", replicates: int, seed: int, progress: Progress
-) -> TransitionBootstrap:
-    seeds = job_seeds(seed, whole_number("replicates", replicates, least=2))
-    job = partial(_refit, fit._problem.likelihood, fit._parameters)
-    return TransitionBootstrap(
-        fit, frozen(run_jobs(job, seeds, progress=progress, label="Bootstrap"))
-    )
+def bootstrap(fit: "TransitionFit", replicates: int, seed: int, progress: Progress) -> Bootstrap:
+    estimates = fit.returns._cells(estimate=fit._matrix)["estimate"]
+    refit = partial(_refit, fit._problem.likelihood, fit._parameters)
+    return resample(fit, estimates, refit, replicates, seed, progress)
 
 
-def _refit(likelihood: Likelihood, start: Array, seed: np.random.SeedSequence) -> Array:
+def _refit(
+    likelihood: Likelihood, start: Array, seed: np.random.SeedSequence
+) -> tuple[Array, bool]:
     """Climb from the estimate, so as to follow its optimum rather than find another."""
     units, count = likelihood.units, len(likelihood.after)
     rows = np.random.default_rng(seed).integers(count, size=count)
@@ -118,5 +87,5 @@ def _refit(likelihood: Likelihood, start: Array, seed: np.random.SeedSequence) -
         frozen(units.before[rows]), units.standing[rows], units.covariates[rows], units.allowed
     )
     resampled = Likelihood(likelihood.kind, drawn, frozen(likelihood.after[rows]))
-    *_, last = climb(resampled, start, tolerance=1e-3, max_iterations=200)
-    return units.overall_rates(last.parameters)
+    *_, last = climb(resampled, start, tolerance=1e-3, max_iterations=1_000)
+    return units.overall_rates(last.parameters).ravel(), last.converged

@@ -72,3 +72,9 @@ def test_mistakes_are_named(right):
         right.check(1)
     with pytest.raises(sl.InputError, match="Did you mean 'transfers'"):
         right.check(2).table("transfer")
+
+
+def test_a_runoff_is_recounted_for_one_seat_whatever_the_ballots_say():
+    ballots = sl.Ballots.from_rankings([["A", "B"], ["B", "C"], ["C"]], [30, 20, 10], seats=2)
+    recount = sl.Mixture(1).fit(ballots).recount(3, rules="irv")
+    assert recount.won.sum(axis=1).tolist() == [1, 1, 1]

@@ -55,3 +55,9 @@ def test_mistakes_are_named(ballots):
         sl.compare(MODELS[:1], ballots).best("dic")
     with pytest.raises(sl.InputError, match="cannot be cross-validated"):
         sl.compare([sl.GradeOfMembership(2)], ballots, folds=2, draws=10, warmup=0)
+
+
+def test_a_model_that_cannot_be_cross_validated_is_refused_before_any_fit(ballots, monkeypatch):
+    monkeypatch.setattr(sl.Mixture, "fit", lambda *_, **__: pytest.fail("a model was fitted"))
+    with pytest.raises(sl.InputError, match="LatentSpace cannot be cross-validated"):
+        sl.compare([sl.Mixture(1), sl.LatentSpace(1)], ballots, folds=2)

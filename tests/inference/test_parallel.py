@@ -77,3 +77,12 @@ def test_warnings_point_at_the_caller_unless_the_work_is_quiet():
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error"):
         Cancellation(quiet=True).run(run_jobs, warn_of_convergence, ["slow", "slower"])
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_warnings_from_jobs_come_once_in_order_and_point_at_the_caller(workers):
+    batches = [["slow", "slower"], ["slow", "slowest"]]
+    with joblib.parallel_config(n_jobs=workers), pytest.warns(sl.ConvergenceWarning) as caught:
+        run_jobs(lambda batch: run_jobs(warn_of_convergence, batch), batches)
+    assert [str(warning.message) for warning in caught] == ["slow", "slower", "slowest"]
+    assert {warning.filename for warning in caught} == {__file__}

@@ -138,13 +138,13 @@ def test_steps_extending_and_saving_all_give_the_one_run(sampler, tmp_path):
     assert [step.number for step in steps] == list(range(121))
     assert (steps[75].support == whole.support_draws()[:, -1]).all()
     assert short.model == model
-    for same in (short.extend(15), steps[75].fit(), list(continued(short, 20))[15].fit()):
+    for same in (short.extend(15), steps[75].to_fit(), list(continued(short, 20))[15].to_fit()):
         assert (same.support_draws() == whole.support_draws()).all()
         pd.testing.assert_frame_equal(same.memberships, whole.memberships)
         assert same.criteria == whole.criteria
     assert not model.fit(FEW, **options, seed=1).support.equals(short.support)
     with pytest.raises(sl.InputError, match="before sweep 31"):
-        steps[30].fit()
+        steps[30].to_fit()
 
 
 def test_a_step_shows_each_proposal_and_its_fate():
@@ -161,7 +161,7 @@ def test_a_step_shows_each_proposal_and_its_fate():
 @pytest.mark.parametrize("relabel", [True, False])
 def test_a_watched_step_agrees_with_its_fit(relabel):
     *_, step = sl.GradeOfMembership(3).steps(FEW, **QUICK)
-    watch, fit = Watch(step, relabel), step.fit()
+    watch, fit = Watch(step, relabel), step.to_fit()
     numbers, values = watch.trace(1, 2)
     assert (values[:, numbers > 30] == fit.support_draws(relabel=relabel)[:, :, 1, 2]).all()
     assert watch.means == pytest.approx(fit.support.to_numpy())

@@ -108,13 +108,13 @@ def test_blocs_that_the_ballots_cannot_tell_apart_have_no_errors():
 def test_blocks_are_near_the_full_errors_when_blocs_are_distinct(monkeypatch):
     truth = Blocs([[1] * 10 + [0.01] * 10, [0.01] * 10 + [1] * 10], [0.6, 0.4], [1, 0.8])
     fit = sl.Mixture(2, damping="free").fit(truth.simulate(3_000, length=5), initial=truth)
-    full = fit.intervals()["standard_error"]
+    full = fit.standard_errors._flattened()
     monkeypatch.setattr(uncertainty, "MOST_IN_FULL", 10)
     large = replace(fit)
     assert "in blocks" in large.standard_errors.method
     assert "in full" in fit.standard_errors.method
-    ratios = (large.intervals()["standard_error"] / full).dropna()
-    assert len(ratios) == full.count()
+    ratios = pd.Series(large.standard_errors._flattened() / full, large.intervals().index).dropna()
+    assert len(ratios) == np.isfinite(full).sum()
     assert ratios.max() < 1.001
     assert ratios["weight"].min() > 0.95
     assert ratios["support"].median() > 0.7
@@ -124,7 +124,8 @@ def test_the_bootstrap_agrees_with_the_information(fit):
     bootstrap = fit.bootstrap(200)
     ours, theirs = bootstrap.intervals(), fit.intervals()
     assert ours.index.equals(theirs.index)
-    assert (ours["standard_error"] / theirs["standard_error"]).dropna().between(0.8, 1.25).all()
+    ratios = bootstrap.standard_errors._flattened() / fit.standard_errors._flattened()
+    assert pd.Series(ratios).dropna().between(0.8, 1.25).all()
     assert ((ours["low"] <= ours["estimate"]) & (ours["estimate"] <= ours["high"])).all()
     np.testing.assert_allclose(bootstrap.standard_errors.support, fit.standard_errors.support, 0.25)
     assert fit.bootstrap(3).draws.equals(bootstrap.draws[:3])

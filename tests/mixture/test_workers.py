@@ -43,6 +43,9 @@ def test_a_dask_cluster_gives_the_same(poll, in_turn, tmp_path):
     with cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
             found = results(poll)
+            with pytest.warns(sl.ConvergenceWarning, match="K = 3") as caught:
+                sl.compare([sl.Mixture(1), sl.Mixture(3)], poll, starts=1, max_iterations=1)
+            assert caught.pop(sl.ConvergenceWarning).filename == __file__
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert_identical(found, in_turn)
     assert sum(executed.values()) >= 4, "the jobs ran on the workers"

@@ -129,11 +129,12 @@ def test_units_and_row_order_do_not_matter(choices, fit):
 @pytest.mark.parametrize("errors", ["information", "robust"])
 def test_the_bootstrap_agrees_with_the_information(choices, errors):
     fit = replace(MODEL, errors=errors).fit(choices)
-    draws = fit.bootstrap(80, seed=1)
-    np.testing.assert_allclose(draws.std().iloc[:4], fit.standard_errors, rtol=0.3)
+    bootstrap = fit.bootstrap(80, seed=1)
+    draws = bootstrap.draws
+    np.testing.assert_allclose(bootstrap.standard_errors, fit.standard_errors, rtol=0.3)
     width = np.ptp(fit.share_intervals().loc["tactical"])
     assert draws["share", "tactical"].std() == pytest.approx(width / 3.92, rel=0.3)
-    assert fit.bootstrap(2, seed=1).equals(draws.iloc[:2])
+    assert fit.bootstrap(2, seed=1).draws.equals(draws.iloc[:2])
     assert np.ptp(fit.share_intervals(0.5).loc["tactical"]) < width / 2
 
 

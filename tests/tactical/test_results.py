@@ -74,7 +74,7 @@ def test_posteriors_are_calibrated_against_the_true_types(fit):
     groups = fit.posterior_by("gap", bins=4)
     assert groups.voters.tolist() == [1000] * 4
     assert groups.posterior.is_monotonic_increasing
-    assert fit.posterior_by("gap", "sincere", 4).posterior.tolist() == pytest.approx(
+    assert fit.posterior_by("gap", "sincere", bins=4).posterior.tolist() == pytest.approx(
         (1 - groups.posterior).tolist()
     )
 

@@ -14,7 +14,7 @@ from tests.environment import AWKWARD_NAMES
 from tests.transitions.cases import TRUTH, election
 
 KINDS = ["least-squares", "multinomial", "dirichlet"]
-MODELS = [*map(sl.Transitions, KINDS), sl.Transitions("multinomial", "accelerated-em")]
+MODELS = [*map(sl.Transitions, KINDS), sl.Transitions("multinomial", method="accelerated-em")]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.label)
 
 
@@ -61,7 +61,7 @@ def test_a_covariates_effect_is_recovered(varied):
 
 @each_model
 def test_structural_zeros_hold(model):
-    zeroed = sl.Transitions(model.kind, model.method, zeros=[("A", "B")])
+    zeroed = sl.Transitions(model.kind, method=model.method, zeros=[("A", "B")])
     returns = election(truth=np.array([[0.85, 0, 0.15], *TRUTH[1:]]))
     fit = zeroed.fit(returns, starts=2)
     assert fit.matrix.loc["A", "B"] == fit.unit_table("Unit 3").loc["A", "B"] == 0
@@ -85,7 +85,7 @@ def test_steps_rise_and_end_at_the_fit(kind):
 
 @pytest.mark.parametrize("accelerated", [False, True])
 def test_em_never_falls(accelerated):
-    problem = Problem(sl.Transitions("multinomial", "em"), election(absent=True))
+    problem = Problem(sl.Transitions("multinomial", method="em"), election(absent=True))
     limits = {"accelerated": accelerated, "tolerance": 1e-3, "max_iterations": 200}
     climb = climb_by_em(problem.likelihood, problem.start(1, 0), **limits)
     assert np.diff([iteration.objective for iteration in climb]).min() > -1e-7
@@ -99,7 +99,7 @@ def test_plain_em_loses_the_race():
 
 def test_an_unfinished_fit_warns_and_is_returned():
     with pytest.warns(sl.ConvergenceWarning):
-        fit = sl.Transitions("multinomial", "em").fit(election(), max_iterations=3)
+        fit = sl.Transitions("multinomial", method="em").fit(election(), max_iterations=3)
     assert (fit.converged, len(fit.trace)) == (False, 4)
 
 

@@ -46,8 +46,8 @@ def test_the_bootstrap_agrees_with_the_errors():
     assert (bootstrap.standard_errors / fit.standard_errors).stack().between(0.7, 1.4).all()
     table = bootstrap.intervals()
     assert ((table.low < table.estimate) & (table.estimate < table.high)).all()
-    assert np.array_equal(fit.bootstrap(2).matrices, bootstrap.matrices[:2])
-    assert not np.array_equal(fit.bootstrap(2, seed=1).matrices, bootstrap.matrices[:2])
+    assert np.array_equal(fit.bootstrap(2).draws, bootstrap.draws[:2])
+    assert not np.array_equal(fit.bootstrap(2, seed=1).draws, bootstrap.draws[:2])
 
 
 def test_forecasts_cover_the_result():

@@ -1,15 +1,12 @@
 """Watch Markov chains find the profiles of an electorate."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import pandas as pd
 
-import stvlab as sl
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
 from stvlab.files import PathLike
 from stvlab.inference.diagnostics import R_HAT_LIMIT, chain_readout, chains_agree
 from stvlab.markup import escape
@@ -24,6 +21,7 @@ from stvlab_widgets.membership.settings import Settings
 from stvlab_widgets.membership.support_view import SupportView
 from stvlab_widgets.membership.trace_view import TraceView
 from stvlab_widgets.membership.voters_view import VotersView
+from stvlab_widgets.opening import opened, refuse_settings
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab, data_line
 from stvlab_widgets.parts.layout import Text
@@ -89,12 +87,18 @@ class MembershipLab(Lab):
         views: Sequence[str] | None = None,
     ) -> None:
         super().__init__("Mixed membership")
-        opened = _opened(data)
-        if isinstance(opened, MembershipFit):
-            self._source, run = opened.ballots, opened.run
+        kinds, described = Ballots | MembershipFit, "ballots or a grade of membership fit"
+        given = opened(MembershipLab, data, kinds, described, "dublin-north-2002")
+        if isinstance(given, MembershipFit):
+            refuse_settings(
+                MembershipLab, ".ballots", profiles=profiles, sampler=sampler, sample=sample,
+                membership_prior=membership_prior, support_prior=support_prior, chains=chains,
+                warmup=warmup, draws=draws, starts=starts, seed=seed,
+            )  # fmt: skip
+            self._source, run = given.ballots, given.run
             chains, draws = run.draws["deviance"].shape
             wanted = Settings(
-                opened.model, None, chains, run.warmup, draws, opened.starts, opened.seed
+                given.model, None, chains, run.warmup, draws, given.starts, given.seed
             )
         else:
             model = GradeOfMembership(
@@ -103,10 +107,8 @@ class MembershipLab(Lab):
                 membership_prior=membership_prior,
                 support_prior=support_prior,
             )
-            self._source, wanted = (
-                opened,
-                Settings(model, sample, chains, warmup, draws, starts, seed),
-            )
+            self._source = given
+            wanted = Settings(model, sample, chains, warmup, draws, starts, seed)
         self._add_controls(wanted, bool(relabel))
         self.controls.show_only(controls)
 
@@ -124,8 +126,8 @@ class MembershipLab(Lab):
             speed=100,
             keep=1200,
         )
-        if isinstance(opened, MembershipFit):
-            self._load(Settings.read(self.controls), partial(continued, opened, draws))
+        if isinstance(given, MembershipFit):
+            self._load(Settings.read(self.controls), partial(continued, given, draws))
         else:
             self._restart()
         self._lay_out(self.controls.widget, self.player.widget, self.story, self.views.widget)
@@ -134,7 +136,7 @@ class MembershipLab(Lab):
     def result(self) -> MembershipFit | None:
         """The fit of the draws up to the sweep on screen. None during the warm-up."""
         step = self.player.current
-        return None if step.warming_up else step.fit()
+        return None if step.warming_up else step.to_fit()
 
     def code(self) -> str:
         step = self.player.current
@@ -167,7 +169,7 @@ class MembershipLab(Lab):
     def _draw_more(self) -> None:
         step, settings = self.player.current, self._settings
         self.player.load(
-            lambda: continued(step.fit(), settings.draws), play=True, label="Carrying on"
+            lambda: continued(step.to_fit(), settings.draws), play=True, label="Carrying on"
         )
 
     def _load(self, settings: Settings, make_steps: Callable[[], Iterator[MembershipStep]]) -> None:
@@ -251,18 +253,6 @@ class MembershipLab(Lab):
         return (
             f"They differ most on profile {profile}'s support for {shortened(name, 30)}. {remedy}"
         )
-
-
-def _opened(data: object) -> Ballots | MembershipFit:
-    if data is None:
-        data = sl.datasets.load("dublin-north-2002")
-    elif isinstance(data, str | os.PathLike):
-        data = sl.load(data)
-    if not isinstance(data, Ballots | MembershipFit):
-        raise InputError(
-            f"MembershipLab opens ballots or a grade of membership fit, not {type(data).__name__}."
-        )
-    return data
 
 
 def _caption(step: MembershipStep) -> str:

@@ -32,7 +32,7 @@ class FitView:
                 "The start: the coefficients of a plain logit, which takes every vote as sincere, "
                 "and a guess that all types of voter are equally common. Press Play or Step."
             )
-        rise = fit.trace[-1] - fit.trace[-2]
+        rise = fit.trace.iloc[-1] - fit.trace.iloc[-2]
         size = f"{rise:,.3f}" if rise >= 0.001 else "less than 0.001"
         gain = f"That raised the log-likelihood by {size}."
         if fit.settled:

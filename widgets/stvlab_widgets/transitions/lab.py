@@ -1,6 +1,5 @@
 """Who switched: the controls, and the fit that the views share."""
 
-import os
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -8,13 +7,12 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab import datasets, saving
 from stvlab.arguments import checked_seed, whole_number
-from stvlab.errors import InputError
 from stvlab.files import PathLike
 from stvlab.inference.formulas import quoted
 from stvlab.plots.transitions.residuals import numeric_traits, trait_label
 from stvlab.transitions import Returns, TransitionFit, Transitions
+from stvlab_widgets.opening import fit_line, opened, refuse_settings
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab, data_line
 from stvlab_widgets.parts.layout import Text, replace_children, set_visible
@@ -57,7 +55,7 @@ class TransitionLab(Lab):
 
     Parameters
     ----------
-    returns
+    data
         `Returns`, or a fit or its file to open. By default, simulated elections.
     kind, method, zeros, covariates
         The first model, as for `Transitions`.
@@ -71,7 +69,7 @@ class TransitionLab(Lab):
 
     def __init__(
         self,
-        returns: Returns | TransitionFit | PathLike | None = None,
+        data: Returns | TransitionFit | PathLike | None = None,
         *,
         kind: str = "dirichlet",
         method: str = "direct",
@@ -83,19 +81,18 @@ class TransitionLab(Lab):
         views: Sequence[str] | None = None,
     ) -> None:
         super().__init__("Who switched?")
-        self._path = os.fspath(returns) if isinstance(returns, str | os.PathLike) else None
-        given: Any = returns if self._path is None else saving.load(self._path)
+        kinds, described = Returns | TransitionFit, "sl.Returns or a fit of sl.Transitions"
+        given = opened(TransitionLab, data, kinds, described, "simulated-returns")
+        self._fit_line = fit_line(data)
         self._saved = given if isinstance(given, TransitionFit) else None
         if self._saved is None:
-            model = Transitions(kind, method, zeros, covariates)
-            given = datasets.load("simulated-returns") if given is None else given
+            model = Transitions(kind, method=method, zeros=zeros, covariates=covariates)
         else:
+            refuse_settings(
+                TransitionLab, ".returns", kind=kind, method=method, zeros=tuple(zeros),
+                covariates=covariates, start=start, seed=seed,
+            )  # fmt: skip
             model, seed, start, given = given.model, given.seed, given.chosen + 1, given.returns
-        if not isinstance(given, Returns):
-            raise InputError(
-                f"TransitionLab needs sl.Returns or a fit of sl.Transitions, not "
-                f"{type(given).__name__}."
-            )
         self.returns = self.chosen = given
         self.seed, self._zeros = checked_seed(seed), model.zeros
         self.trait_names = {trait_label(given, trait): trait for trait in numeric_traits(given)}
@@ -113,7 +110,7 @@ class TransitionLab(Lab):
     @property
     def result(self) -> TransitionFit:
         """The fit at the iteration on screen."""
-        return self.player.current.fit
+        return self.player.current.to_fit()
 
     def code(self) -> str:
         view: Any = self.views.built.get(self.views.name)
@@ -127,16 +124,13 @@ class TransitionLab(Lab):
         if self._saved is None:
             opening = data_line("returns", self.returns)
         else:
-            fit = (
-                f"fit = sl.load({self._path!r})" if self._path else "# fit: what you gave this lab"
-            )
-            opening = f"import stvlab as sl\n\n{fit}\nreturns = fit.returns\n"
+            opening = f"{self._fit_line}returns = fit.returns\n"
         if isinstance(step, Frame):
             return opening + extra
         return (
             f"{opening}{settings.choosing_code()}model = {model_code(settings.model)}\n"
             f"*_, step = model.steps(returns, start={settings.start}, "
-            f"max_iterations={step.number}, seed={self.seed})\nfit = step.fit\n{extra}"
+            f"max_iterations={step.number}, seed={self.seed})\nfit = step.to_fit()\n{extra}"
         )
 
     def close(self) -> None:
@@ -196,7 +190,9 @@ class TransitionLab(Lab):
         """Climb all the way at once, so that a change shows its answer; the player replays it."""
         controls = self.controls
         kind, method = controls["model"]
-        model = Transitions(kind, method, self._zeros, controls["covariates"] or None)
+        model = Transitions(
+            kind, method=method, zeros=self._zeros, covariates=controls["covariates"] or None
+        )
         settings = Settings(model, controls["start"], controls["filter"], controls["range"])
         chosen = settings.chosen(self.returns)
 
@@ -215,7 +211,7 @@ class TransitionLab(Lab):
         self.player.load(climb, on_ready=ready, play=False, position=sys.maxsize, label="Fitting")
 
     def _draw(self, step: Any) -> None:
-        fit = step.fit
+        fit = step.to_fit()
         digits, freedom = int(fit.chi_square < 1e4), fit.degrees_of_freedom
         self._statistic.html = (
             f"<b style='font-size:14px'>χ² = {fit.chi_square:,.{digits}f}</b>"

@@ -21,7 +21,7 @@ class MatrixView(View):
         self._lay_out(lab.player.widget, self._matrix.figure, self._flows.figure)
 
     def draw(self, snapshot: Any) -> None:
-        fit = snapshot.fit
+        fit = snapshot.to_fit()
         flows = fit.flows
         self._matrix.draw(flows)
         self._flows.draw(flows)

@@ -48,7 +48,8 @@ class RaceView(View):
         return (
             "race = {}\n"
             f"for method in {tuple(NAMES)}:\n"
-            f"    racer = sl.Transitions('multinomial', method{f', {zeros}' * bool(zeros)})\n"
+            f"    racer = sl.Transitions('multinomial', method=method"
+            f"{f', zeros={zeros}' * bool(zeros)})\n"
             f"    steps = racer.steps(returns, tolerance={TOLERANCE}, max_iterations={limit})\n"
             "    race[method] = list(steps)\n"
         )

@@ -21,7 +21,7 @@ class ResidualView(View):
         self._lay_out(self.controls.widget, self._signed.figure, self._distances.figure)
 
     def draw(self, snapshot: Any) -> None:
-        fit, against = snapshot.fit, self.controls["against"]
+        fit, against = snapshot.to_fit(), self.controls["against"]
         draw_residuals(self._signed, fit, against, self.controls["party"])
         draw_residuals(self._distances, fit, against, None)
         unsettled = "" if fit.converged else f"At iteration {snapshot.number:,}, not yet settled. "

@@ -13,7 +13,6 @@ from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference import chains, diagnostics
-from stvlab.inference.intervals import posterior_intervals
 from stvlab.inference.parallel import Progress
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.fast import FastSampler
@@ -91,7 +90,7 @@ class LatentFit(MapFit):
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Central posterior intervals, with a row for each candidate and coordinate or valence."""
         index = pd.MultiIndex.from_product([self._names, self._quantities])
-        return posterior_intervals(self._pooled, level, index)
+        return diagnostics.posterior_intervals(self._pooled, level, index)
 
     def ellipses(self, level: float = 0.95, *, dimensions: Sequence[int] = (1, 2)) -> pd.DataFrame:
         """Each candidate's posterior ellipse: centre, semi-axes, and the long one's angle."""

@@ -45,7 +45,6 @@ def test_each_family_of_a_grid_gets_a_line(ballots):
     assert labels == ["damping=none", "damping=free"]
 
 
-@pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
 def test_mistakes_are_named(ballots):
     with pytest.raises(sl.InputError, match="list of models"):
         sl.compare(sl.Mixture(2), ballots)

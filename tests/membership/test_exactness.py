@@ -14,6 +14,7 @@ from stvlab.membership.layout import Layout
 from tests.membership.twins import choice_chances, election, enumerated, prior_points
 
 TINY = election(["ABC", "AC", "BA", "CB", "A"], [4, 1, 2, 3, 1], "ABC")
+FOUR = election(["ABC", "ACD", "AB", "BAD"], [3, 1, 1, 1])
 # Standard errors within which an exact sampler must fall, and beyond which a wrong one must.
 LIMIT = 4
 
@@ -68,6 +69,16 @@ def test_whole_sweeps_match_quadrature(sampler, wrong, monkeypatch):
     assert (worst > LIMIT) == wrong
 
 
+@cache
+def weighted_points(prior):
+    """Points from one profile's prior, weighted by the likelihood of `FOUR`."""
+    points = prior_points(16, (4,), prior)
+    weights = np.ones(len(points))
+    for ranking, count in zip(FOUR.rankings, FOUR.counts, strict=True):
+        weights *= choice_chances(points, ranking).prod(axis=0) ** count
+    return points, weights / weights.sum()
+
+
 @each_sampler
 @right_and_wrong
 @pytest.mark.parametrize("prior", [0.5, 2.0])
@@ -75,18 +86,10 @@ def test_a_move_of_the_supports_keeps_their_posterior(sampler, wrong, prior, mon
     """Thousands of copies of one profile start from the posterior, and must stay there."""
     if wrong:
         monkeypatch.setattr(moves, *WRONG[sampler])
-    ballots, copies, rng = (
-        election(["ABC", "ACD", "AB", "BAD"], [3, 1, 1, 1]),
-        8000,
-        np.random.default_rng(0),
-    )
-    points = prior_points(16, (4,), prior)
-    weights = np.ones(len(points))
-    for ranking, count in zip(ballots.rankings, ballots.counts, strict=True):
-        weights *= choice_chances(points, ranking).prod(axis=0) ** count
-    weights /= weights.sum()
+    copies, rng = 8000, np.random.default_rng(0)
+    points, weights = weighted_points(prior)
 
-    layout = Layout.of(ballots)
+    layout = Layout.of(FOUR)
     wins, visits = (np.zeros((1, size)) for size in layout.remaining.shape)
     labels = np.zeros(len(layout.pairs), np.uint8)
     kernels.tally(layout.pairs, labels, layout.pair_sets, layout.pair_candidates, wins, visits)

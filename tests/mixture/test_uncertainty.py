@@ -17,10 +17,9 @@ def coverage(truth, refit):
     """For each parameter with an error, how often its 90% interval holds the true value."""
     hits = []
     for seed in range(REPLICATES):
-        table = refit(seed).intervals(0.9)
-        inside = (table["low"] <= truth) & (truth <= table["high"])
-        hits.append(inside.astype(float).where(table["standard_error"].notna()))
-    return pd.concat(hits, axis=1).mean(axis=1).dropna()
+        _, low, high = refit(seed).intervals(0.9).to_numpy().T
+        hits.append(np.where(np.isnan(low), np.nan, (low <= truth) & (truth <= high)))
+    return pd.DataFrame(hits).mean().dropna()
 
 
 def assert_nominal(rates):

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from bokeh.core.properties import value
 from bokeh.embed import file_html
 from bokeh.models import LayoutDOM
 from bokeh.plotting import figure
@@ -14,6 +15,13 @@ from stvlab.plots.colours import GREY, INK
 from stvlab.plots.labels import plain
 
 FONT = "Helvetica, Arial, sans-serif"
+# For text glyphs, which would take a bare string for the name of a column.
+TEXT: dict[str, Any] = {
+    "text_font": value(FONT),
+    "text_font_size": "12px",
+    "text_baseline": "middle",
+}
+WORDS = TEXT | {"text_color": INK}
 
 
 def new_figure(

@@ -283,10 +283,10 @@ def test_every_view_copes_with_a_few_odd_ballots(rankings, unsent):
         ({"views": ["experts"]}, "needs ballots with covariates"),
         ({"views": ["blocks"]}, "Did you mean 'blocs'"),
         ({"controls": ["sead"]}, "Did you mean 'seed'"),
-        ({"ballots": [["A"]]}, "not list"),
-        ({"ballots": "no such fit"}, "Cannot open"),
+        ({"data": [["A"]]}, "not list"),
+        ({"data": "no such fit"}, "Cannot open"),
     ],
 )
 def test_bad_input_is_named(fruit, options, message):
     with pytest.raises(sl.InputError, match=message):
-        MixtureLab(**{"ballots": fruit} | options)
+        MixtureLab(**{"data": fruit} | options)

@@ -144,8 +144,8 @@ def test_names_stay_text():
 
 @pytest.mark.parametrize(
     "options",
-    [{"choices": 3}, {"model": "x"}, {"rule": "top-9"}, {"em_steps": -1}, {"views": ["x"]}],
+    [{"data": 3}, {"model": "x"}, {"rule": "top-9"}, {"em_steps": -1}, {"views": ["x"]}],
 )
 def test_bad_arguments_are_explained(options):
     with pytest.raises(sl.InputError):
-        sw.TacticalLab(**{"choices": survey(50)} | options)
+        sw.TacticalLab(**{"data": survey(50)} | options)

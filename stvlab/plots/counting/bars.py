@@ -4,9 +4,9 @@ from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter
 
 from stvlab.counting import Count
 from stvlab.counting.record import ELECTED, EXCLUDED
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import TEXT, new_figure
 from stvlab.plots.colours import INK, PAPER
-from stvlab.plots.counting.rows import SMALL_TEXT, Rows, columns, label_rows, rounded
+from stvlab.plots.counting.rows import Rows, columns, label_rows, rounded
 
 _MOST_CANDIDATES = 17
 _SEGMENT = "row left right colour alpha name what"
@@ -63,7 +63,7 @@ class BarChart:
             x_offset=6,
             text_color=INK,
             text_font_style="bold",
-            **SMALL_TEXT,
+            **TEXT,
         )
         chart.text(
             "x",
@@ -77,7 +77,7 @@ class BarChart:
             background_fill_color=PAPER,
             background_fill_alpha=0.85,
             padding=(1, 2),
-            **SMALL_TEXT,
+            **TEXT,
         )
 
     def draw(self, number: int) -> None:

@@ -8,9 +8,9 @@ from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
 from stvlab.arrays import Array
 from stvlab.counting import Count
 from stvlab.counting.record import ELECTED, EXCLUDED
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import TEXT, new_figure
 from stvlab.plots.colours import INK, PAPER
-from stvlab.plots.counting.rows import SMALL_TEXT, Rows, columns, label_rows, rounded
+from stvlab.plots.counting.rows import Rows, columns, label_rows, rounded
 
 _MOST_CANDIDATES = 14
 _LEAST_LANE, _GAP = 13.0, 4.0  # pixels
@@ -135,7 +135,7 @@ class FlowChart:
             text_color=INK,
             background_fill_color=PAPER,
             background_fill_alpha=0.6,
-            **SMALL_TEXT,
+            **TEXT,
         )
 
     def draw(self, number: int) -> None:

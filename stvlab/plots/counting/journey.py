@@ -7,9 +7,9 @@ from stvlab.counting import Count, Journey
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.rules import RULES
 from stvlab.counting.stage import NON_TRANSFERABLE
-from stvlab.plots.canvas import new_figure
-from stvlab.plots.colours import BLUE, GREY, INK, text_colour_on
-from stvlab.plots.counting.rows import NOBODY_COLOUR, SMALL_TEXT, colours_of, columns, name_rows
+from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.colours import BLUE, GREY, INK, candidate_colours, text_colour_on
+from stvlab.plots.counting.rows import NOBODY_COLOUR, columns, name_rows
 from stvlab.plots.labels import plain, shortened
 
 _MOST_CHOICES = 8
@@ -27,7 +27,7 @@ def _share_text(share: float, narrow: bool, chance: bool) -> str:
 
 class JourneyChart:
     def __init__(self, count: Count, height: int = 240) -> None:
-        self._count, self._colours = count, colours_of(count)
+        self._count, self._colours = count, candidate_colours(count.ballots)
         self._cells = ColumnDataSource(columns([], _CELL), name="journey")
         stages, word = len(count.stages), count._words.stage_word.capitalize()
         meaning = "the part of your vote that each holds"
@@ -59,7 +59,7 @@ class JourneyChart:
             border_radius=3,
         )
         chart.add_tools(HoverTool(renderers=[cells], tooltips="@what"))
-        style = SMALL_TEXT | {"text_font_size": "12px" if stages <= 14 else "10px"}
+        style = TEXT | {"text_font_size": "12px" if stages <= 14 else "10px"}
         chart.text(
             "stage",
             "row",

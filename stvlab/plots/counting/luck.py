@@ -5,9 +5,9 @@ from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, NumeralTickFormatter
 
 from stvlab.counting import Luck
-from stvlab.plots.canvas import new_figure
-from stvlab.plots.colours import BLUE, INK, RED
-from stvlab.plots.counting.rows import SMALL_TEXT, colours_of, columns, leading, name_rows
+from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.colours import BLUE, INK, RED, candidate_colours
+from stvlab.plots.counting.rows import columns, leading, name_rows
 from stvlab.plots.labels import plain, shortened, unique_labels
 
 _MOST_CANDIDATES = 14
@@ -49,7 +49,7 @@ class LuckChart:
             source=self._spread,
             text_color=INK,
             text_align="right",
-            **SMALL_TEXT,
+            **TEXT,
         )
         self._margins = margins = new_figure(
             "The last seat", "Lead", "Remixes", height=height, x_range=(-1, 1), y_range=(0, 1)
@@ -73,7 +73,7 @@ class LuckChart:
             source=self._actual,
             x_offset=5,
             text_color=INK,
-            **SMALL_TEXT,
+            **TEXT,
         )
         for chart in (totals, margins):
             chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
@@ -89,7 +89,7 @@ class LuckChart:
         shown += [c for c in np.flatnonzero(chances).tolist() if c not in shown]
         shifts = (luck.totals - count.totals.max(axis=1)).to_numpy()[:, shown]
         reach = max(np.abs(shifts).max(), 1) * 1.05
-        colours, edge = colours_of(count), reach * 1.6
+        colours, edge = candidate_colours(count.ballots), reach * 1.6
         ranges = np.quantile(shifts, [0, 0.05, 0.95, 1], axis=0).T
         self._spread.data = columns(
             [

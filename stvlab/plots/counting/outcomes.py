@@ -4,9 +4,9 @@ from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
 
 from stvlab.counting import Count, WhatIf
-from stvlab.plots.canvas import new_figure
-from stvlab.plots.colours import GREY, INK, PAPER
-from stvlab.plots.counting.rows import SMALL_TEXT, colours_of, columns, leading, name_rows, rounded
+from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
+from stvlab.plots.counting.rows import columns, leading, name_rows, rounded
 from stvlab.plots.labels import plain, surnames
 
 _MOST_CANDIDATES = 14
@@ -45,7 +45,7 @@ class _Side:
             source=self._quota,
             x_offset=4,
             text_color=INK,
-            **SMALL_TEXT,
+            **TEXT,
         )
         chart.text(
             "votes",
@@ -58,7 +58,7 @@ class _Side:
             background_fill_color=PAPER,
             background_fill_alpha=0.85,
             padding=(1, 2),
-            **SMALL_TEXT,
+            **TEXT,
         )
 
     def draw(
@@ -85,7 +85,7 @@ class OutcomesChart:
 
     def draw(self, what_if: WhatIf) -> None:
         before, after = what_if.before, what_if.after
-        known = dict(zip(before.ballots.candidates, colours_of(before), strict=True))
+        known = dict(zip(before.ballots.candidates, candidate_colours(before.ballots), strict=True))
         names = [before.ballots.candidates[c] for c in leading(before, _MOST_CANDIDATES)]
         colours = {name: known.get(name, GREY) for name in [*names, *after.elected]}
         for side in (self._before, self._after):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.models import FixedTicker, LinearAxis
 from bokeh.plotting import figure
 
@@ -13,10 +12,9 @@ from stvlab.counting import Count
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.stage import NON_TRANSFERABLE
 from stvlab.plots.canvas import FONT
-from stvlab.plots.colours import GREY, INK, PALETTE, candidate_colours
+from stvlab.plots.colours import GREY, INK, candidate_colours
 from stvlab.plots.labels import plain, shortened, unique_labels
 
-SMALL_TEXT = {"text_font": value(FONT), "text_font_size": "12px", "text_baseline": "middle"}
 # Lighter than an independent's grey, and still visible on a dark page.
 NOBODY_COLOUR = "#C3C7CE"
 
@@ -37,14 +35,6 @@ def leading(count: Count, most: int) -> list[int]:
     return list(kept[np.argsort(-first[kept], kind="stable")])
 
 
-def colours_of(count: Count) -> list[str]:
-    """By party. Without parties, the palette goes to the leaders first, so that theirs differ."""
-    if count.ballots.parties and any(count.ballots.parties):
-        return candidate_colours(count.ballots)
-    places = np.argsort(np.argsort(-count._records[0].votes, kind="stable"))
-    return [PALETTE[place % len(PALETTE)] for place in places]
-
-
 class Rows:
     """Arrays are stages x rows. ``flows`` has a table of giver, taker and votes for each stage."""
 
@@ -53,7 +43,7 @@ class Rows:
         candidates = len(ballots.candidates)
         shown = leading(count, most if candidates <= most else most - 1)
         pooled = [f"{candidates - len(shown):,} others together"] * (len(shown) < candidates)
-        colours, parties = colours_of(count), ballots.parties or [""] * candidates
+        colours, parties = candidate_colours(count.ballots), ballots.parties or [""] * candidates
         self.names = [*(ballots.candidates[c] for c in shown), *pooled, NON_TRANSFERABLE]
         self.size = len(self.names)
         self.parties = [*(parties[c] for c in shown), *[""] * (len(pooled) + 1)]

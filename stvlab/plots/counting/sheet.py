@@ -6,8 +6,8 @@ from stvlab.counting import Count, Stage
 from stvlab.counting.exports import footer_rows
 from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.markup import escape
-from stvlab.plots.colours import BLUE, GREEN
-from stvlab.plots.counting.rows import colours_of, leading
+from stvlab.plots.colours import BLUE, GREEN, candidate_colours
+from stvlab.plots.counting.rows import leading
 from stvlab.plots.labels import shortened, surnames
 
 _QUIET = "opacity:.65;font-size:11px;font-weight:400"
@@ -72,7 +72,7 @@ def sheet_html(
         f"{escape(_cause(count.stages[n - 1], short)) if n <= known else '&nbsp;'}</span></th>"
         for n in numbers
     )
-    colours, lines = colours_of(count), []
+    colours, lines = candidate_colours(count.ballots), []
     shown = leading(count, most)
     for c in shown:
         name, party = ballots.candidates[c], ballots.parties[c] if ballots.parties else ""

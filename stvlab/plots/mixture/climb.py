@@ -8,11 +8,10 @@ import numpy as np
 from bokeh.models import Range1d
 
 from stvlab.arrays import Array
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import WORDS, new_figure
 from stvlab.plots.colours import BLUE, ORANGE, PAPER, series_colours
 from stvlab.plots.mixture.style import (
     HEIGHT,
-    WORDS,
     fitted_text,
     frame_shares,
     loglik_axis,

@@ -7,9 +7,9 @@ from bokeh.models import HoverTool, Range1d
 
 from stvlab.inference.comparison import CRITERIA
 from stvlab.mixture import MixtureFit
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import WORDS, new_figure
 from stvlab.plots.colours import BLUE, INK, PAPER, series_colours
-from stvlab.plots.mixture.style import HEIGHT, WORDS, frame_shares, loglik_axis, table
+from stvlab.plots.mixture.style import HEIGHT, frame_shares, loglik_axis, table
 
 
 class CriterionChart:

@@ -8,10 +8,10 @@ from stvlab.ballots import Ballots
 from stvlab.mixture import Blocs
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import Damping
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import WORDS, new_figure
 from stvlab.plots.colours import GREY, PAPER, PURPLE
 from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import HEIGHT, WORDS, table, wordings
+from stvlab.plots.mixture.style import HEIGHT, table, wordings
 
 _MOST_COLUMNS = 6
 

@@ -5,17 +5,10 @@ import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool, LayoutDOM, Range1d
 
 from stvlab.mixture import MixtureFit
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import WORDS, new_figure
 from stvlab.plots.colours import PAPER, text_colour_on
 from stvlab.plots.labels import shortened, unique_labels
-from stvlab.plots.mixture.style import (
-    HEIGHT,
-    WORDS,
-    bloc_colours,
-    fitted_text,
-    percent_axis,
-    wordings,
-)
+from stvlab.plots.mixture.style import HEIGHT, bloc_colours, fitted_text, percent_axis, wordings
 
 _MOST_BARS_OF_NUMBERS = 6
 _LEAST_NAMED = 0.055

@@ -10,13 +10,12 @@ from stvlab.arrays import Array
 from stvlab.ballots import Ballots
 from stvlab.mixture import Blocs
 from stvlab.mixture.blocs import NOISE
-from stvlab.plots.canvas import new_figure, tidy_legend
+from stvlab.plots.canvas import WORDS, new_figure, tidy_legend
 from stvlab.plots.colours import GREY, PAPER, candidate_colours, text_colour_on
 from stvlab.plots.labels import plain, shortened, surnames, unique_labels
 from stvlab.plots.mixture.style import (
     HEIGHT,
     UPRIGHT,
-    WORDS,
     bloc_colours,
     fitted_text,
     percent_axis,

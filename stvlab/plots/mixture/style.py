@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bokeh.core.properties import value
 from bokeh.models import (
     ColumnDataSource,
     CustomJS,
@@ -17,16 +16,10 @@ from bokeh.models import (
 from bokeh.transform import transform
 
 from stvlab.mixture.blocs import NOISE
-from stvlab.plots.canvas import FONT
-from stvlab.plots.colours import GREY, INK, series_colours
+from stvlab.plots.canvas import FONT, WORDS
+from stvlab.plots.colours import GREY, series_colours
 
 HEIGHT = 340
-WORDS: dict[str, Any] = {
-    "text_color": INK,
-    "text_font": value(FONT),
-    "text_font_size": "12px",
-    "text_baseline": "middle",
-}
 
 # Marks a wording that runs up the page, and so needs only a line's width.
 UPRIGHT = "\v"

@@ -5,7 +5,7 @@ import pandas as pd
 from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, FactorRange, HoverTool, Range1d
 
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import WORDS, new_figure
 from stvlab.plots.colours import (
     BLUE,
     GREEN,
@@ -18,7 +18,7 @@ from stvlab.plots.colours import (
     text_colour_on,
 )
 from stvlab.plots.labels import plain, shortened, unique_labels
-from stvlab.plots.tactical.style import HEIGHT, NOBODY, WORDS, first_type, in_percent
+from stvlab.plots.tactical.style import HEIGHT, NOBODY, first_type, in_percent
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.breakdowns import BANDS
 

@@ -4,10 +4,10 @@ import numpy as np
 from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
-from stvlab.plots.canvas import new_figure, tidy_legend
+from stvlab.plots.canvas import WORDS, new_figure, tidy_legend
 from stvlab.plots.colours import GREY
 from stvlab.plots.labels import shortened, unique_labels
-from stvlab.plots.tactical.style import HEIGHT, SINCERE_COLOUR, TACTICAL_COLOUR, WORDS, in_percent
+from stvlab.plots.tactical.style import HEIGHT, SINCERE_COLOUR, TACTICAL_COLOUR, in_percent
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.breakdowns import counterfactual
 

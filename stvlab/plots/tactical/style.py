@@ -2,22 +2,14 @@
 
 from typing import Any
 
-from bokeh.core.properties import value
 from bokeh.models import NumeralTickFormatter
 
-from stvlab.plots.canvas import FONT
-from stvlab.plots.colours import BLUE, INK, ORANGE
+from stvlab.plots.colours import BLUE, ORANGE
 from stvlab.plots.labels import shortened
 from stvlab.tactical import TacticalFit
 
 HEIGHT = 335
 SINCERE_COLOUR, TACTICAL_COLOUR = BLUE, ORANGE
-WORDS: dict[str, Any] = {
-    "text_color": INK,
-    "text_font": value(FONT),
-    "text_font_size": "12px",
-    "text_baseline": "middle",
-}
 NOBODY = "In a plain conditional logit, nobody is tactical"
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, Range1d
 
-from stvlab.plots.canvas import new_figure, tidy_legend
+from stvlab.plots.canvas import WORDS, new_figure, tidy_legend
 from stvlab.plots.colours import GREEN, GREY
-from stvlab.plots.tactical.style import SINCERE_COLOUR, TACTICAL_COLOUR, WORDS, in_percent
+from stvlab.plots.tactical.style import SINCERE_COLOUR, TACTICAL_COLOUR, in_percent
 from stvlab.tactical.bayes import OneVoter
 
 _COLOURS = {"sincere": SINCERE_COLOUR, "tactical": TACTICAL_COLOUR}

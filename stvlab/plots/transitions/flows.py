@@ -5,9 +5,9 @@ import pandas as pd
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
 
 from stvlab.arrays import Array
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import TEXT, new_figure
 from stvlab.plots.colours import INK
-from stvlab.plots.transitions.parties import TEXT, Parties
+from stvlab.plots.transitions.parties import Parties
 from stvlab.transitions import Returns
 
 _ALONG = np.linspace(0, 1, 17)

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool
 
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import TEXT, new_figure
 from stvlab.plots.colours import BLUE, INK
-from stvlab.plots.transitions.parties import TEXT, Parties
+from stvlab.plots.transitions.parties import Parties
 from stvlab.transitions import Returns
 
 

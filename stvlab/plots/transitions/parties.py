@@ -2,15 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from bokeh.core.properties import value
 
 from stvlab.arrays import Array
-from stvlab.plots.canvas import FONT
 from stvlab.plots.colours import GREY, party_colours
 from stvlab.plots.labels import unique_labels
 from stvlab.transitions import Returns
 
-TEXT = {"text_font": value(FONT), "text_font_size": "12px", "text_baseline": "middle"}
 MOST_PARTIES = 12
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, FactorRange, NumeralTickFormatter, Range1d
 
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import TEXT, new_figure
 from stvlab.plots.colours import INK, party_colours
 from stvlab.plots.labels import unique_labels
-from stvlab.plots.transitions.parties import MOST_PARTIES, TEXT
+from stvlab.plots.transitions.parties import MOST_PARTIES
 from stvlab.transitions import Forecast
 
 

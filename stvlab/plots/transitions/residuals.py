@@ -6,10 +6,10 @@ from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter, Rang
 
 from stvlab.arguments import one_of
 from stvlab.arrays import Array
-from stvlab.plots.canvas import new_figure
+from stvlab.plots.canvas import TEXT, new_figure
 from stvlab.plots.colours import BLUE, GREY, INK
 from stvlab.plots.labels import plain, shortened
-from stvlab.plots.transitions.parties import TEXT, colours_of
+from stvlab.plots.transitions.parties import colours_of
 from stvlab.transitions import Returns, TransitionFit
 
 _NAMED = 4

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from stvlab.counting import Count, Stage
 from stvlab.markup import escape
+from stvlab.plots.colours import candidate_colours
 from stvlab.plots.counting.bars import BarChart
-from stvlab.plots.counting.rows import colours_of
 from stvlab.plots.counting.sheet import reasons_html, swatch
 from stvlab.plots.labels import surnames
 from stvlab_widgets.counting.view import HEIGHT, CountView, placeholder, side_by_side
@@ -36,7 +36,7 @@ class BarsView(CountView):
     def load(self, count: Count) -> None:
         self._chart = BarChart(count, HEIGHT)
         self.pane.show(self._chart.figure)
-        colours, names = colours_of(count), surnames(count.ballots.candidates)
+        colours, names = candidate_colours(count.ballots), surnames(count.ballots.candidates)
         self._seats = [
             f"<span style='{_SEAT} solid {colours[c]}'>{swatch(colours[c])}"
             f"{escape(names[c])}</span>"

@@ -10,7 +10,6 @@ from stvlab.arguments import whole_number
 from stvlab.ballots import Ballots
 from stvlab.counting import Count, Stage
 from stvlab.counting.journey import checked_ranking
-from stvlab.errors import InputError
 from stvlab.markup import escape
 from stvlab_widgets.counting.ballots import BallotsView
 from stvlab_widgets.counting.bars import BarsView
@@ -20,6 +19,7 @@ from stvlab_widgets.counting.luck import LuckView
 from stvlab_widgets.counting.sheet import SheetView
 from stvlab_widgets.counting.view import CountView, RulesAndSeats
 from stvlab_widgets.counting.what_if import WhatIfView
+from stvlab_widgets.opening import opened, refuse_settings
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab, data_line
 from stvlab_widgets.parts.layout import Text, row
@@ -42,7 +42,7 @@ class CountLab(Lab):
 
     Parameters
     ----------
-    ballots
+    data
         Ballots, or a finished count to open. By default, Dublin North 2002.
     seats, rules, seed
         As for `stvlab.count`. Ballots that give no number of seats start with one.
@@ -58,7 +58,7 @@ class CountLab(Lab):
 
     def __init__(
         self,
-        ballots: Ballots | Count | None = None,
+        data: Ballots | Count | None = None,
         *,
         seats: int | None = None,
         rules: str = "irish",
@@ -68,7 +68,7 @@ class CountLab(Lab):
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
     ) -> None:
-        self._opened = self._count = count = _first_count(ballots, seats, rules, seed)
+        self._opened = self._count = count = _first_count(data, seats, rules, seed)
         position = whole_number("stage", stage, most=len(count.stages)) - 1
         self._first_ranking = None if ranking is None else checked_ranking(ranking)
         count.ballots.numbers(self._first_ranking or ())
@@ -112,14 +112,14 @@ class CountLab(Lab):
 
     def _recount(self) -> None:
         wanted = self._settings.read() | {"seed": self.controls["seed"]}
-        opened = _arguments(self._opened)
+        kept = _arguments(self._opened)
         # Supplied lots and a by-election's seats belong to the count that was opened.
-        if not wanted.items() <= opened.items():
-            opened = {"mix": opened.get("mix", False)}
+        if not wanted.items() <= kept.items():
+            kept = {"mix": kept.get("mix", False)}
         counts: list[Count] = []
 
         def work() -> tuple[Stage, ...]:
-            counts.append(sl.count(self._opened.ballots, **opened | wanted))
+            counts.append(sl.count(self._opened.ballots, **kept | wanted))
             return counts[0].stages
 
         position = self.player.track.position
@@ -146,17 +146,12 @@ class CountLab(Lab):
         self.views.draw(stage)
 
 
-def _first_count(given: Ballots | Count | None, seats: int | None, rules: str, seed: int) -> Count:
+def _first_count(data: object, seats: int | None, rules: str, seed: int) -> Count:
+    given = opened(CountLab, data, Ballots | Count, "ballots or a count", "dublin-north-2002")
     if isinstance(given, Count):
-        if (seats, rules, seed) != (None, "irish", 0):
-            raise InputError(
-                "A count has its own seats, rules and seed: pass its .ballots instead."
-            )
+        refuse_settings(CountLab, ".ballots", seats=seats, rules=rules, seed=seed)
         return given
-    ballots = sl.datasets.load("dublin-north-2002") if given is None else given
-    if seats is None and isinstance(ballots, Ballots) and ballots.seats is None:
-        seats = 1
-    return sl.count(ballots, seats, rules, seed)
+    return sl.count(given, 1 if seats is None and given.seats is None else seats, rules, seed)
 
 
 def _arguments(count: Count) -> dict[str, Any]:

@@ -1,12 +1,10 @@
 """MixtureLab."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import stvlab as sl
 from stvlab.arguments import checked_seed, whole_number
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
@@ -27,6 +25,7 @@ from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.starts import StartsView
 from stvlab_widgets.mixture.truth import TruthView
 from stvlab_widgets.mixture.view import MixtureView, PlayedView
+from stvlab_widgets.opening import fit_line, opened, refuse_settings
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.player import Player
 from stvlab_widgets.parts.views import Views
@@ -43,7 +42,6 @@ _VIEWS: dict[str, tuple[str, type[MixtureView]]] = {
     "recount": ("Recount", RecountView),
     "truth": ("Set a truth", TruthView),
 }
-_DEFAULT = Mixture(4, damping="free")
 
 
 class MixtureLab(Lab):
@@ -51,7 +49,7 @@ class MixtureLab(Lab):
 
     Parameters
     ----------
-    ballots
+    data
         Ballots, or a mixture's fit or its file to open. By default, Dublin North 2002.
     components, damping, noise, gating, prior
         As for `stvlab.Mixture`.
@@ -67,7 +65,7 @@ class MixtureLab(Lab):
 
     def __init__(
         self,
-        ballots: Ballots | MixtureFit | PathLike | None = None,
+        data: Ballots | MixtureFit | PathLike | None = None,
         *,
         components: int = 4,
         damping: Damping = "free",
@@ -81,7 +79,7 @@ class MixtureLab(Lab):
     ) -> None:
         model = Mixture(components, damping=damping, noise=noise, gating=gating, prior=prior)
         starts = whole_number("starts", starts, most=MOST_STARTS)
-        self._setting = setting = _first_setting(ballots, model, checked_seed(seed), starts)
+        self._setting = setting = _first_setting(data, model, checked_seed(seed), starts)
         setting.steps()
         if setting.ballots.covariates is None or setting.ballots.covariates.empty:
             if views is not None and "experts" in views:
@@ -138,20 +136,12 @@ class MixtureLab(Lab):
         self.views.draw(setting)
 
 
-def _first_setting(given: object, model: Mixture, seed: int, starts: int) -> Setting:
-    opening = "# fit: what you gave this lab\n"
-    if isinstance(given, str | os.PathLike):
-        opening = f"fit = sl.load({os.fspath(given)!r})\n"
-        given = sl.load(given)
-    if isinstance(given, MixtureFit):
-        if (model, seed) != (_DEFAULT, 0):
-            raise InputError("A fit has its own model and seed: pass its .ballots instead.")
-        opening = f"import stvlab as sl\n\n{opening}ballots = fit.ballots\n"
-        return Setting(given.ballots, given.model, given.seed, starts, given, opening)
-    ballots = sl.datasets.load("dublin-north-2002") if given is None else given
-    if not isinstance(ballots, Ballots):
-        raise InputError(
-            f"MixtureLab takes Ballots, a mixture's fit or its file, not {type(given).__name__}. "
-            "Make ballots with sl.read_ballots or sl.datasets.load."
-        )
-    return Setting(ballots, model, seed, starts)
+def _first_setting(data: object, model: Mixture, seed: int, starts: int) -> Setting:
+    kinds = Ballots | MixtureFit
+    given = opened(MixtureLab, data, kinds, "ballots or a mixture's fit", "dublin-north-2002")
+    if isinstance(given, Ballots):
+        return Setting(given, model, seed, starts)
+    options = ("components", "damping", "noise", "gating", "prior")
+    refuse_settings(MixtureLab, ".ballots", **{o: getattr(model, o) for o in options}, seed=seed)
+    opening = f"{fit_line(data)}ballots = fit.ballots\n"
+    return Setting(given.ballots, given.model, given.seed, starts, given, opening)

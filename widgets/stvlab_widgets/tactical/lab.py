@@ -1,16 +1,15 @@
 """TacticalLab: from Bayes' rule for one voter to the mixture fitted to a survey."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-import stvlab as sl
 from stvlab.arguments import checked_seed, one_of, whole_number
 from stvlab.errors import InputError
 from stvlab.files import PathLike
 from stvlab.plots.tactical.style import first_share
 from stvlab.tactical import Choices, Tactical, TacticalFit
 from stvlab.tactical.guessing import answer_columns, guessed_model, share_columns
+from stvlab_widgets.opening import fit_line, opened
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab, data_line
 from stvlab_widgets.parts.layout import Text, column, set_visible
@@ -38,7 +37,7 @@ class TacticalLab(Lab):
 
     Parameters
     ----------
-    choices
+    data
         A survey, a fit, or the path of a saved fit. By default, the simulated survey.
     model
         By default, every numeric column that describes the alternatives, with a tactical type
@@ -55,7 +54,7 @@ class TacticalLab(Lab):
 
     def __init__(
         self,
-        choices: Choices | TacticalFit | PathLike | None = None,
+        data: Choices | TacticalFit | PathLike | None = None,
         *,
         model: Tactical | None = None,
         rule: str | None = None,
@@ -64,13 +63,16 @@ class TacticalLab(Lab):
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
     ) -> None:
-        self._choices, opened = _survey_and_fit(choices)
+        kinds, described = Choices | TacticalFit, "sl.Choices or a fit of sl.Tactical"
+        given = opened(TacticalLab, data, kinds, described, "simulated-survey")
+        saved = given if isinstance(given, TacticalFit) else None
+        self._choices: Choices = saved.choices if saved else given
         if model is not None and not isinstance(model, Tactical):
             raise InputError(f"model must be an sl.Tactical, not {model!r}.")
-        self._model = model or (opened.model if opened else guessed_model(self._choices))
+        self._model = model or (saved.model if saved else guessed_model(self._choices))
         self._seed = checked_seed(seed)
-        self._opened = opened if model is None and rule is None else None
-        self._path = os.fspath(choices) if isinstance(choices, str | os.PathLike) else None
+        self._opened = saved if model is None and rule is None else None
+        self._fit_line = fit_line(data)
         super().__init__("Tactical voting")
 
         self.story = Text(kind="story")
@@ -120,9 +122,8 @@ class TacticalLab(Lab):
         if isinstance(view, VoterView):
             return view.code()
         if self._opened is not None:
-            source = f"fit = sl.load({self._path!r})" if self._path else "# fit: as given"
-            rewind = "" if fit is self._opened else f"\nfit = fit.at({fit.number})"
-            return f"import stvlab as sl\n\n{source}{rewind}"
+            rewind = "" if fit is self._opened else f"fit = fit.at({fit.number})"
+            return self._fit_line + rewind
         return (
             f"{data_line('choices', self._choices)}{settings.race_line()}"
             f"model = {model_call(fit.model)}\n"
@@ -183,13 +184,13 @@ class TacticalLab(Lab):
             None if method == _EM_ALONE else method,
         )
 
-    def _load(self, opened: TacticalFit | None, *, finished: bool) -> None:
+    def _load(self, saved: TacticalFit | None, *, finished: bool) -> None:
         settings = self._selected()
         description = self._describe(settings)
 
         def steps() -> Iterable[TacticalFit]:
-            if opened is not None:
-                return [opened.at(number) for number in range(opened.number + 1)]
+            if saved is not None:
+                return [saved.at(number) for number in range(saved.number + 1)]
             model, choices = settings.model(self._model), settings.choices(self._choices)
             climb = _with_intervals(
                 model.steps(choices, seed=self._seed, em_steps=settings.em_steps)
@@ -197,11 +198,11 @@ class TacticalLab(Lab):
             return list(climb) if finished else climb
 
         def ready() -> None:
-            self._settings, self._description, self._opened = settings, description, opened
+            self._settings, self._description, self._opened = settings, description, saved
             self.controls.widgets["race"].disabled = settings.rule not in RULES
             self.controls.widgets["mixing"].disabled = settings.rule == NOBODY
 
-        position = 10**9 if finished or opened else 0
+        position = 10**9 if finished or saved else 0
         self.player.load(steps, on_ready=ready, position=position, label="Fitting")
 
     def _describe(self, settings: Settings) -> Description:
@@ -236,20 +237,6 @@ class TacticalLab(Lab):
         if not fit.model.types and len(self.controls.widgets["rule"].options) == 1:
             sentences.append(_NO_RACE)
         self.story.text = " ".join(sentences)
-
-
-def _survey_and_fit(given: object) -> tuple[Choices, TacticalFit | None]:
-    if given is None:
-        given = sl.datasets.load("simulated-survey")
-    elif isinstance(given, str | os.PathLike):
-        given = sl.load(given)
-    if isinstance(given, TacticalFit):
-        return given.choices, given
-    if isinstance(given, Choices):
-        return given, None
-    raise InputError(
-        f"TacticalLab needs sl.Choices or a fit of sl.Tactical, not a {type(given).__name__}."
-    )
 
 
 def _with_intervals(steps: Iterator[TacticalFit]) -> Iterator[TacticalFit]:

@@ -1,0 +1,67 @@
+"""Two labs at once: their controls hammered, then ten minutes of play, then Pause."""
+
+import random
+
+import psutil
+
+from tests.benchmarks.measuring import Figure
+from tests.browser.jupyter import running_jupyter
+
+MINUTES = 10
+LABS = ("sw.MembershipLab(sample=500, draws=10**6)", "sw.MapLab(sample=500)", "sw.MixtureLab()")
+SIZES = ("Profiles", None, "Components")
+
+
+def hammer(notebook):
+    rng = random.Random(0)
+    for _ in range(120):
+        lab = rng.randrange(len(LABS))
+        if SIZES[lab] and rng.random() < 0.3:
+            notebook.enter(SIZES[lab], rng.randint(2, 4), lab)
+        else:
+            # Play or Pause, Back, Step, Reset, or a tab.
+            buttons = notebook.lab(lab).locator(
+                ".stv-player button:visible, .stv-tabs button:visible"
+            )
+            buttons.nth(rng.randrange(6)).dispatch_event("click")
+    notebook.wait_until_drawn()
+
+
+def megabytes(notebook, kernel):
+    page = notebook.page.context.new_cdp_session(notebook.page)
+    page.send("HeapProfiler.collectGarbage")
+    return kernel.memory_info().rss / 2**20, page.send("Runtime.getHeapUsage")["usedSize"] / 2**20
+
+
+def set_playing(notebook, lab, playing):
+    notebook.lab(lab).locator(".stv-tabs button").first.dispatch_event("click")
+    notebook.page.wait_for_timeout(1000)
+    button = notebook.lab(lab).locator(".stv-player button:visible").first
+    if (button.inner_text() == "Pause") != playing:
+        button.click()
+
+
+def run():
+    with running_jupyter() as jupyter:
+        notebook = jupyter.run("import stvlab_widgets as sw", *LABS)
+        family = psutil.Process().children(recursive=True)
+        [kernel] = [process for process in family if "ipykernel_launcher" in process.cmdline()]
+        hammer(notebook)
+        for lab in range(len(LABS)):
+            set_playing(notebook, lab, lab < 2)
+        sizes = []
+        for _ in range(MINUTES):
+            notebook.page.wait_for_timeout(60_000)
+            sizes.append(megabytes(notebook, kernel))
+            for lab in range(2):
+                set_playing(notebook, lab, True)
+        for lab in range(2):
+            set_playing(notebook, lab, False)
+        notebook.page.wait_for_timeout(2000)
+        busy, errors = kernel.cpu_percent(3), notebook.errors()
+
+    yield Figure("Errors after hammering three labs", str(len(errors)), "none", not errors)
+    for part, early, late in zip(("kernel", "page"), sizes[2], sizes[-1], strict=True):
+        name = f"Two labs playing, minute 3 to {MINUTES}: {part} memory"
+        yield Figure(name, f"{early:.0f} to {late:.0f} MB", "within 10%", late <= 1.1 * early)
+    yield Figure("The kernel after Pause", f"{busy:.0f}% of a core", "idle", busy < 3)

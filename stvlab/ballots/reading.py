@@ -70,7 +70,7 @@ def read_ballots(
     weight
         The column that says how many ballots a row stands for, or False for none.
     layout
-        ``"candidates"``, ``"ranks"``, ``"lists"`` or ``"long"``.
+        ``"candidates"``, ``"ranks"``, ``"lists"``, ``"long"`` or ``"ovals"``.
     header
         Whether a table's first row holds labels.
     sheet, encoding

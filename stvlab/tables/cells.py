@@ -15,6 +15,7 @@ from stvlab.tables.limits import check_shape
 
 _BLOCK_ROWS = 4096
 _GUARDED_FORMULA = re.compile(r"'\s*[=+\-@]")
+_QUOTED_NUMBER = re.compile(r'="[\d-]+"')  # how exports keep Excel from reformatting a number
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def tidy(text: str) -> str:
     text = " ".join(text.split())
     if not text.isascii():
         text = unicodedata.normalize("NFC", text)
+    if text[:1] == "=" and _QUOTED_NUMBER.fullmatch(text):
+        return text[2:-1]
     return text[1:] if text[:1] == "'" and _GUARDED_FORMULA.match(text) else text
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from stvlab.errors import InputError
 from stvlab.tables.cells import Cells
+from stvlab.tables.stacked import with_one_header
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(st|nd|rd|th)?", re.IGNORECASE)
 _MOST_TITLE_ROWS = 30
@@ -19,6 +20,7 @@ def trimmed(cells: Cells) -> Cells:
     if not filled.any():
         raise InputError(f"{cells.name} is empty. Choose a file that holds data.")
     cells = _without_empty_columns(cells if filled.all() else cells.take(filled))
+    cells = with_one_header(cells)
     top = _header_row(cells)
     cells = cells.take(slice(top, None), *(_skipped(cells, row, "a title") for row in range(top)))
     end = _footer_row(cells)
@@ -89,13 +91,6 @@ def _footer_row(cells: Cells) -> int:
 
 
 def _without_extra_headers(cells: Cells) -> Cells:
-    if len(cells.codes) > 2 and cells.row(2)[0].startswith('{"ImportId"'):
-        # Qualtrics heads a column three times. The second has the words: "Question - Item".
-        labels = [re.sub(r"^(.*) - (.+)$", r"\1 [\2]", label) for label in cells.row(1)]
-        codes = cells.codes[2:].copy()
-        codes[0] = len(cells.texts) + np.arange(len(labels))
-        texts = np.concatenate([cells.texts, np.array(labels, dtype=object)])
-        return replace(cells, codes=codes, texts=texts, lines=cells.lines[2:])
     header = cells.codes[0]
     again = np.flatnonzero((cells.codes == header).all(axis=1))[1:]
     others = np.delete(cells.codes, [0, *again], axis=0) if len(again) else header

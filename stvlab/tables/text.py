@@ -25,14 +25,24 @@ _CODE_PAGES = {
     "cp950": "Traditional Chinese", "cp949": "Korean", "mac_roman": "Macintosh", "cp850": "DOS",
 }  # fmt: skip
 _OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook. Save it as a plain .xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": (
+        "an old or password-protected workbook, such as .xls. Save it as a plain .xlsx or CSV"
+    ),
+    b"{\\rtf": "rich text. Save it as plain text",
     b"%PDF-": "a PDF. Get the data as CSV",
     b"\x1f\x8b": "compressed. Unpack it first",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-z\x80-\xff]*")
 _PUNCTUATION = "‘’“”–—…«»\xa0·°ºª´"
+# Seldom seen in Western words, but usual where cp1252 stands in for č, ě, ř, ń, ő, ă, ş or ğ.
+_UNWESTERN = re.compile(
+    r"[ðý]|\wþ|ì\w|è[aáeiíkou]|[aeiíou]ø|ø[aáeií]|ñ[^\Waáeéiíoóuú]|õ(?!e)|ã[^\Weo]|œ(?![iu])"
+    r"|(?<!o)û(?![lmnrt])|ê[bdgk]|iæ|[ºª][a-z]",
+    re.IGNORECASE,
+)
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_MARKUP = re.compile(r'\s*(?:(?P<tag><(?:\?xml|!doctype|html|table)\b)|(?:\[\s*)?\{\s*")', re.I)
 _OPENING_FENCE = re.compile(r"```\w* *\n")  # left by copying from a chat or a README
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
@@ -79,6 +89,9 @@ def decode(content: Content, encoding: str | None = None) -> Text:
         text = "\n" + text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Choose a file that holds data.")
+    if markup := _MARKUP.match(text):
+        kind = "a web page or XML" if markup["tag"] else "JSON"
+        raise InputError(f"{name} is {kind}, which is not read. Export the table as CSV or .xlsx.")
     if text.count("\n") > limits.MAX_LINES:
         raise InputError(
             f"{name} has more than {limits.MAX_LINES:,} lines, the limit. Split the data."
@@ -130,11 +143,12 @@ def _code_page(content: Content) -> tuple[str, str]:
         except UnicodeDecodeError:
             continue
     likely = {p: text for p, text in readings.items() if all(map(_is_word, text.split(" ")))}
-    if "cp1252" in likely:
+    western = likely.get("cp1252")
+    if western is not None and not _UNWESTERN.search(western):
         page = "cp1252"
     elif len(set(likely.values())) == 1:
         page = next(iter(likely))
-    elif not (page := _by_language(sample, list(likely))):
+    elif western or not (page := _by_language(sample, list(likely))):
         choices = {f"{_CODE_PAGES[p]}: {text[:30]}": p for p, text in (likely | readings).items()}
         line = content.data.count(b"\n", 0, content.data.find(sample.split(b" ")[0])) + 1
         examples = " or ".join(

@@ -33,7 +33,7 @@ def workbook_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
     except Exception as error:  # a damaged file can fail anywhere in the zip and XML readers
         raise InputError(
             f"{content.name} is not a whole .xlsx workbook ({error}). "
-            "Save it again as .xlsx or CSV; unpack a zip archive first."
+            "Save it again as .xlsx or CSV."
         ) from error
     if not sheets:
         raise InputError(f"{content.name} is empty. Choose a file or sheet that holds data.")
@@ -53,6 +53,7 @@ def _read(content: Content, sheet: str | None) -> dict[str, Cells]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(content.data)) as archive:
+        _refuse_other_archives(content.name, archive.namelist())
         # zipfile never unpacks more of a member than the size that it declares.
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise InputError(
@@ -69,6 +70,20 @@ def _read(content: Content, sheet: str | None) -> dict[str, Cells]:
     finally:
         book.close()
     return {title: cells for title, cells in sheets.items() if cells.codes.any()}
+
+
+def _refuse_other_archives(name: str, members: list[str]) -> None:
+    if "content.xml" in members:
+        raise InputError(f"{name} is an OpenDocument file (.ods). Save it as .xlsx or CSV.")
+    if "xl/workbook.bin" in members:
+        raise InputError(f"{name} is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
+    if "word/document.xml" in members:
+        raise InputError(f"{name} is a Word document. Paste its table into a spreadsheet.")
+    if "[Content_Types].xml" not in members:
+        raise InputError(
+            f"{name} is a zip archive of {listed(members)}, not a workbook. Unpack it, and choose "
+            "the file that holds the data."
+        )
 
 
 def _cells(name: str, page: Any) -> Cells:

@@ -1,5 +1,7 @@
 """The columns beside a ranking: weights, ids and covariates."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,8 @@ from stvlab.tables import AmbiguityError, parse_numbers
 from stvlab.tables.frames import distinct_names
 
 _ENOUGH_ROWS = 20
+_GROUPED = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
+_SURVEY_WEIGHT = re.compile(r"weight|gewicht|poids|peso|^wg?t?$", re.IGNORECASE)
 
 
 def labelled_weight(columns: list[Column]) -> Column | None:
@@ -22,7 +26,7 @@ def labelled_weight(columns: list[Column]) -> Column | None:
     return found[0] if found else None
 
 
-def unlabelled_weight(others: list[Column]) -> Column | None:
+def unlabelled_weight(others: list[Column], places: Array) -> Column | None:
     """Among the columns left over, one that is plainly a count; ask about one that may be."""
     numeric = [column for column in others if column.is_numeric]
     for column in numeric:
@@ -31,9 +35,16 @@ def unlabelled_weight(others: list[Column]) -> Column | None:
     possible = [
         column
         for column in numeric
-        if column.label.casefold() in {"", "number", "num", "total", "times"}
-        and not column.is_running
+        if not column.is_running
         and not is_id(column, by_label=False)
+        and (
+            column.label.casefold() in {"", "number", "num", "total", "times"}
+            # A tally lists each ranking once.
+            or (
+                labels.may_name_a_weight(column.label)
+                and not pd.DataFrame(places).duplicated().any()
+            )
+        )
     ]
     if possible:
         raise _which_weight(possible)
@@ -58,10 +69,27 @@ def _which_weight(columns: list[Column]) -> AmbiguityError:
     )
 
 
-def weights(column: Column) -> Array:
+def _has_thousands(column: Column, is_named: bool) -> bool:
+    """Whether 1.200 is a count of 1,200, as it is in a file that is split by semicolons."""
+    pointed = [value for value in column.values if "." in value]
+    if column.body.delimiter != ";" or not pointed or not all(map(_GROUPED.fullmatch, pointed)):
+        return False
+    if not is_named and _SURVEY_WEIGHT.search(column.label):
+        raise AmbiguityError(
+            f"{column.where(list(column.values).index(pointed[0]))}: {pointed[0]!r} could be a "
+            f"count in thousands or a survey weight. Pass weight={column.name!r} to read it as "
+            f"{pointed[0].replace('.', '')} ballots, or weight=False to count each row once.",
+            "weight",
+            {"The point marks thousands": column.name, "Each row is one ballot": False},
+        )
+    return True
+
+
+def weights(column: Column, is_named: bool) -> Array:
+    whole = _has_thousands(column, is_named)
     otherwise = " To count each row once, pass weight=False."
     try:
-        numbers = parse_numbers(column.texts(), column.body.name).to_numpy()
+        numbers = parse_numbers(column.texts(), column.body.name, whole=whole).to_numpy()
     except InputError as error:
         raise InputError(f"{error}{otherwise}") from None
     if (wrong := (numbers < 0) | (numbers != numbers.round())).any():

@@ -45,6 +45,10 @@ _WEIGHT = re.compile(
     r"|((number|num|no\.?|n|#) ?(of )?)?(votes|voters|ballots|papers)|tally|quantity|qty"
     r"|gewicht|anzahl|poids|peso|aantal"
 )
+_HEADCOUNT = re.compile(
+    r"\b(votes|voters|ballots|papers|slips|students|pupils|members|people|respondents|responses"
+    r"|copies|occurrences|stimmen|voix|votos)\b|^how many$"
+)
 # A candidate could be called any of these, so the cells must agree.
 _COVARIATE = re.compile(
     r"(.* )?(age|sex|gender|year|class|grade|group|region|area|precinct|batch|district|county"
@@ -71,6 +75,10 @@ def names_an_id(label: str) -> bool:
 
 def names_a_weight(label: str) -> bool:
     return bool(_WEIGHT.fullmatch(_words(label)))
+
+
+def may_name_a_weight(label: str) -> bool:
+    return bool(_HEADCOUNT.search(_words(label)))
 
 
 def names_a_covariate(label: str) -> bool:
@@ -109,6 +117,10 @@ def folded(text: str) -> str:
 
 def is_skip(text: str) -> bool:
     return folded(text).removesuffix(".") in _SKIPS
+
+
+def is_tick(text: str) -> bool:
+    return folded(text) in {"x", "✓", "✔", "true"}
 
 
 def is_overvote(text: str) -> bool:

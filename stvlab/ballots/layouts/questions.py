@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stvlab.arguments import listed, one_of
-from stvlab.ballots.layouts import labels
+from stvlab.ballots.layouts import labels, ovals
 from stvlab.ballots.layouts.columns import Column
 from stvlab.tables import AmbiguityError
 from stvlab.tables.cells import tidy
@@ -19,6 +19,7 @@ LAYOUTS = {
     "ranks": "a column for each rank",
     "lists": "a ranking in one cell",
     "long": "a row for each preference",
+    "ovals": "a column for each candidate at each rank",
 }
 _SAMPLE = 500
 _FEW_ROWS = 10
@@ -41,6 +42,8 @@ class Question(NamedTuple):
 
 def announced(columns: list[Column], layout: str | None) -> list[Question]:
     """The questions that are beyond doubt, in the order of the file."""
+    if layout in {None, "ovals"} and (contests := ovals.contests(columns)):
+        return [Question(name, "ovals", group) for name, group in contests.items()]
     questions = _long(columns) or _grids(columns)
     taken = {column for question in questions for column in question.columns}
     rest = [column for column in columns if column not in taken]
@@ -54,6 +57,8 @@ def unannounced(columns: list[Column], layout: str | None) -> list[Question]:
     """Columns of names that could be rankings, for a table in which nothing better is found."""
     texts = [column for column in columns if column.is_text]
     lists = [c for c in texts if separator(c) and not labels.names_a_covariate(c.label)]
+    if layout == "ovals":
+        return []
     if layout != "ranks" and (lists := lists or (texts if layout == "lists" else [])):
         return [Question(column.name, "lists", [column]) for column in lists]
     if layout == "lists":

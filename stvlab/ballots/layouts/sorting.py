@@ -19,6 +19,7 @@ from stvlab.tables import AmbiguityError
 _SAMPLE_CELLS = 200_000
 _SAMPLE_ROWS = 4000
 _ENOUGH_ROWS = 20
+_FEWEST_ROWS = 2
 
 
 class Sorted(NamedTuple):
@@ -63,6 +64,10 @@ def candidate_columns(columns: list[Column], unranked: list[str] | None) -> Sort
         kept[doubtful] = True
         if after <= 0.5 * before and len(without) > 1:
             doubt = _doubt([numeric[n] for n in doubtful], without, _named(numeric, kept))
+    if doubt is None and size >= _FEWEST_ROWS and (idle := _never_needed(ranks, kept)).any():
+        odd, without = [numeric[n] for n in np.flatnonzero(idle)], _named(numeric, kept & ~idle)
+        if len(without) > 1:
+            doubt = _doubt(odd, without, _named(numeric, kept))
     chosen = _named(numeric, kept)
     if chosen and _misfits(ranks[:, kept]) > 0.2 * size:
         # Text amid the candidates may be the missing ranks, so it must be explained, not skipped.
@@ -158,6 +163,16 @@ def _gains(ranks: Array) -> Array:
     times, lengths = _runs(ranks)
     is_link = (times == 1) & (ranks <= lengths[:, None])
     return np.where(np.isnan(ranks), 0, np.where(is_link, ranks - lengths[:, None], 1))
+
+
+def _never_needed(ranks: Array, kept: Array) -> Array:
+    """The columns that everyone fills, that sometimes clash, and whose loss would leave no gap."""
+    gains = np.zeros(ranks.shape)
+    gains[:, kept] = _gains(ranks[:, kept])
+    is_full = ~np.isnan(ranks).any(axis=0)
+    return np.asarray(
+        is_full & (ranks > 1).any(axis=0) & (gains.min(axis=0) >= 0) & (gains.max(axis=0) > 0)
+    )
 
 
 def _suspects(ranks: Array, kept: Array, named: Array, running: Array) -> list[int]:

@@ -8,7 +8,7 @@ import pandas as pd
 from stvlab.arguments import listed
 from stvlab.arrays import Array
 from stvlab.ballots.checks import check_candidate_count
-from stvlab.ballots.layouts import extras, labels, named, numbered, sorting
+from stvlab.ballots.layouts import extras, labels, named, numbered, ovals, sideways, sorting
 from stvlab.ballots.layouts.columns import Column, pick
 from stvlab.ballots.layouts.questions import LAYOUTS, Question, announced, choose, unannounced
 from stvlab.ballots.marks import Marks
@@ -32,6 +32,8 @@ class UnlabelledError(NoRankingError, AmbiguityError):
 def table_marks(
     cells: Cells, kind: str, options: TableOptions, original: pd.DataFrame | None = None
 ) -> Marks:
+    if options.layout is None and options.header is None:
+        cells = sideways.upright(cells)
     notes = list(cells.notes)
     columns = _columns(cells, options, notes)
     covariates = pick(columns, options.covariates or ())
@@ -55,7 +57,7 @@ def table_marks(
     asked = {column for other in questions for column in other.columns}
     others = [c for c in free if c not in asked and (c.label or not c.is_empty)]
     if weight is None and options.weight is not False:
-        weight = extras.unlabelled_weight(others)
+        weight = extras.unlabelled_weight(others, places)
         others = [column for column in others if column is not weight]
     if weight:
         notes.append(f"Each row counts as many times as {weight.name!r} says.")
@@ -68,6 +70,7 @@ def table_marks(
     if unused := [column.name for column in others if column not in covariates]:
         notes.append(f"Columns left out, as not candidates: {listed(unused)}.")
 
+    counts = extras.weights(weight, isinstance(options.weight, str)) if weight else None
     rows: Array | slice = slice(None)
     if question.layout == "long":
         rows = np.unique(question.columns[0].inverse, return_index=True)[1]
@@ -76,7 +79,7 @@ def table_marks(
         f"{kind}, {LAYOUTS[question.layout]}",
         candidates,
         places,
-        extras.weights(weight)[rows] if weight else np.ones(len(places), np.int64),
+        np.ones(len(places), np.int64) if counts is None else counts[rows],
         covariates=extras.covariate_frame(covariates, original).iloc[rows] if covariates else None,
         title=question.name,
         notes=notes,
@@ -95,6 +98,9 @@ def _columns(cells: Cells, options: TableOptions, notes: list[str]) -> list[Colu
         cells = cells.take(slice(-1))
     body = cells.take(slice(1, None))
     columns = [Column(body, place, label) for place, label in enumerate(cells.row(0))]
+    if _has_row_names(columns):
+        notes.append("The first column was read as row names, which R leaves unlabelled.")
+        columns = [Column(body, c.place, columns[c.place - 1].label) for c in columns]
     if options.header is not False and len(body.codes) == 0:
         raise NoRankingError(
             f"{cells.name} has a header but no ballots under it. If that row is a ballot, pass "
@@ -105,6 +111,21 @@ def _columns(cells: Cells, options: TableOptions, notes: list[str]) -> list[Colu
     if options.header is None:
         notes.append("There is no header, so the first row is a ballot; if not, pass header=True.")
     return [Column(cells, column.place, "") for column in columns]
+
+
+def _has_row_names(columns: list[Column]) -> bool:
+    """R's write.table numbers the rows, and leaves the header one label short."""
+    first, last = columns[0], columns[-1]
+    if last.label or first.body.delimiter not in {" ", "\t"} or not last.is_numeric:
+        return False
+    is_labelled = all(np.isinf(labels.rank_value(column.label)) for column in columns[:-1])
+    is_numbered = first.is_running and first.numbers[0] == 1 and len(first.values) >= len(columns)
+    return (
+        is_labelled
+        and is_numbered
+        and not labels.names_a_covariate(first.label)
+        and not (labels.names_an_id(first.label))
+    )
 
 
 def _is_header(columns: list[Column]) -> bool:
@@ -194,7 +215,7 @@ def _confirmed(
         raise _no_ranking(columns, source)
     if found.doubt:
         raise found.doubt
-    if found.fit < 0.5 and len(chosen[0].inverse) >= _ENOUGH_ROWS and layout is None:
+    if found.fit < 0.5 and len(chosen[0].inverse) > 2 and layout is None:
         raise AmbiguityError(
             f"{source}: most rows have no single 1 under {listed(c.name for c in chosen)}, so "
             "these look like scores or ticks, not ranks. Turn them into ranks, or pass "
@@ -229,9 +250,15 @@ def _which_layout(source: str) -> AmbiguityError:
 
 def _which_order(columns: list[Column]) -> InputError:
     names = listed(column.name[:40] for column in columns)
+    if all(labels.is_tick(value) for column in columns for value in column.values if value):
+        return NoRankingError(
+            f"{columns[0].body.name}: {names} hold ticks, not ranks. Number each voter's choices "
+            "1, 2, 3."
+        )
+    spaced = " Names on one line need commas between them." if len(columns) == 1 else ""
     return UnlabelledError(
         f"{columns[0].body.name}: no label names a rank. If {names} hold each voter's choices, "
-        "best first, pass layout='ranks'; add header=False if these are a ballot's names.",
+        f"best first, pass layout='ranks'; add header=False if these are a ballot's names.{spaced}",
         "layout",
         {"These columns are the ranks, in order": "ranks"},
     )
@@ -250,6 +277,8 @@ def _read(question: Question, options: TableOptions, notes: list[str]) -> tuple[
     source = columns[0].body.name
     if question.layout == "lists":
         return named.places_from_lists(columns[0], options, notes)
+    if question.layout == "ovals":
+        return ovals.places_from_ovals(columns, options.unranked)
     if question.layout == "long":
         return named.places_from_long(columns, options, notes)
     if question.layout == "ranks":

@@ -1,5 +1,6 @@
 """``stvlab count``."""
 
+import json
 import shutil
 import sys
 import textwrap
@@ -9,7 +10,8 @@ import click
 
 import stvlab
 from stvlab.ballots import Ballots
-from stvlab.cli.source import takes_ballots
+from stvlab.cli.output import check_destination, show, show_json
+from stvlab.cli.source import in_flags, takes_ballots
 from stvlab.counting import Count
 from stvlab.counting.exports import headlines, readable_sheet
 from stvlab.counting.rules import RULES
@@ -18,15 +20,28 @@ from stvlab.errors import InputError
 _WRITERS = {".csv": Count.to_csv, ".json": Count.to_json, ".html": Count.to_html}
 
 
+def _heading(result: Count) -> list[str]:
+    lines = [f"{result.ballots.title or 'Count'}: {result.label}", *headlines(result)]
+    if click.get_current_context().params["reading_gaps"]:
+        lines = [in_flags(line) if line in result.notes else line for line in lines]
+    report = result.ballots.report
+    if report.cut_at_gap or report.no_first:
+        lines.append(
+            "A skipped rank ends a ballot, as in Irish and Scottish law: "
+            f"{report.cut_at_gap:,} cut short, and {report.no_first:,} invalid for want of a first "
+            "preference. To pass over skipped ranks instead, use --gaps close."
+        )
+    return lines
+
+
 def _sheet_text(result: Count, explain: bool) -> str:
     width = max(shutil.get_terminal_size((sys.maxsize, 24)).columns, 60)  # a pipe has no edge
 
     def wrapped(text: str, indent: str = "") -> str:
         return textwrap.fill(text, min(width, 100), initial_indent=indent, subsequent_indent=indent)
 
-    heading = [f"{result.ballots.title or 'Count'}: {result.label}", *headlines(result)]
     blocks = [
-        "\n".join(map(wrapped, heading)),
+        "\n".join(map(wrapped, _heading(result))),
         readable_sheet(result).to_string(line_width=width),
     ]
     for stage in result.stages:
@@ -37,7 +52,13 @@ def _sheet_text(result: Count, explain: bool) -> str:
 
 @click.command("count")
 @click.option("--seats", type=int, help="Seats to fill, if not the file's own number.")
-@click.option("--rules", default="irish", show_default=True, metavar=f"[{'|'.join(RULES)}]")
+@click.option(
+    "--rules",
+    default="irish",
+    show_default=True,
+    metavar=f"[{'|'.join(RULES)}]",
+    help="The counting rules.",
+)
 @click.option("--seed", default=0, show_default=True, help="Mixes the papers and draws lots.")
 @click.option(
     "--lot", "lots", multiple=True, metavar="NAME", help="A name drawn by lot. Repeat, in order."
@@ -67,18 +88,19 @@ def command(
     as_json: bool,
     outputs: tuple[Path, ...],
 ) -> None:
-    """Count an election. FILE is a ballot file or a data set's name."""
-    source = Path(click.get_current_context().params["file"])
+    """Count an election. FILE is a ballot file, a data set's name, or - for standard input."""
     for path in outputs:
         if path.suffix.lower() not in _WRITERS:
             raise InputError(
                 f"Cannot tell what to write to {path}: end it in .csv, .json or .html."
             )
-        if path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path} holds the ballots. Give --output another name.")
+        check_destination(path, "--output")
     result = stvlab.count(
         ballots, seats, rules, seed, lots=lots, mix=mix, constituency_seats=constituency_seats
     )
     for path in outputs:
         _WRITERS[path.suffix.lower()](result, path)
-    click.echo(result.to_json().rstrip() if as_json else _sheet_text(result, explain))
+    if as_json:
+        show_json(json.loads(result.to_json()))
+    else:
+        show(_sheet_text(result, explain))

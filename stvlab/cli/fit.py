@@ -1,16 +1,18 @@
 """``stvlab fit``: find voting blocs in a ballot file."""
 
-import json
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import stvlab
+from stvlab.cli.output import check_destination, show, show_json
 from stvlab.cli.source import takes_ballots
 from stvlab.errors import ConvergenceWarning, InputError
 
@@ -59,16 +61,19 @@ def command(
     **options: Any,
 ) -> None:
     """Fit a Plackett-Luce or Benter mixture to FILE, a ballot file or a data set's name."""
+    if save is not None:
+        check_destination(save, "--save")
     model = stvlab.Mixture(damping=_damping(damping), **options)
     limit: dict[str, Any] = {} if max_iterations is None else {"max_iterations": max_iterations}
     with _plain_warnings():
-        fit = model.fit(ballots, starts=starts, seed=seed, **limit)
-    if as_json:
-        click.echo(json.dumps(_record(fit, errors), indent=2, allow_nan=False))
-    else:
-        click.echo(f"{fit}\n\n{fit.standard_errors}" if errors else fit)
+        fit = model.fit(ballots, starts=starts, seed=seed, progress=sys.stderr.isatty(), **limit)
+    # Saved first, as a closed pipe ends the command.
     if save is not None:
         click.echo(f"Saved {fit.save(save)}", err=True)
+    if as_json:
+        show_json(_record(fit, errors))
+    else:
+        show(f"{fit}\n\n{fit.standard_errors}" if errors else str(fit))
 
 
 def _damping(text: str) -> str | list[float | None]:
@@ -102,7 +107,7 @@ def _record(fit: "MixtureFit", errors: bool) -> dict[str, Any]:
         "converged": fit.converged,
         **fit.criteria,
         **_estimates(fit, gated),
-        "starts": fit.starts.to_dict("records"),
+        "starts": list(_nested(fit.starts).values()),
         "notes": fit.notes,
     }
     if errors:
@@ -117,6 +122,6 @@ def _estimates(source: Any, gated: bool) -> dict[str, Any]:
 
 
 def _nested(table: "pd.Series | pd.DataFrame") -> Any:
-    """By row, then by column, with null for a missing value."""
-    cells = table.astype(object).where(table.notna(), None)
+    """By row, then by column, with null for a missing or infinite value."""
+    cells = table.astype(object).where(table.notna() & ~table.isin([inf, -inf]), None)
     return cells.to_dict() if table.ndim == 1 else cells.to_dict("index")

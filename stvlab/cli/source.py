@@ -23,7 +23,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "gaps": {
         "type": click.Choice(GAP_RULES),
         "help": "Close up a skipped rank, or stop there as Irish and Scottish law does "
-        "[default: close].",
+        "[default: stop in a count by those rules, or else close].",
     },
     "unranked": {
         "multiple": True,
@@ -47,6 +47,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Take the party out of names such as 'Name (Party)'.",
     },
 }
+_RULES_THAT_STOP = {"irish", "irv", "scottish"}
 _PYTHON_OPTION = re.compile(rf"\b({'|'.join(_OPTIONS)})=(\[\]|(?=[\w'\"]))?")
 
 
@@ -59,11 +60,11 @@ def takes_ballots(function: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(function)
     def with_ballots(file: str, **options: Any) -> None:
         given = {name: options.pop(f"reading_{name}") for name in _OPTIONS}
-        ballots = _ballots(
-            file, {k: value for k, value in given.items() if value not in (None, ())}
-        )
+        given = {name: value for name, value in given.items() if value not in (None, ())}
+        gaps = "stop" if options.get("rules") in _RULES_THAT_STOP else "close"
+        ballots = _ballots(file, given, gaps)
         for sentence in ballots.report.sentences:
-            click.echo(f"Note: {_in_flags(sentence)}", err=True)
+            click.echo(f"Note: {in_flags(sentence)}", err=True)
         function(ballots=ballots, **options)
 
     command: Callable[..., None] = with_ballots
@@ -76,15 +77,18 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _ballots(file: str, options: dict[str, Any]) -> Ballots:
+def _ballots(file: str, options: dict[str, Any], gaps: str) -> Ballots:
     try:
         is_file = Path(file).expanduser().is_file()
     except (OSError, RuntimeError):
         is_file = False
     if not is_file and file in ENTRIES:
         return _data_set(file, options)
-    if not is_file and (nearest := get_close_matches(file, ENTRIES, n=1, cutoff=0.7)):
+    nearest = get_close_matches(file, ENTRIES, n=1, cutoff=0.7)
+    nearest += [name for name in ENTRIES if name.startswith(f"{file.lower()}-")]
+    if not is_file and nearest:
         raise InputError(f"There is no file or data set {file!r}. Did you mean {nearest[0]!r}?")
+    options.setdefault("gaps", gaps)
     if "unranked" in options:
         options["unranked"] = [cell for cell in options["unranked"] if cell]
     if "weight" in options:
@@ -97,9 +101,9 @@ def _ballots(file: str, options: dict[str, Any]) -> Ballots:
             f"  {_arguments(error.option, value)}  ({label})".removesuffix(f"  ({value})")
             for label, value in error.choices.items()
         ]
-        raise InputError("\n".join([_in_flags(str(error)), "Choices:", *lines])) from error
+        raise InputError("\n".join([in_flags(str(error)), "Choices:", *lines])) from error
     except InputError as error:
-        raise InputError(_in_flags(str(error))) from error
+        raise InputError(in_flags(str(error))) from error
 
 
 def _data_set(name: str, options: dict[str, Any]) -> Ballots:
@@ -119,7 +123,7 @@ def _arguments(option: str, value: Any) -> str:
     return " ".join(f"{_flag(option)} {shlex.quote(str(item))}" for item in values)
 
 
-def _in_flags(message: str) -> str:
+def in_flags(message: str) -> str:
     """Turn the library's ``gaps='stop'`` into ``--gaps 'stop'``."""
     endings = {None: "", "": " ", "[]": " ''"}
     return _PYTHON_OPTION.sub(lambda found: _flag(found[1]) + endings[found[2]], message)

@@ -1,9 +1,7 @@
 """The luck of the surplus: the same ballots counted in many different orders."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +14,8 @@ from stvlab.counting.record import ELECTED, EXCLUDED, Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.running import records
 from stvlab.counting.stage import candidate_index, in_votes
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs
+from stvlab.inference.electorates import winning_sets
+from stvlab.inference.parallel import Progress, replicate_seeds, run_jobs
 from stvlab.markup import plural
 from stvlab.results import Result, Summary
 
@@ -72,11 +71,7 @@ class Luck(Result):
     @property
     def outcomes(self) -> pd.Series:
         """How often each set of winners came up."""
-        names = self.count.ballots.candidates
-        times = pd.Series(
-            dict(Counter(", ".join(compress(names, w)) for w in self._won).most_common())
-        )
-        return (times / len(self.seeds)).rename("share").rename_axis("winners")
+        return winning_sets(self.count.ballots.candidates, self._won)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -156,7 +151,7 @@ def _one_remix(
 
 def remixed(count: "Count", times: int, seed: int, progress: Progress) -> Luck:
     times = whole_number("times", times, most=_MOST_REMIXES)
-    seeds = [int(stream.generate_state(1)[0]) for stream in job_seeds(seed, times)]
+    seeds = replicate_seeds(seed, times)
     rivals = _rivals(count._records)
     if _can_vary(count):
         job = partial(_one_remix, count._contest, count.rules, rivals)

@@ -206,7 +206,7 @@ class Count(Result):
         """Mix the papers afresh and count again, many times. Lots are drawn afresh too."""
         return remixed(self, times, seed, progress)
 
-    def plot(self, kind: str = "bars", stage: int | None = None) -> "Plot":
+    def plot(self, kind: str = "bars", *, stage: int | None = None) -> "Plot":
         """The "bars" or the Sankey diagram, "flow", at a stage: by default the last."""
         from stvlab.plots.counting import plot_count
 

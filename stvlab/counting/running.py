@@ -9,6 +9,7 @@ from stvlab.counting.record import Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.words import Words
 from stvlab.errors import InputError
+from stvlab.inference.electorates import checked_ballots
 from stvlab.inference.parallel import stop_if_cancelled
 
 MOST_SEATS = 5_000
@@ -40,11 +41,7 @@ def checked_contest(
     mix: bool,
     constituency_seats: int | None,
 ) -> Contest:
-    if not isinstance(ballots, Ballots):
-        raise InputError(
-            f"A count needs Ballots, not {type(ballots).__name__}. Get them from sl.read_ballots, "
-            "sl.datasets.load or sl.Ballots.from_rankings."
-        )
+    checked_ballots(ballots, "A count")
     seats = _seats(ballots, seats, one_of("rules", rules, RULES))
     if not isinstance(lots, Iterable) or isinstance(lots, str):
         raise InputError(f"lots must be a list of the names drawn, in order, not {lots!r}.")

@@ -12,8 +12,7 @@ from stvlab.arguments import one_of, whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
 from stvlab.inference.bootstrap import MOST_REPLICATES
-from stvlab.inference.parallel import Progress, run_jobs
-from stvlab.inference.simulation import replicate_seeds
+from stvlab.inference.parallel import Progress, replicate_seeds, run_jobs
 from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:

@@ -88,14 +88,21 @@ def job_seeds(seed: int, jobs: int) -> list[np.random.SeedSequence]:
     return np.random.SeedSequence(checked_seed(seed)).spawn(jobs)
 
 
+def replicate_seeds(seed: int, replicates: int) -> list[int]:
+    """A whole-number seed for each replicate, as ``simulate`` and ``count`` take."""
+    return [int(stream.generate_state(1)[0]) for stream in job_seeds(seed, replicates)]
+
+
 @contextmanager
 def progress_reporter(
     progress: Progress, total: int, label: str
 ) -> Iterator[Callable[[int], None]]:
     """Yield a function to call with the amount of work done so far."""
+    # A bar with one notch would only flash up at the end.
+    wants_bar = progress and total > 1 and _held.get() is None
     if callable(progress):
         yield lambda done: progress(done, total)
-    elif progress and _held.get() is None and threading.current_thread() is threading.main_thread():
+    elif wants_bar and threading.current_thread() is threading.main_thread():
         from tqdm.auto import tqdm
 
         with tqdm(total=total, desc=label, delay=_SECONDS_BEFORE_BAR, leave=False) as bar:

@@ -1,10 +1,8 @@
 """Simulate and recount: each candidate's chance of a seat under a model."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,8 +12,8 @@ from stvlab.arguments import whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
 from stvlab.inference.bootstrap import MOST_REPLICATES
-from stvlab.inference.parallel import Progress, run_jobs
-from stvlab.inference.simulation import replicate_seeds
+from stvlab.inference.electorates import winning_sets
+from stvlab.inference.parallel import Progress, replicate_seeds, run_jobs
 from stvlab.markup import plural
 from stvlab.results import Result, Summary
 
@@ -53,10 +51,7 @@ class Recount(Result):
     @property
     def outcomes(self) -> pd.Series:
         """How often each set of winners came up."""
-        times = Counter(", ".join(compress(self.ballots.candidates, row)) for row in self.won)
-        return (pd.Series(dict(times.most_common()), name="share") / len(self.won)).rename_axis(
-            "winners"
-        )
+        return winning_sets(self.ballots.candidates, self.won)
 
     def plot(self) -> "Plot":
         from stvlab.plots.checks import plot_recount

@@ -6,7 +6,6 @@ import pandas as pd
 from stvlab.arguments import whole_number
 from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.inference.parallel import job_seeds
 from stvlab.jit import kernel
 
 MOST_SIMULATED = 20_000_000
@@ -88,8 +87,3 @@ def simulated_ballots(
         ordered=True,
         title=f"Simulated from a model of {like.title}" if like.title else "Simulated ballots",
     )
-
-
-def replicate_seeds(seed: int, replicates: int) -> list[int]:
-    """A whole-number seed for each replicate, as ``simulate`` and ``count`` take."""
-    return [int(stream.generate_state(1)[0]) for stream in job_seeds(seed, replicates)]

@@ -7,6 +7,7 @@ from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference.chains import LiveChains, sample
+from stvlab.inference.electorates import checked_ballots
 from stvlab.inference.parallel import Progress
 from stvlab.markup import plural
 from stvlab.membership.fit import MembershipFit, warned
@@ -104,12 +105,7 @@ class GradeOfMembership:
         return Recording.from_start(sampler, live, checked_seed(seed), draws).steps(live)
 
     def _sampler(self, ballots: Ballots, starts: int) -> MembershipSampler:
-        if not isinstance(ballots, Ballots):
-            raise InputError(
-                f"Grade of membership needs Ballots, not {type(ballots).__name__}. "
-                "Use sl.read_ballots or sl.datasets.load."
-            )
-        candidates = len(ballots.candidates)
+        candidates = len(checked_ballots(ballots).candidates)
         if candidates < 2:
             raise InputError("With one candidate there is no choice to model. Give at least two.")
         if self.profiles > 1 and (candidates == 2 or ballots.lengths.max() == 1):

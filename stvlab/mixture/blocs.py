@@ -11,6 +11,7 @@ from stvlab.arguments import checked_seed, whole_number
 from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
+from stvlab.inference.electorates import checked_ballots
 from stvlab.inference.simulation import (
     MOST_SIMULATED,
     draw_lengths,
@@ -18,7 +19,7 @@ from stvlab.inference.simulation import (
     simulated_ballots,
 )
 from stvlab.mixture.expectation import Expectation, responsibilities
-from stvlab.mixture.sample import Sample, checked_ballots, sample_of
+from stvlab.mixture.sample import Sample, sample_of
 from stvlab.results import Result, Summary
 from stvlab.saving import savable
 

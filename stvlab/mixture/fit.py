@@ -14,6 +14,7 @@ from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.bootstrap import Bootstrap
+from stvlab.inference.electorates import checked_ballots
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.parallel import Progress
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
@@ -23,7 +24,7 @@ from stvlab.mixture.bootstrap import bootstrap, errors_from
 from stvlab.mixture.climb import Run
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.matching import matching_order
-from stvlab.mixture.sample import Sample, checked_ballots, sample_of
+from stvlab.mixture.sample import Sample, sample_of
 from stvlab.mixture.uncertainty import StandardErrors, intervals, standard_errors
 from stvlab.results import Summary
 from stvlab.saving import savable

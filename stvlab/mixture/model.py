@@ -13,6 +13,7 @@ from stvlab.arrays import Array
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference.comparison import Comparison
+from stvlab.inference.electorates import checked_ballots
 from stvlab.inference.em import MOST_STARTS, warn_unconverged
 from stvlab.inference.parallel import Progress, job_seeds, run_jobs, warn_of_convergence
 from stvlab.mixture.blocs import Blocs
@@ -22,7 +23,7 @@ from stvlab.mixture.elimination import eliminate
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.gating import MOST_COEFFICIENTS, Gate, design_of
 from stvlab.mixture.reporting import vanishing_supports
-from stvlab.mixture.sample import checked_ballots, sample_of
+from stvlab.mixture.sample import sample_of
 from stvlab.mixture.steps import MixtureStep, snapshots
 from stvlab.saving import savable
 

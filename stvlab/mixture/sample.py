@@ -7,7 +7,7 @@ import numpy as np
 from stvlab.arguments import one_of
 from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.inference.electorates import checked_ballots
 from stvlab.mixture.tree import Tree, build_tree
 
 
@@ -15,15 +15,6 @@ class Sample(NamedTuple):
     tree: Tree
     rows: Array  # for each row of the ballots, its row of the tree
     patterns: Array | None  # (groups, columns) the distinct rows of a gating design
-
-
-def checked_ballots(ballots: object) -> Ballots:
-    if not isinstance(ballots, Ballots):
-        raise InputError(
-            f"A mixture needs Ballots, not {type(ballots).__name__}. Make them with "
-            "sl.read_ballots, sl.Ballots.from_rankings or sl.datasets.load."
-        )
-    return ballots
 
 
 def sample_of(ballots: Ballots, candidates: tuple[str, ...], design: Array | None = None) -> Sample:

@@ -99,8 +99,6 @@ class Tactical:
         streams = [None, *job_seeds(seed, whole_number("starts", starts, most=MOST_STARTS))[1:]]
         problem = Problem(self, choices)
         job = partial(_climb_from, problem, limits)
-        # A bar with one notch would only flash up at the end.
-        progress = progress if starts > 1 or callable(progress) else False
         climbs = run_jobs(job, streams, progress=progress, label="Fitting")
         best = max(climbs, key=lambda rungs: round(rungs[-1].loglik, 6))
         fit = TacticalFit._from_rungs(self, problem, seed, best)

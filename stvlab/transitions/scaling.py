@@ -6,11 +6,13 @@ import numpy as np
 
 from stvlab.arrays import Array
 from stvlab.inference.em import Iteration, iterate
+from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.transitions import kernels
 from stvlab.transitions.likelihood import Likelihood, Point
 
 _ROUNDS_IN_EM = 2_000
 _ROUNDS_FOR_TABLES = 50_000
+_UNITS_AT_A_TIME = 32  # Ctrl-C has to wait for a kernel to return
 # EM never moves a rate off zero, so an extrapolation stops short of it.
 _SMALLEST_RATE = 1e-9
 # Scaling cannot fill an empty cell, and a unit's totals may need one that the estimates leave so.
@@ -69,6 +71,15 @@ def unit_tables(likelihood: Likelihood, point: Point) -> Array:
         rates = rates * np.maximum(1 + weight[:, :, None] * pull, 0.01)
     seeds = np.maximum(rates, _SMALLEST_SEED * units.allowed * units.standing[:, None, :])
     factors = np.ones_like(likelihood.after)
-    return kernels.scale_tables(units.before, likelihood.after, seeds, factors, _ROUNDS_FOR_TABLES)[
-        0
-    ]
+    tables = np.empty_like(seeds)
+    for first in range(0, len(seeds), _UNITS_AT_A_TIME):
+        stop_if_cancelled()
+        part = slice(first, first + _UNITS_AT_A_TIME)
+        tables[part], _ = kernels.scale_tables(
+            units.before[part],
+            likelihood.after[part],
+            seeds[part],
+            factors[part],
+            _ROUNDS_FOR_TABLES,
+        )
+    return tables

@@ -37,8 +37,10 @@ def set_playing(notebook, lab, playing):
     notebook.lab(lab).locator(".stv-tabs button").first.dispatch_event("click")
     notebook.page.wait_for_timeout(1000)
     button = notebook.lab(lab).locator(".stv-player button:visible").first
-    if (button.inner_text() == "Pause") != playing:
+    # A run can end by itself just before the click, which then starts it again.
+    while (button.inner_text() == "Pause") != playing:
         button.click()
+        notebook.page.wait_for_timeout(2000)
 
 
 def run():

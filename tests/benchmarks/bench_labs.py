@@ -40,7 +40,6 @@ def playing(jupyter):
     for name, call in LABS.items():
         notebook = jupyter.run(f"import stvlab_widgets as sw\n{call}")
         notebook.lab().scroll_into_view_if_needed()
-        notebook.choose("Speed", "Full" if name != "MixtureLab" else "15 a second")
         trials = []
         for _ in range(3):
             notebook.press("Play")
@@ -50,6 +49,17 @@ def playing(jupyter):
         yield Figure(f"{name}: frames painted", f"{rate:.0f} a second", "at least 10", rate >= 10)
         yield within(f"{name}: Pause", pause, 0.2)
         jupyter.close_all()
+
+
+def whole_map(jupyter):
+    notebook = jupyter.run("import stvlab_widgets as sw\nsw.MapLab(sample=43_942)")
+    notebook.press("Play")
+    notebook.page.wait_for_timeout(5000)
+    reached = notebook.readout().inner_text().partition(" (")[0].lower()
+    rate, _ = notebook.page.evaluate(WATCH, 3)
+    measured = f"{reached} after 5 s; {rate:.0f} frames a second"
+    yield Figure("MapLab on all 43,942 ballots", measured, "", None)
+    jupyter.close_all()
 
 
 def first_pictures(jupyter):
@@ -73,4 +83,5 @@ def first_pictures(jupyter):
 def run():
     with running_jupyter() as jupyter:
         yield from playing(jupyter)
+        yield from whole_map(jupyter)
         yield from first_pictures(jupyter)

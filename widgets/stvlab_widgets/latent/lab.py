@@ -1,17 +1,14 @@
 """MapLab."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from typing import Any
 
-import stvlab as sl
 from stvlab.arguments import checked_seed, whole_number
 from stvlab.ballots import Ballots
 from stvlab.datasets.registry import loading_call
-from stvlab.errors import InputError
 from stvlab.files import PathLike
 from stvlab.inference.diagnostics import chain_readout
 from stvlab.latent import LatentFit, LatentSpace, MapSeries
@@ -28,6 +25,7 @@ from stvlab_widgets.latent.map_view import MapView
 from stvlab_widgets.latent.move_view import MoveView
 from stvlab_widgets.latent.proposal_view import ProposalView
 from stvlab_widgets.latent.session import Session, Snapshot
+from stvlab_widgets.opening import opened, refuse_settings
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab, data_line
 from stvlab_widgets.parts.layout import Text, set_visible
@@ -36,8 +34,8 @@ from stvlab_widgets.parts.views import Views
 
 _SAMPLES = (30_000, 10_000, 3000, 1000, 300, 100)
 _STEPS = (0.001, 0.005, 0.02, 0.1, 0.5)
-# Past this many ballots a sweep is too slow to watch, so the lab starts on a sample.
-_MOST_LIVE = 100_000
+# Past this many ballots a sweep takes longer than a frame, so the lab starts on a sample.
+_MOST_LIVE = 5000
 _VIEWS: dict[str, tuple[str, Any]] = {
     "campaign": ("Campaign", CampaignView),
     "map": ("Map", MapView),
@@ -64,7 +62,8 @@ class MapLab(Lab):
     align
         Whether draws are turned to match one another.
     sample
-        How many of the ballots to use, drawn at random. None uses all, up to 100,000.
+        How many of the ballots to use, drawn at random. None uses all, up to 5,000. The "Ballots"
+        control offers more.
     controls
         Which to show of "dimensions", "axes", "valence", "sampler", "step", "align", "sample",
         "seed" and, for a series, "poll".
@@ -88,13 +87,17 @@ class MapLab(Lab):
         views: Sequence[str] | None = None,
     ) -> None:
         super().__init__("Candidate map")
-        self._open(sl.datasets.load("dublin-north-2002") if data is None else data)
+        self._open(data)
         saved = next(reversed(self._saved.values()), None)
         if saved is None:
             self._model = LatentSpace(
                 dimensions, valence=valence, sampler=sampler, candidate_step=step
             )
         else:
+            refuse_settings(
+                MapLab, ".ballots", dimensions=dimensions, valence=valence, sampler=sampler,
+                step=step, seed=seed,
+            )  # fmt: skip
             self._model, seed = saved.model, getattr(saved, "seed", seed)
         largest = max(poll.total for poll in self.polls.values())
         if sample is None and saved is None and largest > _MOST_LIVE:
@@ -132,21 +135,21 @@ class MapLab(Lab):
         return self.session.steps.fit() if isinstance(current, MapStep) else current
 
     @property
-    def aligned(self) -> bool:
+    def _aligned(self) -> bool:
         return bool(self.controls["align"])
 
     @property
-    def dimensions(self) -> tuple[int, int]:
+    def _dimensions(self) -> tuple[int, int]:
         """The two dimensions on the page, counting from 1."""
         first, second = self.controls["axes"]
         return first, second
 
     @property
-    def axes(self) -> list[int]:
+    def _axes(self) -> list[int]:
         """Their columns. A one-dimensional map has just one."""
-        return plane(self.dimensions, self.session.model.dimensions)
+        return plane(self._dimensions, self.session.model.dimensions)
 
-    def redraw(self) -> None:
+    def _redraw(self) -> None:
         self.player.redraw()
 
     def code(self) -> str:
@@ -172,9 +175,11 @@ class MapLab(Lab):
             lines += f"fit = model.fit(ballots, draws={draws}, seed={session.seed})\n"
         return lines + (view.code() if isinstance(view, MoveView) else "fit.plot()\n")
 
-    def _open(self, data: object) -> None:
-        if isinstance(data, str | os.PathLike):
-            data = sl.load(data)
+    def _open(self, given: object) -> None:
+        kinds = Ballots | Mapping | MapFit | MapSeries
+        data = opened(
+            MapLab, given, kinds, "ballots, a dict of polls or a map", "dublin-north-2002"
+        )
         self.saved_series = data if isinstance(data, MapSeries) else None
         self._saved: dict[str, MapFit] = {}
         if isinstance(data, MapSeries | MapFit):
@@ -182,12 +187,8 @@ class MapLab(Lab):
             self.polls = {label: fit.ballots for label, fit in self._saved.items()}
         elif isinstance(data, Ballots):
             self.polls = {"": data}
-        elif isinstance(data, Mapping):
-            self.polls = checked_polls(data, 1)
         else:
-            raise InputError(
-                f"MapLab opens ballots, a dict of polls or a saved map, not {type(data).__name__}."
-            )
+            self.polls = checked_polls(data, 1)
 
     def _add_controls(self, total: int, sample: int | None, align: bool, seed: int) -> None:
         model, self.controls = self._model, Controls(self, self._restart)
@@ -263,7 +264,7 @@ class MapLab(Lab):
         """The frame's range depends on the axes shown, and on whether the map may turn."""
         self._cancel("recount")
         self.views.discard("map", "ballot", "move")
-        self.redraw()
+        self._redraw()
 
     def _change_view(self) -> None:
         aside = issubclass(_VIEWS[self.views.name][1], SideShow)

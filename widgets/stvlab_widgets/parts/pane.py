@@ -85,7 +85,8 @@ class Pane(Scripted):
 
     def on_tap(self, chart: LayoutDOM, handler: Callable[[float, float], None]) -> None:
         """Call ``handler(x, y)``, in data units, when ``chart`` is clicked."""
-        self._listen(chart, {"tap": "tap"}, lambda _, x, y: handler(x, y))
+        # Bokeh reports a quick second tap, even elsewhere, only as a double tap.
+        self._listen(chart, {"tap": "tap", "doubletap": "tap"}, lambda _, x, y: handler(x, y))
 
     def on_drag(self, chart: LayoutDOM, handler: Callable[[str, float, float], None]) -> None:
         """Call ``handler(phase, x, y)`` with the phases "start", "move" and "end"."""

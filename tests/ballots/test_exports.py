@@ -81,6 +81,11 @@ def test_a_doubtful_column_is_asked_about(text, option, expected):
     assert tally(read(text, **{option: next(iter(caught.value.choices.values()))})) == expected
 
 
+def test_a_missing_count_is_called_missing():
+    with pytest.raises(sl.InputError, match=r"line 3, column 'count': the count is missing"):
+        read("count,A,B\n4,1,2\n,2,1\n")
+
+
 def test_a_count_in_thousands():
     assert read("Anzahl;A;B\n1.200;1;2\n30;2;1\n").total == 1230
 

@@ -92,6 +92,11 @@ def weights(column: Column, is_named: bool) -> Array:
         numbers = parse_numbers(column.texts(), column.body.name, whole=whole).to_numpy()
     except InputError as error:
         raise InputError(f"{error}{otherwise}") from None
+    if (missing := np.isnan(numbers)).any():
+        place = column.where(column.inverse[missing.argmax()])
+        raise InputError(
+            f"{place}: the count is missing. Fill it in, or delete the row.{otherwise}"
+        )
     if (wrong := (numbers < 0) | (numbers != numbers.round())).any():
         value = column.inverse[wrong.argmax()]
         raise InputError(f"{count_error(column.values[value], column.where(value))}{otherwise}")

@@ -25,15 +25,19 @@ RETURNED = [
     "stvlab.inference.comparison.Comparison",
     "stvlab.inference.recount.Recount",
     "stvlab.latent.proposals.Proposal",
+    "stvlab.latent.steps.MapStep",
+    "stvlab.latent.steps.MapSteps",
     "stvlab.membership.steps.Moves",
     "stvlab.plots.canvas.Plot",
     "stvlab.tactical.bayes.OneVoter",
     "stvlab.tactical.comparing.LikelihoodRatio",
 ]
-# What results are stored as. These fields hold internal types or coordinates, and are not promised.
-STORAGE = {
+# Not promised: the fields that results are stored as, and what only a lab needs.
+INTERNAL = {
     "Comparison": {"cv_logliks"},
     "LatentFit": {"axes", "reference", "run"},
+    "MapStep": {"first_choices", "history", "settled", "warmup"},
+    "MapSteps": {"map_at"},
     "MembershipFit": {"run"},
     "MixtureFit": {"runs"},
     "TacticalFit": {"logliks", "path", "settled"},
@@ -60,7 +64,7 @@ def members(cls):
     names = {name for base in ours for name in vars(base)}
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
-    names -= STORAGE.get(cls.__name__, set())
+    names -= INTERNAL.get(cls.__name__, set())
     for name in sorted(name for name in names if not name.startswith("_")):
         member = getattr(cls, name, None)
         yield f"  .{name}{arguments(member) if callable(member) else ''}"

@@ -13,6 +13,7 @@ from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
 from stvlab.errors import InputError
 from stvlab.inference import chains, diagnostics
+from stvlab.inference.intervals import checked_level
 from stvlab.inference.parallel import Progress
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.fast import FastSampler
@@ -21,6 +22,7 @@ from stvlab.latent.maps import MapFit
 from stvlab.latent.monitoring import invariants
 from stvlab.latent.sampling import MapSampler
 from stvlab.latent.walk import RandomWalk
+from stvlab.markup import plural
 from stvlab.results import Summary
 from stvlab.saving import savable
 
@@ -97,7 +99,7 @@ class LatentFit(MapFit):
         if self.model.dimensions == 1:
             raise InputError("A one-dimensional map has no ellipses. Use intervals().")
         draws = self.position_draws()[..., plane(dimensions, self.model.dimensions)]
-        shape = ellipse_axes(covariances(draws), _checked_level(level))
+        shape = ellipse_axes(covariances(draws), checked_level(level))
         columns = np.column_stack([draws.mean(axis=(0, 1)), *shape])
         return pd.DataFrame(columns, self._names, ["x", "y", "major", "minor", "angle"])
 
@@ -164,11 +166,5 @@ class LatentFit(MapFit):
     def _summary(self) -> Summary:
         runs, draws = self.run.draws["loglik"].shape
         readout = diagnostics.chain_readout(self.diagnostics, self.acceptance["candidates"])
-        made = f"{runs} chain{'s' * (runs > 1)} of {draws:,} draws, {self.model.sampler} sampler"
+        made = f"{plural(runs, 'chain')} of {draws:,} draws, {self.model.sampler} sampler"
         return self._described("", f"{made}: {readout}.")
-
-
-def _checked_level(level: object) -> float:
-    if isinstance(level, float) and 0 < level < 1:
-        return level
-    raise InputError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")

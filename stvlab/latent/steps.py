@@ -71,7 +71,7 @@ class MapStep:
 
 
 class MapSteps(Iterator[MapStep]):
-    """Yields `MapStep` snapshots. At any time, `fit` gives the fit of the sweeps so far."""
+    """Yields `MapStep` snapshots. At any time, `to_fit` gives the fit of the sweeps so far."""
 
     def __init__(
         self, sampler: MapSampler, ballots: Ballots, draws: int, chains: int, warmup: int, seed: int
@@ -103,7 +103,7 @@ class MapSteps(Iterator[MapStep]):
         """How many sweeps have been made since the warm-up."""
         return max(0, self._live.number - self._live.warmup)
 
-    def fit(self) -> LatentFit | None:
+    def to_fit(self) -> LatentFit | None:
         """What ``model.fit`` would give with this many `draws`, or None during the warm-up."""
         with self._lock:
             if not self.draws:

@@ -125,11 +125,11 @@ def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, tmp_p
     extended = sl.load(model.fit(FEW, **BRIEF).save(tmp_path / "map")).extend(8)
     steps = model.steps(FEW, draws=20, warmup=16)
     early = list(islice(steps, 17))
-    assert steps.fit() is None and early[-1].warming_up
+    assert steps.to_fit() is None and early[-1].warming_up
     held = early[3].positions.copy()
     assert [step.number for step in steps] == list(range(17, 37))
     np.testing.assert_array_equal(early[3].positions, held)
-    for other in (extended, steps.fit()):
+    for other in (extended, steps.to_fit()):
         np.testing.assert_allclose(other.position_draws(), whole.position_draws(), atol=1e-9)
         np.testing.assert_allclose(other.voters, whole.voters, atol=1e-9)
     assert all(FEW.total not in values.shape for values in whole.run.draws.values())

@@ -132,7 +132,7 @@ class MapLab(Lab):
         if isinstance(view, CampaignView):
             return view.series
         current = self.player.current
-        return self.session.steps.fit() if isinstance(current, MapStep) else current
+        return self.session.steps.to_fit() if isinstance(current, MapStep) else current
 
     @property
     def _aligned(self) -> bool:

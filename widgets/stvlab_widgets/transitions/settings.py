@@ -16,6 +16,9 @@ class Frame(NamedTuple):
     number: int
     fit: TransitionFit
 
+    def to_fit(self) -> TransitionFit:
+        return self.fit
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -37,7 +37,6 @@ INTERNAL = {
     "Comparison": {"cv_logliks"},
     "LatentFit": {"axes", "reference", "run"},
     "MapStep": {"first_choices", "history", "settled", "warmup"},
-    "MapSteps": {"map_at"},
     "MembershipFit": {"run"},
     "MixtureFit": {"runs"},
     "TacticalFit": {"logliks", "path", "settled"},

@@ -16,18 +16,18 @@ if TYPE_CHECKING:
 class BallotView:
     def __init__(self, lab: "MapLab") -> None:
         self._lab, self._session = lab, lab.session
-        self.chart = MapChart(lab.session.outline, lab.dimensions)
+        self.chart = MapChart(lab.session.outline, lab._dimensions)
         self.story = story(92)
-        self.builder = BallotBuilder(lab, lab.session.ballots, lab.redraw)
+        self.builder = BallotBuilder(lab, lab.session.ballots, lab._redraw)
         self.builder.widget.children[-1].layout.max_height = "255px"
         self.widget = beside(lab._pane(self.chart.figure), self.story, self.builder.widget)
 
     def draw(self, snapshot: Snapshot) -> None:
         lab, chart, ranking = self._lab, self.chart, self.builder.ranking
-        chart.draw(self._session.scene(snapshot, lab.dimensions))
+        chart.draw(self._session.scene(snapshot, lab._dimensions))
         mean, covariance = self._session.map_at(snapshot).locate(ranking)
         chart.mark_voter(
-            mean.to_numpy()[lab.axes], covariance.to_numpy()[np.ix_(lab.axes, lab.axes)]
+            mean.to_numpy()[lab._axes], covariance.to_numpy()[np.ix_(lab._axes, lab._axes)]
         )
         regions = "The dashed lines hold 50% and 95% of where they could be."
         if ranking:

@@ -39,7 +39,7 @@ class CampaignView(SideShow[str]):
             assert found[0] is not None
             self.ready(session)
             self.series, self.story = found[0], story(112)
-            self.chart = SeriesChart(self.series, self.lab.dimensions)
+            self.chart = SeriesChart(self.series, self.lab._dimensions)
             self.bars = CandidateBars(self.chart.field, height=270)
             pane, bars = self.lab._pane(self.chart.figure), self.lab._pane(self.bars.figure)
             replace_children(self.body, beside(pane, self.story, bars))

@@ -28,7 +28,7 @@ class ChainsView:
         self.trace = TraceChart(height=338)
         self.variance = VarianceChart(lab.session.model.dimensions, height=388)
 
-        self.controls = Controls(lab, lab.redraw)
+        self.controls = Controls(lab, lab._redraw)
         names = candidate_options(ballots.candidates)
         across = lab.session.outline.positions[1].to_numpy()
         self.controls.choice("from", "Trace", int(across.argmax()), names)
@@ -40,7 +40,7 @@ class ChainsView:
 
     def draw(self, snapshot: Snapshot) -> None:
         self.variance.draw(self._session.map_at(snapshot).variance_explained.to_numpy())
-        aligned, first, warmup = self._lab.aligned, 0, 0
+        aligned, first, warmup = self._lab._aligned, 0, 0
         if isinstance(snapshot, MapStep):
             positions, warmup = snapshot.history["positions"], snapshot.warmup
             positions = positions if aligned else positions @ snapshot.history["turn"]
@@ -54,9 +54,9 @@ class ChainsView:
 
         one, other = self.controls["from"], self.controls["to"]
         if other in (_ORIGIN, one):
-            values = positions[:, :, one, self._lab.axes[0]]
+            values = positions[:, :, one, self._lab._axes[0]]
             title = f"{self._labels[one]}’s coordinate, {'aligned' if aligned else 'not aligned'}"
-            self.trace.set_title(title, f"Dimension {self._lab.dimensions[0]}")
+            self.trace.set_title(title, f"Dimension {self._lab._dimensions[0]}")
         else:
             values = np.linalg.norm(positions[:, :, one] - positions[:, :, other], axis=-1)
             title = f"From {self._labels[one]} to {self._labels[other]}: the chains should overlap"

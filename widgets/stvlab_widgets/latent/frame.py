@@ -49,7 +49,7 @@ class SideShow(Generic[Step]):
         self._wanted: object = None
 
     def draw(self, snapshot: object) -> None:
-        if self._wanted != (wanted := (self.lab.session, self.lab.dimensions)):
+        if self._wanted != (wanted := (self.lab.session, self.lab._dimensions)):
             self._wanted = wanted
             self.load(self.lab.session)
 

@@ -25,7 +25,7 @@ class MapView:
         self._lab, self._session = lab, lab.session
         self._ballots = lab.session.ballots
         self._tapped: Array | None = None
-        self.chart = MapChart(lab.session.outline, lab.dimensions, turning=not lab.aligned)
+        self.chart = MapChart(lab.session.outline, lab._dimensions, turning=not lab._aligned)
         self.bars = CandidateBars(self._ballots, height=250)
         self.story = story(92)
 
@@ -51,11 +51,11 @@ class MapView:
             focus = _NOBODY
         with self.controls.silently() as controls:
             controls["focus"].value = focus
-        self._lab.redraw()
+        self._lab._redraw()
 
     def draw(self, snapshot: Snapshot) -> None:
         lab, focus = self._lab, self.controls["focus"]
-        scene = self._session.scene(snapshot, lab.dimensions, lab.aligned)
+        scene = self._session.scene(snapshot, lab._dimensions, lab._aligned)
         self.chart.draw(scene, focus if focus >= 0 else None)
         self.chart.mark(self._tapped if focus == _PLACE else None)
         fit = self._session.map_at(snapshot)
@@ -69,13 +69,13 @@ class MapView:
 
     def _choose(self) -> None:
         self._tapped = self.chart.corners.mean(axis=0)
-        self._lab.redraw()
+        self._lab._redraw()
 
     def _draw_place(self, fit: MapFit, snapshot: Snapshot) -> None:
         assert self._tapped is not None
-        axes, place = self._lab.axes, np.zeros(fit.model.dimensions)
+        axes, place = self._lab._axes, np.zeros(fit.model.dimensions)
         place[axes] = self._tapped[: len(axes)] * self.chart.shrink
-        if isinstance(snapshot, MapStep) and not self._lab.aligned:
+        if isinstance(snapshot, MapStep) and not self._lab._aligned:
             place = snapshot.history["turn"][0, -1] @ place
         support = fit.support_at(place).to_numpy()
         self.bars.draw("Chance of their first preference", support, _percentages(support))
@@ -104,7 +104,7 @@ class MapView:
                 "This is the saved map. Candidates stand together when the same voters rank them "
                 "highly. Tap a candidate or any empty place, or press Play to sample afresh."
             )
-        if not self._lab.aligned:
+        if not self._lab._aligned:
             return (
                 "Alignment is off, so this is the first chain as it really runs. Ballots tell only "
                 "distances, so every rotation and mirror image fits equally well. The tails show "

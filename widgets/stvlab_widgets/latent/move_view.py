@@ -31,7 +31,7 @@ class MoveView:
     def __init__(self, lab: "MapLab") -> None:
         self._lab, self._session = lab, lab.session
         model, ballots = lab.session.model, lab.session.ballots
-        self.chart = MapChart(lab.session.outline, lab.dimensions)
+        self.chart = MapChart(lab.session.outline, lab._dimensions)
         self.chart.figure.tools = []  # a tooltip would hide what is being dragged
         self.bars = CandidateBars(ballots, height=214, name="recount")
         self.story = story(72)
@@ -43,7 +43,7 @@ class MoveView:
         self._asked: object = None
         self.recount: Recount | None = None
 
-        self.controls = controls = Controls(lab, lab.redraw)
+        self.controls = controls = Controls(lab, lab._redraw)
         leader = int(ballots.first_preferences.to_numpy().argmax())
         controls.choice(
             "who", "Candidate", leader, candidate_options(ballots.candidates), self.undo
@@ -66,7 +66,7 @@ class MoveView:
 
     def undo(self) -> None:
         self._set(np.zeros(3))
-        self._lab.redraw()
+        self._lab._redraw()
 
     def drag(self, phase: str, x: float, y: float) -> None:
         if phase == "start" and (who := self.chart.candidate_at(x, y)) is not None:
@@ -75,7 +75,7 @@ class MoveView:
             self._dragged = self._change
         if self._dragged is None:
             return
-        home = candidate_points(self._fitted, self._lab.dimensions)[self.controls["who"]]
+        home = candidate_points(self._fitted, self._lab._dimensions)[self.controls["who"]]
         across, up = np.clip([x, y], *self.chart.corners) - home
         self._dragged[0] = across
         if self._session.model.dimensions > 1:
@@ -85,14 +85,14 @@ class MoveView:
         if phase == "end":
             self._set(self._dragged)
             self._dragged = None
-        self._lab.redraw()
+        self._lab._redraw()
 
     def draw(self, snapshot: Snapshot) -> None:
         if snapshot is not self._snapshot:
             self._snapshot, self._fitted = snapshot, self._session.map_at(snapshot)
-            self._scene = self._session.scene(snapshot, self._lab.dimensions)
+            self._scene = self._session.scene(snapshot, self._lab._dimensions)
         who, moved = self.controls["who"], self.moved
-        homes, points = (candidate_points(m, self._lab.dimensions) for m in (self._fitted, moved))
+        homes, points = (candidate_points(m, self._lab._dimensions) for m in (self._fitted, moved))
         self.chart.widen_for(self._scene)
         self.chart.draw(
             replace(self._scene, candidates=points, covariances=None, trails=None, settled=False)
@@ -120,7 +120,7 @@ class MoveView:
         )
 
     def _target(self) -> tuple[str, list[float], float]:
-        who, change, axes = self.controls["who"], self._change, self._lab.axes
+        who, change, axes = self.controls["who"], self._change, self._lab._axes
         position = self._fitted.positions.to_numpy(copy=True)[who]
         position[axes] += change[: len(axes)]
         valence = float(self._fitted.valence.iloc[who] + change[2])

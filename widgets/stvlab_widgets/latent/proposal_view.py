@@ -67,7 +67,7 @@ class ProposalView(SideShow[Proposal]):
     def _build(self, session: Session, few: Ballots, preview: list[Proposal]) -> None:
         self.ready(session)
         self._labels = surnames(few.candidates)
-        self.chart = ProposalChart(session.outline, preview, self.lab.dimensions)
+        self.chart = ProposalChart(session.outline, preview, self.lab._dimensions)
         self.decision, self.story = DecisionChart(), story(112)
         tune = "The random walk moves each voter in turn, then each candidate."
         if session.model.sampler == "fast":

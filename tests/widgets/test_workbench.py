@@ -2,6 +2,7 @@ import io
 import zipfile
 
 import ipywidgets
+import pandas as pd
 import pytest
 
 import stvlab as sl
@@ -9,6 +10,7 @@ import stvlab_widgets as sw
 from stvlab.saving import to_bytes
 from stvlab_widgets.parts.layout import descendants
 from stvlab_widgets.workbench.subject import File
+from stvlab_widgets.workbench.tables import zipped_tables
 from stvlab_widgets.workbench.upload import MAX_UPLOAD_BYTES, Upload
 from tests.environment import AWKWARD_NAMES
 
@@ -129,3 +131,45 @@ def test_names_in_an_upload_are_never_run_and_stay_text_in_downloads(
 def test_other_things_are_refused():
     with pytest.raises(sl.InputError, match="not int"):
         sw.Workbench(3)
+
+
+def downloaded_tables(result):
+    with zipfile.ZipFile(io.BytesIO(zipped_tables(result))) as archive:
+        sheets = [name for name in archive.namelist() if name.endswith(".csv")]
+        return {name[:-4]: pd.read_csv(archive.open(name), index_col=0) for name in sheets}
+
+
+@pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+def test_the_tables_put_each_ballot_beside_its_estimates():
+    rankings = [["A", "B", "C"], ["C"], ["B", "A"], ["C", "B", "A"]]
+    ballots = sl.Ballots.from_rankings(rankings, [9, 5, 3, 7])
+    blocs = sl.Mixture(2).fit(ballots, starts=1)
+    profiles = sl.GradeOfMembership(2).fit(ballots, chains=1, warmup=5, draws=20, starts=1)
+    line = sl.LatentSpace(1).fit(ballots, chains=1, warmup=5, draws=20)
+    for fit, column, expected in [
+        (blocs, "Bloc 1", blocs.responsibilities["Bloc 1"]),
+        (profiles, "profile 1", profiles.memberships[1].iloc[[0, 9, 14, 17]]),
+        (line, "dimension 1", line.voters[1].iloc[[0, 9, 14, 17]]),
+    ]:
+        tables = downloaded_tables(fit)
+        voters = tables["voters"]
+        assert list(voters["ballots"]) == [9, 5, 3, 7]
+        assert list(voters["preference 2"].fillna("")) == ["B", "", "A", "B"]
+        assert list(voters[column]) == pytest.approx(list(expected))
+        assert list(tables["intervals"]["high"]) == pytest.approx(
+            list(fit.intervals()["high"]), nan_ok=True
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "tab", "details"),
+    [
+        ("simulated-survey", "tactical", {"intervals", "share-intervals", "voters"}),
+        ("simulated-returns", "transitions", {"intervals", "units", "residuals"}),
+        ("simulated-poll", "count", {"outcomes"}),
+    ],
+)
+def test_the_tables_go_beyond_the_summary(name, tab, details):
+    workbench = sw.Workbench(name)
+    assert details < set(downloaded_tables(open_tab(workbench, tab).lab.result))
+    workbench.close()

@@ -1,8 +1,5 @@
 """A workbench tab that holds a whole lab, with buttons to take its results away."""
 
-import io
-import re
-import zipfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,12 +8,12 @@ from bokeh.embed import file_html
 from bokeh.resources import INLINE
 
 from stvlab.errors import InputError
-from stvlab.markup import csv_bytes
 from stvlab.saving import to_bytes
 from stvlab_widgets.parts.download import download_button
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, column, row
 from stvlab_widgets.parts.pane import Pane
+from stvlab_widgets.workbench.tables import zipped_tables
 
 
 class LabView:
@@ -37,7 +34,9 @@ class LabView:
             offer("Figures", "-figures.html", self._figures),
             whole,
         )
-        self.widget = column(lab, downloads)
+        downloads.layout.flex = "none"
+        add_to_header(lab, downloads)
+        self.widget = column(lab)
 
     def draw(self, subject: object) -> None:
         """The lab draws itself."""
@@ -48,19 +47,18 @@ class LabView:
         return result
 
     def _tables(self) -> bytes:
-        summary = self._result()._summary()
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr("summary.txt", summary.text())
-            for number, (caption, table) in enumerate(summary.tables.items(), start=1):
-                words = "-".join(re.findall(r"[a-z0-9]+", caption.lower())[:5])
-                archive.writestr(f"{number}-{words}.csv", csv_bytes(table))
-        return buffer.getvalue()
+        return zipped_tables(self._result())
 
     def _figures(self) -> bytes:
         """The charts on screen, or the result's own if the open tab has none."""
         figures = [pane.figure for pane in _showing(self.lab)] or [self._result().plot().figure]
         return str(file_html(figures, INLINE, title=self.lab._title)).encode()
+
+
+def add_to_header(lab: Lab, widget: widgets.Widget) -> None:
+    """Beside "Show the Python", where it takes no height from the charts."""
+    header = lab.children[0]
+    header.children = (*header.children[:-1], widget, header.children[-1])
 
 
 def _showing(widget: widgets.Widget) -> Iterator[Pane]:

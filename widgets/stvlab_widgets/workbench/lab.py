@@ -15,7 +15,7 @@ from stvlab_widgets.parts.controls import Controls, button
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, column, replace_children, row
 from stvlab_widgets.parts.views import Views
-from stvlab_widgets.workbench.bench import LabView
+from stvlab_widgets.workbench.bench import LabView, add_to_header
 from stvlab_widgets.workbench.overview import OverviewView
 from stvlab_widgets.workbench.subject import File, Subject, subject_of
 from stvlab_widgets.workbench.upload import Upload
@@ -48,8 +48,9 @@ class Workbench(Lab):
         sets = {f"{n} (download)" if e.kind == DOWNLOADED else n: n for n, e in ENTRIES.items()}
         self._controls = Controls(self, self._pick)
         picker = self._controls.choice("data", "Data set", "", {"Your own": "", **sets})
-        picker.layout.width = "280px"
-        self._controls.widget.children += (Upload(self, lambda *file: self._read(File(*file))),)
+        picker.layout.width = "340px"
+        source = row(picker, Upload(self, lambda *file: self._read(File(*file))))
+        source.layout.flex = "none"
         self._question = column()
         self._body = column()
         self._subject: Subject | None = None
@@ -58,7 +59,8 @@ class Workbench(Lab):
         if isinstance(data, os.PathLike) or (isinstance(data, str) and data not in ENTRIES):
             data = File(os.fspath(data), read_content(data).data)
         self._open("dublin-north-2002" if data is None else data, "Loading")
-        self._lay_out(self._controls.widget, self._question, self._body)
+        self._lay_out(self._question, self._body)
+        add_to_header(self, source)
 
     @property
     def data(self) -> Any:

@@ -21,6 +21,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
             "A column a rank": "ranks",
             "A list in each cell": "lists",
             "A row a mark": "long",
+            "A column an oval": "ovals",
         },
     ),
     "split_parties": ("Parties in names", {"stay there": False, "are split off": True}),

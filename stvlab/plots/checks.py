@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, FactorRange, HoverTool, NumeralTickFormatter, Range1d
 
@@ -11,8 +10,8 @@ from stvlab.arguments import one_of
 from stvlab.ballots import Ballots
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.inference.recount import Recount
-from stvlab.plots.canvas import FONT, Plot, new_figure
-from stvlab.plots.colours import BLUE, GREY, INK, RED, candidate_colours
+from stvlab.plots.canvas import WORDS, Plot, new_figure
+from stvlab.plots.colours import BLUE, GREY, INK, PAPER, RED, candidate_colours
 from stvlab.plots.labels import surnames
 
 _MOST_BARS = 16
@@ -53,10 +52,9 @@ class CheckChart:
             source=self._worst,
             y_offset=-4,
             text_align="right",
-            text_baseline="bottom",
-            text_color=INK,
-            text_font=value(FONT),
-            text_font_size="11px",
+            background_fill_color=PAPER,
+            background_fill_alpha=0.85,
+            **WORDS | {"text_baseline": "bottom", "text_font_size": "11px"},
         )
 
     def draw(self, check: PredictiveCheck) -> None:
@@ -77,7 +75,7 @@ class CheckChart:
             worst = int(np.argmax((table["observed"] - table["simulated"]).abs()))
             real, simulated = table.iloc[worst][["observed", "simulated"]]
             text = (
-                f"▲ {outside.sum()} of {len(table)} out of range\n"
+                f"▲ {outside.sum():,} of {len(table):,} out of range\n"
                 f"Ringed: {names[worst]}\n{real:.1%} real, {simulated:.1%} simulated"
             )
             self._ring.data = {"x": [simulated], "y": [real]}
@@ -112,10 +110,7 @@ class SeatChart:
             "text",
             source=self._bars,
             x_offset=5,
-            text_baseline="middle",
-            text_color=INK,
-            text_font=value(FONT),
-            text_font_size="12px",
+            **WORDS,
         )
         tips = [("", "@name"), ("Simulated first preferences", "@first{0.0%}")]
         self.figure.add_tools(HoverTool(renderers=[bars], tooltips=tips))

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -35,20 +36,29 @@ def plot_comparison(comparison: Comparison, criterion: str) -> Plot:
             "color": colour,
         }
         legend = {"legend_label": plain(family)} if len(groups) > 1 else {}
-        chart.line("size", "value", line_width=2, **style, **legend)
+        if size_name != "model":
+            chart.line("size", "value", line_width=2, **style, **legend)
         dots.append(chart.scatter("size", "value", size=7, **style, **legend))
     chart.scatter([best["size"]], [best["value"]], size=16, fill_color=None, line_color=INK)
     chart.add_tools(HoverTool(renderers=dots, tooltips=[("", "@label"), ("", "@value{0,0.0}")]))
     chart.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=15)
     if size_name == "model":
-        chart.xaxis.major_label_overrides = dict(
-            enumerate(unique_labels(list(values.index), 30), 1)
-        )
+        shared, differences = _split_labels(list(values.index))
+        chart.xaxis.axis_label = plain(f"Model: {shared}" if shared else "Model")
+        chart.xaxis.major_label_overrides = dict(enumerate(unique_labels(differences, 36), 1))
         chart.xaxis.major_label_orientation = 0.4 if len(values) > 4 else "horizontal"
         chart.x_range.range_padding = 0.4
     chart.yaxis.formatter = NumeralTickFormatter(format="0,0.[0]")
     tidy_legend(chart, "bottom_right" if larger else "top_right")
     return Plot(chart, "Model comparison")
+
+
+def _split_labels(labels: list[str]) -> tuple[str, list[str]]:
+    """The clauses that every label begins with, and the rest of each."""
+    clauses = [label.split(", ") for label in labels]
+    places = zip(*(each[:-1] for each in clauses), strict=False)
+    shared = [same[0] for same in takewhile(lambda place: len(set(place)) == 1, places)]
+    return ", ".join(shared), [", ".join(each[len(shared) :]) for each in clauses]
 
 
 def _arranged(models: Sequence[Any]) -> tuple[list[int], list[str], str]:

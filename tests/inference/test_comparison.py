@@ -60,3 +60,11 @@ def test_a_model_that_cannot_be_cross_validated_is_refused_before_any_fit(ballot
     monkeypatch.setattr(sl.Mixture, "fit", lambda *_, **__: pytest.fail("a model was fitted"))
     with pytest.raises(sl.InputError, match="LatentSpace cannot be cross-validated"):
         sl.compare([sl.Mixture(1), sl.LatentSpace(1)], ballots, folds=2)
+
+
+def test_models_of_one_size_are_labelled_by_what_differs():
+    poll = sl.datasets.load("simulated-poll").sample(200)
+    models = [sl.Mixture(2, gating=gating) for gating in ("age", "area")]
+    [axis] = sl.compare(models, poll, starts=1, progress=False).plot().figure.xaxis
+    assert axis.axis_label == "Model: K = 2 Plackett-Luce"
+    assert list(axis.major_label_overrides.values()) == ["by age", "by area"]

@@ -79,6 +79,8 @@ def test_a_filter_that_leaves_too_little_keeps_the_last_fit(lab):
 
 def test_the_race(lab):
     view = open_view(lab, "race")
+    assert "Direct is still out" in view.story.text
+    view.player.play()
     assert len(drawn(view, "race em")["x"]) > len(drawn(view, "race direct")["x"])
     view.player.seek(2)
     assert "Plain EM is still out" in view.story.text

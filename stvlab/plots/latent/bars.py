@@ -3,23 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, FixedTicker, NumeralTickFormatter, Range1d
 
 from stvlab.arrays import Array
 from stvlab.ballots import Ballots
 from stvlab.latent.maps import LEAST_USEFUL_SHARE
-from stvlab.plots.canvas import FONT, new_figure
+from stvlab.plots.canvas import WORDS, new_figure
 from stvlab.plots.colours import BLUE, GREY, INK, RED, candidate_colours
 from stvlab.plots.labels import plain, shortened, surnames
 
 _LEAST_ROW_PIXELS = 14
-_TEXT = {
-    "text_color": INK,
-    "text_font": value(FONT),
-    "text_font_size": "12px",
-    "text_baseline": "middle",
-}
 # Shares of the width: names end, parties begin, bars begin, bars end.
 _BARS_WITH_PARTIES, _BARS_WITHOUT, _BARS_END = 0.5, 0.3, 0.8
 
@@ -44,10 +37,10 @@ class CandidateBars:
             "before", "y", source=source, marker="dash", angle=np.pi / 2, size=14, color=INK,
             line_width=2,
         )  # fmt: skip
-        chart.text(0, "y", "name", source=source, **_TEXT)
-        quiet = _TEXT | {"text_font_size": "11px", "text_alpha": 0.65}
+        chart.text(0, "y", "name", source=source, **WORDS)
+        quiet = WORDS | {"text_font_size": "11px", "text_alpha": 0.65}
         chart.text(self._start - 0.015, "y", "party", source=source, text_align="right", **quiet)
-        chart.text(1, "y", "text", source=source, text_align="right", **_TEXT)
+        chart.text(1, "y", "text", source=source, text_align="right", **WORDS)
 
     def draw(
         self,
@@ -105,9 +98,9 @@ class VarianceChart:
         self._source = ColumnDataSource({column: [] for column in columns}, name="variance")
         chart.vbar("x", 0.6, "share", source=self._source, color="colour")
         chart.hspan(y=[LEAST_USEFUL_SHARE], line_color=RED, line_dash="dashed", line_width=1.5)
-        rule = {"text_align": "right", "y_offset": -9, **_TEXT}
+        rule = {"text_align": "right", "y_offset": -9, **WORDS}
         chart.text([dimensions + 1.2], [LEAST_USEFUL_SHARE], ["20% rule"], **rule)
-        chart.text("x", "share", source=self._source, text_align="center", y_offset=-9, **_TEXT)
+        chart.text("x", "share", source=self._source, text_align="center", y_offset=-9, **WORDS)
 
     def draw(self, shares: Array) -> None:
         self._source.data = {

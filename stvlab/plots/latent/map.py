@@ -63,6 +63,13 @@ class MapChart:
             height=size[1] + (80 if title else 52), width=size[0] + 66, sizing_mode="fixed",
             frame_width=size[0], frame_height=size[1], x_range=x_range, y_range=y_range, name=name,
         )  # fmt: skip
+        if title:
+            # With a fixed frame, Bokeh finds room for a title by cutting off the axis label.
+            # Fixed borders leave the same frame.
+            chart.update(
+                frame_width=None, frame_height=None, frame_align=False, min_border_top=28,
+                min_border_bottom=52, min_border_left=60, min_border_right=6,
+            )  # fmt: skip
         chart.grid.visible = False
         chart.update(outline_line_color=GREY, outline_line_alpha=0.35)
         chart.yaxis.visible = like.model.valence or not self._line

@@ -1,5 +1,7 @@
 """A transition matrix as a heat map."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool
@@ -38,7 +40,8 @@ class MatrixChart:
         chart.grid.visible = False
         for axis in chart.axis:
             axis.update(axis_line_color=None, major_tick_line_color=None, major_tick_out=0)
-        if 6 * max(map(len, columns)) > cell + 8:
+        # Labels are centred, so a long one may borrow room from a short neighbour.
+        if any(7 * (len(left) + len(right)) / 2 > cell for left, right in pairwise(columns)):
             chart.xaxis.major_label_orientation = 0.6
         places = {"row": [row for row in rows for _ in columns], "column": columns * len(rows)}
         blank = {key: [""] * len(parties.moves) for key in ("dark", "light")}

@@ -80,7 +80,8 @@ class CountLab(Lab):
         self.controls.show_only(controls)
         self.controls.widget.layout.flex = "0 1 auto"
         self._notes = Text(kind="note")
-        self._notes.layout = {"flex": "1 1 200px", "max_height": "45px", "overflow": "auto"}
+        # Three whole lines, so that more of them scroll and none is cut through.
+        self._notes.layout = {"flex": "1 1 200px", "max_height": "53px", "overflow": "auto"}
         top = row(self.controls.widget, self._notes)
         top.layout.grid_gap = "4px 16px"
 

@@ -15,6 +15,7 @@ _SECONDS_BETWEEN_POSTERIORS = 0.5
 class BallotView(View):
     def _build(self) -> None:
         self.builder = BallotBuilder(self.lab, self.ballots, self._changed, self.lab._ranking)
+        self.builder.widget.children[-1].layout.max_height = "224px"
         self._chart = VoterChart(self.profiles, HEIGHT)
         self._drawn_at = 0.0
         self.note = Text()

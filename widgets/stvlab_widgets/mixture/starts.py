@@ -88,7 +88,7 @@ def _told(race: Race) -> tuple[str, str]:
         )
     if done < len(race):
         return f"Iteration {_length(race):,}.", (
-            f"Start {leader} leads, at {signed(best)}. {done} of the {len(race)} have converged."
+            f"Start {leader} leads, at {signed(best)}. Converged so far: {done} of {len(race)}."
         )
     gaps = [best - climb.step.loglik for climb in race]
     stuck = sum(gap > SAME_OPTIMUM for gap in gaps)

@@ -41,7 +41,7 @@ class RaceView(View):
             self._runners, self._raced = runners, entry
             self._chart.load(returns, runners)
 
-        self.player.load(run, on_ready=ready, position=len(_ITERATIONS), label="Racing")
+        self.player.load(run, on_ready=ready, label="Racing")
 
     def code(self) -> str:
         zeros, limit = tuple(self.lab.settings.model.zeros), MOST_ITERATIONS

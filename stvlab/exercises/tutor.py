@@ -1,6 +1,7 @@
 """Marking an answer, and giving help."""
 
 import copy
+import inspect
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ _HEADINGS = {
     "solution": ("A solution", "#0072B2"),
 }
 _LONGEST_VALUE = 300
+_LONGEST_LINE = 100
 _hints_given: Counter[str] = Counter()
 
 
@@ -131,6 +133,8 @@ def _plain(value: Any) -> Any:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(float(f"{value:.10g}"))
     with np.printoptions(precision=4, suppress=True, legacy="1.25"):
         text = repr(value)
     if hasattr(value, "_summary"):
@@ -140,4 +144,9 @@ def _shown(value: Any) -> str:
 
 
 def _call_text(name: str, case: tuple[Any, ...]) -> str:
-    return f"{name}({', '.join(map(_shown, case))})"
+    call = f"{name}({', '.join(map(_shown, case))})"
+    if len(call) <= _LONGEST_LINE:
+        return call
+    arguments = zip(inspect.signature(find(name).solution).parameters, case, strict=False)
+    lines = "".join(f"    {argument}={_shown(value)},\n" for argument, value in arguments)
+    return f"{name}(\n{lines})"

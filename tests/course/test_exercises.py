@@ -59,3 +59,9 @@ def test_no_answer_stops_the_notebook(name):
     feedback = check(name, lambda *arguments: "<b>nonsense</b>")
     assert feedback.status == "wrong"
     assert "<b>nonsense" not in feedback._repr_html_()
+
+
+def test_a_long_call_is_shown_one_named_argument_to_a_line():
+    lines = check("weighted_mm_step", lambda *_: 0).detail.splitlines()
+    names = [line.partition("=")[0].strip() for line in lines[1:5]]
+    assert names == ["picked", "on_offer", "weights", "support"]

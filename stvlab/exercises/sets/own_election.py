@@ -93,7 +93,7 @@ EXERCISES = [
         {
             _ranks_as_order: "You read the ranks as candidates' numbers. In [2, 3, 1] the 2 says "
             "where candidate 0 came, not who came first.",
-            _unranked_first: "A 0 means unranked, but it sorts before 1. Leave those candidates out.",
+            _unranked_first: "A 0 means unranked, but it sorts before 1. Leave those out.",
         },
         (
             "np.argsort(ranks) lists the candidates from the smallest rank to the largest.",

@@ -12,7 +12,7 @@
 # ballot's next choice.
 #
 # Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
-# of the candidate it came from. Stop at stage 7, where Clare Daly has climbed from fifth to third.
+# of the candidate it came from. Stop at count 7, where Clare Daly has climbed from fifth to third.
 #
 # **Guess first.** Two seats are left. Will she take one? Then press **Step** once more.
 
@@ -35,9 +35,11 @@ sw.CountLab(ballots, controls=[], views=["bars", "sheet", "flow"])
 # candidates. Below, an algorithm called EM starts from four random blocs and improves them until they
 # explain the ballots as well as they can. Press **Play**. Each column is a bloc: its width is its share
 # of the voters, and its segments are its first choices. Then move **Components** to ask for more blocs.
+# (The left chart is the score that EM is raising. The right one is how firmly voters make each later
+# choice.)
 
 # %%
-sw.MixtureLab(ballots, components=4, damping="free", views=["blocs"])
+sw.MixtureLab(ballots, components=4, controls=["components"], views=["blocs"])
 
 # %% [markdown]
 # One bloc gives most of its first choices to the three Fianna Fáil candidates, although the

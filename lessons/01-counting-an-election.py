@@ -9,7 +9,8 @@
 # - Move the votes of an excluded candidate, and a winner's surplus.
 # - Read a count sheet, and follow one ballot through a real count.
 #
-# **Before you start**: lesson 00, and enough Python to read a `for` loop. About 45 minutes.
+# **Before you start**: [lesson 00](00-start-here.ipynb), and enough Python to read a `for` loop.
+# Allow 45 minutes.
 
 # %%
 import numpy as np
@@ -46,7 +47,8 @@ dublin.plot()
 #
 # ### Exercise 1: the quota
 #
-# This function is one vote out. Mend it, and run the cell to have it checked.
+# This function is one vote out. Mend it, and run the cell to have it checked. If you are stuck on
+# any exercise, run `hint("droop_quota")` or `solution("droop_quota")` with that exercise's name.
 
 
 # %% tags=["exercise"]
@@ -146,13 +148,17 @@ check("next_choice", next_choice)
 sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"])
 
 # %% [markdown]
-# How was your guess? Sargent, Ryan, Glennon and Wright were elected. Watch Clare Daly: she was
+# <details><summary>How was your guess? Open this after the last count</summary>
+#
+# Sargent, Ryan, Glennon and Wright were elected. Watch Clare Daly: she was
 # ahead of both Glennon and Wright going into the very last count, when 76% of Kennedy's votes went to
 # those two, his running mates. Fianna Fáil had 38% of the first preferences, a little under two
 # quotas, and it won two seats although those votes were split three ways.
 #
 # Glennon and Wright never reached the quota. They did not have to: once nobody could catch them,
 # the count stopped.
+#
+# </details>
 #
 # ## Sharing out a surplus
 #

@@ -10,7 +10,8 @@
 # - Measure how much luck there is in an Irish count.
 # - Build, from real ballots, a count in which more support costs a winner the seat.
 #
-# **Before you start**: lesson 01 (quota, surplus, exclusion). About 50 minutes.
+# **Before you start**: [lesson 01](01-counting-an-election.ipynb) (quota, surplus, exclusion).
+# Allow 50 minutes.
 
 # %%
 from dataclasses import replace
@@ -41,7 +42,7 @@ picnic.first_preferences
 # Banana, so Banana gets the whole surplus.
 #
 # **Scotland** says that every one of Apple's voters has an equal claim on the surplus. All the
-# papers move, each at a fraction of its value $v$:
+# papers move, each at a fraction of its value $v$. With the quota $Q$, a paper is now worth
 #
 # $$v' = v \times \frac{\text{total} - Q}{\text{total}}.$$
 #
@@ -58,7 +59,7 @@ irish, scottish
 # **Meek's method** goes further. Votes that go nowhere are no longer in the race, so the quota
 # ought to fall; then Apple needs fewer votes and can pass on more, so the quota falls again. Each
 # winner has a *keep factor* $k$, the share they keep of every vote that reaches them, and we
-# repeat until nothing changes:
+# repeat until nothing changes. For $s$ seats:
 #
 # $$Q = \frac{\text{votes held by candidates}}{s + 1}, \qquad
 # k \leftarrow k \times \frac{Q}{\text{the winner's votes}}.$$
@@ -130,9 +131,13 @@ portland = sl.datasets.load("portland-2024")
 sw.CountLab(portland, rules="scottish", controls=["seats"], views=["what-if", "bars"])
 
 # %% [markdown]
+# <details><summary>What you should find</summary>
+#
 # For the three real seats, all three sets of rules agree. For four, Meek elects Steph Routh where
 # the others elect Noah Ernst. The small print decides only the close contests, but then it does
 # decide them.
+#
+# </details>
 #
 # ## The luck of the surplus
 #
@@ -193,10 +198,14 @@ paradox.plot()
 sw.CountLab(paradox.after, stage=5, controls=[], views=["bars", "flow"])
 
 # %% [markdown]
+# <details><summary>Why Glennon loses</summary>
+#
 # Glennon's new votes came from Wright, who therefore falls behind Kennedy and is excluded in his
 # place. Glennon could beat Wright for the last seat. He cannot beat Kennedy, who does far better
 # out of Wright's transfers. **Changing the votes changed the order of exclusion**, and with it
 # whose later preferences were read. It happens under Scottish and Meek rules too.
+#
+# </details>
 #
 # Could a campaign exploit this? We needed every ballot in hand to find it. Lesson 11 asks what
 # voters really do with the little that they know.

@@ -10,7 +10,7 @@
 # - Fit the Plackett-Luce model by the MM algorithm, and see why it can only go uphill.
 # - Treat unranked candidates correctly, and see what goes wrong if you don't.
 #
-# **Before you start**: [lesson 01](01-counting-an-election.ipynb), logarithms, and a little NumPy.
+# **Before you start**: [lesson 00](00-start-here.ipynb), logarithms, and a little NumPy.
 # Allow 45 minutes.
 
 # %%
@@ -54,7 +54,8 @@ ballots.first_preferences.sort_values(ascending=False)
 # ### Exercise 1: the second choice
 #
 # A voter has put candidate number `first` at the top. Return each candidate's chance of being her
-# second choice. The starting code is half of the answer.
+# second choice. The starting code is half of the answer. If you are stuck, run
+# `hint("second_choices")` or `solution("second_choices")`.
 
 
 # %% tags=["exercise"]
@@ -202,7 +203,8 @@ sw.MixtureLab(fit, controls=[], views=["mm"])
 #
 # 1. Press **Step** a few times. Each new orange curve touches the blue one directly above the last
 #    one's peak. Does orange ever cross blue?
-# 2. The sentence promises a least gain for each step. Find the bonus on the chart: it is the dotted line.
+# 2. The sentence above the chart promises a least gain for each step. The real gain is larger, by the
+#    length of the dotted line. Why can it never be smaller?
 # 3. Drag **Start from** to the far left, and press **Play**. Do you reach the same top?
 # 4. Choose David Henry Walshe, who came last. Where is his peak, and how does it compare with his
 #    share of the first preferences? Keep that thought for the next lesson.

@@ -149,10 +149,10 @@ firsts.sort_values("real").round().astype(int).head(4)
 # Walshe is back where he belongs. The damping is 0.93 at the second preference, 0.46 at the fifth, and
 # only 0.08 at the ninth, which is very nearly a lottery.
 #
-# Of course Benter's model fits better: it has ten more parameters to play with. The **Bayesian
-# information criterion** charges for them,
+# Of course Benter's model fits better: it has ten more parameters, numbers that the fit is free to
+# choose. The **Bayesian information criterion** charges for them. With $d$ parameters and $n$ ballots,
 #
-# $$\text{BIC} = -2\,\ell + (\text{parameters}) \times \log(\text{ballots}),$$
+# $$\mathrm{BIC} = -2\,\ell + d \log n,$$
 #
 # and the smaller BIC wins. Here the charge is about 107 and the improvement in $-2\ell$ is over
 # 10,000, so it is no contest. In the lab you can overrule the estimates, and see what that costs.
@@ -165,11 +165,11 @@ sw.MixtureLab(benter, controls=["damping"], views=["damping", "mm"])
 #
 # 1. Read the right-hand chart from left to right. Where does Walshe first become visible?
 # 2. Press **Pin all at 1**. That is Plackett-Luce. Then press **Free every level**.
-# 3. Pin level 3 at zero, and note the cost. Free it, and pin level 9 at zero. Why is one so much
-#    cheaper than the other?
+# 3. Pin level 3 at zero (one notch to the right of *free*), and note the cost. Free it, and pin level 9
+#    at zero. Why is one so much cheaper than the other?
 # 4. The free curve turns up a little at the end. Set **Damping** to *Never rising*. That costs less
 #    than one unit of log-likelihood, so the upturn is no more than noise.
-# 5. Set **Damping** back to *Free*, open the **MM** tab, and press **Play**. The minorizer of the
+# 5. Set **Damping** back to *Free (Benter)*, open the **MM** tab, and press **Play**. The minorizer of the
 #    original papers is a narrow spike, so its steps are tiny: it needs hundreds, so raise the
 #    **Speed**. Switch **Minorizer** to
 #    *Newton-like*, which hugs the curve and needs fewer than ten. Both are safe, but only one is quick.
@@ -188,9 +188,8 @@ tireless = camps.simulate(20_000, length=5, seed=0)
 
 as_one = sl.Mixture(1, damping="free").fit(tireless)
 as_two = sl.Mixture(2, damping="free").fit(tireless, starts=3)
-pd.DataFrame({"one set of supports": as_one.damping, "a set for each camp": as_two.damping}).round(
-    2
-)
+curves = {"one set of supports": as_one.damping, "a set for each camp": as_two.damping}
+pd.DataFrame(curves).round(2)
 
 # %% [markdown]
 # The damping falls to about a half, though nobody is tired at all. One set of supports describes an

@@ -151,7 +151,8 @@ sw.MixtureLab(ballots, components=2, controls=["components", "seed"], views=["em
 # 1. Press **Step** slowly. Only one chart moves at a time. Which one, at which step?
 # 2. After a few rounds, which ballots have made up their minds, and which are still split? Look at their
 #    lengths, and at whether they cross party lines.
-# 3. Open **Blocs** and press **Play**. With two blocs, the divide is Fianna Fáil against the rest.
+# 3. Open **Blocs** and press **Play**. With two blocs, the divide is Fianna Fáil against the rest. Who
+#    leads the rest?
 # 4. Move **Components** to 3, and play again. Which bloc splits, and along what line?
 # 5. Change the **Seed**. The same blocs may come back in another order: their numbers mean nothing.
 #
@@ -159,13 +160,16 @@ sw.MixtureLab(ballots, components=2, controls=["components", "seed"], views=["em
 #
 # EM is an MM algorithm, so it never goes downhill. But it can creep, and a small gain need not mean that
 # the top is near. Near the end each gain is a steady fraction $c$ of the one before, so those still to
-# come form a geometric series. From three log-likelihoods in a row,
+# come form a geometric series. From the log-likelihoods of three iterations in a row,
 #
-# $$c = \frac{\ell_{t+1} - \ell_t}{\ell_t - \ell_{t-1}}, \qquad \ell_\infty \approx \ell_t + \frac{\ell_{t+1} - \ell_t}{1 - c}.$$
+# $$c = \frac{\ell_{m+1} - \ell_m}{\ell_m - \ell_{m-1}}, \qquad \ell_\infty \approx \ell_m + \frac{\ell_{m+1} - \ell_m}{1 - c}.$$
 #
-# That is **Aitken's estimate** of the limit, the dashed line in the lab. We stop when the climb meets it.
+# That is **Aitken's estimate** of the limit, the dashed line in the **Blocs** tab.
+# We stop when the climb meets it.
 #
 # ### Exercise 2: Aitken's limit
+#
+# Given the last three log-likelihoods, oldest first, return $\ell_\infty$.
 
 
 # %% tags=["exercise"]

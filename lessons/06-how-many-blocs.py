@@ -10,7 +10,8 @@
 # - Test a model by simulating elections from it.
 # - Tell a model that is better than its rivals from one that is right.
 #
-# **Before you start**: lessons 4 and 5. About 45 minutes.
+# **Before you start**: [lesson 04](04-benter-damping.ipynb) and [lesson 05](05-voting-blocs.ipynb).
+# Allow 45 minutes.
 
 # %%
 import numpy as np
@@ -28,9 +29,9 @@ poll = everyone.sample(1000, seed=0)
 # A model with two blocs can imitate one with a single bloc, by making both the same. So its best
 # likelihood can never be lower, and the likelihood alone would always vote for more.
 #
-# The Bayesian information criterion charges for that freedom. With $p$ free parameters and $M$ ballots,
+# Lesson 04's Bayesian information criterion charges for that freedom. With $d$ parameters and $n$ ballots,
 #
-# $$\mathrm{BIC} = -2\,\ell + p \log M,$$
+# $$\mathrm{BIC} = -2\,\ell + d \log n,$$
 #
 # and **smaller is better**. Each new bloc brings a weight, and a support for all the candidates but one
 # (supports add up to 1). It has to raise the log-likelihood $\ell$ by enough to pay for them.
@@ -67,9 +68,11 @@ for fit in small_fits:
 # **Guess first.** There were 12 candidates, from seven parties and none. How many blocs will BIC choose?
 #
 # 1. Press **Play** and watch the curve fill in. Click any point to see that fit's blocs.
-# 2. Change **Criterion** to AIC, which charges only 2 for a parameter, and then to ICL, which adds a
-#    charge for every voter whose bloc is in doubt.
-# 3. Change **Damping** to none and play again. Which kind of model wins at every size?
+# 2. Change **Criterion** to AIC (Akaike's information criterion), which charges only 2 for a parameter.
+#    Then try ICL (the integrated completed likelihood), which is BIC plus a charge for every voter
+#    whose bloc is in doubt.
+# 3. Change **Damping** to *None (Plackett-Luce)* and play again. The old curve stays, in grey. Which
+#    model is better?
 
 # %%
 sw.MixtureLab(poll, damping="free", starts=3, controls=["damping"], views=["bic"])
@@ -83,18 +86,21 @@ sizes = sl.compare(
 )
 sizes
 
+# %%
+sizes.plot()
+
 # %% [markdown]
 # BIC chooses 5 blocs, ICL only 3, and AIC wants the most on offer. They answer different questions. AIC
 # asks which model will predict new ballots best, and ICL asks which sorts voters into clear groups.
 #
-# The answer also depends on how many ballots you have. A bloc's gain grows in proportion to $M$, but its
-# charge only as $\log M$. With all 43,942 ballots, BIC prefers seven blocs to five by a wide margin.
+# The answer also depends on how many ballots you have. A bloc's gain grows in proportion to $n$, but its
+# charge only as $\log n$. With all 43,942 ballots, BIC prefers seven blocs to five by a wide margin.
 
 # %%
 full = sl.compare(
     [sl.Mixture(k, damping="free") for k in (5, 7)], everyone, starts=2, progress=False
 )
-full["bic"]
+full["bic"].round()
 
 # %% [markdown]
 # So "how many blocs" means *how many these ballots can tell apart*. It is not a fact about Dublin North.
@@ -115,7 +121,7 @@ mirage.plot()
 
 # %%
 in_noise = sl.compare([sl.Mixture(k) for k in (1, 2, 3)], noise)
-in_noise["bic"]
+in_noise["bic"].round(1)
 
 # %% [markdown]
 # ## Best is not the same as good
@@ -129,11 +135,14 @@ in_noise["bic"]
 #
 # 1. Hover over the worst transfers. What do those pairs of candidates have in common?
 # 2. Set **Components** to 1, and then to 8. Which misses shrink?
-# 3. Open the recount tab. Who wins the simulated elections? Then make a bloc larger or smaller.
+# 3. Open **Recount**. Who wins the simulated elections? Then make a bloc larger or smaller.
 
 # %%
 four = sl.Mixture(4, damping="free").fit(everyone, starts=3)
 sw.MixtureLab(four, starts=2, controls=["components"], views=["checks", "recount"])
+
+# %% [markdown]
+# The same check in code, and the two transfers that the model underrates most:
 
 # %%
 transfers = four.check(20, progress=False).table("transfers")
@@ -145,7 +154,8 @@ transfers.loc[worst].round(2)
 # The four-bloc model expects about 15%. It spreads her voters over blocs that like other parties too, so
 # it underrates how tightly those two go together.
 #
-# Does that kind of miss matter? Count the simulated elections, and see.
+# Does that kind of miss matter? Count the simulated elections, and see how often each candidate wins
+# a seat.
 
 # %%
 recount = four.recount(20, progress=False)
@@ -179,6 +189,8 @@ stated("Michael Kennedy a seat nearly every time", recount.chances["Michael Kenn
 stated("the real ballots do not elect him", "Michael Kennedy" not in recount.elected)
 
 # %% [markdown]
+# ## Exercises
+#
 # ### Exercise 1: from AIC to BIC
 #
 # The function below gives AIC. Change it to give BIC.
@@ -227,7 +239,7 @@ check("predictive_p_value", predictive_p_value)
 # - EM finds blocs even in noise, so always compare with a single bloc.
 # - Simulate from a model to see what it misses, before you trust what it predicts.
 #
-# Next: [who joins which bloc?](07-who-joins-which-bloc.ipynb)
+# Next: [lesson 07, who joins which bloc?](07-who-joins-which-bloc.ipynb)
 
 # %% [markdown] tags=["instructor"]
 # **Timing**: BIC by hand, 8 minutes; the curve, 10; blocs in noise, 5; checks and the recount, 12;

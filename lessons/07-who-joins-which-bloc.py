@@ -2,15 +2,16 @@
 # # 07. Who joins which bloc?
 #
 # Ballots are secret, but an opinion poll can ask for a ranking *and* for your age. **Do the young and the
-# old belong to different blocs? Do the government's friends and its critics?**
+# old belong to different blocs? What else about a voter foretells their ballot?**
 #
 # **Goals**
 #
 # - Let the chance of each bloc depend on the voter: a *mixture of experts*.
 # - Read its coefficients as odds ratios and as predicted shares.
-# - Choose covariates with BIC, and avoid two ways of misreading them.
+# - Choose what to include with BIC, and avoid misreading the signs.
 #
-# **Before you start**: lessons 5 and 6. Logistic regression helps but is not needed. About 45 minutes.
+# **Before you start**: [lesson 05](05-voting-blocs.ipynb) and [lesson 06](06-how-many-blocs.ipynb).
+# Logistic regression helps but is not needed. Allow 45 minutes.
 
 # %%
 import numpy as np
@@ -24,18 +25,20 @@ poll.covariates.head()
 
 # %% [markdown]
 # The poll is **simulated**, from estimates that Gormley and Murphy made for the Irish presidential
-# election of 1997. Its 1,083 voters rank five candidates, A to E. We know six things about each voter.
-# `age` runs from 0 for the youngest to 1 for the oldest, and `gov_sat` is their opinion of the government.
+# election of 1997. Its 1,083 voters rank five candidates, A to E. We know six things about each voter,
+# called **covariates**: age (from 0 for the youngest to 1 for the oldest), satisfaction with the
+# government (`gov_sat`), gender, marital status, social class, and the kind of area they live in.
 #
-# **Guess first.** Just two of the six were used to put voters into blocs. Judging from what you know of
-# politics, which two?
+# **Guess first.** Just two of the six were used to put voters into blocs. One is age. Judging from what
+# you know of politics, which is the other?
 #
 # ## A gate in front of the blocs
 #
-# In lesson 5 every voter had the same chance $\pi_k$ of being in bloc $k$. Now give each bloc a score that
-# is a straight line in the voter's covariates $x$, and turn the scores into chances:
+# In lesson 05 every voter had the same chance $\pi_k$ of being in bloc $k$. Now give each bloc a score that
+# is a straight line in the voter's covariates $x$, with **coefficients** $\beta_k$, and turn
+# the scores into chances:
 #
-# $$\pi_k(x) = \frac{\exp(\beta_k \cdot x)}{\sum_j \exp(\beta_j \cdot x)}.$$
+# $$\pi_k(x) = \frac{\exp(\beta_k \cdot x)}{\sum_l \exp(\beta_l \cdot x)}.$$
 #
 # This is called the *gate*, and the blocs behind it are the *experts*. Adding the same amount to every
 # score changes nothing, so the first bloc's $\beta$ is fixed at zero, and the others are measured from it.
@@ -49,7 +52,7 @@ by_age.coefficients.round(2)
 
 # %%
 ages = np.array([0.0, 0.5, 1.0])
-x = np.column_stack([np.ones(3), ages])  # the 1 goes with the intercept
+x = np.column_stack([np.ones(3), ages])  # the 1 picks up each score's constant, the intercept
 scores = np.exp(x @ by_age.coefficients.to_numpy().T)
 by_hand = scores / scores.sum(axis=1, keepdims=True)
 by_hand.round(3)
@@ -66,7 +69,7 @@ by_age.predict({"age": ages}).round(3)
 #
 # 1. Under **Blocs depend on**, choose `age`. Which bloc fades with age, and whom does it support?
 # 2. Note the BIC. Then try `gender` and `area`. Their bars differ a little, but does the BIC fall?
-# 3. Go back to `age`, and add a second covariate. Which pair gives the smallest BIC?
+# 3. Go back to `age`, and add a second covariate under **and on**. Which pair gives the smallest BIC?
 
 # %%
 sw.MixtureLab(poll, components=4, damping="none", starts=4, controls=["gating"], views=["experts"])
@@ -85,8 +88,9 @@ search["bic"].nsmallest(4)
 #
 # ## Reading the gate
 #
-# A coefficient is a change in log odds, so its exponential multiplies the odds of a bloc *against the
-# reference bloc*. An interval that includes 1 is consistent with no effect.
+# The **odds** of a bloc are its share divided by that of the first, the *reference bloc*. One more unit of
+# a covariate multiplies those odds by $\exp(\beta)$, the **odds ratio**. `low` and `high` give its 95%
+# interval, and one that includes 1 is consistent with no effect.
 
 # %%
 fit = sl.Mixture(4, gating="age + gov_sat").fit(poll, starts=4)
@@ -140,6 +144,8 @@ stated("which grows faster still", (shares.loc[1] / shares.loc[0]).idxmax() == "
 stated("has a positive coefficient", from_fourth["log_odds"] > 0)
 
 # %% [markdown]
+# ## Exercises
+#
 # ### Exercise 1: an odds ratio for part of the range
 #
 # The function gives the odds ratio for a whole unit of a covariate, which for `age` is a lifetime. Make it
@@ -188,7 +194,7 @@ check("gate_slope", gate_slope)
 # - A coefficient compares a bloc with the reference. Predicted shares say what happens to the bloc itself.
 #
 # The [replication](papers/mixture-of-experts.ipynb) fits the real poll. Next:
-# [voters who belong to several blocs at once](08-mixed-membership.ipynb).
+# [lesson 08, voters who belong to several blocs at once](08-mixed-membership.ipynb).
 
 # %% [markdown] tags=["instructor"]
 # **Timing**: the gate by hand, 10 minutes; the lab, 10; elimination and odds ratios, 8; the misreading, 5;

@@ -7,8 +7,8 @@
 #
 # **Goals**
 # - Tell a blended voter from a voter whose bloc is in doubt.
-# - Write a Markov chain whose draws come from the posterior.
-# - Judge a run by its traces, R-hat, effective sample size and acceptance rate.
+# - Fit a model by a random walk: Markov chain Monte Carlo (MCMC).
+# - Judge whether the walk has gone on long enough.
 # - Recognize label switching before it ruins an average.
 #
 # **Before you start**: [lesson 03](03-plackett-luce.ipynb), [lesson 05](05-voting-blocs.ipynb) and
@@ -51,17 +51,17 @@ def blended_chance(membership, chances):
 check("blended_chance", blended_chance)
 
 # %% [markdown]
-# Stuck? Run `hint("blended_chance")`, or `solution("blended_chance")`.
-#
 # ## Wandering instead of climbing
 #
 # Every voter now has unknowns of their own, and only a few choices to reveal them. The single best
 # value would be a wild guess. So we ask for the **posterior**: all the values, each weighted by
-# prior × likelihood. No formula gives it, but we can take a walk that visits each value as often as
-# it deserves. That is **Markov chain Monte Carlo**, or MCMC.
+# its likelihood times its **prior**, which is how plausible it was before we saw a ballot.
+# No formula gives it, but we can take a walk that visits each value as often as it deserves.
+# That is **Markov chain Monte Carlo**, or MCMC.
 #
-# Start with one profile and five made-up ballots. Propose supports at random from the prior, a
-# Dirichlet distribution. If they fit better, move there. If they fit half as well, move with chance
+# Start with one profile and five made-up ballots. Propose supports at random from the prior. Ours is a
+# *Dirichlet distribution*, a way to draw shares that add up to one.
+# If they fit better, move there. If they fit half as well, move with chance
 # one half. Otherwise stay, *and count the old value again*.
 
 # %%
@@ -91,7 +91,8 @@ pd.DataFrame(both).round(2)
 # ## Has it converged?
 #
 # A walk remembers where it began, so we run several **chains** from different starts and throw away
-# their first **sweeps**, the **warm-up**. (A sweep updates every unknown once.) Then we ask:
+# their first **sweeps**, the **warm-up**. (A sweep updates every unknown once.) A **trace** plots
+# one unknown against the sweeps, with a line for each chain. Then we ask:
 #
 # - **R-hat**: how much wider is the spread of all the chains together than of each alone? Near 1 is good.
 # - **ESS**, the effective sample size: neighbouring draws are alike, so how many independent ones are
@@ -109,12 +110,18 @@ sw.MembershipLab(
 )
 
 # %% [markdown]
-# 1. Press **Play**. The traces meet within a hundred sweeps, but R-hat takes longer to be satisfied. It
+# 1. Press **Play**. When do the traces meet, and how much later is R-hat satisfied? The lab
 #    reports the *worst* support: pick the one that it names under **Trace**.
 # 2. Open **Profiles**, press **Reset**, and play again. Which party has a profile to itself?
 # 3. Set **Profiles** to 4 and play. Each trace soon looks settled, yet the chains can disagree for
 #    good, like EM on its different hills. One chain alone would never have told you. Does raising
 #    **Trial starts**, which begins each chain at the best of several short runs, bring them closer?
+#
+# <details><summary>How long it takes</summary>
+#
+# The traces meet within a hundred sweeps. R-hat looks at every support, and takes longer.
+#
+# </details>
 #
 # ## Accept or reject
 #
@@ -125,7 +132,8 @@ sw.MembershipLab(
 # $$\min\left(1,\ \frac{\text{posterior(there)}}{\text{posterior(here)}} \times
 #   \frac{\text{proposal(back)}}{\text{proposal(out)}}\right).$$
 #
-# The lab below has the sampler of Gormley's thesis, which builds its proposal from lesson 03's MM step.
+# The lab below has the sampler from Gormley's thesis on Irish ballots, the source of this lesson's model.
+# It builds its proposal from lesson 03's MM step.
 
 # %%
 sw.MembershipLab(
@@ -190,9 +198,9 @@ sw.MembershipLab(fit, controls=[], views=["voters", "ballot"])
 #
 # Here is the heart of the library's sampler. It gives each choice a **label**: the profile that made it.
 # To redraw one label, count the voter's *other* choices that have label $k$, and call that $n_k$. With
-# the prior's parameter $\alpha$,
+# the Dirichlet prior's parameter $a$ (`prior` in the code),
 #
-# $$P(\text{label} = k) \propto (n_k + \alpha)\, q_k.$$
+# $$P(\text{label} = k) \propto (n_k + a)\, q_k.$$
 #
 # `labels` holds one voter's labels, numbered from 0; `choice` is the place of the one to redraw; and
 # `chances` is $q$ for that choice. Return each profile's probability.

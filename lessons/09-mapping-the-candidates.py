@@ -33,21 +33,25 @@ ballots
 #
 # Give every candidate and every voter a place, in a **latent space**: latent, because we never see it.
 # Voters tend to rank nearer candidates higher. MCMC then moves everyone about until the places explain
-# the ballots. Press **Play**.
+# the ballots. The ellipse around a candidate shows how unsure their place is. Press **Play**.
 
 # %%
 sw.MapLab(ballots, controls=["sample"], views=["map", "ballot"])
 
 # %% [markdown]
 # **Try this**
-# 1. Press Reset, then Step a few times. Watch the voters sort themselves by colour.
+# 1. Press **Reset**, then **Step** a few times. Watch the voters sort themselves by colour.
 # 2. Tap Nora Owen to light up her voters. Do their second choices go to her neighbours?
 # 3. Tap an empty place at the far right, then one near the bottom. How does a voter there rank?
 # 4. In **Your ballot**, give one preference, then five. How much surer is the model of your place?
-# 5. Set Ballots to a few hundred and play again. What happens to the ellipses?
+# 5. Set **Ballots** to a few hundred and play again. What happens to the ellipses?
+#
+# <details><summary>How was your sketch?</summary>
 #
 # The three Fianna Fáil candidates huddle at one end, and the first dimension is Fianna Fáil against the
 # rest. The second runs from Fine Gael to Sinn Féin. The model was never told anyone's party.
+#
+# </details>
 #
 # ## From distances to a ballot
 #
@@ -73,8 +77,6 @@ def map_support(voter, positions, valence):
 check("map_support", map_support)
 
 # %% [markdown]
-# Stuck? Run `hint("map_support")`, or `solution("map_support")`.
-#
 # ## From a ballot to a place
 #
 # Now run it backwards, on a one-dimensional map of some of the ballots. `mode` finds the most probable
@@ -118,7 +120,7 @@ places.round(2)
 # ## Popular, or central?
 #
 # **Guess first.** Gormley's thesis, where this model comes from, has no valence. Hardly anyone ranks
-# Walshe or Quinn. With distance as its only tool, where must the model put them?
+# Walshe or Quinn high. With distance as its only tool, where must the model put them?
 
 # %%
 maps = {valence: sl.LatentSpace(2, valence=valence).mode(some) for valence in (True, False)}
@@ -224,7 +226,7 @@ check("align", align)
 # ## A campaign, poll by poll
 #
 # Alignment also lets us compare maps. These polls are simulated. Each is mapped alone and then turned to
-# match the next; without that, the arrows would show mostly spin. Press Play. Which two candidates
+# match the next; without that, the arrows would show mostly spin. Press **Play**. Which two candidates
 # become the rivals?
 
 # %%

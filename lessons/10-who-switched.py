@@ -2,19 +2,17 @@
 # # 10. Who switched?
 #
 # Between two elections the Liberals lose a fifth of their vote. Did those people go to Labour, go
-# to the Conservatives, or stay at home? The ballot is secret, and all we have is each seat's
-# totals. Can totals tell us what individuals did?
+# to the Conservatives, or stay at home? The ballot is secret, and all we have is the totals
+# for each constituency, or *seat*. **Can totals tell us what individuals did?**
 #
 # **Goals**
 #
 # - See how little one seat's totals prove, and how many seats together can say more.
 # - Fit a matrix of transition rates, and test whether one matrix serves every seat.
 # - Forecast a result on election night.
-# - Recognise the ecological fallacy.
+# - Recognize the ecological fallacy.
 #
-# **Before you start**
-#
-# You need matrix multiplication and the idea of a least-squares line. The part on EM builds on
+# **Before you start**: matrix multiplication and the idea of a least-squares line. The part on EM builds on
 # [lesson 05](05-voting-blocs.ipynb). Allow 45 minutes.
 
 # %%
@@ -27,7 +25,8 @@ from stvlab.exercises import check, hint, solution  # noqa: F401
 
 # %% [markdown]
 # These 244 seats are **simulated**, with rates close to those estimated for the two British
-# elections of 1974, so we can check our answers. Staying at home counts as a party.
+# elections of 1974, so we can check our answers. Staying at home counts as a party. The
+# library calls each place a *unit*, as it could as well be a town or a ward.
 
 # %%
 returns = sl.datasets.load("simulated-returns")
@@ -131,7 +130,8 @@ fit.intervals().loc["Lib"].round(3)
 # the averages too.
 #
 # Do not be too impressed by the Dirichlet model's chi-square, though. It *estimates* the spread,
-# so it nearly always lands close to its degrees of freedom. The residuals are the sharper test.
+# so it nearly always lands close to its degrees of freedom. A sharper test is to look for a
+# pattern in the seats' misses, the **residuals**.
 # And an estimate of exactly zero means "too few to detect", as its interval shows.
 #
 # ## EM, the slow way round
@@ -149,18 +149,23 @@ fit.intervals().loc["Lib"].round(3)
 sw.TransitionLab(returns, kind="multinomial", controls=[], views=["race"])
 
 # %% [markdown]
+# <details><summary>How many it needs</summary>
+#
 # Plain EM needs hundreds. Its speed depends on how much of the information is missing, and here
 # nearly all of it is: the tables it fills in mostly echo the rates it began with. Acceleration
 # notices that the small steps all point one way, and leaps.
+#
+# </details>
 #
 # ## Election night
 #
 # Fit the rates to the seats that have declared, and apply them to the others' last result.
 #
 # 1. Slide **Declared** up from the left. How early could you name the largest party?
-# 2. Let the Labour strongholds declare first. Labour now leads in the seats declared: is the
-#    forecast fooled?
-# 3. Under **Residuals**, look for a slope against any trait. These seats were simulated without
+# 2. Under **First to declare**, put the highest Labour shares first. Labour now leads in the seats declared:
+#    is the forecast fooled?
+# 3. Under **Residuals**, look for a slope against anything else that we know of a seat. These seats
+#    were simulated without
 #    one, so this is what "nothing wrong" looks like.
 
 # %%
@@ -279,7 +284,7 @@ check("pooled_rates", pooled_rates)
 # - A good fit and narrow intervals do not rule out the ecological fallacy.
 #
 # Some of those who switched were not changing their minds, but voting against someone. Next:
-# [11. Tactical voting](11-tactical-voting.ipynb).
+# [lesson 11, tactical voting](11-tactical-voting.ipynb).
 
 # %% tags=["claims"]
 from stvlab.datasets.returns import SIMULATED_MATRIX

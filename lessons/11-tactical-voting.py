@@ -12,8 +12,8 @@
 # - Estimate the tactical share of an electorate, by EM and then by Newton's method.
 # - See how a model can find tactical voters where there are none.
 #
-# **Before you start** you should have met choice probabilities in
-# [lesson 03](03-plackett-luce.ipynb) and EM in [lesson 05](05-voting-blocs.ipynb). Allow 45 minutes.
+# **Before you start**: choice probabilities from
+# [lesson 03](03-plackett-luce.ipynb), and EM from [lesson 05](05-voting-blocs.ipynb). Allow 45 minutes.
 
 # %%
 import numpy as np
@@ -42,11 +42,11 @@ from stvlab.exercises import check, hint, solution  # noqa: F401
 # A **tactical** voter has just the same tastes, but looks only at the set $V$ of *viable* parties,
 # here the top two:
 #
-# $$\Pr(j \mid \text{sincere}) = \frac{e^{u_j}}{\sum_{k} e^{u_k}}, \qquad
-# \Pr(j \mid \text{tactical}) = \frac{e^{u_j}}{\sum_{k \in V} e^{u_k}} \text{ if } j \in V
+# $$P(j \mid \text{sincere}) = \frac{e^{u_j}}{\sum_{k} e^{u_k}}, \qquad
+# P(j \mid \text{tactical}) = \frac{e^{u_j}}{\sum_{k \in V} e^{u_k}} \text{ if } j \in V
 # \text{, and otherwise } 0.$$
 #
-# The numbers below are Martin Elff's estimates for the 2010 election.
+# The numbers below are Martin Elff's estimates for the 2010 election. The `pull` is $e^{u_j}$.
 
 # %%
 marks = np.array([2, 6, 9])
@@ -64,8 +64,8 @@ pd.DataFrame({"sincere": if_sincere, "tactical": if_tactical}, index=["A", "B", 
 # and the third: the more hopeless the third, the more reason to leave it. Bayes' rule weighs the
 # two stories, and gives the *posterior*:
 #
-# $$\Pr(\text{tactical} \mid j) = \frac{\varphi \Pr(j \mid \text{tactical})}
-# {\varphi \Pr(j \mid \text{tactical}) + (1 - \varphi) \Pr(j \mid \text{sincere})},
+# $$P(\text{tactical} \mid j) = \frac{\varphi P(j \mid \text{tactical})}
+# {\varphi P(j \mid \text{tactical}) + (1 - \varphi) P(j \mid \text{sincere})},
 # \qquad \log\frac{\varphi}{1 - \varphi} = \beta_0 + \beta_1 \times \text{gap}.$$
 
 # %%
@@ -150,12 +150,12 @@ survey.frame.loc[survey.frame["id"] == 1, columns].round(2)
 #
 # EM is safe but slow near the top. So after a few steps we switch to *Newton's method*, which
 # measures how the log-likelihood curves and jumps to where its peak should be. The same curvature
-# gives the standard errors.
+# gives the *standard errors*, which say how far an estimate might move in another survey.
 #
 # **Guess first.** The fit starts by supposing that half the voters are tactical. Where will it end?
 #
 # - Press **Step** until the markers change shape. What does the first Newton step do?
-# - Choose **EM alone** and press **Play**. How many steps does it need?
+# - Set **Method** to *EM alone* and press **Play**. How many steps does it need?
 
 # %%
 terms = "party_id + feeling + leader + minor + lib_professional + lib_business"
@@ -221,8 +221,8 @@ check("tactical_share_by_em", tactical_share_by_em)
 # We chose "the top two", judged by `share`: the last election's result, moved by the national
 # polls. Voters might think otherwise, and the data can say which rule describes them best.
 #
-# - Try each rule. Which has the smallest BIC? How much does the tactical share depend on the rule?
-# - Judge the race by the *previous* result, as a voter who ignored the polls would.
+# - Try each rule under **Viable parties**. Which has the smallest BIC? How much does the tactical share depend on the rule?
+# - Set **Judged by** to the *previous* share, as a voter who ignored the polls would.
 # - Open **Reasons**. The model never saw what voters said about their votes. Does it agree with them?
 # - Open **If all were sincere**. Who loses by tactical voting?
 
@@ -232,6 +232,8 @@ sw.TacticalLab(
 )
 
 # %% [markdown]
+# <details><summary>What you should find</summary>
+#
 # The top two fits best, as it should, for that is how these voters were made. Those who say that
 # their favourite had no chance have a mean posterior of 36%, against 8% for those who cite policies.
 # The model knows the crowd much better than it knows any one person.
@@ -239,6 +241,8 @@ sw.TacticalLab(
 # Notice also that only 3.2% of votes moved. Most tactical voters already like a viable party best,
 # and lose nothing by ignoring the rest. Had everyone been sincere, the Lib Dems would have gained
 # most: 1.3 points.
+#
+# </details>
 
 # %% tags=["claims"]
 rules = [{"top": 1}, {"top": 3}, {"threshold": 0.1}, {"threshold": 0.25}]

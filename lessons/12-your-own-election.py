@@ -10,8 +10,8 @@
 # - See that the way marks are read is a rule of the election, and can decide it.
 # - Count, model and save an election of your own.
 #
-# **Before you start**: lesson 1 for the count. The last part also uses lesson 5. Bring a ballot file
-# if you have one. About 40 minutes.
+# **Before you start**: [lesson 01](01-counting-an-election.ipynb). The last part also uses
+# [lesson 05](05-voting-blocs.ipynb). Bring a ballot file if you have one. Allow 40 minutes.
 
 # %%
 import io
@@ -85,7 +85,8 @@ ballots.report
 # %% [markdown]
 # The report mentions skipped ranks. By default a gap is closed up, so a lone 2 counts as a first
 # choice. Irish and Scottish law is stricter: a ballot ends at its first missing number, and one with
-# no 1 is invalid. Count the club's vote both ways.
+# no 1 is invalid. Count the club's vote both ways, by *instant runoff* (`"irv"`), which is STV
+# for one seat.
 
 # %%
 strict = sl.read_ballots(io.BytesIO(sheet), gaps="stop")
@@ -143,9 +144,11 @@ sl.read_ballots(io.BytesIO(coded), unranked=9).length_counts
 # CSV or xlsx, including what Google Forms and Microsoft Forms export), or stay with Portland.
 #
 # 1. Read the report on the **Data** tab. Do the valid and dropped papers add up to what you expected?
-# 2. Open **Count** and press Play. Does a leader on first preferences miss a seat?
-# 3. Open **Voting blocs**, then **Map**. Do they tell the same story about who shares voters?
-# 4. Under any lab, download its tables, its figures or the fit itself.
+#    (Portland's were cleaned before they were published. For a raw file, pick `minneapolis-2013`.)
+# 2. Open **Count** and press **Play**. Does a leader on first preferences miss a seat?
+# 3. Play **Voting blocs**, then **Map**. Do they tell the same story about who shares voters?
+# 4. At the top of any lab, download its **Tables**, its **Figures** or the **Fit** itself. The tables include
+#    intervals, and an estimate for each ballot.
 
 # %%
 workbench = sw.Workbench("portland-2024")
@@ -180,6 +183,8 @@ stated("`sl.load` opens that file", reopened.support.equals(fit.support))
 path.unlink()
 
 # %% [markdown]
+# ## Exercises
+#
 # ### Exercise 1: the valid share
 #
 # Return the share of a file's papers that were valid. The starting point divides by the wrong thing.

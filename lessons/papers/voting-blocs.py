@@ -143,7 +143,7 @@ pd.DataFrame(
 pd.DataFrame({"paper": table_6.damping, "ours": freed.damping}).T.round(2)
 
 # %% [markdown]
-# The paper's blocs are all recognisable: in twelve of the fifteen, less than a tenth of the support
+# The paper's blocs are all recognizable: in twelve of the fifteen, less than a tenth of the support
 # has moved. The Fianna Fáil blocs, the Fine Gael and Labour bloc, and the blocs of the left are all
 # there. The largest change is in the paper's fifth bloc, one of several that are led by Lenihan.
 #

@@ -43,7 +43,7 @@ def test_a_dask_cluster_gives_the_same(poll, in_turn, tmp_path):
     with cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
             found = results(poll)
-            with pytest.warns(sl.ConvergenceWarning, match="K = 3") as caught:
+            with pytest.warns(sl.ConvergenceWarning, match="had not converged") as caught:
                 sl.compare([sl.Mixture(1), sl.Mixture(3)], poll, starts=1, max_iterations=1)
             assert caught.pop(sl.ConvergenceWarning).filename == __file__
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)

@@ -71,7 +71,7 @@ for fit in small_fits:
 # 2. Change **Criterion** to AIC (Akaike's information criterion), which charges only 2 for a parameter.
 #    Then try ICL (the integrated completed likelihood), which is BIC plus a charge for every voter
 #    whose bloc is in doubt.
-# 3. Change **Damping** to *None (Plackett-Luce)* and play again. The old curve stays, in grey. Which
+# 3. Change **Damping** to *None (Plackett-Luce)* and play again. The old curve stays, dashed. Which
 #    model is better?
 
 # %%

@@ -44,7 +44,7 @@ sw.MapLab(ballots, controls=["sample"], views=["map", "ballot"])
 # 2. Tap Nora Owen to light up her voters. Do their second choices go to her neighbours?
 # 3. Tap an empty place at the far right, then one near the bottom. How does a voter there rank?
 # 4. In **Your ballot**, give one preference, then five. How much surer is the model of your place?
-# 5. Set **Ballots** to a few hundred and play again. What happens to the ellipses?
+# 5. Set **Ballots** to a few hundred and play again, then to all of them. What happens to the ellipses?
 #
 # <details><summary>How was your sketch?</summary>
 #

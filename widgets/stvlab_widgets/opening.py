@@ -8,7 +8,7 @@ import stvlab as sl
 from stvlab.errors import InputError
 
 
-def opened(lab: type, data: object, kinds: UnionType, described: str, default: str) -> Any:
+def opened(lab: type, data: object, kinds: type | UnionType, described: str, default: str) -> Any:
     """Something of one of ``kinds``. With no data, that is the data set named ``default``."""
     if data is None:
         return sl.datasets.load(default)

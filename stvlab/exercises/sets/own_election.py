@@ -63,7 +63,7 @@ def _passes_over_defects(ranks: Array) -> list[int]:
 
 
 def _takes_the_first_of_a_tie(ranks: Array) -> list[int]:
-    order = []
+    order: list[int] = []
     while len(order) + 1 in ranks:
         order.append(int(np.argmax(ranks == len(order) + 1)))
     return order

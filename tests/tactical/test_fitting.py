@@ -9,7 +9,8 @@ import stvlab as sl
 from tests.tactical.surveys import MODEL, TRUTH, as_choices, survey, survey_frame, two_ballots
 
 PLAIN = sl.Tactical("x + z")
-pytestmark = pytest.mark.filterwarnings("error")
+# What other tests left for the garbage collector is still shown, but does not fail these.
+pytestmark = pytest.mark.filterwarnings("error", "default::pytest.PytestUnraisableExceptionWarning")
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,8 @@ def test_every_view_of_the_lab(jupyter):
     expect(lab).to_contain_text("716 degrees of freedom")
 
     notebook.press("EM against direct")
+    expect(story).to_contain_text("Direct is still out")
+    notebook.press("Play")
     expect(story).to_contain_text("Direct had three decimals")
     notebook.press("Three models")
     notebook.until(lambda: len(set(notebook.drawn("dirichlet", "rate"))) > 4)

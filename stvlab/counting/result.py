@@ -141,7 +141,7 @@ class Count(Result):
         if self.rules != "meek" and report.gaps_closed:
             notes.append(
                 f"A skipped rank was closed up on {plural(report.gaps_closed, 'ballot')}. Irish "
-                "and Scottish law ends the ballot there: read with gaps='stop' to do the same."
+                "and Scottish law ends the ballot there, as reading a file with gaps='stop' does."
             )
         if self.mixed:
             cause = "" if self.ballots.ordered else "These ballots do not record their order. "

@@ -33,7 +33,7 @@ class Views:
         names = [one_of("view", name, builders) for name in wanted]
         if not names:
             raise InputError("views must name at least one view, or be None for all of them.")
-        self._builders = builders
+        self._lab, self._builders = lab, builders
         self._snapshot: Any = None
         self.built: dict[str, View] = {}
         self.tabs = widgets.ToggleButtons(options=[(builders[name][0], name) for name in names])
@@ -62,7 +62,12 @@ class Views:
         if self._snapshot is None:
             return
         if self.name not in self.built:
-            self.built[self.name] = self._builders[self.name][1]()
+            label, build = self._builders[self.name]
+            self._lab._busy.text = f"Opening {label}…"
+            try:
+                self.built[self.name] = build()
+            finally:
+                self._lab._show_busy()
         self.built[self.name].draw(self._snapshot)
         for name, view in self.built.items():
             set_visible(view.widget, name == self.name)

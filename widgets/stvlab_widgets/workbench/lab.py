@@ -133,15 +133,8 @@ class Workbench(Lab):
             controls["data"].value = name if name in ENTRIES else ""
 
     def _open_lab(self, name: str, subject: Subject) -> LabView:
-        label, lab_name, _ = _LABS[name]
-        self._busy.text = f"Opening {label}…"
-        try:
-            lab = getattr(stvlab_widgets, lab_name)(
-                subject.fit if _fits(name, subject) else subject.data
-            )
-        finally:
-            self._show_busy()
-        return LabView(self, lab, name)
+        lab_class = getattr(stvlab_widgets, _LABS[name][1])
+        return LabView(self, lab_class(subject.fit if _fits(name, subject) else subject.data), name)
 
     def _stop_labs(self) -> None:
         for view in self._views.built.values() if self._views else ():

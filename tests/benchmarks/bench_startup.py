@@ -6,11 +6,16 @@ import sys
 import tempfile
 import time
 
+import nbformat
+
 from tests.benchmarks.measuring import Figure, duration, within
 from tests.environment import ROOT
 
 LOADED = "import stvlab as sl; ballots = sl.datasets.load('dublin-north-2002'); "
-FIRST_CALLS = {"count": LOADED + "sl.count(ballots)", "fit": LOADED + "sl.Mixture(4).fit(ballots)"}
+FIRST_CALLS = {
+    "count": LOADED + "sl.count(ballots)",
+    "fit": LOADED + "sl.Mixture(4).fit(ballots, progress=False)",
+}
 
 
 def fresh_python(*arguments, one_core=False, **variables):
@@ -28,6 +33,11 @@ def fresh_python(*arguments, one_core=False, **variables):
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0, arguments
         return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def code_of(notebook):
+    cells = nbformat.read(notebook, as_version=4).cells
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "code")
 
 
 def run():
@@ -48,7 +58,8 @@ def run():
         compiling, _ = fresh_python("-m", "stvlab", "compile", NUMBA_CACHE_DIR=cache)
     yield Figure("`stvlab compile`, from nothing", duration(compiling), "", None)
 
-    lessons = [fresh_python(path, one_core=True) for path in sorted(ROOT.glob("lessons/*.py"))]
+    solved = sorted(ROOT.glob("notebooks/solutions/*.ipynb"))
+    lessons = [fresh_python("-c", code_of(path), one_core=True) for path in solved]
     slowest, largest = map(max, zip(*lessons, strict=True))
     yield within("The slowest lesson, on one core", slowest, 60)
     yield Figure("The largest lesson", f"{largest:.0f} MB", "at most 1 GB", largest <= 1024)

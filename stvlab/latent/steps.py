@@ -17,7 +17,7 @@ from stvlab.latent.maps import CandidateMap
 from stvlab.latent.monitoring import invariants
 from stvlab.latent.sampling import MapSampler
 
-MOST_VOTERS_SHOWN = 2400
+MOST_VOTERS_SHOWN = 1500
 
 # A shown voter's place is a moving average, in which the newest sweep has this weight.
 _NEWEST_WEIGHT = 0.12

@@ -77,7 +77,9 @@ class Crowd:
             (x, across), (y, up) = (self._bumps(points[:, axis], axis, width) for axis in (0, 1))
             teams = self._teams[first_choices]
             present = np.unique(teams)
-            own = np.array([up[:, teams == team] @ across[:, teams == team].T for team in present])
+            # Not a matrix product: BLAS's threads spin after one, on the core the page needs.
+            members = (teams == team for team in present)
+            own = np.array([np.einsum("yv,xv->yx", up[:, m], across[:, m]) for m in members])
             own /= own.sum(axis=0).max() or 1
             whole, runner_up = own.sum(axis=0), np.sort(own, axis=0)[-2] if len(own) > 1 else 0
             for leader in np.unique(own.argmax(axis=0)):

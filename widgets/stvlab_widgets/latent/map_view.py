@@ -122,9 +122,8 @@ class MapView:
                 "forget their starts."
             )
         return (
-            "Candidates stand together when the same voters rank them highly. Shading shows the "
-            "density of voters, in the colour that leads there. Many ballots shrink the 95% "
-            "ellipses to dots. Tap a candidate, or any empty place."
+            "Candidates stand together when the same voters like them. Shading is the density of "
+            "voters, in the leading colour. Ellipses are 95% regions. Tap anywhere."
         )
 
 

@@ -29,6 +29,10 @@ def environment(name: str, extra: str) -> str:
         venv.create(folder, with_pip=True, symlinks=os.name != "nt")
     target = f".[{extra}]" if extra else "."
     must_succeed(str(python), "-m", "pip", "install", "--quiet", "--editable", target)
+    if extra == "benchmark":
+        # VoteKit pins an older numba than users get, and runs on the newer one all the same.
+        upgrade = ("install", "--quiet", "--no-warn-conflicts", "--upgrade", "numba", "numpy")
+        must_succeed(str(python), "-m", "pip", *upgrade)
     stamp.write_text(wanted)
     return str(python)
 
@@ -54,7 +58,6 @@ def main(command: str = "--help", *arguments: str) -> None:
         workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
         must_succeed(python, "-m", "pytest", "--nbval-lax", *workers, *arguments)
     elif command == "benchmark":
-        # VoteKit pins an older numba, so the rivals get an environment apart.
         python = environment(".venv-benchmark", "benchmark")
         must_succeed(python, "-m", "tests.benchmarks", *arguments)
     else:

@@ -179,7 +179,7 @@ sw.MapLab(maps[True], controls=[], views=["move"])
 # we get?
 
 # %%
-fit = sl.LatentSpace(2).fit(some, chains=2, warmup=100, draws=450, progress=False)
+fit = sl.LatentSpace(2).fit(some, chains=2, warmup=200, draws=1200, progress=False)
 raw = fit.position_draws(aligned=False)  # chains x draws x candidates x dimensions
 glennon, owen = some.numbers(["Jim Glennon", "Nora Owen"])
 apart = np.linalg.norm(raw[:, :, glennon] - raw[:, :, owen], axis=-1)

@@ -156,7 +156,7 @@ def _fill_last_seats(table: Table) -> None:
     if (len(losers) > 1 and vacancies > 1) or votes[losers].sum() + surplus >= votes[winners[0]]:
         return
     short = losers[~table.saves_expenses(votes[losers])]
-    if len(short) and table.saves_expenses(votes[short].sum() + surplus):
+    if len(short) and table.saves_expenses(int(votes[short].sum()) + surplus):
         ledger.because(told.why_count_goes_on, winners[::-1], int(short[-1]), table.full_quota)
         return
     ledger.elect(winners)

@@ -73,9 +73,9 @@ def likelihood_ratio_test(
         seeds = job_seeds(seed, whole_number("replicates", replicates, most=MOST_REPLICATES))
         job = partial(_null_statistic, smaller, larger)
         nulls = np.array(run_jobs(job, seeds, progress=progress, label="Simulating"))
-        p_value = (1 + (nulls >= statistic - 1e-6).sum()) / (1 + replicates)
+        p_value = (1 + int((nulls >= statistic - 1e-6).sum())) / (1 + replicates)
         method = f"From {replicates:,} surveys simulated under the smaller model."
-        return LikelihoodRatio(statistic, degrees, float(p_value), method)
+        return LikelihoodRatio(statistic, degrees, p_value, method)
 
     from scipy.special import chdtrc
 

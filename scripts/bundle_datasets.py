@@ -12,9 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from stvlab.ballots import Ballots, read_ballots
+from stvlab.core.archive import to_bytes
+from stvlab.core.files import write_atomically
 from stvlab.datasets.irish import named
-from stvlab.files import write_atomically
-from stvlab.saving import to_bytes
 
 FOLDER = Path(__file__).resolve().parent.parent / "stvlab" / "datasets" / "bundled"
 

@@ -50,6 +50,7 @@ def main(command: str = "--help", *arguments: str) -> None:
         must_succeed(python, "-m", "ruff", "check", ".")
         must_succeed(python, "-m", "ruff", "format", "--check", ".")
         must_succeed(python, "-m", "mypy")
+        must_succeed(str(Path(python).with_name("lint-imports")))
     elif command == "test":
         python = environment(".venv", "test")
         # Once, here, rather than in every worker and notebook at the same moment.

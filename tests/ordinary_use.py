@@ -7,8 +7,8 @@ import warnings
 from numba.core.dispatcher import Dispatcher
 
 import stvlab as sl
-from stvlab.saving import to_bytes
-from stvlab.warmup import compile_kernels
+from stvlab.core.archive import to_bytes
+from stvlab.core.warmup import compile_kernels
 
 BRIEF = {"draws": 8, "chains": 2, "warmup": 8}
 

@@ -6,3 +6,4 @@ from stvlab.ballots.report import Report
 from stvlab.tables import AmbiguityError
 
 __all__ = ["AmbiguityError", "Ballots", "Report", "read_ballots"]
+TOP_LEVEL = ("Ballots", "read_ballots")

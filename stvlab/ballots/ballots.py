@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, listed, one_of, whole_number
-from stvlab.arrays import Array, frozen
 from stvlab.ballots.checks import checked_counts, checked_names, checked_rankings
 from stvlab.ballots.lists import list_marks, name_list
 from stvlab.ballots.marks import closed_up, settle
 from stvlab.ballots.report import Report
 from stvlab.ballots.summaries import pairwise_counts, transfer_counts
-from stvlab.errors import InputError
-from stvlab.files import PathLike
-from stvlab.results import Result, Summary
-from stvlab.saving import savable
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike
+from stvlab.core.results import Result, Summary
 from stvlab.tables.frames import distinct_names
 
 if TYPE_CHECKING:
@@ -122,7 +122,8 @@ class Ballots(Result):
                     f"covariates must be a table of {len(marks.counts):,} rows, one a ranking."
                 ) from error
             marks = replace(marks, covariates=frame)
-        return cls(**settle(marks, gaps) | {"parties": parties, "seats": seats, "title": title})
+        given: dict[str, Any] = {"parties": parties, "seats": seats, "title": title}
+        return cls(**settle(marks, gaps) | given)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, **options: Any) -> "Ballots":
@@ -276,7 +277,7 @@ class Ballots(Result):
 
     def plot(self, kind: str = "first_preferences") -> "Plot":
         """Chart ``first_preferences``, ``lengths``, ``transfers``, ``pairwise`` or ``parties``."""
-        from stvlab.plots.ballots import plot_ballots
+        from stvlab.ballots.charts import plot_ballots
 
         return plot_ballots(self, kind)
 
@@ -297,3 +298,12 @@ class Ballots(Result):
 def _transfer_frame(table: Array, names: Sequence[str]) -> pd.DataFrame:
     seconds = pd.Index(distinct_names([*names, _NO_SECOND]), name="second")
     return pd.DataFrame(table, pd.Index(names, name="first"), seconds)
+
+
+def checked_ballots(ballots: object, user: str = "This model") -> Ballots:
+    if not isinstance(ballots, Ballots):
+        raise InputError(
+            f"{user} needs Ballots, not {type(ballots).__name__}. Get them from sl.read_ballots, "
+            "sl.datasets.load or sl.Ballots.from_rankings."
+        )
+    return ballots

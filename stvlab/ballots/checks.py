@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
 
 MAX_CANDIDATES = 5_000
 MAX_BALLOTS = 20_000_000

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.arguments import one_of
 from stvlab.ballots.checks import check_candidate_count, checked_counts, checked_names
 from stvlab.ballots.marks import Marks, Rows, one_mark
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import cell_text
 
 _SOURCE = "rankings"

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array
 from stvlab.ballots.checks import MAX_BALLOTS, check_candidate_count, check_total
 from stvlab.ballots.report import Report
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tables.frames import distinct_names
 from stvlab.tables.limits import check_shape
 

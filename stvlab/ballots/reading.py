@@ -6,7 +6,6 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
 from stvlab.ballots.ballots import Ballots
 from stvlab.ballots.checks import checked_names
 from stvlab.ballots.formats import abif, blt, preflib
@@ -17,7 +16,8 @@ from stvlab.ballots.layouts.table import NoRankingError, table_marks
 from stvlab.ballots.lists import name_list
 from stvlab.ballots.marks import GAP_RULES, Marks, settle
 from stvlab.ballots.options import TableOptions
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import frame_cells
 from stvlab.tables.delimited import delimited_cells
 from stvlab.tables.headers import trimmed

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stvlab.arguments import listed
-from stvlab.results import Result, Summary
-from stvlab.saving import savable
+from stvlab.core.archive import savable
+from stvlab.core.arguments import listed
+from stvlab.core.results import Result, Summary
 
 _CAUSES = {
     "blank": "left out for ranking nobody",

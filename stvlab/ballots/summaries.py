@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
 
 def transfer_counts(rankings: Array, counts: Array, size: int) -> Array:

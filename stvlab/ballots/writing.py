@@ -12,9 +12,9 @@ from stvlab.ballots.ballots import Ballots
 from stvlab.ballots.formats.blt import blt_text
 from stvlab.ballots.formats.preflib import preflib_text
 from stvlab.ballots.reading import format_named, format_of_suffix, read_ballots
-from stvlab.errors import InputError
-from stvlab.files import PathLike, write_atomically
-from stvlab.markup import spreadsheet_text
+from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.markup import spreadsheet_text
 from stvlab.tables.cells import cell_text
 from stvlab.tables.limits import check_shape
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from stvlab import __version__
-from stvlab.errors import InputError
+from stvlab.core import __version__
+from stvlab.core.errors import InputError
 
 _COMMANDS = ["lab", "count", "fit", "fetch", "compile"]
 

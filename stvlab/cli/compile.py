@@ -2,7 +2,7 @@
 
 import click
 
-from stvlab.warmup import compile_kernels
+from stvlab.core.warmup import compile_kernels
 
 
 @click.command("compile")

@@ -12,10 +12,10 @@ import stvlab
 from stvlab.ballots import Ballots
 from stvlab.cli.output import check_destination, show, show_json
 from stvlab.cli.source import in_flags, takes_ballots
+from stvlab.core.errors import InputError
 from stvlab.counting import Count
 from stvlab.counting.exports import headlines, readable_sheet
 from stvlab.counting.rules import RULES
-from stvlab.errors import InputError
 
 _WRITERS = {".csv": Count.to_csv, ".json": Count.to_json, ".html": Count.to_html}
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from stvlab.errors import InputError
-from stvlab.files import make_folder, write_atomically
+from stvlab.core.errors import InputError
+from stvlab.core.files import make_folder, write_atomically
 
 
 @click.command("fetch")

@@ -14,7 +14,7 @@ import click
 import stvlab
 from stvlab.cli.output import check_destination, show, show_json
 from stvlab.cli.source import takes_ballots
-from stvlab.errors import ConvergenceWarning, InputError
+from stvlab.core.errors import ConvergenceWarning, InputError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from stvlab.files import make_folder, write_atomically
+from stvlab.core.files import make_folder, write_atomically
 
 DEFAULT_FOLDER = "stvlab-course"
 FIRST_NOTEBOOK = "00-start-here.ipynb"

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 
 _PLAIN_SIGNS = {"−": "-", "–": "-", "⌊": "floor(", "⌋": ")", "÷": "/", "×": "x", "…": "..."}
 

@@ -14,8 +14,8 @@ import click
 from stvlab.ballots import AmbiguityError, Ballots, read_ballots
 from stvlab.ballots.layouts.questions import LAYOUTS
 from stvlab.ballots.marks import GAP_RULES
+from stvlab.core.errors import InputError
 from stvlab.datasets.registry import ENTRIES, load
-from stvlab.errors import InputError
 
 # Each is named after an argument of read_ballots.
 _OPTIONS: dict[str, dict[str, Any]] = {

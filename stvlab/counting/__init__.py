@@ -8,3 +8,4 @@ from stvlab.counting.stage import Stage
 from stvlab.counting.what_if import WhatIf
 
 __all__ = ["Count", "Journey", "Luck", "Stage", "WhatIf", "count", "steps"]
+TOP_LEVEL = ("count",)

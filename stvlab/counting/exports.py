@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from stvlab.core.markup import csv_bytes
 from stvlab.counting.stage import NON_TRANSFERABLE, Stage, in_votes
-from stvlab.markup import csv_bytes
 
 if TYPE_CHECKING:
     from stvlab.counting.result import Count

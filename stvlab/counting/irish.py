@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stvlab.arrays import Array, frozen
+from stvlab.core.arrays import Array, frozen
 from stvlab.counting import irish_narration as told
 from stvlab.counting import narration
 from stvlab.counting.ledger import Ledger, droop_quota, heaps

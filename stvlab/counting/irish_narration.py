@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.markup import plural
 from stvlab.counting.narration import destinations, is_are, main_takers, surplus_sum
 from stvlab.counting.record import Parcel
 from stvlab.counting.words import Reason, Words, joined
-from stvlab.markup import plural
 
 _WHY_NOW = "Why does the surplus move now?"
 

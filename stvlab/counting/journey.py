@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array, frozen
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.counting.following import NOBODY
 from stvlab.counting.rules import RULES
 from stvlab.counting.stage import NON_TRANSFERABLE
 from stvlab.counting.words import joined
-from stvlab.errors import InputError
-from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:
     from stvlab.counting.result import Count
@@ -58,7 +58,7 @@ class Journey(Result):
         return f"In the end {'the chances are' if chances else 'your vote counts'} {joined(parts)}."
 
     def plot(self) -> "Plot":
-        from stvlab.plots.counting import plot_journey
+        from stvlab.counting.charts import plot_journey
 
         return plot_journey(self)
 

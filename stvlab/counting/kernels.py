@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.jit import kernel
+from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel
 
 MEEK_UNIT = 1_000_000_000
 

@@ -8,14 +8,14 @@ from typing import Any, Concatenate, ParamSpec
 
 import numpy as np
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
 from stvlab.counting import narration
 from stvlab.counting.kernels import sort_by_choice
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Draw, Parcel, Record
 from stvlab.counting.words import Reason, Words
-from stvlab.errors import InputError
 
 Facts = ParamSpec("Facts")
 

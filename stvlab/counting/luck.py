@@ -1,30 +1,32 @@
 """The luck of the surplus: the same ballots counted in many different orders."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array, frozen
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import Progress, replicate_seeds, run_jobs
+from stvlab.core.markup import plural
+from stvlab.core.results import Result, Summary
 from stvlab.counting.ledger import Contest
 from stvlab.counting.record import ELECTED, EXCLUDED, Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.running import records
 from stvlab.counting.stage import candidate_index, in_votes
-from stvlab.inference.electorates import winning_sets
-from stvlab.inference.parallel import Progress, replicate_seeds, run_jobs
-from stvlab.markup import plural
-from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:
     from stvlab.counting.result import Count
     from stvlab.plots.canvas import Plot
 
 Rivals = tuple[int, int] | None
-_MOST_REMIXES = 100_000
+_MAX_REMIXES = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,7 +109,7 @@ class Luck(Result):
         return verdict
 
     def plot(self) -> "Plot":
-        from stvlab.plots.counting import plot_luck
+        from stvlab.counting.charts import plot_luck
 
         return plot_luck(self)
 
@@ -150,7 +152,7 @@ def _one_remix(
 
 
 def remixed(count: "Count", times: int, seed: int, progress: Progress) -> Luck:
-    times = whole_number("times", times, most=_MOST_REMIXES)
+    times = whole_number("times", times, most=_MAX_REMIXES)
     seeds = replicate_seeds(seed, times)
     rivals = _rivals(count._records)
     if _can_vary(count):
@@ -159,3 +161,9 @@ def remixed(count: "Count", times: int, seed: int, progress: Progress) -> Luck:
     else:
         found = [_measured(count._records, rivals)] * times
     return Luck(count, frozen(seeds), *(frozen(part) for part in zip(*found, strict=True)))
+
+
+def winning_sets(candidates: Sequence[str], won: Array) -> pd.Series:
+    """How often each set of winners came up in ``(elections, candidates)``, commonest first."""
+    times = Counter(", ".join(compress(candidates, row)) for row in won)
+    return (pd.Series(dict(times.most_common()), name="share") / len(won)).rename_axis("winners")

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.markup import plural
 from stvlab.counting import narration
 from stvlab.counting.kernels import MEEK_UNIT, share_out
 from stvlab.counting.ledger import Ledger
 from stvlab.counting.record import CONTINUING, Record
 from stvlab.counting.words import Reason, Words, joined
-from stvlab.markup import plural
 
 _SETTLED = 1000  # a total surplus below 0.000001 of a vote
 

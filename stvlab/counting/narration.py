@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.markup import plural
 from stvlab.counting.words import Reason, Words, joined
-from stvlab.markup import plural
 
 # Candidates and what they received, most first. The candidate None stands for all the others.
 Takers = list[tuple[int | None, int]]

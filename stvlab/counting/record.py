@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.counting.words import Reason, Words
 
 CONTINUING, ELECTED, EXCLUDED = 0, 1, 2

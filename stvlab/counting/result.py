@@ -9,9 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.jobs import Progress
+from stvlab.core.markup import plural
+from stvlab.core.results import Result, Summary
 from stvlab.counting import exports
 from stvlab.counting.journey import Journey, trace
 from stvlab.counting.ledger import Contest
@@ -22,11 +27,6 @@ from stvlab.counting.running import checked_contest, records
 from stvlab.counting.stage import NON_TRANSFERABLE, Lot, Stage, candidate_index, in_votes
 from stvlab.counting.what_if import WhatIf, changed_ballots
 from stvlab.counting.words import Words, joined
-from stvlab.errors import InputError
-from stvlab.files import PathLike, write_atomically
-from stvlab.inference.parallel import Progress
-from stvlab.markup import plural
-from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -208,7 +208,7 @@ class Count(Result):
 
     def plot(self, kind: str = "bars", *, stage: int | None = None) -> "Plot":
         """The "bars" or the Sankey diagram, "flow", at a stage: by default the last."""
-        from stvlab.plots.counting import plot_count
+        from stvlab.counting.charts import plot_count
 
         return plot_count(self, kind, stage)
 
@@ -222,7 +222,7 @@ class Count(Result):
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One page, with no scripts or links: the sheet, the flow and each stage explained."""
-        from stvlab.plots.counting.page import count_page
+        from stvlab.counting.charts.page import count_page
 
         return _delivered(count_page(self), path)
 

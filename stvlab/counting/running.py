@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from stvlab.arguments import checked_seed, one_of, whole_number
 from stvlab.ballots import Ballots
+from stvlab.ballots.ballots import checked_ballots
+from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.counting.ledger import Contest, Ledger
 from stvlab.counting.record import Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.words import Words
-from stvlab.errors import InputError
-from stvlab.inference.electorates import checked_ballots
-from stvlab.inference.parallel import stop_if_cancelled
 
-MOST_SEATS = 5_000
+MAX_SEATS = 5_000
 
 
 def _seats(ballots: Ballots, seats: int | None, rules: str) -> int:
@@ -23,7 +23,7 @@ def _seats(ballots: Ballots, seats: int | None, rules: str) -> int:
             "These ballots do not say how many seats there are. Give the number, as in seats=3 "
             "(or --seats 3 on the command line)."
         )
-    seats = whole_number("seats", seats, most=MOST_SEATS)
+    seats = whole_number("seats", seats, most=MAX_SEATS)
     if RULES[rules].one_seat and seats != 1:
         raise InputError(
             f"The {rules!r} rules fill one seat, not {seats}. Leave seats out, or choose rules "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.counting import narration
 from stvlab.counting.ledger import Ledger, heaps
 from stvlab.counting.record import Record

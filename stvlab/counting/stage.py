@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from stvlab.core.results import Result, Summary
 from stvlab.counting.record import Record
 from stvlab.counting.words import Reason, Words
-from stvlab.results import Result, Summary
 
 NON_TRANSFERABLE = "Non-transferable"
 _STATUSES = np.array(["continuing", "elected", "excluded"])

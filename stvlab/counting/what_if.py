@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from stvlab.arguments import whole_number
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.counting.journey import checked_ranking
 from stvlab.counting.words import joined
-from stvlab.errors import InputError
-from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:
     from stvlab.counting.result import Count
@@ -51,7 +51,7 @@ class WhatIf(Result):
         return pd.concat(outcomes, axis=1, sort=False).fillna("not standing")
 
     def plot(self) -> "Plot":
-        from stvlab.plots.counting import plot_what_if
+        from stvlab.counting.charts import plot_what_if
 
         return plot_what_if(self)
 

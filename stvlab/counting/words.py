@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
-_MOST_NAMED = 6
+_MAX_NAMED = 6
 
 
 class Reason(NamedTuple):
@@ -19,8 +19,8 @@ class Reason(NamedTuple):
 def joined(parts: Iterable[str]) -> str:
     """``a, b and c``, cutting a long list short."""
     items = list(parts)
-    if len(items) > _MOST_NAMED:
-        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} others"]
+    if len(items) > _MAX_NAMED:
+        items = [*items[: _MAX_NAMED - 1], f"{len(items) - _MAX_NAMED + 1:,} others"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pooch
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 
 FOLDER_VARIABLE = "STVLAB_DATA"
 _GITHUB = "https://raw.githubusercontent.com"

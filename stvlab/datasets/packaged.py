@@ -2,11 +2,11 @@
 
 from importlib.resources import files
 
-from stvlab import saving
 from stvlab.ballots import Ballots
+from stvlab.core import archive
 
 
 def bundled_ballots(name: str) -> Ballots:
     with files("stvlab.datasets").joinpath(f"bundled/{name}.zip").open("rb") as stream:
-        ballots: Ballots = saving.load(stream)
+        ballots: Ballots = archive.load(stream)
     return ballots

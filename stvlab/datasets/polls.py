@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array
 from stvlab.datasets.downloads import local_path
 from stvlab.inference.simulation import draw_rankings
 

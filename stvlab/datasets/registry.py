@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from stvlab.arguments import one_of
+from stvlab.core.arguments import one_of
 
 BUNDLED, DOWNLOADED, SIMULATED = "real, in the package", "real, downloaded", "simulated"
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, whole_number
+from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.tactical import Choices, Tactical, uniform_swing
 from stvlab.tactical.bayes import PAPER_COEFFICIENTS, PAPER_MIXING
 from stvlab.tactical.problem import Problem

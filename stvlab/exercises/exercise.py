@@ -1,15 +1,13 @@
 """What an exercise consists of, and how to find one."""
 
 import inspect
-import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from typing import Any
 
-from stvlab.arguments import one_of
-from stvlab.exercises import sets
+from stvlab.core.arguments import one_of
+from stvlab.core.discovery import modules_in
 
 Answer = Callable[..., Any]
 
@@ -47,8 +45,8 @@ class Exercise:
 @cache
 def all_exercises() -> dict[str, Exercise]:
     found: dict[str, Exercise] = {}
-    for module in pkgutil.iter_modules(sets.__path__, f"{sets.__name__}."):
-        for exercise in import_module(module.name).EXERCISES:
+    for module in modules_in("stvlab.exercises.sets"):
+        for exercise in module.EXERCISES:
             if found.setdefault(exercise.solution.__name__, exercise) is not exercise:
                 raise RuntimeError(f"Two exercises are named {exercise.solution.__name__}.")
     return found

@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from stvlab.core.markup import NO_MATH, escape
 from stvlab.exercises.exercise import Answer, Exercise, find
-from stvlab.markup import NO_MATH, escape
 
 Status = Literal["correct", "unsolved", "mistake", "wrong", "error", "hint", "solution"]
 

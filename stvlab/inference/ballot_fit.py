@@ -3,11 +3,11 @@
 from functools import partial
 
 from stvlab.ballots import Ballots
+from stvlab.core.archive import Savable
+from stvlab.core.jobs import Progress
+from stvlab.core.results import Result
 from stvlab.inference.checks import PredictiveCheck, predictive_check
-from stvlab.inference.parallel import Progress
 from stvlab.inference.recount import Recount, simulate_and_recount
-from stvlab.results import Result
-from stvlab.saving import Savable
 
 
 class BallotFit(Result, Savable):

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
+from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import interval_table, tails
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs, warn_of_convergence
-from stvlab.results import Result, Summary
 
-MOST_REPLICATES = 100_000
+MAX_REPLICATES = 100_000
 
 # Resamples with the stream it is given, and returns the estimates and whether they converged.
 Refit = Callable[[np.random.SeedSequence], tuple[Array, bool]]
@@ -46,7 +46,7 @@ class Bootstrap(Result):
 def resample(
     fit: Any, estimates: pd.Series, refit: Refit, replicates: int, seed: int, progress: Progress
 ) -> Bootstrap:
-    streams = job_seeds(seed, whole_number("replicates", replicates, least=2, most=MOST_REPLICATES))
+    streams = job_seeds(seed, whole_number("replicates", replicates, least=2, most=MAX_REPLICATES))
     done = run_jobs(refit, streams, progress=progress, label="Bootstrapping")
     draws, converged = zip(*done, strict=True)
     if not all(converged):

@@ -8,16 +8,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array, frozen
-from stvlab.inference.parallel import (
+from stvlab.core.archive import savable
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import (
     Progress,
     job_seeds,
     progress_reporter,
     run_jobs,
     stop_if_cancelled,
 )
-from stvlab.saving import savable
 
 # Everything a chain carries between sweeps: per-voter values, running means, step sizes.
 State = dict[str, Array]
@@ -25,7 +25,7 @@ State = dict[str, Array]
 Draw = dict[str, Array]
 
 _SWEEPS_BETWEEN_REPORTS = 50
-_MOST_CHAINS = 1_000
+_MAX_CHAINS = 1_000
 
 
 class Sampler(Protocol):
@@ -77,7 +77,7 @@ class LiveChains:
 
     @classmethod
     def start(cls, sampler: Sampler, *, chains: int, warmup: int, seed: int) -> "LiveChains":
-        seeds = job_seeds(seed, whole_number("chains", chains, most=_MOST_CHAINS))
+        seeds = job_seeds(seed, whole_number("chains", chains, most=_MAX_CHAINS))
         warmup = whole_number("warmup", warmup, least=0)
         return cls(sampler, run_jobs(partial(_start, sampler), seeds), warmup)
 

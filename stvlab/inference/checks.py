@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of, whole_number
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.inference.bootstrap import MOST_REPLICATES
-from stvlab.inference.parallel import Progress, replicate_seeds, run_jobs
-from stvlab.results import Result, Summary
+from stvlab.core.arguments import one_of, whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import Progress, replicate_seeds, run_jobs
+from stvlab.core.results import Result, Summary
+from stvlab.inference.bootstrap import MAX_REPLICATES
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -66,7 +66,7 @@ class PredictiveCheck(Result):
 
     def plot(self, statistic: str | None = None) -> "Plot":
         """Real against simulated shares, for one statistic or all three."""
-        from stvlab.plots.checks import plot_check
+        from stvlab.inference.charts.checks import plot_check
 
         return plot_check(self, statistic)
 
@@ -99,7 +99,7 @@ def predictive_check(
     progress: Progress,
 ) -> PredictiveCheck:
     seeds = replicate_seeds(
-        seed, whole_number("replicates", replicates, least=2, most=MOST_REPLICATES)
+        seed, whole_number("replicates", replicates, least=2, most=MAX_REPLICATES)
     )
     drawn = run_jobs(
         partial(_simulated_shares, simulate), seeds, progress=progress, label="Checking"

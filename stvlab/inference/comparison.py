@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, one_of, whole_number
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
-from stvlab.inference.parallel import Progress, run_jobs
-from stvlab.results import Result, Summary
+from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, run_jobs
+from stvlab.core.results import Result, Summary
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -29,7 +29,7 @@ CRITERIA = {
     "cv_loglik": "Cross-validated log-likelihood",
 }
 LARGER_IS_BETTER = {"cv_loglik"}
-_MOST_FOLDS = 1_000
+_MAX_FOLDS = 1_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +55,7 @@ class Comparison(Result):
         return self.fits[int(np.nanargmin(sign * self[criterion].to_numpy(float)))]
 
     def plot(self, criterion: str | None = None) -> "Plot":
-        from stvlab.plots.comparison import plot_comparison
+        from stvlab.inference.charts.comparison import plot_comparison
 
         return plot_comparison(self, self._criterion(criterion))
 
@@ -134,7 +134,7 @@ def compare(
 def _folds(ballots: Any, folds: int, seed: int) -> list[tuple[Ballots, Ballots]]:
     if not isinstance(ballots, Ballots):
         raise InputError("folds applies to ballots only. Leave it out for other data.")
-    folds = whole_number("folds", folds, least=2, most=min(ballots.total, _MOST_FOLDS))
+    folds = whole_number("folds", folds, least=2, most=min(ballots.total, _MAX_FOLDS))
     rng = np.random.default_rng(seed)
     left, splits = ballots.counts, []
     for parts_left in range(folds, 0, -1):

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import warn_of_convergence
 from stvlab.inference.intervals import interval_table, tails
-from stvlab.inference.parallel import warn_of_convergence
 
 R_HAT_LIMIT = 1.05
-_FEWEST_DRAWS = 8
+_MIN_DRAWS = 8
 _SUSPECTS = 2
 
 
@@ -21,7 +21,7 @@ def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
 
     table = pd.DataFrame(np.nan, index=pd.Index(labels, name="quantity"), columns=["r_hat", "ess"])
     chains, length = draws.shape[:2]
-    if length < _FEWEST_DRAWS:
+    if length < _MIN_DRAWS:
         return table
     # ArviZ wants two chains for R-hat; the halves of a lone one still show a drift.
     compared = draws if chains > 1 else draws[0, length % 2 :].reshape(2, length // 2, -1)
@@ -34,7 +34,7 @@ def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
 def diagnose_suspects(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
     """`diagnose` for just the few quantities that look worst, which is quick enough to do live."""
     half = draws.shape[1] // 2
-    if half < _FEWEST_DRAWS // 2:
+    if half < _MIN_DRAWS // 2:
         return diagnose(draws, labels)
     halves = draws[:, -2 * half :].reshape(-1, half, len(labels))
     within = halves.var(axis=1).mean(axis=0) + 1e-300

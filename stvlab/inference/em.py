@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.inference.parallel import stop_if_cancelled, warn_of_convergence
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled, warn_of_convergence
 
 # Given parameters, return the objective *at them* and a new array of the next parameters.
 Update = Callable[[Array], tuple[float, Array]]
 # Return the nearest allowed parameters to an extrapolated point.
 Projection = Callable[[Array], Array]
 
-MOST_STARTS = 10_000
+MAX_STARTS = 10_000
 _STRIDE_GROWTH = 4.0
 _ROUNDING = 1e-13
 

@@ -13,9 +13,9 @@ import pandas as pd
 from formulaic import Formula, SimpleFormula
 from formulaic.errors import DataMismatchWarning, FormulaicError
 
-from stvlab.arguments import listed, one_of
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
 
 _FUNCTIONS = ("C", "I", "abs", "center", "exp", "log", "poly", "scale", "sqrt")
 _CONTEXT = {"abs": np.abs, "sqrt": np.sqrt}

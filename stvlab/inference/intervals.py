@@ -5,8 +5,8 @@ from statistics import NormalDist
 
 import pandas as pd
 
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 
 
 def checked_level(level: object) -> float:

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
 
 class LikelihoodFit:

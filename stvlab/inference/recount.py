@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.inference.bootstrap import MOST_REPLICATES
-from stvlab.inference.electorates import winning_sets
-from stvlab.inference.parallel import Progress, replicate_seeds, run_jobs
-from stvlab.markup import plural
-from stvlab.results import Result, Summary
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import Progress, replicate_seeds, run_jobs
+from stvlab.core.markup import plural
+from stvlab.core.results import Result, Summary
+from stvlab.counting.luck import winning_sets
+from stvlab.inference.bootstrap import MAX_REPLICATES
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -54,7 +54,7 @@ class Recount(Result):
         return winning_sets(self.ballots.candidates, self.won)
 
     def plot(self) -> "Plot":
-        from stvlab.plots.checks import plot_recount
+        from stvlab.inference.charts.checks import plot_recount
 
         return plot_recount(self)
 
@@ -79,7 +79,7 @@ def simulate_and_recount(
     """``simulate(seed=...)`` draws one electorate with the candidates of ``ballots``."""
     from stvlab.counting import count
 
-    seeds = replicate_seeds(seed, whole_number("elections", elections, most=MOST_REPLICATES))
+    seeds = replicate_seeds(seed, whole_number("elections", elections, most=MAX_REPLICATES))
     real = count(ballots, seats=seats, rules=rules, seed=seed)
     job = partial(_one_election, simulate, real.seats, rules)
     won, shares = zip(*run_jobs(job, seeds, progress=progress, label="Recounting"), strict=True)

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.jit import kernel
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel
 
-MOST_SIMULATED = 20_000_000
+MAX_SIMULATED = 20_000_000
 # A floor under each weight, so that whoever is left on a long ballot can still be chosen.
-_LEAST_LOG_WEIGHT = -700.0
+_MIN_LOG_WEIGHT = -700.0
 
 
 def draw_lengths(like: Ballots, size: int | None, rng: np.random.Generator) -> Array:
@@ -18,7 +18,7 @@ def draw_lengths(like: Ballots, size: int | None, rng: np.random.Generator) -> A
     if size is None:
         return rng.permutation(np.repeat(like.lengths, like.counts))
     shares = np.bincount(like.lengths, like.counts) / like.total
-    return rng.choice(len(shares), whole_number("size", size, most=MOST_SIMULATED), p=shares)
+    return rng.choice(len(shares), whole_number("size", size, most=MAX_SIMULATED), p=shares)
 
 
 def draw_rankings(
@@ -41,7 +41,7 @@ def draw_rankings(
     """
     lengths = np.array(lengths, np.int64)
     powers = np.ones(1) if damping is None else np.asarray(damping, float)[: lengths.max()]
-    relative = np.maximum(log_support - log_support.max(axis=1, keepdims=True), _LEAST_LOG_WEIGHT)
+    relative = np.maximum(log_support - log_support.max(axis=1, keepdims=True), _MIN_LOG_WEIGHT)
     weights = np.ascontiguousarray(np.exp(relative[:, None, :] * powers[:, None]), float)
     return _choose(weights, np.array(groups, np.int64), lengths, rng.random(lengths.sum()))
 

@@ -6,3 +6,4 @@ from stvlab.latent.model import LatentSpace
 from stvlab.latent.series import MapSeries
 
 __all__ = ["CandidateMap", "LatentFit", "LatentMode", "LatentSpace", "MapSeries"]
+TOP_LEVEL = ("LatentSpace",)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array
 from stvlab.latent.kernels import evaluate
 
-_MOST_LANES = 128
+_MAX_LANES = 128
 
 
 def free_choices(rankings: Array, candidates: int) -> Array:
@@ -36,8 +36,8 @@ class Electorate:
         depths = (self.choices < self.candidates).sum(axis=1)
         order = np.argsort(depths, kind="stable")
 
-        blocks = -(-self.total // _MOST_LANES)
-        self._shape = (blocks, min(self.total, _MOST_LANES))
+        blocks = -(-self.total // _MAX_LANES)
+        self._shape = (blocks, min(self.total, _MAX_LANES))
         self.size = blocks * self._shape[1]
         self.rows = np.zeros(self.size, np.int64)
         self.rows[: self.total] = np.repeat(order, self.counts[order])

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array
 from stvlab.inference.chains import State
 from stvlab.latent.geometry import linear_form, principal_axes, procrustes, pulled_back
 from stvlab.latent.guide import Guide
@@ -27,7 +27,7 @@ _ACCEPTANCE = 0.75
 # A step is an angle round the orbit of a standard normal. Past a right angle it overshoots the
 # mean, which offsets the drag of the voters.
 _FIRST_ANGLE, _WIDEST_ANGLE, _WHOLE_PATH = 0.2, 2.1, 1.4
-_MOST_LEAPS = 6
+_MAX_LEAPS = 6
 # Warm-up sweeps at which the approximations are made afresh, as shares of the warm-up.
 _REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 _CLIMBING_SHARE = 1 / 4
@@ -194,7 +194,7 @@ class FastSampler(MapSampler):
         keeps volume, and on a standard normal it is exact at any angle.
         """
         scales, angle = state["scales"], state["angle"] * rng.uniform(0.8, 1.1)
-        leaps = 1 if climbing else min(int(np.ceil(_WHOLE_PATH / state["angle"])), _MOST_LEAPS)
+        leaps = 1 if climbing else min(int(np.ceil(_WHOLE_PATH / state["angle"])), _MAX_LEAPS)
         first = momentum = rng.standard_normal(len(scales))
         there = here
         with np.errstate(all="ignore"):

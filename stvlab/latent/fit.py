@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.archive import savable
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress
+from stvlab.core.markup import plural
+from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.intervals import checked_level
-from stvlab.inference.parallel import Progress
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.fast import FastSampler
 from stvlab.latent.geometry import covariances, ellipse_axes, nearest_principal_axes, plane
@@ -22,9 +25,6 @@ from stvlab.latent.maps import MapFit
 from stvlab.latent.monitoring import invariants
 from stvlab.latent.sampling import MapSampler
 from stvlab.latent.walk import RandomWalk
-from stvlab.markup import plural
-from stvlab.results import Summary
-from stvlab.saving import savable
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
@@ -120,7 +120,7 @@ class LatentFit(MapFit):
 
     def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
         """The ``"map"`` on two ``dimensions``, the ``"variance"`` along each, or a ``"trace"``."""
-        from stvlab.plots.latent.stills import plot_trace
+        from stvlab.latent.charts.stills import plot_trace
 
         if one_of("plot", kind, ("map", "variance", "trace")) == "trace":
             return plot_trace(self)

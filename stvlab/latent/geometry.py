@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 
 
 def linear_form(positions: Array, valence: Array) -> Array:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.inference.parallel import stop_if_cancelled
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.latent.geometry import linear_form, principal_axes, pulled_back
-from stvlab.mixture.kernels import LEAST_LOG_SUPPORT, e_step, expect_choices, new_tables
+from stvlab.mixture.kernels import MIN_LOG_SUPPORT, e_step, expect_choices, new_tables
 from stvlab.mixture.tree import build_tree
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Points along each axis, by the number of dimensions.
 FINE = {1: 40, 2: 17, 3: 9, 4: 7}
 _COARSE = {1: 15, 2: 9, 3: 5, 4: 4}
-_LEAST_WEIGHT = 1e-5  # relative to the heaviest point
+_MIN_WEIGHT = 1e-5  # relative to the heaviest point
 _SKETCH_BALLOTS = 2000
 
 
@@ -37,7 +37,7 @@ def normal_grid(dimensions: int, points: int) -> tuple[Array, Array]:
     line, line_weights = hermegauss(points)
     nodes = np.stack(np.meshgrid(*[line] * dimensions), axis=-1).reshape(-1, dimensions)
     weights = reduce(np.multiply.outer, [line_weights] * dimensions).ravel()
-    kept = weights > _LEAST_WEIGHT * weights.max()
+    kept = weights > _MIN_WEIGHT * weights.max()
     return nodes[kept], weights[kept] / weights[kept].sum()
 
 
@@ -55,7 +55,7 @@ class GridPosterior:
         """The log-likelihood plus the prior's exponent, and the gradient of that."""
         tables, nodes = self._tables, len(self._design)
         support = linear_form(columns[:, 1:], columns[:, 0]) @ self._design.T
-        tables.log_support[:, :nodes] = np.maximum(support - support.max(axis=0), LEAST_LOG_SUPPORT)
+        tables.log_support[:, :nodes] = np.maximum(support - support.max(axis=0), MIN_LOG_SUPPORT)
         loglik = e_step(self._tree, tables, np.ones(1))
         expect_choices(self._tree, tables, 1)
         by_form = (tables.chosen - tables.expected)[:, :nodes] @ self._design

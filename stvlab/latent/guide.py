@@ -6,7 +6,7 @@ bears on its speed alone.
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.places import find_modes, parts
 

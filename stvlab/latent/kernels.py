@@ -10,10 +10,10 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from stvlab.arrays import Array
-from stvlab.jit import kernel, vector_kernel
+from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel, vector_kernel
 
-_LEAST_EXPONENT = -700.0
+_MIN_EXPONENT = -700.0
 # A product of this many choice probabilities stays far from underflow.
 _LEVELS_PER_LOG = 16
 
@@ -29,7 +29,7 @@ def _float_from_bits(typing_context: Any, bits: Any) -> Any:
 @vector_kernel
 def exp_of_negative(x: float) -> float:
     """``exp(x)`` for ``x <= 0``, good to 12 digits. A call to libm would stop SIMD."""
-    x = x if x > _LEAST_EXPONENT else _LEAST_EXPONENT
+    x = x if x > _MIN_EXPONENT else _MIN_EXPONENT
     twos = np.int32(x * 1.4426950408889634 - 0.5)
     r = x - twos * 0.6931471805599453
     square = r * r

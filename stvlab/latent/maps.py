@@ -8,24 +8,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stvlab.arguments import checked_seed, one_of
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.simulation import draw_lengths, draw_rankings, simulated_ballots
 from stvlab.latent.electorate import free_choices
 from stvlab.latent.geometry import linear_form, procrustes, utilities, variance_shares
 from stvlab.latent.places import ballot_posterior, likeliest_places
-from stvlab.results import Summary
-from stvlab.saving import savable
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
     from stvlab.plots.canvas import Plot
 
 # The thesis keeps a dimension that holds at least this share of the candidates' variance.
-LEAST_USEFUL_SHARE = 0.2
+MIN_USEFUL_SHARE = 0.2
 _VOTERS_AT_ONCE = 100_000
 
 
@@ -72,7 +72,7 @@ class MapFit(BallotFit):
     @property
     def useful_dimensions(self) -> int:
         """The thesis's rule: how many axes each hold at least 20% of that variance."""
-        return int((self.variance_explained >= LEAST_USEFUL_SHARE).sum())
+        return int((self.variance_explained >= MIN_USEFUL_SHARE).sum())
 
     def support_at(self, point: ArrayLike) -> pd.Series:
         """The first-preference chances of a voter at ``point``."""
@@ -129,7 +129,7 @@ class MapFit(BallotFit):
 
     def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
         """The ``"map"`` on two of its ``dimensions``, or the ``"variance"`` along each."""
-        from stvlab.plots.latent.stills import plot_map, plot_variance
+        from stvlab.latent.charts.stills import plot_map, plot_variance
 
         if one_of("plot", kind, ("map", "variance")) == "variance":
             return plot_variance(self)

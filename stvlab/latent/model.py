@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, run_jobs, warn_of_convergence
 from stvlab.inference.chains import sample
 from stvlab.inference.diagnostics import warn_if_chains_disagree
-from stvlab.inference.parallel import Progress, run_jobs, warn_of_convergence
 from stvlab.latent.fit import LatentFit, sampler_for
 from stvlab.latent.geometry import nearest_principal_axes
 from stvlab.latent.grid import FINE, GridPosterior, sketch
@@ -20,18 +21,17 @@ from stvlab.latent.proposals import Proposal, single_proposals
 from stvlab.latent.sampling import MapSampler
 from stvlab.latent.series import MapSeries, PollFit, checked_polls
 from stvlab.latent.steps import MapSteps
-from stvlab.saving import savable
 
 SAMPLERS = ("fast", "random-walk")
-MOST_DIMENSIONS = 4
-MOST_CANDIDATES = 100
-MOST_VOTERS = 2_000_000
-MOST_VOTERS_FOR_PROPOSALS = 200
+MAX_DIMENSIONS = 4
+MAX_CANDIDATES = 100
+MAX_VOTERS = 2_000_000
+MAX_VOTERS_FOR_PROPOSALS = 200
 
 # Wider priors would reach utilities whose exponentials underflow.
 _WIDEST_PRIOR = 5
 # Entries in a chain's table of how voters follow the candidates; each takes four bytes.
-_MOST_RESPONSES = 100_000_000
+_MAX_RESPONSES = 100_000_000
 _CHAINS, _WARMUP, _DRAWS = 2, 200, 600
 
 
@@ -68,7 +68,7 @@ class LatentSpace:
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
-        keep("dimensions", whole_number("dimensions", self.dimensions, most=MOST_DIMENSIONS))
+        keep("dimensions", whole_number("dimensions", self.dimensions, most=MAX_DIMENSIONS))
         if not isinstance(self.valence, bool | np.bool_):
             raise InputError(f"valence must be True or False, not {self.valence!r}.")
         keep("valence", bool(self.valence))
@@ -126,9 +126,9 @@ class LatentSpace:
     ) -> Iterator[Proposal]:
         """Each proposal of one chain after its warm-up, without end. For a few ballots only."""
         sampler = self._sampler(ballots, seed)
-        if ballots.total > MOST_VOTERS_FOR_PROPOSALS:
+        if ballots.total > MAX_VOTERS_FOR_PROPOSALS:
             raise InputError(
-                f"Single proposals are for at most {MOST_VOTERS_FOR_PROPOSALS} ballots, not "
+                f"Single proposals are for at most {MAX_VOTERS_FOR_PROPOSALS} ballots, not "
                 f"{ballots.total:,}. Take a few with ballots.sample(20)."
             )
         return single_proposals(sampler, ballots, whole_number("warmup", warmup, least=0), seed)
@@ -191,8 +191,8 @@ class LatentSpace:
         self._check(ballots)
         candidates, distinct = len(ballots.candidates), len(ballots.distinct.counts)
         responses = distinct * candidates * self.dimensions * (1 + self.dimensions)
-        if ballots.total > MOST_VOTERS or responses > _MOST_RESPONSES:
-            fits = min(MOST_VOTERS, _MOST_RESPONSES * distinct // responses)
+        if ballots.total > MAX_VOTERS or responses > _MAX_RESPONSES:
+            fits = min(MAX_VOTERS, _MAX_RESPONSES * distinct // responses)
             raise InputError(
                 f"Sampling a place for each of {ballots.total:,} voters needs too much memory. "
                 f"Fit ballots.sample({fits:_}), or use mode(), which takes any number."
@@ -210,9 +210,9 @@ class LatentSpace:
                 "is preferred, and any distance between them fits as well as any other. "
                 "ballots.first_preferences tells all there is to know."
             )
-        if candidates > MOST_CANDIDATES:
+        if candidates > MAX_CANDIDATES:
             raise InputError(
-                f"A map takes at most {MOST_CANDIDATES} candidates, not {candidates:,}. "
+                f"A map takes at most {MAX_CANDIDATES} candidates, not {candidates:,}. "
                 "Leave out the least supported ones."
             )
         if self.dimensions >= candidates:

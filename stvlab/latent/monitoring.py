@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
-_MOST_PAIRS = 300
+_MAX_PAIRS = 300
 
 
 def watched_pairs(candidates: int) -> tuple[Array, Array]:
     """Every pair; or, of many candidates, each with those just after them in a circle."""
     first, second = np.triu_indices(candidates, 1)
-    if len(first) <= _MOST_PAIRS:
+    if len(first) <= _MAX_PAIRS:
         return first, second
-    near = np.minimum(second - first, candidates + first - second) <= _MOST_PAIRS // candidates
+    near = np.minimum(second - first, candidates + first - second) <= _MAX_PAIRS // candidates
     return first[near], second[near]
 
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.latent.grid import FINE, normal_grid
 from stvlab.latent.kernels import derivatives
 
 # The most that one Newton step may change a utility, on average over the candidates.
 _TRUSTED_CHANGE = 1.5
-_MOST_NEWTON_STEPS = 40
+_MAX_NEWTON_STEPS = 40
 _ROWS_AT_ONCE = 4096
 
 
@@ -27,7 +27,7 @@ def find_modes(
     spread = slopes.T @ slopes / len(slopes)
     modes, last = np.zeros((dimensions, len(choices))), np.zeros((dimensions, len(choices)))
     trusted = np.full(len(choices), _TRUSTED_CHANGE)
-    for _ in range(_MOST_NEWTON_STEPS):
+    for _ in range(_MAX_NEWTON_STEPS):
         found = derivatives(form, modes, choices)
         prior = precision * np.eye(dimensions)[..., None]
         covariance = _inverses(prior - np.einsum("jd,ejr->der", slopes, found[1:]))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array, frozen
 from stvlab.inference.chains import LiveChains, State
 from stvlab.latent.sampling import MapSampler, Move
 

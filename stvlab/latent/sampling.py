@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array
 from stvlab.inference.chains import Draw, State
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.geometry import linear_form, procrustes, random_turn
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # How far from the reference map a chain starts, as a share of that map's own spread.
 _SCATTER = 0.6
-_LEAST_SPREAD = 0.1
+_MIN_SPREAD = 0.1
 _VOTER_ACCEPTANCE = 0.35
 
 
@@ -48,7 +48,7 @@ class MapSampler:
 
     def start(self, rng: np.random.Generator) -> State:
         dimensions = self.model.dimensions
-        spread = np.maximum(self.reference.std(axis=0), _LEAST_SPREAD)
+        spread = np.maximum(self.reference.std(axis=0), _MIN_SPREAD)
         scattered = self.reference + _SCATTER * spread * rng.standard_normal(self.reference.shape)
         scattered -= scattered.mean(axis=0)
         voters = self.model.prior_sd * rng.standard_normal((dimensions, self.electorate.size))

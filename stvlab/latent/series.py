@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from stvlab.arguments import one_of
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.archive import Savable, savable
+from stvlab.core.arguments import one_of
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.latent.fit import LatentFit
 from stvlab.latent.maps import LatentMode
-from stvlab.results import Result, Summary
-from stvlab.saving import Savable, savable
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
@@ -87,7 +87,7 @@ class MapSeries(Result, Savable):
 
     def plot(self, *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
         """Arrows that trace each candidate from poll to poll."""
-        from stvlab.plots.latent.stills import plot_series
+        from stvlab.latent.charts.stills import plot_series
 
         return plot_series(self, dimensions)
 

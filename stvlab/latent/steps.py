@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array, frozen
 from stvlab.inference.chains import LiveChains, Run
 from stvlab.inference.diagnostics import diagnose_suspects
 from stvlab.latent.fit import LatentFit
@@ -17,7 +17,7 @@ from stvlab.latent.maps import CandidateMap
 from stvlab.latent.monitoring import invariants
 from stvlab.latent.sampling import MapSampler
 
-MOST_VOTERS_SHOWN = 1500
+MAX_VOTERS_SHOWN = 1500
 
 # A shown voter's place is a moving average, in which the newest sweep has this weight.
 _NEWEST_WEIGHT = 0.12
@@ -86,7 +86,7 @@ class MapSteps(Iterator[MapStep]):
         self._lock = threading.Lock()
 
         electorate = sampler.electorate
-        shown = min(electorate.total, MOST_VOTERS_SHOWN)
+        shown = min(electorate.total, MAX_VOTERS_SHOWN)
         self._shown = np.random.default_rng(seed).choice(electorate.total, shown, replace=False)
         self._first_choices = frozen(electorate.choices[electorate.rows[self._shown], 0])
 

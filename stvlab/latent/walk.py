@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.inference.chains import State
 from stvlab.latent.geometry import linear_form
 from stvlab.latent.sampling import MapSampler, Move, tuning_rate

@@ -6,3 +6,4 @@ from stvlab.membership.steps import MembershipStep
 from stvlab.membership.voter import VoterMemberships
 
 __all__ = ["GradeOfMembership", "MembershipFit", "MembershipStep", "VoterMemberships"]
+TOP_LEVEL = ("GradeOfMembership",)

@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, one_of
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import Progress
+from stvlab.core.markup import plural
+from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.ballot_fit import BallotFit
-from stvlab.inference.parallel import Progress
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
-from stvlab.markup import plural
 from stvlab.membership.kernels import draw_rankings
 from stvlab.membership.labels import as_drawn, profile_index, reordered, support_labels
 from stvlab.membership.layout import Layout
 from stvlab.membership.sampler import MembershipSampler, chain_orders
 from stvlab.membership.voter import VoterMemberships, voter_memberships
-from stvlab.results import Summary
-from stvlab.saving import savable
 
 if TYPE_CHECKING:
     from stvlab.membership.model import GradeOfMembership
@@ -133,7 +133,7 @@ class MembershipFit(BallotFit):
 
     def plot(self, kind: str = "support", *, relabel: bool = True) -> "Plot":
         """Each profile's ``"support"``, the ``"voters"``, or a ``"trace"`` for each profile."""
-        from stvlab.plots.membership import stills
+        from stvlab.membership.charts import stills
 
         if one_of("plot", kind, ("support", "voters", "trace")) == "voters":
             return stills.plot_voters(self)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.jit import kernel, vector_kernel
+from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel, vector_kernel
 
 # Voters whose choices are redrawn together: their working arrays fit the fastest cache.
 _BLOCK = 256

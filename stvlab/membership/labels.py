@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
 
 def profile_index(profiles: int) -> pd.Index:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 
-MOST_CHOICES = 20_000_000
-_MOST_SET_CELLS = 500_000_000
+MAX_CHOICES = 20_000_000
+_MAX_SET_CELLS = 500_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,8 @@ class Layout:
         rankings, counts, _ = ballots.distinct
         candidates = len(ballots.candidates)
         lengths = np.minimum((rankings >= 0).sum(axis=1), candidates - 1)
-        if lengths @ counts.astype(float) > MOST_CHOICES:
-            raise _too_large(f"These ballots hold more than {MOST_CHOICES:,} choices")
+        if lengths @ counts.astype(float) > MAX_CHOICES:
+            raise _too_large(f"These ballots hold more than {MAX_CHOICES:,} choices")
         order = np.argsort(-lengths, kind="stable")
         rankings, repeats = rankings[order], counts[order]
 
@@ -48,7 +48,7 @@ class Layout:
                 at[:rows] * candidates + rankings[:rows, level], return_inverse=True
             )
             parents, chosen = np.divmod(keys, candidates)
-            if (sets_before + len(keys)) * candidates > _MOST_SET_CELLS:
+            if (sets_before + len(keys)) * candidates > _MAX_SET_CELLS:
                 raise _too_large(f"These rankings of {candidates:,} candidates are too varied")
             used, parents_used = np.unique(parents, return_inverse=True)
             remaining.append(sets[used])

@@ -3,23 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 
-from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.ballots.ballots import checked_ballots
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress
+from stvlab.core.markup import plural
 from stvlab.inference.chains import LiveChains, sample
-from stvlab.inference.electorates import checked_ballots
-from stvlab.inference.parallel import Progress
-from stvlab.markup import plural
 from stvlab.membership.fit import MembershipFit, warned
 from stvlab.membership.layout import Layout
 from stvlab.membership.sampler import MembershipSampler
 from stvlab.membership.steps import MembershipStep, Recording
-from stvlab.saving import savable
 
 SAMPLERS = ("gibbs", "surrogate")
-MOST_PROFILES = 50
+MAX_PROFILES = 50
 # Below this, draws pile up nearer to zero than a float can hold, and the chains hardly move.
-LEAST_PRIOR, MOST_PRIOR = 0.05, 1000
+MIN_PRIOR, MAX_PRIOR = 0.05, 1000
 
 _CHAINS, _WARMUP, _DRAWS, _STARTS = 4, 300, 2000, 10
 
@@ -49,14 +49,14 @@ class GradeOfMembership:
     support_prior: float = 0.5
 
     def __post_init__(self) -> None:
-        profiles = whole_number("profiles", self.profiles, most=MOST_PROFILES)
+        profiles = whole_number("profiles", self.profiles, most=MAX_PROFILES)
         object.__setattr__(self, "profiles", profiles)
         one_of("sampler", self.sampler, SAMPLERS)
         for name in ("membership_prior", "support_prior"):
             prior = positive_number(name, getattr(self, name))
-            if not LEAST_PRIOR <= prior <= MOST_PRIOR:
+            if not MIN_PRIOR <= prior <= MAX_PRIOR:
                 raise InputError(
-                    f"{name} must be from {LEAST_PRIOR} to {MOST_PRIOR:,}, not {prior:g}."
+                    f"{name} must be from {MIN_PRIOR} to {MAX_PRIOR:,}, not {prior:g}."
                 )
             object.__setattr__(self, name, prior)
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.membership.kernels import exposures, gibbs_weights, set_totals
 
 # Keeps a set's total above zero when its candidates have next to no support.
-_LEAST_SUPPORT = 1e-100
+_MIN_SUPPORT = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Tallies:
 
 
 def normalised(weights: Array) -> Array:
-    return np.asarray(np.maximum(weights / weights.sum(axis=-1, keepdims=True), _LEAST_SUPPORT))
+    return np.asarray(np.maximum(weights / weights.sum(axis=-1, keepdims=True), _MIN_SUPPORT))
 
 
 def gibbs_move(support: Array, tallies: Tallies, rng: np.random.Generator) -> Array:
@@ -70,7 +70,7 @@ def surrogate_proposal(
     """
     mean, spread = tallies.surrogate(support)
     drawn = mean + spread * rng.standard_normal(support.shape)
-    possible = drawn.min(axis=1) > _LEAST_SUPPORT
+    possible = drawn.min(axis=1) > _MIN_SUPPORT
     weights = np.where(possible[:, None], drawn, support)
     log_sum = np.log(weights.sum(axis=1))
 

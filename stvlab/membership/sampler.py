@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.chains import Draw, State
-from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.membership import kernels, moves
 from stvlab.membership.labels import common_orders, matching
 from stvlab.membership.layout import Layout

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
 from stvlab.inference.chains import Chain, LiveChains, Run
 from stvlab.membership.fit import MembershipFit
 from stvlab.membership.labels import as_drawn, reordered

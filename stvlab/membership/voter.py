@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, whole_number
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import stop_if_cancelled
+from stvlab.core.results import Result, Summary
 from stvlab.inference.diagnostics import posterior_intervals
-from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.membership.kernels import redraw_labels
 from stvlab.membership.labels import profile_index
 from stvlab.membership.sampler import random_labels
-from stvlab.results import Result, Summary
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
 
-_MOST_DRAWS = 100_000
+_MAX_DRAWS = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +40,7 @@ class VoterMemberships(Result):
         return posterior_intervals(self.draws, level, self.mean.index)
 
     def plot(self) -> "Plot":
-        from stvlab.plots.membership.stills import plot_voter
+        from stvlab.membership.charts.stills import plot_voter
 
         return plot_voter(self)
 
@@ -56,7 +56,7 @@ def voter_memberships(
     if not isinstance(ranking, list | tuple | np.ndarray | pd.Index | pd.Series):
         raise InputError(f"A ballot is a list of names, best first, not {ranking!r}.")
     numbers = list(dict.fromkeys(ballots.numbers(ranking)))
-    draws = whole_number("draws", draws, most=_MOST_DRAWS)
+    draws = whole_number("draws", draws, most=_MAX_DRAWS)
     rng = np.random.default_rng(checked_seed(seed))
     support = support[rng.integers(len(support), size=draws)]
     profiles, candidates = support.shape[1:]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.inference.diagnostics import diagnose, diagnose_suspects
 from stvlab.membership.labels import support_labels
 from stvlab.membership.steps import MembershipStep, Recording

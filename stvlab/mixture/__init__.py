@@ -17,3 +17,4 @@ __all__ = [
     "StandardErrors",
     "follow_blocs",
 ]
+TOP_LEVEL = ("Mixture",)

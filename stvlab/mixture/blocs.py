@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, whole_number
-from stvlab.arrays import Array, frozen
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
-from stvlab.inference.electorates import checked_ballots
+from stvlab.ballots.ballots import checked_ballots
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.inference.simulation import (
-    MOST_SIMULATED,
+    MAX_SIMULATED,
     draw_lengths,
     draw_rankings,
     simulated_ballots,
 )
 from stvlab.mixture.expectation import Expectation, responsibilities
 from stvlab.mixture.sample import Sample, sample_of
-from stvlab.results import Result, Summary
-from stvlab.saving import savable
 
 NOISE = "Noise"
 _LOWEST_LOG_SUPPORT = -60.0
@@ -98,7 +98,7 @@ class Blocs(Result):
         """
         rng, most = np.random.default_rng(checked_seed(seed)), len(self.candidates)
         if like is None:
-            size = whole_number("size", size, most=MOST_SIMULATED)
+            size = whole_number("size", size, most=MAX_SIMULATED)
             lengths = np.minimum(1 + rng.poisson(_MEAN_LATER_CHOICES, size), most)
             lengths[rng.random(size) < _SHARE_COMPLETE] = most
             like = Ballots.from_rankings([self.candidates[:1]], candidates=self.candidates)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import Progress
 from stvlab.inference.bootstrap import Bootstrap, resample
-from stvlab.inference.parallel import Progress
 from stvlab.mixture import uncertainty
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Stopping
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _STOPPING = Stopping(tolerance=1e-4, max_iterations=5_000, accelerate=True)
 # A support that starts at zero would stay there, whatever the resample says.
-_LEAST_STARTING_SUPPORT = 1e-4
+_MIN_STARTING_SUPPORT = 1e-4
 
 
 def errors_from(fit: "MixtureFit", draws: pd.DataFrame) -> uncertainty.StandardErrors:
@@ -32,7 +32,7 @@ def errors_from(fit: "MixtureFit", draws: pd.DataFrame) -> uncertainty.StandardE
 
 def bootstrap(fit: "MixtureFit", replicates: int, seed: int, progress: Progress) -> Bootstrap:
     problem = fit.model._problem(fit.ballots)
-    least = _LEAST_STARTING_SUPPORT / len(fit.ballots.candidates)
+    least = _MIN_STARTING_SUPPORT / len(fit.ballots.candidates)
     lifted = replace(fit.blocs, support=np.maximum(fit.blocs.support, least))
     refit = partial(_refit, problem, problem.start_at(lifted, fit._run.coefficients), fit.blocs)
     estimates = pd.Series(uncertainty.flattened(fit._run), uncertainty.parameter_index(fit))

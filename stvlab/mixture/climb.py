@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
+from stvlab.core.archive import savable
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.jit import kernel
 from stvlab.inference.em import Iteration, iterate
-from stvlab.jit import kernel
 from stvlab.mixture import gating, kernels
 from stvlab.mixture.blocs import NOISE, Blocs, bloc_names
 from stvlab.mixture.damping import Constraint
 from stvlab.mixture.expectation import writable
 from stvlab.mixture.tree import Tree
-from stvlab.saving import savable
 
 # The vector holds roots of the shares. Extrapolation then neither stalls on a share that is heading
 # for zero, as with logs, nor throws it to zero for good, as with the shares themselves.
 _SUPPORT_ROOT = 0.5
-_LEAST_SUPPORT = math.exp(kernels.LEAST_LOG_SUPPORT)
-_LEAST_ROOT_WEIGHT = 1e-8
+_MIN_SUPPORT = math.exp(kernels.MIN_LOG_SUPPORT)
+_MIN_ROOT_WEIGHT = 1e-8
 _GATE_SCALE = 0.25
 _IN_PLACE_OF_ZERO = 1e-3
 
@@ -123,7 +123,7 @@ class Problem:
             inner = constant if coefficients is None else self.gate.inner(coefficients)
             mixing = (inner - inner.mean(axis=0)).ravel() * _GATE_SCALE
         # Supports sum to 1, except that a bloc is scaled up as far as need be to clear the floor.
-        clearing = np.minimum(support.sum(axis=1), support.min(axis=1) / _LEAST_SUPPORT)
+        clearing = np.minimum(support.sum(axis=1), support.min(axis=1) / _MIN_SUPPORT)
         support = support / np.maximum(clearing, support.max(axis=1))[:, None]
         return self.nearest(np.concatenate([mixing, support.T.ravel() ** _SUPPORT_ROOT, damping]))
 
@@ -137,9 +137,9 @@ class Problem:
         """Bring an extrapolated vector back among those allowed, in place."""
         mixing, roots, damping = self.split(vector)
         if self.gate is None:
-            np.maximum(np.abs(mixing), _LEAST_ROOT_WEIGHT, out=mixing)
+            np.maximum(np.abs(mixing), _MIN_ROOT_WEIGHT, out=mixing)
             mixing /= np.sqrt(mixing @ mixing)
-        np.minimum(np.maximum(np.abs(roots), _LEAST_SUPPORT**_SUPPORT_ROOT), 1.0, out=roots)
+        np.minimum(np.maximum(np.abs(roots), _MIN_SUPPORT**_SUPPORT_ROOT), 1.0, out=roots)
         damping[:] = self.constraint.nearest(damping)
         return vector
 
@@ -252,4 +252,4 @@ def _take_root_weights(members: Array, prior: float, roots: Array) -> None:
     for k in range(len(roots)):
         total += members[0, k] + prior
     for k in range(len(roots)):
-        roots[k] = max(math.sqrt((members[0, k] + prior) / total), _LEAST_ROOT_WEIGHT)
+        roots[k] = max(math.sqrt((members[0, k] + prior) / total), _MIN_ROOT_WEIGHT)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.mixture.damping_step import make_falling
 
 KINDS = ("none", "free", "monotone")

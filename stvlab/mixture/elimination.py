@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from stvlab.inference.parallel import Progress, progress_reporter
+from stvlab.core.jobs import Progress, progress_reporter
 from stvlab.mixture.fit import MixtureFit
 
 

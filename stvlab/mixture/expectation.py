@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.mixture import kernels
 from stvlab.mixture.tree import Tree
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of
+from stvlab.core.errors import InputError
 from stvlab.inference.intervals import normal_quantile
 from stvlab.mixture import gating
 

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, one_of, whole_number
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.ballots.ballots import checked_ballots
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress
+from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.bootstrap import Bootstrap
-from stvlab.inference.electorates import checked_ballots
 from stvlab.inference.likelihood_fit import LikelihoodFit
-from stvlab.inference.parallel import Progress
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
 from stvlab.mixture import experts, gating, minorizers, reporting
 from stvlab.mixture.blocs import Blocs
@@ -26,8 +28,6 @@ from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.matching import matching_order
 from stvlab.mixture.sample import Sample, sample_of
 from stvlab.mixture.uncertainty import StandardErrors, intervals, standard_errors
-from stvlab.results import Summary
-from stvlab.saving import savable
 
 if TYPE_CHECKING:
     from stvlab.inference.formulas import Design
@@ -244,7 +244,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
         return replace(self, runs=runs)
 
     def plot(self, kind: str = "blocs") -> "Plot":
-        from stvlab.plots.mixture import plot_fit
+        from stvlab.mixture.charts import plot_fit
 
         return plot_fit(self, kind)
 

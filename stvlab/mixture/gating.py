@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 
 if TYPE_CHECKING:
     from stvlab.inference.formulas import Design
 
-MOST_COEFFICIENTS = 2_000
-_LEAST_LOG_SHARE = -35.0
+MAX_COEFFICIENTS = 2_000
+_MIN_LOG_SHARE = -35.0
 _LONGEST_STEP = 5.0  # in any voter's log odds
 _HALVINGS = 20
 
@@ -46,7 +46,7 @@ def log_shares(design: Array, coefficients: Array) -> Array:
 
 
 def shares(design: Array, coefficients: Array) -> Array:
-    return np.exp(np.maximum(log_shares(design, coefficients), _LEAST_LOG_SHARE))
+    return np.exp(np.maximum(log_shares(design, coefficients), _MIN_LOG_SHARE))
 
 
 def _information(design: Array, voters: Array, weights: Array) -> Array:

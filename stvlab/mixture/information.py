@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.inference.parallel import stop_if_cancelled
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.expectation import responsibilities
@@ -18,10 +18,10 @@ from stvlab.mixture.scores import ballot_scores
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
 
-MOST_IN_FULL = 1_500
+MAX_IN_FULL = 1_500
 _CHUNK_VALUES = 2_000_000
 # Blocks leave out a ballot whose squared responsibility, and so its part in them, is negligible.
-_LEAST_RESPONSIBILITY = 1e-3
+_MIN_RESPONSIBILITY = 1e-3
 _TIED = 1e-9
 
 
@@ -82,7 +82,7 @@ class Information:
         by_damping = np.zeros((len(self._shares), self.levels.shape[1]))
         for k in self.estimated:
             blocks.append(np.zeros((candidates, candidates)))
-            members = np.flatnonzero(self._shares[:, k] > _LEAST_RESPONSIBILITY)
+            members = np.flatnonzero(self._shares[:, k] > _MIN_RESPONSIBILITY)
             for rows in self._chunks(members, candidates):
                 scores, part = self._bloc_scores(k, rows)
                 blocks[-1] += scores.T @ scores

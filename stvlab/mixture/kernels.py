@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from stvlab.arrays import Array
-from stvlab.errors import InputError
-from stvlab.jit import kernel
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.jit import kernel
 from stvlab.mixture.damping_step import log_support_span, step_damping
 from stvlab.mixture.lanes import (
     LANES,
@@ -28,14 +28,14 @@ from stvlab.mixture.lanes import (
 )
 from stvlab.mixture.tree import BRANCH_ROWS, Tree
 
-MOST_TABLE_BYTES = 4 * 2**30
+MAX_TABLE_BYTES = 4 * 2**30
 # The floor under a log support, so that the maximum exists however sparse the ballots are.
-LEAST_LOG_SUPPORT = -40.0
+MIN_LOG_SUPPORT = -40.0
 # Nine choices in a row, each at a log support of -60, cannot make a product underflow.
 _RESCALE_FROM, _RESCALE_BELOW = 8, 1e-100
 # A set's total is found by subtraction when it has more candidates than this, and keeps at least
 # this share of the whole. Below that share, cancellation would cost too many digits.
-_FEW_CANDIDATES, _LEAST_SHARE_LEFT = 16, 1e-5
+_FEW_CANDIDATES, _MIN_SHARE_LEFT = 16, 1e-5
 
 # Parts of kernels. With no entry from Python they compile sooner. An inlined part allocates
 # nothing, so it can also skip the counting of references.
@@ -64,10 +64,10 @@ class Tables(NamedTuple):
 def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
     candidates, groups = tree.orders.shape[1], int(tree.groups.max()) + 1
     choices, sets = tiers * candidates, len(tree.set_rows)
-    if 2 * 8 * sets * padded(components) > MOST_TABLE_BYTES:
+    if 2 * 8 * sets * padded(components) > MAX_TABLE_BYTES:
         raise InputError(
             f"{components} components over these ballots' {sets:,} different sets of remaining "
-            f"candidates need more than {MOST_TABLE_BYTES // 2**30} GiB, the limit. Fit fewer "
+            f"candidates need more than {MAX_TABLE_BYTES // 2**30} GiB, the limit. Fit fewer "
             "components, or a sample of the ballots."
         )
     nodes = int(np.diff(tree.branch_starts).max()) + 1
@@ -116,7 +116,7 @@ def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
             if wide:
                 for place in range(level):
                     total = total - load(powers, base + orders[row, place], lane)
-            if not (wide and all_above(total, whole * spread(_LEAST_SHARE_LEFT))):
+            if not (wide and all_above(total, whole * spread(_MIN_SHARE_LEFT))):
                 total = spread(0.0)
                 for place in range(level, candidates):
                     total = total + load(powers, base + orders[row, place], lane)
@@ -266,9 +266,7 @@ def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
         for lane in range(0, width, LANES):
             inverse = load(inverse_totals, each, lane)
             rate = load(reach, each, lane) * inverse
-            if wide and all_above(
-                spread(1 / _LEAST_SHARE_LEFT), load(wholes, tier, lane) * inverse
-            ):
+            if wide and all_above(spread(1 / _MIN_SHARE_LEFT), load(wholes, tier, lane) * inverse):
                 add_to(for_all, tier, lane, rate)
                 for place in range(level):
                     add_to(expected, base + orders[row, place], lane, spread(0.0) - rate)
@@ -300,10 +298,10 @@ def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> N
             least = min(least, log_support[candidate, k])
         # Scaling to sum to 1 must not carry a support through the floor, or it would sink for
         # ever. Such a bloc is left unscaled, and kept between the floor and 1.
-        shift = math.log(total) if least - math.log(total) > LEAST_LOG_SUPPORT else 0.0
+        shift = math.log(total) if least - math.log(total) > MIN_LOG_SUPPORT else 0.0
         for candidate in range(candidates):
             shifted = log_support[candidate, k] - shift
-            log_support[candidate, k] = min(max(shifted, LEAST_LOG_SUPPORT), 0.0)
+            log_support[candidate, k] = min(max(shifted, MIN_LOG_SUPPORT), 0.0)
 
 
 @kernel
@@ -346,7 +344,7 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool)
                     )
                     total, first = total - power, first - power * log
                     second = second - (log if loose else power * log) * log
-            if not (wide and all_above(total, whole * spread(_LEAST_SHARE_LEFT))):
+            if not (wide and all_above(total, whole * spread(_MIN_SHARE_LEFT))):
                 total = first = second = spread(0.0)
                 for place in range(level, candidates):
                     candidate = orders[row, place]

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
 LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.mixture.blocs import NOISE, Blocs
 
 if TYPE_CHECKING:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.em import iterate
-from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping_step import best_step, least_gain
 from stvlab.mixture.expectation import Expectation
@@ -19,7 +19,7 @@ from stvlab.mixture.expectation import Expectation
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
 
-_POINTS, _MOST_STEPS, _TOLERANCE = 121, 2_000, 5e-3
+_POINTS, _MAX_STEPS, _TOLERANCE = 121, 2_000, 5e-3
 _EDGE = 1e-3
 
 # At a value: the log-likelihood, what the minorizer gains at other values, and where it peaks.
@@ -140,9 +140,7 @@ def _steps(
         height, _, peak = bound(at[0])
         return height, np.array([peak])
 
-    for step in iterate(
-        update, np.array([value]), tolerance=_TOLERANCE, max_iterations=_MOST_STEPS
-    ):
+    for step in iterate(update, np.array([value]), tolerance=_TOLERANCE, max_iterations=_MAX_STEPS):
         value = float(step.parameters[0])
         height, gain, peak = bound(value)
         near = peak + 0.15 * np.linspace(-1, 1, _POINTS // 2) ** 3

@@ -8,26 +8,26 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.ballots.ballots import checked_ballots
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
 from stvlab.inference.comparison import Comparison
-from stvlab.inference.electorates import checked_ballots
-from stvlab.inference.em import MOST_STARTS, warn_unconverged
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs, warn_of_convergence
+from stvlab.inference.em import MAX_STARTS, warn_unconverged
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Stopping
 from stvlab.mixture.damping import Damping, checked_damping, constraint_of
 from stvlab.mixture.elimination import eliminate
 from stvlab.mixture.fit import MixtureFit
-from stvlab.mixture.gating import MOST_COEFFICIENTS, Gate, design_of
+from stvlab.mixture.gating import MAX_COEFFICIENTS, Gate, design_of
 from stvlab.mixture.reporting import vanishing_supports
 from stvlab.mixture.sample import sample_of
 from stvlab.mixture.steps import MixtureStep, snapshots
-from stvlab.saving import savable
 
-MOST_COMPONENTS = 200
+MAX_COMPONENTS = 200
 _STARTS, _TOLERANCE, _MAX_ITERATIONS = 10, 1e-4, 5_000
 
 
@@ -70,7 +70,7 @@ class Mixture:
         if self.gating is not None and not (isinstance(self.gating, str) and self.gating.strip()):
             raise InputError(f"gating is a formula such as 'age + region', not {self.gating!r}.")
         checked = {
-            "components": whole_number("components", self.components, most=MOST_COMPONENTS),
+            "components": whole_number("components", self.components, most=MAX_COMPONENTS),
             "damping": checked_damping(self.damping),
             "noise": bool(self.noise),
             "prior": positive_number("prior", self.prior, or_zero=True),
@@ -103,7 +103,7 @@ class Mixture:
         types of the voting-blocs paper. Noise alone has nothing to damp, so it is listed once.
         """
         if not isinstance(components, Iterable):
-            components = range(1, whole_number("components", components, most=MOST_COMPONENTS) + 1)
+            components = range(1, whole_number("components", components, most=MAX_COMPONENTS) + 1)
         dampings = [damping] if isinstance(damping, str) else list(damping)
         noises = list(noise) if isinstance(noise, Iterable) else [noise]
         return [
@@ -153,7 +153,7 @@ class Mixture:
     ) -> MixtureFit:
         if starts is None:
             starts = 1 if self.components == 1 or initial is not None else _STARTS
-        streams = job_seeds(seed, whole_number("starts", starts, most=MOST_STARTS))
+        streams = job_seeds(seed, whole_number("starts", starts, most=MAX_STARTS))
         problem = self._problem(ballots)
         points = [problem.random_start(stream) for stream in streams]
         if initial is not None:
@@ -181,7 +181,7 @@ class Mixture:
         iterations that `fit` makes from that start.
         """
         stopping = _stopping(tolerance, max_iterations, accelerate)
-        stream = job_seeds(seed, whole_number("start", start, least=0, most=MOST_STARTS) + 1)[-1]
+        stream = job_seeds(seed, whole_number("start", start, least=0, most=MAX_STARTS) + 1)[-1]
         problem = self._problem(ballots)
         if initial is None:
             point = problem.random_start(stream)
@@ -228,10 +228,10 @@ class Mixture:
         matrix, gate = None, None
         if self.gating is not None:
             design = design_of(ballots, self.gating)
-            if len(design.columns) * max(self.components - 1, 1) > MOST_COEFFICIENTS:
+            if len(design.columns) * max(self.components - 1, 1) > MAX_COEFFICIENTS:
                 raise InputError(
                     f"The formula {self.gating!r} makes {len(design.columns):,} columns, and the "
-                    f"limit is {MOST_COEFFICIENTS:,} coefficients. Merge a covariate's categories."
+                    f"limit is {MAX_COEFFICIENTS:,} coefficients. Merge a covariate's categories."
                 )
             design.require_independent()
             matrix = design.matrix

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
+from stvlab.core.results import Summary
 from stvlab.mixture.experts import separated_terms
-from stvlab.results import Summary
 
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
 
 _SAME_OPTIMUM = 0.1
-_FEWEST_VOTERS = 0.5
+_MIN_VOTERS = 0.5
 _VANISHING = 1e-9
 
 
@@ -31,7 +31,7 @@ def notes(fit: "MixtureFit") -> Iterator[str]:
             yield f"Nobody ranks {listed(names[~ranked])}, {outcome}"
         if (trailing := ranked & ~_leading(rankings, len(names))).any():
             yield f"No ballot puts {listed(names[trailing])} above any of the others, {outcome}"
-    empty = fit.weights.index[fit.weights * ballots.total < _FEWEST_VOTERS]
+    empty = fit.weights.index[fit.weights * ballots.total < _MIN_VOTERS]
     if len(empty):
         yield (
             f"Empty, with less than half a voter: {listed(empty)}. The support of an empty "

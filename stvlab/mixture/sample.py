@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
-from stvlab.inference.electorates import checked_ballots
+from stvlab.ballots.ballots import checked_ballots
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array
 from stvlab.mixture.tree import Tree, build_tree
 
 

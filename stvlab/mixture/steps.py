@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
-from stvlab.arrays import Array
 from stvlab.ballots import Ballots
+from stvlab.core.arrays import Array
 from stvlab.inference.em import Iteration
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Run

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 
 # The tree is cut into branches of this many rows, whose working values then stay in the cache.
 BRANCH_ROWS = 64
-_MOST_CANDIDATES_IN_A_MASK = 62
+_MAX_CANDIDATES_IN_A_MASK = 62
 
 
 class Tree(NamedTuple):
@@ -56,7 +56,7 @@ def build_tree(
     parents = reached[rows, levels]
 
     keys = parents
-    if candidates <= _MOST_CANDIDATES_IN_A_MASK:
+    if candidates <= _MAX_CANDIDATES_IN_A_MASK:
         # The same candidates chosen in any order leave the same set. With more, few sets repeat.
         bits = 1 << np.maximum(choices, 0).astype(np.int64)
         keys = (np.cumsum(bits, axis=1) - bits)[rows, levels]

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import interval_table, normal_quantile
-from stvlab.mixture.information import MOST_IN_FULL, Information
-from stvlab.results import Result, Summary
+from stvlab.mixture.information import MAX_IN_FULL, Information
 
 if TYPE_CHECKING:
     from stvlab.mixture.climb import Run
@@ -78,7 +78,7 @@ class _Covariance:
 
 
 def standard_errors(fit: "MixtureFit") -> StandardErrors:
-    in_blocks = fit.parameters > MOST_IN_FULL
+    in_blocks = fit.parameters > MAX_IN_FULL
     information = Information(fit, in_blocks=in_blocks)
     blocs, mixing = fit.blocs, slice(0, information.mixing_size)
     # A coefficient's information is in its covariate's units.

@@ -9,8 +9,8 @@ from bokeh.models import LayoutDOM
 from bokeh.plotting import figure
 from bokeh.resources import INLINE
 
-from stvlab.files import PathLike, write_atomically
-from stvlab.markup import escape
+from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.markup import escape
 from stvlab.plots.colours import GREY, INK
 from stvlab.plots.labels import plain
 

@@ -5,8 +5,9 @@ They are Okabe and Ito's, then Paul Tol's. Charts always put a name beside a col
 
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Protocol
 
-from stvlab.ballots import Ballots
+import pandas as pd
 
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, SAND, PURPLE = "#56B4E9", "#D55E00", "#DDCC77", "#AA4499"
@@ -27,6 +28,16 @@ _CUSTOMARY = {
 }  # fmt: skip
 
 
+class Election(Protocol):
+    """What colours need of `Ballots`, which lies above this package."""
+
+    @property
+    def parties(self) -> Sequence[str] | None: ...
+
+    @property
+    def first_preferences(self) -> pd.Series: ...
+
+
 def series_colours(number: int) -> list[str]:
     """Colours for blocs, chains or starts. They repeat after twelve."""
     return [PALETTE[index % len(PALETTE)] for index in range(number)]
@@ -42,7 +53,7 @@ def party_colours(parties: Sequence[str]) -> list[str]:
     return [colours[party] for party in parties]
 
 
-def candidate_colours(ballots: Ballots) -> list[str]:
+def candidate_colours(ballots: Election) -> list[str]:
     """By party where parties are known. Otherwise the palette goes to the leaders first."""
     if ballots.parties and any(ballots.parties):
         return party_colours(ballots.parties)

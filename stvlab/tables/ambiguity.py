@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 
 
 class AmbiguityError(InputError):

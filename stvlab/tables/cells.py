@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.tables.limits import check_shape
 
 _BLOCK_ROWS = 4096

@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import Cells, encode_rows
 from stvlab.tables.limits import MAX_COLUMNS, check_shape
 from stvlab.tables.text import Text

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables.delimited import delimited_cells
 from stvlab.tables.headers import trimmed
 from stvlab.tables.sources import Source, read_content

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import Cells
 from stvlab.tables.stacked import with_one_header
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*(st|nd|rd|th)?", re.IGNORECASE)
-_MOST_TITLE_ROWS = 30
+_MAX_TITLE_ROWS = 30
 _SAMPLE_ROWS = 2000
 
 
@@ -47,7 +47,7 @@ def _header_row(cells: Cells) -> int:
     sample = cells.codes[:_SAMPLE_ROWS, :500]
     widths = np.count_nonzero(sample, axis=1)
     reaches: list[int] = []
-    for row in sample[: min(_MOST_TITLE_ROWS, len(sample) - 1)]:
+    for row in sample[: min(_MAX_TITLE_ROWS, len(sample) - 1)]:
         codes, below = row[row > 0], sample[len(reaches) + 1 :]
         texts = cells.texts[codes]
         is_data = np.isin(codes, below[(below != row).any(axis=1)])
@@ -81,7 +81,7 @@ def _footer_row(cells: Cells) -> int:
     end = len(cells.codes)
     if cells.codes.shape[1] == 1:
         return end
-    for row in range(end - 1, max(1, end - _MOST_TITLE_ROWS), -1):
+    for row in range(end - 1, max(1, end - _MAX_TITLE_ROWS), -1):
         codes = cells.codes[row][cells.codes[row] > 0]
         if len(codes) > 1 or " " not in cells.texts[codes[0]] or codes[0] in cells.codes[:row]:
             break

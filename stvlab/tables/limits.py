@@ -1,6 +1,6 @@
 """How much input is read. Anything larger is refused before memory is spent on it."""
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 
 MAX_FILE_BYTES = 2**29
 MAX_UNPACKED_BYTES = 2**28

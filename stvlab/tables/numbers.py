@@ -7,7 +7,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import cell_text
 
 MISSING = frozenset({"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})

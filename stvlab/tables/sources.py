@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from stvlab.errors import InputError
-from stvlab.files import PathLike
+from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike
 from stvlab.tables import limits
 
 Source = PathLike | IO[bytes]

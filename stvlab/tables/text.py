@@ -6,7 +6,7 @@ import unicodedata
 from itertools import islice
 from typing import NamedTuple
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables import limits
 from stvlab.tables.ambiguity import AmbiguityError
 from stvlab.tables.sources import Content

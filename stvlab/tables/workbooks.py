@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.arguments import listed, one_of
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.errors import InputError
 from stvlab.tables import limits
 from stvlab.tables.ambiguity import AmbiguityError
 from stvlab.tables.cells import Cells, cell_text, encode_rows
 from stvlab.tables.sources import Content
 
-_MOST_ROWS = 2**20  # Excel's own limit
+_MAX_ROWS = 2**20  # Excel's own limit
 
 
 def is_workbook(content: Content) -> bool:
@@ -92,8 +92,8 @@ def _cells(name: str, page: Any) -> Cells:
 
     def rows() -> Any:
         for line, row in enumerate(page.iter_rows(values_only=True), start=1):
-            if line > _MOST_ROWS:
-                raise ValueError(f"a sheet has more than {_MOST_ROWS:,} rows")
+            if line > _MAX_ROWS:
+                raise ValueError(f"a sheet has more than {_MAX_ROWS:,} rows")
             limits.check_shape(name, line, len(row))
             if row.count(None) < len(row):
                 lines.append(line)

@@ -18,3 +18,4 @@ __all__ = [
     "uniform_swing",
     "viable",
 ]
+TOP_LEVEL = ("Choices", "Tactical")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of, positive_number
-from stvlab.errors import InputError
-from stvlab.results import Result, Summary
+from stvlab.core.arguments import one_of, positive_number
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.tactical.races import as_shares, gaps, viable
 
 # The paper's Tables 2 and 3, for the model in which voters project the race from the polls.

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of, whole_number
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of, whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.inference.intervals import normal_quantile
 from stvlab.tactical.likelihood import prior_slopes, type_priors
 from stvlab.tactical.problem import Problem

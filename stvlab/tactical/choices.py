@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
-from stvlab.errors import InputError
-from stvlab.results import Result, Summary
-from stvlab.saving import savable
+from stvlab.core.archive import savable
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.tactical import races, wide
 from stvlab.tactical.columns import numbers
 from stvlab.tactical.occasions import Occasions, group, label_of

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.inference import em
 from stvlab.tactical.likelihood import Evaluation, Likelihood
 
 TOLERANCE = 1e-9
 
-_MOST_INNER_STEPS = 200
-_MOST_HALVINGS = 40
+_MAX_INNER_STEPS = 200
+_MAX_HALVINGS = 40
 _LONGEST_STEP = 2.0
 _ROUNDING = 1e-14
 
@@ -55,7 +55,7 @@ def newton(
             return
         step = np.zeros(len(start))
         step[free] = axes @ strides
-        for halvings in range(_MOST_HALVINGS):
+        for halvings in range(_MAX_HALVINGS):
             there = evaluate(here.point + step / 2**halvings)
             if there.objective >= here.objective:
                 break
@@ -72,7 +72,7 @@ def settle(
     """Where Newton's method ends, and whether it converged."""
     tolerance = TOLERANCE * likelihood.weights.mean()
     steps = newton(partial(likelihood.at, held=held), start, tolerance, free)
-    return deque(islice(steps, _MOST_INNER_STEPS), maxlen=1)[0]
+    return deque(islice(steps, _MAX_INNER_STEPS), maxlen=1)[0]
 
 
 def maximum(

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tables.numbers import MISSING, parse_numbers
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai"}

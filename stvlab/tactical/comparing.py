@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import whole_number
-from stvlab.arrays import Array
-from stvlab.errors import InputError
-from stvlab.inference.bootstrap import MOST_REPLICATES
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs
-from stvlab.markup import plural
-from stvlab.results import Result, Summary
+from stvlab.core.arguments import whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, job_seeds, run_jobs
+from stvlab.core.markup import plural
+from stvlab.core.results import Result, Summary
+from stvlab.inference.bootstrap import MAX_REPLICATES
 from stvlab.tactical.climbing import TOLERANCE, climb, starting_point
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.simulation import draw_votes
@@ -70,7 +70,7 @@ def likelihood_ratio_test(
     if replicates is not None:
         if (weights != 1).any():
             raise InputError("replicates needs a row for each voter, with no weights.")
-        seeds = job_seeds(seed, whole_number("replicates", replicates, most=MOST_REPLICATES))
+        seeds = job_seeds(seed, whole_number("replicates", replicates, most=MAX_REPLICATES))
         job = partial(_null_statistic, smaller, larger)
         nulls = np.array(run_jobs(job, seeds, progress=progress, label="Simulating"))
         p_value = (1 + int((nulls >= statistic - 1e-6).sum())) / (1 + replicates)

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, whole_number
-from stvlab.arrays import Array, frozen
+from stvlab.core.archive import Savable, savable
+from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import Progress
+from stvlab.core.results import Result, Summary
 from stvlab.inference.bootstrap import Bootstrap, resample
 from stvlab.inference.intervals import checked_level, normal_quantile
 from stvlab.inference.likelihood_fit import LikelihoodFit
-from stvlab.inference.parallel import Progress
-from stvlab.results import Result, Summary
-from stvlab.saving import Savable, savable
 from stvlab.tactical import breakdowns, uncertainty
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.climbing import Rung
@@ -244,7 +244,7 @@ class TacticalFit(Result, Savable, LikelihoodFit):
 
     def plot(self, kind: str = "coefficients", *, column: str | None = None) -> "Plot":
         """Kinds: "coefficients", "trace", "share" and "posterior" (by ``column``), "sincere"."""
-        from stvlab.plots.tactical import plot_fit
+        from stvlab.tactical.charts import plot_fit
 
         return plot_fit(self, kind, column)
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.inference.formulas import quoted
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.model import Tactical
 
-_MOST_CATEGORIES = 8
+_MAX_CATEGORIES = 8
 
 
 def share_columns(choices: Choices) -> list[str]:
@@ -47,7 +47,7 @@ def answer_columns(choices: Choices) -> list[str]:
         name
         for name, column in _others(choices).items()
         if not pd.api.types.is_numeric_dtype(column)
-        and 1 < column.nunique() <= _MOST_CATEGORIES
+        and 1 < column.nunique() <= _MAX_CATEGORIES
         and not _varies(choices, name)
     ]
     return [*sorted(names, key=lambda name: "reason" not in name.casefold()), choices.chosen]

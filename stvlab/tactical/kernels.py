@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.jit import kernel
+from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel
 
 
 @kernel

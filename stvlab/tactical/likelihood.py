@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.inference.parallel import stop_if_cancelled
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.tactical.kernels import sweep
 
 

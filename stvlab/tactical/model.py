@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
-from stvlab.errors import InputError
-from stvlab.inference.em import MOST_STARTS, warn_unconverged
-from stvlab.inference.parallel import Progress, job_seeds, run_jobs, warn_of_convergence
-from stvlab.saving import savable
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
+from stvlab.inference.em import MAX_STARTS, warn_unconverged
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.climbing import TOLERANCE, Rung, climb, starting_point
 from stvlab.tactical.fit import TacticalFit
@@ -96,7 +96,7 @@ class Tactical:
             EM steps before the switch to Newton's method. None stays with EM.
         """
         limits = _limits(em_steps, tolerance, max_iterations)
-        streams = [None, *job_seeds(seed, whole_number("starts", starts, most=MOST_STARTS))[1:]]
+        streams = [None, *job_seeds(seed, whole_number("starts", starts, most=MAX_STARTS))[1:]]
         problem = Problem(self, choices)
         job = partial(_climb_from, problem, limits)
         climbs = run_jobs(job, streams, progress=progress, label="Fitting")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tactical.columns import column_of, numbers, place, truth_values
 
 if TYPE_CHECKING:

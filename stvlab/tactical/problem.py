@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.columns import flags, place, refuse_spoilt_numbers
 from stvlab.tactical.likelihood import Evaluation, Likelihood

@@ -9,11 +9,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed, positive_number, whole_number
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, positive_number, whole_number
+from stvlab.core.errors import InputError
 
 # Published shares are rounded, so they may add up to a little over one.
-_MOST_IN_ALL = 1.05
+_MAX_IN_ALL = 1.05
 _ROUNDING = 1e-12
 
 
@@ -32,7 +32,7 @@ def as_shares(results: pd.DataFrame) -> pd.DataFrame:
     totals = values.sum(axis="columns")
     if (totals == 0).any():
         raise InputError(f"There are no votes in {listed(values.index[totals == 0])}. Add some.")
-    return values if totals.max() <= _MOST_IN_ALL else values.div(totals, axis="index")
+    return values if totals.max() <= _MAX_IN_ALL else values.div(totals, axis="index")
 
 
 def viable(
@@ -116,6 +116,6 @@ def _national_shares(
             f"{name} names {listed(unknown)}, but the results have {listed(parties)}. "
             "Spell them alike, and leave out a combined figure for other parties."
         )
-    if shares.sum() > _MOST_IN_ALL:
+    if shares.sum() > _MAX_IN_ALL:
         raise InputError(f"{name} adds up to {shares.sum():g}. Give shares from 0 to 1.")
     return shares

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.errors import InputError
 from stvlab.tables import parse_numbers, read_frame
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.columns import truth_values

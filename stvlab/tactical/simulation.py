@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.problem import Problem
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
 from stvlab.inference.intervals import normal_quantile
 from stvlab.tactical.climbing import maximum, settle
 from stvlab.tactical.likelihood import prior_slopes

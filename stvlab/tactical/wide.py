@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.errors import InputError
 from stvlab.tactical.columns import column_of, flags, place
 from stvlab.tactical.occasions import label_of
 

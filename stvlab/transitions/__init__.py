@@ -14,3 +14,4 @@ __all__ = [
     "Transitions",
     "simulate_fallacy",
 ]
+TOP_LEVEL = ("Returns", "Transitions")

@@ -5,16 +5,16 @@ from itertools import count
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.em import Iteration
-from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.transitions.kernels import best_move
 from stvlab.transitions.likelihood import Likelihood, Point
 
 # Far from an optimum fresh information does best; near one, secant updates do.
 _SCORING_STEPS = 6
 _STEPS_BETWEEN_REFRESHES = 15
-_MOST_HALVINGS = 30
+_MAX_HALVINGS = 30
 # More than is usual, as scoring overshoots from side to side when the model fits badly.
 _SUFFICIENT_RISE = 0.25
 # Where rounding stops the climb, it has still converged if it could gain no more than this.
@@ -86,7 +86,7 @@ def _step(
     gain = rise - float(move @ curvature @ move) / 2
     if gain >= tolerance:
         change = moves.basis @ move
-        for halvings in range(_MOST_HALVINGS):
+        for halvings in range(_MAX_HALVINGS):
             length = 0.5**halvings
             trial = likelihood.at(likelihood.project(point.parameters + length * change))
             if trial.objective > point.objective + _SUFFICIENT_RISE * length * rise:

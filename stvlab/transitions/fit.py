@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, listed, one_of, whole_number
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
+from stvlab.core.archive import Savable, savable
+from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, warn_of_convergence
+from stvlab.core.results import Result, Summary
 from stvlab.inference.bootstrap import Bootstrap
 from stvlab.inference.em import Iteration
 from stvlab.inference.intervals import checked_level
 from stvlab.inference.likelihood_fit import LikelihoodFit
-from stvlab.inference.parallel import Progress, warn_of_convergence
-from stvlab.results import Result, Summary
-from stvlab.saving import Savable, savable
 from stvlab.transitions import forecasting, scaling, uncertainty
 from stvlab.transitions.likelihood import Point, Units
 from stvlab.transitions.problem import Problem
@@ -258,7 +258,7 @@ class TransitionFit(Result, Savable, LikelihoodFit):
 
         The last shows each unit's distance, or one ``party``'s residual, ``against`` a trait.
         """
-        from stvlab.plots.transitions import plot_fit
+        from stvlab.transitions.charts import plot_fit
 
         return plot_fit(self, kind, against, party)
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import stop_if_cancelled
+from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import tails
-from stvlab.inference.parallel import stop_if_cancelled
-from stvlab.results import Result, Summary
 from stvlab.transitions.likelihood import Units
 from stvlab.transitions.reading import Layout, find_column, is_non_voters, key, read_election
 from stvlab.transitions.returns import Returns, rows_for, unit_traits
@@ -47,7 +47,7 @@ class Forecast(Result):
 
     def plot(self, kind: str = "seats") -> "Plot":
         """Kinds: "seats" or "shares"."""
-        from stvlab.plots.transitions import plot_forecast
+        from stvlab.transitions.charts import plot_forecast
 
         return plot_forecast(self, kind)
 

@@ -7,8 +7,8 @@ derivative below is made of the products d'Ωd, where Ω is the unit's precision
 
 import numpy as np
 
-from stvlab.arrays import Array
-from stvlab.jit import kernel, vector_kernel
+from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel, vector_kernel
 
 # Variance added for each elector, so that rates of exactly 0 and 1 leave the likelihood finite.
 VARIANCE_FLOOR = 1e-11

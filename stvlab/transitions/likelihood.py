@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.transitions import kernels
 
 # A normal penalty, with standard deviation 2, on the effect of a standardised covariate. Without

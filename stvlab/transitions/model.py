@@ -7,13 +7,13 @@ from functools import partial
 
 import pandas as pd
 
-from stvlab.arguments import checked_seed, one_of, positive_number, whole_number
-from stvlab.arrays import Array
-from stvlab.errors import InputError
-from stvlab.inference.em import MOST_STARTS, Iteration, warn_unconverged
-from stvlab.inference.parallel import Progress, run_jobs
-from stvlab.markup import plural
-from stvlab.saving import savable
+from stvlab.core.archive import savable
+from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, run_jobs
+from stvlab.core.markup import plural
+from stvlab.inference.em import MAX_STARTS, Iteration, warn_unconverged
 from stvlab.transitions.direct import climb
 from stvlab.transitions.fit import Climb, TransitionFit
 from stvlab.transitions.problem import Problem
@@ -86,7 +86,7 @@ class Transitions:
         problem, seed = Problem(self, returns), checked_seed(seed)
         if starts is None:
             starts = 16 if self.kind == "dirichlet" else 3 if self.method == "direct" else 1
-        numbers = range(1, whole_number("starts", starts, most=MOST_STARTS) + 1)
+        numbers = range(1, whole_number("starts", starts, most=MAX_STARTS) + 1)
         job = partial(_finish, problem, seed, self._limits(tolerance, max_iterations))
         climbs = tuple(run_jobs(job, numbers, progress=progress, label="Starts"))
         best = max(range(len(climbs)), key=lambda number: round(climbs[number].objective, 4))
@@ -106,7 +106,7 @@ class Transitions:
         """Each iteration of one of `fit`'s starts. Start 1 does not depend on the seed."""
         problem, seed = Problem(self, returns), checked_seed(seed)
         limits = self._limits(tolerance, max_iterations)
-        return _steps(problem, seed, limits, whole_number("start", start, most=MOST_STARTS))
+        return _steps(problem, seed, limits, whole_number("start", start, most=MAX_STARTS))
 
     def _limits(self, tolerance: float | None, max_iterations: int | None) -> tuple[float, int]:
         usual = (1e-6, 1_000) if self.method == "direct" else (1e-2, 20_000)

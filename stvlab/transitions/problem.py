@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
-from stvlab.inference.parallel import job_seeds
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import job_seeds
 from stvlab.transitions.direct import climb
 from stvlab.transitions.likelihood import Likelihood, Units
 from stvlab.transitions.reading import key
@@ -19,7 +19,7 @@ from stvlab.transitions.returns import Returns
 if TYPE_CHECKING:
     from stvlab.transitions.model import Transitions
 
-MOST_PARAMETERS = 2_000
+MAX_PARAMETERS = 2_000
 
 
 class Problem:
@@ -120,10 +120,10 @@ class Problem:
         count, known = likelihood.free_parameters, likelihood.observations
         if count == 0:
             raise InputError("Every party's voters have one place to go: there is nothing to fit.")
-        if len(likelihood.lower) > MOST_PARAMETERS:
+        if len(likelihood.lower) > MAX_PARAMETERS:
             raise InputError(
                 f"This model has {len(likelihood.lower):,} parameters, and the limit is "
-                f"{MOST_PARAMETERS:,}. Merge small parties, or use fewer covariates."
+                f"{MAX_PARAMETERS:,}. Merge small parties, or use fewer covariates."
             )
         if known <= count:
             raise InputError(

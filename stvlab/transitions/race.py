@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.transitions.model import METHODS, Transitions
 from stvlab.transitions.returns import Returns
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.errors import InputError
 from stvlab.tables import Source, parse_numbers, read_frame
 
 NON_VOTERS = "Non-voters"
-MOST_PARTIES = 40
-MOST_VOTES = 2 * 10**9
+MAX_PARTIES = 40
+MAX_VOTES = 2 * 10**9
 
 _ELECTORATE = re.compile(r"electorate|electors|eligible( voters)?|registered( voters| electors)?")
 _ABSTAINERS = re.compile(r"non ?voters?|nv|no vote|did not vote|abstain(ed|ers)?|abstentions?")
@@ -163,10 +163,10 @@ class _Table:
                 for column in columns
                 if not _NOT_A_PARTY.fullmatch(key(column)) and not self._is_text(column)
             ]
-        if not 1 <= len(parties) <= MOST_PARTIES:
+        if not 1 <= len(parties) <= MAX_PARTIES:
             raise InputError(
                 f"{self.name} has {len(parties):,} columns of votes, and needs from 1 to "
-                f"{MOST_PARTIES}. Give it a row for each unit and a column for each party, merge "
+                f"{MAX_PARTIES}. Give it a row for each unit and a column for each party, merge "
                 "small parties, or name the columns with parties=[...]."
             )
         return parties
@@ -230,7 +230,7 @@ class _Table:
 
     def _check_votes(self, votes: pd.DataFrame) -> None:
         figures = votes.to_numpy()
-        for wrong, problem in ((figures < 0, "negative"), (figures > MOST_VOTES, "too large")):
+        for wrong, problem in ((figures < 0, "negative"), (figures > MAX_VOTES, "too large")):
             if wrong.any():
                 row, column = np.argwhere(wrong)[0]
                 raise InputError(
@@ -245,7 +245,7 @@ class _Table:
 
     def _with_non_voters(self, votes: pd.DataFrame, column: str) -> pd.DataFrame:
         electors, cast = self._numbers(column, whole=True).to_numpy(), votes.sum(axis=1).to_numpy()
-        if (unusable := ~(electors <= MOST_VOTES)).any():
+        if (unusable := ~(electors <= MAX_VOTES)).any():
             raise InputError(
                 f"{self._where(int(unusable.argmax()))}, column {column!r}: the electorate is "
                 "missing or too large. Fill it in, or leave the unit out."

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
-from stvlab.arrays import Array, frozen
-from stvlab.errors import InputError
-from stvlab.results import Result, Summary
-from stvlab.saving import savable
+from stvlab.core.archive import savable
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.errors import InputError
+from stvlab.core.results import Result, Summary
 from stvlab.tables import Source
 from stvlab.transitions.reading import (
     Election,

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.em import Iteration, iterate
-from stvlab.inference.parallel import stop_if_cancelled
 from stvlab.transitions import kernels
 from stvlab.transitions.likelihood import Likelihood, Point
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import checked_seed, positive_number
-from stvlab.arrays import Array
-from stvlab.errors import InputError
+from stvlab.core.arguments import checked_seed, positive_number
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.transitions.returns import Returns
 
 _TOWNS = 150

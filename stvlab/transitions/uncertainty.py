@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.arrays import Array, frozen
+from stvlab.core.arrays import Array, frozen
+from stvlab.core.jobs import Progress, stop_if_cancelled
 from stvlab.inference.bootstrap import Bootstrap, resample
 from stvlab.inference.intervals import tails
-from stvlab.inference.parallel import Progress, stop_if_cancelled
 from stvlab.transitions.direct import Moves, climb
 from stvlab.transitions.likelihood import Likelihood, Units
 

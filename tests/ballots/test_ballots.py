@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stvlab as sl
-from stvlab.plots import ballots as charts
-from stvlab.saving import to_bytes
+from stvlab.ballots import charts
+from stvlab.core.archive import to_bytes
 from tests.ballots.files import papers, tally
 from tests.environment import AWKWARD_NAMES
 

@@ -10,7 +10,7 @@ import stvlab as sl
 from tests.benchmarks.measuring import Figure, best_seconds, duration, faster
 
 GOALS = {"irish": 10, "scottish": 10, "meek": 1}
-MOST_GROWTH = 12  # "about ten times"
+MAX_GROWTH = 12  # "about ten times"
 
 
 def fast_stv(ballots):
@@ -57,6 +57,6 @@ def run():
         yield Figure(
             f"Ten times the ballots, {rules}",
             f"{time:.1f}× the time ({duration(ten_times)}), {memory:.1f}× the memory",
-            f"at most {MOST_GROWTH}×",
-            max(time, memory) <= MOST_GROWTH,
+            f"at most {MAX_GROWTH}×",
+            max(time, memory) <= MAX_GROWTH,
         )

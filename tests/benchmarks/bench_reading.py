@@ -9,7 +9,7 @@ from stvlab.datasets.downloads import local_path
 from tests.benchmarks.measuring import Figure, best_seconds, within
 
 # Ten times the ballots should cost about ten times as much; this allows for the timer's noise.
-MOST_GROWTH = 12
+MAX_GROWTH = 12
 
 
 def peak_bytes(work):
@@ -22,7 +22,7 @@ def peak_bytes(work):
 
 
 def growth(name, ratio):
-    return Figure(name, f"{ratio:.1f}×", "about 10×", ratio <= MOST_GROWTH)
+    return Figure(name, f"{ratio:.1f}×", "about 10×", ratio <= MAX_GROWTH)
 
 
 def run():

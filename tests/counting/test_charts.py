@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import stvlab as sl
+from stvlab.counting.charts.flow import Flow
 from stvlab.counting.rules import RULES
 from stvlab.plots.colours import candidate_colours
-from stvlab.plots.counting.flow import Flow
 from tests.counting.elections import election
 
 

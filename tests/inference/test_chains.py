@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import stvlab as sl
+from stvlab.core.archive import to_bytes
+from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.inference import diagnostics
 from stvlab.inference.chains import LiveChains, extend, sample
-from stvlab.inference.parallel import Cancellation, Cancelled
-from stvlab.plots.chains import TraceChart
-from stvlab.saving import to_bytes
+from stvlab.plots.trace import TraceChart
 
 OPTIONS = {"chains": 3, "warmup": 70, "seed": 5}
 

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from stvlab.errors import ConvergenceWarning
+from stvlab.core.errors import ConvergenceWarning
+from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.inference.em import aitken_limit, iterate, warn_unconverged
-from stvlab.inference.parallel import Cancellation, Cancelled
 
 RATES = np.array([0.99, 0.9, 0.5])
 

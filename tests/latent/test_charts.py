@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import stvlab as sl
-from stvlab.plots.latent.map import MapChart
-from stvlab.plots.latent.placement import LabelPlacer
-from stvlab.plots.latent.scene import Scene
+from stvlab.latent.charts.map import MapChart
+from stvlab.latent.charts.placement import LabelPlacer
+from stvlab.latent.charts.scene import Scene
 from tests.environment import AWKWARD_NAMES
 from tests.latent.twins import true_map
 

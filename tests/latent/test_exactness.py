@@ -16,7 +16,7 @@ from tests.latent.twins import ballot_loglik
 
 BALLOTS = sl.Ballots.from_rankings(map(list, ["ABC", "AB", "BA", "CB", "C"]))
 PRIOR_SD = 0.8
-MOST_STANDARD_ERRORS = 4
+MAX_STANDARD_ERRORS = 4
 
 
 def statistics(positions, valence, voter_squares):
@@ -64,7 +64,7 @@ def worst_error(kind, dimensions, valence):
 @pytest.mark.parametrize("kind", [FastSampler, RandomWalk])
 @pytest.mark.parametrize(("dimensions", "valence"), [(2, True), (1, False)])
 def test_the_sampler_matches_quadrature(kind, dimensions, valence):
-    assert worst_error(kind, dimensions, valence) < MOST_STANDARD_ERRORS
+    assert worst_error(kind, dimensions, valence) < MAX_STANDARD_ERRORS
 
 
 class WithoutTheJacobian(FastSampler):
@@ -84,4 +84,4 @@ class WithThePriorTwice(RandomWalk):
 
 @pytest.mark.parametrize("kind", [WithoutTheJacobian, AsIfJumpsWereSymmetric, WithThePriorTwice])
 def test_a_wrong_ratio_fails_the_same_test(kind):
-    assert worst_error(kind, 2, True) > MOST_STANDARD_ERRORS
+    assert worst_error(kind, 2, True) > MAX_STANDARD_ERRORS

@@ -234,7 +234,7 @@ def test_extremes_stay_finite(sampler, prior):
         (lambda: sl.GradeOfMembership(2).fit(election(["AB", "BA"], None, "AB")), "two candidates"),
         (lambda: sl.GradeOfMembership(1).fit(election("A", None, "A")), "one candidate"),
         (
-            lambda: sl.GradeOfMembership(2).fit(election(["ABC"], [layout.MOST_CHOICES // 2])),
+            lambda: sl.GradeOfMembership(2).fit(election(["ABC"], [layout.MAX_CHOICES // 2])),
             "sample",
         ),
     ],

@@ -53,7 +53,7 @@ def test_an_iteration_matches_the_papers_formulas(components, candidates, length
     np.testing.assert_allclose(second.weights, weights, atol=1e-9)
     np.testing.assert_allclose(second.support, support, atol=1e-8)
     # Where the floor under a support has bitten, the damping is stepping from elsewhere.
-    if support.min() > np.exp(kernels.LEAST_LOG_SUPPORT):
+    if support.min() > np.exp(kernels.MIN_LOG_SUPPORT):
         reached = min(ballots.lengths.max(), candidates - 1)
         np.testing.assert_allclose(second.damping[:reached], damping[:reached], atol=1e-8)
 
@@ -105,7 +105,7 @@ def test_pooling_is_isotonic_regression():
 
 
 def test_tables_too_large_for_memory_are_refused(ballots, monkeypatch):
-    monkeypatch.setattr(kernels, "MOST_TABLE_BYTES", 100)
+    monkeypatch.setattr(kernels, "MAX_TABLE_BYTES", 100)
     with pytest.raises(sl.InputError, match="fewer components"):
         sl.Mixture(2).fit(ballots)
     with pytest.raises(sl.InputError, match="fewer components"):

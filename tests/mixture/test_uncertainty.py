@@ -108,7 +108,7 @@ def test_blocks_are_near_the_full_errors_when_blocs_are_distinct(monkeypatch):
     truth = Blocs([[1] * 10 + [0.01] * 10, [0.01] * 10 + [1] * 10], [0.6, 0.4], [1, 0.8])
     fit = sl.Mixture(2, damping="free").fit(truth.simulate(3_000, length=5), initial=truth)
     full = fit.standard_errors._flattened()
-    monkeypatch.setattr(uncertainty, "MOST_IN_FULL", 10)
+    monkeypatch.setattr(uncertainty, "MAX_IN_FULL", 10)
     large = replace(fit)
     assert "in blocks" in large.standard_errors.method
     assert "in full" in fit.standard_errors.method

@@ -9,7 +9,7 @@ import pytest
 
 import stvlab as sl
 import stvlab_widgets as sw
-from stvlab import saving
+from stvlab.core import archive
 from tests.saved.samples import FOLDER, numbers
 
 KEPT = sorted(FOLDER.glob("v*/*.stvlab"))
@@ -17,7 +17,7 @@ MIXTURE = FOLDER / "v1" / "mixture.stvlab"
 
 
 def reopened(value):
-    return sl.load(io.BytesIO(saving.to_bytes(value)))
+    return sl.load(io.BytesIO(archive.to_bytes(value)))
 
 
 def rewritten(change):
@@ -43,7 +43,7 @@ def test_a_file_from_any_release_opens_whole(path):
     for name, expected in json.loads(path.with_suffix(".json").read_text()).items():
         np.testing.assert_allclose(found[name], expected, rtol=1e-6, atol=1e-9, err_msg=name)
     assert repr(reopened(fit)) == repr(fit)
-    assert saving.is_saved_fit(path.read_bytes())
+    assert archive.is_saved_fit(path.read_bytes())
     workbench = sw.Workbench(path)
     assert workbench._views.name != "data" and not workbench._message.text
     workbench.close()
@@ -53,7 +53,7 @@ def test_every_kind_of_record_is_in_a_kept_file():
     for name in sl.__all__:
         getattr(sl, name)
     manifests = "".join(zipfile.ZipFile(path).read("manifest.json").decode() for path in KEPT)
-    assert [kind for kind in saving._CLASSES if f'"{kind}"' not in manifests] == []
+    assert [kind for kind in archive._CLASSES if f'"{kind}"' not in manifests] == []
 
 
 def test_tables_keep_their_values_types_and_labels():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stvlab as sl
-from stvlab.inference.parallel import Cancellation
+from stvlab.core.jobs import Cancellation
 from stvlab.mixture import Blocs
 from stvlab_widgets import MixtureLab
 from stvlab_widgets.parts.pane import Pane

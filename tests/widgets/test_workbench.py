@@ -7,7 +7,7 @@ import pytest
 
 import stvlab as sl
 import stvlab_widgets as sw
-from stvlab.saving import to_bytes
+from stvlab.core.archive import to_bytes
 from stvlab_widgets.parts.layout import descendants
 from stvlab_widgets.workbench.subject import File
 from stvlab_widgets.workbench.tables import zipped_tables

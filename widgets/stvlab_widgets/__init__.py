@@ -1,10 +1,11 @@
 """Interactive labs for stvlab. Importing this also makes ``.plot()`` charts follow the theme."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from stvlab.core import discovery as _discovery
 from stvlab_widgets.parts.pane import show_plots_in_panes as _show_plots_in_panes
 
+# Only for editors and type checkers: a name that is missing here works all the same.
 if TYPE_CHECKING:
     from stvlab_widgets.counting import CountLab
     from stvlab_widgets.latent import MapLab
@@ -14,31 +15,10 @@ if TYPE_CHECKING:
     from stvlab_widgets.transitions import TransitionLab
     from stvlab_widgets.workbench import Workbench
 
-__all__ = [
-    "CountLab",
-    "MapLab",
-    "MembershipLab",
-    "MixtureLab",
-    "TacticalLab",
-    "TransitionLab",
-    "Workbench",
-]
+_HOMES = _discovery.top_level_names(__name__)
 
-_HOMES = {
-    "CountLab": "counting",
-    "MapLab": "latent",
-    "MembershipLab": "membership",
-    "MixtureLab": "mixture",
-    "TacticalLab": "tactical",
-    "TransitionLab": "transitions",
-    "Workbench": "workbench",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"stvlab_widgets.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'stvlab_widgets' has no attribute {name!r}")
+__all__ = sorted(_HOMES)
+__getattr__ = _discovery.lazy_attributes(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

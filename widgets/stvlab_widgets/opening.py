@@ -5,7 +5,7 @@ from types import UnionType
 from typing import Any
 
 import stvlab as sl
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 
 
 def opened(lab: type, data: object, kinds: type | UnionType, described: str, default: str) -> Any:

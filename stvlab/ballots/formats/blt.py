@@ -10,7 +10,7 @@ from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.formats.blt_names import read_names
 from stvlab.ballots.formats.scanning import ballot_count, filled_lines, one_line, whole
 from stvlab.ballots.marks import SKIPPED, Marks, Rows, one_mark
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables import AmbiguityError
 from stvlab.tables.text import Text
 
@@ -21,7 +21,7 @@ _SIZES = re.compile(r"(\d{1,18})\s+(\d{1,18})(?![^\s#\[])(.*)", re.ASCII)
 _COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _TOKEN = re.compile(r'\[[^\]]*\]?|\([^)]*\)?|[#"].*|[^\s#"]+')
 _COMMA_NAME = re.compile(r'^"?Candidate 1"?,', re.MULTILINE)
-_MOST_TITLE_LINES = 5
+_MAX_TITLE_LINES = 5
 _ENOUGH_TO_DOUBT = 10
 
 Lines = Iterator[tuple[int, str]]
@@ -144,7 +144,7 @@ class _Body:
                 return number, sizes.group(3)
             if not line.startswith("#"):
                 first = first or number
-                if whole(line.split()[0]) is not None or len(self.notes) == _MOST_TITLE_LINES:
+                if whole(line.split()[0]) is not None or len(self.notes) == _MAX_TITLE_LINES:
                     break
                 self.notes.append(f"Line {number} was skipped as a title: {line[:60]!r}.")
         raise self._refuse(

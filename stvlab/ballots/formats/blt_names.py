@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import tidy
 
 _LABELLED = re.compile(r"#\s*(ALTERNATIVE NAME|PARTY)\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)

@@ -10,7 +10,7 @@ import numpy as np
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.formats.scanning import ballot_count, filled_lines, one_line, whole
 from stvlab.ballots.marks import Marks, Rows, one_mark
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import tidy
 from stvlab.tables.text import Text
 

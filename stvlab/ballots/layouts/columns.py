@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import one_of
-from stvlab.arrays import Array
 from stvlab.ballots.layouts.labels import rank_value
+from stvlab.core.arguments import one_of
+from stvlab.core.arrays import Array
 from stvlab.tables.cells import Cells, tidy
 
 _GLANCE = 1000

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
 from stvlab.ballots.checks import MAX_BALLOTS, check_total, count_error
 from stvlab.ballots.layouts import labels
 from stvlab.ballots.layouts.columns import Column
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tables import AmbiguityError, parse_numbers
 from stvlab.tables.frames import distinct_names
 

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed, one_of
-from stvlab.arrays import Array
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.layouts import labels
 from stvlab.ballots.layouts.columns import Column
@@ -16,7 +14,9 @@ from stvlab.ballots.layouts.numbered import checked_ranks, empty_places
 from stvlab.ballots.layouts.questions import separator
 from stvlab.ballots.marks import SHARED, SKIPPED, Rows, one_mark
 from stvlab.ballots.options import TableOptions
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed, one_of
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tables.cells import tidy
 from stvlab.tables.limits import check_shape
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
 from stvlab.ballots.layouts import labels
 from stvlab.ballots.layouts.columns import Column
 from stvlab.ballots.marks import SHARED, SKIPPED
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
 from stvlab.tables import AmbiguityError
 from stvlab.tables.limits import check_shape
 
-_MOST_CODES_OFFERED = 5
+_MAX_CODES_OFFERED = 5
 
 
 def ranks_of(column: Column, unranked: Sequence[str] | None) -> Array:
@@ -89,7 +89,7 @@ def _odd_rank(
 ) -> AmbiguityError:
     column, value = min(odd, key=lambda pair: np.argmax(pair[0].inverse == pair[1]))
     text = column.values[value]
-    codes = list(dict.fromkeys([text, *(c.values[v] for c, v in odd)]))[:_MOST_CODES_OFFERED]
+    codes = list(dict.fromkeys([text, *(c.values[v] for c, v in odd)]))[:_MAX_CODES_OFFERED]
     choices = {f"Not ranked: {listed(codes)}": [*(unranked or ()), *codes]}
     remedy = f"If it means not ranked, pass unranked={text if text.isdigit() else repr(text)}"
     numbers = np.array([c.numbers[v] for c, v in odd])

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arrays import Array
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.layouts import labels
 from stvlab.ballots.layouts.columns import Column
 from stvlab.ballots.layouts.numbered import empty_places, ranks_of
 from stvlab.ballots.marks import SHARED, SKIPPED
+from stvlab.core.arrays import Array
 from stvlab.tables import AmbiguityError
 
 _CLEAR_BALLOT = re.compile(r"Choice_\w+:(.+?):(\d{1,4}):Number of Winners \d+:(.+):[^:]*")

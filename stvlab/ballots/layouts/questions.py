@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arguments import listed, one_of
 from stvlab.ballots.layouts import labels, ovals
 from stvlab.ballots.layouts.columns import Column
+from stvlab.core.arguments import listed, one_of
 from stvlab.tables import AmbiguityError
 from stvlab.tables.cells import tidy
 from stvlab.tables.frames import distinct_names

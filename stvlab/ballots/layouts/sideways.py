@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from stvlab.arrays import Array
 from stvlab.ballots.layouts import labels
+from stvlab.core.arrays import Array
 from stvlab.tables.cells import Cells
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 _CANDIDATES = re.compile(r"(candidate|option|item|alternative|nominee)s?( name)?", re.IGNORECASE)
 
 
 def upright(cells: Cells) -> Cells:
     """The table with a row for each ballot, turned if need be."""
     height, width = cells.codes.shape
-    if not (2 < height <= _MOST_ROWS and width > 2):
+    if not (2 < height <= _MAX_ROWS and width > 2):
         return cells
     side = list(cells.texts[cells.codes[:, 0]])
     codes, texts = cells.codes.T.copy(), cells.texts

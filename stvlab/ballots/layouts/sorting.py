@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
 from stvlab.ballots.layouts import labels
 from stvlab.ballots.layouts.columns import Column
 from stvlab.ballots.layouts.numbered import ranks_of
 from stvlab.ballots.layouts.questions import separator
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
 from stvlab.tables import AmbiguityError
 
 _SAMPLE_CELLS = 200_000
 _SAMPLE_ROWS = 4000
 _ENOUGH_ROWS = 20
-_FEWEST_ROWS = 2
+_MIN_ROWS = 2
 
 
 class Sorted(NamedTuple):
@@ -64,7 +64,7 @@ def candidate_columns(columns: list[Column], unranked: list[str] | None) -> Sort
         kept[doubtful] = True
         if after <= 0.5 * before and len(without) > 1:
             doubt = _doubt([numeric[n] for n in doubtful], without, _named(numeric, kept))
-    if doubt is None and size >= _FEWEST_ROWS and (idle := _never_needed(ranks, kept)).any():
+    if doubt is None and size >= _MIN_ROWS and (idle := _never_needed(ranks, kept)).any():
         odd, without = [numeric[n] for n in np.flatnonzero(idle)], _named(numeric, kept & ~idle)
         if len(without) > 1:
             doubt = _doubt(odd, without, _named(numeric, kept))

@@ -5,15 +5,15 @@ import re
 import numpy as np
 import pandas as pd
 
-from stvlab.arguments import listed
-from stvlab.arrays import Array
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.layouts import extras, labels, named, numbered, ovals, sideways, sorting
 from stvlab.ballots.layouts.columns import Column, pick
 from stvlab.ballots.layouts.questions import LAYOUTS, Question, announced, choose, unannounced
 from stvlab.ballots.marks import Marks
 from stvlab.ballots.options import TableOptions
-from stvlab.errors import InputError
+from stvlab.core.arguments import listed
+from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.tables import AmbiguityError
 from stvlab.tables.cells import Cells
 

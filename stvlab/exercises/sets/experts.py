@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.exercises.exercise import Exercise
 
 

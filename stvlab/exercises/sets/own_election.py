@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import stvlab as sl
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.exercises.exercise import Exercise
 
 

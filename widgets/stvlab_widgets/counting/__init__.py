@@ -3,3 +3,4 @@
 from stvlab_widgets.counting.lab import CountLab
 
 __all__ = ["CountLab"]
+TOP_LEVEL = ("CountLab",)

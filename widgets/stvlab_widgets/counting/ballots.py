@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from stvlab.markup import escape
-from stvlab.plots import ballots as charts
+from stvlab.ballots import charts
+from stvlab.core.markup import escape
 from stvlab_widgets.counting.view import HEIGHT, CountView, placeholder, side_by_side
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.layout import Text, column

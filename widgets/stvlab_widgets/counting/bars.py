@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from stvlab.core.markup import escape
 from stvlab.counting import Count, Stage
-from stvlab.markup import escape
+from stvlab.counting.charts.bars import BarChart
+from stvlab.counting.charts.sheet import reasons_html, swatch
 from stvlab.plots.colours import candidate_colours
-from stvlab.plots.counting.bars import BarChart
-from stvlab.plots.counting.sheet import reasons_html, swatch
 from stvlab.plots.labels import surnames
 from stvlab_widgets.counting.view import HEIGHT, CountView, placeholder, side_by_side
 from stvlab_widgets.parts.layout import Text
@@ -14,7 +14,7 @@ from stvlab_widgets.parts.layout import Text
 if TYPE_CHECKING:
     from stvlab_widgets.counting.lab import CountLab
 
-_MOST_EMPTY_SEATS_DRAWN = 12
+_MAX_EMPTY_SEATS_DRAWN = 12
 _SEAT = (
     "display:inline-block;min-width:34px;margin:0 4px 4px 0;padding:1px 8px;border-radius:10px;"
     "font-size:12px;text-align:center;border:1px"
@@ -47,7 +47,7 @@ class BarsView(CountView):
         count = self.lab.result
         self._chart.draw(stage.number)
         filled = sum(len(earlier.elected) for earlier in count.stages[: stage.number])
-        empty = min(count.seats - filled, _MOST_EMPTY_SEATS_DRAWN)
+        empty = min(count.seats - filled, _MAX_EMPTY_SEATS_DRAWN)
         seats = self._seats[:filled] + [f"<span style='{_SEAT} dashed #8A8F98'>?</span>"] * empty
         advice = _HOW_TO_START if stage.number == 1 < len(count.stages) else ""
         self.reasons.html = (

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from stvlab.counting import Count, Stage
-from stvlab.plots.counting.flow import FlowChart
+from stvlab.counting.charts.flow import FlowChart
 from stvlab_widgets.counting.view import HEIGHT, CountView, placeholder
 
 if TYPE_CHECKING:

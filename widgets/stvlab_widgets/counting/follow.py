@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from stvlab.core.markup import escape
 from stvlab.counting import Count, Journey, Stage
-from stvlab.markup import escape
-from stvlab.plots.counting.journey import JourneyChart
+from stvlab.counting.charts.journey import JourneyChart
 from stvlab_widgets.counting.view import HEIGHT, CountView, placeholder, side_by_side
 from stvlab_widgets.parts.ballot_builder import BallotBuilder
 from stvlab_widgets.parts.layout import Text, column

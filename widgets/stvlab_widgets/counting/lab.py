@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 import stvlab as sl
-from stvlab.arguments import whole_number
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import whole_number
+from stvlab.core.markup import escape
 from stvlab.counting import Count, Stage
 from stvlab.counting.journey import checked_ranking
-from stvlab.markup import escape
 from stvlab_widgets.counting.ballots import BallotsView
 from stvlab_widgets.counting.bars import BarsView
 from stvlab_widgets.counting.flow import FlowView

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from stvlab.core.markup import escape
 from stvlab.counting import Count, Luck
-from stvlab.markup import escape
-from stvlab.plots.counting.luck import LuckChart
+from stvlab.counting.charts.luck import LuckChart
 from stvlab_widgets.counting.view import HEIGHT, CountView
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.layout import Text, column, row

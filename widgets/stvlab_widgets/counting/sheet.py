@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from stvlab.counting import Stage
-from stvlab.plots.counting.sheet import sheet_html
+from stvlab.counting.charts.sheet import sheet_html
 from stvlab_widgets.counting.view import HEIGHT, CountView
 from stvlab_widgets.parts.download import download_button
 from stvlab_widgets.parts.layout import Text, column, row
@@ -11,8 +11,8 @@ from stvlab_widgets.parts.layout import Text, column, row
 if TYPE_CHECKING:
     from stvlab_widgets.counting.lab import CountLab
 
-_MOST_COLUMNS = 8
-_MOST_CANDIDATES = 60
+_MAX_COLUMNS = 8
+_MAX_CANDIDATES = 60
 
 
 class SheetView(CountView):
@@ -34,6 +34,6 @@ class SheetView(CountView):
     def show(self, stage: Stage) -> None:
         count = self.lab.result
         # A long count shows its first stage, then a window that ends at the current one.
-        last = max(stage.number, min(len(count.stages), _MOST_COLUMNS))
-        numbers = [1, *range(max(2, last - _MOST_COLUMNS + 2), last + 1)]
-        self.table.html = sheet_html(count, numbers, stage.number, _MOST_CANDIDATES)
+        last = max(stage.number, min(len(count.stages), _MAX_COLUMNS))
+        numbers = [1, *range(max(2, last - _MAX_COLUMNS + 2), last + 1)]
+        self.table.html = sheet_html(count, numbers, stage.number, _MAX_CANDIDATES)

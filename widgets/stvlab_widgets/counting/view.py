@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from stvlab_widgets.counting.lab import CountLab
 
 HEIGHT = 330
-_MOST_SEATS_OFFERED = 12
+_MAX_SEATS_OFFERED = 12
 
 
 class CountView:
@@ -51,7 +51,7 @@ class RulesAndSeats:
         self._controls = controls
         titles = {rules.title: name for name, rules in RULES.items()}
         controls.choice("rules", "Rules", count.rules, titles)
-        most = max(min(len(count.ballots.candidates) - 1, _MOST_SEATS_OFFERED), 2)
+        most = max(min(len(count.ballots.candidates) - 1, _MAX_SEATS_OFFERED), 2)
         self._slider = controls.slider("seats", "Seats", count.seats, 1, most)
         self._seats = count.ballots.seats or 1
         self._slider.max = max(self._slider.max, self._seats)

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+from stvlab.core.markup import escape
 from stvlab.counting import Count, WhatIf
-from stvlab.markup import escape
-from stvlab.plots.counting.outcomes import OutcomesChart
+from stvlab.counting.charts.outcomes import OutcomesChart
 from stvlab.plots.labels import unique_labels
 from stvlab_widgets.counting.view import HEIGHT, CountView, RulesAndSeats, side_by_side
 from stvlab_widgets.parts.ballot_builder import BallotBuilder
@@ -14,7 +14,7 @@ from stvlab_widgets.parts.layout import Text, column
 if TYPE_CHECKING:
     from stvlab_widgets.counting.lab import CountLab
 
-_MOST_ADDED = 1_000_000
+_MAX_ADDED = 1_000_000
 
 
 class WhatIfView(CountView):
@@ -31,7 +31,7 @@ class WhatIfView(CountView):
         leaving = dict(zip(labels, ["", *ballots.candidates], strict=True))
         controls.choice("withdraw", "Withdraw", "", leaving)
         block = max(round(ballots.total // 20, 1 - len(str(ballots.total // 20))), 1)
-        papers = controls.number("papers", "Extra ballots (rank below)", block, 0, _MOST_ADDED)
+        papers = controls.number("papers", "Extra ballots (rank below)", block, 0, _MAX_ADDED)
         papers.layout.width = "165px"
         self.builder = BallotBuilder(lab, ballots, self._compare)
         self.builder.widget.children[-1].layout.max_height = "184px"

@@ -3,3 +3,4 @@
 from stvlab_widgets.latent.lab import MapLab
 
 __all__ = ["MapLab"]
+TOP_LEVEL = ("MapLab",)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.plots.latent.map import MapChart
+from stvlab.latent.charts.map import MapChart
 from stvlab_widgets.latent.frame import beside, story
 from stvlab_widgets.latent.session import Snapshot
 from stvlab_widgets.parts.ballot_builder import BallotBuilder

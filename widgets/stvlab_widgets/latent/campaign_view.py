@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from stvlab.latent import LatentFit, MapSeries
+from stvlab.latent.charts.bars import CandidateBars
+from stvlab.latent.charts.series import SeriesChart
+from stvlab.latent.charts.stills import draw_popularity
 from stvlab.plots.labels import shortened
-from stvlab.plots.latent.bars import CandidateBars
-from stvlab.plots.latent.series import SeriesChart
-from stvlab.plots.latent.stills import draw_popularity
 from stvlab_widgets.latent.frame import SideShow, beside, story
 from stvlab_widgets.latent.session import Session
 from stvlab_widgets.parts.layout import replace_children

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stvlab.latent import LatentFit
+from stvlab.latent.charts.bars import VarianceChart
 from stvlab.latent.steps import MapStep
-from stvlab.plots.chains import TraceChart
 from stvlab.plots.labels import surnames
-from stvlab.plots.latent.bars import VarianceChart
+from stvlab.plots.trace import TraceChart
 from stvlab_widgets.latent.frame import candidate_options
 from stvlab_widgets.latent.session import Snapshot
 from stvlab_widgets.parts.controls import Controls

@@ -6,15 +6,15 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from stvlab.arguments import checked_seed, whole_number
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.files import PathLike
 from stvlab.datasets.registry import loading_call
-from stvlab.files import PathLike
 from stvlab.inference.diagnostics import chain_readout
 from stvlab.latent import LatentFit, LatentSpace, MapSeries
 from stvlab.latent.geometry import plane
 from stvlab.latent.maps import MapFit
-from stvlab.latent.model import MOST_DIMENSIONS
+from stvlab.latent.model import MAX_DIMENSIONS
 from stvlab.latent.series import checked_polls
 from stvlab.latent.steps import MapStep
 from stvlab_widgets.latent.ballot_view import BallotView
@@ -35,7 +35,7 @@ from stvlab_widgets.parts.views import Views
 _SAMPLES = (30_000, 10_000, 3000, 1000, 300, 100)
 _STEPS = (0.001, 0.005, 0.02, 0.1, 0.5)
 # Past this many ballots a sweep takes longer than a frame, so the lab starts on a sample.
-_MOST_LIVE = 5000
+_MAX_LIVE = 5000
 _VIEWS: dict[str, tuple[str, Any]] = {
     "campaign": ("Campaign", CampaignView),
     "map": ("Map", MapView),
@@ -100,8 +100,8 @@ class MapLab(Lab):
             )  # fmt: skip
             self._model, seed = saved.model, getattr(saved, "seed", seed)
         largest = max(poll.total for poll in self.polls.values())
-        if sample is None and saved is None and largest > _MOST_LIVE:
-            sample = _MOST_LIVE
+        if sample is None and saved is None and largest > _MAX_LIVE:
+            sample = _MAX_LIVE
         sample = None if sample is None else whole_number("sample", sample)
         self._add_controls(largest, sample, align, checked_seed(seed))
         self.controls.show_only(controls)
@@ -197,7 +197,7 @@ class MapLab(Lab):
             labels = {label: label for label in self.polls}
             controls.choice("poll", "Poll to sample", list(labels)[-1], labels)
         spanned = min(len(poll.candidates) for poll in self.polls.values()) - 1
-        most = max(min(MOST_DIMENSIONS, spanned), model.dimensions)
+        most = max(min(MAX_DIMENSIONS, spanned), model.dimensions)
         controls.choice(
             "dimensions", "Dimensions", model.dimensions, {str(d): d for d in range(1, most + 1)}
         )

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
+from stvlab.latent.charts.bars import CandidateBars
+from stvlab.latent.charts.map import MapChart
+from stvlab.latent.charts.stills import draw_popularity
 from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MapStep
-from stvlab.plots.latent.bars import CandidateBars
-from stvlab.plots.latent.map import MapChart
-from stvlab.plots.latent.stills import draw_popularity
 from stvlab_widgets.latent.frame import beside, candidate_options, story
 from stvlab_widgets.latent.session import Snapshot
 from stvlab_widgets.parts.controls import Controls

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvlab.arrays import Array
+from stvlab.core.arrays import Array
 from stvlab.inference.recount import Recount
+from stvlab.latent.charts.bars import CandidateBars
+from stvlab.latent.charts.map import MapChart
+from stvlab.latent.charts.scene import candidate_points
 from stvlab.latent.maps import MapFit
-from stvlab.plots.latent.bars import CandidateBars
-from stvlab.plots.latent.map import MapChart
-from stvlab.plots.latent.scene import candidate_points
 from stvlab_widgets.latent.frame import beside, candidate_options, story
 from stvlab_widgets.latent.session import Snapshot
 from stvlab_widgets.parts.controls import Controls
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from stvlab_widgets.latent.lab import MapLab
 
 ELECTIONS = 10
-_MOST_VOTERS = 20_000
+_MAX_VOTERS = 20_000
 _SLIDERS = ("across", "up", "valence")
 
 
@@ -36,7 +36,7 @@ class MoveView:
         self.bars = CandidateBars(ballots, height=214, name="recount")
         self.story = story(72)
         self.story.text = "Simulating and counting some elections on this map…"
-        self._size = min(lab.session.source.total, _MOST_VOTERS)
+        self._size = min(lab.session.source.total, _MAX_VOTERS)
         self._dragged: Array | None = None
         self._snapshot: Snapshot | None = None
         self._baseline: tuple[object, Recount] | None = None

@@ -5,9 +5,9 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from stvlab.ballots import Ballots
+from stvlab.latent.charts.proposals import DecisionChart, ProposalChart
 from stvlab.latent.proposals import Proposal
 from stvlab.plots.labels import surnames
-from stvlab.plots.latent.proposals import DecisionChart, ProposalChart
 from stvlab_widgets.latent.frame import SideShow, beside, story
 from stvlab_widgets.latent.session import Session
 from stvlab_widgets.parts.layout import Text, replace_children

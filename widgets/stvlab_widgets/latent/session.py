@@ -5,9 +5,9 @@ from dataclasses import fields
 
 from stvlab.ballots import Ballots
 from stvlab.latent import LatentSpace
+from stvlab.latent.charts.scene import Scene, scene_of_fit, scene_of_step
 from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MapStep
-from stvlab.plots.latent.scene import Scene, scene_of_fit, scene_of_step
 
 DRAWS = 3000
 

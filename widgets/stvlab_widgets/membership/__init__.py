@@ -3,3 +3,4 @@
 from stvlab_widgets.membership.lab import MembershipLab
 
 __all__ = ["MembershipLab"]
+TOP_LEVEL = ("MembershipLab",)

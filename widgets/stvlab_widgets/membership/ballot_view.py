@@ -2,8 +2,8 @@
 
 import time
 
+from stvlab.membership.charts.posteriors import VoterChart
 from stvlab.membership.watch import Watch
-from stvlab.plots.membership.posteriors import VoterChart
 from stvlab_widgets.membership.view import HEIGHT, View
 from stvlab_widgets.parts.ballot_builder import BallotBuilder
 from stvlab_widgets.parts.layout import Text, column, row

@@ -7,9 +7,9 @@ from functools import partial
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.files import PathLike
+from stvlab.core.files import PathLike
+from stvlab.core.markup import escape
 from stvlab.inference.diagnostics import R_HAT_LIMIT, chain_readout, chains_agree
-from stvlab.markup import escape
 from stvlab.membership import GradeOfMembership, MembershipFit, MembershipStep
 from stvlab.membership.fit import SEPARATE_MODES
 from stvlab.membership.steps import continued

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from stvlab.membership.charts.profiles import ProfileChart
 from stvlab.membership.watch import Watch
-from stvlab.plots.membership.profiles import ProfileChart
 from stvlab_widgets.membership.view import SHORT, View
 from stvlab_widgets.parts.layout import Text, column
 

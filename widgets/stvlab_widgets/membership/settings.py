@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, fields
 
-from stvlab.arguments import checked_seed, whole_number
 from stvlab.ballots import Ballots
+from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.membership import GradeOfMembership
-from stvlab.membership.model import LEAST_PRIOR
+from stvlab.membership.model import MIN_PRIOR
 from stvlab_widgets.parts.controls import Controls
 
 # Thirty ballots are few enough for three profiles to trade labels.
@@ -34,7 +34,7 @@ class Settings:
             ("membership_prior", "Membership prior"),
             ("support_prior", "Support prior"),
         ):
-            controls.slider(name, label, getattr(model, name), LEAST_PRIOR, 3, 0.05)
+            controls.slider(name, label, getattr(model, name), MIN_PRIOR, 3, 0.05)
         controls.number("seed", "Seed", checked_seed(self.seed))
         controls.number("chains", "Chains", whole_number("chains", self.chains), 1, 8)
         controls.number("warmup", "Warm-up", whole_number("warmup", self.warmup, least=0), 0, 5000)

@@ -1,7 +1,7 @@
 """Every profile's supports."""
 
+from stvlab.membership.charts.profiles import ProfileChart
 from stvlab.membership.watch import Watch
-from stvlab.plots.membership.profiles import ProfileChart
 from stvlab_widgets.membership.view import HEIGHT, View
 
 

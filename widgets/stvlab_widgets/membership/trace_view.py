@@ -2,10 +2,10 @@
 
 from bokeh.layouts import row
 
+from stvlab.membership.charts.posteriors import FillingChart
 from stvlab.membership.watch import Watch
-from stvlab.plots.chains import TraceChart
 from stvlab.plots.labels import shortened
-from stvlab.plots.membership.posteriors import FillingChart
+from stvlab.plots.trace import TraceChart
 from stvlab_widgets.membership.view import HEIGHT, View
 
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as widgets
 
+from stvlab.membership.charts.profiles import favourites
 from stvlab.membership.watch import Watch
-from stvlab.plots.membership.profiles import favourites
 
 if TYPE_CHECKING:
     from stvlab_widgets.membership.lab import MembershipLab

@@ -4,14 +4,14 @@ from functools import partial
 
 from bokeh.layouts import row as figure_row
 
+from stvlab.membership.charts.voters import BlendChart, TriangleChart
 from stvlab.membership.watch import Watch
 from stvlab.plots.labels import surnames
-from stvlab.plots.membership.voters import BlendChart, TriangleChart
 from stvlab_widgets.membership.view import SHORT, View
 from stvlab_widgets.parts.controls import button
 from stvlab_widgets.parts.layout import Text, column, row
 
-_MOST_NAMES = 7
+_MAX_NAMES = 7
 # Shares no factor with the usual sample sizes, so that the button visits every voter, out of order.
 _STRIDE = 137
 
@@ -45,7 +45,7 @@ class VotersView(View):
         short = surnames(self.ballots.candidates)
         ranking = self.ballots.distinct.rankings[watch.recording.followed[self._chosen]]
         ranked = [short[number] for number in ranking if number >= 0]
-        ballot = " > ".join(ranked[:_MOST_NAMES]) + " > …" * (len(ranked) > _MOST_NAMES)
+        ballot = " > ".join(ranked[:_MAX_NAMES]) + " > …" * (len(ranked) > _MAX_NAMES)
         blend = " / ".join(f"{share:.0%}" for share in watch.memberships[self._chosen])
         self.note.text = f"This voter ranked {ballot}. Memberships: {blend}."
 

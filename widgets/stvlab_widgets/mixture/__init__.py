@@ -3,3 +3,4 @@
 from stvlab_widgets.mixture.lab import MixtureLab
 
 __all__ = ["MixtureLab"]
+TOP_LEVEL = ("MixtureLab",)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from stvlab.inference.comparison import CRITERIA
 from stvlab.mixture import Mixture, MixtureFit
+from stvlab.mixture.charts.criterion import CriterionChart
+from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.style import in_grid
 from stvlab.plots.labels import shortened
-from stvlab.plots.mixture.criterion import CriterionChart
-from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import in_grid
 from stvlab_widgets.mixture.blocs import amount
-from stvlab_widgets.mixture.model_controls import MOST_COMPONENTS
+from stvlab_widgets.mixture.model_controls import MAX_COMPONENTS
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView, counted
 from stvlab_widgets.parts.layout import set_visible
@@ -28,7 +28,7 @@ class BicView(PlayedView[Curve]):
         super().__init__(lab, "Components", (3,), 3)
         set_visible(self.player.speed, False)
         components = self.setting.model.components
-        sizes = sorted({4, 6, 8, 10, MOST_COMPONENTS, max(components, 8)})
+        sizes = sorted({4, 6, 8, 10, MAX_COMPONENTS, max(components, 8)})
         criteria = {CRITERIA[name]: name for name in ("bic", "aic", "icl")}
         self.toolbar.choice("most", "Up to", max(components, 8), {str(n): n for n in sizes})
         self.toolbar.choice("criterion", "Criterion", "bic", criteria, self._redraw)

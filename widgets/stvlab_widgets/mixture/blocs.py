@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from stvlab.mixture import Blocs, MixtureFit, MixtureStep
-from stvlab.plots.mixture.climb import ClimbChart
-from stvlab.plots.mixture.damping import DampingChart
-from stvlab.plots.mixture.mosaic import MosaicChart, favourites
-from stvlab.plots.mixture.style import in_grid, signed
+from stvlab.mixture.charts.climb import ClimbChart
+from stvlab.mixture.charts.damping import DampingChart
+from stvlab.mixture.charts.mosaic import MosaicChart, favourites
+from stvlab.mixture.charts.style import in_grid, signed
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView, counted
 

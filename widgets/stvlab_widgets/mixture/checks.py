@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from stvlab.core.jobs import Progress
+from stvlab.inference.charts.checks import CheckChart
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
-from stvlab.inference.parallel import Progress
 from stvlab.mixture import MixtureFit
-from stvlab.plots.checks import CheckChart
-from stvlab.plots.mixture.style import in_grid
+from stvlab.mixture.charts.style import in_grid
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, MixtureView
 

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as widgets
 
-from stvlab.inference.parallel import Progress
+from stvlab.core.jobs import Progress
 from stvlab.mixture import MixtureFit
-from stvlab.plots.mixture.damping import DampingChart, FlatteningChart, levels_reached, pins_of
-from stvlab.plots.mixture.style import in_grid, signed
+from stvlab.mixture.charts.damping import DampingChart, FlatteningChart, levels_reached, pins_of
+from stvlab.mixture.charts.style import in_grid, signed
 from stvlab_widgets.mixture.blocs import amount
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, MixtureView, counted

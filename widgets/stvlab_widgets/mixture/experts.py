@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from bokeh.models import LayoutDOM
 
-from stvlab.inference.parallel import Progress
+from stvlab.core.jobs import Progress
 from stvlab.mixture import MixtureFit
+from stvlab.mixture.charts.experts import gate_covariates, shares_figure
+from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.style import in_grid
 from stvlab.plots.labels import shortened, unique_labels
-from stvlab.plots.mixture.experts import gate_covariates, shares_figure
-from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import in_grid
 from stvlab_widgets.mixture.blocs import amount
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, MixtureView

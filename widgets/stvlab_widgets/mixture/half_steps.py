@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from stvlab.mixture import MixtureFit, MixtureStep
-from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.responsibilities import ResponsibilityChart
-from stvlab.plots.mixture.style import in_grid, signed
+from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.responsibilities import ResponsibilityChart
+from stvlab.mixture.charts.style import in_grid, signed
 from stvlab_widgets.mixture.blocs import amount
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from stvlab.arguments import checked_seed, whole_number
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
-from stvlab.files import PathLike
+from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike
 from stvlab.mixture import Mixture, MixtureFit
 from stvlab.mixture.damping import Damping
-from stvlab.mixture.model import MOST_STARTS
+from stvlab.mixture.model import MAX_STARTS
 from stvlab_widgets.mixture.bic import BicView
 from stvlab_widgets.mixture.blocs import BlocsView
 from stvlab_widgets.mixture.checks import ChecksView
@@ -78,7 +78,7 @@ class MixtureLab(Lab):
         views: Sequence[str] | None = None,
     ) -> None:
         model = Mixture(components, damping=damping, noise=noise, gating=gating, prior=prior)
-        starts = whole_number("starts", starts, most=MOST_STARTS)
+        starts = whole_number("starts", starts, most=MAX_STARTS)
         self._setting = setting = _first_setting(data, model, checked_seed(seed), starts)
         setting.steps()
         if setting.ballots.covariates is None or setting.ballots.covariates.empty:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab.mixture import Minorizer, MixtureFit
 from stvlab.mixture.blocs import NOISE
+from stvlab.mixture.charts.damping import levels_reached
+from stvlab.mixture.charts.minorizer import MinorizerChart
 from stvlab.plots.labels import shortened, unique_labels
-from stvlab.plots.mixture.damping import levels_reached
-from stvlab.plots.mixture.minorizer import MinorizerChart
 from stvlab_widgets.mixture.blocs import amount
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView, counted

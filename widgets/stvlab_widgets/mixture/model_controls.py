@@ -5,16 +5,16 @@ from contextlib import suppress
 from typing import Any
 
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
+from stvlab.mixture.charts.damping import levels_reached
 from stvlab.mixture.damping import Damping
 from stvlab.plots.labels import unique_labels
-from stvlab.plots.mixture.damping import levels_reached
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import set_visible
 
-MOST_COMPONENTS = 15
+MAX_COMPONENTS = 15
 DAMPINGS = {
     "None (Plackett-Luce)": "none",
     "Free (Benter)": "free",
@@ -30,7 +30,7 @@ class ModelControls(Controls):
         # Until the damping view sets others, choosing "Pinned" holds the first two levels at 1.
         levels = levels_reached(setting.ballots)
         self.pins: Damping = tuple(1.0 if level < 2 else None for level in range(levels))
-        self.slider("components", "Components", model.components, 1, MOST_COMPONENTS)
+        self.slider("components", "Components", model.components, 1, MAX_COMPONENTS)
         self.choice("damping", "Damping", "none", DAMPINGS)
         self.switch("noise", "One is noise", model.noise)
         self.number("seed", "Seed", setting.seed)

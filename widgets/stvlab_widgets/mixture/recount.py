@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stvlab.core.jobs import Progress
 from stvlab.counting.rules import RULES
-from stvlab.inference.parallel import Progress
+from stvlab.inference.charts.checks import SeatChart
 from stvlab.inference.recount import Recount
 from stvlab.mixture import MixtureFit
-from stvlab.plots.checks import SeatChart
+from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.style import in_grid
 from stvlab.plots.labels import surnames
-from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import in_grid
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, MixtureView
 from stvlab_widgets.parts.layout import replace_children
@@ -20,7 +20,7 @@ from stvlab_widgets.parts.layout import replace_children
 if TYPE_CHECKING:
     from stvlab_widgets.mixture.lab import MixtureLab
 
-_MOST_SEATS_OFFERED = 12
+_MAX_SEATS_OFFERED = 12
 _SCALED = "The sizes are scaled to add up to 100%"
 
 
@@ -35,7 +35,7 @@ class RecountView(MixtureView):
         self.toolbar = toolbar = self._toolbar()
         toolbar.button("fitted", "Fitted sizes", self._restore, "Put the sliders back")
         seats, most = self.ballots.seats or 1, len(self.ballots.candidates) - 1
-        offered = sorted({seats, *range(1, min(most, _MOST_SEATS_OFFERED) + 1)})
+        offered = sorted({seats, *range(1, min(most, _MAX_SEATS_OFFERED) + 1)})
         rules = {rule.title: name for name, rule in RULES.items() if not rule.one_seat}
         sizes = {f"{self.ballots.total:,}, as cast": 0, "500": 500, "5,000": 5000}
         choices: dict[str, tuple[str, Any, dict[str, Any], int]] = {

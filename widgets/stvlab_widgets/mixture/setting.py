@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from stvlab.ballots import Ballots
-from stvlab.inference.parallel import Progress
+from stvlab.core.jobs import Progress
 from stvlab.mixture import Mixture, MixtureFit, MixtureStep
 from stvlab_widgets.parts.lab import data_line
 
 # Looser than a fit's own, as nobody wants to watch the fourth decimal place settle.
 _TOLERANCE = 0.01
-_MOST_FITS_KEPT = 64
+_MAX_FITS_KEPT = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Setting:
             self.ballots, starts=self._starts, seed=self.seed, progress=progress
         )
         self._fits[key] = fit
-        for oldest in list(self._fits)[:-_MOST_FITS_KEPT]:
+        for oldest in list(self._fits)[:-_MAX_FITS_KEPT]:
             self._fits.pop(oldest, None)
         return fit
 

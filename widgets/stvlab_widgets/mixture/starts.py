@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stvlab.mixture import MixtureFit
-from stvlab.plots.mixture.climb import SAME_OPTIMUM, RaceChart
-from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import in_grid, signed
+from stvlab.mixture.charts.climb import SAME_OPTIMUM, RaceChart
+from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.style import in_grid, signed
 from stvlab_widgets.mixture.blocs import Climb, amount, climbing
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.view import HEIGHT, PlayedView, counted
@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from stvlab_widgets.mixture.lab import MixtureLab
 
 Race = tuple[Climb, ...]
-_FEWEST_RACING, _MOST_RACING, _LEADER = 8, 12, -1
+_MIN_RACING, _MAX_RACING, _LEADER = 8, 12, -1
 
 
 class StartsView(PlayedView[Race]):
     def __init__(self, lab: "MixtureLab") -> None:
         super().__init__(lab, speed=30)
-        self._racing = min(max(self.setting.starts, _FEWEST_RACING), _MOST_RACING)
+        self._racing = min(max(self.setting.starts, _MIN_RACING), _MAX_RACING)
         starts = {"The leader": _LEADER} | {f"Start {n}": n for n in range(self._racing)}
         self.toolbar.choice("shown", "Show", _LEADER, starts, self._redraw)
         self._race = RaceChart(HEIGHT)

@@ -8,8 +8,8 @@ import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.mixture import MixtureFit
-from stvlab.plots.mixture.mosaic import MosaicChart
-from stvlab.plots.mixture.style import in_grid
+from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.style import in_grid
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.mixture.truth_editor import FRUIT, TruthEditor, secret_truth
 from stvlab_widgets.mixture.view import HEIGHT, MixtureView, counted

@@ -7,11 +7,11 @@ import ipywidgets as widgets
 from bokeh.models import LayoutDOM
 
 from stvlab.ballots import Ballots
-from stvlab.inference.parallel import Progress
-from stvlab.markup import escape
+from stvlab.core.jobs import Progress
+from stvlab.core.markup import escape
 from stvlab.mixture import MixtureFit
+from stvlab.mixture.charts.mosaic import colour_key
 from stvlab.plots.labels import shortened
-from stvlab.plots.mixture.mosaic import colour_key
 from stvlab_widgets.mixture.setting import Setting
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.layout import Text, column, row

@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab.arguments import one_of
+from stvlab.core.arguments import one_of
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import row, set_visible
 

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import ipywidgets as widgets
 from bokeh.models import LayoutDOM
 
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Cancellation, Cancelled
+from stvlab.core.markup import escape
 from stvlab.datasets.registry import loading_call
-from stvlab.errors import InputError
-from stvlab.inference.parallel import Cancellation, Cancelled
-from stvlab.markup import escape
 from stvlab_widgets.parts.heartbeat import Heartbeat
 from stvlab_widgets.parts.layout import Text, column, descendants, row
 from stvlab_widgets.parts.pane import Pane, ensure_runtime

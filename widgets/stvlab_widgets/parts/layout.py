@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import ipywidgets as widgets
 
-from stvlab.markup import NO_MATH, escape
+from stvlab.core.markup import NO_MATH, escape
 
 
 class Text(widgets.HTML):

@@ -9,7 +9,7 @@ from typing import Generic
 
 import ipywidgets as widgets
 
-from stvlab.inference.parallel import Cancelled
+from stvlab.core.jobs import Cancelled
 from stvlab_widgets.parts.controls import button
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, row
@@ -22,7 +22,7 @@ FULL_SPEED = math.inf
 _CHUNK_SECONDS = 0.04
 _FRAME_SECONDS = 0.055
 _NAP_SECONDS = 0.005
-_MOST_STEPS_A_CHUNK = 500
+_MAX_STEPS_A_CHUNK = 500
 
 
 class Player(Generic[Snapshot]):
@@ -182,9 +182,7 @@ class Player(Generic[Snapshot]):
             return 1
         if self.speed.value == FULL_SPEED:
             # Replay what is already computed in a few seconds, not in one jump.
-            return (
-                min(self.track.ahead, 1 + len(self.track.snapshots) // 500) or _MOST_STEPS_A_CHUNK
-            )
+            return min(self.track.ahead, 1 + len(self.track.snapshots) // 500) or _MAX_STEPS_A_CHUNK
         elapsed = time.monotonic() - self._last_step
         return int(min(elapsed * self.speed.value, max(1, self.speed.value / 4)))
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import Generic, TypeVar
 
-from stvlab.inference.parallel import Cancellation
+from stvlab.core.jobs import Cancellation
 
 Snapshot = TypeVar("Snapshot")
 

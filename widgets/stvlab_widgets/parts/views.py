@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 import ipywidgets as widgets
 
-from stvlab.arguments import one_of
-from stvlab.errors import InputError
+from stvlab.core.arguments import one_of
+from stvlab.core.errors import InputError
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import column, replace_children, set_visible
 

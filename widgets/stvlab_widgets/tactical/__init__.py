@@ -3,3 +3,4 @@
 from stvlab_widgets.tactical.lab import TacticalLab
 
 __all__ = ["TacticalLab"]
+TOP_LEVEL = ("TacticalLab",)

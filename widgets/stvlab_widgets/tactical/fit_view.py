@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from stvlab.plots.tactical.climb import ClimbChart, CoefficientChart
 from stvlab.tactical import TacticalFit
+from stvlab.tactical.charts.climb import ClimbChart, CoefficientChart
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import row
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from stvlab.markup import escape
-from stvlab.plots.tactical.share import ShareChart
-from stvlab.plots.tactical.style import HEIGHT, first_share
+from stvlab.core.markup import escape
 from stvlab.tactical import TacticalFit
+from stvlab.tactical.charts.share import ShareChart
+from stvlab.tactical.charts.style import HEIGHT, first_share
 from stvlab.tactical.guessing import main_covariate
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, row
@@ -13,7 +13,7 @@ from stvlab_widgets.tactical.fit_view import share_sentence
 
 Description = tuple[str, str, str]  # the rule, the shares it was applied to, and the mixing
 
-_MOST_ROWS = 10
+_MAX_ROWS = 10
 _WORDS = "text-align:left;max-width:150px;padding:2px 4px;overflow:hidden;text-overflow:ellipsis"
 _SHOWING = "font-weight:600;background:#E69F0026"
 
@@ -29,7 +29,7 @@ class GapView:
 
     def draw(self, fit: TacticalFit) -> None:
         self._chart.draw(fit, main_covariate(fit))
-        ranked = sorted(list(self._tried.items())[-_MOST_ROWS:], key=lambda item: item[1][1])
+        ranked = sorted(list(self._tried.items())[-_MAX_ROWS:], key=lambda item: item[1][1])
         rows = []
         for words, (share, bic) in ranked:
             showing = fit.settled and (share, bic) == (first_share(fit), fit.bic)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from stvlab.arguments import checked_seed, one_of, whole_number
-from stvlab.errors import InputError
-from stvlab.files import PathLike
-from stvlab.plots.tactical.style import first_share
+from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike
 from stvlab.tactical import Choices, Tactical, TacticalFit
+from stvlab.tactical.charts.style import first_share
 from stvlab.tactical.guessing import answer_columns, guessed_model, share_columns
 from stvlab_widgets.opening import fit_line, opened
 from stvlab_widgets.parts.controls import Controls

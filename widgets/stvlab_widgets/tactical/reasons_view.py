@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from stvlab.plots.tactical.posteriors import PosteriorChart
-from stvlab.plots.tactical.style import first_type
 from stvlab.tactical import TacticalFit
+from stvlab.tactical.charts.posteriors import PosteriorChart
+from stvlab.tactical.charts.style import first_type
 from stvlab_widgets.parts.lab import Lab
 
 

@@ -1,8 +1,8 @@
 """The result had everyone voted sincerely."""
 
-from stvlab.plots.tactical.sincere import SincereChart
-from stvlab.plots.tactical.style import first_share, first_type
 from stvlab.tactical import TacticalFit
+from stvlab.tactical.charts.sincere import SincereChart
+from stvlab.tactical.charts.style import first_share, first_type
 from stvlab_widgets.parts.lab import Lab
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from stvlab.plots.tactical.voter import VoterChart
 from stvlab.tactical import one_voter
+from stvlab.tactical.charts.voter import VoterChart
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, column

@@ -3,3 +3,4 @@
 from stvlab_widgets.transitions.lab import TransitionLab
 
 __all__ = ["TransitionLab"]
+TOP_LEVEL = ("TransitionLab",)

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stvlab.plots.transitions.matrix import MatrixChart
-from stvlab.plots.transitions.parties import colours_of
-from stvlab.plots.transitions.residuals import UnitChart
 from stvlab.transitions import Transitions, simulate_fallacy
+from stvlab.transitions.charts.matrix import MatrixChart
+from stvlab.transitions.charts.parties import colours_of
+from stvlab.transitions.charts.residuals import UnitChart
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.transitions.settings import model_code
 from stvlab_widgets.transitions.view import View

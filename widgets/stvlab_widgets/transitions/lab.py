@@ -7,11 +7,11 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab.arguments import checked_seed, whole_number
-from stvlab.files import PathLike
+from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.files import PathLike
 from stvlab.inference.formulas import quoted
-from stvlab.plots.transitions.residuals import numeric_traits, trait_label
 from stvlab.transitions import Returns, TransitionFit, Transitions
+from stvlab.transitions.charts.residuals import numeric_traits, trait_label
 from stvlab_widgets.opening import fit_line, opened, refuse_settings
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab, data_line
@@ -26,7 +26,7 @@ from stvlab_widgets.transitions.race import RaceView
 from stvlab_widgets.transitions.residuals import ResidualView
 from stvlab_widgets.transitions.settings import (
     EVERY_UNIT,
-    MOST_ITERATIONS,
+    MAX_ITERATIONS,
     Frame,
     Settings,
     model_code,
@@ -47,7 +47,7 @@ _VIEWS = {
     "night": ("Election night", NightView),
     "fallacy": ("Ecological fallacy", FallacyView),
 }
-_MOST_CATEGORIES = 12
+_MAX_CATEGORIES = 12
 
 
 class TransitionLab(Lab):
@@ -199,7 +199,7 @@ class TransitionLab(Lab):
         def climb() -> list[Any]:
             if saved is not None:
                 return [Frame(len(saved.trace) - 1, saved)]
-            limit = MOST_ITERATIONS
+            limit = MAX_ITERATIONS
             return list(
                 model.steps(chosen, start=settings.start, max_iterations=limit, seed=self.seed)
             )
@@ -228,6 +228,6 @@ def _formulas(returns: Returns, traits: dict[str, str]) -> dict[str, str]:
     """The traits that the rates can depend on, by label, as formulas."""
     usable = dict(traits)
     for name, values in returns.covariates.select_dtypes(exclude="number").items():
-        if 1 < values.nunique() <= _MOST_CATEGORIES:
+        if 1 < values.nunique() <= _MAX_CATEGORIES:
             usable[trait_label(returns, name)] = name
     return {label: quoted(name) for label, name in usable.items() if not set(name) & set("`\\")}

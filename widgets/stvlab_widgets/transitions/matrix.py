@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from stvlab.arguments import listed
-from stvlab.plots.transitions.flows import FlowChart
-from stvlab.plots.transitions.matrix import MatrixChart
+from stvlab.core.arguments import listed
 from stvlab.transitions import TransitionFit
+from stvlab.transitions.charts.flows import FlowChart
+from stvlab.transitions.charts.matrix import MatrixChart
 from stvlab_widgets.transitions.settings import Frame
 from stvlab_widgets.transitions.view import View
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from stvlab.plots.transitions.matrix import MatrixChart
 from stvlab.transitions import TransitionFit, Transitions
+from stvlab.transitions.charts.matrix import MatrixChart
 from stvlab.transitions.model import KINDS
 from stvlab_widgets.parts.layout import Text, row
 from stvlab_widgets.transitions.settings import model_code

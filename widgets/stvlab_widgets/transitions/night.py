@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from stvlab.errors import InputError
-from stvlab.plots.transitions.ranges import ForecastChart
+from stvlab.core.errors import InputError
 from stvlab.transitions import Forecast
+from stvlab.transitions.charts.ranges import ForecastChart
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.transitions.settings import model_code
 from stvlab_widgets.transitions.view import View

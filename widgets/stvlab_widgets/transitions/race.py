@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from stvlab.plots.transitions.race import NAMES, RaceChart
+from stvlab.transitions.charts.race import NAMES, RaceChart
 from stvlab.transitions.race import TOLERANCE, Runner, race
 from stvlab_widgets.parts.player import Player
-from stvlab_widgets.transitions.settings import MOST_ITERATIONS
+from stvlab_widgets.transitions.settings import MAX_ITERATIONS
 from stvlab_widgets.transitions.view import View
 
 if TYPE_CHECKING:
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
 
 # Ever longer strides, to match the chart's log scale.
 _ITERATIONS = [*range(20), *range(20, 100, 4), *range(100, 300, 10)]
-_ITERATIONS += range(300, MOST_ITERATIONS + 1, 50)
+_ITERATIONS += range(300, MAX_ITERATIONS + 1, 50)
 
 
 class RaceView(View):
     def __init__(self, lab: "TransitionLab") -> None:
         super().__init__(lab)
-        self._chart = RaceChart(MOST_ITERATIONS)
+        self._chart = RaceChart(MAX_ITERATIONS)
         self._runners: dict[str, Runner] = {}
         self._raced: object = None
         self.player: Player[int] = Player(
@@ -34,7 +34,7 @@ class RaceView(View):
         runners: dict[str, Runner] = {}
 
         def run() -> list[int]:
-            runners.update(race(returns, tuple(settings.model.zeros), MOST_ITERATIONS))
+            runners.update(race(returns, tuple(settings.model.zeros), MAX_ITERATIONS))
             return _ITERATIONS
 
         def ready() -> None:
@@ -44,7 +44,7 @@ class RaceView(View):
         self.player.load(run, on_ready=ready, label="Racing")
 
     def code(self) -> str:
-        zeros, limit = tuple(self.lab.settings.model.zeros), MOST_ITERATIONS
+        zeros, limit = tuple(self.lab.settings.model.zeros), MAX_ITERATIONS
         return (
             "race = {}\n"
             f"for method in {tuple(NAMES)}:\n"

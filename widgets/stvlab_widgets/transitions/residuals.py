@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from stvlab.plots.transitions.residuals import UnitChart, draw_residuals
+from stvlab.transitions.charts.residuals import UnitChart, draw_residuals
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.transitions.view import View
 

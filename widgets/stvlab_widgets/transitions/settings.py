@@ -6,7 +6,7 @@ from typing import NamedTuple
 from stvlab.transitions import Returns, TransitionFit, Transitions
 
 # Plain EM would take many thousands, and its point is made well before.
-MOST_ITERATIONS = 1_000
+MAX_ITERATIONS = 1_000
 EVERY_UNIT = (0, 100)
 
 

@@ -7,8 +7,8 @@ import ipywidgets as widgets
 from bokeh.embed import file_html
 from bokeh.resources import INLINE
 
-from stvlab.errors import InputError
-from stvlab.saving import to_bytes
+from stvlab.core.archive import to_bytes
+from stvlab.core.errors import InputError
 from stvlab_widgets.parts.download import download_button
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, column, row

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 import stvlab_widgets
+from stvlab.core.errors import InputError
 from stvlab.datasets.registry import DOWNLOADED, ENTRIES
-from stvlab.errors import InputError
 from stvlab.plots.labels import shortened
 from stvlab.tables import AmbiguityError
 from stvlab.tables.sources import read_content

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from stvlab.markup import escape
-from stvlab.plots.ballots import FirstPreferenceChart
+from stvlab.ballots.charts import FirstPreferenceChart
+from stvlab.core.markup import escape
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.layout import Text, column, row
@@ -26,7 +26,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "split_parties": ("Parties in names", {"stay there": False, "are split off": True}),
 }
-_MOST_COVARIATES_NAMED = 12
+_MAX_COVARIATES_NAMED = 12
 
 
 class OverviewView:
@@ -60,8 +60,8 @@ def _report(ballots: Any) -> str:
     if ballots.report.format:
         lines.append(f"Format: {ballots.report.format}.")
     if ballots.covariates is not None:
-        names = ", ".join(map(str, ballots.covariates.columns[:_MOST_COVARIATES_NAMED]))
-        more = "…" if ballots.covariates.shape[1] > _MOST_COVARIATES_NAMED else "."
+        names = ", ".join(map(str, ballots.covariates.columns[:_MAX_COVARIATES_NAMED]))
+        more = "…" if ballots.covariates.shape[1] > _MAX_COVARIATES_NAMED else "."
         lines.append(f"Known about each voter: {names}{more}")
     if ballots.credit:
         lines.append(f"Source: {ballots.credit}")

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import stvlab as sl
+from stvlab.core.archive import is_saved_fit
 from stvlab.datasets.registry import ENTRIES, loading_call
-from stvlab.saving import is_saved_fit
 
 # By class name, so that opening ballots does not import every model.
 _KINDS = {"Ballots": "ballots", "Returns": "returns", "Choices": "choices", "dict": "polls"}

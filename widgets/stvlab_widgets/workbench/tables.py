@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.errors import InputError
-from stvlab.markup import csv_bytes
+from stvlab.core.errors import InputError
+from stvlab.core.markup import csv_bytes
 
 
 def _beside_ballots(ballots: Ballots, estimates: pd.DataFrame) -> pd.DataFrame:

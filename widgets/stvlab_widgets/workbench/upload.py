@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from stvlab.errors import InputError
+from stvlab.core.errors import InputError
 from stvlab_widgets.parts.lab import Lab
 from stvlab_widgets.parts.scripted import Scripted, script
 

@@ -1,0 +1,135 @@
+"""Bars against the quota, with each transfer as a segment in its giver's colour."""
+
+from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter
+
+from stvlab.counting import Count
+from stvlab.counting.charts.rows import Rows, columns, label_rows, rounded
+from stvlab.counting.record import ELECTED, EXCLUDED
+from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.colours import INK, PAPER
+
+_MAX_CANDIDATES = 17
+_SEGMENT = "row left right colour alpha name what"
+_LABEL = "row x total text alpha style"
+
+
+class BarChart:
+    def __init__(self, count: Count, height: int = 330) -> None:
+        self._rows = rows = Rows(count, _MAX_CANDIDATES)
+        self._stage_word = count._words.stage_word
+        self._segments = ColumnDataSource(columns([], _SEGMENT), name="segments")
+        self._gone = ColumnDataSource(columns([], "row left right colour"), name="gone")
+        self._labels = ColumnDataSource(columns([], _LABEL), name="totals")
+        self._quota = ColumnDataSource({"x": [], "text": []}, name="quota")
+        longest = max(rows.totals.max(), rows.quotas[0])
+        self.figure = chart = new_figure(
+            x_label="Votes (transfers have their giver's colour; dashed votes have just left)",
+            height=max(height, 60 + 15 * rows.size),
+            x_range=(-0.035 * longest, 1.46 * longest),
+            y_range=(rows.size - 0.4, -0.6 - max(rows.size, 6) / 16),
+            name="bars",
+        )
+        chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
+        chart.xgrid.visible = False
+        label_rows(chart, rows, range(rows.size))
+        # A key to the colours, which outlasts each candidate's bar.
+        keys = [-0.022 * longest] * rows.size
+        chart.scatter(keys, list(range(rows.size)), size=7, color=rows.colours)
+        thickness = min(0.76, rows.size / 9)
+        bar = {"y": "row", "left": "left", "right": "right", "height": thickness}
+        chart.hbar(
+            **bar,
+            source=self._gone,
+            color="colour",
+            fill_alpha=0.12,
+            line_dash=[3, 2],
+            line_width=1,
+        )
+        segments = chart.hbar(
+            **bar,
+            source=self._segments,
+            fill_color="colour",
+            fill_alpha="alpha",
+            line_color=PAPER,
+            line_width=0.6,
+        )
+        chart.add_tools(HoverTool(renderers=[segments], tooltips="<b>@name</b><br>@what"))
+        chart.vspan(x="x", source=self._quota, color=INK, line_dash=[5, 3], line_alpha=0.7)
+        chart.text(
+            "x",
+            -0.5 - max(rows.size, 6) / 32,
+            "text",
+            source=self._quota,
+            x_offset=6,
+            text_color=INK,
+            text_font_style="bold",
+            **TEXT,
+        )
+        chart.text(
+            "x",
+            "row",
+            "text",
+            source=self._labels,
+            x_offset=5,
+            text_color=INK,
+            text_alpha="alpha",
+            text_font_style="style",
+            background_fill_color=PAPER,
+            background_fill_alpha=0.85,
+            padding=(1, 2),
+            **TEXT,
+        )
+
+    def draw(self, number: int) -> None:
+        """Show the end of stage ``number``."""
+        rows, now = self._rows, number - 1
+        totals, before = rows.totals[now], rows.totals[max(now - 1, 0)]
+        self._segments.data = columns(self._stacked(now), _SEGMENT)
+        gone = [(r, totals[r], before[r], rows.colours[r]) for r in (before > totals).nonzero()[0]]
+        self._gone.data = columns(gone, "row left right colour")
+        self._quota.data = {"x": [rows.quotas[now]], "text": [f"Quota {rounded(rows.quotas[now])}"]}
+        labels = []
+        for row, (total, status) in enumerate(zip(totals, rows.status[now], strict=True)):
+            change = total - before[row]
+            text = "excluded" if status == EXCLUDED else rounded(total)
+            if abs(change) >= 0.005:
+                text += f"  ({'+' if change > 0 else '−'}{rounded(abs(change))})"
+            if status == ELECTED:
+                text += "  ✓ elected"
+            alpha = 0.55 if status == EXCLUDED and change == 0 else 1
+            style = "bold" if status == ELECTED else "normal"
+            labels.append((row, max(total, before[row]), total, text, alpha, style))
+        self._labels.data = columns(labels, _LABEL)
+
+    def _stacked(self, now: int) -> list[tuple[object, ...]]:
+        """Each row's votes in order of arrival. A surplus leaves from the end."""
+        rows = self._rows
+        # Each piece is its left end, right end, giver and stage.
+        pieces = [[(0.0, total, row, 0)] for row, total in enumerate(rows.totals[0])]
+        for stage in range(1, now + 1):
+            ends = rows.totals[stage - 1].copy()
+            for giver, taker, votes in rows.flows[stage]:
+                pieces[taker].append((ends[taker], ends[taker] + votes, giver, stage))
+                ends[taker] += votes
+            for row in (ends > rows.totals[stage]).nonzero()[0]:
+                total = rows.totals[stage, row]
+                pieces[row] = [(a, min(b, total), g, s) for a, b, g, s in pieces[row] if a < total]
+        return [
+            (
+                row,
+                left,
+                right,
+                rows.colours[giver],
+                1 if stage in (0, now) else 0.7,
+                rows.names[row],
+                f"{rounded(right - left)} "
+                + (
+                    f"from {rows.names[giver]} at {self._stage_word} {stage + 1}"
+                    if stage
+                    else "first preferences"
+                ),
+            )
+            for row, stack in enumerate(pieces)
+            for left, right, giver, stage in stack
+            if right > left
+        ]

@@ -1,0 +1,153 @@
+"""A Sankey diagram of a whole count. Each candidate keeps to a lane, so names stay in line."""
+
+from typing import NamedTuple
+
+import numpy as np
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
+
+from stvlab.core.arrays import Array
+from stvlab.counting import Count
+from stvlab.counting.charts.rows import Rows, columns, label_rows, rounded
+from stvlab.counting.record import ELECTED, EXCLUDED
+from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.colours import INK, PAPER
+
+_MAX_CANDIDATES = 14
+_MIN_LANE, _GAP = 13.0, 4.0  # pixels
+_ALONG = np.linspace(0, 1, 13)
+_EASED = _ALONG**2 * (3 - 2 * _ALONG)
+
+
+class Band(NamedTuple):
+    """An outline in stages across and pixels down."""
+
+    xs: Array
+    ys: Array
+    colour: str
+    stage: int
+    kind: str  # "total", "kept" or "moved"
+    what: str
+
+
+class Flow:
+    """The diagram's geometry, for the chart and for the exported page."""
+
+    def __init__(self, count: Count, height: float) -> None:
+        self.rows = rows = Rows(count, _MAX_CANDIDATES)
+        self.stages = len(rows.totals)
+        widest = rows.totals.max(axis=0)
+        self.height = max(height, (_MIN_LANE + 4) * rows.size)
+        scales = np.linspace(0, self.height / widest.sum(), 200)
+        lanes = np.maximum(np.outer(scales, widest) + _GAP, _MIN_LANE)
+        best = np.flatnonzero(lanes.sum(axis=1) <= self.height)[-1]
+        self._scale = scales[best]
+        self.middles = np.cumsum(lanes[best]) - lanes[best] / 2
+        self._half = min(0.04, self.stages / 250)
+        self.bands = [band for now in range(1, self.stages) for band in self._between(now)]
+        self.bands.sort(key=lambda band: band.kind == "moved")
+        for now, row in np.argwhere(rows.totals > 0).tolist():
+            top, votes = self._tops(now)[row], rows.totals[now, row]
+            ends = np.array([now + 1 - self._half, now + 1 + self._half])
+            what = f"{rows.names[row]} has {rounded(votes)}"
+            self.bands.append(self._band(ends, np.full(2, top), votes, row, now, "total", what))
+
+    def _tops(self, now: int) -> Array:
+        return self.middles - self.rows.totals[now] * self._scale / 2
+
+    def _band(
+        self, xs: Array, tops: Array, votes: float, row: int, now: int, kind: str, what: str
+    ) -> Band:
+        ys = np.append(tops, tops[::-1] + votes * self._scale)
+        outline = np.append(xs, xs[::-1]).astype(np.float32), ys.astype(np.float32)
+        return Band(*outline, self.rows.colours[row], now + 1, kind, what)
+
+    def _between(self, now: int) -> list[Band]:
+        """The ribbons into a stage, stacked at both ends so that they cross as little as can be."""
+        rows = self.rows
+        kept = np.minimum(rows.totals[now - 1], rows.totals[now])
+        moves = [(row, row, votes) for row, votes in enumerate(kept) if votes > 0]
+        # Under Meek's rules votes also pass through winners; only what stays with them is drawn.
+        gains = rows.totals[now] - kept
+        moves += [move for move in rows.flows[now] if gains[move[1]] > 0]
+        leaving, arriving = self._tops(now - 1), self._tops(now)
+        xs = now + self._half + _ALONG * (1 - 2 * self._half)
+        bands = []
+        for giver, taker, votes in sorted(moves):
+            tops = leaving[giver] + _EASED * (arriving[taker] - leaving[giver])
+            kind, what = "kept", f"{rows.names[giver]} keeps {rounded(votes)}"
+            if giver != taker:
+                kind = "moved"
+                what = f"{rounded(votes)} from {rows.names[giver]} to {rows.names[taker]}"
+            bands.append(self._band(xs, tops, votes, giver, now, kind, what))
+            leaving[giver] += votes * self._scale
+            arriving[taker] += votes * self._scale
+        return bands
+
+    def label(self, row: int, number: int) -> str:
+        status = self.rows.status[number - 1, row]
+        if status == EXCLUDED:
+            return ""
+        return rounded(self.rows.totals[number - 1, row]) + " ✓ elected" * int(status == ELECTED)
+
+
+class FlowChart:
+    """Stages to come are faint, and the transfers of the current one are strong."""
+
+    def __init__(self, count: Count, height: int = 330) -> None:
+        self._flow = flow = Flow(count, height - 52)
+        data = columns(flow.bands, "xs ys colour stage kind what")
+        self._stages, self._kinds = np.array(data.pop("stage")), np.array(data.pop("kind"))
+        # An outline keeps a thin ribbon in sight, and must not make a few votes look like many.
+        thickness = np.array([band.ys[-1] - band.ys[0] for band in flow.bands])
+        self._edges = np.where(self._kinds == "kept", 0, np.clip(thickness, 0.12, 1))
+        blank = np.zeros(len(flow.bands))
+        self._bands = ColumnDataSource(data | {"alpha": blank, "edge": blank}, name="flow")
+        self._labels = ColumnDataSource(columns([], "x y text"), name="flow totals")
+        word = count._words.stage_word.capitalize()
+        self.figure = chart = new_figure(
+            x_label=f"{word}. A band is as thick as the votes it carries.",
+            height=int(flow.height) + 52,
+            x_range=(1 - flow.stages / 100, flow.stages + max(flow.stages - 1, 1) / 6),
+            y_range=(flow.height, -2),
+            name="sankey",
+        )
+        chart.xaxis.ticker = FixedTicker(
+            ticks=list(range(1, flow.stages + 1, 1 + flow.stages // 30))
+        )
+        chart.xgrid.visible = False
+        label_rows(chart, flow.rows, flow.middles)
+        bands = chart.patches(
+            "xs",
+            "ys",
+            source=self._bands,
+            color="colour",
+            fill_alpha="alpha",
+            line_alpha="edge",
+            line_width=0.6,
+        )
+        chart.add_tools(HoverTool(renderers=[bands], tooltips="@what", point_policy="follow_mouse"))
+        chart.text(
+            "x",
+            "y",
+            "text",
+            source=self._labels,
+            x_offset=8,
+            text_color=INK,
+            background_fill_color=PAPER,
+            background_fill_alpha=0.6,
+            **TEXT,
+        )
+
+    def draw(self, number: int) -> None:
+        flow, stages, kinds = self._flow, self._stages, self._kinds
+        moved = kinds == "moved"
+        alpha = np.select(
+            [stages > number, kinds == "total", moved & (stages == number), moved],
+            [0.07, 1, 0.8, 0.45],
+            0.3,
+        )
+        self._bands.data.update(
+            alpha=alpha, edge=np.where(stages == number, 0.6, alpha) * self._edges
+        )
+        labels = [(number, y, flow.label(row, number)) for row, y in enumerate(flow.middles)]
+        self._labels.data = columns([label for label in labels if label[2]], "x y text")

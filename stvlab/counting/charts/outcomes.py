@@ -1,0 +1,96 @@
+"""Two counts side by side: how far each candidate got in each."""
+
+from bokeh.layouts import row
+from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
+
+from stvlab.counting import Count, WhatIf
+from stvlab.counting.charts.rows import columns, leading, name_rows, rounded
+from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
+from stvlab.plots.labels import plain, surnames
+
+_MAX_CANDIDATES = 14
+_BAR = "row name votes colour alpha text style"
+
+
+class _Side:
+    def __init__(self, name: str, height: int, y_range: Range1d) -> None:
+        self._name = name
+        self._bars = ColumnDataSource(columns([], _BAR), name=name.lower())
+        self._quota = ColumnDataSource({"x": []})
+        self.figure = chart = new_figure(
+            name,
+            "Highest total (✓ is elected)",
+            height=height,
+            x_range=(0, 1),
+            y_range=y_range,
+        )
+        chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
+        chart.xaxis.ticker.desired_num_ticks = 3
+        chart.grid.visible = False
+        chart.hbar(
+            "row",
+            0.72,
+            right="votes",
+            source=self._bars,
+            color="colour",
+            alpha="alpha",
+            line_width=0,
+        )
+        chart.vspan(x="x", source=self._quota, color=INK, line_dash=[5, 3], line_alpha=0.6)
+        chart.text(
+            "x",
+            -0.95,
+            {"value": "quota"},
+            source=self._quota,
+            x_offset=4,
+            text_color=INK,
+            **TEXT,
+        )
+        chart.text(
+            "votes",
+            "row",
+            "text",
+            source=self._bars,
+            x_offset=5,
+            text_color=INK,
+            text_font_style="style",
+            background_fill_color=PAPER,
+            background_fill_alpha=0.85,
+            padding=(1, 2),
+            **TEXT,
+        )
+
+    def draw(
+        self, count: Count, colours: dict[str, str], changed: tuple[str, ...], end: float
+    ) -> None:
+        best, bars = count.totals.max(axis=1), []
+        for place, (name, colour) in enumerate(colours.items()):
+            won, votes = name in count.elected, best.get(name, 0)
+            text = rounded(votes) + " ✓" * won if name in best.index else "not standing"
+            style = "bold" if name in changed else "normal"
+            bars.append((place, name, votes, colour, 1 if won else 0.35, text, style))
+        self._bars.data = columns(bars, _BAR)
+        self._quota.data = {"x": [count.quota]}
+        self.figure.title.text = plain(f"{self._name}: {count.label.replace(' rules', '')}")
+        self.figure.x_range.end = end
+
+
+class OutcomesChart:
+    def __init__(self, height: int = 300) -> None:
+        self._rows = Range1d(1, -1.5)
+        self._before = _Side("Before", height, self._rows)
+        self._after = _Side("After", height, self._rows)
+        self.figure = row(self._before.figure, self._after.figure, sizing_mode="stretch_width")
+
+    def draw(self, what_if: WhatIf) -> None:
+        before, after = what_if.before, what_if.after
+        known = dict(zip(before.ballots.candidates, candidate_colours(before.ballots), strict=True))
+        names = [before.ballots.candidates[c] for c in leading(before, _MAX_CANDIDATES)]
+        colours = {name: known.get(name, GREY) for name in [*names, *after.elected]}
+        for side in (self._before, self._after):
+            name_rows(side.figure.yaxis[0], range(len(colours)), surnames(list(colours)))
+        self._rows.start = max(len(colours), 5) - 0.4
+        end = 1.55 * max(max(c.totals.max(axis=None), c.quota) for c in (before, after))
+        self._before.draw(before, colours, what_if.unseated, end)
+        self._after.draw(after, colours, what_if.seated, end)

@@ -1,0 +1,98 @@
+"""The count sheet as an HTML table, for the lab and for the exported page."""
+
+from collections.abc import Sequence
+
+from stvlab.core.markup import escape
+from stvlab.counting import Count, Stage
+from stvlab.counting.charts.rows import leading
+from stvlab.counting.exports import footer_rows
+from stvlab.counting.record import ELECTED, EXCLUDED
+from stvlab.plots.colours import BLUE, GREEN, candidate_colours
+from stvlab.plots.labels import shortened, surnames
+
+_QUIET = "opacity:.65;font-size:11px;font-weight:400"
+
+
+def swatch(colour: str) -> str:
+    return (
+        "<span style='display:inline-block;width:9px;height:9px;margin-right:6px;"
+        f"border-radius:2px;background:{colour}'></span>"
+    )
+
+
+def reasons_html(stage: Stage) -> str:
+    return "".join(
+        f"<p style='margin:0 0 .7em'><b>{escape(question)}</b><br>{escape(answer)}</p>"
+        for question, answer in stage.reasons
+    )
+
+
+def _cause(stage: Stage, short_names: dict[str, str]) -> str:
+    if not stage.givers:
+        return "first choices"
+    who = short_names[stage.givers[0]] if len(stage.givers) == 1 else f"{len(stage.givers)}"
+    if stage.action == "exclusion":
+        return f"{who} out"
+    return f"{who} surplus" + "es" * (len(stage.givers) > 1)
+
+
+def sheet_html(
+    count: Count, numbers: Sequence[int], current: int | None = None, most: int = 5000
+) -> str:
+    """A column for each stage in ``numbers``. Those after ``current`` are left blank."""
+    words, records, ballots = count._words, count._records, count.ballots
+    known = current or len(records)
+    units = count._units
+    places = min(words.decimals, 2) if (units % words.scale).any() else 0
+
+    def spelt(units: int, sign: str = "") -> str:
+        return f"{units / words.scale:{sign},.{places}f}".replace("-", "−")
+
+    def cell(
+        number: int, units: Sequence[int], status: int | None = None, shift: bool = True
+    ) -> str:
+        if number > known:
+            return "<td></td>"
+        change = units[number - 1] - units[max(number - 2, 0)]
+        text = spelt(units[number - 1])
+        if status == EXCLUDED:
+            text = "out" if change else "–"
+        if status == ELECTED:
+            text = f"<b>{text}</b>"
+        if change and shift and (number == current or not places):
+            text = f"<span style='{_QUIET}'>{spelt(change, '+')}</span> {text}"
+        tint = GREEN if status == ELECTED else BLUE if number == current else None
+        return f"<td style='background:{tint}22'>{text}</td>" if tint else f"<td>{text}</td>"
+
+    short = dict(zip(ballots.candidates, surnames(ballots.candidates, 10), strict=True))
+    widths = {current: "width:125px;"} if places else {}  # room for the change beside the total
+    heads = "".join(
+        f"<th scope='col' style='{widths.get(n, '')}overflow:hidden'>{count.stages[n - 1].label}"
+        f"<br><span style='{_QUIET}'>"
+        f"{escape(_cause(count.stages[n - 1], short)) if n <= known else '&nbsp;'}</span></th>"
+        for n in numbers
+    )
+    colours, lines = candidate_colours(count.ballots), []
+    shown = leading(count, most)
+    for c in shown:
+        name, party = ballots.candidates[c], ballots.parties[c] if ballots.parties else ""
+        tick = " ✓" * int(records[known - 1].status[c] == ELECTED)
+        lines.append(
+            f"<tr><th scope='row' title='{escape(f'{name} {party}'.strip())}'>{swatch(colours[c])}"
+            f"{escape(shortened(name, 24) if current else name)}{tick} "
+            f"<span style='{_QUIET}'>{escape(party)}</span></th>"
+            + "".join(cell(n, units[c], records[n - 1].status[c]) for n in numbers)
+            + "</tr>"
+        )
+    footer = footer_rows(count)
+    if others := len(units) - len(shown):
+        footer = {f"{others:,} others together": units.sum(0) - units[shown].sum(0)} | footer
+    for name, values in footer.items():
+        cells = "".join(cell(n, values, shift=name != "Quota") for n in numbers)
+        lines.append(f"<tr><th scope='row'><i>{name}</i></th>{cells}</tr>")
+    # Fixed columns, so that the lab's sheet does not shift as it fills.
+    layout = "table-layout:fixed;line-height:1.2" if current else ""
+    return (
+        f"<table style='width:100%;{layout}'><thead><tr><th style='width:205px;text-align:left'>"
+        f"Candidate</th>{heads}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
+    )

@@ -1,0 +1,1 @@
+"""Charts of model checks, recounts and comparisons."""

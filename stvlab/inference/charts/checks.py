@@ -1,0 +1,153 @@
+"""Charts of predictive checks and of simulated recounts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.layouts import row
+from bokeh.models import ColumnDataSource, FactorRange, HoverTool, NumeralTickFormatter, Range1d
+
+from stvlab.ballots import Ballots
+from stvlab.core.arguments import one_of
+from stvlab.inference.checks import STATISTICS, PredictiveCheck
+from stvlab.inference.recount import Recount
+from stvlab.plots.canvas import WORDS, Plot, new_figure
+from stvlab.plots.colours import BLUE, GREY, INK, PAPER, RED, candidate_colours
+from stvlab.plots.labels import surnames
+
+_MAX_BARS = 16
+
+
+class CheckChart:
+    """Real shares against the model's. Points off the diagonal are what the model misses."""
+
+    def __init__(self, statistic: str, height: int = 320) -> None:
+        self._statistic = statistic
+        self._range = Range1d(0, 1)
+        self.figure = new_figure(
+            STATISTICS[statistic],
+            "Simulated share, with 95% range",
+            "Real share",
+            height=height,
+            x_range=self._range,
+            y_range=self._range,
+        )
+        self.figure.axis.formatter = NumeralTickFormatter(format="0%")
+        self.figure.line([0, 1], [0, 1], color=GREY, line_dash="dashed")
+        columns = ("observed", "simulated", "low", "high", "name", "colour", "marker")
+        self._cells = ColumnDataSource({c: [] for c in columns}, name=f"check {statistic}")
+        cells = {"source": self._cells, "color": "colour"}
+        self.figure.segment("low", "observed", "high", "observed", alpha=0.5, **cells)
+        dots = self.figure.scatter(
+            "simulated", "observed", marker="marker", size=7, alpha=0.8, **cells
+        )
+        tips = [("", "@name"), ("Real", "@observed{0.0%}"), ("Simulated", "@simulated{0.0%}")]
+        self.figure.add_tools(HoverTool(renderers=[dots], tooltips=tips))
+        self._ring = ColumnDataSource({"x": [], "y": []})
+        self.figure.scatter(source=self._ring, size=15, fill_color=None, line_color=INK)
+        self._worst = ColumnDataSource({"x": [], "y": [], "text": []})
+        self.figure.text(
+            "x",
+            "y",
+            "text",
+            source=self._worst,
+            y_offset=-4,
+            text_align="right",
+            background_fill_color=PAPER,
+            background_fill_alpha=0.85,
+            **WORDS | {"text_baseline": "bottom", "text_font_size": "11px"},
+        )
+
+    def draw(self, check: PredictiveCheck) -> None:
+        table = check.table(self._statistic)
+        short = dict(zip(check.candidates, surnames(check.candidates), strict=True))
+        joiner = " → " if self._statistic == "transfers" else " over "
+        names = [joiner.join(short[n] for n in key) for key in table.index.to_frame().to_numpy()]
+        outside = (table["observed"] < table["low"]) | (table["observed"] > table["high"])
+        self._cells.data = {column: table[column].to_numpy() for column in table} | {
+            "name": names,
+            "colour": [RED if missed else BLUE for missed in outside],
+            "marker": ["triangle" if missed else "circle" for missed in outside],
+        }
+        top = min(1.02, 1.15 * float(table.to_numpy().max(initial=0.01)))
+        self._range.update(start=0, end=top)
+        text = "No ballot has a second choice"
+        if len(table):
+            worst = int(np.argmax((table["observed"] - table["simulated"]).abs()))
+            real, simulated = table.iloc[worst][["observed", "simulated"]]
+            text = (
+                f"▲ {outside.sum():,} of {len(table):,} out of range\n"
+                f"Ringed: {names[worst]}\n{real:.1%} real, {simulated:.1%} simulated"
+            )
+            self._ring.data = {"x": [simulated], "y": [real]}
+        self._worst.data = {"x": [top * 0.99], "y": [0], "text": [text]}
+
+
+class SeatChart:
+    """Each candidate's chance of a seat, with a mark on those whom the real ballots elect."""
+
+    def __init__(self, ballots: Ballots, height: int = 320) -> None:
+        self._labels = dict(zip(ballots.candidates, surnames(ballots.candidates, 16), strict=True))
+        self._colours = dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
+        self.figure = new_figure(
+            "Chance of a seat (★ really won one)",
+            "Share of simulated elections won",
+            height=height,
+            x_range=Range1d(0, 1.25),
+            y_range=FactorRange(),
+        )
+        self.figure.xaxis[0].update(
+            formatter=NumeralTickFormatter(format="0%"),
+            ticker=[0, 0.25, 0.5, 0.75, 1],
+            bounds=(0, 1),
+        )
+        self.figure.ygrid.visible = False
+        columns = ("label", "name", "chance", "colour", "text", "first")
+        self._bars = ColumnDataSource({column: [] for column in columns}, name="seat chances")
+        bars = self.figure.hbar("label", 0.7, "chance", color="colour", source=self._bars)
+        self.figure.text(
+            "chance",
+            "label",
+            "text",
+            source=self._bars,
+            x_offset=5,
+            **WORDS,
+        )
+        tips = [("", "@name"), ("Simulated first preferences", "@first{0.0%}")]
+        self.figure.add_tools(HoverTool(renderers=[bars], tooltips=tips))
+
+    def draw(self, recount: Recount) -> None:
+        table = recount.table
+        if len(table) > _MAX_BARS:
+            leading = table.sort_values("really_elected", ascending=False, kind="stable")
+            table = table[table.index.isin(leading.index[:_MAX_BARS])]
+            self.figure.yaxis.axis_label = f"The leading {_MAX_BARS} of {len(self._labels)}"
+        # A fixed order, so that bars grow and shrink in place between recounts.
+        real_votes = recount.ballots.first_preferences[table.index]
+        table = table.loc[real_votes.sort_values(kind="stable").index]
+        labels = [self._labels[name] for name in table.index]
+        self.figure.y_range.factors = labels
+        marks = np.where(table["really_elected"], " ★", "")
+        self._bars.data = {
+            "label": labels,
+            "name": list(table.index),
+            "chance": table["chance"].to_numpy(),
+            "first": table["first_preferences"].to_numpy(),
+            "colour": [self._colours[name] for name in table.index],
+            "text": [f"{c:.0%}{mark}" for c, mark in zip(table["chance"], marks, strict=True)],
+        }
+
+
+def plot_check(check: PredictiveCheck, statistic: str | None) -> Plot:
+    shown: Sequence[str] = list(STATISTICS)
+    if statistic is not None:
+        shown = [one_of("statistic", statistic, STATISTICS)]
+    charts = [CheckChart(name) for name in shown]
+    for chart in charts:
+        chart.draw(check)
+    return Plot(row([c.figure for c in charts], sizing_mode="stretch_width"), "Predictive check")
+
+
+def plot_recount(recount: Recount) -> Plot:
+    chart = SeatChart(recount.ballots)
+    chart.draw(recount)
+    return Plot(chart.figure, "Simulate and recount")

@@ -1,0 +1,82 @@
+"""What a map shows, flattened onto the page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stvlab.core.arrays import Array
+from stvlab.latent import LatentFit
+from stvlab.latent.geometry import covariances, plane
+from stvlab.latent.maps import MapFit
+from stvlab.latent.steps import MAX_VOTERS_SHOWN, MapStep
+
+_TRAIL_SWEEPS = 12
+_SWEEPS_TO_SETTLE = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Points have two coordinates. On a one-dimensional map the second is the valence.
+
+    Attributes
+    ----------
+    candidates, covariances
+        ``(candidates, 2)``, and ``(candidates, 2, 2)`` or None.
+    voters, first_choices
+        ``(voters, 2)``, or ``(voters, 1)`` on a line, and whom each ranked first.
+    trails
+        ``(chains, sweeps, candidates, 2)``: the chains' latest draws.
+    settled
+        Whether the candidates are there to stay, so that a frame should widen to hold them.
+    """
+
+    candidates: Array
+    covariances: Array | None = None
+    voters: Array | None = None
+    first_choices: Array | None = None
+    trails: Array | None = None
+    settled: bool = False
+
+
+def flattened(positions: Array, valence: Array, dimensions: Sequence[int]) -> Array:
+    """Two coordinates for each candidate, whatever the leading axes."""
+    shown = positions[..., plane(dimensions, positions.shape[-1])]
+    return shown if shown.shape[-1] == 2 else np.concatenate([shown, valence[..., None]], axis=-1)
+
+
+def candidate_points(fit: MapFit, dimensions: Sequence[int]) -> Array:
+    return flattened(fit.positions.to_numpy(), fit.valence.to_numpy(), dimensions)
+
+
+def scene_of_fit(fit: MapFit, dimensions: Sequence[int]) -> Scene:
+    spread = None
+    if isinstance(fit, LatentFit):
+        spread = covariances(flattened(fit.position_draws(), fit.run.draws["valence"], dimensions))
+    ballots, rng = fit.ballots, np.random.default_rng(0)
+    papers = rng.choice(ballots.total, min(ballots.total, MAX_VOTERS_SHOWN), replace=False)
+    rows = np.searchsorted(np.cumsum(ballots.counts), papers, side="right")
+    voters = fit.voters.to_numpy()[papers][:, plane(dimensions, fit.model.dimensions)]
+    return Scene(candidate_points(fit, dimensions), spread, voters, ballots.rankings[rows, 0])
+
+
+def scene_of_step(step: MapStep, dimensions: Sequence[int], aligned: bool = True) -> Scene:
+    """Candidates stand at their mean; or, if not ``aligned``, where the first chain has them."""
+    history, voters = step.history, step.voters
+
+    def points(sweeps: slice) -> Array:
+        positions = history["positions"][:, sweeps]
+        turned = positions if aligned else positions @ history["turn"][:, sweeps]
+        return flattened(turned, history["valence"][:, sweeps], dimensions)
+
+    draws, trails = points(step.settled), points(slice(-_TRAIL_SWEEPS, None))
+    if not aligned:
+        voters = voters @ history["turn"][0, -1]
+    return Scene(
+        draws.mean(axis=(0, 1)) if aligned else trails[0, -1],
+        covariances(draws) if aligned and step.number > 2 else None,
+        voters[:, plane(dimensions, voters.shape[1])],
+        step.first_choices,
+        trails if aligned else points(slice(-2 * _TRAIL_SWEEPS, None)),
+        settled=step.number >= _SWEEPS_TO_SETTLE,
+    )

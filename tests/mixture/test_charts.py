@@ -1,0 +1,123 @@
+import math
+
+import numpy as np
+import pytest
+from bokeh.models import Plot as Figure
+
+import stvlab as sl
+from stvlab.mixture import Blocs
+from stvlab.mixture.charts.climb import ClimbChart, RaceChart
+from stvlab.mixture.charts.damping import FlatteningChart
+from stvlab.mixture.charts.minorizer import MinorizerChart
+from stvlab.mixture.charts.mosaic import MosaicChart, colour_key, favourites
+from tests.environment import AWKWARD_NAMES
+
+
+def drawn(figure, name):
+    return figure.select_one({"name": name}).data
+
+
+@pytest.fixture(scope="module")
+def fit():
+    model = sl.Mixture(3, damping="free", gating="age + gov_sat")
+    return model.fit(sl.datasets.load("simulated-poll"), starts=3)
+
+
+def test_the_mosaic_is_weights_by_supports(fit):
+    cells = drawn(fit.plot().figure, "mosaic")
+    for who, bloc, support in zip(cells["who"], cells["bloc"], cells["support"], strict=True):
+        assert support == pytest.approx(fit.support.loc[bloc, who], rel=1e-6)
+    heads = drawn(fit.plot().figure, "mosaic blocs")
+    assert heads["room"] == pytest.approx(fit.weights, abs=0.01)
+    assert heads["x"] == pytest.approx(fit.weights.cumsum() - fit.weights / 2)
+    first = np.array(cells["bloc"]) == "Bloc 1"
+    tops, bottoms = (cells["y"][first] + side * cells["support"][first] / 2 for side in (1, -1))
+    assert [*tops, 0] == pytest.approx([1, *bottoms], abs=0.003)
+
+
+def test_running_mates_lie_together_in_shades_of_one_colour(dublin_north):
+    chart = MosaicChart(dublin_north)
+    chart.draw(Blocs(np.ones(12), candidates=dublin_north.candidates))
+    cells = drawn(chart.figure, "mosaic")
+    assert all("Fianna Fáil" in who for who in cells["who"][:3])
+    assert len(set(cells["colour"][:3])) == 3
+    assert cells["colour"][0] == colour_key(dublin_north)["Fianna Fáil"]
+
+
+def test_only_segments_with_room_are_named():
+    chart = MosaicChart(sl.Ballots.from_rankings([["Apple", "Banana", "Cherry"]]))
+    chart.draw(Blocs([90, 9, 1]))
+    labels = drawn(chart.figure, "mosaic names")["label"]
+    assert [label.split("\t")[0] for label in labels] == ["Apple 90%", "Banana 9%"]
+
+
+def test_each_kind_draws_the_fit(fit):
+    assert drawn(fit.plot("damping").figure, "damping")["damping"] == pytest.approx(fit.damping)
+    assert drawn(fit.plot("trace").figure, "climb")["loglik"][-1] == fit.trace.iloc[-1]
+    lines = drawn(fit.plot("starts").figure, "race")["loglik"]
+    assert [line[-1] for line in lines] == pytest.approx(fit.starts["loglik"])
+    bands, bars = (drawn(child, "shares") for child, *_ in fit.plot("experts").figure.children)
+    assert len(bands["xs"]) == 3
+    assert bars["share"] == pytest.approx(fit.shares_by("gov_sat").to_numpy().ravel())
+
+
+def test_a_wrong_kind_is_refused(fit):
+    with pytest.raises(sl.InputError, match="Did you mean 'blocs'"):
+        fit.plot("bloc")
+    with pytest.raises(sl.InputError, match="no gate"):
+        sl.Mixture(1).fit(fit.ballots).plot("experts")
+
+
+@pytest.mark.parametrize("length", [1, 2, 11, 12, 102, 5001])
+@pytest.mark.parametrize("limit", [math.nan, -1000, 1e9])
+def test_the_climb_keeps_its_latest_point_in_view(length, limit):
+    logliks = -1000 - 5000 / np.arange(1, length + 1)
+    chart = ClimbChart()
+    chart.draw(logliks, limit)
+    path, x, y = drawn(chart.figure, "climb"), chart.figure.x_range, chart.figure.y_range
+    assert (path["iteration"][-1], path["loglik"][-1]) == (length - 1, logliks[-1])
+    assert len(path["loglik"]) <= 150
+    assert x.start < length - 1 < x.end
+    assert y.start < logliks[-1] < y.end
+    # However wild the limit, the climb fills a third of the chart.
+    assert length == 1 or logliks[-1] - y.start > (y.end - y.start) / 3
+    assert list(drawn(chart.figure, "limit")["y"]) == ([] if math.isnan(limit) else [limit] * 2)
+
+
+def test_a_finished_race_closes_in_on_its_summits():
+    chart = RaceChart()
+    chart.draw([np.array([-9e5, -1020.0]), np.array([-8e5, -1000.0])], [True, True], 1)
+    assert -1100 < chart.figure.y_range.start < -1020 < -1000 < chart.figure.y_range.end < -950
+    assert drawn(chart.figure, "standings")["text"][0] == "✓ Start 1:  −1,000.0"
+
+
+def test_the_minorizer_touches_the_drawn_curve(fit):
+    steps = list(fit.support_minorizers("A", start=0.9))
+    chart = MinorizerChart()
+    chart.start(steps[0], "Support")
+    chart.draw(steps[:2])
+    heights = [
+        np.interp(steps[1].value, *drawn(chart.figure, name).values())
+        for name in ("loglik", "minorizer")
+    ]
+    assert heights == pytest.approx([steps[1].loglik] * 2)
+
+
+def test_damping_flattens_the_choices():
+    chart = FlatteningChart(sl.Ballots.from_rankings([list("ABCD")]))
+    chart.draw(Blocs([16, 9, 4, 1], damping=[1, 0.5, 0]))
+    expected = [*np.array([16, 9, 4, 1]) / 30, 0.4, 0.3, 0.2, 0.1, *[0.25] * 4]
+    assert drawn(chart.figure, "flattening")["support"] == pytest.approx(expected)
+
+
+def test_favourites_are_those_near_the_top():
+    blocs = Blocs([[8, 1, 1], [4, 5, 1], [1, 1, 1]], names=["One", "Two", "Noise"])
+    assert [favourites(blocs, k) for k in range(3)] == ["A", "B and A", "nobody"]
+
+
+def test_awkward_names_stay_text():
+    ballots = Blocs(np.eye(5)[:2] + 0.2, candidates=AWKWARD_NAMES).simulate(200)
+    plot = sl.Mixture(2).fit(ballots, starts=1).plot()
+    assert "<img src" not in plot.to_html().rpartition("application/json")[2]
+    [legend] = plot.figure.select_one({"type": Figure}).legend
+    assert not any("$$" in item.label.value for item in legend.items)

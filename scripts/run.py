@@ -1,7 +1,7 @@
 """Run stvlab from a clone, in a virtual environment of its own. Needs only Python 3.11 or later.
 
 python3 scripts/run.py lab [FOLDER]     or any other stvlab command
-python3 scripts/run.py test [PYTEST OPTIONS]
+python3 scripts/run.py test [--quick] [PYTEST OPTIONS]
 python3 scripts/run.py lint
 python3 scripts/run.py benchmark [NAME ...]
 """
@@ -57,7 +57,9 @@ def main(command: str = "--help", *arguments: str) -> None:
         must_succeed(python, "-m", "stvlab", "compile")
         # By file, because a notebook's cells must run in order in one kernel.
         workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
-        must_succeed(python, "-m", "pytest", "--nbval-lax", *workers, *arguments)
+        options = [argument for argument in arguments if argument != "--quick"]
+        scope = ("-m", "not slow and not browser") if "--quick" in arguments else ("--nbval-lax",)
+        must_succeed(python, "-m", "pytest", *scope, *workers, *options)
     elif command == "benchmark":
         python = environment(".venv-benchmark", "benchmark")
         must_succeed(python, "-m", "tests.benchmarks", *arguments)

@@ -14,7 +14,6 @@ from stvlab.ballots.lists import list_marks, name_list
 from stvlab.ballots.marks import closed_up, settle
 from stvlab.ballots.report import Report
 from stvlab.ballots.summaries import pairwise_counts, transfer_counts
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
@@ -36,7 +35,6 @@ class Distinct(NamedTuple):
     inverse: Array  # for each original row, its row here
 
 
-@savable("ballots.ballots")
 @dataclass(frozen=True, eq=False, repr=False)
 class Ballots(Result):
     """The valid ballots of one election or poll.

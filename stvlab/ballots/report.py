@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stvlab.core.archive import savable
 from stvlab.core.arguments import listed
 from stvlab.core.results import Result, Summary
 
@@ -23,7 +22,6 @@ _CAUSES = {
 }
 
 
-@savable("ballots.report")
 @dataclass(frozen=True, repr=False)
 class Report(Result):
     """Everything that reading did to the ballots. Numbers count papers, not rows.

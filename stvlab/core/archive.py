@@ -1,10 +1,8 @@
 """The saved-fit format: a zip of one JSON manifest and NumPy arrays, with no pickle.
 
-A saved object is a dataclass marked `savable`. Its field names are part of the format: a new field
-needs a default, and any other change needs a new `FORMAT_VERSION` with a migration.
+`stvlab.core.records` says which fields each kind of object has.
 """
 
-import dataclasses
 import io
 import json
 import math
@@ -12,9 +10,8 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
-from importlib import import_module
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -22,35 +19,38 @@ import pandas as pd
 from stvlab.core import __version__
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.records import FORMAT_VERSION, Fields, record_of
 
-FORMAT_VERSION = 1
 MAX_UNPACKED_BYTES = 4 * 2**30
 
 _MANIFEST = "manifest.json"
 _ZIP_HEADER_BYTES = 30  # the first member's name follows
-# A file names its kinds, so only these packages may be imported on its behalf.
-_PACKAGES = {"ballots", "inference", "latent", "membership", "mixture", "tactical", "transitions"}
-_CLASSES: dict[str, type] = {}
-_KINDS: dict[type, str] = {}
-
-Class = TypeVar("Class", bound=type)
-
-
-def savable(kind: str) -> Callable[[Class], Class]:
-    """Register a dataclass as ``"package.name"``; importing that package must define it."""
-
-    def register(cls: Class) -> Class:
-        _CLASSES[kind], _KINDS[cls] = cls, kind
-        return cls
-
-    return register
+# An array with an empty axis takes no room in the file, however long its other axes claim to be.
+_MAX_AXIS = 50_000_000
 
 
 class Savable:
-    """Gives a `savable` dataclass its ``save`` method."""
+    """Gives its ``save`` method to a class that has a `Record`."""
 
     def save(self, path: PathLike) -> Path:
-        """Write this, with the data behind it, to a file that `stvlab.load` opens."""
+        """Write this, with the data behind it, to a file that `stvlab.load` opens.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file, by custom ending in ``.stvlab``. An older one is replaced only once the new
+            one is whole, and its permissions are kept.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Raises
+        ------
+        InputError
+            If the file is read-only, or its folder cannot be written to.
+        """
         return write_atomically(path, to_bytes(self))
 
 
@@ -73,19 +73,49 @@ def is_saved_fit(content: bytes) -> bool:
 
 
 def load(path: PathLike | IO[bytes]) -> Any:
-    """Open a fit written by ``fit.save``, from a path or a binary file."""
+    """Open a fit that ``fit.save`` wrote, in this release or any earlier one.
+
+    Nothing in the file is run. Its shapes, ranges and log-likelihood are checked as it loads.
+
+    Parameters
+    ----------
+    path : str, path-like or binary file
+        The saved fit.
+
+    Returns
+    -------
+    object
+        The fit, with its model and its data.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, at odds with itself, or from a newer stvlab.
+
+    References
+    ----------
+    The fields of each kind of fit are in ``docs/saved-fits.md``.
+
+    Examples
+    --------
+    >>> fit = sl.Mixture(1).fit(sl.datasets.load("simulated-poll"))
+    >>> sl.load(fit.save("blocs.stvlab")).loglik == fit.loglik
+    True
+    """
     source = Path(path).expanduser() if isinstance(path, str | os.PathLike) else path
     name = source if isinstance(source, Path) else getattr(source, "name", "The file")
     try:
         with zipfile.ZipFile(source) as archive:
-            return _decode(_read_manifest(archive)["content"], archive)
+            manifest = _read_manifest(archive)
+            content = _Decoder(archive, manifest["version"]).decode(manifest["content"])
+        return content.build() if isinstance(content, Fields) else content
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"Cannot open {name}: {error.strerror}.") from error
     except (
         zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, TypeError, ValueError,
-        AttributeError, RuntimeError, MemoryError,
+        AttributeError, RuntimeError, MemoryError, ArithmeticError,
     ) as error:  # fmt: skip
         raise InputError(
             f"{name} is not a whole stvlab fit: it is cut short, damaged or of another kind "
@@ -97,7 +127,7 @@ def _read_manifest(archive: zipfile.ZipFile) -> Any:
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 2**30} GiB, the limit.")
     manifest = json.loads(archive.read(_MANIFEST))
-    if manifest["format"] != "stvlab":
+    if manifest["format"] != "stvlab" or manifest["version"] < 1:
         raise ValueError("unknown format")
     if manifest["version"] > FORMAT_VERSION:
         raise InputError(
@@ -140,10 +170,9 @@ def _encode(value: Any, archive: zipfile.ZipFile) -> Any:
         return {"frame": each([value.index, value.columns, columns])}
     if isinstance(value, pd.Categorical):
         return {"categorical": each([value.codes, value.categories, value.ordered])}
-    if type(value) in _KINDS:
-        names = [field.name for field in dataclasses.fields(value) if field.init]
-        fields = dict(zip(names, each(getattr(value, name) for name in names), strict=True))
-        return {"object": _KINDS[type(value)], "fields": fields}
+    if record := record_of(value):
+        fields = {name: _encode(item, archive) for name, item in record.write(value).items()}
+        return {"object": record.kind, "fields": fields}
     raise InputError(f"A value of type {type(value).__name__} cannot be saved: {value!r}.")
 
 
@@ -156,29 +185,34 @@ def _column(values: pd.Series | pd.Index) -> Any:
     return [item.isoformat() if hasattr(item, "isoformat") else item for item in values]
 
 
-def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
-    if isinstance(node, list):
-        return [_decode(item, archive) for item in node]
-    if not isinstance(node, dict):
-        return node
-    if "object" in node:
-        fields = {name: _decode(item, archive) for name, item in node["fields"].items()}
-        return _class_of(node["object"])(**fields)
-    [(tag, content)] = node.items()
-    if tag == "array":
-        array = np.lib.format.read_array(archive.open(content), allow_pickle=False)
+class _Decoder:
+    """Turns a manifest's nodes into values, leaving each record as `Fields`."""
+
+    def __init__(self, archive: zipfile.ZipFile, version: int) -> None:
+        self._archive, self._version = archive, version
+        self._unread = {member.filename: member for member in archive.infolist()}
+
+    def decode(self, node: Any) -> Any:
+        if isinstance(node, list):
+            return [self.decode(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if "object" in node:
+            values = {name: self.decode(item) for name, item in node["fields"].items()}
+            return Fields(values, node["object"], self._version)
+        [(tag, content)] = node.items()
+        return self._array(content) if tag == "array" else _BUILDERS[tag](self.decode(content))
+
+    def _array(self, name: str) -> np.ndarray:
+        # Each is read once, so the limit on the unpacked size is a limit on memory too.
+        if name not in self._unread:
+            raise ValueError(f"the array {name!r} is missing, or is named more than once")
+        with self._archive.open(self._unread.pop(name)) as stream:
+            array = np.lib.format.read_array(stream, allow_pickle=False)
+        if array.nbytes == 0 and math.prod(max(axis, 1) for axis in array.shape) > _MAX_AXIS:
+            raise ValueError(f"the array {name!r} has an impossible shape")
         array.flags.writeable = False
         return array
-    return _BUILDERS[tag](_decode(content, archive))
-
-
-def _class_of(kind: str) -> type:
-    package = kind.partition(".")[0]
-    if package in _PACKAGES:
-        import_module(f"stvlab.{package}")
-    if kind not in _CLASSES:
-        raise InputError(f"it holds a {kind!r}, which this stvlab does not know. Upgrade stvlab.")
-    return _CLASSES[kind]
 
 
 def _build_index(parts: list[Any]) -> pd.Index:

@@ -3,14 +3,13 @@
 from functools import partial
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import Savable
 from stvlab.core.jobs import Progress
-from stvlab.core.results import Result
 from stvlab.inference.checks import PredictiveCheck, predictive_check
+from stvlab.inference.model import Fit
 from stvlab.inference.recount import Recount, simulate_and_recount
 
 
-class BallotFit(Result, Savable):
+class BallotFit(Fit):
     ballots: Ballots
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:

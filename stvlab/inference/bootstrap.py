@@ -2,57 +2,71 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array
-from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
 from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import interval_table, tails
 
 MAX_REPLICATES = 100_000
 
-# Resamples with the stream it is given, and returns the estimates and whether they converged.
-Refit = Callable[[np.random.SeedSequence], tuple[Array, bool]]
+
+class Resampling(NamedTuple):
+    """What a fit gives the bootstrap."""
+
+    estimates: pd.Series
+    # Resamples with the stream it is given, and returns the estimates and whether they converged.
+    refit: Callable[[np.random.SeedSequence], tuple[Array, bool]]
+    # Turns the table of draws into standard errors, laid out as the fit's own.
+    errors_from: Callable[[pd.DataFrame], Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap(Result):
-    """Refits to resampled data. ``draws`` has a row for each, and a column for each parameter."""
+    """Refits to resampled data, as ``fit.bootstrap`` returns them.
+
+    Attributes
+    ----------
+    fit : fit
+        The fit whose data were resampled.
+    draws : pandas.DataFrame
+        A row for each replicate, and a column for each parameter.
+    """
 
     fit: Any
     draws: pd.DataFrame
-    _estimates: Array
+    _resampling: Resampling
 
     @property
     def standard_errors(self) -> Any:
-        """The spread of the draws, laid out as the fit's own errors."""
-        return self.fit._shaped_errors(self.draws)
+        """The standard deviations of the draws, laid out as the fit's own errors."""
+        return self._resampling.errors_from(self.draws)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Percentile intervals, laid out as the fit's own."""
+        """Give percentile intervals.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The share of the draws that each interval holds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter, with the columns ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If ``level`` is not between 0 and 1.
+        """
         low, high = self.draws.quantile(list(tails(level))).to_numpy()
-        return interval_table(self._estimates, low, high, self.draws.columns)
+        return interval_table(self._resampling.estimates.to_numpy(), low, high, self.draws.columns)
 
     def _summary(self) -> Summary:
         lines = [f"{len(self.draws):,} resamples of the data, each refitted."]
         tables = {"95% intervals": self.intervals()}
         return Summary(f"Bootstrap of {self.fit.model.label}", lines, tables)
-
-
-def resample(
-    fit: Any, estimates: pd.Series, refit: Refit, replicates: int, seed: int, progress: Progress
-) -> Bootstrap:
-    streams = job_seeds(seed, whole_number("replicates", replicates, least=2, most=MAX_REPLICATES))
-    done = run_jobs(refit, streams, progress=progress, label="Bootstrapping")
-    draws, converged = zip(*done, strict=True)
-    if not all(converged):
-        warn_of_convergence(
-            f"{converged.count(False)} of {len(converged)} bootstrap replicates had not converged. "
-            "They are kept as they stood."
-        )
-    table = pd.DataFrame(np.array(draws), columns=estimates.index).rename_axis("replicate")
-    return Bootstrap(fit, table, estimates.to_numpy())

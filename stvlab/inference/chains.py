@@ -8,7 +8,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from stvlab.core.archive import savable
 from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.jobs import (
@@ -38,7 +37,6 @@ class Sampler(Protocol):
         ...
 
 
-@savable("inference.chain")
 @dataclass(frozen=True, eq=False)
 class Chain:
     """Where a chain stands, with all that is needed to carry on."""
@@ -48,7 +46,6 @@ class Chain:
     sweeps: int
 
 
-@savable("inference.run")
 @dataclass(frozen=True, eq=False)
 class Run:
     """Finished chains. Each array of ``draws`` is ``(chains, draws, ...)``, without warm-up."""

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.arrays import Array
-from stvlab.core.jobs import warn_of_convergence
 from stvlab.inference.intervals import interval_table, tails
 
 R_HAT_LIMIT = 1.05
 _MIN_DRAWS = 8
-_SUSPECTS = 2
+_WORST = 2
 
 
 def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
@@ -31,16 +30,19 @@ def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
     return table
 
 
-def diagnose_suspects(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
+def diagnose_worst(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
     """`diagnose` for just the few quantities that look worst, which is quick enough to do live."""
     half = draws.shape[1] // 2
     if half < _MIN_DRAWS // 2:
         return diagnose(draws, labels)
     halves = draws[:, -2 * half :].reshape(-1, half, len(labels))
     within = halves.var(axis=1).mean(axis=0) + 1e-300
-    disagreement = halves.mean(axis=1).var(axis=0) / within
-    stickiness = -(np.diff(halves, axis=1) ** 2).mean(axis=(0, 1)) / within
-    worst = np.unique([np.argsort(sign)[-_SUSPECTS:] for sign in (disagreement, stickiness)])
+    between_over_within = halves.mean(axis=1).var(axis=0) / within
+    # Rises with the lag-1 autocorrelation, which is all that the ordering needs.
+    autocorrelation = -(np.diff(halves, axis=1) ** 2).mean(axis=(0, 1)) / within
+    worst = np.unique(
+        [np.argsort(sign)[-_WORST:] for sign in (between_over_within, autocorrelation)]
+    )
     return diagnose(draws[..., worst], [labels[number] for number in worst])
 
 
@@ -48,9 +50,7 @@ def chains_agree(diagnostics: pd.DataFrame) -> bool:
     return bool(diagnostics["r_hat"].max() < R_HAT_LIMIT)
 
 
-def warn_if_chains_disagree(diagnostics: pd.DataFrame, advice: str = "") -> None:
-    if chains_agree(diagnostics):
-        return
+def disagreement_note(diagnostics: pd.DataFrame) -> str:
     r_hat = diagnostics["r_hat"].dropna()
     if r_hat.empty:
         problem = "There are too few draws to tell whether the chains agree"
@@ -59,9 +59,7 @@ def warn_if_chains_disagree(diagnostics: pd.DataFrame, advice: str = "") -> None
             f"The chains disagree: R-hat is {r_hat.max():.2f} for {r_hat.idxmax()}, "
             f"and should be under {R_HAT_LIMIT}"
         )
-    warn_of_convergence(
-        f"{problem}. Draw more with fit.extend(draws), or lengthen the warm-up. {advice}".strip()
-    )
+    return f"{problem}. Draw more with fit.extend(draws), or lengthen the warm-up."
 
 
 def deviance_criteria(deviance: Array, deviance_at_mean: float) -> dict[str, float]:

@@ -2,32 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from stvlab.core.arrays import Array
-from stvlab.core.jobs import stop_if_cancelled, warn_of_convergence
+from stvlab.core.jobs import stop_if_cancelled
+from stvlab.inference.optimisation import Iteration
 
 # Given parameters, return the objective *at them* and a new array of the next parameters.
 Update = Callable[[Array], tuple[float, Array]]
 # Return the nearest allowed parameters to an extrapolated point.
 Projection = Callable[[Array], Array]
 
-MAX_STARTS = 10_000
-_STRIDE_GROWTH = 4.0
+_STEP_GROWTH = 4.0
 _ROUNDING = 1e-13
-
-
-@dataclass(frozen=True, eq=False)
-class Iteration:
-    """One point on the climb. Iteration 0 is the start."""
-
-    number: int
-    parameters: Array
-    objective: float
-    limit: float  # Aitken's estimate of where the climb ends; NaN while there is none
-    converged: bool
 
 
 def aitken_limit(earlier: float, previous: float, latest: float) -> float:
@@ -48,7 +36,7 @@ def iterate(
     max_iterations: int,
     project: Projection | None = None,
 ) -> Iterator[Iteration]:
-    """Climb until Aitken's limit is within ``tolerance`` twice running, or time is up.
+    """Iterate until Aitken's limit is within ``tolerance`` twice running, or time is up.
 
     Giving ``project`` turns on SQUAREM, and an iteration then costs about three updates.
     """
@@ -76,27 +64,20 @@ def _plain(update: Update, start: Array) -> Iterator[tuple[Array, float]]:
 
 
 def _squarem(update: Update, start: Array, project: Projection) -> Iterator[tuple[Array, float]]:
-    """Varadhan and Roland's extrapolation, falling back on plain steps when it would descend."""
-    point, longest_stride = start.copy(), 1.0
+    """SQUAREM (Varadhan and Roland, 2008), falling back on plain steps when it would descend."""
+    theta0, max_alpha = start.copy(), 1.0
     while True:
-        objective, once = update(point)
-        yield point, objective
-        objective_once, twice = update(once)
-        step, bend = once - point, twice - 2 * once + point
-        bend_size = float(np.linalg.norm(bend))
-        stride = float(np.linalg.norm(step)) / bend_size if bend_size > 0 else 1.0
-        stride = min(max(stride, 1.0), longest_stride)
-        objective_leap, settled = update(project(point + 2 * stride * step + stride**2 * bend))
-        if objective_leap >= objective_once:
-            point = settled
-            if stride == longest_stride:
-                longest_stride *= _STRIDE_GROWTH
+        objective0, theta1 = update(theta0)
+        yield theta0, objective0
+        objective1, theta2 = update(theta1)
+        r, v = theta1 - theta0, theta2 - 2 * theta1 + theta0
+        v_norm = float(np.linalg.norm(v))
+        alpha = float(np.linalg.norm(r)) / v_norm if v_norm > 0 else 1.0
+        alpha = min(max(alpha, 1.0), max_alpha)
+        objective, stabilised = update(project(theta0 + 2 * alpha * r + alpha**2 * v))
+        if objective >= objective1:
+            theta0 = stabilised
+            if alpha == max_alpha:
+                max_alpha *= _STEP_GROWTH
         else:
-            point, longest_stride = twice, max(1.0, stride / _STRIDE_GROWTH)
-
-
-def warn_unconverged(model: str, iterations: int, cause: str = "") -> None:
-    warn_of_convergence(
-        f"{model} had not converged after {iterations:,} iterations. {cause and cause + ' '}"
-        "The fit is returned as it stood; raise max_iterations to go further.",
-    )
+            theta0, max_alpha = theta2, max(1.0, alpha / _STEP_GROWTH)

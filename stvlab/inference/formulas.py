@@ -5,6 +5,7 @@ own would evaluate any Python in it.
 """
 
 import ast
+import math
 import re
 import warnings
 
@@ -12,6 +13,8 @@ import numpy as np
 import pandas as pd
 from formulaic import Formula, SimpleFormula
 from formulaic.errors import DataMismatchWarning, FormulaicError
+from formulaic.parser import DefaultFormulaParser
+from formulaic.parser.types import ASTNode, Token
 
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.arrays import Array, frozen
@@ -25,6 +28,9 @@ _ARITHMETIC = (
 )  # fmt: skip
 _QUOTED = re.compile(r"`([^`]*)`")
 _INTERCEPT = "Intercept"
+_MAX_DEGREE = 20
+_MAX_TERMS = 2_000
+_MAX_CELLS = 200_000_000
 
 
 def quoted(column: str) -> str:
@@ -54,6 +60,7 @@ class Design:
         parsed = _parse(formula)
         names = [name for term in parsed for factor in term.factors for name in _reads(factor)]
         self.variables = tuple(dict.fromkeys(names))
+        _refuse_if_vast(formula, parsed, frame)
         coded = self._code(parsed, frame)
         self._specification = coded.model_spec
         self._kept = [i for i, name in enumerate(coded.columns) if intercept or name != _INTERCEPT]
@@ -100,7 +107,13 @@ class Design:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.simplefilter("error", DataMismatchWarning)
                 return specification.get_model_matrix(table, context=_CONTEXT, na_action="ignore")
-        except (FormulaicError, DataMismatchWarning, TypeError, ValueError) as error:
+        except (
+            FormulaicError,
+            DataMismatchWarning,
+            TypeError,
+            ValueError,
+            ArithmeticError,
+        ) as error:
             raise InputError(
                 f"The formula {self.formula!r} does not fit the data: {error}"
             ) from error
@@ -117,13 +130,51 @@ def _parse(formula: str) -> SimpleFormula:
     if not isinstance(formula, str) or not formula.strip():
         raise InputError(f"A formula is text such as 'age + region', not {formula!r}.")
     try:
+        if _most_terms(formula) > _MAX_TERMS:
+            raise ValueError(f"it could expand to more than {_MAX_TERMS:,} terms.")
         parsed = Formula(formula.strip().removeprefix("~"))
-    except (FormulaicError, SyntaxError, ValueError) as error:
+    except (FormulaicError, SyntaxError, ValueError, RecursionError, MemoryError) as error:
         reason = str(error).partition("\n")[0]
         raise InputError(f"Cannot read the formula {formula!r}: {reason}") from error
     if not isinstance(parsed, SimpleFormula):
         raise InputError(f"The formula {formula!r} should list terms only, with no '~' or '|'.")
     return parsed
+
+
+def _refuse_if_vast(formula: str, parsed: SimpleFormula, frame: pd.DataFrame) -> None:
+    """Crossed categories multiply, so count the design's columns before making any."""
+
+    def width(factor: Formula) -> int:
+        columns = [frame[one_of("column", name, frame.columns)] for name in _reads(factor)]
+        is_coded = factor.eval_method.value == "python" and re.search(r"\bC\s*\(", factor.expr)
+        categories = [c for c in columns if is_coded or not pd.api.types.is_numeric_dtype(c)]
+        degree = _MAX_DEGREE if "poly" in factor.expr else 1
+        return degree * min(math.prod(column.nunique() for column in categories), len(frame))
+
+    columns = sum(math.prod(map(width, term.factors)) for term in parsed)
+    if columns > 10 * _MAX_TERMS or columns * len(frame) > _MAX_CELLS:
+        raise InputError(
+            f"The formula {formula!r} makes about {columns:,} columns, which is too many. Merge a "
+            "covariate's categories, or cross fewer of them."
+        )
+
+
+def _most_terms(formula: str) -> float:
+    """A bound on the terms that crossing and powers expand to, found without expanding them."""
+
+    def bound(node: ASTNode | Token | None) -> float:
+        if not isinstance(node, ASTNode):
+            return 1
+        sizes = [bound(argument) for argument in node.args]
+        if len(sizes) < 2 or node.operator.symbol not in ("*", ":", "/", "in", "**", "^"):
+            return sum(sizes)
+        if node.operator.symbol in ("**", "^"):
+            power = str(node.args[1])
+            return max(sizes[0], 2) ** min(int(power), 64) if power.isdigit() else math.inf
+        crossed = math.prod(sizes) + (0 if node.operator.symbol == ":" else sum(sizes))
+        return min(crossed, _MAX_TERMS + 1)
+
+    return bound(DefaultFormulaParser().get_ast(formula))
 
 
 def _written(factor: Formula) -> str:
@@ -152,9 +203,30 @@ def _reads(factor: Formula) -> list[str]:
         isinstance(function, ast.Name) and function.id in _FUNCTIONS for function in called
     ):
         raise refusal
-    # Arithmetic on constants alone has no use, and 9**9**9 would never finish.
-    for node in nodes:
-        if isinstance(node, ast.BinOp) and not any(isinstance(n, ast.Name) for n in ast.walk(node)):
-            raise refusal
+    if any(_is_unbounded(node, called) for node in nodes):
+        raise refusal
     names = [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
     return [name for name in names if name != "_quoted_"] + _QUOTED.findall(factor.expr)
+
+
+def _is_unbounded(node: ast.AST, called: list[ast.expr]) -> bool:
+    """Whether a node could take time or memory out of all proportion to the table."""
+    if isinstance(node, ast.Call) and ast.unparse(node.func) == "poly":
+        degrees = node.args[1:2]
+        return not all(
+            isinstance(degree, ast.Constant) and degree.value in range(1, _MAX_DEGREE + 1)
+            for degree in degrees
+        )
+    if not isinstance(node, ast.BinOp):
+        return False
+    inside = list(ast.walk(node))
+    # A column keeps arithmetic to a fixed width. Python's own integers and text have no limit.
+    reads_a_column = any(isinstance(each, ast.Name) and each not in called for each in inside)
+    repeats_text = any(_is_text(side) for side in (node.left, node.right))
+    return repeats_text or not reads_a_column
+
+
+def _is_text(node: ast.expr) -> bool:
+    if isinstance(node, ast.Call) and ast.unparse(node.func) in ("I", "C"):
+        return any(map(_is_text, node.args))
+    return isinstance(node, ast.Constant) and isinstance(node.value, str | bytes)

@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
 from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.intervals import checked_level
+from stvlab.inference.posterior_fit import PosteriorFit
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.fast import FastSampler
 from stvlab.latent.geometry import covariances, ellipse_axes, nearest_principal_axes, plane
@@ -36,9 +35,8 @@ def sampler_for(model: "LatentSpace", ballots: Ballots, reference: Array) -> Map
     return kind(model, ballots, frozen(reference))
 
 
-@savable("latent.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class LatentFit(MapFit):
+class LatentFit(MapFit, PosteriorFit):
     """Posterior draws of a map. `positions`, `valence` and `voters` are posterior means.
 
     Attributes
@@ -56,15 +54,8 @@ class LatentFit(MapFit):
     run: chains.Run
     axes: Array | None = None
 
-    @cached_property
-    def diagnostics(self) -> pd.DataFrame:
-        """R-hat and ESS of what no turn can change: distances between candidates, and valences."""
-        values, labels = invariants(self.run.draws, self.ballots.candidates, self.model.valence)
-        return diagnostics.diagnose(values, labels)
-
-    @property
-    def converged(self) -> bool:
-        return diagnostics.chains_agree(self.diagnostics)
+    def _monitored(self) -> tuple[Array, Sequence[str]]:
+        return invariants(self.run.draws, self.ballots.candidates, self.model.valence)
 
     @property
     def acceptance(self) -> pd.Series:
@@ -72,12 +63,10 @@ class LatentFit(MapFit):
         shares = self.run.draws["accepted"].mean(axis=(0, 1))
         return pd.Series(shares, ["voters", "candidates"], name="acceptance")
 
-    @cached_property
-    def criteria(self) -> dict[str, float]:
-        """DIC and Pritchard's criterion. As in the thesis, voters' places count as parameters."""
+    def _deviances(self) -> tuple[Array, float]:
         electorate = Electorate(self.ballots)
         at_mean = electorate.logliks(self._form, self._places()[electorate.rows].T).sum()
-        return diagnostics.deviance_criteria(-2 * self.run.draws["loglik"], -2 * at_mean)
+        return -2 * self.run.draws["loglik"], -2 * at_mean
 
     def position_draws(self, *, aligned: bool = True) -> Array:
         """``(chains, draws, candidates, dimensions)``; if not ``aligned``, as each was drawn."""
@@ -89,10 +78,8 @@ class LatentFit(MapFit):
         """Posterior standard deviations of the positions and valences."""
         return pd.DataFrame(self._pooled.std(axis=0), self._names, self._quantities)
 
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Central posterior intervals, with a row for each candidate and coordinate or valence."""
-        index = pd.MultiIndex.from_product([self._names, self._quantities])
-        return diagnostics.posterior_intervals(self._pooled, level, index)
+    def _parameter_draws(self) -> tuple[Array, pd.Index]:
+        return self._pooled, pd.MultiIndex.from_product([self._names, self._quantities])
 
     def ellipses(self, level: float = 0.95, *, dimensions: Sequence[int] = (1, 2)) -> pd.DataFrame:
         """Each candidate's posterior ellipse: centre, semi-axes, and the long one's angle."""
@@ -103,12 +90,9 @@ class LatentFit(MapFit):
         columns = np.column_stack([draws.mean(axis=(0, 1)), *shape])
         return pd.DataFrame(columns, self._names, ["x", "y", "major", "minor", "angle"])
 
-    def extend(self, draws: int, *, progress: Progress = True) -> "LatentFit":
-        """A fit with ``draws`` more from each chain, just as a longer run would have given."""
-        sampler = sampler_for(self.model, self.ballots, self.reference)
-        longer = replace(self, run=chains.extend(sampler, self.run, draws, progress))
-        diagnostics.warn_if_chains_disagree(longer.diagnostics)
-        return longer
+    @property
+    def _sampler(self) -> MapSampler:
+        return sampler_for(self.model, self.ballots, self.reference)
 
     def to_arviz(self) -> Any:
         draws = {"position": self.position_draws(), "loglik": self.run.draws["loglik"]}

@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
@@ -186,7 +185,6 @@ class MapFit(BallotFit):
         return Summary(f"Latent space: {self.model.label}{title}", said, {"Candidates": table})
 
 
-@savable("latent.map")
 @dataclass(frozen=True, eq=False, repr=False)
 class CandidateMap(MapFit):
     """Candidates at given places. `voters` are at the likeliest place for each ballot."""
@@ -210,7 +208,6 @@ class CandidateMap(MapFit):
         return self._described(", at given places")
 
 
-@savable("latent.mode")
 @dataclass(frozen=True, eq=False, repr=False)
 class LatentMode(CandidateMap):
     """The most probable map. ``log_posterior`` has the voters integrated out, and no constant."""

@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, run_jobs, warn_of_convergence
 from stvlab.inference.chains import sample
-from stvlab.inference.diagnostics import warn_if_chains_disagree
+from stvlab.inference.model import Model, warned
 from stvlab.latent.fit import LatentFit, sampler_for
 from stvlab.latent.geometry import nearest_principal_axes
 from stvlab.latent.grid import FINE, GridPosterior, sketch
@@ -35,9 +34,8 @@ _MAX_RESPONSES = 100_000_000
 _CHAINS, _WARMUP, _DRAWS = 2, 200, 600
 
 
-@savable("latent.model")
 @dataclass(frozen=True)
-class LatentSpace:
+class LatentSpace(Model):
     """Voters and candidates on one map, where voters tend to rank the nearer candidates higher.
 
     A voter at ``z`` ranks by Plackett-Luce, with support for a candidate at ``c`` proportional to
@@ -65,6 +63,8 @@ class LatentSpace:
     voter_step: float | None = None
     candidate_step: float | None = None
     prior_sd: float = 3.0
+
+    _data_type = Ballots
 
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
@@ -106,7 +106,7 @@ class LatentSpace:
             sampler, chains=chains, warmup=warmup, draws=draws, seed=seed, progress=progress
         )
         fit = LatentFit(self, ballots, seed, sampler.reference, run)
-        warn_if_chains_disagree(fit.diagnostics)
+        warned(fit)
         return fit
 
     def steps(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import Savable, savable
+from stvlab.core.archive import Savable
 from stvlab.core.arguments import one_of
 from stvlab.core.errors import InputError
 from stvlab.core.results import Result, Summary
@@ -40,7 +40,6 @@ def checked_polls(polls: object, dimensions: int) -> dict[str, Ballots]:
     return labelled
 
 
-@savable("latent.series")
 @dataclass(frozen=True, eq=False, repr=False)
 class MapSeries(Result, Savable):
     """A map for each poll. ``series[label]`` is that poll's fit."""

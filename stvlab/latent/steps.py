@@ -11,7 +11,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.inference.chains import LiveChains, Run
-from stvlab.inference.diagnostics import diagnose_suspects
+from stvlab.inference.diagnostics import diagnose_worst
 from stvlab.latent.fit import LatentFit
 from stvlab.latent.maps import CandidateMap
 from stvlab.latent.monitoring import invariants
@@ -152,7 +152,7 @@ class MapSteps(Iterator[MapStep]):
         if number and number % (_SWEEPS_BETWEEN_DIAGNOSES * (1 + number // 1000)) == 0:
             settled = {name: view[:, _settled(number, warmup)] for name, view in history.items()}
             watched = invariants(settled, self._ballots.candidates, self._sampler.model.valence)
-            table = diagnose_suspects(*watched)
+            table = diagnose_worst(*watched)
         voters = frozen(voters, np.float32)
         return MapStep(number, warmup, history, voters, self._first_choices, table)
 

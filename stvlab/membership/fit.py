@@ -1,7 +1,7 @@
 """A sampled grade of membership model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of
 from stvlab.core.arrays import Array, frozen
-from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
 from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.ballot_fit import BallotFit
+from stvlab.inference.posterior_fit import PosteriorFit
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
 from stvlab.membership.kernels import draw_rankings
 from stvlab.membership.labels import as_drawn, profile_index, reordered, support_labels
@@ -32,9 +31,8 @@ if TYPE_CHECKING:
 SEPARATE_MODES = 1.3
 
 
-@savable("membership.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class MembershipFit(BallotFit):
+class MembershipFit(BallotFit, PosteriorFit):
     """Posterior draws of the profiles, and posterior means of every voter's memberships.
 
     Profiles are numbered from 1, in the order of their favourite candidates on the paper.
@@ -56,10 +54,8 @@ class MembershipFit(BallotFit):
         """Posterior standard deviations of the supports."""
         return self._by_profile(self._pooled.std(axis=0))
 
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Central posterior intervals of the supports, a row for each profile and candidate."""
-        index = pd.MultiIndex.from_product([self._profiles, self._candidates])
-        return diagnostics.posterior_intervals(self._pooled, level, index)
+    def _parameter_draws(self) -> tuple[Array, pd.Index]:
+        return self._pooled, pd.MultiIndex.from_product([self._profiles, self._candidates])
 
     def support_draws(self, *, relabel: bool = True) -> Array:
         """``(chains, draws, profiles, candidates)``; if not ``relabel``, as each was drawn."""
@@ -86,15 +82,9 @@ class MembershipFit(BallotFit):
         prior = self.model.membership_prior
         return voter_memberships(self.ballots, self._pooled, prior, ranking, draws, seed)
 
-    @cached_property
-    def diagnostics(self) -> pd.DataFrame:
-        """R-hat and ESS of every relabelled support."""
+    def _monitored(self) -> tuple[Array, Sequence[str]]:
         labels = support_labels(self.model.profiles, self.ballots.candidates)
-        return diagnostics.diagnose(self._draws.reshape(*self._draws.shape[:2], -1), labels)
-
-    @property
-    def converged(self) -> bool:
-        return diagnostics.chains_agree(self.diagnostics)
+        return self._draws.reshape(*self._draws.shape[:2], -1), labels
 
     @property
     def acceptance(self) -> pd.Series:
@@ -102,17 +92,11 @@ class MembershipFit(BallotFit):
         accepted = reordered(self.run.draws["accepted"], self._orders, axis=2)
         return pd.Series(accepted.mean(axis=(0, 1)), self._profiles, name="acceptance")
 
-    @cached_property
-    def criteria(self) -> dict[str, float]:
-        """DIC and Pritchard's criterion. As in the thesis, memberships count as parameters."""
+    def _deviances(self) -> tuple[Array, float]:
         memberships = self._ballot_memberships[self._sampler.layout.voter_ballots].T
         at_mean = self._sampler.deviance(self._pooled.mean(axis=0), memberships)
         deviance = self.run.draws["deviance"]
-        return diagnostics.deviance_criteria(deviance[~np.isnan(deviance)], at_mean)
-
-    def extend(self, draws: int, *, progress: Progress = True) -> "MembershipFit":
-        """A fit with ``draws`` more from each chain, just as a longer run would have given."""
-        return warned(replace(self, run=chains.extend(self._sampler, self.run, draws, progress)))
+        return deviance[~np.isnan(deviance)], at_mean
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
         """New voters with memberships from the prior, under one posterior draw of the supports."""
@@ -181,12 +165,11 @@ class MembershipFit(BallotFit):
         title = f"Grade of membership, {self.model.label}"
         return Summary(title, lines, {"Support (posterior mean)": self.support.T})
 
-
-def warned(fit: MembershipFit) -> MembershipFit:
-    advice = ""
-    if fit.model.sampler == "surrogate":
-        advice = "The surrogate sampler is slow where supports are near zero: try sampler='gibbs'."
-    elif fit.diagnostics["r_hat"].max() > SEPARATE_MODES and fit.model.profiles > 1:
-        advice = "If they have settled on different profiles, raise starts or fit fewer profiles."
-    diagnostics.warn_if_chains_disagree(fit.diagnostics, advice)
-    return fit
+    def _advice(self) -> str:
+        if self.model.sampler == "surrogate":
+            return (
+                "The surrogate sampler is slow where supports are near zero: try sampler='gibbs'."
+            )
+        if self.diagnostics["r_hat"].max() > SEPARATE_MODES and self.model.profiles > 1:
+            return "If they have settled on different profiles, raise starts or fit fewer profiles."
+        return ""

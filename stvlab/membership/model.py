@@ -5,13 +5,13 @@ from dataclasses import KW_ONLY, dataclass
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
 from stvlab.inference.chains import LiveChains, sample
-from stvlab.membership.fit import MembershipFit, warned
+from stvlab.inference.model import Model, warned
+from stvlab.membership.fit import MembershipFit
 from stvlab.membership.layout import Layout
 from stvlab.membership.sampler import MembershipSampler
 from stvlab.membership.steps import MembershipStep, Recording
@@ -24,9 +24,8 @@ MIN_PRIOR, MAX_PRIOR = 0.05, 1000
 _CHAINS, _WARMUP, _DRAWS, _STARTS = 4, 300, 2000, 10
 
 
-@savable("membership.model")
 @dataclass(frozen=True)
-class GradeOfMembership:
+class GradeOfMembership(Model):
     """Each choice on a ballot follows one Plackett-Luce profile, drawn from the voter's own blend.
 
     Parameters
@@ -47,6 +46,8 @@ class GradeOfMembership:
     sampler: str = "gibbs"
     membership_prior: float = 0.5
     support_prior: float = 0.5
+
+    _data_type = Ballots
 
     def __post_init__(self) -> None:
         profiles = whole_number("profiles", self.profiles, most=MAX_PROFILES)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.arrays import Array
-from stvlab.inference.diagnostics import diagnose, diagnose_suspects
+from stvlab.inference.diagnostics import diagnose, diagnose_worst
 from stvlab.membership.labels import support_labels
 from stvlab.membership.steps import MembershipStep, Recording
 from stvlab.membership.voter import VoterMemberships, voter_memberships
@@ -76,7 +76,7 @@ class Watch:
         draws = self.step._history(self.first_used, relabel=self.relabel)
         labels = support_labels(draws.shape[2], self.recording.sampler.ballots.candidates)
         flat = draws.reshape(*draws.shape[:2], -1)
-        return (diagnose if complete else diagnose_suspects)(flat, labels)
+        return (diagnose if complete else diagnose_worst)(flat, labels)
 
     def memberships_of(self, ranking: list[str], draws: int) -> VoterMemberships:
         sampler, support = self.recording.sampler, Watch(self.step).sample

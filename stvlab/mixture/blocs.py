@@ -9,7 +9,6 @@ import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
@@ -29,7 +28,6 @@ _LOWEST_LOG_SUPPORT = -60.0
 _SHARE_COMPLETE, _MEAN_LATER_CHOICES = 0.125, 2.6
 
 
-@savable("mixture.blocs")
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Blocs(Result):
     """An electorate made of voting blocs. Simulate from it, or score ballots under it.

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.arrays import Array
-from stvlab.core.jobs import Progress
-from stvlab.inference.bootstrap import Bootstrap, resample
+from stvlab.inference.bootstrap import Resampling
 from stvlab.mixture import uncertainty
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Stopping
@@ -30,13 +29,13 @@ def errors_from(fit: "MixtureFit", draws: pd.DataFrame) -> uncertainty.StandardE
     return uncertainty.shaped_errors(fit, varying, method, np.empty(0))
 
 
-def bootstrap(fit: "MixtureFit", replicates: int, seed: int, progress: Progress) -> Bootstrap:
+def resampling(fit: "MixtureFit") -> Resampling:
     problem = fit.model._problem(fit.ballots)
     least = _MIN_STARTING_SUPPORT / len(fit.ballots.candidates)
     lifted = replace(fit.blocs, support=np.maximum(fit.blocs.support, least))
     refit = partial(_refit, problem, problem.start_at(lifted, fit._run.coefficients), fit.blocs)
     estimates = pd.Series(uncertainty.flattened(fit._run), uncertainty.parameter_index(fit))
-    return resample(fit, estimates, refit, replicates, seed, progress)
+    return Resampling(estimates, refit, partial(errors_from, fit))
 
 
 def _refit(

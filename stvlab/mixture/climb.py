@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlab.core.archive import savable
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.jit import kernel
-from stvlab.inference.em import Iteration, iterate
+from stvlab.inference.em import iterate
+from stvlab.inference.optimisation import Iteration
 from stvlab.mixture import gating, kernels
 from stvlab.mixture.blocs import NOISE, Blocs, bloc_names
 from stvlab.mixture.damping import Constraint
@@ -27,7 +27,6 @@ _GATE_SCALE = 0.25
 _IN_PLACE_OF_ZERO = 1e-3
 
 
-@savable("mixture.run")
 @dataclass(frozen=True, eq=False)
 class Run:
     """Where one start ended. With a gate, the blocs' weights are averages over the voters."""
@@ -37,6 +36,10 @@ class Run:
     loglik: float
     trace: Array  # the log-likelihood, plus any log prior, at each iteration
     converged: bool
+
+    @property
+    def objective(self) -> float:
+        return float(self.trace[-1])
 
     def reordered(self, order: Array, names: list[str]) -> "Run":
         table = self.coefficients

@@ -10,19 +10,17 @@ import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress
 from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
-from stvlab.inference.bootstrap import Bootstrap
+from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
 from stvlab.mixture import experts, gating, minorizers, reporting
 from stvlab.mixture.blocs import Blocs
-from stvlab.mixture.bootstrap import bootstrap, errors_from
+from stvlab.mixture.bootstrap import resampling
 from stvlab.mixture.climb import Run
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.matching import matching_order
@@ -35,7 +33,6 @@ if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
 
 
-@savable("mixture.fit")
 @dataclass(frozen=True, eq=False, repr=False)
 class MixtureFit(BallotFit, LikelihoodFit):
     """The estimates of a `Mixture`, largest component first.
@@ -89,24 +86,11 @@ class MixtureFit(BallotFit, LikelihoodFit):
     # The climb
 
     @property
-    def loglik(self) -> float:
-        return self._run.loglik
+    def chosen(self) -> int:  # type: ignore[override]
+        return self.start
 
-    @property
-    def converged(self) -> bool:
-        return self._run.converged
-
-    @property
-    def starts(self) -> pd.DataFrame:
-        """Where each start ended. Different log-likelihoods are different local optima."""
-        rows = [(run.loglik, len(run.trace) - 1, run.converged) for run in self.runs]
-        return pd.DataFrame(rows, columns=["loglik", "iterations", "converged"]).rename_axis(
-            "start"
-        )
-
-    def from_start(self, start: int) -> "MixtureFit":
-        """The fit that another start found."""
-        return replace(self, start=start)
+    def _choosing(self, position: int) -> "MixtureFit":
+        return replace(self, start=position)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -178,12 +162,6 @@ class MixtureFit(BallotFit, LikelihoodFit):
         """A row for each parameter: its estimate and confidence interval."""
         return intervals(self, level)
 
-    def bootstrap(
-        self, replicates: int = 200, *, seed: int = 0, progress: Progress = True
-    ) -> Bootstrap:
-        """Resample the ballots and refit each sample, starting from this fit."""
-        return bootstrap(self, replicates, seed, progress)
-
     # Experts
 
     @property
@@ -252,12 +230,8 @@ class MixtureFit(BallotFit, LikelihoodFit):
     def _observations(self) -> float:
         return self.ballots.total
 
-    @property
-    def _logliks(self) -> Array:
-        return self._run.trace
-
-    def _shaped_errors(self, draws: pd.DataFrame) -> StandardErrors:
-        return errors_from(self, draws)
+    def _resampling(self) -> Resampling:
+        return resampling(self)
 
     @property
     def _run(self) -> Run:

@@ -10,13 +10,13 @@ import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
 from stvlab.inference.comparison import Comparison
-from stvlab.inference.em import MAX_STARTS, warn_unconverged
+from stvlab.inference.model import Model
+from stvlab.inference.optimisation import MAX_STARTS, warn_unconverged
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Stopping
 from stvlab.mixture.damping import Damping, checked_damping, constraint_of
@@ -31,9 +31,8 @@ MAX_COMPONENTS = 200
 _STARTS, _TOLERANCE, _MAX_ITERATIONS = 10, 1e-4, 5_000
 
 
-@savable("mixture.model")
 @dataclass(frozen=True)
-class Mixture:
+class Mixture(Model):
     """A mixture of Plackett-Luce or Benter models: an electorate made of voting blocs.
 
     Parameters
@@ -63,6 +62,8 @@ class Mixture:
     damping_step: str = "newton"
 
     _scores_new_ballots: ClassVar[bool] = True  # so `stvlab.compare` can cross-validate it
+
+    _data_type = Ballots
 
     def __post_init__(self) -> None:
         if not isinstance(self.noise, bool | np.bool_):

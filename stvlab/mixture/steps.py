@@ -9,7 +9,7 @@ import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
-from stvlab.inference.em import Iteration
+from stvlab.inference.optimisation import Iteration
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.climb import Problem, Run
 from stvlab.mixture.fit import MixtureFit

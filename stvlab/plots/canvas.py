@@ -76,8 +76,8 @@ class Plot:
     ``figure`` is the Bokeh object, to restyle or to combine with others.
     """
 
-    def __init__(self, figure: LayoutDOM, title: str = "stvlab") -> None:
-        self.figure, self.title = figure, title
+    def __init__(self, figure: LayoutDOM, title: str = "stvlab", caption: str = "") -> None:
+        self.figure, self.title, self._caption = figure, title, caption
 
     def to_html(self) -> str:
         """One self-contained page."""

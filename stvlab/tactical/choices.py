@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.core.archive import savable
 from stvlab.core.arguments import listed
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
@@ -18,7 +17,6 @@ from stvlab.tactical.columns import numbers
 from stvlab.tactical.occasions import Occasions, group, label_of
 
 
-@savable("tactical.choices")
 @dataclass(frozen=True, eq=False, repr=False)
 class Choices(Result):
     """A survey of votes, with a row for each voter and each alternative open to them.

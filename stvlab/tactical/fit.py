@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stvlab.core.archive import Savable, savable
 from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.core.arrays import Array, frozen
-from stvlab.core.jobs import Progress
-from stvlab.core.results import Result, Summary
-from stvlab.inference.bootstrap import Bootstrap, resample
+from stvlab.core.results import Summary
+from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.intervals import checked_level, normal_quantile
 from stvlab.inference.likelihood_fit import LikelihoodFit
+from stvlab.inference.optimisation import OptimisationRun
 from stvlab.tactical import breakdowns, uncertainty
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.climbing import Rung
@@ -27,9 +26,8 @@ if TYPE_CHECKING:
     from stvlab.tactical.model import Tactical
 
 
-@savable("tactical.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class TacticalFit(Result, Savable, LikelihoodFit):
+class TacticalFit(LikelihoodFit):
     """What `Tactical.fit` returns, and what `Tactical.steps` yields.
 
     With two ballots, tables by voter and by type gain a level for the ballot.
@@ -168,16 +166,14 @@ class TacticalFit(Result, Savable, LikelihoodFit):
         table = np.column_stack([self._shares, known[level]])
         return pd.DataFrame(table, self._share_index, ["estimate", "low", "high"])
 
-    def bootstrap(
-        self, replicates: int = 200, *, seed: int = 0, progress: Progress = True
-    ) -> Bootstrap:
+    def _resampling(self) -> Resampling:
         """Refit to resampled voters. The parameters are `estimates`, then `shares`."""
         names = [name if isinstance(name, str) else ": ".join(name) for name in self._share_index]
         keys = [*self._problem.index, *(("share", name) for name in names)]
         index = pd.MultiIndex.from_tuples(keys, names=self._problem.index.names)
         estimates = pd.Series(np.append(self.path[-1], self._shares), index)
         refit = partial(uncertainty.resampled, self._problem, self._point, self._robust)
-        return resample(self, estimates, refit, replicates, seed, progress)
+        return Resampling(estimates, refit, self._shaped_errors)
 
     @property
     def prior(self) -> pd.DataFrame:
@@ -253,9 +249,11 @@ class TacticalFit(Result, Savable, LikelihoodFit):
         voter = self._problem.occasions.voter
         return float((np.bincount(voter, self.choices._weights) / np.bincount(voter)).sum())
 
+    chosen = 0
+
     @property
-    def _logliks(self) -> Array:
-        return self.logliks
+    def runs(self) -> tuple[OptimisationRun[Array], ...]:  # type: ignore[override]
+        return (OptimisationRun(self.path, self.loglik, self.loglik, self.logliks, self.converged),)
 
     def _shaped_errors(self, draws: pd.DataFrame) -> pd.Series:
         return draws.std().iloc[: self.parameters].rename("standard_error")

@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
-from stvlab.inference.em import MAX_STARTS, warn_unconverged
+from stvlab.inference.model import Model
+from stvlab.inference.optimisation import MAX_STARTS, warn_unconverged
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.climbing import TOLERANCE, Rung, climb, starting_point
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.problem import CHOICE, SINCERE, Problem
 
 
-@savable("tactical.model")
 @dataclass(frozen=True)
-class Tactical:
+class Tactical(Model):
     """A mixture of conditional logits that share coefficients but not consideration sets.
 
     Parameters
@@ -46,6 +45,8 @@ class Tactical:
     mixing: str | Mapping[str, str] | None = None
     ballots: Mapping[str, str] = field(default_factory=dict)
     errors: str = "information"
+
+    _data_type = Choices
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "types", _texts("types", self.types, "{'tactical': 'viable'}"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
-from stvlab.inference.em import Iteration
+from stvlab.inference.optimisation import Iteration
 from stvlab.transitions.kernels import best_move
 from stvlab.transitions.likelihood import Likelihood, Point
 

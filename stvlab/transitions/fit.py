@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stvlab.core.archive import Savable, savable
 from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress, warn_of_convergence
-from stvlab.core.results import Result, Summary
-from stvlab.inference.bootstrap import Bootstrap
-from stvlab.inference.em import Iteration
+from stvlab.core.jobs import warn_of_convergence
+from stvlab.core.results import Summary
+from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.intervals import checked_level
 from stvlab.inference.likelihood_fit import LikelihoodFit
+from stvlab.inference.optimisation import Iteration, OptimisationRun
 from stvlab.transitions import forecasting, scaling, uncertainty
 from stvlab.transitions.likelihood import Point, Units
 from stvlab.transitions.problem import Problem
@@ -32,7 +31,6 @@ _SAME_OPTIMUM = 0.05
 _DRAWS = 1_000
 
 
-@savable("transitions.climb")
 @dataclass(frozen=True, eq=False)
 class Climb:
     """Where one start ended, and its log-likelihoods on the way."""
@@ -47,9 +45,8 @@ class Climb:
         return cls(frozen(last.parameters), last.objective, frozen(logliks), bool(last.converged))
 
 
-@savable("transitions.fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class TransitionFit(Result, Savable, LikelihoodFit):
+class TransitionFit(LikelihoodFit):
     """The estimates at the end of ``climbs[chosen]``.
 
     Least squares has no likelihood of its own, so it is scored as the multinomial model.
@@ -215,12 +212,6 @@ class TransitionFit(Result, Savable, LikelihoodFit):
         checked_level(level)
         return uncertainty.drawn_intervals(self, self._drawn_matrices, level)
 
-    def bootstrap(
-        self, replicates: int = 200, *, seed: int = 0, progress: Progress = True
-    ) -> Bootstrap:
-        """Refit, by the direct method, to units drawn with replacement."""
-        return uncertainty.bootstrap(self, replicates, seed, progress)
-
     def forecast(
         self,
         everywhere: Returns | pd.DataFrame,
@@ -266,9 +257,17 @@ class TransitionFit(Result, Savable, LikelihoodFit):
     def _observations(self) -> float:
         return len(self.returns)
 
+    _first_start = 1
+
     @property
-    def _logliks(self) -> Array:
-        return self.climbs[self.chosen].logliks
+    def runs(self) -> tuple[OptimisationRun[Array], ...]:  # type: ignore[override]
+        return tuple(
+            OptimisationRun(c.parameters, c.logliks[-1], c.objective, c.logliks, c.converged)
+            for c in self.climbs
+        )
+
+    def _resampling(self) -> Resampling:
+        return uncertainty.resampling(self)
 
     def _shaped_errors(self, draws: pd.DataFrame) -> pd.DataFrame:
         return self.returns._matrix(draws.std().to_numpy().reshape(self._units.allowed.shape))

@@ -7,13 +7,13 @@ from functools import partial
 
 import pandas as pd
 
-from stvlab.core.archive import savable
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, run_jobs
 from stvlab.core.markup import plural
-from stvlab.inference.em import MAX_STARTS, Iteration, warn_unconverged
+from stvlab.inference.model import Model
+from stvlab.inference.optimisation import MAX_STARTS, Iteration, warn_unconverged
 from stvlab.transitions.direct import climb
 from stvlab.transitions.fit import Climb, TransitionFit
 from stvlab.transitions.problem import Problem
@@ -24,9 +24,8 @@ KINDS = {"least-squares": "Least squares", "multinomial": "Multinomial", "dirich
 METHODS = {"direct": "direct", "em": "EM", "accelerated-em": "accelerated EM"}
 
 
-@savable("transitions.model")
 @dataclass(frozen=True)
-class Transitions:
+class Transitions(Model):
     """The share of each party's voters that went to each party, from units' totals alone.
 
     Parameters
@@ -47,6 +46,8 @@ class Transitions:
     method: str = "direct"
     zeros: Sequence[tuple[str, str]] = ()
     covariates: str | None = None
+
+    _data_type = Returns
 
     def __post_init__(self) -> None:
         one_of("kind of transition model", self.kind, KINDS)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.core.archive import savable
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
@@ -24,7 +23,6 @@ from stvlab.transitions.reading import (
 )
 
 
-@savable("transitions.returns")
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Returns(Result):
     """The votes at two elections, with a row for each unit and a column for each party.

@@ -6,7 +6,8 @@ import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
-from stvlab.inference.em import Iteration, iterate
+from stvlab.inference.em import iterate
+from stvlab.inference.optimisation import Iteration
 from stvlab.transitions import kernels
 from stvlab.transitions.likelihood import Likelihood, Point
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.arrays import Array, frozen
-from stvlab.core.jobs import Progress, stop_if_cancelled
-from stvlab.inference.bootstrap import Bootstrap, resample
+from stvlab.core.jobs import stop_if_cancelled
+from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.intervals import tails
 from stvlab.transitions.direct import Moves, climb
 from stvlab.transitions.likelihood import Likelihood, Units
@@ -71,10 +71,10 @@ def drawn_intervals(fit: "TransitionFit", matrices: Array, level: float) -> pd.D
     )
 
 
-def bootstrap(fit: "TransitionFit", replicates: int, seed: int, progress: Progress) -> Bootstrap:
+def resampling(fit: "TransitionFit") -> Resampling:
     estimates = fit.returns._cells(estimate=fit._matrix)["estimate"]
     refit = partial(_refit, fit._problem.likelihood, fit._parameters)
-    return resample(fit, estimates, refit, replicates, seed, progress)
+    return Resampling(estimates, refit, fit._shaped_errors)
 
 
 def _refit(

@@ -104,25 +104,25 @@ def test_ess_matches_theory_and_agreeing_chains_pass(run):
 def test_a_stray_chain_and_a_lone_drifting_one_are_caught(run):
     stray = run.draws["x"].copy()
     stray[0, :, 1] += 2
-    with pytest.warns(sl.ConvergenceWarning, match=r"for b, .* Try this\.$"):
-        diagnostics.warn_if_chains_disagree(diagnostics.diagnose(stray, ["a", "b"]), "Try this.")
+    table = diagnostics.diagnose(stray, ["a", "b"])
+    assert not diagnostics.chains_agree(table)
+    assert "for b, " in diagnostics.disagreement_note(table)
     drifting = run.draws["x"][:1, :999] + np.linspace(0, 3, 999)[:, None]
     assert not diagnostics.chains_agree(diagnostics.diagnose(drifting, ["a", "b"]))
 
 
 def test_too_few_draws_give_no_verdict(run):
-    for diagnose in (diagnostics.diagnose, diagnostics.diagnose_suspects):
+    for diagnose in (diagnostics.diagnose, diagnostics.diagnose_worst):
         table = diagnose(run.draws["x"][:, :1], ["a", "b"])
         assert diagnostics.chain_readout(table, None) == "R-hat – · ESS – · acceptance –"
-    with pytest.warns(sl.ConvergenceWarning, match="too few draws"):
-        diagnostics.warn_if_chains_disagree(table)
+    assert "too few draws" in diagnostics.disagreement_note(table)
 
 
 def test_the_suspects_include_the_worst_quantities():
     draws = np.random.default_rng(0).standard_normal((2, 200, 30))
     draws[0, :, 7] += 1
     draws[..., 20] = draws[:, ::10, 20].repeat(10, axis=1)
-    suspects = diagnostics.diagnose_suspects(draws, list(map(str, range(30))))
+    suspects = diagnostics.diagnose_worst(draws, list(map(str, range(30))))
     assert {"7", "20"} <= set(suspects.index)
     assert len(suspects) <= 4
 

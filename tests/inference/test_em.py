@@ -5,7 +5,8 @@ import pytest
 
 from stvlab.core.errors import ConvergenceWarning
 from stvlab.core.jobs import Cancellation, Cancelled
-from stvlab.inference.em import aitken_limit, iterate, warn_unconverged
+from stvlab.inference.em import aitken_limit, iterate
+from stvlab.inference.optimisation import warn_unconverged
 
 RATES = np.array([0.99, 0.9, 0.5])
 

@@ -33,7 +33,18 @@ def test_any_column_name_is_only_a_name(name):
 
 @pytest.mark.parametrize(
     "formula",
-    ["open('x', 'w')", "{age.to_csv('x')}", "I([n for n in age])", "I(lambda: 1)", "I(9**9**9)"],
+    [
+        "open('x', 'w')",
+        "{age.to_csv('x')}",
+        "I([n for n in age])",
+        "I(lambda: 1)",
+        "I(9**9**9)",
+        "I(age + I(9)**I(9)**I(9))",
+        "I(age + (abs(9) << abs(10**9)))",
+        "poly(age, 999999999)",
+        "poly(age, I(9))",
+        "I(I('ab') * age)",
+    ],
 )
 def test_code_in_a_formula_is_refused(formula, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -56,3 +67,23 @@ def test_code_in_a_formula_is_refused(formula, tmp_path, monkeypatch):
 def test_mistakes_are_named(formula, message):
     with pytest.raises(sl.InputError, match=message):
         Design(formula, FRAME.assign(gone=[1, None, 2, 3])).require_independent()
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["(age + area + owns)**40", "(age)^99999999999", "*".join(f"I(age + {n})" for n in range(40))],
+)
+def test_a_formula_that_would_expand_for_ever_is_refused(formula):
+    with pytest.raises(sl.InputError, match="could expand"):
+        Design(formula, FRAME)
+
+
+def test_crossed_identifiers_are_refused_before_they_are_coded():
+    frame = pd.DataFrame({name: [f"{name}{n}" for n in range(500)] for name in "abc"})
+    with pytest.raises(sl.InputError, match="125,000,001 columns"):
+        Design("a:b:c", frame)
+
+
+def test_ordinary_crossings_and_powers_are_kept():
+    design = Design("(age + owns)**2 + poly(age, 2) + I(2**age) + I(area == 'b')", FRAME)
+    assert design.matrix.shape == (4, 8)

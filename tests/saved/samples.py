@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 import stvlab as sl
-from stvlab.core.archive import FORMAT_VERSION
+from stvlab.core.records import FORMAT_VERSION
 
 FOLDER = Path(__file__).parent
 # What each sample is checked by, when it is opened again.

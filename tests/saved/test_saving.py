@@ -10,6 +10,8 @@ import pytest
 import stvlab as sl
 import stvlab_widgets as sw
 from stvlab.core import archive
+from stvlab.core.records import all_records
+from tests.saved.editing import rewritten
 from tests.saved.samples import FOLDER, numbers
 
 KEPT = sorted(FOLDER.glob("v*/*.stvlab"))
@@ -20,20 +22,10 @@ def reopened(value):
     return sl.load(io.BytesIO(archive.to_bytes(value)))
 
 
-def rewritten(change):
-    """The mixture sample, after ``change`` has edited its members."""
-    with zipfile.ZipFile(MIXTURE) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    change(members)
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer
-
-
 def with_manifest(old, new):
-    return rewritten(lambda m: m.update({"manifest.json": m["manifest.json"].replace(old, new)}))
+    return rewritten(
+        MIXTURE, lambda m: m.update({"manifest.json": m["manifest.json"].replace(old, new)})
+    )
 
 
 @pytest.mark.parametrize("path", KEPT, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -50,10 +42,8 @@ def test_a_file_from_any_release_opens_whole(path):
 
 
 def test_every_kind_of_record_is_in_a_kept_file():
-    for name in sl.__all__:
-        getattr(sl, name)
     manifests = "".join(zipfile.ZipFile(path).read("manifest.json").decode() for path in KEPT)
-    assert [kind for kind in archive._CLASSES if f'"{kind}"' not in manifests] == []
+    assert [record.kind for record in all_records() if f'"{record.kind}"' not in manifests] == []
 
 
 def test_tables_keep_their_values_types_and_labels():
@@ -103,7 +93,9 @@ def test_a_file_cannot_name_other_classes_or_hold_a_pickle():
     pickled = io.BytesIO()
     np.save(pickled, np.array([{}]), allow_pickle=True)
     with pytest.raises(sl.InputError, match="allow_pickle"):
-        sl.load(rewritten(lambda members: members.update({"arrays/0.npy": pickled.getvalue()})))
+        sl.load(
+            rewritten(MIXTURE, lambda members: members.update({"arrays/0.npy": pickled.getvalue()}))
+        )
 
 
 def test_a_missing_file_or_folder_is_named(tmp_path):
@@ -122,3 +114,45 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatc
     with pytest.raises(sl.InputError, match="No space"):
         sl.load(MIXTURE).save(path)
     assert [(file, file.read_bytes()) for file in tmp_path.iterdir()] == [(path, b"old")]
+
+
+def test_an_array_that_is_named_twice_is_refused():
+    with pytest.raises(sl.InputError, match="more than once"):
+        sl.load(with_manifest(b"arrays/1.npy", b"arrays/0.npy"))
+
+
+def test_an_empty_array_cannot_claim_a_vast_shape():
+    vast = io.BytesIO()
+    np.save(vast, np.empty((10**12, 0)))
+    with pytest.raises(sl.InputError, match="impossible shape"):
+        sl.load(
+            rewritten(MIXTURE, lambda members: members.update({"arrays/0.npy": vast.getvalue()}))
+        )
+
+
+def test_an_option_from_a_later_release_is_not_passed_over():
+    with pytest.raises(sl.InputError, match=r"'tempering'.*Upgrade"):
+        sl.load(with_manifest(b'"noise":', b'"tempering": 2, "noise":'))
+
+
+def test_a_formula_in_a_file_cannot_hang():
+    endless = b'"gating": "I(age + I(9)**I(9)**I(9))"'
+    with pytest.raises(sl.InputError, match="not allowed"):
+        sl.load(with_manifest(b'"gating": "age"', endless)).coefficients  # noqa: B018
+
+
+def test_saving_keeps_permissions_and_follows_a_link(tmp_path):
+    (real := tmp_path / "real.stvlab").write_bytes(b"old")
+    real.chmod(0o640)
+    (link := tmp_path / "link.stvlab").symlink_to(real)
+    sl.load(MIXTURE).save(link)
+    assert link.is_symlink()
+    assert (real.stat().st_mode & 0o777, sl.load(real).model) == (0o640, sl.load(MIXTURE).model)
+
+
+def test_a_read_only_file_is_left_alone(tmp_path):
+    (path := tmp_path / "fit.stvlab").write_bytes(b"old")
+    path.chmod(0o444)
+    with pytest.raises(sl.InputError, match="read-only"):
+        sl.load(MIXTURE).save(path)
+    assert path.read_bytes() == b"old"

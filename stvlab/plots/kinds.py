@@ -1,0 +1,43 @@
+"""The one way from ``result.plot(kind)`` to a chart.
+
+Charts register here, so that a report or a test can find every kind that a result has.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, TypeVar
+
+from stvlab.core.arguments import one_of
+from stvlab.core.discovery import folders_with
+from stvlab.plots.canvas import Plot
+
+Drawing = TypeVar("Drawing", bound=Callable[..., Plot])
+
+_CHARTS: dict[type, dict[str, Callable[..., Plot]]] = {}
+
+
+def chart(result: type, kind: str) -> Callable[[Drawing], Drawing]:
+    """Register ``function(result, **options)``. Its package's ``charts`` must import it."""
+
+    def register(function: Drawing) -> Drawing:
+        _CHARTS.setdefault(result, {})[kind] = function
+        return function
+
+    return register
+
+
+def kinds_of(result: object) -> dict[str, Callable[..., Plot]]:
+    """Each kind of chart of a result: its own class's first, then those that it inherits."""
+    found: dict[str, Callable[..., Plot]] = {}
+    packages = folders_with("stvlab", "charts")
+    for cls in type(result).__mro__:
+        match cls.__module__.split("."):
+            case ["stvlab", package, *_] if package in packages:
+                import_module(f"stvlab.{package}.charts")
+        found |= {kind: each for kind, each in _CHARTS.get(cls, {}).items() if kind not in found}
+    return found
+
+
+def draw(result: object, kind: str, **options: Any) -> Plot:
+    kinds = kinds_of(result)
+    return kinds[one_of("kind of plot", kind, kinds)](result, **options)

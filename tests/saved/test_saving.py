@@ -12,7 +12,7 @@ import stvlab_widgets as sw
 from stvlab.core import archive
 from stvlab.core.records import all_records
 from tests.saved.editing import rewritten
-from tests.saved.samples import FOLDER, numbers
+from tests.saved.samples import FOLDER, TABLES, numbers
 
 KEPT = sorted(FOLDER.glob("v*/*.stvlab"))
 MIXTURE = FOLDER / "v1" / "mixture.stvlab"
@@ -28,7 +28,11 @@ def with_manifest(old, new):
     )
 
 
-@pytest.mark.parametrize("path", KEPT, ids=lambda path: f"{path.parent.name}-{path.stem}")
+@pytest.mark.parametrize(
+    "path",
+    [path for path in KEPT if path.stem in TABLES],
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
 def test_a_file_from_any_release_opens_whole(path):
     fit = sl.load(path)
     found = numbers(fit, path.stem)

@@ -12,6 +12,7 @@ import pandas as pd
 from stvlab.ballots.checks import checked_counts, checked_names, checked_rankings
 from stvlab.ballots.lists import list_marks, name_list
 from stvlab.ballots.marks import closed_up, settle
+from stvlab.ballots.names import is_write_in
 from stvlab.ballots.report import Report
 from stvlab.ballots.summaries import pairwise_counts, transfer_counts
 from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
@@ -68,6 +69,7 @@ class Ballots(Result):
     title: str = ""
     credit: str = ""
     report: Report = field(default_factory=Report)
+    rules: str | None = None
 
     def __post_init__(self) -> None:
         candidates = checked_names(self.candidates)
@@ -81,6 +83,8 @@ class Ballots(Result):
             object.__setattr__(self, "ordered", False)
         if self.seats is not None:
             object.__setattr__(self, "seats", whole_number("seats", self.seats))
+        if self.rules is not None and not isinstance(self.rules, str):
+            raise InputError(f"rules must be a name, such as 'irish', or None, not {self.rules!r}.")
         if self.parties is not None:
             object.__setattr__(self, "parties", tuple(name_list("parties", self.parties)))
             if len(self.parties) != len(candidates):
@@ -144,6 +148,11 @@ class Ballots(Result):
     def lengths(self) -> Array:
         """How many candidates each row ranks."""
         return frozen((self.rankings >= 0).sum(axis=1), np.int64)
+
+    @property
+    def write_ins(self) -> tuple[str, ...]:
+        """The candidates that stand for pooled write-in votes, and so cannot win."""
+        return tuple(filter(is_write_in, self.candidates))
 
     @property
     def first_preferences(self) -> pd.Series:
@@ -285,6 +294,8 @@ class Ballots(Result):
             table.insert(0, "party", self.parties)
         sizes = {"ballot": self.total, "candidate": len(self.candidates), "seat": self.seats}
         lines = [", ".join(f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in sizes.items() if n)]
+        if self.rules:
+            lines.append(f"Counted by the {self.rules!r} rules")
         if self.covariates is not None:
             lines.append(f"Covariates: {listed(self.covariates.columns)}")
         lines += self.report.sentences

@@ -17,7 +17,8 @@ from stvlab.tables.frames import distinct_names
 from stvlab.tables.limits import check_shape
 
 SKIPPED, SHARED = -1, -2
-GAP_RULES = ("close", "stop")
+GAP_RULES = ("close", "stop", "two")
+OVERVOTE_RULES = ("stop", "skip")
 
 _BLOCK_CELLS = 2**20
 
@@ -78,7 +79,7 @@ def closed_up(places: Array, kept: Array) -> Array:
     return rankings
 
 
-def settle(marks: Marks, gaps: str) -> dict[str, Any]:
+def settle(marks: Marks, gaps: str, overvotes: str = "stop") -> dict[str, Any]:
     """Apply the reading rules, and return the fields of `Ballots`."""
     one_of("rule for gaps", gaps, GAP_RULES)
     check_candidate_count(len(marks.candidates), marks.source)
@@ -91,7 +92,7 @@ def settle(marks: Marks, gaps: str) -> dict[str, Any]:
     step = max(1, _BLOCK_CELLS // marks.places.shape[1])
     for start in range(0, len(kept), step):
         block = slice(start, start + step)
-        kept[block], found = _judge(marks.places[block], standing, gaps == "stop")
+        kept[block], found = _judge(marks.places[block], standing, gaps, overvotes)
         for cause, rows in found.items():
             causes[cause] = causes.get(cause, 0) + int(marks.counts[block][rows].sum())
 
@@ -101,7 +102,9 @@ def settle(marks: Marks, gaps: str) -> dict[str, Any]:
     if unused := int((marks.counts == 0).sum()):
         notes.append(f"Rows with a count of 0 were skipped: {unused:,}.")
     withdrawn = tuple(names[number] for number in sorted(set(marks.withdrawn)))
-    report = Report(tuple(notes), marks.format, gaps, withdrawn=withdrawn, **causes)
+    report = Report(
+        tuple(notes), marks.format, gaps, withdrawn=withdrawn, overvotes=overvotes, **causes
+    )
     valid = kept.any(axis=1) & (marks.counts > 0)
     if not valid.any():
         why = " ".join(report.sentences) or "At least one must rank a candidate."
@@ -125,11 +128,15 @@ def settle(marks: Marks, gaps: str) -> dict[str, Any]:
     }
 
 
-def _judge(places: Array, standing: Array, stop: bool) -> tuple[Array, dict[str, Array]]:
+def _judge(
+    places: Array, standing: Array, gaps: str, overvotes: str
+) -> tuple[Array, dict[str, Array]]:
     """Which marks count, and which rows fall under each cause in the report."""
     marked = places != SKIPPED
     gap = ~marked & np.logical_or.accumulate(marked[:, ::-1], axis=1)[:, ::-1]
-    defect = (places == SHARED) | gap if stop else places == SHARED
+    defect = (places == SHARED) & (overvotes == "stop")
+    if gaps != "close":
+        defect |= gap if gaps == "stop" else gap & np.roll(gap, -1, axis=1)
     reached = ~np.logical_or.accumulate(defect, axis=1)
     cut = ~reached[:, -1]
     at_shared = cut & (places[np.arange(len(places)), defect.argmax(axis=1)] == SHARED)
@@ -139,12 +146,13 @@ def _judge(places: Array, standing: Array, stop: bool) -> tuple[Array, dict[str,
     valid, names_anyone = kept.any(axis=1), named.any(axis=1)
     return kept, {
         "blank": ~marked.any(axis=1),
-        "shared_first": ~names_anyone & at_shared,
+        "shared_first": ~names_anyone & (at_shared | (~cut & marked.any(axis=1))),
         "no_first": ~names_anyone & cut & ~at_shared,
         "only_withdrawn": names_anyone & ~valid,
         "cut_at_shared": valid & at_shared,
         "cut_at_gap": valid & cut & ~at_shared,
         "gaps_closed": valid & (gap & reached).any(axis=1),
+        "overvotes_skipped": valid & ((places == SHARED) & reached).any(axis=1),
         "repeats": valid & repeated.any(axis=1),
     }
 

@@ -14,7 +14,7 @@ from stvlab.ballots.formats.scanning import filled_lines
 from stvlab.ballots.layouts.questions import LAYOUTS
 from stvlab.ballots.layouts.table import NoRankingError, table_marks
 from stvlab.ballots.lists import name_list
-from stvlab.ballots.marks import GAP_RULES, Marks, settle
+from stvlab.ballots.marks import GAP_RULES, OVERVOTE_RULES, Marks, settle
 from stvlab.ballots.options import TableOptions
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.errors import InputError
@@ -44,6 +44,7 @@ def read_ballots(
     sheet: str | None = None,
     encoding: str | None = None,
     split_parties: bool = False,
+    overvotes: str = "stop",
 ) -> Ballots:
     """Read ballots from a path, an open file or a DataFrame.
 
@@ -102,7 +103,7 @@ def read_ballots(
     if split_parties and (pairs := names_and_parties(marks.candidates)):
         names, parties = zip(*pairs, strict=True)
         marks = replace(marks, candidates=names, parties=parties)
-    return Ballots(**settle(marks, gaps))
+    return Ballots(**settle(marks, gaps, one_of("rule for overvotes", overvotes, OVERVOTE_RULES)))
 
 
 def format_named(name: str, known: Sequence[str]) -> str:

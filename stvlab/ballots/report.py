@@ -19,6 +19,7 @@ _CAUSES = {
         "ballot there: for that, read with gaps='stop'"
     ),
     "repeats": "ranked a candidate more than once; the highest rank was kept",
+    "overvotes_skipped": "had a shared rank (an overvote), which was passed over (overvotes='skip')",
 }
 
 
@@ -56,6 +57,9 @@ class Report(Result):
     gaps_closed: int = 0
     repeats: int = 0
     withdrawn: tuple[str, ...] = ()
+    overvotes: str = "stop"
+    overvotes_skipped: int = 0
+    weights: str | None = None
 
     @property
     def dropped(self) -> int:

@@ -20,6 +20,9 @@ RECORDS = [
         "gaps_closed",
         "repeats",
         "withdrawn",
+        "overvotes",
+        "overvotes_skipped",
+        "weights",
     ),
     Record.of_arguments(
         "ballots.ballots",
@@ -34,5 +37,6 @@ RECORDS = [
         "title",
         "credit",
         "report",
+        "rules",
     ),
 ]

@@ -50,7 +50,7 @@ def checked_ranks(
         notes.append(f"Cells with several ranks, of which the highest was kept: {several:,}.")
     # However wide a gap is, one place is enough to stand for it.
     used = np.unique(np.concatenate([[0], *tables]))
-    places = np.concatenate([[0], np.cumsum(np.minimum(np.diff(used), 2))]).astype(np.intp) - 1
+    places = np.concatenate([[0], np.cumsum(np.minimum(np.diff(used), 3))]).astype(np.intp) - 1
     return [places[np.searchsorted(used, table)] for table in tables]
 
 

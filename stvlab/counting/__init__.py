@@ -1,4 +1,4 @@
-"""Counting by the single transferable vote, under four sets of rules."""
+"""Counting by the single transferable vote, under the sets of rules in `rules`."""
 
 from stvlab.counting.api import count, steps
 from stvlab.counting.journey import Journey

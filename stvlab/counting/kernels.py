@@ -1,11 +1,9 @@
-"""The two loops over papers: sorting them by next choice, and Meek's sharing."""
+"""The loop over papers that most rules share: sorting them by next choice."""
 
 import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.core.jit import kernel
-
-MEEK_UNIT = 1_000_000_000
 
 
 @kernel
@@ -36,23 +34,3 @@ def sort_by_choice(rankings: Array, rows: Array, continuing: Array) -> tuple[Arr
         order[places[choices[position]]] = position
         places[choices[position]] += 1
     return order, sizes
-
-
-@kernel
-def share_out(rankings: Array, counts: Array, keep: Array) -> Array:
-    """Each candidate's votes under Meek's keep factors, then what nobody keeps.
-
-    A weight times a keep factor is at most 10^18, which fits 64 bits.
-    """
-    votes = np.zeros(len(keep) + 1, np.int64)
-    for row in range(len(counts)):
-        weight = MEEK_UNIT
-        for level in range(rankings.shape[1]):
-            candidate = rankings[row, level]
-            if candidate < 0 or weight == 0:
-                break
-            kept = (weight * keep[candidate] + MEEK_UNIT - 1) // MEEK_UNIT
-            votes[candidate] += kept * counts[row]
-            weight -= kept
-        votes[len(keep)] += weight * counts[row]
-    return votes

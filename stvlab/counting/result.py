@@ -133,12 +133,14 @@ class Count(Result):
     def notes(self) -> tuple[str, ...]:
         """Whatever in the result depends on more than the ballots and the rules."""
         notes, lots, report = [], self.lots, self.ballots.report
-        if self.rules == "meek" and (equal := report.cut_at_shared + report.shared_first):
+        if RULES[self.rules].shares_equal_ranks and (
+            equal := report.cut_at_shared + report.shared_first
+        ):
             notes.append(
                 f"{plural(equal, 'ballot')} with equal ranks ended there. A program that shares "
                 "equal ranks out may elect others."
             )
-        if self.rules != "meek" and report.gaps_closed:
+        if RULES[self.rules].reading.get("gaps") == "stop" and report.gaps_closed:
             notes.append(
                 f"A skipped rank was closed up on {plural(report.gaps_closed, 'ballot')}. Irish "
                 "and Scottish law ends the ballot there, as reading a file with gaps='stop' does."
@@ -186,7 +188,7 @@ class Count(Result):
         rules = self.rules if rules is None else one_of("rules", rules, RULES)
         if seats is None and not RULES[rules].one_seat:
             seats = self.seats
-        by_election = rules == "irish" and seats == self.seats
+        by_election = RULES[rules].by_elections and seats == self.seats
         contest = checked_contest(
             changed_ballots(self.ballots if ballots is None else ballots, withdraw, add),
             seats,

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.counting.ledger import Contest, Ledger
 from stvlab.counting.record import Record
-from stvlab.counting.rules import RULES
+from stvlab.counting.rules import ASSUMED, RULES
 from stvlab.counting.words import Words
 
 MAX_SEATS = 5_000
@@ -27,7 +27,7 @@ def _seats(ballots: Ballots, seats: int | None, rules: str) -> int:
     if RULES[rules].one_seat and seats != 1:
         raise InputError(
             f"The {rules!r} rules fill one seat, not {seats}. Leave seats out, or choose rules "
-            "for several seats, such as 'irish'."
+            f"for several seats, such as {ASSUMED!r}."
         )
     return seats
 
@@ -47,8 +47,9 @@ def checked_contest(
         raise InputError(f"lots must be a list of the names drawn, in order, not {lots!r}.")
     if constituency_seats is None:
         constituency_seats = seats
-    elif rules != "irish":
-        raise InputError("constituency_seats is for by-elections under the 'irish' rules only.")
+    elif not RULES[rules].by_elections:
+        taking = listed(name for name, other in RULES.items() if other.by_elections)
+        raise InputError(f"constituency_seats is for by-elections under the {taking} rules only.")
     return Contest(
         ballots,
         seats,

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stvlab as sl
-from stvlab.counting.kernels import MEEK_UNIT, share_out, sort_by_choice
+from stvlab.counting.kernels import sort_by_choice
 from stvlab.counting.rules import RULES
+from stvlab.counting.rules.meek import MEEK_UNIT, share_out
 from tests.counting.elections import election
 
 NAMES = "ABCDEFG"

@@ -4,19 +4,42 @@ A stage is one exclusion, or all the rounds that it takes to shrink the surpluse
 is elected or nothing more will move.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel
 from stvlab.core.markup import plural
 from stvlab.counting import narration
-from stvlab.counting.kernels import MEEK_UNIT, share_out
+from stvlab.counting.following import NOBODY, Step, first_step
 from stvlab.counting.ledger import Ledger
-from stvlab.counting.record import CONTINUING, Record
+from stvlab.counting.record import CONTINUING, EXCLUDED, Record
+from stvlab.counting.rulebook import Rules
 from stvlab.counting.words import Reason, Words, joined
 
+MEEK_UNIT = 1_000_000_000
 _SETTLED = 1000  # a total surplus below 0.000001 of a vote
+
+
+@kernel
+def share_out(rankings: Array, counts: Array, keep: Array) -> Array:
+    """Each candidate's votes under Meek's keep factors, then what nobody keeps.
+
+    A weight times a keep factor is at most 10^18, which fits 64 bits.
+    """
+    votes = np.zeros(len(keep) + 1, np.int64)
+    for row in range(len(counts)):
+        weight = MEEK_UNIT
+        for level in range(rankings.shape[1]):
+            candidate = rankings[row, level]
+            if candidate < 0 or weight == 0:
+                break
+            kept = (weight * keep[candidate] + MEEK_UNIT - 1) // MEEK_UNIT
+            votes[candidate] += kept * counts[row]
+            weight -= kept
+        votes[len(keep)] += weight * counts[row]
+    return votes
 
 
 class _Shares:
@@ -143,3 +166,41 @@ def run(ledger: Ledger) -> Iterator[Record]:
             shares.shrink_surpluses()
         if not ledger.givers:
             shares.exclude_lowest()
+
+
+def kept_shares(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[Step]:
+    """The vote runs down the whole ranking at every stage, and each choice keeps its share."""
+    words = records[0].words
+    last = {ranking[0]: words.scale}
+    yield first_step(words, ranking)
+    for record in records[1:]:
+        weight, held = words.scale, {}
+        for choice in ranking:
+            factor = (record.keep or {}).get(choice, words.scale)
+            if weight and record.status[choice] != EXCLUDED:
+                held[choice] = -(-weight * factor // words.scale)
+                weight -= held[choice]
+        if weight:
+            held[NOBODY] = weight
+        parts = joined(
+            ("in full" if units == words.scale else words.votes(units))
+            + f" for {'nobody' if c == NOBODY else words.name(c)}"
+            for c, units in held.items()
+        )
+        cause = "The elected pass on what they do not need"
+        if record.action == "exclusion":
+            cause = f"{words.names(record.givers)} is excluded"
+        event = "" if held == last else f"{cause}, so your vote now counts {parts}."
+        yield {c: units / words.scale for c, units in held.items()}, event
+        last = held
+
+
+RULES = Rules(
+    "Meek",
+    "Meek's method, for computers: winners keep a share of every vote, and the quota falls.",
+    run,
+    kept_shares,
+    decimals=9,
+    shares_equal_ranks=True,
+    common=True,
+)

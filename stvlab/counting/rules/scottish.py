@@ -6,8 +6,10 @@ import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.counting import narration
+from stvlab.counting.following import falling_value
 from stvlab.counting.ledger import Ledger, heaps
 from stvlab.counting.record import Record
+from stvlab.counting.rulebook import Rules
 from stvlab.counting.words import Reason, Words
 
 
@@ -106,3 +108,14 @@ def run(ledger: Ledger) -> Iterator[Record]:
             table.move_surplus()
         else:
             table.exclude_lowest()
+
+
+RULES = Rules(
+    "Scottish",
+    "Scottish councils: all of a winner's papers move on, at a lower value.",
+    run,
+    falling_value,
+    reading={"gaps": "stop"},
+    decimals=5,
+    common=True,
+)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from stvlab.counting import irish_narration as told
 from stvlab.counting import narration
-from stvlab.counting.irish import Table
 from stvlab.counting.ledger import Ledger
 from stvlab.counting.record import Record
+from stvlab.counting.rulebook import Rules
+from stvlab.counting.rules.irish import Table, whole_paper, why_unbeatable
 
 
 def _elect_on_majority(ledger: Ledger) -> None:
@@ -16,7 +16,7 @@ def _elect_on_majority(ledger: Ledger) -> None:
     if votes[leader[0]] > votes[rivals].sum():
         ledger.elect(leader)
         ledger.say(narration.take_last_seats, leader)
-        ledger.because(told.why_unbeatable, leader, rivals[::-1], votes, 0)
+        ledger.because(why_unbeatable, leader, rivals[::-1], votes, 0)
 
 
 def run(ledger: Ledger) -> Iterator[Record]:
@@ -30,3 +30,14 @@ def run(ledger: Ledger) -> Iterator[Record]:
         if ledger.finished:
             return
         table.exclude_lowest()
+
+
+RULES = Rules(
+    "Instant runoff",
+    "The President of Ireland: one seat, and hopeless candidates go out together.",
+    run,
+    whole_paper,
+    reading={"gaps": "stop"},
+    stage_word="count",
+    one_seat=True,
+)

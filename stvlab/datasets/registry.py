@@ -1,5 +1,10 @@
-"""The list of data sets."""
+"""The data sets, found by folder.
 
+``sets/uk_1974.py`` is the data set "uk-1974", and holds a `Dataset` named ``DATASET``.
+"""
+
+import pkgutil
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -7,75 +12,95 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from stvlab.core.arguments import one_of
+from stvlab.datasets import sets
+from stvlab.datasets.downloads import Source
 
 BUNDLED, DOWNLOADED, SIMULATED = "real, in the package", "real, downloaded", "simulated"
 
 
-class Entry(NamedTuple):
+class Dataset(NamedTuple):
     kind: str
-    holds: str
+    holds: str  # "ballots", "polls", "returns" or "choices"
     description: str
-    loader: str  # "module.function" in this package, imported only when it is wanted
+    load: Callable[[], Any]
+    sources: tuple[Source, ...] = ()  # what `stvlab fetch` downloads for it
 
 
-ENTRIES = {
-    "dublin-north-2002": Entry(
-        BUNDLED, "ballots", "Dáil election, 4 seats; equal ballots grouped", "irish.dublin_north"
-    ),
-    "portland-2024": Entry(
-        BUNDLED, "ballots", "Portland city council, District 1, 3 seats", "american.portland"
-    ),
-    "minneapolis-2013": Entry(
-        BUNDLED, "ballots", "Minneapolis mayor, 1 seat", "american.minneapolis"
-    ),
-    "dublin-north-2002-ordered": Entry(
-        DOWNLOADED,
-        "ballots",
-        "Dáil election, 4 seats; papers in order",
-        "irish.dublin_north_ordered",
-    ),
-    "dublin-west-2002": Entry(
-        DOWNLOADED, "ballots", "Dáil election, 3 seats; papers in order", "irish.dublin_west"
-    ),
-    "meath-2002": Entry(
-        DOWNLOADED, "ballots", "Dáil election, 5 seats; papers in order", "irish.meath"
-    ),
-    "irish-poll-1997": Entry(
-        DOWNLOADED, "ballots", "Presidential opinion poll, with covariates", "polls.irish_poll"
-    ),
-    "uk-1974": Entry(
-        DOWNLOADED, "returns", "February to October 1974, three-party seats", "returns.uk_1974"
-    ),
-    "uk-2017-2019": Entry(
-        DOWNLOADED, "returns", "UK general elections, by constituency", "returns.uk_2017_2019"
-    ),
-    "simulated-poll": Entry(
-        SIMULATED, "ballots", "Simulated poll, with covariates", "polls.simulated_poll"
-    ),
-    "simulated-campaign": Entry(
-        SIMULATED, "polls", "Simulated series of polls, by date", "polls.simulated_campaign"
-    ),
-    "simulated-returns": Entry(
-        SIMULATED, "returns", "Simulated pair of elections", "returns.simulated_returns"
-    ),
-    "simulated-survey": Entry(
-        SIMULATED, "choices", "Simulated survey of tactical voting", "survey.simulated_survey"
-    ),
-}
+class _Entries(Mapping[str, Dataset]):
+    """Imports a data set's file only when it is asked for, as some of them need a model."""
 
+    def __init__(self) -> None:
+        files = (module.name for module in pkgutil.iter_modules(sets.__path__))
+        self._files = {file.replace("_", "-"): file for file in files}
+
+    def __getitem__(self, name: str) -> Dataset:
+        dataset: Dataset = import_module(f"{sets.__name__}.{self._files[name]}").DATASET
+        return dataset
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+
+ENTRIES = _Entries()
 _CALLS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 
 
 def catalogue() -> pd.DataFrame:
-    """Every data set: whether it is real or simulated, and what it holds."""
+    """List the data sets that `load` knows.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each, by name. ``kind`` says whether it is real or simulated, and whether it needs
+        a download; ``holds`` and ``description`` say what is in it.
+
+    References
+    ----------
+    Each one's source, credit and terms are in ``docs/data.md``.
+
+    Examples
+    --------
+    >>> sl.datasets.catalogue().loc["dublin-north-2002", "kind"]
+    'real, in the package'
+    """
     table = pd.DataFrame(list(ENTRIES.values()), index=pd.Index(list(ENTRIES), name="name"))
-    return table.drop(columns="loader")
+    in_order = table.sort_values(
+        "kind", key=lambda kinds: kinds.map([BUNDLED, DOWNLOADED, SIMULATED].index), kind="stable"
+    )
+    return in_order[["kind", "holds", "description"]]
 
 
 def load(name: str) -> Any:
-    """Load a data set from `catalogue`, downloading it first if need be."""
-    module, function = ENTRIES[one_of("data set", name, ENTRIES)].loader.split(".")
-    data = getattr(import_module(f"stvlab.datasets.{module}"), function)()
+    """Load a real or simulated data set, downloading it first if need be.
+
+    Parameters
+    ----------
+    name : str
+        A row of `catalogue`.
+
+    Returns
+    -------
+    Ballots, Returns, Choices or dict
+        What the catalogue says that it holds. A series of polls is a dict of `Ballots` by date.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or a download fails.
+
+    References
+    ----------
+    Each one's source, credit and terms are in ``docs/data.md``.
+
+    Examples
+    --------
+    >>> sl.datasets.load("dublin-north-2002").total
+    43942
+    """
+    data = ENTRIES[one_of("data set", name, ENTRIES)].load()
     # A series of polls is a plain dict, which cannot be weakly referenced.
     if isinstance(data, dict):
         _CALLS.update({poll: f'load("{name}")[{key!r}]' for key, poll in data.items()})

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import stvlab as sl
 from stvlab.datasets.downloads import local_path
+from stvlab.datasets.registry import ENTRIES
 from tests.benchmarks.measuring import Figure, best_seconds, within
 
 # Ten times the ballots should cost about ten times as much; this allows for the timer's noise.
@@ -26,12 +27,12 @@ def growth(name, ratio):
 
 
 def run():
-    papers = local_path("Meath2002.csv")
+    papers, names = map(local_path, ENTRIES["meath-2002"].sources)
     header, *rows = papers.read_text("utf-8-sig").splitlines()
     with tempfile.TemporaryDirectory() as folder:
         files = {
             "CSV": papers,
-            "PrefLib": local_path("00001-00000003.soi"),
+            "PrefLib": names,
             "BLT, a line a paper": sl.datasets.load("meath-2002").write(Path(folder, "meath.blt")),
         }
         times = {}

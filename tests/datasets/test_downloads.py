@@ -3,13 +3,15 @@ import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
+import pooch
 import pytest
 from click.testing import CliRunner
 
 import stvlab as sl
 from stvlab.cli import main
-from stvlab.datasets import downloads
+from stvlab.datasets import downloads, registry
 from stvlab.datasets.registry import ENTRIES, SIMULATED
+from tests.environment import ROOT
 
 CONTENT = b"A,B\n1,2\n"
 
@@ -23,8 +25,9 @@ def served(tmp_path, monkeypatch):
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     url = f"http://127.0.0.1:{server.server_port}/ward.csv"
     source = downloads.Source(url, hashlib.sha256(CONTENT).hexdigest())
-    monkeypatch.setattr(downloads, "SOURCES", {"ward.csv": source})
-    monkeypatch.setattr(downloads.pooch, "os_cache", lambda name: tmp_path / "cache")
+    ward = registry.Dataset(registry.DOWNLOADED, "ballots", "A ward", sl.Ballots, (source,))
+    monkeypatch.setattr(registry, "ENTRIES", {"ward": ward})
+    monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("STVLAB_DATA", raising=False)
     yield file
@@ -32,23 +35,27 @@ def served(tmp_path, monkeypatch):
     server.server_close()
 
 
+def ward_path():
+    return downloads.local_path(*registry.ENTRIES["ward"].sources)
+
+
 def test_a_download_is_cached(served):
-    assert downloads.local_path("ward.csv").read_bytes() == CONTENT
+    assert ward_path().read_bytes() == CONTENT
     served.unlink()
-    assert downloads.local_path("ward.csv").read_bytes() == CONTENT
+    assert ward_path().read_bytes() == CONTENT
 
 
 def test_a_wrong_hash_is_refused_and_not_cached(served, tmp_path):
     served.write_bytes(b"something else")
     with pytest.raises(sl.InputError, match=r"hash is wrong.*STVLAB_DATA"):
-        downloads.local_path("ward.csv")
+        ward_path()
     assert not list((tmp_path / "cache").iterdir())
 
 
 def test_a_failure_names_the_file_and_the_variable(served):
     served.unlink()
     with pytest.raises(sl.InputError, match=r"download of ward\.csv failed.*STVLAB_DATA"):
-        downloads.local_path("ward.csv")
+        ward_path()
     assert CliRunner().invoke(main, ["fetch"]).exit_code == 2
 
 
@@ -56,16 +63,27 @@ def test_fetch_fills_a_folder_that_serves_offline(served, tmp_path, monkeypatch)
     stick = tmp_path / "stick"
     assert CliRunner().invoke(main, ["fetch", str(stick)]).exit_code == 0
     monkeypatch.setenv("STVLAB_DATA", str(stick))
-    assert downloads.local_path("ward.csv") == stick / "ward.csv"
+    assert ward_path() == stick / "ward.csv"
     (stick / "ward.csv").write_bytes(b"another election")
     with pytest.raises(sl.InputError, match="not the expected file"):
-        downloads.local_path("ward.csv")
+        ward_path()
 
 
 def test_the_catalogue_calls_simulated_data_simulated():
     catalogue = sl.datasets.catalogue()
-    assert list(catalogue.index) == list(ENTRIES)
-    assert list(catalogue["kind"] == SIMULATED) == [n.startswith("simulated") for n in ENTRIES]
+    assert sorted(catalogue.index) == sorted(ENTRIES)
+    assert ((catalogue["kind"] == SIMULATED) == catalogue.index.str.startswith("simulated")).all()
+
+
+@pytest.mark.parametrize("name", ENTRIES)
+def test_a_data_set_is_what_the_catalogue_says_and_is_credited(name, request):
+    entry = ENTRIES[name]
+    assert bool(entry.sources) == (entry.kind == registry.DOWNLOADED)
+    if entry.sources:
+        request.getfixturevalue("shared")
+    kinds = {"ballots": sl.Ballots, "polls": dict, "returns": sl.Returns, "choices": sl.Choices}
+    assert isinstance(sl.datasets.load(name), kinds[entry.holds])
+    assert f"`{name}`" in (ROOT / "docs/data.md").read_text("utf-8")
 
 
 def test_an_unknown_name_suggests_the_nearest():

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import click
 
+from stvlab.core.errors import InputError
 from stvlab.core.files import make_folder, write_atomically
+from stvlab.datasets.downloads import FOLDER_VARIABLE
 
 DEFAULT_FOLDER = "stvlab-course"
 FIRST_NOTEBOOK = "00-start-here.ipynb"
@@ -49,6 +51,17 @@ def jupyter_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
     return [*ours, *extra]
 
 
+def _anchor_data_folder() -> None:
+    """Kernels start in their notebooks' folders, where a relative path would lead nowhere."""
+    if named := os.environ.get(FOLDER_VARIABLE):
+        folder = Path(named).expanduser().absolute()
+        if not folder.is_dir():
+            raise InputError(
+                f"{FOLDER_VARIABLE} names {folder}, which is not a folder. Correct it, or unset it."
+            )
+        os.environ[FOLDER_VARIABLE] = str(folder)
+
+
 @click.command("lab", context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[FOLDER] [JUPYTER_OPTIONS]")
 def command(arguments: tuple[str, ...]) -> None:
@@ -59,12 +72,13 @@ def command(arguments: tuple[str, ...]) -> None:
     """
     has_folder = bool(arguments) and not arguments[0].startswith("-")
     folder = make_folder(arguments[0] if has_folder else DEFAULT_FOLDER).resolve()
+    _anchor_data_folder()
     added, kept = copy_course(folder)
     click.echo(f"The course is in {folder} ({added} files added, {kept} left as they were).")
 
     # In a group of its own, so that a Ctrl-C meant for Jupyter does not end in its traceback.
     compiler = subprocess.Popen(
-        [sys.executable, "-m", "stvlab", "compile"],
+        [sys.executable, "-m", "stvlab", "compile", "--jobs=1"],  # leaving a core for the lesson
         stdout=subprocess.DEVNULL,
         start_new_session=True,
     )

@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class ConvergenceWarning(UserWarning):
-    """A fit stopped before it had settled. It is returned all the same."""
+    """A fit did not converge, or its estimates need care. It is returned all the same."""

@@ -36,3 +36,10 @@ def test_help_lists_every_command():
     output = CliRunner().invoke(main, ["--help"]).output
     for command in ("lab", "count", "fit", "fetch", "compile"):
         assert f"\n  {command} " in output
+
+
+def test_a_data_folder_that_is_missing_is_named(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(main, ["lab"], env={"STVLAB_DATA": "stick/data"})
+    assert result.exit_code == 2
+    assert str(tmp_path / "stick" / "data") in result.stderr

@@ -1,4 +1,4 @@
-"""The direct fit: scoring and quasi-Newton steps that can land exactly on the boundary."""
+"""The direct fit: Fisher scoring and BFGS steps that can land exactly on the boundary."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -7,24 +7,24 @@ import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
-from stvlab.inference.optimisation import Iteration
-from stvlab.transitions.kernels import best_move
+from stvlab.inference.optimisation import Iteration, Stopping, line_search
+from stvlab.transitions.kernels import solve_box_qp
 from stvlab.transitions.likelihood import Likelihood, Point
 
+DIRECT_STOPPING = Stopping(1e-6, 1_000)
 # Far from an optimum fresh information does best; near one, secant updates do.
 _SCORING_STEPS = 6
 _STEPS_BETWEEN_REFRESHES = 15
-_MAX_HALVINGS = 30
-# More than is usual, as scoring overshoots from side to side when the model fits badly.
+# Armijo's constant. More than is usual, as scoring overshoots when the model fits badly.
 _SUFFICIENT_RISE = 0.25
-# Where rounding stops the climb, it has still converged if it could gain no more than this.
+# Where rounding stops the search, it has still converged if it could gain no more than this.
 _NEGLIGIBLE_GAIN = 1e-3
 
 
-class Moves:
-    """Free coordinates at some parameters: each row's largest rate makes up for the others.
+class NullSpace:
+    """Coordinates that keep each row's sum: its largest rate makes up for the others.
 
-    ``basis @ move`` is the change in the parameters, for a move from ``lower`` to ``upper``.
+    ``basis @ step`` is the change in the parameters, for a step from ``lower`` to ``upper``.
     """
 
     def __init__(self, likelihood: Likelihood, parameters: Array) -> None:
@@ -39,21 +39,18 @@ class Moves:
         self.lower = (likelihood.lower - parameters)[free]
         self.upper = (likelihood.upper - parameters)[free]
 
-    def curvature(self, information: Array) -> Array:
-        """Positive definite even where the data say nothing: no parameter ranges far beyond 1."""
+    def reduced(self, information: Array) -> Array:
+        """With a ridge for where the data say nothing: no parameter ranges far beyond 1."""
         reduced = self.basis.T @ information @ self.basis
         return reduced + np.diag(1e-2 + 1e-10 * np.abs(np.diag(reduced)))
 
-    def best(self, curvature: Array, slope: Array) -> Array:
-        """The move within the limits that tops a quadratic."""
-        return best_move(curvature, slope, self.lower, self.upper)
+    def newton_step(self, information: Array, gradient: Array) -> Array:
+        return solve_box_qp(information, gradient, self.lower, self.upper)
 
 
-def climb(
-    likelihood: Likelihood, start: Array, *, tolerance: float, max_iterations: int
-) -> Iterator[Iteration]:
-    """Rise until a step on fresh information promises less than ``tolerance``."""
-    point = likelihood.at(start)
+def maximise(likelihood: Likelihood, start: Array, stopping: Stopping) -> Iterator[Iteration]:
+    """Sequential quadratic programming, until a scoring step promises less than the tolerance."""
+    point, tolerance = likelihood.at(start), stopping.tolerance
     information: Array | None = None
     for number in count():
         stop_if_cancelled()
@@ -69,39 +66,39 @@ def climb(
         yield Iteration(
             number, point.parameters, point.objective, point.objective + gain, converged
         )
-        if following is None or number >= max_iterations:
+        if following is None or number >= stopping.max_iterations:
             return
         assert information is not None
-        information, point = _updated(information, point, following), following
+        information, point = _bfgs_update(information, point, following), following
 
 
 def _step(
     likelihood: Likelihood, point: Point, information: Array, tolerance: float
 ) -> tuple[Point | None, float]:
     """A higher point, if one is worth taking, and the gain that the quadratic promised."""
-    moves = Moves(likelihood, point.parameters)
-    curvature, slope = moves.curvature(information), point.gradient @ moves.basis
-    move = moves.best(curvature, slope)
-    rise = float(slope @ move)
-    gain = rise - float(move @ curvature @ move) / 2
-    if gain >= tolerance:
-        change = moves.basis @ move
-        for halvings in range(_MAX_HALVINGS):
-            length = 0.5**halvings
-            trial = likelihood.at(likelihood.project(point.parameters + length * change))
-            if trial.objective > point.objective + _SUFFICIENT_RISE * length * rise:
-                return trial, gain
-    return None, gain
+    space = NullSpace(likelihood, point.parameters)
+    reduced, gradient = space.reduced(information), point.gradient @ space.basis
+    step = space.newton_step(reduced, gradient)
+    rise, change = float(gradient @ step), space.basis @ step
+    gain = rise - float(step @ reduced @ step) / 2
+    if not gain >= tolerance:
+        return None, gain
+    return line_search(
+        lambda length: likelihood.at(likelihood.project(point.parameters + length * change)),
+        lambda trial, length: trial.objective > point.objective + _SUFFICIENT_RISE * length * rise,
+    ), gain
 
 
-def _updated(information: Array, old: Point, new: Point) -> Array:
+def _bfgs_update(information: Array, old: Point, new: Point) -> Array:
     """The BFGS update, with Powell's damping to keep it positive."""
     step, change = new.parameters - old.parameters, old.gradient - new.gradient
     expected = information @ step
-    bend, seen = float(step @ expected), float(step @ change)
-    if not bend > 0:
+    predicted, observed = float(step @ expected), float(step @ change)
+    if not predicted > 0:
         return information
-    if seen < 0.2 * bend:
-        share = 0.8 * bend / (bend - seen)
-        change, seen = share * change + (1 - share) * expected, 0.2 * bend
-    return information + np.outer(change, change / seen) - np.outer(expected, expected / bend)
+    if observed < 0.2 * predicted:
+        share = 0.8 * predicted / (predicted - observed)
+        change, observed = share * change + (1 - share) * expected, 0.2 * predicted
+    return (
+        information + np.outer(change, change / observed) - np.outer(expected, expected / predicted)
+    )

@@ -1,67 +1,74 @@
 """A fitted transition model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
-from stvlab.core.arrays import Array, frozen
+from stvlab.core.arguments import checked_seed, listed, one_of
+from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import warn_of_convergence
 from stvlab.core.results import Summary
 from stvlab.inference.bootstrap import Resampling
-from stvlab.inference.intervals import checked_level
+from stvlab.inference.intervals import tails
 from stvlab.inference.likelihood_fit import LikelihoodFit
-from stvlab.inference.optimisation import Iteration, OptimisationRun
-from stvlab.transitions import forecasting, scaling, uncertainty
+from stvlab.inference.optimisation import OptimisationRun
+from stvlab.transitions import forecasting, scaling
+from stvlab.transitions.direct import DIRECT_STOPPING
+from stvlab.transitions.frames import cell_table, rate_table
 from stvlab.transitions.likelihood import Point, Units
-from stvlab.transitions.problem import Problem
+from stvlab.transitions.problem import Estimate, Problem
 from stvlab.transitions.returns import Returns
 from stvlab.transitions.simulation import draw_tables
+from stvlab.transitions.uncertainty import Approximation, refit_resample
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
     from stvlab.transitions.model import Transitions
 
-_SAME_OPTIMUM = 0.05
 _DRAWS = 1_000
-
-
-@dataclass(frozen=True, eq=False)
-class Climb:
-    """Where one start ended, and its log-likelihoods on the way."""
-
-    parameters: Array
-    objective: float
-    logliks: Array
-    converged: bool
-
-    @classmethod
-    def ending(cls, last: Iteration, logliks: Sequence[float]) -> "Climb":
-        return cls(frozen(last.parameters), last.objective, frozen(logliks), bool(last.converged))
+# A replicate need only be exact beside the spread between replicates.
+_REFIT_STOPPING = replace(DIRECT_STOPPING, tolerance=1e-3)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TransitionFit(LikelihoodFit):
-    """The estimates at the end of ``climbs[chosen]``.
+    """Estimated transitions between two elections, as `Transitions.fit` returns them.
 
     Least squares has no likelihood of its own, so it is scored as the multinomial model.
+
+    Attributes
+    ----------
+    model : Transitions
+        The model that was fitted.
+    returns : Returns
+        The two elections.
+    seed : int
+        The seed of the starts, and of the draws behind `intervals`.
     """
 
     model: "Transitions"
     returns: Returns
     seed: int
-    climbs: tuple[Climb, ...]
-    chosen: int = 0
+    runs: tuple[OptimisationRun[Estimate], ...]
+    chosen: int
+    _problem: Problem
+
+    _first_start = 1
 
     @property
     def matrix(self) -> pd.DataFrame:
         """The share of each row's voters that went to each column, over all units."""
-        return self.returns._matrix(self._matrix)
+        return rate_table(self.returns, self._matrix)
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """The `matrix` in numbers of voters."""
+        return self.matrix.fillna(0).mul(self._units.before.sum(axis=0), axis=0)
 
     @property
     def concentration(self) -> pd.Series:
@@ -70,11 +77,11 @@ class TransitionFit(LikelihoodFit):
         It is infinite where they do not vary, and NaN where the row has a single destination,
         which leaves it undetermined.
         """
-        matrix, correlations, _ = self._units.split(self._parameters)
+        estimate = self._run.estimate
         with np.errstate(divide="ignore"):
-            totals = 1 / correlations - 1
+            totals = 1 / estimate.correlations - 1
         if self.model.kind == "dirichlet":
-            totals[matrix.max(axis=1) > 1 - 1e-9] = np.nan
+            totals[estimate.rates.max(axis=1) > 1 - 1e-9] = np.nan
         return pd.Series(totals, self.returns.before.columns.rename("from"), name="concentration")
 
     @property
@@ -82,18 +89,41 @@ class TransitionFit(LikelihoodFit):
         """Each covariate's effect on a move's log-odds against its row's commonest move."""
         if not self._problem.terms:
             raise InputError("This model has no covariates. Fit Transitions(covariates='...').")
-        estimate, spread = self._contrasts(self._parameters), self._quadratic.spread()
-        errors = np.sqrt(sum(self._contrasts(column) ** 2 for column in spread.T))
-        matrix = self._units.split(self._parameters)[0]
-        shown = (matrix > 0) & (np.arange(matrix.shape[1]) != matrix.argmax(axis=1)[:, None])
+        rates = self._run.estimate.rates
+        commonest = np.arange(rates.shape[1]) == rates.argmax(axis=1)[:, None]
+
+        def contrasts(parameters: Array) -> Array:
+            effects = self._problem.estimate(parameters).effects
+            return effects - effects[:, commonest][:, :, None]
+
+        factor = self._approximation.covariance_factor()
+        errors = np.sqrt(sum(contrasts(column) ** 2 for column in factor.T))
+        terms = zip(self._problem.terms, contrasts(self._parameters), errors, strict=True)
+        shown = ((rates > 0) & ~commonest).ravel()
         tables = {
-            term: self.returns._cells(estimate=values, standard_error=error)[shown.ravel()]
-            for term, values, error in zip(self._problem.terms, estimate, errors, strict=True)
+            term: cell_table(self.returns, estimate=values, standard_error=error)[shown]
+            for term, values, error in terms
         }
         return pd.concat(tables, names=["term"])
 
     def rates(self, covariates: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """The matrix in a unit that is typical but for these values, where all parties stand."""
+        """Give the rates in a single unit, where every party stands.
+
+        Parameters
+        ----------
+        covariates : mapping, optional
+            The unit's values, by column of `Returns.traits`. Others are at their mean or mode.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Laid out as `matrix`.
+
+        Raises
+        ------
+        InputError
+            If a covariate or its category is unknown.
+        """
         traits = self.returns.traits
         typical = {
             name: column.mean() if pd.api.types.is_numeric_dtype(column) else column.mode().get(0)
@@ -103,11 +133,7 @@ class TransitionFit(LikelihoodFit):
             typical[one_of("covariate", name, traits.columns)] = value
         coded, allowed = self._problem.standardised(pd.DataFrame([typical])), self._units.allowed
         unit = Units(np.ones((1, len(allowed))), np.ones((1, allowed.shape[1])), coded, allowed)
-        return self.returns._matrix(unit.overall_rates(self._parameters))
-
-    @property
-    def loglik(self) -> float:
-        return self._point.loglik
+        return rate_table(self.returns, unit.overall_rates(self._parameters))
 
     @property
     def chi_square(self) -> float:
@@ -116,30 +142,29 @@ class TransitionFit(LikelihoodFit):
 
     @property
     def degrees_of_freedom(self) -> int:
+        """The number of independent totals, less the number of parameters."""
         return self._problem.likelihood.degrees_of_freedom
 
     @property
     def p_value(self) -> float:
+        """The chance of so large a `chi_square`, if the model holds."""
         from scipy.special import chdtrc
 
         return float(chdtrc(self.degrees_of_freedom, self.chi_square))
 
     @property
     def parameters(self) -> int:
+        """The number of free parameters."""
         return self._problem.likelihood.free_parameters
-
-    @property
-    def converged(self) -> bool:
-        return self.climbs[self.chosen].converged
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the estimates: rival optima, and what is undetermined."""
-        notes = []
-        if len(self._optima) > 1:
-            rank = next(n for n, starts in enumerate(self._optima, 1) if self.chosen in starts)
+        notes, optima = [], self._optima
+        if len(optima) > 1:
+            rank = next(n for n, starts in enumerate(optima, 1) if self.chosen in starts)
             notes.append(
-                f"This is optimum {rank} of the {len(self._optima)} that {len(self.climbs)} starts "
+                f"This is optimum {rank} of the {len(optima)} that {len(self.runs)} starts "
                 "reached: see .optima and .optimum(number)."
             )
         if (undetermined := self.concentration.isna()).any():
@@ -152,18 +177,9 @@ class TransitionFit(LikelihoodFit):
     @property
     def optima(self) -> pd.DataFrame:
         """The distinct optima that the starts reached, highest first. `optimum` opens one."""
-        rows = []
-        for starts in self._optima:
-            fit = self._at(starts[0])
-            rows.append([fit.loglik, fit.chi_square, len(starts), min(starts) + 1, fit.converged])
-        columns = ["loglik", "chi_square", "starts", "first_start", "converged"]
-        return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="optimum"), columns)
-
-    def optimum(self, number: int) -> "TransitionFit":
-        """The fit at a row of `optima`."""
-        return self._at(
-            self._optima[whole_number("optimum", number, most=len(self._optima)) - 1][0]
-        )
+        table = super().optima
+        table.insert(1, "chi_square", [self.optimum(number).chi_square for number in table.index])
+        return table
 
     @property
     def fitted(self) -> pd.DataFrame:
@@ -179,9 +195,8 @@ class TransitionFit(LikelihoodFit):
     @property
     def distances(self) -> pd.Series:
         """Each unit's squared Mahalanobis distance: about chi-square on its parties less one."""
-        return pd.Series(
-            self._point.distances, self.returns.after.index, name="distance", copy=True
-        )
+        units = self.returns.after.index
+        return pd.Series(self._point.distances, units, name="distance", copy=True)
 
     @property
     def unit_tables(self) -> pd.DataFrame:
@@ -192,25 +207,59 @@ class TransitionFit(LikelihoodFit):
         return pd.DataFrame(self._tables.reshape(len(index), -1), index, columns, copy=True)
 
     def unit_table(self, unit: str) -> pd.DataFrame:
-        return self.returns._matrix(self._tables[self.returns._rows(unit)[0]])
+        """Give one unit's part of `unit_tables`.
 
-    @property
-    def flows(self) -> pd.DataFrame:
-        """`matrix` in numbers of voters."""
-        return self.matrix.fillna(0).mul(self._units.before.sum(axis=0), axis=0)
+        Parameters
+        ----------
+        unit : str
+            Its name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Estimated numbers of voters, laid out as `matrix`.
+
+        Raises
+        ------
+        InputError
+            If there is no such unit.
+        """
+        row = self.returns.units.index(self.returns.select(unit).units[0])
+        return rate_table(self.returns, self._tables[row])
 
     @property
     def standard_errors(self) -> pd.DataFrame:
         """Of `matrix`, widened for lack of fit. A rate of 0 or 1 gets none: see `intervals`."""
-        rates, at = self._units.overall_rates, self._parameters
-        changes = [rates(at + 1e-5 * column) - rates(at) for column in self._quadratic.spread().T]
-        errors = np.sqrt(sum(change**2 for change in changes)) / 1e-5
-        return self.returns._matrix(np.where((rates(at) > 0) & (rates(at) < 1), errors, np.nan))
+        rates, factor = self._matrix, self._approximation.covariance_factor()
+        nearby = [self._units.overall_rates(self._parameters + 1e-5 * c) for c in factor.T]
+        errors = np.sqrt(sum((moved - rates) ** 2 for moved in nearby)) / 1e-5
+        return rate_table(self.returns, np.where((rates > 0) & (rates < 1), errors, np.nan))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals within 0 and 1, from a quadratic approximation. `bootstrap` assumes less."""
-        checked_level(level)
-        return uncertainty.drawn_intervals(self, self._drawn_matrices, level)
+        """Give an interval for each rate, within 0 and 1.
+
+        They come from a quadratic approximation to the objective. `bootstrap` assumes less.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The chance that an interval is meant to hold its rate.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair of parties, with the columns ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If ``level`` is not between 0 and 1.
+        """
+        quantiles, estimate = tails(level), self._matrix
+        known = np.where(np.isnan(estimate), 0, self._drawn_matrices)
+        low, high = np.nanquantile(known, quantiles, axis=0)
+        low, high = np.minimum(low, estimate), np.maximum(high, estimate)
+        return cell_table(self.returns, estimate=estimate, low=low, high=high)
 
     def forecast(
         self,
@@ -220,18 +269,49 @@ class TransitionFit(LikelihoodFit):
         level: float = 0.95,
         seed: int = 0,
     ) -> forecasting.Forecast:
-        """Election night: take the fitted units as declared, and forecast the others.
+        """Take the fitted units as declared on election night, and forecast the others.
 
-        ``everywhere`` is the first election's results, with ``covariates`` if the model has any.
-        Give `Returns` instead to rehearse a past night: the forecast then also knows each unit's
-        size and who stood, and shows the real outcome beside its own.
+        Parameters
+        ----------
+        everywhere : pandas.DataFrame or Returns
+            The first election's results in all units. Give `Returns` to rehearse a past night:
+            the forecast then knows each unit's size and who stood, and shows the real outcome.
+        covariates : pandas.DataFrame, optional
+            By unit, if the model has covariates that ``everywhere`` lacks.
+        level : float, default 0.95
+            The chance that an interval is meant to hold the result.
+        seed : int, default 0
+            The seed of the simulated nights.
+
+        Returns
+        -------
+        Forecast
+            Votes, shares and seats, with intervals.
+
+        Raises
+        ------
+        InputError
+            If the parties differ from the fit's, or a covariate is missing.
         """
-        return forecasting.forecast(self, everywhere, covariates, level, checked_seed(seed))
+        return forecasting.forecast(
+            self._approximation, self._problem, everywhere, covariates, level, checked_seed(seed)
+        )
 
     def simulate(self, *, seed: int = 0) -> Returns:
-        """The same first election, and a second drawn from the model."""
+        """Draw a second election from the fitted model.
+
+        Parameters
+        ----------
+        seed : int, default 0
+            The seed of the simulation.
+
+        Returns
+        -------
+        Returns
+            The same first election and covariates, with the simulated second.
+        """
         rng, returns = np.random.default_rng(checked_seed(seed)), self.returns
-        correlations = self._units.split(self._parameters)[1]
+        correlations = self._run.estimate.correlations
         tables = draw_tables(self._units.before, self._point.rates, correlations, rng)
         after = pd.DataFrame(tables.sum(axis=1), returns.after.index, returns.after.columns)
         return Returns(
@@ -245,9 +325,26 @@ class TransitionFit(LikelihoodFit):
     def plot(
         self, kind: str = "matrix", *, against: str = "size", party: str | None = None
     ) -> "Plot":
-        """Kinds: "matrix", "flows", "intervals", "trace" or "residuals".
+        """Draw the fit.
 
-        The last shows each unit's distance, or one ``party``'s residual, ``against`` a trait.
+        Parameters
+        ----------
+        kind : {"matrix", "flows", "intervals", "trace", "residuals"}, default "matrix"
+            Which chart.
+        against : str, default "size"
+            For "residuals", the column of `Returns.traits` to put across.
+        party : str, optional
+            For "residuals", show this party's signed residuals in place of the units' distances.
+
+        Returns
+        -------
+        Plot
+            A chart that shows itself in a notebook.
+
+        Raises
+        ------
+        InputError
+            If the kind, the trait or the party is unknown.
         """
         from stvlab.transitions.charts import plot_fit
 
@@ -257,40 +354,21 @@ class TransitionFit(LikelihoodFit):
     def _observations(self) -> float:
         return len(self.returns)
 
-    _first_start = 1
-
-    @property
-    def runs(self) -> tuple[OptimisationRun[Array], ...]:  # type: ignore[override]
-        return tuple(
-            OptimisationRun(c.parameters, c.logliks[-1], c.objective, c.logliks, c.converged)
-            for c in self.climbs
-        )
-
     def _resampling(self) -> Resampling:
-        return uncertainty.resampling(self)
-
-    def _shaped_errors(self, draws: pd.DataFrame) -> pd.DataFrame:
-        return self.returns._matrix(draws.std().to_numpy().reshape(self._units.allowed.shape))
-
-    def _on(self, problem: Problem) -> "TransitionFit":
-        """Save setting the problem up again."""
-        self.__dict__["_problem"] = problem
-        return self
-
-    def _at(self, start: int) -> "TransitionFit":
-        return replace(self, chosen=start)._on(self._problem)
-
-    @cached_property
-    def _problem(self) -> Problem:
-        return Problem(self.model, self.returns)
+        returns, shape = self.returns, self._units.allowed.shape
+        return Resampling(
+            cell_table(returns, estimate=self._matrix)["estimate"],
+            partial(refit_resample, self._problem.likelihood, self._parameters, _REFIT_STOPPING),
+            lambda draws: rate_table(returns, draws.std().to_numpy().reshape(shape)),
+        )
 
     @property
     def _units(self) -> Units:
         return self._problem.likelihood.units
 
-    @property
+    @cached_property
     def _parameters(self) -> Array:
-        return self.climbs[self.chosen].parameters
+        return self._problem.parameters(self._run.estimate)
 
     @property
     def _matrix(self) -> Array:
@@ -308,12 +386,12 @@ class TransitionFit(LikelihoodFit):
         return float(chdtri(self._problem.likelihood.observations / len(self.returns), 0.05))
 
     @cached_property
-    def _quadratic(self) -> uncertainty.Quadratic:
-        return uncertainty.Quadratic(self._problem.likelihood, self._parameters)
+    def _approximation(self) -> Approximation:
+        return Approximation(self._problem.likelihood, self._parameters)
 
     @cached_property
     def _drawn_matrices(self) -> Array:
-        drawn = self._quadratic.draws(_DRAWS, np.random.default_rng(self.seed))
+        drawn = self._approximation.draws(_DRAWS, np.random.default_rng(self.seed))
         return np.array([self._units.overall_rates(parameters) for parameters in drawn])
 
     @cached_property
@@ -327,22 +405,6 @@ class TransitionFit(LikelihoodFit):
                 f"{listed(self.returns.after.index[missed])}. Take a pair out of zeros."
             )
         return tables
-
-    @cached_property
-    def _optima(self) -> list[list[int]]:
-        """The starts that reached each optimum."""
-        heights = [round(climb.objective, 4) for climb in self.climbs]
-        groups: list[list[int]] = []
-        for start in sorted(range(len(heights)), key=lambda start: -heights[start]):
-            if not groups or heights[groups[-1][0]] - heights[start] > _SAME_OPTIMUM:
-                groups.append([])
-            groups[-1].append(start)
-        return groups
-
-    def _contrasts(self, parameters: Array) -> Array:
-        commonest = self._units.split(self._parameters)[0].argmax(axis=1)
-        effects = self._units.split(parameters)[2] / self._problem.scales[:, None, None]
-        return effects - effects[:, np.arange(len(commonest)), commonest][:, :, None]
 
     def _summary(self) -> Summary:
         fit = f"Chi-square {self.chi_square:,.1f} on {self.degrees_of_freedom:,} degrees of freedom"

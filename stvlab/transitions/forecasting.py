@@ -13,12 +13,13 @@ from stvlab.core.jobs import stop_if_cancelled
 from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import tails
 from stvlab.transitions.likelihood import Units
+from stvlab.transitions.problem import Problem
 from stvlab.transitions.reading import Layout, find_column, is_non_voters, key, read_election
 from stvlab.transitions.returns import Returns, rows_for, unit_traits
+from stvlab.transitions.uncertainty import Approximation
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
-    from stvlab.transitions.fit import TransitionFit
 
 _DRAWS = 400
 
@@ -29,11 +30,17 @@ class Forecast(Result):
 
     Attributes
     ----------
-    votes, shares, seats
+    declared, pending : int
+        How many units have declared, and how many are forecast.
+    level : float
+        The chance that each interval is meant to hold the result.
+    votes, shares, seats : pandas.DataFrame
         By party, over all units: ``declared`` so far, ``estimate``, ``low``, ``high`` and, in a
         rehearsal, ``actual``. Shares are of the votes cast; each unit elects its largest party.
-    units
+    units : pandas.DataFrame
         By undeclared unit and party: ``estimate``, ``low``, ``high`` and ``chance`` of winning.
+    notes : tuple of str
+        What the intervals do not allow for.
     """
 
     declared: int
@@ -46,7 +53,23 @@ class Forecast(Result):
     notes: tuple[str, ...]
 
     def plot(self, kind: str = "seats") -> "Plot":
-        """Kinds: "seats" or "shares"."""
+        """Draw each party's forecast with its interval.
+
+        Parameters
+        ----------
+        kind : {"seats", "shares"}, default "seats"
+            Seats won, or shares of the votes cast.
+
+        Returns
+        -------
+        Plot
+            A chart that shows itself in a notebook.
+
+        Raises
+        ------
+        InputError
+            If there is no such kind.
+        """
         from stvlab.transitions.charts import plot_forecast
 
         return plot_forecast(self, kind)
@@ -61,16 +84,17 @@ class Forecast(Result):
 
 
 def forecast(
-    fit: "TransitionFit",
+    approximation: Approximation,
+    problem: Problem,
     everywhere: Returns | pd.DataFrame,
     covariates: pd.DataFrame | None,
     level: float,
     seed: int,
 ) -> Forecast:
     quantiles, rng = tails(level), np.random.default_rng(seed)
-    names, units, outcome = _pending(fit, everywhere, covariates)
-    drawn = _draw_results(fit, units, rng)
-    parties, counted = fit.returns.after.columns.rename("party"), fit.returns.after.to_numpy(float)
+    names, units, outcome = _pending(problem, everywhere, covariates)
+    drawn = _draw_results(approximation, units, rng)
+    parties, counted = problem.returns.after.columns.rename("party"), problem.likelihood.after
     voting = np.array([not is_non_voters(party) for party in parties])
 
     def wins(votes: Array) -> Array:
@@ -100,15 +124,15 @@ def forecast(
         shares=tables[1][voting],
         seats=tables[2][voting],
         units=pd.DataFrame({name: values.ravel() for name, values in by_unit.items()}, index),
-        notes=_blind_spots(fit, units),
+        notes=_blind_spots(problem, units),
     )
 
 
 def _pending(
-    fit: "TransitionFit", everywhere: Returns | pd.DataFrame, covariates: pd.DataFrame | None
+    problem: Problem, everywhere: Returns | pd.DataFrame, covariates: pd.DataFrame | None
 ) -> tuple[pd.Index, Units, Array | None]:
     """The units still to declare, and in a rehearsal their results."""
-    known, outcome = fit.returns, None
+    known, outcome = problem.returns, None
     if isinstance(everywhere, Returns):
         before, described = everywhere.before, everywhere.covariates
     else:
@@ -125,14 +149,13 @@ def _pending(
     else:
         # Electorates grow as they did in the declared units, and parties stand where they did.
         votes = votes * known.after.to_numpy().sum() / known.before.to_numpy().sum()
-        namesakes = fit._problem.namesakes
-        standing = ((votes > 0) @ namesakes) | ~namesakes.any(axis=0)
+        same_party = problem.same_party
+        standing = ((votes > 0) @ same_party) | ~same_party.any(axis=0)
     if covariates is not None:
         described = rows_for(covariates, before.index)
-    coded = np.zeros((len(before), len(fit._problem.terms)))
-    if coded.size:
-        coded = fit._problem.standardised(unit_traits(before, described))
-    return before.index, Units(votes, standing.astype(float), coded, fit._units.allowed), outcome
+    coded = problem.standardised(unit_traits(before, described))
+    allowed = problem.likelihood.units.allowed
+    return before.index, Units(votes, standing.astype(float), coded, allowed), outcome
 
 
 def _with_parties(votes: pd.DataFrame, parties: pd.Index) -> pd.DataFrame:
@@ -145,17 +168,17 @@ def _with_parties(votes: pd.DataFrame, parties: pd.Index) -> pd.DataFrame:
     return votes[found].set_axis(parties, axis=1)
 
 
-def _draw_results(fit: "TransitionFit", units: Units, rng: np.random.Generator) -> Array:
+def _draw_results(approximation: Approximation, units: Units, rng: np.random.Generator) -> Array:
     """Second elections, ``(draws, K, J)``: uncertain rates, then the model's normal noise."""
-    quadratic, freedom = fit._quadratic, fit.degrees_of_freedom
-    rates, spread = units.rates(fit._parameters), units.spread(fit._parameters)
-    weighted, parties = spread[:, :, None] * rates, rates.shape[2]
+    estimate, freedom = approximation.parameters, approximation.degrees_of_freedom
+    rates, multipliers = units.rates(estimate), units.variance_multipliers(estimate)
+    weighted, parties = multipliers[:, :, None] * rates, rates.shape[2]
     covariance = weighted.sum(axis=1)[:, None, :] * np.eye(parties) - weighted.mT @ rates
-    values, vectors = np.linalg.eigh(covariance * quadratic.dispersion)
+    values, vectors = np.linalg.eigh(covariance * approximation.dispersion)
     root = (vectors * np.sqrt(np.maximum(values, 0))[:, None, :]) @ vectors.mT
     drawn = (root @ rng.standard_normal((len(rates), parties, _DRAWS))).transpose(2, 0, 1)
     drawn *= np.sqrt(freedom / rng.chisquare(freedom, (_DRAWS, 1, 1)))
-    for votes, parameters in zip(drawn, quadratic.draws(_DRAWS, rng), strict=True):
+    for votes, parameters in zip(drawn, approximation.draws(_DRAWS, rng), strict=True):
         stop_if_cancelled()
         votes += units.moved(parameters, "kj")
     np.maximum(drawn, 1e-9, out=drawn)
@@ -164,8 +187,8 @@ def _draw_results(fit: "TransitionFit", units: Units, rng: np.random.Generator) 
     return drawn
 
 
-def _blind_spots(fit: "TransitionFit", units: Units) -> tuple[str, ...]:
-    problem, returns = fit._problem, fit.returns
+def _blind_spots(problem: Problem, units: Units) -> tuple[str, ...]:
+    returns = problem.returns
     sources = returns.before.columns[~problem.informed.any(axis=1) & units.before.any(axis=0)]
     targets = returns.after.columns[~problem.informed.any(axis=0) & units.standing.any(axis=0)]
     unseen = list(dict.fromkeys([*sources, *targets]))

@@ -15,11 +15,11 @@ VARIANCE_FLOOR = 1e-11
 
 
 @kernel
-def precisions(after: Array, rates: Array, spread: Array) -> tuple[Array, Array]:
+def precisions(after: Array, rates: Array, multiplier: Array) -> tuple[Array, Array]:
     """Each unit's Ω, ``(K, J, J)``, and the log-determinant of its covariance, ``(K,)``.
 
-    The covariance is the sum over rows of ``spread`` times V. Parties with no votes are left out,
-    as is the largest, which the others determine. Ω is zero in their rows and columns.
+    The covariance is the sum over rows of ``multiplier`` times V. Parties with no votes are left
+    out, as is the largest, which the others determine. Ω is zero in their rows and columns.
     """
     units, rows, columns = rates.shape
     precision, log_determinant = np.zeros((units, columns, columns)), np.zeros(units)
@@ -39,7 +39,7 @@ def precisions(after: Array, rates: Array, spread: Array) -> tuple[Array, Array]
                 total = floor if a == b else 0.0
                 for i in range(rows):
                     same = 1.0 if a == b else 0.0
-                    total += spread[k, i] * rates[k, i, kept[a]] * (same - rates[k, i, kept[b]])
+                    total += multiplier[k, i] * rates[k, i, kept[a]] * (same - rates[k, i, kept[b]])
                 work[a, b] = work[b, a] = total
         # Gauss-Jordan in place: the pivots multiply to the determinant.
         for a in range(size):
@@ -60,17 +60,18 @@ def precisions(after: Array, rates: Array, spread: Array) -> tuple[Array, Array]
 
 
 @kernel
-def slopes(
-    before: Array, after: Array, rates: Array, spread: Array, precision: Array
+def scores(
+    before: Array, after: Array, rates: Array, multiplier: Array, precision: Array
 ) -> tuple[Array, Array]:
-    """Each unit's squared distance, and its log-likelihood's slopes, ``(K, IJ + I)``.
+    """Each unit's squared Mahalanobis distance and its scores, ``(K, IJ + I)``.
 
-    The slopes are along each cell's d, and then in each row's ``spread``.
+    The scores are along each cell's d, and then in each row's variance multiplier.
     """
     units, rows, columns = rates.shape
-    distance, slope = np.zeros(units), np.empty((units, rows * columns + rows))
-    residual, pull = np.empty(columns), np.empty(columns)
-    turned, excess = np.empty(columns), np.empty(columns)
+    distance, score = np.zeros(units), np.empty((units, rows * columns + rows))
+    # Ω times the residual, and Ω times a row of rates.
+    residual, omega_r = np.empty(columns), np.empty(columns)
+    omega_q, excess = np.empty(columns), np.empty(columns)
     for k in range(units):
         for j in range(columns):
             residual[j] = after[k, j]
@@ -80,75 +81,89 @@ def slopes(
             total = 0.0
             for n in range(columns):
                 total += precision[k, j, n] * residual[n]
-            pull[j] = total
+            omega_r[j] = total
             distance[k] += total * residual[j]
         for i in range(rows):
-            mean_pull = length = mean_excess = 0.0
+            mean_omega_r = length = mean_excess = 0.0
             for j in range(columns):
                 total = 0.0
                 for n in range(columns):
                     total += precision[k, j, n] * rates[k, i, n]
-                turned[j] = total
+                omega_q[j] = total
                 length += total * rates[k, i, j]
-                mean_pull += pull[j] * rates[k, i, j]
+                mean_omega_r += omega_r[j] * rates[k, i, j]
             for j in range(columns):
-                expected = precision[k, j, j] - 2 * turned[j] + length
-                excess[j] = (pull[j] - mean_pull) ** 2 - expected
+                expected = precision[k, j, j] - 2 * omega_q[j] + length
+                excess[j] = (omega_r[j] - mean_omega_r) ** 2 - expected
                 mean_excess += rates[k, i, j] * excess[j]
             for j in range(columns):
-                through_mean = before[k, i] * (pull[j] - mean_pull)
-                through_variance = spread[k, i] * (excess[j] - mean_excess) / 2
-                slope[k, i * columns + j] = through_mean + through_variance
-            slope[k, rows * columns + i] = mean_excess / 2
-    return distance, slope
+                through_mean = before[k, i] * (omega_r[j] - mean_omega_r)
+                through_variance = multiplier[k, i] * (excess[j] - mean_excess) / 2
+                score[k, i * columns + j] = through_mean + through_variance
+            score[k, rows * columns + i] = mean_excess / 2
+    return distance, score
 
 
 @vector_kernel
 def information(
-    before: Array, rates: Array, spread: Array, precision: Array, chain: Array, direction: Array
+    before: Array,
+    rates: Array,
+    multiplier: Array,
+    precision: Array,
+    jacobian: Array,
+    direction: Array,
 ) -> Array:
     """The expected information, summed over units.
 
-    In unit k, parameter p moves ``chain[k, p]`` along number ``direction[p]`` of `slopes`.
+    In unit k, parameter p moves ``jacobian[k, p]`` along number ``direction[p]`` of `scores`.
     """
     units, rows, columns = rates.shape
     cells, count = rows * columns, len(direction)
     total, core = np.zeros((count, count)), np.zeros((cells + rows, cells + rows))
-    turned, product = np.empty((rows, columns)), np.empty((columns, columns))
+    omega_q, product = np.empty((rows, columns)), np.empty((columns, columns))
     across, down = np.empty(columns), np.empty(columns)
     for k in range(units):
         for i in range(rows):
             for j in range(columns):
-                turned[i, j] = 0.0
+                omega_q[i, j] = 0.0
                 for n in range(columns):
-                    turned[i, j] += precision[k, j, n] * rates[k, i, n]
+                    omega_q[i, j] += precision[k, j, n] * rates[k, i, n]
         for i in range(rows):
             for h in range(i + 1):
                 inner = both = 0.0
                 for j in range(columns):
-                    inner += turned[i, j] * rates[k, h, j]
+                    inner += omega_q[i, j] * rates[k, h, j]
                     across[j] = down[j] = 0.0
                 for j in range(columns):
                     for n in range(columns):
-                        value = precision[k, j, n] - turned[h, j] - turned[i, n] + inner
+                        value = precision[k, j, n] - omega_q[h, j] - omega_q[i, n] + inner
                         product[j, n] = value
                         across[j] += rates[k, h, n] * value * value
                         down[n] += rates[k, i, j] * value * value
                     both += rates[k, i, j] * across[j]
-                means, variances = before[k, i] * before[k, h], spread[k, i] * spread[k, h] / 2
+                means, variances = (
+                    before[k, i] * before[k, h],
+                    multiplier[k, i] * multiplier[k, h] / 2,
+                )
                 for j in range(columns):
                     p, q = i * columns + j, h * columns + j
                     for n in range(columns):
                         value = product[j, n]
                         value = means * value + variances * (value**2 - across[j] - down[n] + both)
                         core[p, h * columns + n] = core[h * columns + n, p] = value
-                    core[p, cells + h] = core[cells + h, p] = spread[k, i] * (across[j] - both) / 2
-                    core[q, cells + i] = core[cells + i, q] = spread[k, h] * (down[j] - both) / 2
+                    core[p, cells + h] = core[cells + h, p] = (
+                        multiplier[k, i] * (across[j] - both) / 2
+                    )
+                    core[q, cells + i] = core[cells + i, q] = (
+                        multiplier[k, h] * (down[j] - both) / 2
+                    )
                 core[cells + i, cells + h] = core[cells + h, cells + i] = both / 2
         for p in range(count):
-            if chain[k, p] != 0:
+            if jacobian[k, p] != 0:
                 for q in range(p + 1):
-                    total[p, q] += chain[k, p] * chain[k, q] * core[direction[p], direction[q]]
+                    total[p, q] += (
+                        jacobian[k, p] * jacobian[k, q] * core[direction[p], direction[q]]
+                    )
     for p in range(count):
         for q in range(p):
             total[q, p] = total[p, q]
@@ -157,9 +172,9 @@ def information(
 
 @kernel
 def scale_tables(
-    before: Array, after: Array, rates: Array, factors: Array, most_rounds: int
+    before: Array, after: Array, rates: Array, factors: Array, max_rounds: int
 ) -> tuple[Array, float]:
-    """Iterative scaling: the tables with each unit's totals and the odds ratios of its rates.
+    """Iterative proportional fitting: tables with each unit's totals and its rates' odds ratios.
 
     ``factors``, ``(K, J)``, are the column multipliers to start from, and are updated in place.
     Also returns the tables' Kullback-Leibler divergence from the rates, in votes.
@@ -168,7 +183,7 @@ def scale_tables(
     tables, divergence = np.empty(rates.shape), 0.0
     sums, reached = np.empty(rows), np.empty(columns)
     for k in range(units):
-        for done in range(most_rounds):
+        for done in range(max_rounds):
             for j in range(columns):
                 reached[j] = 0.0
             for i in range(rows):
@@ -178,11 +193,11 @@ def scale_tables(
                 sums[i], share = total, before[k, i] / total
                 for j in range(columns):
                     reached[j] += share * rates[k, i, j]
-            settled = True
+            converged = True
             for j in range(columns):
                 if abs(reached[j] * factors[k, j] - after[k, j]) > 1e-10 * after[k, j]:
-                    settled = False
-            if settled or done == most_rounds - 1:
+                    converged = False
+            if converged or done == max_rounds - 1:
                 break
             for j in range(columns):
                 # The limits bind only where zeros leave no table with these totals.
@@ -198,41 +213,44 @@ def scale_tables(
 
 
 @vector_kernel
-def best_move(curvature: Array, slope: Array, lower: Array, upper: Array) -> Array:
-    """The top of a concave quadratic within limits that enclose zero, by the active-set method."""
-    count = len(slope)
-    move, pull, step = np.zeros(count), np.empty(count), np.empty(count)
-    held, free = np.empty(count, np.bool_), np.empty(count, np.int64)
+def solve_box_qp(hessian: Array, gradient: Array, lower: Array, upper: Array) -> Array:
+    """Maximise a concave quadratic within bounds that enclose zero.
+
+    The primal active-set method (Nocedal and Wright, 2006, section 16.5).
+    """
+    count = len(gradient)
+    solution, remaining, step = np.zeros(count), np.empty(count), np.empty(count)
+    active, free = np.empty(count, np.bool_), np.empty(count, np.int64)
     root = np.empty((count, count))
     for p in range(count):
-        held[p] = (lower[p] == 0 and slope[p] < 0) or (upper[p] == 0 and slope[p] > 0)
-    at_top = False
+        active[p] = (lower[p] == 0 and gradient[p] < 0) or (upper[p] == 0 and gradient[p] > 0)
+    stationary = False
     for _ in range(6 * count):
         strongest, released, size = 1e-7, -1, 0
         for p in range(count):
-            total = slope[p]
+            total = gradient[p]
             for q in range(count):
-                total -= curvature[p, q] * move[q]
-            pull[p] = total
-            inward = (total if move[p] <= lower[p] else -total) / np.sqrt(curvature[p, p])
-            if held[p] and inward > strongest:
+                total -= hessian[p, q] * solution[q]
+            remaining[p] = total
+            inward = (total if solution[p] <= lower[p] else -total) / np.sqrt(hessian[p, p])
+            if active[p] and inward > strongest:
                 strongest, released = inward, p
-        if at_top:
+        if stationary:
             if released < 0:
                 break
-            held[released] = False
+            active[released] = False
         for p in range(count):
-            if not held[p]:
+            if not active[p]:
                 free[size] = p
                 size += 1
         # Newton's step in the free coordinates, through their Cholesky root.
         for a in range(size):
             for b in range(a + 1):
-                total = curvature[free[a], free[b]]
+                total = hessian[free[a], free[b]]
                 for c in range(b):
                     total -= root[a, c] * root[b, c]
                 root[a, b] = np.sqrt(max(total, 1e-12)) if a == b else total / root[b, b]
-            total = pull[free[a]]
+            total = remaining[free[a]]
             for c in range(a):
                 total -= root[a, c] * step[c]
             step[a] = total / root[a, a]
@@ -242,11 +260,11 @@ def best_move(curvature: Array, slope: Array, lower: Array, upper: Array) -> Arr
             for c in range(a):
                 step[c] -= root[a, c] * step[a]
             limit = lower[free[a]] if step[a] < 0 else upper[free[a]]
-            if step[a] != 0 and (limit - move[free[a]]) / step[a] < length:
-                length, blocked, reached = (limit - move[free[a]]) / step[a], free[a], limit
+            if step[a] != 0 and (limit - solution[free[a]]) / step[a] < length:
+                length, blocked, reached = (limit - solution[free[a]]) / step[a], free[a], limit
         for a in range(size):
-            move[free[a]] += max(length, 0.0) * step[a]
-        at_top = blocked < 0
-        if not at_top:
-            move[blocked], held[blocked] = reached, True
-    return move
+            solution[free[a]] += max(length, 0.0) * step[a]
+        stationary = blocked < 0
+        if not stationary:
+            solution[blocked], active[blocked] = reached, True
+    return solution

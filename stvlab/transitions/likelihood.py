@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from stvlab.core.arrays import Array
+from stvlab.core.arrays import Array, frozen
 from stvlab.transitions import kernels
 
 # A normal penalty, with standard deviation 2, on the effect of a standardised covariate. Without
 # it the effect on a rate near zero would have no finite estimate.
 EFFECT_PENALTY = 0.25
-_LARGEST_EFFECT = 10.0
+_MAX_EFFECT = 10.0
 # Lets a row's voters go somewhere in a unit where none of their usual parties stood.
 _TRACE = 1e-12
 
@@ -27,7 +27,7 @@ class Units:
     allowed: Array  # (I, J): false at structural zeros
 
     def split(self, parameters: Array) -> tuple[Array, Array, Array]:
-        """Views of the rates (I, J), correlations 1 / (1 + A) (I,) and effects (C, I, J)."""
+        """Views of the rates (I, J), intraclass correlations (I,) and effects (C, I, J)."""
         rows, columns = self.allowed.shape
         cells = rows * columns
         return (
@@ -40,9 +40,13 @@ class Units:
         effects = np.zeros(self.covariates.shape[1] * matrix.size)
         return np.concatenate([matrix.ravel(), correlations, effects])
 
+    def take(self, rows: Array) -> "Units":
+        before, standing = frozen(self.before[rows]), self.standing[rows]
+        return Units(before, standing, self.covariates[rows], self.allowed)
+
     def rates(self, parameters: Array) -> Array:
         """Each unit's expected rates, ``(K, I, J)``."""
-        return self.rates_and_gains(parameters)[0]
+        return self.rates_and_ratios(parameters)[0]
 
     def moved(self, parameters: Array, axes: str) -> Array:
         """Expected voters by unit and destination ("kj"), or by source and destination ("ij")."""
@@ -64,20 +68,20 @@ class Units:
         totals = moved.sum(axis=1, keepdims=True)
         return moved / np.where(totals > 0, totals, np.nan)
 
-    def rates_and_gains(self, parameters: Array) -> tuple[Array, Array]:
+    def rates_and_ratios(self, parameters: Array) -> tuple[Array, Array]:
         """The units' rates, and their ratios to the shared ones."""
         matrix, _, effects = self.split(parameters)
         matrix = matrix + _TRACE * self.allowed
         if len(effects):
-            tilt = np.exp(np.clip(np.tensordot(self.covariates, effects, 1), -100, 100))
-            tilt *= self.standing[:, None, :]
-            sums = np.einsum("kij,ij->ki", tilt, matrix)
+            odds = np.exp(np.clip(np.tensordot(self.covariates, effects, 1), -100, 100))
+            odds *= self.standing[:, None, :]
+            sums = np.einsum("kij,ij->ki", odds, matrix)
         else:
-            tilt, sums = self.standing[:, None, :], self.standing @ matrix.T
-        gains = tilt * (1 / np.where(sums > 0, sums, np.inf))[:, :, None]
-        return gains * matrix, gains
+            odds, sums = self.standing[:, None, :], self.standing @ matrix.T
+        ratios = odds * (1 / np.where(sums > 0, sums, np.inf))[:, :, None]
+        return ratios * matrix, ratios
 
-    def spread(self, parameters: Array) -> Array:
+    def variance_multipliers(self, parameters: Array) -> Array:
         """The study's X w: the multiple of each row's one-voter covariance."""
         return self.before + self.pairs * self.split(parameters)[1]
 
@@ -97,7 +101,7 @@ class Likelihood:
         varies = (choices > 0) & (kind == "dirichlet")
         self.free_parameters = int(choices.sum() * (1 + terms) + varies.sum())
 
-        cells, reach = np.arange(allowed.size), np.tile(allowed.ravel() * _LARGEST_EFFECT, terms)
+        cells, reach = np.arange(allowed.size), np.tile(allowed.ravel() * _MAX_EFFECT, terms)
         self.lower = np.concatenate([np.zeros(allowed.size + len(allowed)), -reach])
         self.upper = np.concatenate([allowed.ravel(), varies, reach])
         self.penalty = EFFECT_PENALTY * (self.lower < 0)
@@ -134,17 +138,19 @@ class Point:
     def __init__(self, likelihood: Likelihood, parameters: Array, *, least_squares: bool) -> None:
         self.parameters, self._likelihood = parameters, likelihood
         units, after, count = likelihood.units, likelihood.after, likelihood.observations
-        self.rates, self._gains = units.rates_and_gains(parameters)
+        self.rates, self._ratios = units.rates_and_ratios(parameters)
         self.residuals = after - (units.before[:, None, :] @ self.rates)[:, 0]
         if least_squares:
             variance = float((self.residuals**2).sum()) / count + 1e-6
-            self.spread = np.zeros_like(units.before)
+            self.multipliers = np.zeros_like(units.before)
             self.precision = np.tile(np.eye(after.shape[1]) / variance, (len(after), 1, 1))
         else:
-            self.spread = units.spread(parameters)
-            self.precision, log_determinants = kernels.precisions(after, self.rates, self.spread)
-        self.distances, self._slopes = kernels.slopes(
-            units.before, after, self.rates, self.spread, self.precision
+            self.multipliers = units.variance_multipliers(parameters)
+            self.precision, log_determinants = kernels.precisions(
+                after, self.rates, self.multipliers
+            )
+        self.distances, self._cell_scores = kernels.scores(
+            units.before, after, self.rates, self.multipliers, self.precision
         )
         self.chi_square = float(self.distances.sum())
         misfit = (
@@ -158,7 +164,7 @@ class Point:
     @cached_property
     def scores(self) -> Array:
         """Each unit's share of the gradient, before the penalty."""
-        return self._chain * self._slopes[:, self._likelihood.direction]
+        return self._jacobian * self._cell_scores[:, self._likelihood.direction]
 
     @cached_property
     def gradient(self) -> Array:
@@ -169,15 +175,15 @@ class Point:
         expected = kernels.information(
             likelihood.units.before,
             self.rates,
-            self.spread,
+            self.multipliers,
             self.precision,
-            self._chain,
+            self._jacobian,
             likelihood.direction,
         )
         return expected + np.diag(likelihood.penalty)
 
     @cached_property
-    def _chain(self) -> Array:
+    def _jacobian(self) -> Array:
         units, count = self._likelihood.units, len(self.rates)
         effects = units.covariates[:, :, None] * self.rates.reshape(count, 1, -1)
-        return np.hstack([self._gains.reshape(count, -1), units.pairs, effects.reshape(count, -1)])
+        return np.hstack([self._ratios.reshape(count, -1), units.pairs, effects.reshape(count, -1)])

@@ -7,18 +7,25 @@ from functools import partial
 
 import pandas as pd
 
-from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
-from stvlab.core.arrays import Array
+from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.arrays import frozen
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress, run_jobs
+from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
 from stvlab.inference.model import Model
-from stvlab.inference.optimisation import MAX_STARTS, Iteration, warn_unconverged
-from stvlab.transitions.direct import climb
-from stvlab.transitions.fit import Climb, TransitionFit
-from stvlab.transitions.problem import Problem
+from stvlab.inference.optimisation import (
+    MAX_STARTS,
+    Iteration,
+    OptimisationRun,
+    Stopping,
+    multistart,
+    warn_unconverged,
+)
+from stvlab.transitions.direct import DIRECT_STOPPING, maximise
+from stvlab.transitions.fit import TransitionFit
+from stvlab.transitions.problem import Estimate, Problem
 from stvlab.transitions.returns import Returns
-from stvlab.transitions.scaling import climb_by_em
+from stvlab.transitions.scaling import EM_STOPPING, maximise_by_em
 
 KINDS = {"least-squares": "Least squares", "multinomial": "Multinomial", "dirichlet": "Dirichlet"}
 METHODS = {"direct": "direct", "em": "EM", "accelerated-em": "accelerated EM"}
@@ -28,17 +35,38 @@ METHODS = {"direct": "direct", "em": "EM", "accelerated-em": "accelerated EM"}
 class Transitions(Model):
     """The share of each party's voters that went to each party, from units' totals alone.
 
+    This is ecological inference. It assumes that the rates are unrelated to the parties'
+    strengths, given any covariates, and the totals cannot confirm that.
+
     Parameters
     ----------
-    kind
+    kind : {"dirichlet", "multinomial", "least-squares"}, default "dirichlet"
         "multinomial": the same rates in every unit. "dirichlet": each unit draws its rates around
         shared ones. "least-squares": the rates that predict the second election best.
-    method
-        "direct", or for the multinomial model "em" or "accelerated-em".
-    zeros
+    method : {"direct", "em", "accelerated-em"}, default "direct"
+        The optimiser. EM fits only the multinomial model, without covariates.
+    zeros : sequence of (str, str), optional
         Pairs ``(from, to)`` that nobody can make.
-    covariates
+    covariates : str, optional
         A formula in the columns of `Returns.traits`, on which the rates' log-odds depend.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or the method cannot fit the model.
+
+    References
+    ----------
+    Hawkes, A. G. (1969). An approach to the analysis of electoral swing. *Journal of the Royal
+    Statistical Society A*, 132, 68-79.
+
+    Brown, P. J. and Payne, C. D. (1986). Aggregate data, ecological regression, and voting
+    transitions. *Journal of the American Statistical Association*, 81, 452-460.
+
+    Examples
+    --------
+    >>> sl.Transitions("multinomial", zeros=[("Con", "Lab")]).label
+    'Multinomial, 1 zero'
     """
 
     kind: str = "dirichlet"
@@ -63,6 +91,7 @@ class Transitions(Model):
 
     @property
     def label(self) -> str:
+        """A short name for tables and charts."""
         parts = [KINDS[self.kind]]
         parts += [METHODS[self.method]] if self.method != "direct" else []
         parts += [f"by {self.covariates}"] if self.covariates else []
@@ -79,21 +108,51 @@ class Transitions(Model):
         seed: int = 0,
         progress: Progress = True,
     ) -> TransitionFit:
-        """Climb from each start, and return the highest optimum; `optima` lists the others.
+        """Estimate the rates by maximising the model's objective from several starts.
 
-        By default there are 16 starts for the Dirichlet model, 1 for EM and 3 otherwise.
-        ``tolerance`` is the log-likelihood that may be left ungained.
+        Parameters
+        ----------
+        returns : Returns
+            The two elections.
+        starts : int, optional
+            By default 16 for the Dirichlet model, 1 for EM and 3 otherwise.
+        tolerance : float, optional
+            The log-likelihood that may be left ungained: by default 1e-6, or 0.01 for EM.
+        max_iterations : int, optional
+            The limit for a start: by default 1,000, or 20,000 for EM.
+        seed : int, default 0
+            The seed of the random starts, and of the draws behind the intervals.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+
+        Returns
+        -------
+        TransitionFit
+            The highest optimum. Its ``matrix`` holds the rates, and ``optima`` lists the others.
+
+        Raises
+        ------
+        InputError
+            If there are too few units for the model, or its zeros or formula do not suit them.
+
+        References
+        ----------
+        Nocedal, J. and Wright, S. J. (2006). *Numerical Optimization*, 2nd edition, chapter 18.
+
+        Examples
+        --------
+        >>> fit = sl.Transitions("multinomial").fit(sl.datasets.load("simulated-returns"))
+        >>> fit.matrix.shape
+        (4, 4)
         """
         problem, seed = Problem(self, returns), checked_seed(seed)
         if starts is None:
             starts = 16 if self.kind == "dirichlet" else 3 if self.method == "direct" else 1
-        numbers = range(1, whole_number("starts", starts, most=MAX_STARTS) + 1)
-        job = partial(_finish, problem, seed, self._limits(tolerance, max_iterations))
-        climbs = tuple(run_jobs(job, numbers, progress=progress, label="Starts"))
-        best = max(range(len(climbs)), key=lambda number: round(climbs[number].objective, 4))
-        if not climbs[best].converged:
-            warn_unconverged(f"The {self.kind} model", len(climbs[best].logliks) - 1)
-        return TransitionFit(self, returns, seed, climbs, best)._on(problem)
+        run_from = partial(_run, problem, seed, self._stopping(tolerance, max_iterations))
+        runs, best = multistart(run_from, starts, progress, decimals=4)
+        if not runs[best].converged:
+            warn_unconverged(f"The {self.kind} model", len(runs[best].trace) - 1)
+        return TransitionFit(self, returns, seed, runs, best, problem)
 
     def steps(
         self,
@@ -104,24 +163,66 @@ class Transitions(Model):
         max_iterations: int | None = None,
         seed: int = 0,
     ) -> Iterator["TransitionStep"]:
-        """Each iteration of one of `fit`'s starts. Start 1 does not depend on the seed."""
-        problem, seed = Problem(self, returns), checked_seed(seed)
-        limits = self._limits(tolerance, max_iterations)
-        return _steps(problem, seed, limits, whole_number("start", start, most=MAX_STARTS))
+        """Follow one of `fit`'s starts, an iteration at a time.
 
-    def _limits(self, tolerance: float | None, max_iterations: int | None) -> tuple[float, int]:
-        usual = (1e-6, 1_000) if self.method == "direct" else (1e-2, 20_000)
-        return (
-            usual[0] if tolerance is None else positive_number("tolerance", tolerance),
-            usual[1]
-            if max_iterations is None
-            else whole_number("max_iterations", max_iterations, least=0),
+        Parameters
+        ----------
+        returns : Returns
+            The two elections.
+        start : int, default 1
+            Which start. The first two do not depend on the seed.
+        tolerance : float, optional
+            The log-likelihood that may be left ungained: by default 1e-6, or 0.01 for EM.
+        max_iterations : int, optional
+            The limit for a start: by default 1,000, or 20,000 for EM.
+        seed : int, default 0
+            The seed of the random starts, and of the draws behind the intervals.
+
+        Returns
+        -------
+        iterator of TransitionStep
+            The start as number 0, and then each iteration.
+
+        Raises
+        ------
+        InputError
+            If there are too few units for the model, or its zeros or formula do not suit them.
+
+        References
+        ----------
+        Nocedal, J. and Wright, S. J. (2006). *Numerical Optimization*, 2nd edition, chapter 18.
+
+        Examples
+        --------
+        >>> steps = sl.Transitions("multinomial").steps(sl.datasets.load("simulated-returns"))
+        >>> next(steps).loglik < next(steps).loglik
+        True
+        """
+        problem, seed = Problem(self, returns), checked_seed(seed)
+        stopping = self._stopping(tolerance, max_iterations)
+        return _steps(problem, seed, stopping, whole_number("start", start, most=MAX_STARTS))
+
+    def _stopping(self, tolerance: float | None, max_iterations: int | None) -> Stopping:
+        usual = DIRECT_STOPPING if self.method == "direct" else EM_STOPPING
+        return Stopping(
+            usual.tolerance if tolerance is None else tolerance,
+            usual.max_iterations if max_iterations is None else max_iterations,
         )
 
 
 @dataclass(frozen=True, eq=False)
 class TransitionStep:
-    """One iteration. Number 0 is the start."""
+    """One iteration of a transition model's optimiser.
+
+    Attributes
+    ----------
+    number : int
+        The iteration, where 0 is the start.
+    loglik, chi_square : float
+        As a fit's, at this iteration's rates.
+    converged : bool
+        Whether the tolerance is met.
+    """
 
     number: int
     loglik: float
@@ -135,36 +236,35 @@ class TransitionStep:
 
     @property
     def matrix(self) -> pd.DataFrame:
+        """The share of each row's voters that goes to each column, at this iteration."""
         return self.to_fit().matrix
 
     def to_fit(self) -> TransitionFit:
-        """The fit as it stands."""
-        problem = self._problem
-        return TransitionFit(problem.model, problem.returns, self._seed, (self._climb,))._on(
-            problem
-        )
+        """Give the fit as it stands.
 
-    @property
-    def _climb(self) -> Climb:
-        return Climb.ending(self._iteration, self._logliks[: self.number + 1])
+        Returns
+        -------
+        TransitionFit
+            A fit of one start, which ends at this iteration.
+        """
+        problem, last = self._problem, self._iteration
+        estimate, trace = problem.estimate(last.parameters), self._logliks[: self.number + 1]
+        run = OptimisationRun(estimate, self.loglik, last.objective, frozen(trace), self.converged)
+        return TransitionFit(problem.model, problem.returns, self._seed, (run,), 0, problem)
 
 
-def _iterations(problem: Problem, start: Array, limits: tuple[float, int]) -> Iterator[Iteration]:
+def _steps(problem: Problem, seed: int, stopping: Stopping, start: int) -> Iterator[TransitionStep]:
     method = problem.model.method
-    run = climb if method == "direct" else partial(climb_by_em, accelerated=method != "em")
-    return run(problem.likelihood, start, tolerance=limits[0], max_iterations=limits[1])
-
-
-def _steps(
-    problem: Problem, seed: int, limits: tuple[float, int], start: int
-) -> Iterator[TransitionStep]:
+    run = maximise if method == "direct" else partial(maximise_by_em, accelerated=method != "em")
     logliks: list[float] = []
-    for iteration in _iterations(problem, problem.start(start, seed), limits):
+    for iteration in run(problem.likelihood, problem.start(start, seed), stopping):
         point = problem.likelihood.normal_at(iteration.parameters)
         logliks.append(point.loglik)
-        figures = (iteration.number, point.loglik, point.chi_square, iteration.converged)
+        figures = (iteration.number, point.loglik, point.chi_square, bool(iteration.converged))
         yield TransitionStep(*figures, iteration, problem, seed, logliks)
 
 
-def _finish(problem: Problem, seed: int, limits: tuple[float, int], start: int) -> Climb:
-    return deque(_steps(problem, seed, limits, start), maxlen=1)[0]._climb
+def _run(
+    problem: Problem, seed: int, stopping: Stopping, position: int
+) -> OptimisationRun[Estimate]:
+    return deque(_steps(problem, seed, stopping, position + 1), maxlen=1)[0].to_fit().runs[0]

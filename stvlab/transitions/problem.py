@@ -1,7 +1,7 @@
 """A model joined to its returns: the arrays to fit, and the places to start from."""
 
 from collections import deque
-from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,8 @@ from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import job_seeds
-from stvlab.transitions.direct import climb
+from stvlab.inference.optimisation import Stopping
+from stvlab.transitions.direct import maximise
 from stvlab.transitions.likelihood import Likelihood, Units
 from stvlab.transitions.reading import key
 from stvlab.transitions.returns import Returns
@@ -22,6 +23,16 @@ if TYPE_CHECKING:
 MAX_PARAMETERS = 2_000
 
 
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A model's parameters in natural units, which owe nothing to how the optimiser scales them."""
+
+    rates: Array  # (I, J), where every party stands and the terms are at ``reference``
+    correlations: Array  # (I,): intraclass, 1 / (1 + A)
+    effects: Array  # (C, I, J): on the log of a rate, for one unit of each term
+    reference: Array  # (C,)
+
+
 class Problem:
     def __init__(self, model: "Transitions", returns: Returns) -> None:
         if not isinstance(returns, Returns):
@@ -29,21 +40,20 @@ class Problem:
                 f"Transitions needs sl.Returns(before, after), not {type(returns).__name__}."
             )
         self.model, self.returns = model, returns
-        before, after = returns._arrays()
+        before, after = frozen(returns.scaled, float), frozen(returns.after, float)
         keys = [
             np.array([key(p) for p in frame.columns]) for frame in (returns.before, returns.after)
         ]
-        self.namesakes = keys[0][:, None] == keys[1]
+        self.same_party = keys[0][:, None] == keys[1]
         self.permitted = self._permitted(before, after)
         # Nothing can be learned of a move to a party that never stood where its voters were.
         self.informed = self.permitted & (before.T @ after > 0)
         allowed = self.informed.copy()
         for row in np.flatnonzero(~allowed.any(axis=1)):
-            allowed[row, np.argmax(self.permitted[row] * (1 + self.namesakes[row]))] = True
+            allowed[row, np.argmax(self.permitted[row] * (1 + self.same_party[row]))] = True
 
         self.terms: tuple[str, ...] = ()
         self.scales, self._centres = np.ones(0), np.zeros(0)
-        self._code: Callable[[pd.DataFrame], Array] = lambda traits: np.zeros((len(traits), 0))
         covariates = self._covariates() if model.covariates else np.zeros((len(before), 0))
         units = Units(before, (after > 0).astype(float), covariates, allowed)
         self.likelihood = Likelihood(model.kind, units, after)
@@ -51,7 +61,23 @@ class Problem:
 
     def standardised(self, traits: pd.DataFrame) -> Array:
         """Other units' covariates, coded as the fitted ones were."""
-        return (self._code(traits) - self._centres) / self.scales
+        if not self.terms or not len(traits):
+            return np.zeros((len(traits), len(self.terms)))
+        return (self._design.apply(traits)[:, 1:] - self._centres) / self.scales
+
+    def estimate(self, parameters: Array) -> Estimate:
+        rates, correlations, effects = self.likelihood.units.split(parameters)
+        natural = (rates, correlations, effects / self.scales[:, None, None], self._centres)
+        return Estimate(*map(frozen, natural))
+
+    def parameters(self, estimate: Estimate) -> Array:
+        """The optimiser's vector, on standardised covariates."""
+        rates, effects = estimate.rates, estimate.effects
+        if (shift := self._centres - estimate.reference).any():
+            rates = rates * np.exp(np.clip(np.tensordot(shift, effects, 1), -100, 100))
+            rates /= rates.sum(axis=1, keepdims=True)
+        parts = (rates, estimate.correlations, effects * self.scales[:, None, None])
+        return frozen(np.concatenate(parts, axis=None))
 
     def start(self, number: int, seed: int) -> Array:
         """Start 1 is a plain guess and start 2 least squares, which the study's fits began near.
@@ -59,7 +85,7 @@ class Problem:
         Later ones are random, though every fourth has that matrix again.
         """
         likelihood = self.likelihood
-        units, (rows, columns) = likelihood.units, self.namesakes.shape
+        units, (rows, columns) = likelihood.units, self.same_party.shape
         rng = np.random.default_rng(job_seeds(seed, number)[-1])
         loyalty, scatter, correlations = (
             0.6,
@@ -72,11 +98,11 @@ class Problem:
         elif not from_least_squares and number > 1:
             loyalty, correlations = rng.uniform(0.2, 0.98), 10 ** rng.uniform(-3, 0, rows)
             scatter = rng.dirichlet(np.full(columns, 2.0), rows)
-        matrix = loyalty * self.namesakes + (1 - loyalty) * scatter
+        matrix = loyalty * self.same_party + (1 - loyalty) * scatter
         if from_least_squares:
             squares = Likelihood("least-squares", units, likelihood.after)
             guess = squares.project(units.join(matrix, correlations))
-            [last] = deque(climb(squares, guess, tolerance=1e-2, max_iterations=10), maxlen=1)
+            [last] = deque(maximise(squares, guess, Stopping(1e-2, 10)), maxlen=1)
             matrix = units.split(last.parameters)[0]
             # A row with one destination starts with no variation, so that optima which keep it so
             # are found. Other zeros are eased, as they can leave a unit with no variance at all.
@@ -106,13 +132,12 @@ class Problem:
     def _covariates(self) -> Array:
         from stvlab.inference.formulas import Design
 
-        design = Design(self.model.covariates or "", self.returns.traits)
+        self._design = design = Design(self.model.covariates or "", self.returns.traits)
         if design.columns[:1] != ("Intercept",):
             raise InputError(f"The formula {design.formula!r} must keep its intercept.")
         design.require_independent()
-        self.terms, self._code = design.columns[1:], lambda traits: design.apply(traits)[:, 1:]
-        values = design.matrix[:, 1:]
-        self._centres, self.scales = values.mean(axis=0), values.std(axis=0)
+        self.terms, values = design.columns[1:], design.matrix[:, 1:]
+        self._centres, self.scales = standardisation(values)
         return (values - self._centres) / self.scales
 
     def _check_size(self) -> None:
@@ -130,3 +155,8 @@ class Problem:
                 f"Too few units: {units:,} give {known:,} independent totals, and this model has "
                 f"{count:,} parameters. Add units, merge parties or use fewer covariates."
             )
+
+
+def standardisation(values: Array) -> tuple[Array, Array]:
+    """The centre and scale of each term, as the optimiser and the penalty see it."""
+    return values.mean(axis=0), values.std(axis=0)

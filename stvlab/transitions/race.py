@@ -40,7 +40,7 @@ def race(
         steps = Transitions("multinomial", method=method, zeros=zeros).steps(
             returns, tolerance=TOLERANCE, max_iterations=iterations
         )
-        paths[method] = np.nan_to_num([step.to_fit()._matrix for step in steps])
+        paths[method] = np.nan_to_num([step.matrix.to_numpy() for step in steps])
     # Plain EM rarely finishes, but it shares its fixed point with the accelerated form.
     ends = {"direct": "direct", "em": "accelerated-em", "accelerated-em": "accelerated-em"}
     return {method: Runner(path, paths[ends[method]][-1]) for method, path in paths.items()}

@@ -1,4 +1,4 @@
-"""Units' hidden tables by iterative scaling, and the EM algorithm that is built on them."""
+"""Units' hidden tables by iterative proportional fitting (Deming and Stephan, 1940), and EM."""
 
 from collections.abc import Iterator
 
@@ -7,26 +7,22 @@ import numpy as np
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.em import iterate
-from stvlab.inference.optimisation import Iteration
+from stvlab.inference.optimisation import Iteration, Stopping
 from stvlab.transitions import kernels
 from stvlab.transitions.likelihood import Likelihood, Point
 
+EM_STOPPING = Stopping(1e-2, 20_000)
 _ROUNDS_IN_EM = 2_000
 _ROUNDS_FOR_TABLES = 50_000
 _UNITS_AT_A_TIME = 32  # Ctrl-C has to wait for a kernel to return
 # EM never moves a rate off zero, so an extrapolation stops short of it.
-_SMALLEST_RATE = 1e-9
+_MIN_RATE = 1e-9
 # Scaling cannot fill an empty cell, and a unit's totals may need one that the estimates leave so.
-_SMALLEST_SEED = 1e-7
+_MIN_SEED = 1e-7
 
 
-def climb_by_em(
-    likelihood: Likelihood,
-    start: Array,
-    *,
-    accelerated: bool,
-    tolerance: float,
-    max_iterations: int,
+def maximise_by_em(
+    likelihood: Likelihood, start: Array, stopping: Stopping, *, accelerated: bool
 ) -> Iterator[Iteration]:
     """EM for the multinomial model.
 
@@ -37,12 +33,12 @@ def climb_by_em(
     factors = np.ones_like(after)
 
     def update(parameters: Array) -> tuple[float, Array]:
-        rates, gains = units.rates_and_gains(parameters)
+        rates, ratios = units.rates_and_ratios(parameters)
         tables, divergence = kernels.scale_tables(
             units.before, after, rates, factors, _ROUNDS_IN_EM
         )
         # Where every party stands everywhere, this is just the row's total.
-        exposure = np.einsum("ki,kij->ij", units.before, gains)
+        exposure = np.einsum("ki,kij->ij", units.before, ratios)
         following = parameters.copy()
         matrix = units.split(following)[0]
         np.divide(tables.sum(axis=0), exposure, out=matrix, where=exposure > 0)
@@ -50,13 +46,13 @@ def climb_by_em(
         return -divergence, following
 
     def project(parameters: Array) -> Array:
-        return likelihood.project(np.maximum(parameters, _SMALLEST_RATE))
+        return likelihood.project(np.maximum(parameters, _MIN_RATE))
 
     return iterate(
         update,
         start,
-        tolerance=tolerance,
-        max_iterations=max_iterations,
+        tolerance=stopping.tolerance,
+        max_iterations=stopping.max_iterations,
         project=project if accelerated else None,
     )
 
@@ -66,11 +62,11 @@ def unit_tables(likelihood: Likelihood, point: Point) -> Array:
     units, rates = likelihood.units, point.rates
     if likelihood.kind == "dirichlet":
         # Rows that vary more between units take more of a unit's residual.
-        pull = (point.precision @ point.residuals[:, :, None]).transpose(0, 2, 1)
-        pull = pull - (rates * pull).sum(axis=2, keepdims=True)
-        weight = point.spread / np.maximum(units.before, 1e-9)
-        rates = rates * np.maximum(1 + weight[:, :, None] * pull, 0.01)
-    seeds = np.maximum(rates, _SMALLEST_SEED * units.allowed * units.standing[:, None, :])
+        omega_r = (point.precision @ point.residuals[:, :, None]).transpose(0, 2, 1)
+        omega_r = omega_r - (rates * omega_r).sum(axis=2, keepdims=True)
+        weight = point.multipliers / np.maximum(units.before, 1e-9)
+        rates = rates * np.maximum(1 + weight[:, :, None] * omega_r, 0.01)
+    seeds = np.maximum(rates, _MIN_SEED * units.allowed * units.standing[:, None, :])
     factors = np.ones_like(likelihood.after)
     tables = np.empty_like(seeds)
     for first in range(0, len(seeds), _UNITS_AT_A_TIME):

@@ -6,6 +6,7 @@ import pandas as pd
 from stvlab.core.arguments import checked_seed, positive_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
+from stvlab.transitions.frames import rate_table
 from stvlab.transitions.returns import Returns
 
 _TOWNS = 150
@@ -27,10 +28,34 @@ def draw_tables(
 
 
 def simulate_fallacy(link: float = 0.9, *, seed: int = 0) -> tuple[Returns, pd.DataFrame]:
-    """Simulated towns where the ecological fallacy bites, and their true matrix.
+    """Simulate towns where the ecological fallacy bites.
 
-    A new party, Plum, draws on Apple's voters, the more so the more ``urban`` a town is. ``link``
-    is the correlation between that and Pear's strength, which makes Pear look like the source.
+    A new party, Plum, draws on Apple's voters, the more so the more ``urban`` a town is. Where
+    Pear is strong in urban towns, Pear looks like the source.
+
+    Parameters
+    ----------
+    link : float, default 0.9
+        The correlation between ``urban`` and Pear's strength, from 0 to 1.
+    seed : int, default 0
+        The seed of the simulation.
+
+    Returns
+    -------
+    returns : Returns
+        Two elections in 150 towns, with the covariate ``urban``.
+    truth : pandas.DataFrame
+        The share of each row's voters that really went to each column.
+
+    Raises
+    ------
+    InputError
+        If ``link`` is not from 0 to 1.
+
+    References
+    ----------
+    Robinson, W. S. (1950). Ecological correlations and the behavior of individuals. *American
+    Sociological Review*, 15, 351-357.
     """
     if positive_number("link", link, or_zero=True) > 1:
         raise InputError(f"link is a correlation from 0 to 1, not {link!r}.")
@@ -53,4 +78,4 @@ def simulate_fallacy(link: float = 0.9, *, seed: int = 0) -> tuple[Returns, pd.D
         covariates=pd.DataFrame({"urban": urban}, towns),
         title="Simulated towns",
     )
-    return returns, returns._matrix(tables.sum(axis=0) / before.sum(axis=0)[:, None])
+    return returns, rate_table(returns, tables.sum(axis=0) / before.sum(axis=0)[:, None])

@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 
 import stvlab as sl
 from stvlab.transitions import kernels
-from stvlab.transitions.direct import Moves
+from stvlab.transitions.direct import NullSpace
 from stvlab.transitions.problem import Problem
 from tests.transitions.cases import election
 
@@ -27,8 +27,8 @@ def moments(likelihood, parameters):
     for before, after, z in zip(units.before, likelihood.after, units.covariates, strict=True):
         rates = matrix * np.exp(z[0] * effects[0]) * (after > 0)
         rates /= rates.sum(axis=1, keepdims=True)
-        spread = before * (1 + (before - 1) * correlations)
-        covariance = np.diag(spread @ rates) - rates.T @ np.diag(spread) @ rates
+        multiplier = before * (1 + (before - 1) * correlations)
+        covariance = np.diag(multiplier @ rates) - rates.T @ np.diag(multiplier) @ rates
         kept = np.flatnonzero(after)[:-1]
         yield after[kept], (before @ rates)[kept], covariance[np.ix_(kept, kept)]
 
@@ -82,15 +82,15 @@ def test_scaling_matches_the_plain_procedure():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_move_tops_its_quadratic_within_the_limits(seed):
-    moves, rng = Moves(*somewhere("dirichlet")), np.random.default_rng(seed)
-    root, slope = rng.normal(size=(40, len(moves.lower))), 10 * rng.normal(size=len(moves.lower))
+def test_a_newton_step_maximises_its_quadratic_within_the_limits(seed):
+    space, rng = NullSpace(*somewhere("dirichlet")), np.random.default_rng(seed)
+    root, slope = rng.normal(size=(40, len(space.lower))), 10 * rng.normal(size=len(space.lower))
     curvature = root.T @ root
     expected = minimize(
         lambda x: (x @ curvature @ x / 2 - slope @ x, curvature @ x - slope),
         0 * slope,
         jac=True,
-        bounds=list(zip(moves.lower, moves.upper, strict=True)),
+        bounds=list(zip(space.lower, space.upper, strict=True)),
         tol=1e-14,
     )
-    assert moves.best(curvature, slope) == pytest.approx(expected.x, abs=1e-5)
+    assert space.newton_step(curvature, slope) == pytest.approx(expected.x, abs=1e-5)

@@ -9,6 +9,7 @@ from tests.transitions.cases import TRUTH, election
 ON_THE_EDGE = np.array([[0.85, 0, 0.15], [0.005, 0.795, 0.2], [0.15, 0.1, 0.75]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "concentration"), [("least-squares", 50), ("multinomial", np.inf), ("dirichlet", 50)]
 )
@@ -23,6 +24,7 @@ def test_errors_match_the_spread_of_estimates(kind, concentration):
     assert (np.abs(estimates.mean(axis=0) - TRUTH) < errors / 2).all()
 
 
+@pytest.mark.slow
 def test_intervals_cover_and_respect_the_boundary():
     covered, zeros = [], 0
     for seed in range(10):
@@ -50,6 +52,7 @@ def test_the_bootstrap_agrees_with_the_errors():
     assert not np.array_equal(fit.bootstrap(2, seed=1).draws, bootstrap.draws[:2])
 
 
+@pytest.mark.slow
 def test_forecasts_cover_the_result():
     totals, units = [], []
     for seed in range(15):

@@ -38,12 +38,13 @@ RETURNED = [
 ]
 # Not promised: the fields that results are stored as, and what only a lab needs.
 INTERNAL = {
+    "Choices": {"occasions"},
     "Comparison": {"cv_logliks"},
     "LatentFit": {"axes", "reference", "run"},
     "MapStep": {"first_choices", "history", "settled", "warmup"},
     "MembershipFit": {"run"},
     "MixtureFit": {"chosen", "runs"},
-    "TacticalFit": {"chosen", "logliks", "path", "runs", "settled"},
+    "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs", "settled"},
     "TransitionFit": {"chosen", "climbs", "runs"},
 }
 PROMISED = Path(__file__).with_name("public_api.txt")

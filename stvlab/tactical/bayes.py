@@ -25,7 +25,19 @@ PAPER_MIXING = {"Intercept": -3.058, "gap": 7.787}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OneVoter(Result):
-    """``parties`` has the race and each type's chance of each vote; ``types`` has Bayes' rule."""
+    """Bayes' rule for one voter, as `one_voter` works it.
+
+    Attributes
+    ----------
+    parties : pandas.DataFrame
+        Each party's ``share``, whether it is ``viable``, and each type's chance of voting for it.
+    types : pandas.DataFrame
+        Each type's ``prior``, ``likelihood``, ``joint`` and ``posterior``.
+    vote : str
+        The party voted for.
+    gap : float
+        The second party's lead over the third.
+    """
 
     parties: pd.DataFrame
     types: pd.DataFrame
@@ -44,16 +56,30 @@ def one_voter(
     *,
     party_id: str | None = None,
 ) -> OneVoter:
-    """Was this vote tactical? The top two parties are viable, and all leaders are liked alike.
+    """Find the probability that one vote was tactical, with the estimates of Elff (2014).
+
+    The top two parties are viable, and all leaders are liked alike.
 
     Parameters
     ----------
-    feelings
+    feelings : dict of float
         How much the voter likes each party, from 0 to 10.
-    race
+    race : dict of float
         Each party's expected share or votes in the district.
-    party_id
+    vote : str
+        The party voted for.
+    party_id : str, optional
         The party that the voter identifies with, if any.
+
+    Returns
+    -------
+    OneVoter
+        The race, and each step of Bayes' rule.
+
+    Raises
+    ------
+    InputError
+        If the arguments name different parties, or a feeling is outside 0 to 10.
     """
     if not (isinstance(feelings, Mapping) and isinstance(race, Mapping)) or (
         feelings.keys() != race.keys()
@@ -68,13 +94,13 @@ def one_voter(
     utility = PAPER_COEFFICIENTS["feeling"] * liking / 10
     if party_id is not None:
         utility[names.index(one_of("party", party_id, names))] += PAPER_COEFFICIENTS["party_id"]
-    pull = pd.Series(np.exp(utility), names)
+    worth = pd.Series(np.exp(utility), names)
     parties = pd.DataFrame(
         {
             "share": shares.iloc[0],
             "viable": in_the_race,
-            "sincere": pull / pull.sum(),
-            "tactical": pull * in_the_race / pull[in_the_race].sum(),
+            "sincere": worth / worth.sum(),
+            "tactical": worth * in_the_race / worth[in_the_race].sum(),
         }
     )
     odds = np.exp(PAPER_MIXING["Intercept"] + PAPER_MIXING["gap"] * gap)

@@ -1,4 +1,4 @@
-"""Tables drawn from a fit: predictions, sincere votes, and posteriors beside other columns."""
+"""A fit's priors and posteriors, broken down by a column of the survey."""
 
 import numpy as np
 import pandas as pd
@@ -7,55 +7,10 @@ from stvlab.core.arguments import one_of, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.inference.intervals import normal_quantile
-from stvlab.tactical.likelihood import prior_slopes, type_priors
+from stvlab.tactical.likelihood import prior_gradient, type_priors
 from stvlab.tactical.problem import Problem
 
 BANDS = ("0%", "0–20%", "20–40%", "40–60%", "60–80%", "80–100%")
-
-
-def probabilities(problem: Problem, point: Array, name: str | None) -> pd.DataFrame:
-    likelihood, occasion = problem.likelihood, problem.occasions.occasion
-    if name is not None:
-        kind = _kind(problem, name)
-        table = _by_alternative(problem, likelihood.chances(point, kind))
-        table.loc[~likelihood.is_open[:, kind]] = np.nan
-        return table
-    priors = likelihood.priors(point)[occasion]
-    chances = np.column_stack([likelihood.chances(point, h) for h in range(len(problem.types))])
-    return _by_alternative(problem, (priors * chances).sum(axis=1))
-
-
-def sincere_votes(problem: Problem, point: Array) -> pd.DataFrame:
-    """A voter's favourite is their vote, unless it lay outside their consideration set.
-
-    In a logit, which of a set's members is best says nothing of how good it is. So each
-    alternative outside the set is the favourite with its ordinary sincere probability.
-    """
-    likelihood, occasions = problem.likelihood, problem.occasions
-    overlooked = (problem.at(point).posterior[occasions.occasion] * ~likelihood.considered).sum(1)
-    chances = likelihood.chances(point, 0) * overlooked
-    chances[likelihood.chosen] = 1 - occasions.total(chances)
-    return _by_alternative(problem, chances)
-
-
-def switched(problem: Problem, point: Array) -> float:
-    likelihood, votes = problem.likelihood, problem.occasions.alternative[problem.likelihood.chosen]
-    kept = sincere_votes(problem, point).to_numpy()[np.arange(len(votes)), votes]
-    return float(np.average(1 - kept, weights=likelihood.weights))
-
-
-def switches(problem: Problem, point: Array) -> pd.DataFrame:
-    likelihood, occasions = problem.likelihood, problem.occasions
-    names, ballots = occasions.alternatives, occasions.ballots
-    counts = np.zeros((max(len(ballots), 1), len(names), len(names)))
-    weighted = sincere_votes(problem, point).to_numpy() * likelihood.weights[:, None]
-    np.add.at(counts, (occasions.ballot, occasions.alternative[likelihood.chosen]), weighted)
-    index = pd.Index(names, name="sincere choice")
-    if ballots:
-        index = pd.MultiIndex.from_product([ballots, names], names=["ballot", index.name])
-    return pd.DataFrame(
-        counts.transpose(0, 2, 1).reshape(-1, len(names)), index, pd.Index(names, name="vote")
-    )
 
 
 def counterfactual(moves: pd.DataFrame) -> pd.DataFrame:
@@ -70,21 +25,23 @@ def counterfactual(moves: pd.DataFrame) -> pd.DataFrame:
 def share_curve(
     problem: Problem, point: Array, covariance: Array, column: str, name: str | None, level: float
 ) -> pd.DataFrame:
-    kind, z = _kind(problem, name), normal_quantile(level)
+    kind, z = type_number(problem, name), normal_quantile(level)
     if len(problem.types) == 1:
         raise InputError("In a plain conditional logit all are sincere. Give the model types=.")
     if not pd.api.types.is_numeric_dtype(seen := problem.choices.by_voter(column)) or (
         seen.isna().all()
     ):
         raise InputError(f"The column {column!r} is not numeric. Use posterior_by({column!r}).")
-    values, covariates, is_open, weights = problem.grid(kind, column)
-    owner, mixing = problem.likelihood.owner, problem.part > 0
-    priors = type_priors(covariates, owner, is_open, point[mixing])
+    values, covariates, available, weights = problem.grid(kind, column)
+    type_index, mixing = problem.likelihood.type_index, problem.part > 0
+    priors = type_priors(covariates, type_index, available, point[mixing])
     weights = weights / weights.sum()
     share = priors[:, kind].reshape(len(values), -1) @ weights
-    slopes = prior_slopes(covariates, owner, priors, kind).reshape(len(values), len(weights), -1)
-    slopes = weights @ slopes
-    variance = np.einsum("va,ab,vb->v", slopes, covariance[np.ix_(mixing, mixing)], slopes)
+    gradients = prior_gradient(covariates, type_index, priors, kind).reshape(
+        len(values), len(weights), -1
+    )
+    gradients = weights @ gradients
+    variance = np.einsum("va,ab,vb->v", gradients, covariance[np.ix_(mixing, mixing)], gradients)
     # The band is drawn on the log-odds scale, on which the model is linear.
     inner = np.clip(share, 1e-12, 1 - 1e-12)
     reach = np.exp(np.minimum(z * np.sqrt(np.maximum(variance, 0)) / (inner * (1 - inner)), 50))
@@ -120,7 +77,7 @@ def by_posterior(problem: Problem, point: Array, column: str, name: str | None) 
 
 def _beside(problem: Problem, point: Array, column: str, name: str | None) -> pd.DataFrame:
     """A row for each voter who answered, on the ballots where the type occurs."""
-    kind, choices = _kind(problem, name), problem.choices
+    kind, choices = type_number(problem, name), problem.choices
     values = choices.votes if column == choices.chosen else choices.by_voter(column)
     table = pd.DataFrame(
         {
@@ -129,18 +86,12 @@ def _beside(problem: Problem, point: Array, column: str, name: str | None) -> pd
             "posterior": problem.at(point).posterior[:, kind],
         }
     )
-    counted = problem.casts[problem.occasions.ballot, kind] & (table["voters"] > 0)
+    counted = problem.on_ballot[problem.occasions.ballot, kind] & (table["voters"] > 0)
     return table[counted & table["value"].notna()].copy()
 
 
-def _kind(problem: Problem, name: str | None) -> int:
+def type_number(problem: Problem, name: str | None) -> int:
     """A type's number; by default that of the first which is not sincere."""
     if name is None:
         return min(1, len(problem.types) - 1)
     return problem.types.index(one_of("type", name, problem.types))
-
-
-def _by_alternative(problem: Problem, values: Array) -> pd.DataFrame:
-    occasions = problem.occasions
-    columns = pd.Index(occasions.alternatives, name="alternative")
-    return pd.DataFrame(occasions.spread(values), occasions.index, columns)

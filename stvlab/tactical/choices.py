@@ -23,14 +23,36 @@ class Choices(Result):
 
     Parameters
     ----------
-    voter, alternative
+    frame : pandas.DataFrame
+        The table, which is copied. For a row for each voter, see `from_wide`; for a file, `read`.
+    voter, alternative : str
         The columns that say who is choosing, and among what.
-    chosen
+    chosen : str
         A column that is true (or 1) in the chosen row, or that names the chosen alternative.
-    weight
+    weight : str, optional
         A column with a weight for each voter.
-    ballot
+    ballot : str, optional
         Where each voter casts more than one vote, the column that tells the ballots apart.
+    title : str, optional
+        A name for summaries and charts.
+    notes : sequence of str, optional
+        What has been done to the data. The summary shows them.
+
+    Raises
+    ------
+    InputError
+        If a column is missing, or a voter has two choices or a repeated alternative.
+
+    References
+    ----------
+    Elff, M. (2014). *Separating Tactical from Sincere Voting*.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows = pd.DataFrame({"id": [1, 1, 2, 2], "party": list("ABAB"), "voted": [1, 0, 0, 1]})
+    >>> sl.Choices(rows, voter="id", alternative="party", chosen="voted").votes.to_dict()
+    {1: 'A', 2: 'B'}
     """
 
     frame: pd.DataFrame
@@ -41,10 +63,14 @@ class Choices(Result):
     weight: str | None = None
     ballot: str | None = None
     title: str = ""
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frame", _checked_copy(self.frame))
-        _ = self._chosen_rows, self._weights  # so that a bad table is refused at once
+        if not isinstance(self.notes, tuple | list):
+            raise InputError(f"notes must be a list of sentences, not {self.notes!r}.")
+        object.__setattr__(self, "notes", tuple(map(str, self.notes)))
+        _ = self.occasions  # so that a bad table is refused at once
 
     @classmethod
     def from_wide(
@@ -58,18 +84,36 @@ class Choices(Result):
         weight: str | None = None,
         title: str = "",
     ) -> "Choices":
-        """From a row for each voter, with columns such as ``feeling_Con`` and ``feeling_Lab``.
+        """Take a table with a row for each voter, and columns such as ``feeling_Con``.
 
         Parameters
         ----------
-        chosen
+        frame : pandas.DataFrame
+            The table. A column that describes an alternative ends in its name.
+        chosen : str or dict of str
             The column that names the vote, or one for each ballot, as in
             ``{"district": "first_vote", "list": "second_vote"}``.
-        alternatives
+        voter : str, optional
+            The column that names the voters. By default they are numbered from 1.
+        alternatives : sequence of str, optional
             Their names, if the votes and the columns' endings do not give them.
-        available
+        available : str or dict of str, optional
             The stem of true/false columns such as ``stood_Con``, or a stem for each ballot. An
             alternative is also unavailable to a voter for whom all its columns are blank.
+        weight : str, optional
+            A column with a weight for each voter.
+        title : str, optional
+            A name for summaries and charts.
+
+        Returns
+        -------
+        Choices
+            Its ``frame`` is long, with a column ``alternative`` and one for each stem.
+
+        Raises
+        ------
+        InputError
+            If no column is named after an alternative, or a voter has two rows.
         """
         long = wide.lengthen(_checked_copy(frame), chosen, voter, alternatives, available)
         return cls(
@@ -86,9 +130,28 @@ class Choices(Result):
     def read(
         cls, source: Any, *, sheet: str | None = None, encoding: str | None = None, **columns: Any
     ) -> "Choices":
-        """Read a CSV or xlsx file: long if ``alternative=`` is given, and otherwise wide.
+        """Read a survey from a file: long if ``alternative=`` is given, and otherwise wide.
 
-        ``columns`` are the arguments of `Choices` or of `from_wide`.
+        Parameters
+        ----------
+        source : str, path-like or file
+            A text table or a workbook.
+        sheet : str, optional
+            The workbook's sheet.
+        encoding : str, optional
+            The text's encoding, if it is misjudged.
+        **columns : dict
+            The arguments of `Choices` or of `from_wide`.
+
+        Returns
+        -------
+        Choices
+            The survey. Its ``notes`` say what was done to the file.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, or its columns are not named. The message gives the line.
         """
         from stvlab.tactical.reading import read_choices
 
@@ -96,29 +159,79 @@ class Choices(Result):
 
     @property
     def alternatives(self) -> tuple[str, ...]:
-        return self._occasions.alternatives
+        """Their names, in the order in which they first appear."""
+        return self.occasions.alternatives
 
     @property
     def voters(self) -> pd.Index:
-        return self._occasions.index.get_level_values(0).unique()
+        """Their labels, in the order in which they first appear."""
+        return self.occasions.index.get_level_values(0).unique()
 
     @property
     def votes(self) -> pd.Series:
         """Each voter's choice."""
-        occasions = self._occasions
-        names = np.array(self.alternatives, object)[occasions.alternative[self._chosen_rows]]
+        occasions = self.occasions
+        names = np.array(self.alternatives, object)[occasions.alternative[self.occasions.chosen]]
         return pd.Series(names, occasions.index, name="vote")
 
     def by_voter(self, column: str) -> pd.Series:
-        """A column that describes voters, with one value for each."""
-        return self._occasions.one_each(self.frame, column)
+        """Give a column that describes voters, with one value for each.
+
+        Parameters
+        ----------
+        column : str
+            The column's name.
+
+        Returns
+        -------
+        pandas.Series
+            Indexed by voter, and with two ballots by ballot too.
+
+        Raises
+        ------
+        InputError
+            If the column differs between one voter's rows.
+        """
+        return self.occasions.one_each(self.frame, column)
 
     def assign(self, **columns: Any) -> "Choices":
-        """A copy with columns added or replaced, as in `pandas.DataFrame.assign`."""
+        """Add or replace columns.
+
+        Parameters
+        ----------
+        **columns : dict
+            Values or functions of the table, as in `pandas.DataFrame.assign`.
+
+        Returns
+        -------
+        Choices
+            A copy with those columns.
+
+        Raises
+        ------
+        InputError
+            If the table is then no longer a survey.
+        """
         return replace(self, frame=self.frame.assign(**columns))
 
     def with_chosen(self, chosen: str) -> "Choices":
-        """The same voters, with another column taken as their choice."""
+        """Take another column as the voters' choice, such as their stated preference.
+
+        Parameters
+        ----------
+        chosen : str
+            A column that marks or names one alternative for each voter.
+
+        Returns
+        -------
+        Choices
+            A copy with that choice.
+
+        Raises
+        ------
+        InputError
+            If the column does not give each voter one of their alternatives.
+        """
         return replace(self, chosen=chosen)
 
     def with_race(
@@ -129,20 +242,34 @@ class Choices(Result):
         top: int | None = None,
         threshold: float | None = None,
     ) -> "Choices":
-        """A copy with the columns ``viable``, ``gap`` and ``margin`` of each voter's race.
+        """Add the columns ``viable``, ``gap`` and ``margin`` of each voter's race.
 
         Parameters
         ----------
-        shares
+        shares : str or pandas.DataFrame
             A column of each alternative's expected share. Or a table of districts x parties, which
-            is matched on the column ``district`` and also gives the column ``share``.
-        top, threshold
-            The rule of `stvlab.tactical.viable`: the top two, by default.
+            also gives the column ``share``.
+        district : str, optional
+            The survey's column of districts, on which such a table is matched.
+        top : int, optional
+            The leading parties are viable: two, unless a threshold is given.
+        threshold : float, optional
+            Parties with at least this share, from 0 to 1, are viable.
+
+        Returns
+        -------
+        Choices
+            A copy with those columns.
+
+        Raises
+        ------
+        InputError
+            If the results lack a district or a party.
         """
-        occasions = self._occasions
+        occasions = self.occasions
         if isinstance(shares, str):
             results = pd.DataFrame(
-                occasions.spread(numbers(self.frame, shares)[occasions.order], np.nan),
+                occasions.tabulated(numbers(self.frame, shares)[occasions.order], np.nan),
                 occasions.index,
             )
             rows, parties = occasions.occasion, occasions.alternative
@@ -161,39 +288,32 @@ class Choices(Result):
         return self.assign(**added)
 
     @cached_property
-    def _occasions(self) -> Occasions:
+    def occasions(self) -> Occasions:
         return group(self)
 
-    @cached_property
-    def _chosen_rows(self) -> Array:
-        return self._occasions.chosen_rows(self.frame, self.chosen)
-
-    @cached_property
-    def _weights(self) -> Array:
-        return self._occasions.weights(self.frame, self.weight)
-
     def _summary(self) -> Summary:
-        occasions = self._occasions
+        occasions = self.occasions
         sizes = np.diff(occasions.offsets)
         size = f"{sizes.min()}" if sizes.min() == sizes.max() else f"{sizes.min()} to {sizes.max()}"
         lines = [f"{len(self.voters):,} voters, each choosing among {size} alternatives."]
         if occasions.ballots:
             lines.append(f"Ballots: {listed(occasions.ballots)}.")
         lines.append(f"Columns: {', '.join(self.frame.columns)}.")
-        lines += self.frame.attrs.get("notes", ())
+        lines += self.notes
         keys = pd.Index([name.casefold().rstrip(".") for name in self.alternatives])
         if keys.has_duplicates:
             alike = np.array(self.alternatives)[keys.duplicated(keep=False)]
             lines.append(
                 f"These count as different alternatives: {listed(alike)}. Check their spelling."
             )
-        picked = occasions.alternative[self._chosen_rows]
+        picked = occasions.alternative[self.occasions.chosen]
         size_of_field = len(self.alternatives)
         table = pd.DataFrame(
             {
                 "offered": np.bincount(occasions.alternative),
                 "chosen": np.bincount(picked, minlength=size_of_field),
-                "share": np.bincount(picked, self._weights, size_of_field) / self._weights.sum(),
+                "share": np.bincount(picked, self.occasions.weights, size_of_field)
+                / self.occasions.weights.sum(),
             },
             index=self.alternatives,
         )

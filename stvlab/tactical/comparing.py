@@ -14,14 +14,26 @@ from stvlab.core.jobs import Progress, job_seeds, run_jobs
 from stvlab.core.markup import plural
 from stvlab.core.results import Result, Summary
 from stvlab.inference.bootstrap import MAX_REPLICATES
-from stvlab.tactical.climbing import TOLERANCE, climb, starting_point
 from stvlab.tactical.fit import TacticalFit
+from stvlab.tactical.maximising import INNER_STOPPING, iterate
 from stvlab.tactical.simulation import draw_votes
 
 
 @dataclass(frozen=True, repr=False)
 class LikelihoodRatio(Result):
-    """Twice the gain in log-likelihood, and how often chance alone would give as much."""
+    """The outcome of `likelihood_ratio_test`.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the gain in log-likelihood.
+    degrees_of_freedom : int
+        The parameters that the larger model adds.
+    p_value : float
+        How often chance alone would give as large a gain.
+    method : str
+        How the p-value was found.
+    """
 
     statistic: float
     degrees_of_freedom: int
@@ -42,27 +54,43 @@ def likelihood_ratio_test(
     seed: int = 0,
     progress: Progress = True,
 ) -> LikelihoodRatio:
-    """Test a model against one that contains it. The two may come in either order.
+    """Test a model against one that contains it.
 
     Parameters
     ----------
-    replicates
+    smaller, larger : TacticalFit
+        Fits to the same survey, in either order.
+    replicates : int, optional
         Find the p-value by simulating this many surveys from the smaller model. Chi-square is only
         a guide when the larger model adds a type, since a share of zero lies on the boundary.
+    seed : int, default 0
+        The seed of those simulations.
+    progress : bool or callable, default True
+        Whether to show a bar, or a function to call with ``(done, total)``.
+
+    Returns
+    -------
+    LikelihoodRatio
+        The statistic and its p-value.
+
+    Raises
+    ------
+    InputError
+        If neither model contains the other, the surveys differ, or weights rule the test out.
     """
     _require_same_voters([smaller, larger])
-    smaller, larger = sorted((smaller, larger), key=lambda fit: fit.path.shape[1])
-    if not np.array_equal(smaller.choices._chosen_rows, larger.choices._chosen_rows):
+    smaller, larger = sorted((smaller, larger), key=lambda fit: fit.parameters)
+    if not np.array_equal(smaller.choices.occasions.chosen, larger.choices.occasions.chosen):
         raise InputError("The two fits explain different votes. Fit both to the same choices.")
-    degrees = larger.path.shape[1] - smaller.path.shape[1]
+    degrees = larger.parameters - smaller.parameters
     if degrees == 0 or not _nested(smaller, larger):
         raise InputError(
             "Neither model contains the other, as when their rules of viability differ, so this "
             "test does not apply. Compare their BIC instead."
         )
     statistic = max(0.0, 2 * (larger.loglik - smaller.loglik))
-    weights = larger.choices._weights
-    if larger._robust and (weights != 1).any():
+    weights = larger.choices.occasions.weights
+    if larger.model.errors == "robust" and (weights != 1).any():
         raise InputError(
             "A likelihood-ratio test does not hold under sampling weights. "
             "Use the larger fit's intervals() and share_intervals()."
@@ -93,20 +121,33 @@ def likelihood_ratio_test(
 
 
 def divergences(fits: Mapping[str, TacticalFit]) -> pd.DataFrame:
-    """Symmetric Kullback-Leibler divergences between fits' predictions of sincere votes.
+    """Give symmetric Kullback-Leibler divergences between fits' predictions of sincere votes.
 
-    Each entry is KL(p, q) + KL(q, p), added up over the voters. The fits may explain different
-    choices by the same voters, such as their votes and their stated preferences.
+    Parameters
+    ----------
+    fits : dict of TacticalFit
+        Named fits. They may explain different choices by the same voters, such as their votes and
+        their stated preferences.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Fits x fits: KL(p, q) + KL(q, p), added up over the voters.
+
+    Raises
+    ------
+    InputError
+        If the fits have different voters, alternatives or weights.
     """
     if not isinstance(fits, Mapping) or not fits:
         raise InputError("divergences needs named fits, as in {'plain': plain, 'mixture': fit}.")
     _require_same_voters(fits.values())
-    problem = next(iter(fits.values()))._problem
+    problem = next(iter(fits.values())).problem
     weights = problem.likelihood.weights[problem.occasions.occasion]
-    chances = [
-        np.maximum(f._problem.likelihood.chances(f._point, 0), 1e-300) for f in fits.values()
+    predicted = [
+        np.maximum(f.problem.likelihood.probabilities(f.point, 0), 1e-300) for f in fits.values()
     ]
-    table = [[weights @ ((p - q) * (np.log(p) - np.log(q))) for q in chances] for p in chances]
+    table = [[weights @ ((p - q) * (np.log(p) - np.log(q))) for q in predicted] for p in predicted]
     return pd.DataFrame(table, list(fits), list(fits))
 
 
@@ -114,14 +155,14 @@ def _require_same_voters(fits: Iterable[TacticalFit]) -> None:
     first, *others = fits
     if not all(isinstance(fit, TacticalFit) for fit in (first, *others)):
         raise InputError("Give fits, such as sl.Tactical('feeling').fit(choices), not models.")
-    ours = first.choices._occasions
+    ours = first.choices.occasions
     for fit in others:
-        theirs = fit.choices._occasions
+        theirs = fit.choices.occasions
         if not (
             ours.index.equals(theirs.index)
             and ours.alternatives == theirs.alternatives
             and np.array_equal(ours.alternative, theirs.alternative)
-            and np.array_equal(first.choices._weights, fit.choices._weights)
+            and np.array_equal(first.choices.occasions.weights, fit.choices.occasions.weights)
         ):
             raise InputError(
                 "The fits have different voters, alternatives or weights. Fit them to one survey."
@@ -129,12 +170,13 @@ def _require_same_voters(fits: Iterable[TacticalFit]) -> None:
 
 
 def _nested(smaller: TacticalFit, larger: TacticalFit) -> bool:
-    small, large = smaller._problem.likelihood, larger._problem.likelihood
+    small, large = smaller.problem.likelihood, larger.problem.likelihood
     return _spans(large.terms, small.terms) and all(
         any(
             np.array_equal(small.considered[:, kind], large.considered[:, other])
             and _spans(
-                large.covariates[:, large.owner == other], small.covariates[:, small.owner == kind]
+                large.covariates[:, large.type_index == other],
+                small.covariates[:, small.type_index == kind],
             )
             for other in range(1, large.considered.shape[1])
         )
@@ -149,10 +191,12 @@ def _spans(larger: Array, smaller: Array) -> bool:
 def _null_statistic(
     smaller: TacticalFit, larger: TacticalFit, seed: np.random.SeedSequence
 ) -> float:
-    chosen = draw_votes(smaller._problem, smaller._point, np.random.default_rng(seed))._chosen_rows
+    chosen = draw_votes(
+        smaller.problem, smaller.point, np.random.default_rng(seed)
+    ).occasions.chosen
     logliks = []
     for fit in (smaller, larger):
-        likelihood = replace(fit._problem.likelihood, chosen=chosen)
-        *_, last = climb(likelihood, starting_point(likelihood, None), 2, TOLERANCE, 200)
-        logliks.append(last.loglik)
+        likelihood = replace(fit.problem.likelihood, chosen=chosen)
+        *_, last = iterate(likelihood, 2 if fit.model.types else 0, INNER_STOPPING)
+        logliks.append(last.objective)
     return max(0.0, 2 * (logliks[1] - logliks[0]))

@@ -1,29 +1,36 @@
-"""A fitted mixture, at the end of its climb or anywhere on it."""
+"""A fitted mixture, at its maximum or at any step on the way."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stvlab.core.arguments import checked_seed, whole_number
-from stvlab.core.arrays import Array, frozen
+from stvlab.core.arrays import Array
 from stvlab.core.results import Summary
 from stvlab.inference.bootstrap import Resampling
-from stvlab.inference.intervals import checked_level, normal_quantile
+from stvlab.inference.intervals import checked_level, interval_table, normal_quantile
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.optimisation import OptimisationRun
 from stvlab.tactical import breakdowns, uncertainty
 from stvlab.tactical.choices import Choices
-from stvlab.tactical.climbing import Rung
 from stvlab.tactical.problem import CHOICE, Problem
 from stvlab.tactical.simulation import draw_votes
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
     from stvlab.tactical.model import Tactical
+
+
+class Path(NamedTuple):
+    estimates: Array  # (steps + 1, parameters), on the scale of the survey's own columns
+    em_steps: int  # the rest were Newton's
+
+
+def run_along(path: Path, logliks: Array, converged: bool) -> OptimisationRun[Path]:
+    return OptimisationRun(path, float(logliks[-1]), float(logliks[-1]), logliks, converged)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,37 +41,49 @@ class TacticalFit(LikelihoodFit):
 
     Attributes
     ----------
-    path, logliks
-        ``(iterations + 1, parameters)`` the estimates at the start and after each step, and the
-        log-likelihood there.
-    em_steps
-        How many of those steps were EM's. The rest were Newton's.
-    settled
-        Whether the log-likelihood had stopped rising.
+    seed : int
+        The seed of the random starts.
     """
 
-    model: "Tactical"
-    choices: Choices
+    problem: Problem
     seed: int
-    path: Array
-    logliks: Array
-    em_steps: int
-    settled: bool
+    runs: tuple[OptimisationRun[Path], ...]
+    chosen: int
 
-    @classmethod
-    def _from_rungs(
-        cls, model: "Tactical", problem: Problem, seed: int, rungs: Sequence[Rung]
-    ) -> "TacticalFit":
-        path = frozen(np.array([rung.point for rung in rungs]) @ problem.basis.T)
-        trace, em_steps = frozen([r.loglik for r in rungs]), sum(r.by_em for r in rungs)
-        fit = cls(model, problem.choices, seed, path, trace, em_steps, bool(rungs[-1].converged))
-        fit.__dict__["_problem"] = problem
-        return fit
+    @property
+    def model(self) -> "Tactical":  # type: ignore[override]
+        """The model that was fitted."""
+        return self.problem.model
+
+    @property
+    def choices(self) -> Choices:
+        """The survey that it was fitted to."""
+        return self.problem.choices
+
+    @property
+    def path(self) -> Array:
+        return self._run.estimate.estimates
+
+    @cached_property
+    def point(self) -> Array:
+        return np.linalg.solve(self.problem.basis, self.path[-1])
+
+    @property
+    def finished(self) -> bool:
+        """Whether the log-likelihood had stopped rising, if only by separation."""
+        return self._run.converged
+
+    settled = finished
+
+    @property
+    def em_steps(self) -> int:
+        """How many of the steps were EM's. The rest were Newton's."""
+        return self._run.estimate.em_steps
 
     @property
     def number(self) -> int:
         """The steps taken so far."""
-        return len(self.logliks) - 1
+        return len(self.path) - 1
 
     @property
     def method(self) -> str:
@@ -72,38 +91,60 @@ class TacticalFit(LikelihoodFit):
         return "start" if self.number == 0 else "EM" if self.number <= self.em_steps else "Newton"
 
     def at(self, number: int) -> "TacticalFit":
-        """The fit as it stood after an earlier step."""
+        """Give the fit as it stood after an earlier step.
+
+        Parameters
+        ----------
+        number : int
+            The step, where 0 is the start.
+
+        Returns
+        -------
+        TacticalFit
+            The same model and survey, at that step's estimates.
+
+        Raises
+        ------
+        InputError
+            If there was no such step.
+        """
         if whole_number("number", number, least=0, most=self.number) == self.number:
             return self
-        path, trace = self.path[: number + 1], self.logliks[: number + 1]
-        em_steps = min(self.em_steps, number)
-        earlier = replace(self, path=path, logliks=trace, em_steps=em_steps, settled=False)
-        earlier.__dict__["_problem"] = self._problem
-        return earlier
+        path = Path(self.path[: number + 1], min(self.em_steps, number))
+        return replace(
+            self, runs=(run_along(path, self._run.trace[: number + 1], False),), chosen=0
+        )
 
-    @property
-    def loglik(self) -> float:
-        return float(self.logliks[-1])
+    def to_fit(self) -> "TacticalFit":
+        """Give this step as a fit, as every model's steps can.
+
+        Returns
+        -------
+        TacticalFit
+            The step itself, which is a whole fit already.
+        """
+        return self
 
     @property
     def converged(self) -> bool:
-        """The climb has settled, and not by separation. A share of zero counts as an answer."""
-        if not self.settled:
+        """Whether a maximum was reached, with no separation. A share of zero counts as one."""
+        if not self.finished:
             return False
-        gone, part = uncertainty.vanished(self._problem, self._point), self._problem.part
-        return not (self._curvature.unbounded & ~((part > 0) & (gone[part] | gone[0]))).any()
+        gone, part = uncertainty.vanished(self.problem, self.point), self.problem.part
+        return not (self._covariance.unbounded & ~((part > 0) & (gone[part] | gone[0]))).any()
 
     @property
     def parameters(self) -> int:
+        """The number of coefficients, of the choice and of the mixing."""
         return int(self.path.shape[1])
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the numbers."""
-        problem, weights, notes = self._problem, self.choices._weights, []
-        if self.settled:
-            notes += uncertainty.describe_unbounded(problem, self._point, self._curvature.unbounded)
-        closed = problem.casts[problem.occasions.ballot] & ~problem.likelihood.is_open
+        problem, weights, notes = self.problem, self.choices.occasions.weights, []
+        if self.finished:
+            notes += uncertainty.describe_unbounded(problem, self.point, self._covariance.unbounded)
+        closed = problem.on_ballot[problem.occasions.ballot] & ~problem.likelihood.available
         for name, voters in zip(problem.types, closed.sum(axis=0), strict=True):
             if voters:
                 notes.append(
@@ -117,7 +158,7 @@ class TacticalFit(LikelihoodFit):
     @property
     def estimates(self) -> pd.Series:
         """Every parameter, by part ("choice", or a type's name for its mixing) and term."""
-        return pd.Series(self.path[-1], self._problem.index, name="estimate")
+        return pd.Series(self.path[-1], self.problem.index, name="estimate")
 
     @property
     def coefficients(self) -> pd.Series:
@@ -133,22 +174,36 @@ class TacticalFit(LikelihoodFit):
     @property
     def covariance(self) -> pd.DataFrame:
         """Of `estimates`; NaN for any that the data leave unbounded."""
-        basis, (covariance, unbounded) = self._problem.basis, self._curvature
+        basis, (covariance, unbounded) = self.problem.basis, self._covariance
         matrix = np.where(unbounded | unbounded[:, None], np.nan, basis @ covariance @ basis.T)
-        return pd.DataFrame(matrix, self._problem.index, self._problem.index)
+        return pd.DataFrame(matrix, self.problem.index, self.problem.index)
 
     @property
     def standard_errors(self) -> pd.Series:
+        """Of `estimates`; NaN for any that the data leave unbounded."""
         errors = np.sqrt(np.diag(self.covariance))
-        return pd.Series(errors, self._problem.index, name="standard_error")
+        return pd.Series(errors, self.problem.index, name="standard_error")
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """Wald intervals for `estimates`."""
-        estimates, errors = self.estimates, self.standard_errors
-        reach = normal_quantile(level) * errors
-        return pd.DataFrame(
-            {"estimate": estimates, "low": estimates - reach, "high": estimates + reach}
-        )
+        """Give Wald intervals for `estimates`.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each part and term, with ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If ``level`` is not between 0 and 1.
+        """
+        estimates, reach = self.path[-1], normal_quantile(level) * self.standard_errors.to_numpy()
+        return interval_table(estimates, estimates - reach, estimates + reach, self.problem.index)
 
     @property
     def shares(self) -> pd.Series:
@@ -156,12 +211,30 @@ class TacticalFit(LikelihoodFit):
         return pd.Series(self._shares, self._share_index, name="share", copy=True)
 
     def share_intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """`shares`, with an interval for each that stays between 0 and 1."""
+        """Give an interval for each type's share, by the delta method and cut to [0, 1].
+
+        Where the mixing has no finite estimate, the profile likelihood gives the interval.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each type, with ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If ``level`` is not between 0 and 1.
+        """
         level = checked_level(level)
         known = self.__dict__.setdefault("_share_bounds", {})
         if level not in known:
             known[level] = uncertainty.share_bounds(
-                self._problem, self._point, self._curvature, level, profile=self.settled
+                self.problem, self.point, self._covariance, level, profile=self.finished
             )
         table = np.column_stack([self._shares, known[level]])
         return pd.DataFrame(table, self._share_index, ["estimate", "low", "high"])
@@ -169,44 +242,88 @@ class TacticalFit(LikelihoodFit):
     def _resampling(self) -> Resampling:
         """Refit to resampled voters. The parameters are `estimates`, then `shares`."""
         names = [name if isinstance(name, str) else ": ".join(name) for name in self._share_index]
-        keys = [*self._problem.index, *(("share", name) for name in names)]
-        index = pd.MultiIndex.from_tuples(keys, names=self._problem.index.names)
+        keys = [*self.problem.index, *(("share", name) for name in names)]
+        index = pd.MultiIndex.from_tuples(keys, names=self.problem.index.names)
         estimates = pd.Series(np.append(self.path[-1], self._shares), index)
-        refit = partial(uncertainty.resampled, self._problem, self._point, self._robust)
-        return Resampling(estimates, refit, self._shaped_errors)
+        refit = partial(uncertainty.resampled, self.problem, self.point)
+        return Resampling(
+            estimates, refit, lambda draws: draws.std()[: self.parameters].rename("standard_error")
+        )
 
     @property
     def prior(self) -> pd.DataFrame:
         """Voters x types: the probability of each type before the vote is seen."""
-        return self._by_type(self._problem.likelihood.priors(self._point))
+        return self._by_type(self.problem.likelihood.priors(self.point))
 
     @property
     def posterior(self) -> pd.DataFrame:
         """Voters x types, given the vote: exactly 0 for a type that would not have cast it."""
-        return self._by_type(self._problem.at(self._point).posterior)
+        return self._by_type(self.problem.at(self.point).posterior)
 
     def predict(self, choices: Choices | None = None, *, type: str | None = None) -> pd.DataFrame:
-        """Voters x alternatives: the probability of each vote, overall or for voters of one type.
+        """Give the probability of each vote, overall or for voters of one type.
 
-        ``choices`` are other voters to predict for. Their own votes are not used.
+        Parameters
+        ----------
+        choices : Choices, optional
+            Other voters to predict for. Their own votes are not used.
+        type : str, optional
+            Take every voter to be of this type, such as "sincere".
+
+        Returns
+        -------
+        pandas.DataFrame
+            Voters x alternatives. NaN for a voter who cannot be of that type.
+
+        Raises
+        ------
+        InputError
+            If the type is unknown, or the other voters lack a column.
         """
-        problem = self._problem if choices is None else Problem(self.model, choices, self._problem)
-        return breakdowns.probabilities(problem, self._point, type)
+        problem = self.problem if choices is None else Problem(self.model, choices, self.problem)
+        likelihood = problem.likelihood
+        if type is not None:
+            kind = breakdowns.type_number(problem, type)
+            table = _by_alternative(problem, likelihood.probabilities(self.point, kind))
+            table.loc[~likelihood.available[:, kind]] = np.nan
+            return table
+        priors = likelihood.priors(self.point)[problem.occasions.occasion].T
+        parts = [prior * likelihood.probabilities(self.point, h) for h, prior in enumerate(priors)]
+        return _by_alternative(problem, np.sum(parts, axis=0))
 
     @property
     def sincere_votes(self) -> pd.DataFrame:
         """Voters x alternatives: how each would have voted if sincere, given how they did vote."""
-        return breakdowns.sincere_votes(self._problem, self._point)
+        # In a logit, which of a set's members is best says nothing of how good it is. So each
+        # alternative outside the set is the favourite with its ordinary sincere probability.
+        likelihood, occasions = self.problem.likelihood, self.problem.occasions
+        posterior = self.problem.at(self.point).posterior[occasions.occasion]
+        overlooked = (posterior * ~likelihood.considered).sum(axis=1)
+        probabilities = likelihood.probabilities(self.point, 0) * overlooked
+        probabilities[occasions.chosen] = 1 - occasions.total(probabilities)
+        return _by_alternative(self.problem, probabilities)
 
     @property
     def switches(self) -> pd.DataFrame:
         """Expected voters by sincere choice (rows) and actual vote (columns)."""
-        return breakdowns.switches(self._problem, self._point)
+        occasions = self.problem.occasions
+        names, ballots = occasions.alternatives, occasions.ballots
+        counts = np.zeros((max(len(ballots), 1), len(names), len(names)))
+        weighted = self.sincere_votes.to_numpy() * occasions.weights[:, None]
+        np.add.at(counts, (occasions.ballot, occasions.alternative[occasions.chosen]), weighted)
+        index = pd.Index(names, name="sincere choice")
+        if ballots:
+            index = pd.MultiIndex.from_product([ballots, names], names=["ballot", index.name])
+        table = counts.transpose(0, 2, 1).reshape(-1, len(names))
+        return pd.DataFrame(table, index, pd.Index(names, name="vote"))
 
     @property
     def switched(self) -> float:
         """The share of all votes that went to someone other than the voter's favourite."""
-        return breakdowns.switched(self._problem, self._point)
+        occasions = self.problem.occasions
+        votes = occasions.alternative[occasions.chosen]
+        kept = self.sincere_votes.to_numpy()[np.arange(len(votes)), votes]
+        return float(np.average(1 - kept, weights=occasions.weights))
 
     @property
     def counterfactual(self) -> pd.DataFrame:
@@ -216,79 +333,166 @@ class TacticalFit(LikelihoodFit):
     def share_curve(
         self, column: str, type: str | None = None, *, level: float = 0.95
     ) -> pd.DataFrame:
-        """A type's share, with a band, if every voter had each value of ``column`` in turn."""
-        covariance = self._curvature.covariance
-        return breakdowns.share_curve(self._problem, self._point, covariance, column, type, level)
+        """Give a type's share, with a band, if every voter had each value of a column in turn.
+
+        Parameters
+        ----------
+        column : str
+            A column with one value for each voter, of numbers.
+        type : str, optional
+            A type's name. By default, the first that is not sincere.
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each value across the column's range, with ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If the column or type is unknown, or the column differs between a voter's rows.
+        """
+        covariance = self._covariance.matrix
+        return breakdowns.share_curve(self.problem, self.point, covariance, column, type, level)
 
     def posterior_by(self, column: str, type: str | None = None, *, bins: int = 8) -> pd.DataFrame:
-        """Voters and their mean posterior of a type, for each value or band of ``column``."""
-        return breakdowns.posterior_by(self._problem, self._point, column, type, bins)
+        """Give the mean posterior of a type, for each value or band of a column.
+
+        Parameters
+        ----------
+        column : str
+            A column with one value for each voter, such as a stated reason.
+        type : str, optional
+            A type's name. By default, the first that is not sincere.
+        bins : int, default 8
+            Numbers with more values than this are cut into so many equal groups.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each value, with its ``voters`` and their mean ``posterior``.
+
+        Raises
+        ------
+        InputError
+            If the column or type is unknown, or the column differs between a voter's rows.
+        """
+        return breakdowns.posterior_by(self.problem, self.point, column, type, bins)
 
     def by_posterior(self, column: str, type: str | None = None) -> pd.DataFrame:
-        """Voters by band of a type's posterior (rows) and by value of ``column``."""
-        return breakdowns.by_posterior(self._problem, self._point, column, type)
+        """Count the voters in each band of a type's posterior, by their value of a column.
+
+        Parameters
+        ----------
+        column : str
+            A column with one value for each voter, such as a stated reason.
+        type : str, optional
+            A type's name. By default, the first that is not sincere.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Bands x values.
+
+        Raises
+        ------
+        InputError
+            If the column or type is unknown, or the column differs between a voter's rows.
+        """
+        return breakdowns.by_posterior(self.problem, self.point, column, type)
 
     def sincere_deviance(self, column: str) -> float:
-        """How badly the sincere type predicts the preferences in ``column``: -2 log-likelihood."""
-        rows = self._problem.occasions.chosen_rows(self.choices.frame, column)
-        likelihood = replace(self._problem.likelihood.plain(), chosen=rows)
-        return -2 * likelihood.at(self._point[self._problem.part == 0]).objective
+        """Measure how badly the sincere type predicts voters' stated preferences.
+
+        Parameters
+        ----------
+        column : str
+            A column that marks or names each voter's favourite.
+
+        Returns
+        -------
+        float
+            -2 log-likelihood of those preferences. Smaller is better.
+
+        Raises
+        ------
+        InputError
+            If the column does not give each voter one of their alternatives.
+        """
+        rows = self.problem.occasions.chosen_rows(self.choices.frame, column)
+        likelihood = replace(self.problem.likelihood.plain(), chosen=rows)
+        return -2 * likelihood.at(self.point[self.problem.part == 0]).objective
 
     def simulate(self, *, seed: int = 0) -> Choices:
-        """The same voters with new votes, and columns ``true_type`` and ``true_preference``."""
-        return draw_votes(self._problem, self._point, np.random.default_rng(checked_seed(seed)))
+        """Draw new votes for the same voters.
+
+        Parameters
+        ----------
+        seed : int, default 0
+            The seed of the draws.
+
+        Returns
+        -------
+        Choices
+            The survey, with the new votes and the columns ``true_type`` and ``true_preference``.
+
+        Raises
+        ------
+        InputError
+            If the seed is not a whole number of zero or more.
+        """
+        return draw_votes(self.problem, self.point, np.random.default_rng(checked_seed(seed)))
 
     def plot(self, kind: str = "coefficients", *, column: str | None = None) -> "Plot":
-        """Kinds: "coefficients", "trace", "share" and "posterior" (by ``column``), "sincere"."""
+        """Draw the fit.
+
+        Parameters
+        ----------
+        kind : {"coefficients", "trace", "share", "posterior", "sincere"}
+            The coefficients; the steps of the fit; the tactical share along a column; posteriors
+            beside a column; or the result had everyone been sincere.
+        column : str, optional
+            The column for "share" and "posterior". By default, the likeliest.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook.
+
+        Raises
+        ------
+        InputError
+            If the kind or the column is unknown.
+        """
         from stvlab.tactical.charts import plot_fit
 
         return plot_fit(self, kind, column)
 
     @property
     def _observations(self) -> float:
-        voter = self._problem.occasions.voter
-        return float((np.bincount(voter, self.choices._weights) / np.bincount(voter)).sum())
-
-    chosen = 0
-
-    @property
-    def runs(self) -> tuple[OptimisationRun[Array], ...]:  # type: ignore[override]
-        return (OptimisationRun(self.path, self.loglik, self.loglik, self.logliks, self.converged),)
-
-    def _shaped_errors(self, draws: pd.DataFrame) -> pd.Series:
-        return draws.std().iloc[: self.parameters].rename("standard_error")
+        return float(self.problem.occasions.voter_weights.sum())
 
     @cached_property
-    def _problem(self) -> Problem:
-        return Problem(self.model, self.choices)
-
-    @cached_property
-    def _point(self) -> Array:
-        return np.linalg.solve(self._problem.basis, self.path[-1])
-
-    @property
-    def _robust(self) -> bool:
-        return self.model.errors == "robust"
-
-    @cached_property
-    def _curvature(self) -> uncertainty.Curvature:
-        return uncertainty.curvature(self._problem, self._point, self._robust)
+    def _covariance(self) -> uncertainty.Covariance:
+        return uncertainty.Covariance.at(self.problem, self.point)
 
     @cached_property
     def _shares(self) -> Array:
-        return uncertainty.mean_shares(self._problem, self._problem.likelihood.priors(self._point))
+        return uncertainty.mean_shares(self.problem, self.problem.likelihood.priors(self.point))
 
     @property
     def _share_index(self) -> pd.Index:
-        types, ballots = self._problem.types, self._problem.occasions.ballots
+        types, ballots = self.problem.types, self.problem.occasions.ballots
         if not ballots:
             return pd.Index(types, name="type")
-        cells = [(ballots[b], types[kind]) for b, kind in uncertainty.share_cells(self._problem)]
+        cells = [(ballots[b], types[kind]) for b, kind in uncertainty.share_cells(self.problem)]
         return pd.MultiIndex.from_tuples(cells, names=["ballot", "type"])
 
     def _by_type(self, values: Array) -> pd.DataFrame:
-        columns = pd.Index(self._problem.types, name="type")
-        return pd.DataFrame(values, self._problem.occasions.index, columns, copy=True)
+        columns = pd.Index(self.problem.types, name="type")
+        return pd.DataFrame(values, self.problem.occasions.index, columns, copy=True)
 
     def _summary(self) -> Summary:
         state = "Converged" if self.converged else "Not converged"
@@ -302,3 +506,8 @@ class TacticalFit(LikelihoodFit):
         if self.model.types:
             tables["Shares of the voters, with 95% intervals"] = self.share_intervals()
         return Summary(self.model.label, lines, tables)
+
+
+def _by_alternative(problem: Problem, values: Array) -> pd.DataFrame:
+    columns = pd.Index(problem.occasions.alternatives, name="alternative")
+    return pd.DataFrame(problem.occasions.tabulated(values), problem.occasions.index, columns)

@@ -21,8 +21,8 @@ def share_columns(choices: Choices) -> list[str]:
 def guessed_model(choices: Choices) -> Tactical:
     """Every number that describes alternatives, and tactical voters if the race is known."""
     frame, shares = choices.frame, share_columns(choices)
-    votes = choices._occasions.ungrouped(
-        np.isin(np.arange(len(frame)), choices._chosen_rows).astype(float)
+    votes = choices.occasions.ungrouped(
+        np.isin(np.arange(len(frame)), choices.occasions.chosen).astype(float)
     )
     names = [
         name
@@ -55,7 +55,7 @@ def answer_columns(choices: Choices) -> list[str]:
 
 def main_covariate(fit: TacticalFit) -> str | None:
     """The number against which to draw the first type's share."""
-    frame, designs = fit.choices.frame, fit._problem.designs
+    frame, designs = fit.choices.frame, fit.problem.designs
     for name in [*(designs[1].variables if fit.model.types else ()), "gap"]:
         numeric = name in frame and pd.api.types.is_numeric_dtype(frame[name])
         if numeric and frame[name].nunique() > 1 and not _varies(fit.choices, name):
@@ -80,7 +80,7 @@ def _of_alternatives(choices: Choices) -> list[str]:
 
 def _independent(choices: Choices, names: list[str]) -> list[str]:
     """Without any that earlier ones determine, such as the last of a full set of dummies."""
-    occasions = choices._occasions
+    occasions = choices.occasions
     centred = occasions.centred(choices.frame[names].to_numpy(float)[occasions.order])
     triangle = np.asarray(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
     kept: list[int] = []
@@ -91,4 +91,4 @@ def _independent(choices: Choices, names: list[str]) -> list[str]:
 
 
 def _varies(choices: Choices, name: str) -> bool:
-    return bool(choices._occasions.differs(choices.frame[name]).any())
+    return bool(choices.occasions.differs(choices.frame[name]).any())

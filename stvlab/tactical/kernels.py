@@ -9,38 +9,38 @@ from stvlab.core.jit import kernel
 
 
 @kernel
-def sweep(
+def loglik_and_derivatives(
     terms: Array,
     offsets: Array,
     chosen: Array,
     considered: Array,
     covariates: Array,
-    owner: Array,
-    is_open: Array,
+    type_index: Array,
+    available: Array,
     weights: Array,
     point: Array,
-    hold: bool,
+    fixed: bool,
     posterior: Array,
     scores: Array,
     information: Array,
 ) -> float:
     """Return the log-likelihood at ``point``, and fill in the last three arrays.
 
-    With ``hold``, ``posterior`` is read instead of written, and everything refers to EM's expected
+    With ``fixed``, ``posterior`` is read instead of written, and everything refers to EM's expected
     complete-data log-likelihood. Otherwise ``information`` is the complete-data information less
     the posterior variance of the complete-data score (Louis, 1982).
 
     Shapes: terms (rows, p); considered (rows, types); covariates (occasions, q), each column
-    belonging to the type ``owner[column]``; is_open and posterior (occasions, types);
+    belonging to the type ``type_index[column]``; available and posterior (occasions, types);
     point (p + q,); scores (occasions, p + q), unweighted; information (p + q, p + q).
     """
     p, q, types = terms.shape[1], covariates.shape[1], considered.shape[1]
     widest = 0
     for i in range(len(chosen)):
         widest = max(widest, offsets[i + 1] - offsets[i])
-    utility, chance = np.empty(widest), np.empty((types, widest))
+    utility, probability = np.empty(widest), np.empty((types, widest))
     prior, joint = np.empty(types), np.empty(types)
-    mean, score, apart = np.empty(p), np.empty(p + q), np.empty(p + q)
+    mean, score, deviation = np.empty(p), np.empty(p + q), np.empty(p + q)
     by_type = np.empty((types, p + q))
     for a in range(p + q):
         for b in range(p + q):
@@ -55,20 +55,20 @@ def sweep(
                 utility[j] += terms[first + j, a] * point[a]
 
         for h in range(types):
-            joint[h] = 0.0 if is_open[i, h] else -math.inf
+            joint[h] = 0.0 if available[i, h] else -math.inf
         for c in range(q):
-            joint[owner[c]] += covariates[i, c] * point[p + c]
+            joint[type_index[c]] += covariates[i, c] * point[p + c]
         log_total = _softmax(joint, prior, types)
 
         for h in range(types):
-            if is_open[i, h] and considered[chosen[i], h]:
+            if available[i, h] and considered[chosen[i], h]:
                 for j in range(size):
-                    chance[h, j] = utility[j] if considered[first + j, h] else -math.inf
-                log_sum = _softmax(chance[h], chance[h], size)
+                    probability[h, j] = utility[j] if considered[first + j, h] else -math.inf
+                log_sum = _softmax(probability[h], probability[h], size)
                 joint[h] += utility[chosen[i] - first] - log_sum - log_total
             else:
                 joint[h] = -math.inf
-        if not hold:
+        if not fixed:
             total += weight * _softmax(joint, posterior[i], types)
 
         for a in range(p + q):
@@ -77,32 +77,34 @@ def sweep(
             share = posterior[i, h]
             if share == 0.0:
                 continue
-            if hold:
+            if fixed:
                 total += weight * share * joint[h]
             for a in range(p):
                 mean[a] = 0.0
                 for j in range(size):
-                    mean[a] += chance[h, j] * terms[first + j, a]
+                    mean[a] += probability[h, j] * terms[first + j, a]
                 by_type[h, a] = terms[chosen[i], a] - mean[a]
             for c in range(q):
-                by_type[h, p + c] = covariates[i, c] * ((owner[c] == h) - prior[owner[c]])
+                by_type[h, p + c] = covariates[i, c] * ((type_index[c] == h) - prior[type_index[c]])
             for a in range(p + q):
                 score[a] += share * by_type[h, a]
             for j in range(size):
-                if chance[h, j] > 0.0:
+                if probability[h, j] > 0.0:
                     for a in range(p):
-                        apart[a] = terms[first + j, a] - mean[a]
-                    _add_outer(information, weight * share * chance[h, j], apart, p)
+                        deviation[a] = terms[first + j, a] - mean[a]
+                    _add_outer(information, weight * share * probability[h, j], deviation, p)
 
         for c in range(q):
             for d in range(c + 1):
-                spread = prior[owner[c]] * ((owner[c] == owner[d]) - prior[owner[d]])
-                information[p + c, p + d] += weight * spread * covariates[i, c] * covariates[i, d]
+                variance = prior[type_index[c]] * (
+                    (type_index[c] == type_index[d]) - prior[type_index[d]]
+                )
+                information[p + c, p + d] += weight * variance * covariates[i, c] * covariates[i, d]
         for h in range(types):
-            if not hold and posterior[i, h] > 0.0:
+            if not fixed and posterior[i, h] > 0.0:
                 for a in range(p + q):
-                    apart[a] = by_type[h, a] - score[a]
-                _add_outer(information, -weight * posterior[i, h], apart, p + q)
+                    deviation[a] = by_type[h, a] - score[a]
+                _add_outer(information, -weight * posterior[i, h], deviation, p + q)
         for a in range(p + q):
             scores[i, a] = score[a]
 

@@ -7,36 +7,65 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arguments import one_of, whole_number
+from stvlab.core.arrays import frozen
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
+from stvlab.core.jobs import Progress, job_seeds, warn_of_convergence
 from stvlab.inference.model import Model
-from stvlab.inference.optimisation import MAX_STARTS, warn_unconverged
+from stvlab.inference.optimisation import (
+    MAX_STARTS,
+    Iteration,
+    OptimisationRun,
+    Stopping,
+    multistart,
+    warn_unconverged,
+)
 from stvlab.tactical.choices import Choices
-from stvlab.tactical.climbing import TOLERANCE, Rung, climb, starting_point
-from stvlab.tactical.fit import TacticalFit
-from stvlab.tactical.problem import CHOICE, SINCERE, Problem
+from stvlab.tactical.fit import Path, TacticalFit, run_along
+from stvlab.tactical.maximising import iterate
+from stvlab.tactical.problem import CHOICE, SINCERE, Problem, mixing_formulas
+
+_MAX_TYPES = 100
 
 
 @dataclass(frozen=True)
 class Tactical(Model):
-    """A mixture of conditional logits that share coefficients but not consideration sets.
+    """Sincere and tactical voters, told apart by the alternatives that they consider.
+
+    A finite mixture of conditional logits: all voters weigh the same things, but each type chooses
+    within its own consideration set.
 
     Parameters
     ----------
-    formula
-        What draws a voter to an alternative, such as ``"party_id + feeling"``.
-    types
+    formula : str
+        What draws a voter to an alternative, such as ``"party + party_id + feeling"``. The column
+        of alternatives, as a term, gives each of them a constant.
+    types : dict of str, optional
         Each type's name, and the true/false column of the alternatives that it considers. A
         sincere type, which considers them all, is always there. With no others, the model is the
         plain conditional logit.
-    mixing
-        A formula for each type's log-odds against being sincere, or a formula by type.
-    ballots
+    mixing : str or dict of str, optional
+        A formula for each type's log-odds against being sincere, or a formula by type. By default,
+        a constant.
+    ballots : dict of str, optional
         With two ballots, the one on which each type occurs. A type not named occurs on both.
-    errors
+    errors : {"information", "robust"}, default "information"
         "information" inverts Louis's observed information, and takes weights as counts of voters.
         "robust" is the sandwich clustered by voter, which suits sampling weights.
+
+    Raises
+    ------
+    InputError
+        If ``mixing`` or ``ballots`` names a type that ``types`` does not.
+
+    References
+    ----------
+    Elff, M. (2014). *Separating Tactical from Sincere Voting*.
+
+    Examples
+    --------
+    >>> sl.Tactical("party_id + feeling", {"tactical": "viable"}, mixing="gap").label
+    'Sincere or tactical by gap'
     """
 
     formula: str
@@ -54,6 +83,7 @@ class Tactical(Model):
         if not isinstance(self.mixing, str | None):
             object.__setattr__(self, "mixing", _texts("mixing", self.mixing, "{'tactical': 'gap'}"))
         one_of("kind of errors", self.errors, ("information", "robust"))
+        whole_number("The number of types", len(self.types), least=0, most=_MAX_TYPES)
         for reserved in {SINCERE, CHOICE} & set(self.types):
             raise InputError(f"The name {reserved!r} is taken. Give that type another name.")
         if (self.mixing or self.ballots) and not self.types:
@@ -69,10 +99,9 @@ class Tactical(Model):
 
     @property
     def label(self) -> str:
-        kinds = [
-            name if self._mixing_of(name) == "1" else f"{name} by {self._mixing_of(name)}"
-            for name in self.types
-        ]
+        """The model's name in tables and titles."""
+        formulas = mixing_formulas(self).items()
+        kinds = [name if mixing == "1" else f"{name} by {mixing}" for name, mixing in formulas]
         return f"Sincere or {' or '.join(kinds)}" if kinds else "Conditional logit"
 
     def fit(
@@ -83,27 +112,54 @@ class Tactical(Model):
         progress: Progress = True,
         starts: int = 1,
         em_steps: int | None = 5,
-        tolerance: float = TOLERANCE,
+        tolerance: float = 1e-9,
         max_iterations: int = 2000,
     ) -> TacticalFit:
-        """Maximise the likelihood.
+        """Estimate what draws a vote, and how many voters are of each type, by maximum likelihood.
 
         Parameters
         ----------
-        starts
+        choices : Choices
+            The survey.
+        seed : int, default 0
+            The seed of the random starts.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+        starts : int, default 1
             The first start is the plain logit with all types equally likely, and needs no seed.
-            Further ones draw the mixing at random, and the best is kept.
-        em_steps
+            Further ones draw the mixing at random.
+        em_steps : int or None, default 5
             EM steps before the switch to Newton's method. None stays with EM.
+        tolerance : float, default 1e-9
+            Stop when less log-likelihood than this is left to gain.
+        max_iterations : int, default 2000
+            Stop after this many steps in any case.
+
+        Returns
+        -------
+        TacticalFit
+            The best start. ``fit.starts`` lists them all.
+
+        Raises
+        ------
+        InputError
+            If a column is missing or has blanks, or the terms or types cannot be told apart.
+
+        References
+        ----------
+        Elff, M. (2014). *Separating Tactical from Sincere Voting*.
+
+        Examples
+        --------
+        >>> model = sl.Tactical("party_id + feeling + leader + minor", {"tactical": "viable"})
+        >>> model.fit(sl.datasets.load("simulated-survey")).shares.round(1).to_dict()
+        {'sincere': 0.9, 'tactical': 0.1}
         """
-        limits = _limits(em_steps, tolerance, max_iterations)
-        streams = [None, *job_seeds(seed, whole_number("starts", starts, most=MAX_STARTS))[1:]]
-        problem = Problem(self, choices)
-        job = partial(_climb_from, problem, limits)
-        climbs = run_jobs(job, streams, progress=progress, label="Fitting")
-        best = max(climbs, key=lambda rungs: round(rungs[-1].loglik, 6))
-        fit = TacticalFit._from_rungs(self, problem, seed, best)
-        if not best[-1].converged:
+        stopping, problem = Stopping(tolerance, max_iterations), Problem(self, choices)
+        streams = _streams(seed, whole_number("starts", starts, most=MAX_STARTS))
+        job = partial(_run_from, problem, self._em_limit(em_steps, stopping), stopping, streams)
+        fit = TacticalFit(problem, seed, *multistart(job, starts, progress, decimals=6))
+        if not fit.finished:
             warn_unconverged(self.label, fit.number)
         elif not fit.converged:
             warn_of_convergence(" ".join(fit.notes))
@@ -114,26 +170,65 @@ class Tactical(Model):
         choices: Choices,
         *,
         seed: int = 0,
+        start: int = 0,
         em_steps: int | None = 5,
-        tolerance: float = TOLERANCE,
+        tolerance: float = 1e-9,
         max_iterations: int = 2000,
     ) -> Iterator[TacticalFit]:
-        """The fit as it stands at the start, and after each EM or Newton step."""
-        limits, seed = _limits(em_steps, tolerance, max_iterations), checked_seed(seed)
-        problem = Problem(self, choices)
+        """Give the fit as it stands at one start, and after each EM or Newton step from there.
+
+        Parameters
+        ----------
+        choices : Choices
+            The survey.
+        seed : int, default 0
+            The seed of the random starts, as in `fit`. It has no effect on start 0.
+        start : int, default 0
+            Which of `fit`'s starts to follow. Start 0 is the plain logit with all types equally
+            likely, and needs no seed. Later ones draw the mixing at random.
+        em_steps : int or None, default 5
+            EM steps before the switch to Newton's method. None stays with EM.
+        tolerance : float, default 1e-9
+            Stop when less log-likelihood than this is left to gain.
+        max_iterations : int, default 2000
+            Stop after this many steps in any case.
+
+        Returns
+        -------
+        iterator of TacticalFit
+            The start is number 0.
+
+        Raises
+        ------
+        InputError
+            If a column is missing or has blanks, or the terms or types cannot be told apart.
+
+        References
+        ----------
+        Elff, M. (2014). *Separating Tactical from Sincere Voting*.
+
+        Examples
+        --------
+        >>> model = sl.Tactical("party_id + feeling", {"tactical": "viable"})
+        >>> steps = model.steps(sl.datasets.load("simulated-survey"), em_steps=1)
+        >>> [step.method for step in steps][:3]
+        ['start', 'EM', 'Newton']
+        """
+        stopping, problem = Stopping(tolerance, max_iterations), Problem(self, choices)
+        stream = _streams(seed, whole_number("start", start, least=0, most=MAX_STARTS - 1) + 1)[-1]
+        em_limit = self._em_limit(em_steps, stopping)
 
         def snapshots() -> Iterator[TacticalFit]:
-            rungs = []
-            start = starting_point(problem.likelihood, None)
-            for rung in climb(problem.likelihood, start, *limits):
-                rungs.append(rung)
-                yield TacticalFit._from_rungs(self, problem, seed, rungs)
+            seen = []
+            for iteration in iterate(problem.likelihood, em_limit, stopping, stream):
+                seen.append(iteration)
+                yield TacticalFit(problem, seed, (_run_of(problem, em_limit, seen),), 0)
 
         return snapshots()
 
-    def _mixing_of(self, name: str) -> str:
-        formula = self.mixing.get(name) if isinstance(self.mixing, Mapping) else self.mixing
-        return formula or "1"
+    def _em_limit(self, em_steps: int | None, stopping: Stopping) -> int:
+        wanted = stopping.max_iterations if em_steps is None else em_steps
+        return whole_number("em_steps", wanted, least=0) * bool(self.types)
 
 
 def _texts(name: str, given: Any, example: str) -> dict[str, str]:
@@ -145,18 +240,18 @@ def _texts(name: str, given: Any, example: str) -> dict[str, str]:
     raise InputError(f"{name} must be a dict of text such as {example}, not {given!r}.")
 
 
-def _limits(
-    em_steps: int | None, tolerance: float, max_iterations: int
-) -> tuple[int | None, float, int]:
-    return (
-        None if em_steps is None else whole_number("em_steps", em_steps, least=0),
-        positive_number("tolerance", tolerance),
-        whole_number("max_iterations", max_iterations, least=0),
-    )
+def _streams(seed: int, starts: int) -> list[np.random.SeedSequence | None]:
+    return [None, *job_seeds(seed, starts)[1:]]
 
 
-def _climb_from(
-    problem: Problem, limits: tuple[int | None, float, int], stream: np.random.SeedSequence | None
-) -> list[Rung]:
-    rng = None if stream is None else np.random.default_rng(stream)
-    return list(climb(problem.likelihood, starting_point(problem.likelihood, rng), *limits))
+def _run_from(
+    problem: Problem, em_limit: int, stopping: Stopping, streams: list[Any], start: int
+) -> OptimisationRun[Path]:
+    iterations = iterate(problem.likelihood, em_limit, stopping, streams[start])
+    return _run_of(problem, em_limit, list(iterations))
+
+
+def _run_of(problem: Problem, em_limit: int, seen: list[Iteration]) -> OptimisationRun[Path]:
+    estimates = frozen(np.array([each.parameters for each in seen]) @ problem.basis.T)
+    path = Path(estimates, min(em_limit, len(seen) - 1))
+    return run_along(path, frozen([each.objective for each in seen]), bool(seen[-1].converged))

@@ -1,6 +1,6 @@
 """A survey's rows grouped into occasions of choice: one for each voter and ballot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,6 +28,12 @@ class Occasions:
     offsets: Array  # (occasions + 1,) where each one's rows begin
     voter: Array  # by occasion, numbered from 0
     ballot: Array  # by occasion, numbered from 0
+    chosen: Array = field(default_factory=lambda: np.empty(0, int))  # by occasion: its chosen row
+    weights: Array = field(default_factory=lambda: np.empty(0))  # by occasion
+
+    @property
+    def voter_weights(self) -> Array:
+        return np.asarray(np.bincount(self.voter, self.weights) / np.bincount(self.voter))
 
     def __len__(self) -> int:
         return len(self.index)
@@ -43,7 +49,7 @@ class Occasions:
         means = self.total(matrix) / np.diff(self.offsets)[:, None]
         return np.asarray(matrix - means[self.occasion])
 
-    def spread(self, values: Array, absent: float = 0.0) -> Array:
+    def tabulated(self, values: Array, absent: float = 0.0) -> Array:
         """Lay values by row out as occasions x alternatives."""
         table = np.full((len(self), len(self.alternatives)), absent)
         table[self.occasion, self.alternative] = values
@@ -116,7 +122,7 @@ class Occasions:
                 )
         return np.flatnonzero(picked)
 
-    def weights(self, frame: pd.DataFrame, name: str | None) -> Array:
+    def weights_in(self, frame: pd.DataFrame, name: str | None) -> Array:
         if name is None:
             return np.ones(len(self))
         values = numbers(frame, name)
@@ -154,10 +160,12 @@ def group(choices: "Choices") -> Occasions:
             f"({place(frame, row)}). Give each voter one row for each alternative, or name the "
             "column that tells two ballots apart with ballot=."
         )
-    return Occasions(
+    rows = Occasions(
         index, alternatives, ballots, order, occasion[order], alternative[order], offsets,
         voter[first], ballot[first],
     )  # fmt: skip
+    chosen = rows.chosen_rows(frame, choices.chosen)
+    return replace(rows, chosen=chosen, weights=rows.weights_in(frame, choices.weight))
 
 
 def _codes(frame: pd.DataFrame, name: str) -> tuple[Array, pd.Index]:

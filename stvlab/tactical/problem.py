@@ -1,7 +1,7 @@
 """A model's formulas applied to a survey: the arrays to fit, and the names of the parameters."""
 
 import re
-from dataclasses import replace
+from collections.abc import Mapping
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 SINCERE, CHOICE = "sincere", "choice"
 
 
+def mixing_formulas(model: "Tactical") -> dict[str, str]:
+    given = model.mixing
+    return {t: (given.get(t) if isinstance(given, Mapping) else given) or "1" for t in model.types}
+
+
 class Problem:
     """Fitting happens on whitened columns, so that no unit of measurement affects it.
 
@@ -35,10 +40,10 @@ class Problem:
                 f"Tactical needs sl.Choices, not a {type(choices).__name__}. Try "
                 'sl.Choices(frame, voter="id", alternative="party", chosen="voted").'
             )
-        self.choices, self.occasions = choices, choices._occasions
+        self.model, self.choices, self.occasions = model, choices, choices.occasions
         self.types = (SINCERE, *model.types)
-        self.casts = self._ballots_of_types(model)
-        formulas = [model.formula, *(model._mixing_of(name) for name in model.types)]
+        self.on_ballot = self._ballots_of_types(model)
+        formulas = [model.formula, *mixing_formulas(model).values()]
         for formula in formulas:
             self._check_columns(formula)
         self.designs: list[Design] = like.designs if like else self._new_designs(formulas)
@@ -54,20 +59,20 @@ class Problem:
         )
         # The block of each parameter: 0 for the choice, and otherwise the number of its type.
         self.part = np.repeat(range(len(blocks)), [block.shape[1] for block in blocks])
-        considered, is_open = self._consideration(model)
+        considered, available = self._consideration(model)
         if like is None:
-            self._require_distinct(considered, is_open)
-        self.basis: Array = like.basis if like else self._whitening(blocks, is_open)
+            self._require_distinct(considered, available)
+        self.basis: Array = like.basis if like else self._whitening(blocks, available)
         p = blocks[0].shape[1]
         self.likelihood = Likelihood(
             blocks[0] @ self.basis[:p, :p],
             self.occasions.offsets,
-            choices._chosen_rows,
+            self.occasions.chosen,
             considered,
-            np.hstack([np.empty((len(is_open), 0)), *blocks[1:]]) @ self.basis[p:, p:],
+            np.hstack([np.empty((len(available), 0)), *blocks[1:]]) @ self.basis[p:, p:],
             self.part[p:].astype(np.int64),
-            is_open,
-            choices._weights,
+            available,
+            self.occasions.weights,
         )
         self._latest: Evaluation | None = None
         self._grids: dict[tuple[int, str], tuple[Array, Array, Array, Array]] = {}
@@ -79,18 +84,15 @@ class Problem:
             latest = self._latest = self.likelihood.at(point)
         return latest
 
-    def reweighted(self, weights: Array) -> Likelihood:
-        return replace(self.likelihood, weights=weights)
-
     def grid(self, kind: int, column: str) -> tuple[Array, Array, Array, Array]:
         """Values across a column's range, and a sample of voters given each value in turn.
 
-        Returns the values, then the sample's covariates, open types and weights.
+        Returns the values, then the sample's covariates, available types and weights.
         """
         if (kind, column) not in self._grids:
             likelihood, frame = self.likelihood, self.choices.frame
             voters = np.flatnonzero(
-                self.casts[self.occasions.ballot, kind] & (likelihood.weights > 0)
+                self.on_ballot[self.occasions.ballot, kind] & (likelihood.weights > 0)
             )
             seen = self.choices.by_voter(column).to_numpy(float)[voters]
             values = np.unique(seen[np.isfinite(seen)])
@@ -101,13 +103,13 @@ class Problem:
             table = frame.iloc[self._first_rows[repeated]].reset_index(drop=True)
             table[column] = np.repeat(values, len(sample))
             blocks = [
-                self._coded_where(self.casts[self.occasions.ballot[repeated], h], h, table)
+                self._coded_where(self.on_ballot[self.occasions.ballot[repeated], h], h, table)
                 for h in range(1, len(self.types))
             ]
             mixing = self.part > 0
             covariates = np.hstack(blocks) @ self.basis[np.ix_(mixing, mixing)]
             self._grids[kind, column] = (
-                values, covariates, likelihood.is_open[repeated], likelihood.weights[sample],
+                values, covariates, likelihood.available[repeated], likelihood.weights[sample],
             )  # fmt: skip
         return self._grids[kind, column]
 
@@ -123,10 +125,12 @@ class Problem:
                 "The model gives its types ballots, but the voters cast only one. "
                 "Name the column of ballots with Choices(..., ballot=)."
             )
-        casts = np.ones((max(len(ballots), 1), len(self.types)), bool)
+        on_ballot = np.ones((max(len(ballots), 1), len(self.types)), bool)
         for name, ballot in model.ballots.items():
-            casts[:, self.types.index(name)] = np.equal(ballots, one_of("ballot", ballot, ballots))
-        return casts
+            on_ballot[:, self.types.index(name)] = np.equal(
+                ballots, one_of("ballot", ballot, ballots)
+            )
+        return on_ballot
 
     def _check_columns(self, formula: str) -> None:
         frame = self.choices.frame
@@ -140,7 +144,7 @@ class Problem:
 
         frame, designs = self.choices.frame, []
         for kind, formula in enumerate(formulas):
-            rows = self._first_rows[self.casts[self.occasions.ballot, kind]]
+            rows = self._first_rows[self.on_ballot[self.occasions.ballot, kind]]
             try:
                 design = Design(formula, frame.iloc[rows] if kind else frame, intercept=kind > 0)
             except InputError as error:
@@ -170,7 +174,7 @@ class Problem:
         return occasions.centred(matrix)
 
     def _covariates(self, kind: int, own: bool) -> Array:
-        design, where = self.designs[kind], self.casts[self.occasions.ballot, kind]
+        design, where = self.designs[kind], self.on_ballot[self.occasions.ballot, kind]
         for name in design.variables:
             self.choices.by_voter(name)
         if not own:
@@ -190,7 +194,7 @@ class Problem:
         considered = np.zeros((len(occasions.order), len(self.types)), bool)
         considered[:, 0] = True
         for kind, column in enumerate(model.types.values(), start=1):
-            rows = self.casts[occasions.ballot, kind][occasions.occasion]
+            rows = self.on_ballot[occasions.ballot, kind][occasions.occasion]
             frame = self.choices.frame
             marks = frame[[one_of("column", column, frame.columns)]]
             if not rows.all():
@@ -199,15 +203,15 @@ class Problem:
             considered[:, kind] = flags(marks, column)[occasions.order]
         return considered, occasions.total(considered) > 0
 
-    def _require_distinct(self, considered: Array, is_open: Array) -> None:
+    def _require_distinct(self, considered: Array, available: Array) -> None:
         for kind, name in enumerate(self.types):
-            if not is_open[self.choices._weights > 0, kind].any():
+            if not available[self.occasions.weights > 0, kind].any():
                 raise InputError(
                     f"The type {name!r} considers no alternative at all. "
                     "Its column must be true for those that it chooses among."
                 )
         for one, other in combinations(range(len(self.types)), 2):
-            both = (is_open[:, one] & is_open[:, other])[self.occasions.occasion]
+            both = (available[:, one] & available[:, other])[self.occasions.occasion]
             if both.any() and (considered[both, one] == considered[both, other]).all():
                 raise InputError(
                     f"The types {self.types[one]!r} and {self.types[other]!r} consider the same "
@@ -215,10 +219,10 @@ class Problem:
                     "rule of viability, or leave one type out."
                 )
 
-    def _whitening(self, blocks: list[Array], is_open: Array) -> Array:
-        basis, counted = np.zeros((len(self.part),) * 2), self.choices._weights > 0
+    def _whitening(self, blocks: list[Array], available: Array) -> Array:
+        basis, counted = np.zeros((len(self.part),) * 2), self.occasions.weights > 0
         for kind, (design, block) in enumerate(zip(self.designs, blocks, strict=True)):
-            used = block[counted & is_open[:, kind] if kind else counted[self.occasions.occasion]]
+            used = block[counted & available[:, kind] if kind else counted[self.occasions.occasion]]
             triangle = np.asarray(np.linalg.qr(used, mode="r"))
             for name, column in zip(design.columns, triangle.T, strict=True):
                 if kind == 0 and not column.any():

@@ -38,14 +38,26 @@ def as_shares(results: pd.DataFrame) -> pd.DataFrame:
 def viable(
     results: pd.DataFrame, *, top: int | None = None, threshold: float | None = None
 ) -> pd.DataFrame:
-    """Which parties have a chance in each district.
+    """Say which parties have a chance in each district.
 
     Parameters
     ----------
-    top
+    results : pandas.DataFrame
+        Districts x parties: shares, percentages or votes, blank where a party did not stand.
+    top : int, optional
         The leading parties are viable: two, unless a threshold is given. A tie lets both in.
-    threshold
+    threshold : float, optional
         Parties with at least this share, from 0 to 1, are viable. With ``top``, both must hold.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Districts x parties, true or false.
+
+    Raises
+    ------
+    InputError
+        If a result is not a number of zero or more, or the threshold is not a share.
     """
     shares = as_shares(results)
     chance = shares > 0
@@ -60,7 +72,23 @@ def viable(
 
 
 def gaps(results: pd.DataFrame) -> pd.DataFrame:
-    """``gap``, the second party's lead over the third, and ``margin``, the first's over it."""
+    """Measure how far apart the three leading parties are in each district.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        Districts x parties: shares, percentages or votes, blank where a party did not stand.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``gap``, the second party's lead over the third, and ``margin``, the first's over it.
+
+    Raises
+    ------
+    InputError
+        If a result is not a number of zero or more.
+    """
     shares = as_shares(results).fillna(0)
     padded = np.pad(shares.to_numpy(), ((0, 0), (0, 2)))
     third, second, first = np.sort(padded, axis=1)[:, -3:].T
@@ -80,10 +108,22 @@ def uniform_swing(
 
     Parameters
     ----------
-    polls
-        Parties' shares now, from 0 to 1.
-    national
+    results : pandas.DataFrame
+        Districts x parties: shares, percentages or votes, blank where a party did not stand.
+    polls : dict or pandas.Series
+        Parties' shares in the polls, from 0 to 1.
+    national : dict or pandas.Series, optional
         Their shares at the election in ``results``. By default, the total of its districts.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Districts x parties: the projected shares.
+
+    Raises
+    ------
+    InputError
+        If the polls name a party that the results lack, or are not shares.
     """
     shares = as_shares(results)
     now = _national_shares("polls", polls, shares.columns)

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -36,7 +37,7 @@ def read_choices(
     for name in table.columns.difference([name for name in names if name is not None]):
         table[name] = _typed(table[name], file)
     try:
-        return build(table, **{"title": file, **columns})
+        return replace(build(table, **{"title": file, **columns}), notes=text.attrs["notes"])
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
 

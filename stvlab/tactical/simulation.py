@@ -1,5 +1,7 @@
 """Drawing each voter's type, sincere choice and vote."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stvlab.core.arrays import Array
@@ -18,20 +20,12 @@ def draw_votes(problem: Problem, point: Array, rng: np.random.Generator) -> Choi
     rows = np.arange(len(occasions.order))
     utility = likelihood.terms @ point[problem.part == 0] + rng.gumbel(size=len(rows))
     considered = likelihood.considered[rows, kinds[occasions.occasion]]
-    favourite = occasions.spread(utility, -np.inf).argmax(axis=1)
-    vote = occasions.spread(np.where(considered, utility, -np.inf), -np.inf).argmax(axis=1)
+    favourite = occasions.tabulated(utility, -np.inf).argmax(axis=1)
+    vote = occasions.tabulated(np.where(considered, utility, -np.inf), -np.inf).argmax(axis=1)
 
     occasion = occasions.ungrouped(occasions.occasion)
     frame = old.frame.drop(columns=_STALE, errors="ignore")
     frame[old.chosen] = occasions.ungrouped(occasions.alternative) == vote[occasion]
     frame["true_type"] = np.array(problem.types, object)[kinds[occasion]]
     frame["true_preference"] = np.array(occasions.alternatives, object)[favourite[occasion]]
-    return Choices(
-        frame,
-        voter=old.voter,
-        alternative=old.alternative,
-        chosen=old.chosen,
-        weight=old.weight,
-        ballot=old.ballot,
-        title="Simulated votes",
-    )
+    return replace(old, frame=frame, title="Simulated votes", notes=())

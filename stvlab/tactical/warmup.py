@@ -12,8 +12,8 @@ def warm_up() -> None:
         chosen=np.array([0]),
         considered=np.ones((2, 1), bool),
         covariates=np.empty((1, 0)),
-        owner=np.empty(0, np.int64),
-        is_open=np.ones((1, 1), bool),
+        type_index=np.empty(0, np.int64),
+        available=np.ones((1, 1), bool),
         weights=np.ones(1),
     )
     one_voter.at(np.zeros(1))

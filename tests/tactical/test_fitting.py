@@ -6,11 +6,10 @@ import pandas as pd
 import pytest
 
 import stvlab as sl
+from stvlab.tactical.fit import Path, run_along
 from tests.tactical.surveys import MODEL, TRUTH, as_choices, survey, survey_frame, two_ballots
 
 PLAIN = sl.Tactical("x + z")
-# What other tests left for the garbage collector is still shown, but does not fail these.
-pytestmark = pytest.mark.filterwarnings("error", "default::pytest.PytestUnraisableExceptionWarning")
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +76,17 @@ def test_further_starts_follow_the_seed():
     assert best(starts=6, seed=1) != best(starts=6)
 
 
+def test_every_start_is_kept_and_can_be_stepped_through(choices):
+    fit = MODEL.fit(choices, starts=3, seed=4)
+    assert (len(fit.starts), len(fit.optima)) == (3, 1)
+    for start in range(3):
+        *_, last = MODEL.steps(choices, seed=4, start=start)
+        np.testing.assert_array_equal(last.to_fit().trace, fit.from_start(start).trace)
+    first = [next(MODEL.steps(choices, seed=s, start=n)).loglik for n in (0, 1) for s in (4, 5)]
+    assert first[0] == first[1] != first[2] != first[3]
+
+
+@pytest.mark.slow
 def test_estimates_are_unbiased_and_intervals_cover():
     estimates, covered = [], []
     for seed in range(100):
@@ -174,7 +184,8 @@ def test_two_ballots_share_coefficients_but_not_types(tmp_path):
         ("list", replace(MODEL, mixing=None), [0, 1, 4]),
     ):
         alone = own.fit(as_choices(choices.frame[choices.frame.paper == ballot]))
-        chances = replace(alone, path=fit.path[-1:, kept]).predict().stack()
+        run = run_along(Path(fit.path[-1:, kept], 0), np.zeros(1), False)
+        chances = replace(alone, runs=(run,)).predict().stack()
         apart += np.log(chances[list(alone.choices.votes.items())]).sum()
     assert fit.loglik == pytest.approx(apart)
     assert MODEL.fit(choices).loglik < fit.loglik - 5

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stvlab as sl
-from stvlab.tactical.kernels import sweep
+from stvlab.tactical.kernels import loglik_and_derivatives
 from stvlab.tactical.problem import Problem
 from stvlab.tactical.warmup import warm_up
 from tests.tactical.surveys import as_choices, survey_frame
@@ -46,10 +46,13 @@ def test_the_kernel_matches_its_twin(problem, seed):
 @given(st.lists(st.floats(-2, 2), min_size=5, max_size=5), st.booleans())
 def test_gradient_and_information_match_differences(problem, point, hold):
     likelihood, point = problem.likelihood, np.array(point)
-    held = likelihood.at(point / 2).posterior if hold else None
-    here = likelihood.at(point, held)
+    fixed_posterior = likelihood.at(point / 2).posterior if hold else None
+    here = likelihood.at(point, fixed_posterior)
     for number, step in enumerate(np.eye(5) * 1e-5):
-        above, below = likelihood.at(point + step, held), likelihood.at(point - step, held)
+        above, below = (
+            likelihood.at(point + step, fixed_posterior),
+            likelihood.at(point - step, fixed_posterior),
+        )
         slope = (above.objective - below.objective) / 2e-5
         assert here.gradient[number] == pytest.approx(slope, abs=1e-5)
         bend = (below.gradient - above.gradient) / 2e-5
@@ -61,10 +64,7 @@ def test_huge_utilities_stay_finite(problem):
     assert np.isfinite([here.objective, *here.gradient, *here.information.flat]).all()
 
 
-@pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
 def test_the_kernel_is_compiled_once(problem):
     warm_up()
-    MODEL.fit(problem.choices, tolerance=1e-3, em_steps=1, seed=0, starts=2).sincere_deviance(
-        "voted"
-    )
-    assert len(sweep.signatures) == 1
+    next(MODEL.steps(problem.choices, start=1)).sincere_deviance("voted")
+    assert len(loglik_and_derivatives.signatures) == 1

@@ -108,6 +108,7 @@ def test_likelihood_ratios(choices, fit, plain):
             likelihood_ratio_test(other, fit)
 
 
+@pytest.mark.slow
 def test_the_simulated_p_value_agrees_with_the_halved_chi_square():
     fits = [model.fit(survey(200, intercept=-50)) for model in (PLAIN, CONSTANT)]
     simulated = likelihood_ratio_test(*fits, replicates=199).p_value

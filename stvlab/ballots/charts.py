@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from bokeh.core.properties import value
 from bokeh.models import (
-    ColumnDataSource,
     FactorRange,
     HoverTool,
     LinearColorMapper,
@@ -13,10 +12,16 @@ from bokeh.models import (
 )
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array
-from stvlab.plots.canvas import FONT, Plot, new_figure
+from stvlab.plots.canvas import (
+    FONT,
+    HEIGHT,
+    Plot,
+    new_figure,
+    new_source,
+)
 from stvlab.plots.colours import BLUE, GREY, INK, ORANGE, candidate_colours
+from stvlab.plots.kinds import chart, draw
 from stvlab.plots.labels import surnames, unique_labels
 
 _MAX_BARS = 18  # as many as half of a lab's width can label
@@ -37,7 +42,7 @@ class _Bars:
 
     def __init__(self, title: str, x_label: str, height: int) -> None:
         columns = ("label", "name", "ballots", "share", "text", "colour")
-        self._source = ColumnDataSource({column: [] for column in columns})
+        self._source = new_source(*columns)
         self.figure = new_figure(
             title, x_label, "Ballots", height=height, x_range=FactorRange(), y_range=Range1d(0, 1)
         )
@@ -71,7 +76,7 @@ class _Bars:
 class FirstPreferenceChart(_Bars):
     """First preferences, most first, coloured by party."""
 
-    def __init__(self, ballots: Ballots, *, height: int = 330, most: int = _MAX_BARS) -> None:
+    def __init__(self, ballots: Ballots, *, height: int = HEIGHT, most: int = _MAX_BARS) -> None:
         super().__init__("First preferences", "Candidate", height)
         self._most = most
         self.figure.xaxis.major_label_orientation = 0.8
@@ -97,7 +102,7 @@ class FirstPreferenceChart(_Bars):
 class LengthChart(_Bars):
     """How many candidates the voters ranked."""
 
-    def __init__(self, ballots: Ballots, *, height: int = 330) -> None:
+    def __init__(self, ballots: Ballots, *, height: int = HEIGHT) -> None:
         super().__init__("How far down the paper voters went", "Candidates ranked", height)
         self.draw(ballots)
 
@@ -116,7 +121,7 @@ class _Matrix:
 
     def __init__(self, title: str, x_label: str, y_label: str, height: int) -> None:
         columns = ("x", "y", "tip", "text", "shade", "tone")
-        self._source = ColumnDataSource({column: [] for column in columns})
+        self._source = new_source(*columns)
         self._y_label = y_label
         self.figure = new_figure(
             title, x_label, y_label, height=height, x_range=FactorRange(), y_range=FactorRange()
@@ -191,7 +196,7 @@ class _Matrix:
 class TransferChart(_Matrix):
     """Where each candidate's first-preference voters went next."""
 
-    def __init__(self, ballots: Ballots, *, height: int = 330) -> None:
+    def __init__(self, ballots: Ballots, *, height: int = HEIGHT) -> None:
         title = "Where second choices went (% of each row)"
         super().__init__(title, "Second choice", "First choice", height)
         self.draw(ballots)
@@ -203,7 +208,7 @@ class TransferChart(_Matrix):
 class PartyTransferChart(_Matrix):
     """Where each party's first-preference voters went next."""
 
-    def __init__(self, ballots: Ballots, *, height: int = 330) -> None:
+    def __init__(self, ballots: Ballots, *, height: int = HEIGHT) -> None:
         title = "Second choices by party (% of each row)"
         super().__init__(title, "Party of second choice", "First choice", height)
         self.draw(ballots)
@@ -215,7 +220,7 @@ class PartyTransferChart(_Matrix):
 class PairwiseChart(_Matrix):
     """Each candidate against each other, among the voters who ranked at least one of the two."""
 
-    def __init__(self, ballots: Ballots, *, height: int = 330) -> None:
+    def __init__(self, ballots: Ballots, *, height: int = HEIGHT) -> None:
         title = "Head to head: % who prefer the row (over 50 wins)"
         super().__init__(title, "Opponent", "Candidate", height)
         self.draw(ballots)
@@ -236,18 +241,50 @@ class PairwiseChart(_Matrix):
         self._show((labels, labels), shares, shades, np.sign(wins - wins.T), tips)
 
 
-def plot_ballots(ballots: Ballots, kind: str) -> Plot:
-    charts: dict[str, type] = {
-        "first_preferences": FirstPreferenceChart,
-        "lengths": LengthChart,
-        "transfers": TransferChart,
-        "pairwise": PairwiseChart,
-        "parties": PartyTransferChart,
-    }
-    chart = charts[one_of("kind of plot", kind, charts)]
-    options = {"height": 360}
-    if kind == "first_preferences":
-        options["most"] = _MAX_IN_A_PLOT
-    elif kind in {"transfers", "pairwise"}:
-        options["height"] = max(330, 130 + 22 * min(len(ballots.candidates), _MAX_IN_A_PLOT))
-    return Plot(chart(ballots, **options).figure, ballots.title or "Ballots")
+plot_ballots = draw
+
+
+@chart(Ballots, "first_preferences")
+def _first_preferences(ballots: Ballots) -> Plot:
+    drawn = FirstPreferenceChart(ballots, height=360, most=_MAX_IN_A_PLOT)
+    caption = "Each bar counts the ballots that rank a candidate first, with their share above it."
+    return Plot(drawn.figure, ballots.title or "Ballots", caption)
+
+
+@chart(Ballots, "lengths")
+def _lengths(ballots: Ballots) -> Plot:
+    caption = "Each bar counts the ballots that rank so many candidates, with their share above it."
+    return Plot(LengthChart(ballots).figure, ballots.title or "Ballots", caption)
+
+
+@chart(Ballots, "transfers")
+def _transfers(ballots: Ballots) -> Plot:
+    drawn = TransferChart(ballots, height=_matrix_height(ballots))
+    caption = (
+        "Each row takes the voters who put one candidate first, and shows in percentages whom "
+        "they put second. A stronger colour is a larger share."
+    )
+    return Plot(drawn.figure, ballots.title or "Ballots", caption)
+
+
+@chart(Ballots, "pairwise")
+def _pairwise(ballots: Ballots) -> Plot:
+    drawn = PairwiseChart(ballots, height=_matrix_height(ballots))
+    caption = (
+        "Each cell is the percentage who prefer the row's candidate to the column's, of those who "
+        "ranked either. The row wins the blue cells and loses the orange ones."
+    )
+    return Plot(drawn.figure, ballots.title or "Ballots", caption)
+
+
+@chart(Ballots, "parties")
+def _parties(ballots: Ballots) -> Plot:
+    caption = (
+        "Each row takes the voters whose first choice was of one party, and shows in percentages "
+        "the party of their second. The diagonal is those who stayed with it."
+    )
+    return Plot(PartyTransferChart(ballots, height=360).figure, ballots.title or "Ballots", caption)
+
+
+def _matrix_height(ballots: Ballots) -> int:
+    return max(HEIGHT, 130 + 22 * min(len(ballots.candidates), _MAX_IN_A_PLOT))

@@ -24,6 +24,11 @@ def readable_number(value: float) -> str:
     return f"{value:.3f}"
 
 
+def signed(number: float, spec: str = ",.1f") -> str:
+    """A number in a format ``spec``, with a true minus sign."""
+    return format(number, spec).replace("-", "−")
+
+
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -1,31 +1,26 @@
 """The figure every chart starts from, and the `Plot` that ``.plot()`` returns."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bokeh.core.properties import value
 from bokeh.embed import file_html
-from bokeh.models import LayoutDOM
+from bokeh.models import ColumnDataSource, GridBox, LayoutDOM, NumeralTickFormatter, Range1d
 from bokeh.plotting import figure
 from bokeh.resources import INLINE
 
 from stvlab.core.files import PathLike, write_atomically
 from stvlab.core.markup import escape
 from stvlab.plots.colours import GREY, INK
-from stvlab.plots.labels import plain
+from stvlab.plots.labels import FONT, WORDS, plain
 
-FONT = "Helvetica, Arial, sans-serif"
-# For text glyphs, which would take a bare string for the name of a column.
-TEXT: dict[str, Any] = {
-    "text_font": value(FONT),
-    "text_font_size": "12px",
-    "text_baseline": "middle",
-}
-WORDS = TEXT | {"text_color": INK}
+HEIGHT = 330
+# For text glyphs whose colour is given apart.
+TEXT = {name: setting for name, setting in WORDS.items() if name != "text_color"}
 
 
 def new_figure(
-    title: str = "", x_label: str = "", y_label: str = "", *, height: int = 280, **options: Any
+    title: str = "", x_label: str = "", y_label: str = "", *, height: int = HEIGHT, **options: Any
 ) -> figure:
     """A quiet figure that fills its width and shows the page's background through."""
     options = {"sizing_mode": "stretch_width", "tools": "", "toolbar_location": None} | options
@@ -70,6 +65,45 @@ def tidy_legend(chart: figure, location: str = "top_right") -> None:
         )
 
 
+def percent_axis(axis: Any, *, whole: bool = False) -> None:
+    """Write shares as percentages. A ``whole`` axis is marked in quarters, from 0 to 100%."""
+    axis.formatter = NumeralTickFormatter(format="0[.]0%")
+    if whole:
+        axis.update(ticker=[0, 0.25, 0.5, 0.75, 1], bounds=(0, 1))
+
+
+def number_axis(axis: Any, ticks: int = 6) -> None:
+    """Write numbers in full, with commas."""
+    axis.formatter = NumeralTickFormatter(format="0,0.[00]")
+    axis.ticker.desired_num_ticks = ticks
+
+
+def frame_shares(chart: figure) -> dict[str, str]:
+    """Options that place a glyph by shares of the frame, whatever the axes show."""
+    chart.extra_x_ranges, chart.extra_y_ranges = {"frame": Range1d(0, 1)}, {"frame": Range1d(0, 1)}
+    return {"x_range_name": "frame", "y_range_name": "frame"}
+
+
+def in_grid(figures: Sequence[LayoutDOM], widths: Sequence[int]) -> LayoutDOM:
+    """Rows of figures, in columns of these proportions."""
+    return GridBox(
+        children=[(chart, *divmod(at, len(widths))) for at, chart in enumerate(figures)],
+        cols=[f"minmax(0, {width}fr)" for width in widths],
+        spacing=8,
+        sizing_mode="stretch_width",
+    )
+
+
+def new_source(*columns: str, name: str | None = None) -> ColumnDataSource:
+    """A data source with these columns and no rows."""
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def set_rows(source: ColumnDataSource, rows: Sequence[Sequence[Any]]) -> None:
+    """Replace a source's rows. Each has its values in the order of the columns."""
+    source.data = {name: [row[at] for row in rows] for at, name in enumerate(source.data)}
+
+
 class Plot:
     """A Bokeh layout that shows in a notebook and saves as a page, both without a network.
 
@@ -77,7 +111,7 @@ class Plot:
     """
 
     def __init__(self, figure: LayoutDOM, title: str = "stvlab", caption: str = "") -> None:
-        self.figure, self.title, self._caption = figure, title, caption
+        self.figure, self.title, self.caption = figure, title, caption
 
     def to_html(self) -> str:
         """One self-contained page."""

@@ -65,3 +65,9 @@ def text_colour_on(background: str) -> str:
     """Black or white, whichever reads better on a ``#rrggbb`` fill."""
     red, green, blue = (int(background[start : start + 2], 16) for start in (1, 3, 5))
     return "#111111" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#FFFFFF"
+
+
+def tinted(colour: str, amount: float) -> str:
+    """Move a ``#rrggbb`` colour part of the way to white."""
+    channels = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    return "#" + "".join(f"{round(c + (255 - c) * amount):02X}" for c in channels)

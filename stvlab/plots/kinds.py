@@ -5,6 +5,7 @@ Charts register here, so that a report or a test can find every kind that a resu
 
 from collections.abc import Callable
 from importlib import import_module
+from inspect import signature
 from typing import Any, TypeVar
 
 from stvlab.core.arguments import one_of
@@ -17,7 +18,10 @@ _CHARTS: dict[type, dict[str, Callable[..., Plot]]] = {}
 
 
 def chart(result: type, kind: str) -> Callable[[Drawing], Drawing]:
-    """Register ``function(result, **options)``. Its package's ``charts`` must import it."""
+    """Register ``function(result, **options)``. Its package's ``charts`` must import it.
+
+    Every option needs a default. A kind that does not suit a result raises `InputError`.
+    """
 
     def register(function: Drawing) -> Drawing:
         _CHARTS.setdefault(result, {})[kind] = function
@@ -39,5 +43,15 @@ def kinds_of(result: object) -> dict[str, Callable[..., Plot]]:
 
 
 def draw(result: object, kind: str, **options: Any) -> Plot:
+    """Draw one kind, passing it those of a ``plot`` method's options that it takes."""
     kinds = kinds_of(result)
-    return kinds[one_of("kind of plot", kind, kinds)](result, **options)
+    drawing = kinds[one_of("kind of plot", kind, kinds)]
+    taken = signature(drawing).parameters
+    return drawing(result, **{name: option for name, option in options.items() if name in taken})
+
+
+def registered() -> dict[type, dict[str, Callable[..., Plot]]]:
+    """Every class that has charts, with the kinds registered for that class itself."""
+    for package in folders_with("stvlab", "charts"):
+        import_module(f"stvlab.{package}.charts")
+    return dict(_CHARTS)

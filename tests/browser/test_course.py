@@ -31,12 +31,12 @@ def test_stvlab_lab_opens_a_count_to_step_through_and_a_mixture_to_watch(jupyter
         notebook.until(lambda: any("9,785" in text for text in notebook.drawn("totals", "text")))
 
         notebook.lab(1).scroll_into_view_if_needed()
-        [start] = notebook.drawn("climb", "loglik")
+        [start] = notebook.drawn("trace", "ys")[0]
         notebook.press("Play", lab=1)
-        notebook.until(lambda: len(notebook.drawn("climb", "loglik")) > 5)
+        notebook.until(lambda: len(notebook.drawn("trace", "ys")[0]) > 5)
         notebook.press("Pause", lab=1)
         expect(notebook.button("Play", lab=1)).to_be_visible()
-        climb = notebook.drawn("climb", "loglik")
+        climb = notebook.drawn("trace", "ys")[0]
         assert climb == sorted(climb) and climb[-1] > start
 
         notebook.slide("Components", -2, lab=1)
@@ -44,7 +44,7 @@ def test_stvlab_lab_opens_a_count_to_step_through_and_a_mixture_to_watch(jupyter
         notebook.press("Play", lab=1)
         expect(notebook.readout(lab=1)).to_contain_text("converged")
         best = pytest.approx(-399_887.4, abs=0.1)
-        notebook.until(lambda: notebook.drawn("climb", "loglik")[-1] == best)
+        notebook.until(lambda: notebook.drawn("trace", "y")[-1] == best)
         assert not notebook.errors()
 
 

@@ -6,15 +6,15 @@ def test_the_blocs_converge_and_restart(jupyter):
     notebook = jupyter.run("import stvlab_widgets as sw; sw.MixtureLab()")
     start = notebook.drawn("mosaic", "support")
     notebook.press("Step")
-    notebook.until(lambda: len(notebook.drawn("climb", "loglik")) == 2)
+    notebook.until(lambda: len(notebook.drawn("trace", "ys")[0]) == 2)
     assert notebook.drawn("mosaic", "support") != start
 
     notebook.press("Play")
-    notebook.until(lambda: len(notebook.drawn("climb", "loglik")) > 10)
+    notebook.until(lambda: len(notebook.drawn("trace", "ys")[0]) > 10)
     notebook.press("Pause")
     expect(notebook.button("Play")).to_be_visible()
     number = int(notebook.readout().inner_text().split()[1])
-    notebook.until(lambda: notebook.drawn("climb", "iteration")[-1] == number)
+    notebook.until(lambda: notebook.drawn("trace", "x")[-1] == number)
     assert min(notebook.drawn("damping", "damping")) < 0.5
 
     notebook.enter("Components", 2)
@@ -23,9 +23,9 @@ def test_the_blocs_converge_and_restart(jupyter):
     notebook.press("Play")
     expect(notebook.readout()).to_contain_text("converged")
     summit = pytest.approx(-399887.4, abs=0.1)
-    notebook.until(lambda: notebook.drawn("climb", "loglik")[-1] == summit)
+    notebook.until(lambda: notebook.drawn("trace", "y")[-1] == summit)
     notebook.reload()
-    notebook.until(lambda: notebook.drawn("climb", "loglik")[-1] == summit)
+    notebook.until(lambda: notebook.drawn("trace", "y")[-1] == summit)
     assert not notebook.errors()
 
 

@@ -17,7 +17,7 @@ def test_from_one_voter_to_the_sincere_result(jupyter):
     notebook.choose("Speed", "30 a second")
     notebook.press("Play")
     expect(story).to_contain_text("Finished after 5 EM")
-    notebook.until(lambda: notebook.drawn("climb", "share")[-1] == pytest.approx(0.097, abs=1e-3))
+    notebook.until(lambda: notebook.drawn("share trace", "y")[-1] == pytest.approx(0.097, abs=1e-3))
 
     notebook.press("Share and gap")
     before = notebook.drawn("curve", "estimate")

@@ -1,12 +1,9 @@
-import math
-
 import numpy as np
 import pytest
 from bokeh.models import Plot as Figure
 
 import stvlab as sl
 from stvlab.mixture import Blocs
-from stvlab.mixture.charts.climb import ClimbChart, RaceChart
 from stvlab.mixture.charts.damping import FlatteningChart
 from stvlab.mixture.charts.minorizer import MinorizerChart
 from stvlab.mixture.charts.mosaic import MosaicChart, colour_key, favourites
@@ -53,8 +50,8 @@ def test_only_segments_with_room_are_named():
 
 def test_each_kind_draws_the_fit(fit):
     assert drawn(fit.plot("damping").figure, "damping")["damping"] == pytest.approx(fit.damping)
-    assert drawn(fit.plot("trace").figure, "climb")["loglik"][-1] == fit.trace.iloc[-1]
-    lines = drawn(fit.plot("starts").figure, "race")["loglik"]
+    assert drawn(fit.plot("trace").figure, "trace")["ys"][0][-1] == fit.trace.iloc[-1]
+    lines = drawn(fit.plot("starts").figure, "starts")["ys"]
     assert [line[-1] for line in lines] == pytest.approx(fit.starts["loglik"])
     bands, bars = (drawn(child, "shares") for child, *_ in fit.plot("experts").figure.children)
     assert len(bands["xs"]) == 3
@@ -66,29 +63,6 @@ def test_a_wrong_kind_is_refused(fit):
         fit.plot("bloc")
     with pytest.raises(sl.InputError, match="no gate"):
         sl.Mixture(1).fit(fit.ballots).plot("experts")
-
-
-@pytest.mark.parametrize("length", [1, 2, 11, 12, 102, 5001])
-@pytest.mark.parametrize("limit", [math.nan, -1000, 1e9])
-def test_the_climb_keeps_its_latest_point_in_view(length, limit):
-    logliks = -1000 - 5000 / np.arange(1, length + 1)
-    chart = ClimbChart()
-    chart.draw(logliks, limit)
-    path, x, y = drawn(chart.figure, "climb"), chart.figure.x_range, chart.figure.y_range
-    assert (path["iteration"][-1], path["loglik"][-1]) == (length - 1, logliks[-1])
-    assert len(path["loglik"]) <= 150
-    assert x.start < length - 1 < x.end
-    assert y.start < logliks[-1] < y.end
-    # However wild the limit, the climb fills a third of the chart.
-    assert length == 1 or logliks[-1] - y.start > (y.end - y.start) / 3
-    assert list(drawn(chart.figure, "limit")["y"]) == ([] if math.isnan(limit) else [limit] * 2)
-
-
-def test_a_finished_race_closes_in_on_its_summits():
-    chart = RaceChart()
-    chart.draw([np.array([-9e5, -1020.0]), np.array([-8e5, -1000.0])], [True, True], 1)
-    assert -1100 < chart.figure.y_range.start < -1020 < -1000 < chart.figure.y_range.end < -950
-    assert drawn(chart.figure, "standings")["text"][0] == "✓ Start 1:  −1,000.0"
 
 
 def test_the_minorizer_touches_the_drawn_curve(fit):

@@ -56,11 +56,11 @@ def reproduced(lab, **names):
 def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
     lab = MixtureLab()
     assert lab.result.model == sl.Mixture(4, damping="free")
-    assert len(drawn(lab, "climb", "loglik")) == 1
+    assert len(drawn(lab, "trace", "ys")[0]) == 1
     assert "experts" not in dict(lab.views.tabs.options).values()
     lab.player.play()
     assert lab.result.converged
-    assert drawn(lab, "climb", "loglik")[-1] == pytest.approx(-391238.0, abs=0.1)
+    assert drawn(lab, "trace", "ys")[0][-1] == pytest.approx(-391238.0, abs=0.1)
     assert drawn(lab, "limit", "y") == pytest.approx(lab.result.loglik, abs=0.01)
     assert drawn(lab, "mosaic blocs", "weight") == pytest.approx(lab.result.weights)
     assert drawn(lab, "damping", "damping") == pytest.approx(lab.result.damping)
@@ -143,7 +143,7 @@ def test_a_slider_pins_its_level_for_every_view(fruit, unsent):
 def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north, unsent):
     lab = MixtureLab(dublin_north, views="starts")
     lab.player.play()
-    ends = [line[-1] for line in view(lab).pane.figure.select_one({"name": "race"}).data["loglik"]]
+    ends = [line[-1] for line in view(lab).pane.figure.select_one({"name": "starts"}).data["ys"]]
     assert (max(ends), min(ends)) == pytest.approx((-391238.0, -391401.4), abs=0.1)
     assert "local optimum" in view(lab).story.text
     assert lab.result.loglik == pytest.approx(max(ends), abs=0.1)

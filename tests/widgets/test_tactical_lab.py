@@ -62,7 +62,7 @@ def test_the_fit_switches_from_em_to_newton():
     lab.views.tabs.value = "fit"
     lab.player.play()
     assert lab.result.converged
-    np.testing.assert_array_equal(drawn(lab, "climb")["loglik"], lab.result.trace)
+    np.testing.assert_array_equal(drawn(lab, "trace")["ys"][0], lab.result.trace)
     open_every_view(lab)
     lab.views.tabs.value = "fit"
     set_control(lab, "em_steps", 0)

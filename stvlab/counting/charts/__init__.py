@@ -1,6 +1,6 @@
 """Charts of a count."""
 
-from stvlab.core.arguments import one_of, whole_number
+from stvlab.core.arguments import whole_number
 from stvlab.counting import Count, Journey, Luck, WhatIf
 from stvlab.counting.charts.bars import BarChart
 from stvlab.counting.charts.flow import FlowChart
@@ -8,29 +8,68 @@ from stvlab.counting.charts.journey import JourneyChart
 from stvlab.counting.charts.luck import LuckChart
 from stvlab.counting.charts.outcomes import OutcomesChart
 from stvlab.plots.canvas import Plot
+from stvlab.plots.kinds import chart, draw
 
 
 def plot_count(count: Count, kind: str, stage: int | None) -> Plot:
-    last = len(count.stages)
-    number = last if stage is None else whole_number("stage", stage, most=last)
-    chart = (BarChart if one_of("kind", kind, ["bars", "flow"]) == "bars" else FlowChart)(count)
-    chart.draw(number)
-    return Plot(chart.figure, count.ballots.title or "Count")
+    return draw(count, kind, stage=stage)
 
 
+@chart(Count, "bars")
+def _bars(count: Count, stage: int | None = None) -> Plot:
+    drawn, number = BarChart(count), _stage_number(count, stage)
+    drawn.draw(number)
+    caption = (
+        f"Each candidate's votes after {count.stages[number - 1].label.lower()}, against the "
+        "dashed line of the quota. Transferred votes keep the colour of whoever passed them on."
+    )
+    return Plot(drawn.figure, count.ballots.title or "Count", caption)
+
+
+@chart(Count, "flow")
+def _flow(count: Count, stage: int | None = None) -> Plot:
+    drawn = FlowChart(count)
+    drawn.draw(_stage_number(count, stage))
+    caption = (
+        "How votes moved through the count, from left to right. Each candidate keeps to a lane, "
+        "and a band is as thick as the votes it carries."
+    )
+    return Plot(drawn.figure, count.ballots.title or "Count", caption)
+
+
+@chart(Journey, "journey")
 def plot_journey(journey: Journey) -> Plot:
-    chart = JourneyChart(journey.count)
-    chart.draw(journey)
-    return Plot(chart.figure, "One ballot")
+    drawn = JourneyChart(journey.count)
+    drawn.draw(journey)
+    caption = (
+        "One ballot's choices run down the side, and the count runs across. The coloured cells "
+        "show where the vote is at each stage."
+    )
+    return Plot(drawn.figure, "One ballot", caption)
 
 
+@chart(WhatIf, "outcomes")
 def plot_what_if(what_if: WhatIf) -> Plot:
-    chart = OutcomesChart()
-    chart.draw(what_if)
-    return Plot(chart.figure, "What if")
+    drawn = OutcomesChart()
+    drawn.draw(what_if)
+    caption = (
+        "The highest total that each candidate reached, before and after the change. Winners are "
+        "ticked, and in bold if the change gave or cost them the seat."
+    )
+    return Plot(drawn.figure, "What if", caption)
 
 
+@chart(Luck, "luck")
 def plot_luck(luck: Luck) -> Plot:
-    chart = LuckChart()
-    chart.draw(luck)
-    return Plot(chart.figure, "The luck of the surplus")
+    drawn = LuckChart()
+    drawn.draw(luck)
+    caption = (
+        "How far each candidate's highest total moves when the papers are remixed, and how the "
+        "lead for the last seat varies. Red bars are remixes in which that lead is lost."
+    )
+    return Plot(drawn.figure, "The luck of the surplus", caption)
+
+
+def _stage_number(count: Count, stage: int | None) -> int:
+    last = len(count.stages)
+    return last if stage is None else whole_number("stage", stage, most=last)

@@ -1,26 +1,26 @@
 """Bars against the quota, with each transfer as a segment in its giver's colour."""
 
-from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter
+from bokeh.models import HoverTool
 
 from stvlab.counting import Count
-from stvlab.counting.charts.rows import Rows, columns, label_rows, rounded
+from stvlab.counting.charts.rows import Rows, label_rows, rounded
 from stvlab.counting.record import ELECTED, EXCLUDED
-from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.canvas import HEIGHT, WORDS, new_figure, new_source, number_axis, set_rows
 from stvlab.plots.colours import INK, PAPER
 
 _MAX_CANDIDATES = 17
-_SEGMENT = "row left right colour alpha name what"
-_LABEL = "row x total text alpha style"
 
 
 class BarChart:
-    def __init__(self, count: Count, height: int = 330) -> None:
+    def __init__(self, count: Count, height: int = HEIGHT) -> None:
         self._rows = rows = Rows(count, _MAX_CANDIDATES)
         self._stage_word = count._words.stage_word
-        self._segments = ColumnDataSource(columns([], _SEGMENT), name="segments")
-        self._gone = ColumnDataSource(columns([], "row left right colour"), name="gone")
-        self._labels = ColumnDataSource(columns([], _LABEL), name="totals")
-        self._quota = ColumnDataSource({"x": [], "text": []}, name="quota")
+        self._segments = new_source(
+            "row", "left", "right", "colour", "alpha", "name", "what", name="segments"
+        )
+        self._gone = new_source("row", "left", "right", "colour", name="gone")
+        self._labels = new_source("row", "x", "total", "text", "alpha", "style", name="totals")
+        self._quota = new_source("x", "text", name="quota")
         longest = max(rows.totals.max(), rows.quotas[0])
         self.figure = chart = new_figure(
             x_label="Votes (transfers have their giver's colour; dashed votes have just left)",
@@ -29,7 +29,7 @@ class BarChart:
             y_range=(rows.size - 0.4, -0.6 - max(rows.size, 6) / 16),
             name="bars",
         )
-        chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
+        number_axis(chart.xaxis)
         chart.xgrid.visible = False
         label_rows(chart, rows, range(rows.size))
         # A key to the colours, which outlasts each candidate's bar.
@@ -61,9 +61,8 @@ class BarChart:
             "text",
             source=self._quota,
             x_offset=6,
-            text_color=INK,
             text_font_style="bold",
-            **TEXT,
+            **WORDS,
         )
         chart.text(
             "x",
@@ -71,22 +70,21 @@ class BarChart:
             "text",
             source=self._labels,
             x_offset=5,
-            text_color=INK,
             text_alpha="alpha",
             text_font_style="style",
             background_fill_color=PAPER,
             background_fill_alpha=0.85,
             padding=(1, 2),
-            **TEXT,
+            **WORDS,
         )
 
     def draw(self, number: int) -> None:
         """Show the end of stage ``number``."""
         rows, now = self._rows, number - 1
         totals, before = rows.totals[now], rows.totals[max(now - 1, 0)]
-        self._segments.data = columns(self._stacked(now), _SEGMENT)
+        set_rows(self._segments, self._stacked(now))
         gone = [(r, totals[r], before[r], rows.colours[r]) for r in (before > totals).nonzero()[0]]
-        self._gone.data = columns(gone, "row left right colour")
+        set_rows(self._gone, gone)
         self._quota.data = {"x": [rows.quotas[now]], "text": [f"Quota {rounded(rows.quotas[now])}"]}
         labels = []
         for row, (total, status) in enumerate(zip(totals, rows.status[now], strict=True)):
@@ -99,7 +97,7 @@ class BarChart:
             alpha = 0.55 if status == EXCLUDED and change == 0 else 1
             style = "bold" if status == ELECTED else "normal"
             labels.append((row, max(total, before[row]), total, text, alpha, style))
-        self._labels.data = columns(labels, _LABEL)
+        set_rows(self._labels, labels)
 
     def _stacked(self, now: int) -> list[tuple[object, ...]]:
         """Each row's votes in order of arrival. A surplus leaves from the end."""

@@ -7,15 +7,20 @@ from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
 
 from stvlab.core.arrays import Array
 from stvlab.counting import Count
-from stvlab.counting.charts.rows import Rows, columns, label_rows, rounded
+from stvlab.counting.charts.rows import Rows, label_rows, rounded
 from stvlab.counting.record import ELECTED, EXCLUDED
-from stvlab.plots.canvas import TEXT, new_figure
-from stvlab.plots.colours import INK, PAPER
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+    set_rows,
+)
+from stvlab.plots.colours import PAPER
+from stvlab.plots.ribbon import ribbon
 
 _MAX_CANDIDATES = 14
 _MIN_LANE, _GAP = 13.0, 4.0  # pixels
-_ALONG = np.linspace(0, 1, 13)
-_EASED = _ALONG**2 * (3 - 2 * _ALONG)
 
 
 class Band(NamedTuple):
@@ -47,19 +52,14 @@ class Flow:
         self.bands.sort(key=lambda band: band.kind == "moved")
         for now, row in np.argwhere(rows.totals > 0).tolist():
             top, votes = self._tops(now)[row], rows.totals[now, row]
-            ends = np.array([now + 1 - self._half, now + 1 + self._half])
+            outline = ribbon(
+                now + 1 - self._half, now + 1 + self._half, top, top, votes * self._scale
+            )
             what = f"{rows.names[row]} has {rounded(votes)}"
-            self.bands.append(self._band(ends, np.full(2, top), votes, row, now, "total", what))
+            self.bands.append(Band(*outline, rows.colours[row], now + 1, "total", what))
 
     def _tops(self, now: int) -> Array:
         return self.middles - self.rows.totals[now] * self._scale / 2
-
-    def _band(
-        self, xs: Array, tops: Array, votes: float, row: int, now: int, kind: str, what: str
-    ) -> Band:
-        ys = np.append(tops, tops[::-1] + votes * self._scale)
-        outline = np.append(xs, xs[::-1]).astype(np.float32), ys.astype(np.float32)
-        return Band(*outline, self.rows.colours[row], now + 1, kind, what)
 
     def _between(self, now: int) -> list[Band]:
         """The ribbons into a stage, stacked at both ends so that they cross as little as can be."""
@@ -70,15 +70,15 @@ class Flow:
         gains = rows.totals[now] - kept
         moves += [move for move in rows.flows[now] if gains[move[1]] > 0]
         leaving, arriving = self._tops(now - 1), self._tops(now)
-        xs = now + self._half + _ALONG * (1 - 2 * self._half)
+        ends = now + self._half, now + 1 - self._half
         bands = []
         for giver, taker, votes in sorted(moves):
-            tops = leaving[giver] + _EASED * (arriving[taker] - leaving[giver])
+            outline = ribbon(*ends, leaving[giver], arriving[taker], votes * self._scale)
             kind, what = "kept", f"{rows.names[giver]} keeps {rounded(votes)}"
             if giver != taker:
                 kind = "moved"
                 what = f"{rounded(votes)} from {rows.names[giver]} to {rows.names[taker]}"
-            bands.append(self._band(xs, tops, votes, giver, now, kind, what))
+            bands.append(Band(*outline, rows.colours[giver], now + 1, kind, what))
             leaving[giver] += votes * self._scale
             arriving[taker] += votes * self._scale
         return bands
@@ -93,16 +93,16 @@ class Flow:
 class FlowChart:
     """Stages to come are faint, and the transfers of the current one are strong."""
 
-    def __init__(self, count: Count, height: int = 330) -> None:
+    def __init__(self, count: Count, height: int = HEIGHT) -> None:
         self._flow = flow = Flow(count, height - 52)
-        data = columns(flow.bands, "xs ys colour stage kind what")
+        data = dict(zip(Band._fields, map(list, zip(*flow.bands, strict=True)), strict=True))
         self._stages, self._kinds = np.array(data.pop("stage")), np.array(data.pop("kind"))
         # An outline keeps a thin ribbon in sight, and must not make a few votes look like many.
         thickness = np.array([band.ys[-1] - band.ys[0] for band in flow.bands])
         self._edges = np.where(self._kinds == "kept", 0, np.clip(thickness, 0.12, 1))
         blank = np.zeros(len(flow.bands))
         self._bands = ColumnDataSource(data | {"alpha": blank, "edge": blank}, name="flow")
-        self._labels = ColumnDataSource(columns([], "x y text"), name="flow totals")
+        self._labels = new_source("x", "y", "text", name="flow totals")
         word = count._words.stage_word.capitalize()
         self.figure = chart = new_figure(
             x_label=f"{word}. A band is as thick as the votes it carries.",
@@ -132,10 +132,9 @@ class FlowChart:
             "text",
             source=self._labels,
             x_offset=8,
-            text_color=INK,
             background_fill_color=PAPER,
             background_fill_alpha=0.6,
-            **TEXT,
+            **WORDS,
         )
 
     def draw(self, number: int) -> None:
@@ -150,4 +149,4 @@ class FlowChart:
             alpha=alpha, edge=np.where(stages == number, 0.6, alpha) * self._edges
         )
         labels = [(number, y, flow.label(row, number)) for row, y in enumerate(flow.middles)]
-        self._labels.data = columns([label for label in labels if label[2]], "x y text")
+        set_rows(self._labels, [label for label in labels if label[2]])

@@ -1,19 +1,29 @@
 """One ballot's choices against the stages, showing who holds how much of the vote."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
+from bokeh.models import FixedTicker, HoverTool
 
 from stvlab.counting import Count, Journey
-from stvlab.counting.charts.rows import NOBODY_COLOUR, columns, name_rows
+from stvlab.counting.charts.rows import NOBODY_COLOUR, name_rows
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.rules import RULES
 from stvlab.counting.stage import NON_TRANSFERABLE
-from stvlab.plots.canvas import TEXT, new_figure
-from stvlab.plots.colours import BLUE, GREY, INK, candidate_colours, text_colour_on
+from stvlab.plots.canvas import (
+    TEXT,
+    new_figure,
+    new_source,
+    set_rows,
+)
+from stvlab.plots.colours import (
+    BLUE,
+    GREY,
+    INK,
+    candidate_colours,
+    text_colour_on,
+)
 from stvlab.plots.labels import plain, shortened
 
 _MAX_CHOICES = 8
-_CELL = "stage row share colour alpha text ink what"
 
 
 def _share_text(share: float, narrow: bool, chance: bool) -> str:
@@ -28,7 +38,9 @@ def _share_text(share: float, narrow: bool, chance: bool) -> str:
 class JourneyChart:
     def __init__(self, count: Count, height: int = 240) -> None:
         self._count, self._colours = count, candidate_colours(count.ballots)
-        self._cells = ColumnDataSource(columns([], _CELL), name="journey")
+        self._cells = new_source(
+            "stage", "row", "share", "colour", "alpha", "text", "ink", "what", name="journey"
+        )
         stages, word = len(count.stages), count._words.stage_word.capitalize()
         meaning = "the part of your vote that each holds"
         self._chances = RULES[count.rules].order_matters
@@ -43,7 +55,7 @@ class JourneyChart:
         )
         chart.xaxis.ticker = FixedTicker(ticks=list(range(1, stages + 1, 1 + stages // 25)))
         chart.grid.visible = False
-        self._mark = ColumnDataSource({"stage": [], "last": []}, name="journey stage")
+        self._mark = new_source("stage", "last", name="journey stage")
         chart.vbar(
             "stage", 1, top=-0.49, bottom="last", source=self._mark, color=BLUE, fill_alpha=0.07
         )
@@ -107,4 +119,4 @@ class JourneyChart:
                     }
                     look = GREY, 0.1, marks.get(status, ""), GREY, name
                 cells.append((now + 1, row, share, *look))
-        self._cells.data = columns(cells, _CELL)
+        set_rows(self._cells, cells)

@@ -2,18 +2,21 @@
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, NumeralTickFormatter
 
 from stvlab.counting import Luck
-from stvlab.counting.charts.rows import columns, leading, name_rows
-from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.counting.charts.rows import leading, name_rows
+from stvlab.plots.canvas import (
+    WORDS,
+    new_figure,
+    new_source,
+    number_axis,
+    set_rows,
+)
 from stvlab.plots.colours import BLUE, INK, RED, candidate_colours
 from stvlab.plots.labels import plain, shortened, unique_labels
 
 _MAX_CANDIDATES = 14
 _MAX_BINS = 30
-_SPREAD = "row least low high most colour edge chance text"
-_BIN = "left right remixes colour"
 
 
 def _wins(chance: float) -> str:
@@ -24,9 +27,11 @@ def _wins(chance: float) -> str:
 
 class LuckChart:
     def __init__(self, height: int = 280) -> None:
-        self._spread = ColumnDataSource(columns([], _SPREAD), name="spread")
-        self._bins = ColumnDataSource(columns([], _BIN), name="margins")
-        self._actual = ColumnDataSource({"x": [], "y": []})
+        self._spread = new_source(
+            "row", "least", "low", "high", "most", "colour", "edge", "chance", "text", name="spread"
+        )
+        self._bins = new_source("left", "right", "remixes", "colour", name="margins")
+        self._actual = new_source("x", "y")
         self._totals = totals = new_figure(
             "Totals and winners",
             "Change in highest total (bar: middle 90%; line: all)",
@@ -47,9 +52,8 @@ class LuckChart:
             "row",
             "text",
             source=self._spread,
-            text_color=INK,
             text_align="right",
-            **TEXT,
+            **WORDS,
         )
         self._margins = margins = new_figure(
             "The last seat", "Lead", "Remixes", height=height, x_range=(-1, 1), y_range=(0, 1)
@@ -72,11 +76,10 @@ class LuckChart:
             {"value": "this count"},
             source=self._actual,
             x_offset=5,
-            text_color=INK,
-            **TEXT,
+            **WORDS,
         )
         for chart in (totals, margins):
-            chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
+            number_axis(chart.xaxis)
         self.figure = row(totals, margins, sizing_mode="stretch_width", spacing=16)
 
     def draw(self, luck: Luck) -> None:
@@ -91,12 +94,12 @@ class LuckChart:
         reach = max(np.abs(shifts).max(), 1) * 1.05
         colours, edge = candidate_colours(count.ballots), reach * 1.6
         ranges = np.quantile(shifts, [0, 0.05, 0.95, 1], axis=0).T
-        self._spread.data = columns(
+        set_rows(
+            self._spread,
             [
                 (place, *ranges[place], colours[c], edge, chances[c], _wins(chances[c]))
                 for place, c in enumerate(shown)
             ],
-            _SPREAD,
         )
         names = unique_labels([count.ballots.candidates[c] for c in shown], 20)
         name_rows(self._totals.yaxis[0], range(len(shown)), names)
@@ -107,7 +110,8 @@ class LuckChart:
         chart = self._margins
         if not luck.rivals:
             chart.xaxis.axis_label = "Nobody lost, so there is no margin"
-            self._bins.data, self._actual.data = columns([], _BIN), {"x": [], "y": []}
+            set_rows(self._bins, [])
+            set_rows(self._actual, [])
             return
         margins = np.round(luck.margins.to_numpy())
         actual = round(luck.margin)

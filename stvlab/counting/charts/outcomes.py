@@ -1,23 +1,30 @@
 """Two counts side by side: how far each candidate got in each."""
 
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
+from bokeh.models import Range1d
 
 from stvlab.counting import Count, WhatIf
-from stvlab.counting.charts.rows import columns, leading, name_rows, rounded
-from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.counting.charts.rows import leading, name_rows, rounded
+from stvlab.plots.canvas import (
+    WORDS,
+    new_figure,
+    new_source,
+    number_axis,
+    set_rows,
+)
 from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
 from stvlab.plots.labels import plain, surnames
 
 _MAX_CANDIDATES = 14
-_BAR = "row name votes colour alpha text style"
 
 
 class _Side:
     def __init__(self, name: str, height: int, y_range: Range1d) -> None:
         self._name = name
-        self._bars = ColumnDataSource(columns([], _BAR), name=name.lower())
-        self._quota = ColumnDataSource({"x": []})
+        self._bars = new_source(
+            "row", "name", "votes", "colour", "alpha", "text", "style", name=name.lower()
+        )
+        self._quota = new_source("x")
         self.figure = chart = new_figure(
             name,
             "Highest total (✓ is elected)",
@@ -25,8 +32,7 @@ class _Side:
             x_range=(0, 1),
             y_range=y_range,
         )
-        chart.xaxis.formatter = NumeralTickFormatter(format="0,0.[00]")
-        chart.xaxis.ticker.desired_num_ticks = 3
+        number_axis(chart.xaxis, 3)
         chart.grid.visible = False
         chart.hbar(
             "row",
@@ -44,8 +50,7 @@ class _Side:
             {"value": "quota"},
             source=self._quota,
             x_offset=4,
-            text_color=INK,
-            **TEXT,
+            **WORDS,
         )
         chart.text(
             "votes",
@@ -53,12 +58,11 @@ class _Side:
             "text",
             source=self._bars,
             x_offset=5,
-            text_color=INK,
             text_font_style="style",
             background_fill_color=PAPER,
             background_fill_alpha=0.85,
             padding=(1, 2),
-            **TEXT,
+            **WORDS,
         )
 
     def draw(
@@ -70,7 +74,7 @@ class _Side:
             text = rounded(votes) + " ✓" * won if name in best.index else "not standing"
             style = "bold" if name in changed else "normal"
             bars.append((place, name, votes, colour, 1 if won else 0.35, text, style))
-        self._bars.data = columns(bars, _BAR)
+        set_rows(self._bars, bars)
         self._quota.data = {"x": [count.quota]}
         self.figure.title.text = plain(f"{self._name}: {count.label.replace(' rules', '')}")
         self.figure.x_range.end = end

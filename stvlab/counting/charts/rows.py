@@ -1,7 +1,6 @@
 """A count as the rows of a chart: the candidates who matter, the rest pooled, and nobody."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from bokeh.models import FixedTicker, LinearAxis
@@ -11,7 +10,9 @@ from stvlab.core.arrays import Array
 from stvlab.counting import Count
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.stage import NON_TRANSFERABLE
-from stvlab.plots.canvas import FONT
+from stvlab.plots.canvas import (
+    FONT,
+)
 from stvlab.plots.colours import GREY, INK, candidate_colours
 from stvlab.plots.labels import plain, shortened, unique_labels
 
@@ -96,8 +97,3 @@ def label_rows(chart: figure, rows: Rows, places: Sequence[float] | Array) -> No
         )
         chart.add_layout(names, "left")
     name_rows(names, places, unique_labels(rows.names, 22))
-
-
-def columns(items: Sequence[tuple[Any, ...]], names: str) -> dict[str, list[Any]]:
-    """Rows of values as a data source's columns, which ``names`` lists."""
-    return {name: [item[place] for item in items] for place, name in enumerate(names.split())}

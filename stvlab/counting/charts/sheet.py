@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from stvlab.core.markup import escape
+from stvlab.core.markup import escape, signed
 from stvlab.counting import Count, Stage
 from stvlab.counting.charts.rows import leading
 from stvlab.counting.exports import footer_rows
@@ -46,7 +46,7 @@ def sheet_html(
     places = min(words.decimals, 2) if (units % words.scale).any() else 0
 
     def spelt(units: int, sign: str = "") -> str:
-        return f"{units / words.scale:{sign},.{places}f}".replace("-", "−")
+        return signed(units / words.scale, f"{sign},.{places}f")
 
     def cell(
         number: int, units: Sequence[int], status: int | None = None, shift: bool = True

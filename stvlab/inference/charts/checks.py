@@ -4,14 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, FactorRange, HoverTool, NumeralTickFormatter, Range1d
+from bokeh.models import FactorRange, HoverTool, Range1d
 
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import one_of
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.inference.recount import Recount
-from stvlab.plots.canvas import WORDS, Plot, new_figure
-from stvlab.plots.colours import BLUE, GREY, INK, PAPER, RED, candidate_colours
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    Plot,
+    new_figure,
+    new_source,
+    percent_axis,
+)
+from stvlab.plots.colours import (
+    BLUE,
+    GREY,
+    INK,
+    PAPER,
+    RED,
+    candidate_colours,
+)
+from stvlab.plots.kinds import chart
 from stvlab.plots.labels import surnames
 
 _MAX_BARS = 16
@@ -20,7 +35,7 @@ _MAX_BARS = 16
 class CheckChart:
     """Real shares against the model's. Points off the diagonal are what the model misses."""
 
-    def __init__(self, statistic: str, height: int = 320) -> None:
+    def __init__(self, statistic: str, height: int = HEIGHT) -> None:
         self._statistic = statistic
         self._range = Range1d(0, 1)
         self.figure = new_figure(
@@ -31,10 +46,10 @@ class CheckChart:
             x_range=self._range,
             y_range=self._range,
         )
-        self.figure.axis.formatter = NumeralTickFormatter(format="0%")
+        percent_axis(self.figure.axis)
         self.figure.line([0, 1], [0, 1], color=GREY, line_dash="dashed")
         columns = ("observed", "simulated", "low", "high", "name", "colour", "marker")
-        self._cells = ColumnDataSource({c: [] for c in columns}, name=f"check {statistic}")
+        self._cells = new_source(*columns, name=f"check {statistic}")
         cells = {"source": self._cells, "color": "colour"}
         self.figure.segment("low", "observed", "high", "observed", alpha=0.5, **cells)
         dots = self.figure.scatter(
@@ -42,9 +57,9 @@ class CheckChart:
         )
         tips = [("", "@name"), ("Real", "@observed{0.0%}"), ("Simulated", "@simulated{0.0%}")]
         self.figure.add_tools(HoverTool(renderers=[dots], tooltips=tips))
-        self._ring = ColumnDataSource({"x": [], "y": []})
+        self._ring = new_source("x", "y")
         self.figure.scatter(source=self._ring, size=15, fill_color=None, line_color=INK)
-        self._worst = ColumnDataSource({"x": [], "y": [], "text": []})
+        self._worst = new_source("x", "y", "text")
         self.figure.text(
             "x",
             "y",
@@ -85,7 +100,7 @@ class CheckChart:
 class SeatChart:
     """Each candidate's chance of a seat, with a mark on those whom the real ballots elect."""
 
-    def __init__(self, ballots: Ballots, height: int = 320) -> None:
+    def __init__(self, ballots: Ballots, height: int = HEIGHT) -> None:
         self._labels = dict(zip(ballots.candidates, surnames(ballots.candidates, 16), strict=True))
         self._colours = dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
         self.figure = new_figure(
@@ -95,14 +110,10 @@ class SeatChart:
             x_range=Range1d(0, 1.25),
             y_range=FactorRange(),
         )
-        self.figure.xaxis[0].update(
-            formatter=NumeralTickFormatter(format="0%"),
-            ticker=[0, 0.25, 0.5, 0.75, 1],
-            bounds=(0, 1),
-        )
+        percent_axis(self.figure.xaxis, whole=True)
         self.figure.ygrid.visible = False
         columns = ("label", "name", "chance", "colour", "text", "first")
-        self._bars = ColumnDataSource({column: [] for column in columns}, name="seat chances")
+        self._bars = new_source(*columns, name="seat chances")
         bars = self.figure.hbar("label", 0.7, "chance", color="colour", source=self._bars)
         self.figure.text(
             "chance",
@@ -137,17 +148,28 @@ class SeatChart:
         }
 
 
-def plot_check(check: PredictiveCheck, statistic: str | None) -> Plot:
+@chart(PredictiveCheck, "check")
+def plot_check(check: PredictiveCheck, statistic: str | None = None) -> Plot:
     shown: Sequence[str] = list(STATISTICS)
     if statistic is not None:
         shown = [one_of("statistic", statistic, STATISTICS)]
     charts = [CheckChart(name) for name in shown]
-    for chart in charts:
-        chart.draw(check)
-    return Plot(row([c.figure for c in charts], sizing_mode="stretch_width"), "Predictive check")
+    for drawn in charts:
+        drawn.draw(check)
+    caption = (
+        "Shares in the real ballots against the same shares in ballots simulated from the model. "
+        "Points near the diagonal are well fitted, and red triangles fall outside the 95% range."
+    )
+    panels = row([drawn.figure for drawn in charts], sizing_mode="stretch_width")
+    return Plot(panels, "Predictive check", caption)
 
 
+@chart(Recount, "seats")
 def plot_recount(recount: Recount) -> Plot:
-    chart = SeatChart(recount.ballots)
-    chart.draw(recount)
-    return Plot(chart.figure, "Simulate and recount")
+    drawn = SeatChart(recount.ballots)
+    drawn.draw(recount)
+    caption = (
+        "Each bar is the share of elections simulated from the model in which a candidate wins a "
+        "seat. A star marks those whom the real ballots elect."
+    )
+    return Plot(drawn.figure, "Simulate and recount", caption)

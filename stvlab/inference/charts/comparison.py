@@ -9,12 +9,19 @@ import pandas as pd
 from bokeh.models import BasicTicker, ColumnDataSource, HoverTool, NumeralTickFormatter
 
 from stvlab.inference.comparison import CRITERIA, LARGER_IS_BETTER, Comparison
-from stvlab.plots.canvas import Plot, new_figure, tidy_legend
+from stvlab.plots.canvas import (
+    Plot,
+    new_figure,
+    tidy_legend,
+)
 from stvlab.plots.colours import INK, series_colours
+from stvlab.plots.kinds import chart
 from stvlab.plots.labels import plain, unique_labels
 
 
-def plot_comparison(comparison: Comparison, criterion: str) -> Plot:
+@chart(Comparison, "criterion")
+def plot_comparison(comparison: Comparison, criterion: str | None = None) -> Plot:
+    criterion = comparison._criterion(criterion)
     values = comparison[criterion]
     sizes, families, size_name = _arranged([fit.model for fit in comparison.fits])
     points = pd.DataFrame(
@@ -22,11 +29,10 @@ def plot_comparison(comparison: Comparison, criterion: str) -> Plot:
     )
     larger = criterion in LARGER_IS_BETTER
     best = points.loc[points["value"].idxmax() if larger else points["value"].idxmin()]
-    chart = new_figure(
+    drawn = new_figure(
         f"Preferred (ringed): {best['label']}",
         size_name.capitalize(),
         f"{CRITERIA[criterion]} ({'larger' if larger else 'smaller'} is better)",
-        height=340,
     )
     groups = list(points.groupby("family", sort=False))
     dots = []
@@ -37,20 +43,24 @@ def plot_comparison(comparison: Comparison, criterion: str) -> Plot:
         }
         legend = {"legend_label": plain(family)} if len(groups) > 1 else {}
         if size_name != "model":
-            chart.line("size", "value", line_width=2, **style, **legend)
-        dots.append(chart.scatter("size", "value", size=7, **style, **legend))
-    chart.scatter([best["size"]], [best["value"]], size=16, fill_color=None, line_color=INK)
-    chart.add_tools(HoverTool(renderers=dots, tooltips=[("", "@label"), ("", "@value{0,0.0}")]))
-    chart.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=15)
+            drawn.line("size", "value", line_width=2, **style, **legend)
+        dots.append(drawn.scatter("size", "value", size=7, **style, **legend))
+    drawn.scatter([best["size"]], [best["value"]], size=16, fill_color=None, line_color=INK)
+    drawn.add_tools(HoverTool(renderers=dots, tooltips=[("", "@label"), ("", "@value{0,0.0}")]))
+    drawn.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=15)
     if size_name == "model":
         shared, differences = _split_labels(list(values.index))
-        chart.xaxis.axis_label = plain(f"Model: {shared}" if shared else "Model")
-        chart.xaxis.major_label_overrides = dict(enumerate(unique_labels(differences, 36), 1))
-        chart.xaxis.major_label_orientation = 0.4 if len(values) > 4 else "horizontal"
-        chart.x_range.range_padding = 0.4
-    chart.yaxis.formatter = NumeralTickFormatter(format="0,0.[0]")
-    tidy_legend(chart, "bottom_right" if larger else "top_right")
-    return Plot(chart, "Model comparison")
+        drawn.xaxis.axis_label = plain(f"Model: {shared}" if shared else "Model")
+        drawn.xaxis.major_label_overrides = dict(enumerate(unique_labels(differences, 36), 1))
+        drawn.xaxis.major_label_orientation = 0.4 if len(values) > 4 else "horizontal"
+        drawn.x_range.range_padding = 0.4
+    drawn.yaxis.formatter = NumeralTickFormatter(format="0,0.[0]")
+    tidy_legend(drawn, "bottom_right" if larger else "top_right")
+    caption = (
+        f"Each dot is one model's {CRITERIA[criterion]}, where {'larger' if larger else 'smaller'} "
+        "is better. The preferred model is ringed."
+    )
+    return Plot(drawn, "Model comparison", caption)
 
 
 def _split_labels(labels: list[str]) -> tuple[str, list[str]]:

@@ -1,1 +1,78 @@
 """Charts of the latent space."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.layouts import row
+
+from stvlab.latent import LatentFit, MapSeries
+from stvlab.latent.charts.bars import CandidateBars, VarianceChart, draw_popularity
+from stvlab.latent.charts.map import MapChart
+from stvlab.latent.charts.scene import scene_of_fit
+from stvlab.latent.charts.series import SeriesChart
+from stvlab.latent.maps import MapFit
+from stvlab.latent.monitoring import invariants
+from stvlab.plots.canvas import Plot
+from stvlab.plots.kinds import chart
+from stvlab.plots.labels import shortened
+from stvlab.plots.trace import TraceChart
+
+_SIZE = (560, 380)
+
+
+@chart(MapFit, "map")
+def plot_map(fit: MapFit, dimensions: Sequence[int] = (1, 2)) -> Plot:
+    title = f"{shortened(fit.ballots.title, 44) or 'The candidates'}: {fit.model.label}"
+    scene = scene_of_fit(fit, dimensions)
+    drawn = MapChart(
+        fit, dimensions, size=_SIZE, title=title + ", with 95% regions" * isinstance(fit, LatentFit)
+    )
+    drawn.draw(scene)
+    bars = CandidateBars(fit.ballots, height=drawn.figure.height)
+    bars.figure.update(sizing_mode="fixed", width=350)
+    draw_popularity(bars, fit)
+    caption = (
+        "Candidates are the named dots, and voters the small ones, coloured by first choice. "
+        "Voters tend to rank nearby candidates higher, so neighbours share supporters."
+    )
+    return Plot(row(drawn.figure, bars.figure, spacing=14), title, caption)
+
+
+@chart(MapFit, "variance")
+def plot_variance(fit: MapFit) -> Plot:
+    drawn = VarianceChart(fit.model.dimensions)
+    drawn.figure.max_width = 520
+    drawn.draw(fit.variance_explained.to_numpy())
+    caption = (
+        "Each bar is one dimension's share of the variance in the candidates' positions. A "
+        "dimension under the 20% line adds little to the map."
+    )
+    return Plot(drawn.figure, "Variance shares", caption)
+
+
+@chart(LatentFit, "trace")
+def plot_trace(fit: LatentFit) -> Plot:
+    """The trace of whichever quantity has the worst R-hat."""
+    values, labels = invariants(fit.run.draws, fit.ballots.candidates, fit.model.valence)
+    worst = int(fit.diagnostics["r_hat"].fillna(0).to_numpy().argmax())
+    kind = labels[worst].partition("[")[0].capitalize()
+    drawn = TraceChart(f"The worst R-hat: {shortened(labels[worst], 70)}", kind)
+    drawn.draw(fit.run.warmup + 1 + np.arange(values.shape[1]), values[..., worst], fit.run.warmup)
+    caption = (
+        "The draws of the quantity on which the chains agree least, with a line for each chain. "
+        "Chains that have converged overlap in one level band."
+    )
+    return Plot(drawn.figure, "Trace", caption)
+
+
+@chart(MapSeries, "series")
+def plot_series(series: MapSeries, dimensions: Sequence[int] = (1, 2)) -> Plot:
+    first, *_, last = (shortened(label, 30) for label in series.fits)
+    title = f"From {first} (rings) to {last} (dots)"
+    drawn = SeriesChart(series, dimensions, size=(700, 400), title=title)
+    drawn.draw(len(series.fits))
+    caption = (
+        "Arrows follow each candidate across the map from poll to poll. A ring marks where they "
+        "first stood, and a dot where they stood in the last poll."
+    )
+    return Plot(drawn.figure, title, caption)

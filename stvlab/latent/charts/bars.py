@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, NumeralTickFormatter, Range1d
+from bokeh.models import FixedTicker, Range1d
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
-from stvlab.latent.maps import MIN_USEFUL_SHARE
-from stvlab.plots.canvas import WORDS, new_figure
+from stvlab.core.markup import signed
+from stvlab.latent.maps import MIN_USEFUL_SHARE, MapFit
+from stvlab.plots.canvas import (
+    WORDS,
+    new_figure,
+    new_source,
+    percent_axis,
+)
 from stvlab.plots.colours import BLUE, GREY, INK, RED, candidate_colours
 from stvlab.plots.labels import plain, shortened, surnames
 
@@ -31,7 +37,7 @@ class CandidateBars:
         )  # fmt: skip
         chart.axis.visible = chart.grid.visible = False
         columns = ("y", "left", "right", "before", "name", "party", "colour", "value", "text")
-        self._source = source = ColumnDataSource({column: [] for column in columns}, name=name)
+        self._source = source = new_source(*columns, name=name)
         chart.hbar("y", 0.68, "right", "left", source=source, color="colour")
         chart.scatter(
             "before", "y", source=source, marker="dash", angle=np.pi / 2, size=14, color=INK,
@@ -83,6 +89,17 @@ class CandidateBars:
         }
 
 
+def draw_popularity(bars: CandidateBars, fit: MapFit, names: Sequence[str] | None = None) -> None:
+    """Valences or, without them, first preferences. ``names`` are the bars', if not the fit's."""
+    values = fit.valence if fit.model.valence else fit.ballots.first_preferences / fit.ballots.total
+    values = (values if names is None else values.reindex(list(names))).to_numpy()
+    if fit.model.valence:
+        texts = [signed(value, "+.2f") for value in values]
+        bars.draw("Valence: appeal apart from place", values, texts)
+    else:
+        bars.draw("First preferences", values, [f"{share:.0%}" for share in values])
+
+
 class VarianceChart:
     """Each axis's share of the candidates' variance, against the thesis's 20% line."""
 
@@ -92,10 +109,10 @@ class VarianceChart:
             height=height, x_range=Range1d(0.4, dimensions + 1.2), y_range=Range1d(0, 1.08),
         )  # fmt: skip
         chart.xaxis.ticker = FixedTicker(ticks=list(range(1, dimensions + 1)))
-        chart.yaxis.formatter = NumeralTickFormatter(format="0%")
+        percent_axis(chart.yaxis)
         chart.xgrid.visible = False
         columns = ("x", "share", "colour", "text")
-        self._source = ColumnDataSource({column: [] for column in columns}, name="variance")
+        self._source = new_source(*columns, name="variance")
         chart.vbar("x", 0.6, "share", source=self._source, color="colour")
         chart.hspan(y=[MIN_USEFUL_SHARE], line_color=RED, line_dash="dashed", line_width=1.5)
         rule = {"text_align": "right", "y_offset": -9, **WORDS}

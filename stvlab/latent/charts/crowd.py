@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 from contourpy import contour_generator
 
 from stvlab.core.arrays import Array
+from stvlab.plots.canvas import new_source
 from stvlab.plots.colours import GREY
 
 _CELLS = 72
@@ -26,12 +26,12 @@ class Crowd:
         tints, self._teams = np.unique(self._colours, return_inverse=True)
         self._tints = tints.tolist()
         self._styled: tuple[int | None, Array] | None = None
-        self._bands = ColumnDataSource({"xs": [], "ys": [], "alpha": [], "colour": []})
+        self._bands = new_source("xs", "ys", "alpha", "colour")
         chart.patches(
             "xs", "ys", source=self._bands, color="colour", fill_alpha="alpha", line_alpha=0.22
         )
         columns = ("x", "y", "colour", "alpha", "size")
-        self._dots = ColumnDataSource({column: [] for column in columns}, name=name)
+        self._dots = new_source(*columns, name=name)
         chart.scatter(
             "x", "y", source=self._dots, size="size", fill_color="colour", fill_alpha="alpha",
             line_color=None,

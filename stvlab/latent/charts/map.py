@@ -12,7 +12,12 @@ from stvlab.latent.charts.placement import LabelPlacer
 from stvlab.latent.charts.scene import Scene, candidate_points
 from stvlab.latent.geometry import ellipse_axes
 from stvlab.latent.maps import MapFit
-from stvlab.plots.canvas import FONT, new_figure
+from stvlab.plots.canvas import (
+    FONT,
+    new_figure,
+    new_source,
+    set_rows,
+)
 from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
 from stvlab.plots.labels import surnames
 
@@ -217,7 +222,7 @@ class MapChart:
 
     def _draw_trails(self, trails: Array | None) -> None:
         if trails is None:
-            self._trails.data = {column: [] for column in self._trails.data}
+            set_rows(self._trails, [])
             return
         # One line for each candidate, broken by NaN between the chains.
         broken = np.concatenate([trails, np.full_like(trails[:, :1], np.nan)], axis=1)
@@ -226,7 +231,7 @@ class MapChart:
 
     def _add_lines(self, name: str) -> None:
         chart = self.figure
-        self._ellipses = _source("xs", "ys", "colour", name=f"{name} ellipses")
+        self._ellipses = new_source("xs", "ys", "colour", name=f"{name} ellipses")
         chart.patches(
             "xs",
             "ys",
@@ -236,9 +241,9 @@ class MapChart:
             fill_alpha=0.03 if self._crowded else 0.14,
             line_alpha=0.3 if self._crowded else 1,
         )
-        self._trails = _source("xs", "ys", "colour")
+        self._trails = new_source("xs", "ys", "colour")
         chart.multi_line("xs", "ys", source=self._trails, color="colour", alpha=0.6, line_width=1.2)
-        self._arrows = _source(
+        self._arrows = new_source(
             "x0", "y0", "x1", "y1", "angle", "head", "colour", name=f"{name} arrows"
         )
         chart.segment("x0", "y0", "x1", "y1", source=self._arrows, color="colour", line_width=2)
@@ -246,11 +251,11 @@ class MapChart:
             "x1", "y1", source=self._arrows, marker="triangle", size="head", angle="angle",
             fill_color="colour", line_color=None,
         )  # fmt: skip
-        self._circles = _source("x", "y", "colour")
+        self._circles = new_source("x", "y", "colour")
         chart.scatter(
             "x", "y", source=self._circles, size=22, color="colour", fill_alpha=0.15, line_width=2
         )
-        self._regions = _source("xs", "ys")
+        self._regions = new_source("xs", "ys")
         chart.patches(
             "xs", "ys", source=self._regions, color=INK, fill_alpha=0.08, line_dash="dashed"
         )
@@ -278,11 +283,7 @@ class MapChart:
             line_width=1.2,
         )
         chart.add_tools(HoverTool(renderers=[markers], tooltips="<b>@name</b> @party"))
-        self._flag = _source("x", "y", name=f"{name} flag")
+        self._flag = new_source("x", "y", name=f"{name} flag")
         chart.scatter(
             "x", "y", source=self._flag, marker="star", size=19, fill_color=INK, line_color=PAPER
         )
-
-
-def _source(*columns: str, name: str | None = None) -> ColumnDataSource:
-    return ColumnDataSource({column: [] for column in columns}, name=name)

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 from bokeh.core.properties import value
-from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models import Range1d
 
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import Scene, flattened
 from stvlab.latent.geometry import plane
 from stvlab.latent.maps import MapFit
 from stvlab.latent.proposals import Proposal
-from stvlab.plots.canvas import FONT, new_figure
+from stvlab.plots.canvas import (
+    FONT,
+    new_figure,
+    new_source,
+)
 from stvlab.plots.colours import GREEN, INK, RED
 
 
@@ -58,7 +62,7 @@ class DecisionChart:
             x_range=Range1d(-0.04, 1.04), y_range=Range1d(-0.1, 2.1),
         )  # fmt: skip
         chart.yaxis.visible = chart.grid.visible = False
-        self._zones = ColumnDataSource({c: [] for c in ("left", "right", "x", "text", "colour")})
+        self._zones = new_source("left", "right", "x", "text", "colour")
         chart.quad("left", "right", 1, 0, source=self._zones, fill_color="colour", fill_alpha=0.35,
                    line_color=None)  # fmt: skip
         words = {
@@ -68,7 +72,7 @@ class DecisionChart:
             "text_font_size": "12px",
         }
         chart.text("x", 0.5, "text", source=self._zones, **words)
-        self._draw = ColumnDataSource({"x": []}, name="uniform")
+        self._draw = new_source("x", name="uniform")
         chart.scatter("x", 1.3, source=self._draw, marker="inverted_triangle", size=15, color=INK)
 
     def draw(self, proposal: Proposal) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource
 
 from stvlab.ballots import Ballots
 from stvlab.latent import CandidateMap, MapSeries
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import Scene, flattened
+from stvlab.plots.canvas import new_source
 from stvlab.plots.colours import PAPER
 from stvlab.plots.labels import unique_labels
 
@@ -44,7 +44,7 @@ class SeriesChart:
         )  # fmt: skip
         self.figure = self._map.figure
         first = self._paths[present.argmax(axis=0), np.arange(len(names))]
-        self._rings = ColumnDataSource({"x": [], "y": [], "colour": []})
+        self._rings = new_source("x", "y", "colour")
         self._first, self._joined = first, present.argmax(axis=0)
         self.figure.scatter(
             "x", "y", source=self._rings, size=9, fill_color=PAPER, line_color="colour",

@@ -3,11 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
+from bokeh.models import NumeralTickFormatter, Range1d
 
 from stvlab.core.arrays import Array
-from stvlab.membership.charts.profiles import add_text, profile_colours
-from stvlab.plots.canvas import new_figure
+from stvlab.membership.charts.profiles import profile_colours
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+    percent_axis,
+    set_rows,
+)
 from stvlab.plots.colours import GREY, INK, series_colours
 
 _MAX_BINS = 40
@@ -18,7 +25,7 @@ _BOXES = ("left", "right", "top", "bottom")
 class FillingChart:
     """One support's draws, stacked by chain, on an axis that leaves room for those to come."""
 
-    def __init__(self, height: int = 330) -> None:
+    def __init__(self, height: int = HEIGHT) -> None:
         self._x, self._y = Range1d(0, 1), Range1d(0, 10)
         self.figure = new_figure(
             "Its posterior",
@@ -34,15 +41,15 @@ class FillingChart:
         )
         self.figure.xaxis.ticker.desired_num_ticks = 4
         self.figure.xaxis.formatter = NumeralTickFormatter(format="0.[00000]")
-        self._bins = ColumnDataSource({c: [] for c in (*_BOXES, "colour")}, name="posterior")
+        self._bins = new_source(*_BOXES, "colour", name="posterior")
         self.figure.quad(*_BOXES, source=self._bins, color="colour", alpha=0.85, line_width=0)
-        self._note = ColumnDataSource({"x": [], "y": [], "text": []})
-        add_text(self.figure, self._note, text_align="center", text_baseline="top")
+        self._note = new_source("x", "y", "text")
+        self.figure.text(source=self._note, text_align="center", **WORDS | {"text_baseline": "top"})
 
     def draw(self, values: Array, planned: int) -> None:
         """``values`` is ``(chains, draws so far)``, of ``planned`` draws a chain."""
         if values.size == 0:
-            self._bins.data = {column: [] for column in self._bins.data}
+            set_rows(self._bins, [])
             self._x.update(start=0, end=1)
             self._y.end = 10
             self._note.data = {
@@ -84,7 +91,7 @@ def _round_width(least: float) -> float:
 class VoterChart:
     """One voter: a histogram of their membership of each profile, with its mean and interval."""
 
-    def __init__(self, profiles: int, height: int = 330) -> None:
+    def __init__(self, profiles: int, height: int = HEIGHT) -> None:
         self.figure = new_figure(
             "",
             "This voter's membership: posterior draws, with their mean and 95% interval",
@@ -93,17 +100,17 @@ class VoterChart:
             x_range=Range1d(-0.01, 1.02),
             y_range=Range1d(profiles + 0.15, 0),
         )
-        self.figure.xaxis.formatter = NumeralTickFormatter(format="0%")
+        percent_axis(self.figure.xaxis)
         self.figure.yaxis.ticker = list(range(1, profiles + 1))
         self.figure.ygrid.update(grid_line_color=GREY, grid_line_alpha=0.4)
-        self._bins = ColumnDataSource({column: [] for column in (*_BOXES, "colour")})
+        self._bins = new_source(*_BOXES, "colour")
         self.figure.quad(*_BOXES, source=self._bins, color="colour", alpha=0.85, line_width=0)
         columns = ("mean", "low", "high", "base", "x", "y", "text")
-        self._rows = ColumnDataSource({column: [] for column in columns}, name="voter")
+        self._rows = new_source(*columns, name="voter")
         rows = {"source": self._rows, "color": INK}
         self.figure.segment("low", "base", "high", "base", line_width=2, **rows)
         self.figure.scatter("mean", "base", size=8, **rows)
-        add_text(self.figure, self._rows, text_align="right", text_baseline="top")
+        self.figure.text(source=self._rows, text_align="right", **WORDS | {"text_baseline": "top"})
 
     def draw(self, draws: Array, names: Sequence[str]) -> None:
         """``draws`` is ``(draws, profiles)``."""

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
-from bokeh.plotting import figure
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
-from stvlab.plots.canvas import FONT, new_figure
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+)
 from stvlab.plots.colours import GREY, INK, PALETTE
 from stvlab.plots.labels import shortened, surnames, unique_labels
 
@@ -35,12 +38,6 @@ def favourites(support: Array, candidates: Sequence[str], width: int = 26) -> li
     ]
 
 
-def add_text(chart: figure, source: ColumnDataSource, **options: object) -> None:
-    """Write the column ``text`` at ``x`` and ``y``."""
-    style = {"text_color": INK, "text_font": value(FONT), "text_font_size": "12px"} | options
-    chart.text("x", "y", "text", source=source, **style)
-
-
 class ProfileChart:
     """A bar for each profile and candidate, with an interval and marks over it."""
 
@@ -50,7 +47,7 @@ class ProfileChart:
         profiles: int,
         x_label: str,
         *,
-        height: int = 330,
+        height: int = HEIGHT,
         name: str = "support",
     ) -> None:
         votes = ballots.first_preferences.to_numpy()
@@ -96,12 +93,12 @@ class ProfileChart:
         self.figure.segment("low", "y", "high", "y", source=self._bars, color=INK, line_width=1.5)
         tips = [("", "@name"), ("Support", "@support{0.000}")]
         self.figure.add_tools(HoverTool(renderers=[bars], tooltips=tips))
-        self._marks = ColumnDataSource({"x": [], "y": []}, name=f"{name} marks")
+        self._marks = new_source("x", "y", name=f"{name} marks")
         self.marks = self.figure.scatter(
             "x", "y", source=self._marks, size=4, color=INK, alpha=0.55, line_width=0
         )
-        self._headings = ColumnDataSource({"x": [], "y": [], "text": []}, name=f"{name} headings")
-        add_text(self.figure, self._headings, text_baseline="bottom", y_offset=-3)
+        self._headings = new_source("x", "y", "text", name=f"{name} headings")
+        self.figure.text(source=self._headings, y_offset=-3, **WORDS | {"text_baseline": "bottom"})
 
     def draw_posterior(self, draws: Array, latest: Array | None = None) -> None:
         """Means and 95% intervals of ``(draws, profiles, candidates)``, under any ``latest``."""

@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, NumeralTickFormatter, Range1d
+from bokeh.models import ColumnDataSource, Range1d
 from bokeh.transform import linear_cmap
 
 from stvlab.core.arrays import Array
-from stvlab.membership.charts.profiles import add_text, profile_colours
-from stvlab.plots.canvas import new_figure
+from stvlab.membership.charts.profiles import profile_colours
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+    percent_axis,
+)
 from stvlab.plots.colours import GREY, INK
 from stvlab.plots.labels import shortened
 
@@ -18,7 +24,7 @@ CORNERS = np.array([[0, 0], [0.5, np.sqrt(0.75)], [1, 0]])
 class TriangleChart:
     """A dot for each voter: at a corner if pure, and in the middle if an even blend."""
 
-    def __init__(self, height: int = 330) -> None:
+    def __init__(self, height: int = HEIGHT) -> None:
         self.figure = new_figure(
             height=height,
             width=round(height * 1.4 / 1.19),
@@ -33,18 +39,18 @@ class TriangleChart:
         self.figure.patch(*CORNERS.T, fill_color=GREY, fill_alpha=0.08, line_color=GREY)
         middles, centre = (CORNERS + np.roll(CORNERS, 1, axis=0)) / 2, CORNERS.mean(axis=0)
         self.figure.segment(*middles.T, *centre, color=GREY, alpha=0.5, line_dash="dotted")
-        self._dots = ColumnDataSource({"x": [], "y": [], "largest": []}, name="voter dots")
+        self._dots = new_source("x", "y", "largest", name="voter dots")
         colours = linear_cmap("largest", profile_colours(3), -0.5, 2.5)
         self.figure.scatter(
             "x", "y", source=self._dots, color=colours, size=6, alpha=0.6, line_width=0
         )
-        self._ring = ColumnDataSource({"x": [], "y": []})
+        self._ring = new_source("x", "y")
         self.figure.scatter(
             "x", "y", source=self._ring, size=14, fill_color=None, line_color=INK, line_width=2
         )
         x, y = np.add(CORNERS, [[0.04, -0.08], [0, 0.085], [-0.04, -0.08]]).T
         self._corners = ColumnDataSource({"x": x, "y": y, "text": [""] * 3})
-        add_text(self.figure, self._corners, text_align="center", text_baseline="middle")
+        self.figure.text(source=self._corners, text_align="center", **WORDS)
 
     def draw(self, memberships: Array, names: Sequence[str], chosen: int | None = None) -> None:
         self._places = memberships @ CORNERS
@@ -63,7 +69,7 @@ class TriangleChart:
 class BlendChart:
     """A thin stacked bar for each voter, grouped by their largest membership."""
 
-    def __init__(self, voters: int, total: int, profiles: int, height: int = 330) -> None:
+    def __init__(self, voters: int, total: int, profiles: int, height: int = HEIGHT) -> None:
         who = f"The {total:,} voters" if voters == total else f"{voters} of the {total:,} voters"
         self.figure = new_figure(
             "",
@@ -74,25 +80,21 @@ class BlendChart:
             y_range=Range1d(0, 1.21),
             name="blends",
         )
-        self.figure.yaxis.update(
-            formatter=NumeralTickFormatter(format="0%"),
-            ticker=[0, 0.25, 0.5, 0.75, 1],
-            bounds=(0, 1),
-        )
+        percent_axis(self.figure.yaxis, whole=True)
         self.figure.grid.visible = False
         columns = ["x", *(f"level {level}" for level in range(profiles + 1))]
-        self._bars = ColumnDataSource({column: [] for column in columns}, name="voter bars")
+        self._bars = new_source(*columns, name="voter bars")
         for level, colour in enumerate(profile_colours(profiles), start=1):
             # Not varea_step, which hangs the page while it has no data.
             self.figure.varea("x", *columns[level : level + 2], source=self._bars, color=colour)
-        self._groups = ColumnDataSource(
-            {"x": [], "y": [], "text": [], "left": [], "right": [], "colour": []}
-        )
+        self._groups = new_source("x", "y", "text", "left", "right", "colour")
         self.figure.segment(
             "left", 1.02, "right", 1.02, source=self._groups, color="colour", line_width=4
         )
-        add_text(self.figure, self._groups, text_baseline="bottom", text_align="center")
-        self._mark = ColumnDataSource({"x": []})
+        self.figure.text(
+            source=self._groups, text_align="center", **WORDS | {"text_baseline": "bottom"}
+        )
+        self._mark = new_source("x")
         self.figure.vbar(
             "x", 1, 1, source=self._mark, fill_color=None, line_color=INK, line_width=2
         )

@@ -1,57 +1,43 @@
-"""Charts of mixtures: the blocs, the damping, and the climb that found them."""
+"""Charts of mixtures: the blocs, the damping, and who joins which bloc."""
 
-from bokeh.models import LayoutDOM
-
-from stvlab.core.arguments import one_of
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.climb import ClimbChart, RaceChart
 from stvlab.mixture.charts.damping import DampingChart
 from stvlab.mixture.charts.experts import gate_covariates, shares_figure
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import in_grid
-from stvlab.plots.canvas import Plot
+from stvlab.plots.canvas import Plot, in_grid
+from stvlab.plots.kinds import chart, draw
 
-__all__ = ["plot_fit"]
-
-
-def plot_fit(fit: MixtureFit, kind: str = "blocs") -> Plot:
-    """``kind`` is "blocs", "damping", "trace", "starts" or "experts"."""
-    return Plot(_FIGURES[one_of("kind", kind, _FIGURES)](fit), fit.model.label)
+plot_fit = draw
 
 
-def _blocs(fit: MixtureFit) -> LayoutDOM:
-    chart = MosaicChart(fit.ballots, f"Voting blocs: {fit.model.label}", height=400, legend=True)
-    chart.draw(fit.blocs)
-    return chart.figure
+@chart(MixtureFit, "blocs")
+def _blocs(fit: MixtureFit) -> Plot:
+    title = f"Voting blocs: {fit.model.label}"
+    drawn = MosaicChart(fit.ballots, title, height=400, legend=True)
+    drawn.draw(fit.blocs)
+    caption = (
+        "Each column is a bloc, as wide as its share of the voters. A candidate's height in a "
+        "column is the chance that a voter of that bloc ranks them first."
+    )
+    return Plot(drawn.figure, title, caption)
 
 
-def _damping(fit: MixtureFit) -> LayoutDOM:
-    chart = DampingChart(fit.ballots)
-    chart.draw(fit.blocs.damping, fit.model.damping)
-    return chart.figure
+@chart(MixtureFit, "damping")
+def _damping(fit: MixtureFit) -> Plot:
+    drawn = DampingChart(fit.ballots)
+    drawn.draw(fit.blocs.damping, fit.model.damping)
+    caption = (
+        "How firmly voters choose at each preference level. At 1 they follow their bloc's support "
+        "as closely as for a first choice, and at 0 they choose at random."
+    )
+    return Plot(drawn.figure, f"Damping: {fit.model.label}", caption)
 
 
-def _trace(fit: MixtureFit) -> LayoutDOM:
-    chart = ClimbChart()
-    chart.draw(fit.trace.to_numpy())
-    return chart.figure
-
-
-def _starts(fit: MixtureFit) -> LayoutDOM:
-    chart = RaceChart()
-    chart.draw([run.trace for run in fit.runs], [run.converged for run in fit.runs], fit.start)
-    return chart.figure
-
-
-def _experts(fit: MixtureFit) -> LayoutDOM:
+@chart(MixtureFit, "experts")
+def _experts(fit: MixtureFit) -> Plot:
     figures = [shares_figure(fit.shares_by(name)) for name in gate_covariates(fit)]
-    return in_grid(figures, [1, 1][: len(figures)])
-
-
-_FIGURES = {
-    "blocs": _blocs,
-    "damping": _damping,
-    "trace": _trace,
-    "starts": _starts,
-    "experts": _experts,
-}
+    caption = (
+        "The chance that a voter belongs to each bloc, against each covariate. The thicker a "
+        "bloc's band, the more of those voters it holds."
+    )
+    return Plot(in_grid(figures, [1, 1][: len(figures)]), "Who joins which bloc", caption)

@@ -7,8 +7,14 @@ from bokeh.models import HoverTool, Range1d
 
 from stvlab.inference.comparison import CRITERIA
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.style import HEIGHT, frame_shares, loglik_axis, table
-from stvlab.plots.canvas import WORDS, new_figure
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    frame_shares,
+    new_figure,
+    new_source,
+    number_axis,
+)
 from stvlab.plots.colours import BLUE, INK, PAPER, series_colours
 
 
@@ -22,20 +28,20 @@ class CriterionChart:
             name="criterion chart",
             **ranges,
         )
-        loglik_axis(chart.yaxis[0])
+        number_axis(chart.yaxis[0], 5)
         chart.xgrid.visible = False
-        self._earlier = table("xs", "ys", "colour", "y", "label", name="earlier curves")
+        self._earlier = new_source("xs", "ys", "colour", "y", "label", name="earlier curves")
         dashed = {"source": self._earlier, "color": "colour", "line_dash": [4, 3], "line_width": 2}
         chart.multi_line(**dashed)
         frame = frame_shares(chart)
         chart.segment(0.94, "y", 1, "y", **dashed, **frame)
         chart.text(0.92, "y", "label", source=self._earlier, text_align="right", **frame, **WORDS)
-        self._curve = table("x", "y", "parameters", "note", name="criterion")
+        self._curve = new_source("x", "y", "parameters", "note", name="criterion")
         chart.line(source=self._curve, color=BLUE, line_width=2.5)
         dots = chart.scatter(source=self._curve, color=BLUE, size=11, line_color=PAPER)
         below = {"text_align": "center", "y_offset": 20}
         chart.text("x", "y", "note", source=self._curve, **below, **WORDS)
-        self._ring = table("x", "y")
+        self._ring = new_source("x", "y")
         chart.scatter(source=self._ring, size=20, fill_color=None, line_color=INK, line_width=1.5)
         tips = [("Components", "@x"), ("Parameters", "@parameters"), ("Value", "@y{0,0.0}")]
         chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))

@@ -8,10 +8,15 @@ from stvlab.core.arrays import Array
 from stvlab.mixture import Blocs
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import HEIGHT, table, wordings
 from stvlab.mixture.damping import Damping
-from stvlab.plots.canvas import WORDS, new_figure
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+)
 from stvlab.plots.colours import GREY, PAPER, PURPLE
+from stvlab.plots.labels import wordings
 
 _MAX_COLUMNS = 6
 
@@ -42,16 +47,16 @@ class DampingChart:
         chart.xaxis.ticker = self._levels[:: 1 + len(self._levels) // 7].tolist()
         chart.yaxis[0].update(ticker=[0, 0.25, 0.5, 0.75, 1], bounds=(0, 1))
         chart.xgrid.visible = False
-        self._reference = table("level", "damping")
+        self._reference = new_source("level", "damping")
         chart.line("level", "damping", source=self._reference, color=GREY, line_dash=[4, 3])
-        self._curve = table("level", "damping", "marker", name="damping")
+        self._curve = new_source("level", "damping", "marker", name="damping")
         drawn = {"source": self._curve, "color": PURPLE}
         chart.varea("level", 0, "damping", alpha=0.1, **drawn)
         chart.line("level", "damping", line_width=2, **drawn)
         dots = chart.scatter("level", "damping", marker="marker", size=9, line_color=PAPER, **drawn)
         tips = [("Level", "@level"), ("Damping", "@damping{0.000}")]
         chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))
-        self._key = table("text")
+        self._key = new_source("text")
         chart.text(0.5, 1.065, "text", source=self._key, **WORDS | {"text_font_size": "11px"})
 
     def draw(self, values: Array, damping: Damping, reference: Array | None = None) -> None:

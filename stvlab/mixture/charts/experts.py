@@ -5,10 +5,15 @@ import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool, LayoutDOM, Range1d
 
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.style import HEIGHT, bloc_colours, fitted_text, percent_axis, wordings
-from stvlab.plots.canvas import WORDS, new_figure
+from stvlab.mixture.charts.mosaic import bloc_colours
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    percent_axis,
+)
 from stvlab.plots.colours import PAPER, text_colour_on
-from stvlab.plots.labels import shortened, unique_labels
+from stvlab.plots.labels import fitted_text, shortened, unique_labels, wordings
 
 _MAX_BARS_OF_NUMBERS = 6
 _MIN_NAMED = 0.055
@@ -31,7 +36,7 @@ def shares_figure(shares: pd.DataFrame, height: int = HEIGHT) -> LayoutDOM:
         min_border_right=16,
     )
     chart.grid.visible = False
-    percent_axis(chart.yaxis[0])
+    percent_axis(chart.yaxis[0], whole=True)
     smooth = pd.api.types.is_numeric_dtype(shares.index) and len(shares) > _MAX_BARS_OF_NUMBERS
     (_bands if smooth else _bars)(chart, shares)
     return chart

@@ -6,8 +6,14 @@ import numpy as np
 from bokeh.models import Range1d
 
 from stvlab.mixture import Minorizer
-from stvlab.mixture.charts.style import HEIGHT, in_grid, loglik_axis, table
-from stvlab.plots.canvas import new_figure, tidy_legend
+from stvlab.plots.canvas import (
+    HEIGHT,
+    in_grid,
+    new_figure,
+    new_source,
+    number_axis,
+    tidy_legend,
+)
 from stvlab.plots.colours import BLUE, GREY, ORANGE, PAPER
 from stvlab.plots.labels import plain
 
@@ -20,13 +26,13 @@ class MinorizerChart:
         self._hill = hill = new_figure(
             "Climb the easy curve instead", "Value", "Log-likelihood", height=height, **ranges
         )
-        loglik_axis(hill.yaxis[0])
+        number_axis(hill.yaxis[0], 5)
         self._loglik, self._bound = (
-            table("x", "y", name="loglik"),
-            table("x", "y", name="minorizer"),
+            new_source("x", "y", name="loglik"),
+            new_source("x", "y", name="minorizer"),
         )
-        self._visited, self._move = table("x", "y"), table("x", "y")
-        self._marks = table("x", "y", "colour", "marker", name="touch")
+        self._visited, self._move = new_source("x", "y"), new_source("x", "y")
+        self._marks = new_source("x", "y", "colour", "marker", name="touch")
         hill.line(source=self._loglik, color=BLUE, line_width=2.5, legend_label="Log-likelihood")
         hill.line(source=self._bound, color=ORANGE, line_width=2.5, legend_label="Minorizer")
         hill.line(source=self._move, color=GREY, line_width=1.5, line_dash=[3, 3])
@@ -38,7 +44,7 @@ class MinorizerChart:
         ranges = {"x_range": Range1d(0, 10), "y_range": Range1d(0, 1)}
         self._steps = steps = new_figure("Step by step", "Step", "Value", height=height, **ranges)
         steps.xaxis[0].ticker.update(min_interval=1, desired_num_ticks=4)
-        self._values = table("x", "y", name="values")
+        self._values = new_source("x", "y", name="values")
         steps.line(source=self._values, color=BLUE, line_width=2)
         steps.scatter(source=self._values, color=BLUE, size=6)
         self.figure = in_grid([hill, steps], [5, 2])

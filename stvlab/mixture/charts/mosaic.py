@@ -10,19 +10,31 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.mixture import Blocs
 from stvlab.mixture.blocs import NOISE
-from stvlab.mixture.charts.style import (
+from stvlab.plots.canvas import (
     HEIGHT,
-    UPRIGHT,
-    bloc_colours,
-    fitted_text,
+    WORDS,
+    new_figure,
+    new_source,
     percent_axis,
-    table,
+    tidy_legend,
+)
+from stvlab.plots.colours import (
+    GREY,
+    PAPER,
+    candidate_colours,
+    series_colours,
+    text_colour_on,
     tinted,
+)
+from stvlab.plots.labels import (
+    UPRIGHT,
+    fitted_text,
+    plain,
+    shortened,
+    surnames,
+    unique_labels,
     wordings,
 )
-from stvlab.plots.canvas import WORDS, new_figure, tidy_legend
-from stvlab.plots.colours import GREY, PAPER, candidate_colours, text_colour_on
-from stvlab.plots.labels import plain, shortened, surnames, unique_labels
 
 _GAP, _HEADROOM = 0.004, 0.085
 _PIXELS_OUTSIDE_COLUMNS, _PIXELS_A_LINE, _PIXELS_A_LETTER = 92, 12.5, 7
@@ -69,20 +81,20 @@ class MosaicChart:
         )
         chart.grid.visible = False
         for axis in chart.axis:
-            percent_axis(axis)
-        self._heads = table("x", "y", "room", "label", "weight", name=f"{name} blocs")
+            percent_axis(axis, whole=True)
+        self._heads = new_source("x", "y", "room", "label", "weight", name=f"{name} blocs")
         chart.rect("x", 0.5, "room", 1, source=self._heads, color=GREY, alpha=0.12, line_color=None)
         fitted_text(chart, self._heads, text_font_style="bold")
-        self._cells = table("x", "y", "room", "support", "colour", "who", "bloc", name=name)
+        self._cells = new_source("x", "y", "room", "support", "colour", "who", "bloc", name=name)
         cells = chart.rect(
             "x", "y", "room", "support", source=self._cells, color="colour", line_color=PAPER,
             line_width=0.6,
         )  # fmt: skip
         tips = [("Candidate", "@who"), ("In", "@bloc"), ("Support", "@support{0.0%}")]
         chart.add_tools(HoverTool(renderers=[cells], tooltips=tips))
-        self._names = table("x", "y", "room", "label", "ink", name=f"{name} names")
+        self._names = new_source("x", "y", "room", "label", "ink", name=f"{name} names")
         fitted_text(chart, self._names, text_color="ink")
-        self._notice = table("text")
+        self._notice = new_source("text")
         chart.text(0.5, 0.5, "text", source=self._notice, text_align="center", **WORDS)
         if legend:
             self._add_legend(colour_key(ballots))
@@ -146,6 +158,11 @@ class MosaicChart:
         ]
         self.figure.add_layout(Legend(items=items), "right")
         tidy_legend(self.figure, "center")
+
+
+def bloc_colours(names: Sequence[str]) -> list[str]:
+    spare = iter(series_colours(len(names)))
+    return [GREY if name == NOISE else next(spare) for name in names]
 
 
 def colour_key(ballots: Ballots) -> dict[str, str]:

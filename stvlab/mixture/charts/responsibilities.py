@@ -7,17 +7,16 @@ import pandas as pd
 from bokeh.models import HoverTool, Range1d
 
 from stvlab.ballots import Ballots
-from stvlab.mixture.charts.style import (
+from stvlab.mixture.charts.mosaic import bloc_colours
+from stvlab.plots.canvas import (
     HEIGHT,
-    bloc_colours,
-    fitted_text,
+    new_figure,
+    new_source,
     percent_axis,
-    table,
-    wordings,
+    set_rows,
 )
-from stvlab.plots.canvas import new_figure
 from stvlab.plots.colours import GREY, PAPER, text_colour_on
-from stvlab.plots.labels import plain, surnames
+from stvlab.plots.labels import fitted_text, plain, surnames, wordings
 
 _LONGEST_LABEL = 34
 
@@ -40,7 +39,7 @@ class ResponsibilityChart:
             min_border_right=16,
         )
         chart.grid.visible = False
-        percent_axis(chart.xaxis[0])
+        percent_axis(chart.xaxis[0], whole=True)
         chart.yaxis[0].update(
             ticker=list(range(rows)),
             major_label_overrides=dict(enumerate(self.labels)),
@@ -49,7 +48,7 @@ class ResponsibilityChart:
         )
         chart.hbar(list(range(rows)), 0.78, 1, color=GREY, alpha=0.12, line_color=None)
         self._columns = ("x", "y", "room", "colour", "ink", "label", "bloc", "ballot")
-        self._cells = table(*self._columns, name="responsibilities")
+        self._cells = new_source(*self._columns, name="responsibilities")
         drawn = {"source": self._cells, "color": "colour", "line_color": PAPER}
         bars = chart.rect("x", "y", "room", 0.78, **drawn)
         fitted_text(chart, self._cells, text_color="ink")
@@ -60,7 +59,7 @@ class ResponsibilityChart:
         """Leave the bars blank if there has been no E step yet."""
         self.figure.title.text = plain(title)
         if responsibilities is None:
-            self._cells.data = {column: [] for column in self._columns}
+            set_rows(self._cells, [])
             return
         shares, (rows, blocs) = responsibilities.to_numpy(), responsibilities.shape
         names = list(responsibilities.columns)

@@ -3,9 +3,15 @@
 import numpy as np
 import pandas as pd
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, FactorRange, HoverTool, Range1d
+from bokeh.models import FactorRange, HoverTool, Range1d
 
-from stvlab.plots.canvas import WORDS, new_figure
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+    percent_axis,
+)
 from stvlab.plots.colours import (
     BLUE,
     GREEN,
@@ -20,7 +26,7 @@ from stvlab.plots.colours import (
 from stvlab.plots.labels import plain, shortened, unique_labels
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.breakdowns import BANDS
-from stvlab.tactical.charts.style import HEIGHT, NOBODY, first_type, in_percent
+from stvlab.tactical.charts.voter_types import NOBODY, first_type
 
 _MAX_ANSWERS, _OTHERS = 8, "(all others)"
 # Cool for the answers most common at a low posterior, warm for those at a high one.
@@ -29,10 +35,10 @@ _COOL_TO_WARM = {2: [ORANGE, BLUE], 3: [ORANGE, GREEN, BLUE], 4: [RED, ORANGE, S
 
 class PosteriorChart:
     def __init__(self, height: int = HEIGHT) -> None:
-        self._bands = ColumnDataSource({"band": [], "voters": [], "text": []}, name="bands")
+        self._bands = new_source("band", "voters", "text", name="bands")
         cells = ("band", "answer", "bottom", "top", "middle", "voters", "colour", "ink", "text")
-        self._cells = ColumnDataSource({name: [] for name in cells}, name="answers")
-        self._key = ColumnDataSource({"y": [], "colour": [], "answer": []})
+        self._cells = new_source(*cells, name="answers")
+        self._key = new_source("y", "colour", "answer")
 
         self._counts = counts = new_figure(
             "How sure the model is", "", "Voters", height=height, x_range=list(BANDS),
@@ -53,7 +59,7 @@ class PosteriorChart:
         answers.text("band", "middle", "text", source=self._cells, **inside)
         tips = [("Answer", "@answer"), ("Voters", "@voters{0,0}")]
         answers.add_tools(HoverTool(renderers=[bars], tooltips=tips))
-        in_percent(answers.yaxis)
+        percent_axis(answers.yaxis)
 
         key = new_figure(
             height=height, x_range=(0, 1), y_range=(-13, 1.3), sizing_mode="fixed", width=180

@@ -1,19 +1,23 @@
 """The tactical share against a covariate."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.models import HoverTool, Range1d
 
-from stvlab.plots.canvas import new_figure, tidy_legend
+from stvlab.plots.canvas import (
+    HEIGHT,
+    new_figure,
+    new_source,
+    percent_axis,
+    tidy_legend,
+)
 from stvlab.plots.colours import INK
 from stvlab.plots.labels import plain, shortened
 from stvlab.tactical import TacticalFit
-from stvlab.tactical.charts.style import (
-    HEIGHT,
+from stvlab.tactical.charts.voter_types import (
     NOBODY,
     TACTICAL_COLOUR,
     first_share,
     first_type,
-    in_percent,
 )
 
 _MEANINGS = {
@@ -24,10 +28,8 @@ _MEANINGS = {
 
 class ShareChart:
     def __init__(self, height: int = HEIGHT) -> None:
-        self._curve = ColumnDataSource(
-            {"x": [], "estimate": [], "low": [], "high": []}, name="curve"
-        )
-        self._groups = ColumnDataSource({"x": [], "posterior": [], "voters": []}, name="groups")
+        self._curve = new_source("x", "estimate", "low", "high", name="curve")
+        self._groups = new_source("x", "posterior", "voters", name="groups")
         self.figure = chart = new_figure(
             "Who is tactical", "", "Share of voters", height=height, y_range=Range1d(0, 1)
         )
@@ -41,7 +43,7 @@ class ShareChart:
         tips = [("Voters", "@voters{0,0}"), ("Mean posterior", "@posterior{0.0%}")]
         chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))
         chart.x_range.range_padding = 0.02
-        in_percent(chart.yaxis)
+        percent_axis(chart.yaxis)
         tidy_legend(chart, "top_left")
 
     def draw(self, fit: TacticalFit, column: str | None) -> None:

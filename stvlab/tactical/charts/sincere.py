@@ -2,14 +2,22 @@
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.models import HoverTool, Range1d
 
-from stvlab.plots.canvas import WORDS, new_figure, tidy_legend
+from stvlab.core.markup import signed
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+    percent_axis,
+    tidy_legend,
+)
 from stvlab.plots.colours import GREY
 from stvlab.plots.labels import shortened, unique_labels
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.breakdowns import counterfactual
-from stvlab.tactical.charts.style import HEIGHT, SINCERE_COLOUR, TACTICAL_COLOUR, in_percent
+from stvlab.tactical.charts.voter_types import SINCERE_COLOUR, TACTICAL_COLOUR
 
 _MAX_PARTIES = 12
 _MAX_MOVES = 8
@@ -22,10 +30,8 @@ class SincereChart:
         self._names = names = [_joined(name) for name in actual.index[self._rows]]
         places = -np.arange(len(names))
         parties = ("name", "y", "upper", "lower", "actual", "sincere", "reach", "text")
-        self._parties = ColumnDataSource({name: [] for name in parties}, name="parties")
-        self._moves = ColumnDataSource(
-            {"y": [], "voters": [], "text": [], "move": []}, name="moves"
-        )
+        self._parties = new_source(*parties, name="parties")
+        self._moves = new_source("y", "voters", "text", "move", name="moves")
 
         title = "The result, and the sincere result"
         if len(actual) > len(names):
@@ -45,7 +51,7 @@ class SincereChart:
         tips = [("Party", "@name"), ("As cast", "@actual{0.0%}"), ("Sincere", "@sincere{0.0%}")]
         result.add_tools(HoverTool(renderers=list(result.renderers), tooltips=tips))
         result.text("reach", "y", "text", source=self._parties, x_offset=6, **WORDS)
-        in_percent(result.xaxis)
+        percent_axis(result.xaxis)
         tidy_legend(result, "bottom_right")
 
         self._largest = moves = new_figure(
@@ -72,9 +78,7 @@ class SincereChart:
             "actual": actual,
             "sincere": sincere,
             "reach": reach,
-            "text": [
-                f"{round(100 * c, 1) + 0:+.1f} points".replace("-", "−") for c in table["change"]
-            ],
+            "text": [signed(100 * c, "+z.1f") + " points" for c in table["change"]],
         }
         self._result.x_range.end = float(np.ceil(reach.max() * 1.25 * 20) / 20)
 

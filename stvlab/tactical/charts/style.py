@@ -1,29 +1,6 @@
-"""What the tactical charts have in common."""
+"""Old names that the lab still imports."""
 
-from typing import Any
+from stvlab.plots.canvas import HEIGHT
+from stvlab.tactical.charts.voter_types import first_share, first_type
 
-from bokeh.models import NumeralTickFormatter
-
-from stvlab.plots.colours import BLUE, ORANGE
-from stvlab.plots.labels import shortened
-from stvlab.tactical import TacticalFit
-
-HEIGHT = 335
-SINCERE_COLOUR, TACTICAL_COLOUR = BLUE, ORANGE
-NOBODY = "In a plain conditional logit, nobody is tactical"
-
-
-def in_percent(axis: Any) -> None:
-    axis.formatter = NumeralTickFormatter(format="0[.]0%")
-
-
-def first_type(fit: TacticalFit) -> str:
-    """The name of the type that the charts follow."""
-    return shortened(next(iter(fit.model.types), "tactical"), 20)
-
-
-def first_share(fit: TacticalFit) -> float:
-    """That type's share, on the first ballot where it occurs."""
-    shares = fit.shares
-    own = shares[shares.index.get_level_values("type") == next(iter(fit.model.types), None)]
-    return float(own.iloc[0]) if len(own) else 0.0
+__all__ = ["HEIGHT", "first_share", "first_type"]

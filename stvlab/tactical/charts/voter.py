@@ -4,17 +4,23 @@ import numpy as np
 from bokeh.layouts import row
 from bokeh.models import ColumnDataSource, Range1d
 
-from stvlab.plots.canvas import WORDS, new_figure, tidy_legend
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    percent_axis,
+    tidy_legend,
+)
 from stvlab.plots.colours import GREEN, GREY
 from stvlab.tactical.bayes import OneVoter
-from stvlab.tactical.charts.style import SINCERE_COLOUR, TACTICAL_COLOUR, in_percent
+from stvlab.tactical.charts.voter_types import SINCERE_COLOUR, TACTICAL_COLOUR
 
 _COLOURS = {"sincere": SINCERE_COLOUR, "tactical": TACTICAL_COLOUR}
 _TICKS = [0, 0.25, 0.5, 0.75, 1]
 
 
 class VoterChart:
-    def __init__(self, parties: list[str], height: int = 320) -> None:
+    def __init__(self, parties: list[str], height: int = HEIGHT) -> None:
         above = WORDS | {"text_align": "center", "text_baseline": "bottom", "y_offset": -3}
         self._race, self._areas = ColumnDataSource(name="race"), ColumnDataSource(name="bayes")
         self._votes = {kind: ColumnDataSource() for kind in _COLOURS}
@@ -43,14 +49,14 @@ class VoterChart:
         third.quad(top=1, alpha=0.14, line_alpha=0, source=self._areas, **areas)
         third.quad(top="likelihood", line_alpha=0, source=self._areas, **areas)
         third.text("x", 1.12, "text", source=self._areas, text_align="align", **WORDS)
-        in_percent(third.xaxis)
+        percent_axis(third.xaxis)
         third.min_border_right = 20
 
         for chart in (self._first, second, third):
             chart.xgrid.visible = False
             chart.yaxis.ticker = chart.ygrid.ticker = _TICKS
             chart.yaxis.bounds = (0, 1)
-            in_percent(chart.yaxis)
+            percent_axis(chart.yaxis)
         self.figure = row(self._first, second, third, sizing_mode="stretch_width", spacing=10)
 
     def draw(self, voter: OneVoter) -> None:

@@ -1,10 +1,7 @@
 """Charts of voter transitions."""
 
-from bokeh.models import BasicTicker, NumeralTickFormatter
-
-from stvlab.core.arguments import one_of
-from stvlab.plots.canvas import Plot, new_figure
-from stvlab.plots.colours import BLUE
+from stvlab.plots.canvas import Plot
+from stvlab.plots.kinds import chart, draw
 from stvlab.plots.labels import shortened
 from stvlab.transitions import Forecast, TransitionFit
 from stvlab.transitions.charts.flows import FlowChart
@@ -15,44 +12,81 @@ from stvlab.transitions.charts.residuals import UnitChart, draw_residuals
 
 _MAX_INTERVALS = 30
 
+plot_forecast = draw
+
 
 def plot_fit(fit: TransitionFit, kind: str, against: str, party: str | None) -> Plot:
-    one_of("kind of plot", kind, ("matrix", "flows", "intervals", "residuals", "trace"))
-    if kind == "residuals":
-        units = UnitChart()
-        draw_residuals(units, fit, against, party)
-        return Plot(units.figure, "Residuals")
-    if kind == "intervals":
-        return _plot_intervals(fit)
-    if kind == "trace":
-        chart = new_figure(f"The climb: {fit.model.label}", "Iteration", "Log-likelihood")
-        chart.line(fit.trace.index, fit.trace.to_numpy(), color=BLUE, line_width=2)
-        chart.xaxis.ticker = BasicTicker(min_interval=1)
-        chart.yaxis.formatter = NumeralTickFormatter(format="0,0")
-        return Plot(chart, "The climb")
-    drawn = (
-        MatrixChart(fit.returns, width=800)
-        if kind == "matrix"
-        else FlowChart(fit.returns, "Voters between the two elections")
-    )
+    return draw(fit, kind, against=against, party=party)
+
+
+@chart(TransitionFit, "matrix")
+def _matrix(fit: TransitionFit) -> Plot:
+    drawn = MatrixChart(fit.returns, width=800)
     drawn.draw(fit.flows)
-    return Plot(drawn.figure, "Voter transitions")
+    caption = (
+        "Each row shows where one party's voters at the first election are estimated to have "
+        "gone at the second. A row adds up to 100%, and a stronger blue is a larger share."
+    )
+    return Plot(drawn.figure, "Voter transitions", caption)
 
 
-def plot_forecast(forecast: Forecast, kind: str) -> Plot:
-    chart = ForecastChart(one_of("kind of plot", kind, ("seats", "shares")))
-    chart.draw(forecast)
-    return Plot(chart.figure, "Forecast")
+@chart(TransitionFit, "flows")
+def _flows(fit: TransitionFit) -> Plot:
+    title = "Voters between the two elections"
+    drawn = FlowChart(fit.returns, title)
+    drawn.draw(fit.flows)
+    caption = (
+        "Estimated flows from the first election's parties, on the left, to the second's. A band "
+        "is as thick as the voters it carries, and pale if they stayed loyal."
+    )
+    return Plot(drawn.figure, title, caption)
 
 
-def _plot_intervals(fit: TransitionFit) -> Plot:
+@chart(TransitionFit, "intervals")
+def _intervals(fit: TransitionFit) -> Plot:
     table, colours = fit.intervals().dropna(), colours_of(fit.returns)
     largest = fit.flows.stack().nlargest(_MAX_INTERVALS).index
     title = "Rates, with 95% intervals" + ": the largest flows" * (len(table) > len(largest))
     table = table[table.index.isin(largest)]
-    chart = RangeChart("Rate", shares=True, height=80 + 20 * len(table), name="intervals")
+    drawn = RangeChart("Rate", shares=True, height=80 + 20 * len(table), name="intervals")
     moves = [f"{shortened(source, 10)} → {shortened(target, 10)}" for source, target in table.index]
-    chart.draw(table.set_axis(moves), [colours[source] for source, _ in table.index], title)
-    chart.figure.x_range.end = 1.25
-    chart.figure.xaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
-    return Plot(chart.figure, "Transition rates")
+    drawn.draw(table.set_axis(moves), [colours[source] for source, _ in table.index], title)
+    drawn.figure.x_range.end = 1.25
+    drawn.figure.xaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
+    caption = (
+        "Each bar is the share of one party's voters who are estimated to have made that move. "
+        "The whisker is its 95% interval."
+    )
+    return Plot(drawn.figure, "Transition rates", caption)
+
+
+@chart(TransitionFit, "residuals")
+def _residuals(fit: TransitionFit, against: str = "size", party: str | None = None) -> Plot:
+    drawn = UnitChart()
+    draw_residuals(drawn, fit, against, party)
+    what = "distance from the model" if party is None else f"votes for {party} less those expected"
+    caption = (
+        f"Each dot is a unit's {what}, and the furthest are named. A slope or a curve points to "
+        "something that the model leaves out."
+    )
+    return Plot(drawn.figure, "Residuals", caption)
+
+
+@chart(Forecast, "seats")
+def _seats(forecast: Forecast) -> Plot:
+    return _forecast(forecast, "seats", "number of seats")
+
+
+@chart(Forecast, "shares")
+def _shares(forecast: Forecast) -> Plot:
+    return _forecast(forecast, "shares", "share of the votes cast")
+
+
+def _forecast(forecast: Forecast, kind: str, what: str) -> Plot:
+    drawn = ForecastChart(kind)
+    drawn.draw(forecast)
+    caption = (
+        f"Each bar is a party's forecast {what}, and the whisker its {100 * forecast.level:g}% "
+        "interval. A diamond marks the real result, where that is known."
+    )
+    return Plot(drawn.figure, f"Forecast {kind}", caption)

@@ -5,20 +5,22 @@ import pandas as pd
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
 
 from stvlab.core.arrays import Array
-from stvlab.plots.canvas import TEXT, new_figure
-from stvlab.plots.colours import INK
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+)
+from stvlab.plots.ribbon import ribbon
 from stvlab.transitions import Returns
 from stvlab.transitions.charts.parties import Parties
 
-_ALONG = np.linspace(0, 1, 17)
-_EASED = _ALONG**2 * (3 - 2 * _ALONG)
 _BAR = 0.04
 # Between parties, as a share of all voters: room for a line of text however small they are.
 _GAP_FEW, _GAP_MANY = 0.06, 0.13
 
 
 class FlowChart:
-    def __init__(self, returns: Returns, title: str, *, height: int = 320) -> None:
+    def __init__(self, returns: Returns, title: str, *, height: int = HEIGHT) -> None:
         self._parties = parties = Parties(returns, 14)
         rows, columns = parties.rows, parties.columns
         most = max(len(rows), len(columns))
@@ -42,11 +44,10 @@ class FlowChart:
         )
         cells = len(parties.moves)
         loyal = np.array([a == b for a in rows.names for b in columns.names])
-        outline = np.append(_ALONG, _ALONG[::-1]).astype(np.float32)
         self._bands = ColumnDataSource(
             {
-                "xs": [outline] * cells,
-                "ys": [outline] * cells,
+                "xs": [[]] * cells,
+                "ys": [[]] * cells,
                 "voters": np.zeros(cells),
                 "move": parties.moves,
                 "colour": np.repeat(rows.colours, len(columns)).tolist(),
@@ -74,7 +75,7 @@ class FlowChart:
         chart.rect("x", "y", _BAR, "size", source=self._ends, color="colour", line_color=None)
         chart.text(
             "edge", "y", "text", source=self._ends, x_offset="offset", text_align="align",
-            text_color=INK, **TEXT,
+            **WORDS,
         )  # fmt: skip
 
     def draw(self, flows: pd.DataFrame) -> None:
@@ -84,9 +85,9 @@ class FlowChart:
         left, right = self._tops(sent), self._tops(received)
         leaving = left[:, None] + shares.cumsum(axis=1) - shares
         arriving = right + shares.cumsum(axis=0) - shares
-        tops = leaving.reshape(-1, 1) + _EASED * (arriving - leaving).reshape(-1, 1)
-        outlines = np.hstack([tops, tops[:, ::-1] + shares.reshape(-1, 1)]).astype(np.float32)
-        self._bands.data.update(ys=list(outlines), voters=voters.ravel())
+        bands = zip(leaving.flat, arriving.flat, shares.flat, strict=True)
+        xs, ys = zip(*(ribbon(0, 1, *band) for band in bands), strict=True)
+        self._bands.data.update(xs=list(xs), ys=list(ys), voters=voters.ravel())
         sizes = np.append(sent, received)
         self._ends.data.update(
             y=np.append(left, right) + sizes / 2,

@@ -6,7 +6,11 @@ import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool
 
-from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.canvas import (
+    HEIGHT,
+    TEXT,
+    new_figure,
+)
 from stvlab.plots.colours import BLUE, INK
 from stvlab.transitions import Returns
 from stvlab.transitions.charts.parties import Parties
@@ -20,7 +24,7 @@ class MatrixChart:
         returns: Returns,
         title: str = "Where each party's voters went",
         *,
-        height: int = 320,
+        height: int = HEIGHT,
         width: int = 520,
         name: str = "matrix",
     ) -> None:

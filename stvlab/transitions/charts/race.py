@@ -5,9 +5,14 @@ from typing import Any
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter, FixedTicker, Range1d
+from bokeh.models import FixedTicker, NumeralTickFormatter, Range1d
 
-from stvlab.plots.canvas import new_figure, tidy_legend
+from stvlab.plots.canvas import (
+    HEIGHT,
+    new_figure,
+    new_source,
+    tidy_legend,
+)
 from stvlab.plots.colours import BLUE, GREEN, GREY, RED
 from stvlab.plots.labels import plain, shortened
 from stvlab.transitions import Returns
@@ -21,7 +26,7 @@ _ZERO = 0.5
 
 
 class RaceChart:
-    def __init__(self, iterations: int, *, height: int = 320) -> None:
+    def __init__(self, iterations: int, *, height: int = HEIGHT) -> None:
         axis: dict[str, Any] = {
             "x_axis_type": "log",
             "x_range": (0.45, 1.15 * iterations),
@@ -36,12 +41,13 @@ class RaceChart:
             **axis,
         )
         self._cell = new_figure(" ", "Iteration (log scale)", "Rate", y_range=Range1d(), **axis)
-        errors.yaxis.formatter = CustomJSTickFormatter(code="return String(+tick.toPrecision(1))")
+        errors.yaxis.formatter = NumeralTickFormatter(format="0.[00000]")
         errors.line([0.1, 10 * iterations], [CLOSE] * 2, color=GREY, line_dash="dashed")
         self._sources = {}
         for method, colour in _COLOURS.items():
-            columns: dict[str, list[float]] = {"x": [], "error": [], "rate": [], "size": []}
-            self._sources[method] = source = ColumnDataSource(columns, name=f"race {method}")
+            self._sources[method] = source = new_source(
+                "x", "error", "rate", "size", name=f"race {method}"
+            )
             for chart, y in ((errors, "error"), (self._cell, "rate")):
                 legend = {"legend_label": NAMES[method]} if chart is errors else {}
                 chart.line("x", y, source=source, color=colour, line_width=2.5, **legend)

@@ -2,9 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from bokeh.models import ColumnDataSource, FactorRange, NumeralTickFormatter, Range1d
+from bokeh.models import FactorRange, NumeralTickFormatter, Range1d
 
-from stvlab.plots.canvas import TEXT, new_figure
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+)
 from stvlab.plots.colours import INK, party_colours
 from stvlab.plots.labels import unique_labels
 from stvlab.transitions import Forecast
@@ -14,7 +19,7 @@ from stvlab.transitions.charts.parties import MAX_PARTIES
 class RangeChart:
     """A bar up to each estimate, a whisker for its interval, and the figures beside it."""
 
-    def __init__(self, x_label: str, *, shares: bool, height: int = 320, name: str) -> None:
+    def __init__(self, x_label: str, *, shares: bool, height: int = HEIGHT, name: str) -> None:
         self._shares = shares
         self.figure = chart = new_figure(
             " ", x_label, height=height, x_range=Range1d(0, 1), y_range=FactorRange()
@@ -23,7 +28,7 @@ class RangeChart:
         chart.yaxis.update(major_tick_line_color=None)
         chart.xaxis.formatter = NumeralTickFormatter(format="0%" if shares else "0,0")
         columns = ("label", "colour", "estimate", "low", "high", "actual", "end", "text")
-        self._source = source = ColumnDataSource({column: [] for column in columns}, name=name)
+        self._source = source = new_source(*columns, name=name)
         chart.hbar(
             "label", 0.55, "estimate", source=source, color="colour", alpha=0.6, line_width=0
         )
@@ -33,7 +38,7 @@ class RangeChart:
                 end, "label", source=source, marker="dash", angle=np.pi / 2, size=10, color=INK
             )
         chart.scatter("actual", "label", source=source, marker="diamond", size=13, color=INK)
-        chart.text("end", "label", "text", source=source, x_offset=10, text_color=INK, **TEXT)
+        chart.text("end", "label", "text", source=source, x_offset=10, **WORDS)
 
     def draw(self, table: pd.DataFrame, colours: list[str], title: str) -> None:
         """``table`` has ``estimate``, ``low``, ``high`` and perhaps ``actual``."""
@@ -56,7 +61,7 @@ class RangeChart:
 
 
 class ForecastChart:
-    def __init__(self, kind: str, *, height: int = 320) -> None:
+    def __init__(self, kind: str, *, height: int = HEIGHT) -> None:
         self._kind = kind
         x_label = "Seats" if kind == "seats" else "Share of the votes cast"
         self._chart = RangeChart(x_label, shares=kind == "shares", height=height, name=kind)

@@ -2,12 +2,17 @@
 
 import numpy as np
 import pandas as pd
-from bokeh.models import ColumnDataSource, HoverTool, NumeralTickFormatter, Range1d
+from bokeh.models import HoverTool, NumeralTickFormatter, Range1d
 
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array
-from stvlab.plots.canvas import TEXT, new_figure
-from stvlab.plots.colours import BLUE, GREY, INK
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+)
+from stvlab.plots.colours import BLUE, GREY
 from stvlab.plots.labels import plain, shortened
 from stvlab.transitions import Returns, TransitionFit
 from stvlab.transitions.charts.parties import colours_of
@@ -29,21 +34,21 @@ def trait_label(returns: Returns, trait: str) -> str:
 class UnitChart:
     """Dots for units, a guide line, and a few names."""
 
-    def __init__(self, *, height: int = 320, name: str = "units") -> None:
+    def __init__(self, *, height: int = HEIGHT, name: str = "units") -> None:
         self.figure = chart = new_figure(
             " ", height=height, x_range=Range1d(), y_range=Range1d(), name=f"{name} chart"
         )
         chart.axis.formatter = NumeralTickFormatter(format="0,0.[000]")
-        self._units = ColumnDataSource({"x": [], "y": [], "unit": []}, name=name)
-        self._guide = ColumnDataSource({"x": [], "y": []})
-        self._names = ColumnDataSource({"x": [], "y": [], "text": [], "align": [], "offset": []})
+        self._units = new_source("x", "y", "unit", name=name)
+        self._guide = new_source("x", "y")
+        self._names = new_source("x", "y", "text", "align", "offset")
         self._dots = chart.scatter(
             "x", "y", source=self._units, size=7, fill_alpha=0.7, line_color=None
         )
         chart.line("x", "y", source=self._guide, color=GREY, line_dash="dashed", line_width=2)
         chart.text(
             "x", "y", "text", source=self._names, text_align="align", x_offset="offset",
-            text_color=INK, **TEXT,
+            **WORDS,
         )  # fmt: skip
         tooltips = [("Unit", "@unit"), ("Across", "@x{0,0.[000]}"), ("Up", "@y{0,0.[00]}")]
         chart.add_tools(HoverTool(renderers=[self._dots], tooltips=tooltips))

@@ -32,6 +32,15 @@ class PredictiveCheck(Result):
     The statistics are "first_preferences"; "transfers", among ballots with a second choice; and
     "pairwise", among ballots that rank at least one of the pair. So none of them judges the model
     on how long ballots are, which it does not try to explain.
+
+    Attributes
+    ----------
+    candidates : tuple of str
+        In the ballots' order.
+    observed : dict of numpy.ndarray
+        By statistic, the real shares as a flat array. NaN marks a cell that is undefined.
+    simulated : dict of numpy.ndarray
+        The same with a row for each simulated election.
     """
 
     candidates: tuple[str, ...]
@@ -39,11 +48,27 @@ class PredictiveCheck(Result):
     simulated: Mapping[str, Array]  # (replicates, cells)
 
     def table(self, statistic: str = "transfers") -> pd.DataFrame:
-        """Each share, with its mean and 95% range in the simulations."""
+        """List each share, with its mean and 95% range in the simulations.
+
+        Parameters
+        ----------
+        statistic : {"transfers", "first_preferences", "pairwise"}, default "transfers"
+            Which shares.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns ``observed``, ``simulated``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If there is no such statistic.
+        """
         observed, simulated, known = self._cells(statistic)
-        mean, spread = np.nanmean(simulated, axis=0), np.nanstd(simulated, axis=0, ddof=1)
+        mean, deviation = np.nanmean(simulated, axis=0), np.nanstd(simulated, axis=0, ddof=1)
         # The normal range stays honest with a few dozen replicates, where quantiles run narrow.
-        low, high = np.maximum(mean - 1.96 * spread, 0), np.minimum(mean + 1.96 * spread, 1)
+        low, high = np.maximum(mean - 1.96 * deviation, 0), np.minimum(mean + 1.96 * deviation, 1)
         columns = {"observed": observed, "simulated": mean, "low": low, "high": high}
         return pd.DataFrame(columns, index=self._index(statistic)[known])
 
@@ -65,7 +90,18 @@ class PredictiveCheck(Result):
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
     def plot(self, statistic: str | None = None) -> "Plot":
-        """Real against simulated shares, for one statistic or all three."""
+        """Chart the real shares against the simulated.
+
+        Parameters
+        ----------
+        statistic : str, optional
+            As for `table`. By default, all three.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook.
+        """
         from stvlab.inference.charts.checks import plot_check
 
         return plot_check(self, statistic)

@@ -34,7 +34,13 @@ _MAX_FOLDS = 1_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
-    """A table of criteria that keeps its fits. ``comparison["bic"]`` is a column of the table."""
+    """A table of criteria that keeps its fits. ``comparison["bic"]`` is a column of the table.
+
+    Attributes
+    ----------
+    fits : tuple
+        A fit for each model, in the order given.
+    """
 
     fits: tuple[Any, ...]
     cv_logliks: tuple[float, ...] | None = None
@@ -49,12 +55,45 @@ class Comparison(Result):
         return table
 
     def best(self, criterion: str | None = None) -> Any:
-        """The fit that a criterion prefers: by default BIC, or DIC for sampled models."""
+        """Give the fit that a criterion prefers.
+
+        Parameters
+        ----------
+        criterion : str, optional
+            A criterion in `table`. By default BIC, or DIC for sampled models.
+
+        Returns
+        -------
+        fit
+            One of `fits`.
+
+        Raises
+        ------
+        InputError
+            If some model lacks that criterion.
+        """
         criterion = self._criterion(criterion)
         sign = -1 if criterion in LARGER_IS_BETTER else 1
         return self.fits[int(np.nanargmin(sign * self[criterion].to_numpy(float)))]
 
     def plot(self, criterion: str | None = None) -> "Plot":
+        """Chart a criterion across the models.
+
+        Parameters
+        ----------
+        criterion : str, optional
+            A criterion in `table`. By default BIC, or DIC for sampled models.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook.
+
+        Raises
+        ------
+        InputError
+            If some model lacks that criterion.
+        """
         from stvlab.inference.charts.comparison import plot_comparison
 
         return plot_comparison(self, self._criterion(criterion))
@@ -102,15 +141,43 @@ def compare(
     progress: Progress = True,
     **options: Any,
 ) -> Comparison:
-    """Fit each model to ``data``, side by side.
+    """Fit several models to the same data, side by side, and rank them.
 
     Parameters
     ----------
-    folds
-        For mixtures, also cross-validate: hold out each of this many random parts of the ballots
-        in turn, and add up their log-likelihoods under a fit to the rest.
-    options
+    models : iterable
+        Such as ``sl.Mixture.grid(5)``.
+    data : Ballots, Returns or Choices
+        What the models' ``fit`` takes.
+    folds : int, optional
+        For mixtures, also cross-validate: hold out each of this many random parts of the
+        ballots in turn, and add up their log-likelihoods under a fit to the rest.
+    seed : int, default 0
+        The seed of every fit, and of the folds.
+    progress : bool or callable, default True
+        Whether to show a bar, or a function to call with ``(done, total)``.
+    **options
         Passed to each model's ``fit``, such as ``starts`` or ``draws``.
+
+    Returns
+    -------
+    Comparison
+        The table of criteria, and the fits.
+
+    Raises
+    ------
+    InputError
+        If a model does not take the data or an option, or cannot be cross-validated.
+
+    References
+    ----------
+    Schwarz, G. (1978). Estimating the dimension of a model. *Annals of Statistics*, 6, 461-464.
+
+    Examples
+    --------
+    >>> poll = sl.datasets.load("simulated-poll")
+    >>> sl.compare([sl.Mixture(1), sl.Mixture(2)], poll, starts=2).best().model.label
+    'K = 2 Plackett-Luce'
     """
     listed = list(models) if isinstance(models, Iterable) else []
     if not listed or not all(hasattr(model, "fit") for model in listed):

@@ -26,7 +26,18 @@ class Recount(Result):
     """The winners of many simulated elections, beside those of the ballots that were modelled.
 
     The chances take the model as true. They are no forecast, and with many voters they are close
-    to 0 or 1 even where the model is wrong: compare them with ``elected``.
+    to 0 or 1 even where the model is wrong.
+
+    Attributes
+    ----------
+    ballots : Ballots
+        The real ballots.
+    elected : tuple of str
+        Whom they elect.
+    won : numpy.ndarray
+        ``(elections, candidates)``: who won a seat in each simulated election.
+    first_shares : numpy.ndarray
+        ``(elections, candidates)``: the shares of first preferences.
     """
 
     ballots: Ballots
@@ -36,6 +47,7 @@ class Recount(Result):
 
     @property
     def chances(self) -> pd.Series:
+        """The share of the simulated elections in which each candidate won a seat."""
         index = pd.Index(self.ballots.candidates, name="candidate")
         return pd.Series(self.won.mean(axis=0), index=index, name="chance")
 
@@ -54,6 +66,13 @@ class Recount(Result):
         return winning_sets(self.ballots.candidates, self.won)
 
     def plot(self) -> "Plot":
+        """Chart each candidate's chance of a seat.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook.
+        """
         from stvlab.inference.charts.checks import plot_recount
 
         return plot_recount(self)
@@ -71,7 +90,7 @@ def simulate_and_recount(
     simulate: Callable[..., Ballots],
     *,
     seats: int | None,
-    rules: str,
+    rules: str | None,
     elections: int,
     seed: int,
     progress: Progress,
@@ -81,7 +100,7 @@ def simulate_and_recount(
 
     seeds = replicate_seeds(seed, whole_number("elections", elections, most=MAX_REPLICATES))
     real = count(ballots, seats=seats, rules=rules, seed=seed)
-    job = partial(_one_election, simulate, real.seats, rules)
+    job = partial(_one_election, simulate, real.seats, real.rules)
     won, shares = zip(*run_jobs(job, seeds, progress=progress, label="Recounting"), strict=True)
     return Recount(ballots, real.elected, frozen(won), frozen(shares))
 

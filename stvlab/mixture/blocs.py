@@ -1,7 +1,7 @@
 """A mixture's parameters, whether estimated or chosen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,12 @@ from stvlab.inference.simulation import (
     draw_rankings,
     simulated_ballots,
 )
-from stvlab.mixture.expectation import Expectation, responsibilities
+from stvlab.mixture import gating
+from stvlab.mixture.likelihood import Likelihood
 from stvlab.mixture.sample import Sample, sample_of
 
 NOISE = "Noise"
-_LOWEST_LOG_SUPPORT = -60.0
+_MIN_LOG_SUPPORT = -60.0
 # Roughly as in Dublin in 2002: three preferences are the most usual, and one in eight ranks all.
 _SHARE_COMPLETE, _MEAN_LATER_CHOICES = 0.125, 2.6
 
@@ -34,15 +35,22 @@ class Blocs(Result):
 
     Parameters
     ----------
-    support
-        ``(blocs, candidates)``, or one row for a single bloc. Each row is scaled to sum to 1.
-        A DataFrame's columns name the candidates.
-    weights
+    support : array-like
+        ``(blocs, candidates)``, or one row for a single bloc. Each row is scaled to sum to 1. A
+        DataFrame's columns name the candidates.
+    weights : array-like, optional
         Each bloc's size, scaled to sum to 1. Equal by default.
-    damping
+    damping : array-like, optional
         From level 1, where it is 1. The last value serves any later levels. By default, none.
-    candidates, names
-        By default "A", "B", ... and "Bloc 1", "Bloc 2", ...
+    candidates : sequence of str, optional
+        By default "A", "B" and so on.
+    names : sequence of str, optional
+        By default "Bloc 1", "Bloc 2" and so on.
+
+    Raises
+    ------
+    InputError
+        If a number is negative, or the sizes do not agree.
     """
 
     support: Array
@@ -89,10 +97,29 @@ class Blocs(Result):
         length: int | None = None,
         seed: int = 0,
     ) -> Ballots:
-        """Draw ``size`` ballots.
+        """Draw ballots.
 
-        An election given as ``like`` lends its parties, seats, ballot lengths and, by default, its
-        size. Otherwise lengths are typical of an Irish election. ``length`` makes them all equal.
+        Parameters
+        ----------
+        size : int, optional
+            How many. It is needed unless ``like`` is given.
+        like : Ballots, optional
+            An election that lends its parties, seats, ballot lengths and, by default, its size.
+            Without it, lengths are typical of an Irish election.
+        length : int, optional
+            Makes every ballot this long.
+        seed : int, default 0
+            The seed of the draws.
+
+        Returns
+        -------
+        Ballots
+            A row for each simulated voter.
+
+        Raises
+        ------
+        InputError
+            If a number is out of range, or ``like`` has other candidates.
         """
         rng, most = np.random.default_rng(checked_seed(seed)), len(self.candidates)
         if like is None:
@@ -107,50 +134,83 @@ class Blocs(Result):
         if length is not None:
             lengths[:] = whole_number("length", length, most=most)
         groups = rng.choice(len(self.weights), len(lengths), p=self.weights)
-        return simulated_ballots(like, self._draw(groups, lengths, rng))
-
-    def score(self, ballots: Ballots) -> float:
-        """The total log-likelihood of some ballots."""
-        return self._score(sample_of(ballots, self.candidates), self.weights)
-
-    def responsibilities(self, ballots: Ballots) -> pd.DataFrame:
-        """For each row of the ballots, the chance that it came from each bloc."""
-        return self._responsibilities(sample_of(ballots, self.candidates), self.weights)
-
-    @property
-    def _log_support(self) -> Array:
-        return np.log(np.maximum(self.support, np.exp(_LOWEST_LOG_SUPPORT)))
-
-    @property
-    def _index(self) -> pd.Index:
-        return pd.Index(self.names, name="bloc")
-
-    def _draw(self, groups: Array, lengths: Array, rng: np.random.Generator) -> Array:
-        return draw_rankings(self._log_support, groups, lengths, rng, self.damping)
-
-    def _score(self, sample: Sample, weights: Array) -> float:
-        damped = bool((self.damping != 1).any())
-        expectation = Expectation(sample.tree, len(self.names), damped=damped)
-        return expectation.loglik(weights, self._log_support, self.damping)
-
-    def _responsibilities(self, sample: Sample, weights: Array) -> pd.DataFrame:
-        shares = responsibilities(sample.tree, weights, self._log_support, self.damping)
-        return pd.DataFrame(shares[sample.rows], columns=self._index)
-
-    def _reordered(self, order: Array, names: Sequence[str]) -> "Blocs":
-        return replace(
-            self, support=self.support[order], weights=self.weights[order], names=tuple(names)
+        return simulated_ballots(
+            like, draw_rankings(log_support(self), groups, lengths, rng, self.damping)
         )
 
+    def score(self, ballots: Ballots) -> float:
+        """Give the log-likelihood of some ballots.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            Their candidates are matched by name.
+
+        Returns
+        -------
+        float
+            The total over the ballots.
+
+        Raises
+        ------
+        InputError
+            If they have a candidate whom the blocs do not know.
+        """
+        return likelihood_of(self, sample_of(ballots, self.candidates)).total()
+
+    def responsibilities(self, ballots: Ballots) -> pd.DataFrame:
+        """Give the chance that each ballot came from each bloc.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            Their candidates are matched by name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each row of the ballots, and a column for each component.
+
+        Raises
+        ------
+        InputError
+            If they have a candidate whom the blocs do not know.
+        """
+        return responsibility_table(self, likelihood_of(self, sample_of(ballots, self.candidates)))
+
     def _summary(self) -> Summary:
-        tables = {
-            "Weights": pd.DataFrame([self.weights], ["weight"], self._index),
-            "Support": pd.DataFrame(self.support.T, list(self.candidates), self._index),
-        }
-        if (self.damping != 1).any():
-            levels = pd.RangeIndex(1, len(self.candidates), name="level")
-            tables["Damping"] = pd.DataFrame([self.damping], ["damping"], levels)
-        return Summary("Voting blocs", tables=tables)
+        return Summary("Voting blocs", tables=bloc_tables(self))
+
+
+def bloc_tables(blocs: Blocs) -> dict[str, pd.DataFrame]:
+    tables = {
+        "Weights": pd.DataFrame([blocs.weights], ["weight"], bloc_index(blocs)),
+        "Support": pd.DataFrame(blocs.support.T, list(blocs.candidates), bloc_index(blocs)),
+    }
+    if (blocs.damping != 1).any():
+        levels = pd.RangeIndex(1, len(blocs.candidates), name="level")
+        tables["Damping"] = pd.DataFrame([blocs.damping], ["damping"], levels)
+    return tables
+
+
+def bloc_index(blocs: Blocs) -> pd.Index:
+    return pd.Index(blocs.names, name="bloc")
+
+
+def log_support(blocs: Blocs) -> Array:
+    return np.log(np.maximum(blocs.support, np.exp(_MIN_LOG_SUPPORT)))
+
+
+def likelihood_of(blocs: Blocs, sample: Sample, coefficients: Array | None = None) -> Likelihood:
+    weights = blocs.weights[None]
+    if coefficients is not None and sample.patterns is not None:
+        weights = gating.shares(sample.patterns, coefficients)
+    return Likelihood(sample, weights, log_support(blocs), blocs.damping)
+
+
+def responsibility_table(blocs: Blocs, likelihood: Likelihood) -> pd.DataFrame:
+    shares = likelihood.responsibilities()[likelihood.sample.rows]
+    return pd.DataFrame(shares, columns=bloc_index(blocs))
 
 
 def bloc_names(components: int, noise_at: int | None = None) -> list[str]:

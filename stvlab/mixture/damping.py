@@ -9,7 +9,7 @@ import numpy as np
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.mixture.damping_step import make_falling
+from stvlab.mixture.damping_step import isotonic_decreasing
 
 KINDS = ("none", "free", "monotone")
 Damping = str | Sequence[float | None]
@@ -26,7 +26,7 @@ class Constraint(NamedTuple):
     def nearest(self, damping: Array) -> Array:
         allowed = np.where(self.free, damping, self.values)
         if self.monotone:
-            make_falling(allowed[1:], np.ones(len(allowed) - 1))
+            isotonic_decreasing(allowed[1:], np.ones(len(allowed) - 1))
         return np.minimum(np.maximum(allowed, 0.0), 1.0)
 
     def extended(self, damping: Array) -> list[float]:

@@ -21,28 +21,28 @@ def log_support_span(log_support: Array) -> float:
 
 
 @kernel
-def least_gain(step: float, slope: float, curvature: float, span: float) -> float:
+def gain_bound(step: float, slope: float, curvature: float, span: float) -> float:
     """A lower bound on what a step in one damping level gains.
 
     The curvature is a variance of log supports, so a step multiplies it by at most
     ``exp(span * |step|)``. A span of 0 gives the plain quadratic.
     """
     far = span * abs(step)
-    bend = 0.5 + far / 6 if far < 1e-4 else (math.expm1(far) - far) / (far * far)
-    return slope * step - curvature * step * step * bend
+    factor = 0.5 + far / 6 if far < 1e-4 else (math.expm1(far) - far) / (far * far)
+    return slope * step - curvature * step * step * factor
 
 
 @kernel
 def best_step(slope: float, curvature: float, span: float) -> float:
-    """Where `least_gain` peaks: Newton's step, shortened when it is long."""
+    """Where `gain_bound` peaks: Newton's step, shortened when it is long."""
     newton = slope / max(curvature, 1e-9)
     far = span * abs(newton)
     return newton * (math.log1p(far) / far if far > 1e-12 else 1.0)
 
 
 @kernel
-def make_falling(values: Array, weights: Array) -> None:
-    """Replace values by the nearest that never rise, by pooling adjacent violators."""
+def isotonic_decreasing(values: Array, weights: Array) -> None:
+    """Weighted isotonic regression in place, by the pool-adjacent-violators algorithm."""
     pools, starts = 0, np.empty(len(values) + 1, np.int64)
     means, sizes = np.empty(len(values)), np.empty(len(values))
     for index in range(len(values)):
@@ -63,14 +63,14 @@ def step_damping(
     damping: Array, derivatives: Array, span: float, free: Array, monotone: bool
 ) -> None:
     """Move the free levels uphill, in place. ``derivatives`` holds slopes, then curvatures."""
-    targets, firmness = np.empty(len(damping)), np.empty(len(damping))
+    targets, weights = np.empty(len(damping)), np.empty(len(damping))
     for level in range(len(damping)):
         slope, curvature = derivatives[0, level], derivatives[1, level]
         step = best_step(slope, curvature, span) if free[level] else 0.0
         targets[level] = damping[level] + step
-        firmness[level] = slope / step if step != 0 else max(curvature, 1e-9)
+        weights[level] = slope / step if step != 0 else max(curvature, 1e-9)
     if monotone:
-        make_falling(targets[1:], firmness[1:])
+        isotonic_decreasing(targets[1:], weights[1:])
     for level in range(len(damping)):
         targets[level] = min(max(targets[level], 0.0), 1.0)
     # Only pooling can carry a level past where its bound still promises a gain.
@@ -78,7 +78,7 @@ def step_damping(
         gain = 0.0
         for level in range(len(damping)):
             step = targets[level] - damping[level]
-            gain += least_gain(step, derivatives[0, level], derivatives[1, level], span)
+            gain += gain_bound(step, derivatives[0, level], derivatives[1, level], span)
         for level in range(len(damping)):
             if gain >= 0:
                 damping[level] = targets[level]

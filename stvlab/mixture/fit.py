@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,21 +11,29 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
 from stvlab.core.arguments import checked_seed, one_of, whole_number
-from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.likelihood_fit import LikelihoodFit
-from stvlab.inference.simulation import draw_lengths, simulated_ballots
-from stvlab.mixture import experts, gating, minorizers, reporting
-from stvlab.mixture.blocs import Blocs
-from stvlab.mixture.bootstrap import resampling
-from stvlab.mixture.climb import Run
+from stvlab.inference.optimisation import OptimisationRun
+from stvlab.inference.simulation import draw_lengths, draw_rankings, simulated_ballots
+from stvlab.mixture import gating, minorizers, notes, uncertainty
+from stvlab.mixture.blocs import (
+    NOISE,
+    Blocs,
+    bloc_index,
+    bloc_tables,
+    likelihood_of,
+    log_support,
+    responsibility_table,
+)
 from stvlab.mixture.damping import constraint_of
-from stvlab.mixture.matching import matching_order
-from stvlab.mixture.sample import Sample, sample_of
-from stvlab.mixture.uncertainty import StandardErrors, intervals, standard_errors
+from stvlab.mixture.experts import FittedGate
+from stvlab.mixture.likelihood import Likelihood
+from stvlab.mixture.problem import Estimate, Problem, Run
+from stvlab.mixture.sample import sample_of
+from stvlab.mixture.uncertainty import StandardErrors
 
 if TYPE_CHECKING:
     from stvlab.inference.formulas import Design
@@ -37,39 +45,47 @@ if TYPE_CHECKING:
 class MixtureFit(BallotFit, LikelihoodFit):
     """The estimates of a `Mixture`, largest component first.
 
-    ``runs`` holds where every start ended, and ``start`` is the number of the one described.
+    Attributes
+    ----------
+    model : Mixture
+        What was fitted.
+    ballots : Ballots
+        What it was fitted to.
+    seed : int
+        The seed of the random starts.
     """
 
     model: "Mixture"
     ballots: Ballots
     seed: int
     runs: tuple[Run, ...]
-    start: int
+    chosen: int
 
     def __post_init__(self) -> None:
-        # The kernels trust these shapes, and a saved file might not keep to them.
+        # The kernels trust these shapes.
         shape = (self.model.components, self.ballots.candidates)
-        if any((len(run.blocs.names), run.blocs.candidates) != shape for run in self.runs):
+        found = (run.estimate.blocs for run in self.runs)
+        if any((len(blocs.names), blocs.candidates) != shape for blocs in found):
             raise InputError("The fit's blocs do not match its model and ballots. Fit it again.")
-        whole_number("start", self.start, least=0, most=len(self.runs) - 1)
+        whole_number("start", self.chosen, least=0, most=len(self.runs) - 1)
 
     # Estimates
 
     @property
     def blocs(self) -> Blocs:
         """The estimates as arrays, apart from the data."""
-        return self._run.blocs
+        return self._estimate.blocs
 
     @property
     def weights(self) -> pd.Series:
         """Each component's share of the voters."""
-        return pd.Series(self.blocs.weights, self.blocs._index, name="weight")
+        return pd.Series(self.blocs.weights, bloc_index(self.blocs), name="weight")
 
     @property
     def support(self) -> pd.DataFrame:
         """Components by candidates: the chance of a first preference."""
         candidates = pd.Index(self.ballots.candidates, name="candidate")
-        return pd.DataFrame(self.blocs.support, self.blocs._index, candidates)
+        return pd.DataFrame(self.blocs.support, bloc_index(self.blocs), candidates)
 
     @property
     def damping(self) -> pd.Series:
@@ -83,33 +99,76 @@ class MixtureFit(BallotFit, LikelihoodFit):
         joint = self.support.T * self.weights
         return joint.div(joint.sum(axis=1), axis=0)
 
-    # The climb
+    # The optimisation
 
     @property
-    def chosen(self) -> int:  # type: ignore[override]
-        return self.start
-
-    def _choosing(self, position: int) -> "MixtureFit":
-        return replace(self, start=position)
+    def start(self) -> int:
+        """The number of the start that this fit describes: a row of `starts`."""
+        return self.chosen
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the estimates: empty blocs, separation and the like."""
-        return tuple(reporting.notes(self))
+        return tuple(notes.notes(self, None if self.model.gating is None else self._gate))
 
     def support_minorizers(
         self, candidate: str, bloc: str | int = 0, *, start: float | None = None
     ) -> Iterator[minorizers.Minorizer]:
-        """MM steps in one support alone, from ``start``, with all else held at this fit."""
+        """Take MM steps in one support alone, with all else held at this fit.
+
+        Parameters
+        ----------
+        candidate : str
+            Whose support moves.
+        bloc : str or int, default 0
+            The bloc's name, or its position from 0.
+        start : float, optional
+            The first value, from 0 to 1. By default, the estimate.
+
+        Returns
+        -------
+        iterator of Minorizer
+            Each step, with the likelihood and the bound that touches it.
+
+        Raises
+        ------
+        InputError
+            If the candidate or bloc is unknown, or the bloc is the noise component.
+        """
         [number] = self.ballots.numbers([candidate])
-        return minorizers.along_support(self, self._position(bloc), number, start)
+        position = self._position(bloc)
+        if self.model.noise and self.blocs.names[position] == NOISE:
+            raise InputError("The noise component's support is fixed. Choose another bloc.")
+        return minorizers.along_support(self._likelihood(self.ballots), position, number, start)
 
     def damping_minorizers(
         self, level: int, *, start: float | None = None, damping_step: str | None = None
     ) -> Iterator[minorizers.Minorizer]:
-        """MM steps in one damping level alone. ``damping_step`` is the model's unless given."""
+        """Take MM steps in one damping level alone, with all else held at this fit.
+
+        Parameters
+        ----------
+        level : int
+            From 2 to the last level that a ballot reaches.
+        start : float, optional
+            The first value, from 0 to 1. By default, the estimate.
+        damping_step : {"newton", "mm"}, optional
+            Which bound to use. By default, the model's.
+
+        Returns
+        -------
+        iterator of Minorizer
+            Each step, with the likelihood and the bound that touches it.
+
+        Raises
+        ------
+        InputError
+            If no ballot reaches that level.
+        """
         step = one_of("damping_step", damping_step or self.model.damping_step, ["newton", "mm"])
-        return minorizers.along_damping(self, level, start, loose=step == "mm")
+        return minorizers.along_damping(
+            self._likelihood(self.ballots), level, start, mm_bound=step == "mm"
+        )
 
     # Choosing a model
 
@@ -119,7 +178,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
         size, blocs = len(self.ballots.candidates), self.model.components - self.model.noise
         reached = min(int(self.ballots.lengths.max()), size - 1)
         levels = int(constraint_of(self.model.damping, reached, size).free.sum()) if blocs else 0
-        columns = 1 if self._run.coefficients is None else self._run.coefficients.shape[1]
+        columns = 1 if self._estimate.coefficients is None else self._estimate.coefficients.shape[1]
         return (self.model.components - 1) * columns + blocs * (size - 1) + levels
 
     @cached_property
@@ -129,11 +188,28 @@ class MixtureFit(BallotFit, LikelihoodFit):
 
     @property
     def criteria(self) -> dict[str, float]:
+        """This fit's row in `stvlab.compare`."""
         return super().criteria | {"icl": self.icl}
 
     def score(self, ballots: Ballots) -> float:
-        """The total log-likelihood of new ballots."""
-        return self.blocs._score(*self._sample_and_weights(ballots))
+        """Give the log-likelihood of new ballots.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            Their candidates are matched by name. A mixture of experts needs their covariates.
+
+        Returns
+        -------
+        float
+            The total over the ballots.
+
+        Raises
+        ------
+        InputError
+            If they have a candidate whom the fit does not know.
+        """
+        return self._likelihood(ballots).total()
 
     # Ballots
 
@@ -143,8 +219,24 @@ class MixtureFit(BallotFit, LikelihoodFit):
         return self.responsibilities_of(self.ballots)
 
     def responsibilities_of(self, ballots: Ballots) -> pd.DataFrame:
-        """The same for new ballots."""
-        return self.blocs._responsibilities(*self._sample_and_weights(ballots))
+        """Give the chance that each of some new ballots came from each bloc.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            Their candidates are matched by name. A mixture of experts needs their covariates.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each row of the ballots, and a column for each component.
+
+        Raises
+        ------
+        InputError
+            If they have a candidate whom the fit does not know.
+        """
+        return responsibility_table(self.blocs, self._likelihood(ballots))
 
     @property
     def uncertainty(self) -> pd.Series:
@@ -156,11 +248,27 @@ class MixtureFit(BallotFit, LikelihoodFit):
     @cached_property
     def standard_errors(self) -> StandardErrors:
         """From the empirical information. An estimate that is fixed or on a bound has NaN."""
-        return standard_errors(self)
+        return uncertainty.standard_errors(self, self._likelihood(self.ballots))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """A row for each parameter: its estimate and confidence interval."""
-        return intervals(self, level)
+        """Give Wald intervals, on the logit scale for weights and supports.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter, with the columns ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If ``level`` is not between 0 and 1.
+        """
+        return uncertainty.intervals(self, self._estimate.flattened(), level)
 
     # Experts
 
@@ -168,60 +276,176 @@ class MixtureFit(BallotFit, LikelihoodFit):
     def coefficients(self) -> pd.DataFrame:
         """Components by terms: the gate's log odds of each against the first."""
         terms = pd.Index(self._design.columns, name="term")
-        return pd.DataFrame(self._run.coefficients, self.blocs._index, terms)
+        return pd.DataFrame(self._estimate.coefficients, bloc_index(self.blocs), terms)
 
     def odds_ratios(self, reference: str | int = 0, *, level: float = 0.95) -> pd.DataFrame:
-        """How each term multiplies the odds of each bloc against ``reference``, with intervals."""
-        return experts.odds_ratios(self, self._position(reference), level)
+        """Show how each term of the gate multiplies the odds of each bloc.
+
+        Parameters
+        ----------
+        reference : str or int, default 0
+            The bloc that the odds are against, by name or position.
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By bloc and term: the log odds, their error, and the odds ratio with its interval.
+
+        Raises
+        ------
+        InputError
+            If the mixture has no gate, or no such bloc.
+        """
+        return uncertainty.odds_ratios(self, self._position(reference), level)
 
     def predict(self, covariates: pd.DataFrame | Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """Each bloc's chance for voters with these covariates, before their ballots are seen.
+        """Give each bloc's chance for voters whose ballots have not been seen.
 
-        Give a table, or a dict of values or lists. By default, the fitted voters.
+        Parameters
+        ----------
+        covariates : pandas.DataFrame or dict, optional
+            A table, or a dict of values or of lists. By default, the fitted voters'.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each voter, and a column for each component.
+
+        Raises
+        ------
+        InputError
+            If the mixture has no gate, or a covariate is missing.
         """
-        return experts.predict(self, covariates)
+        return self._gate.predict(covariates)
 
     def shares_by(self, covariate: str, values: Sequence[Any] | None = None) -> pd.DataFrame:
-        """Bloc shares if every voter had each of these values, and kept their other covariates."""
-        return experts.shares_by(self, covariate, values)
+        """Give the blocs' shares if every voter had one value of a covariate, and kept the rest.
+
+        Parameters
+        ----------
+        covariate : str
+            One that the gating formula reads.
+        values : sequence, optional
+            By default its own values, or 25 even steps if it is a number with more.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each value, and a column for each component.
+
+        Raises
+        ------
+        InputError
+            If the mixture has no gate, or its formula lacks that covariate.
+        """
+        return self._gate.shares_by(covariate, values)
 
     # Other electorates
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
-        """Draw an electorate like the real one in ballot lengths, covariates and default size."""
+        """Draw an electorate like the real one in its ballot lengths and covariates.
+
+        Parameters
+        ----------
+        size : int, optional
+            How many ballots. By default, as many as were fitted.
+        seed : int, default 0
+            The seed of the draws.
+
+        Returns
+        -------
+        Ballots
+            A row for each simulated voter.
+
+        Raises
+        ------
+        InputError
+            If ``size`` is not a whole number from 1 to 20 million.
+        """
         if self.model.gating is None:
             return self.blocs.simulate(size, like=self.ballots, seed=seed)
         rng, real = np.random.default_rng(checked_seed(seed)), self.ballots
         lengths = draw_lengths(real, size, rng)
         rows = np.repeat(np.arange(len(real.counts)), real.counts)
         rows = rows if size is None else rng.choice(rows, size)
-        cumulative = self._voter_weights(real).cumsum(axis=1)[rows, :-1]
+        cumulative = self.predict().to_numpy().cumsum(axis=1)[rows, :-1]
         groups = (cumulative < rng.random((len(rows), 1))).sum(axis=1)
         covariates = gating.covariates_of(real, self.model.gating).iloc[rows]
-        rankings = self.blocs._draw(groups, lengths, rng)
+        rankings = draw_rankings(log_support(self.blocs), groups, lengths, rng, self.blocs.damping)
         return simulated_ballots(real, rankings, covariates.reset_index(drop=True))
 
     def with_weights(self, weights: Sequence[float] | Mapping[str, float]) -> "MixtureFit":
-        """The same blocs in other sizes, with no gate, to simulate or recount.
+        """Give the same blocs other sizes, to simulate or recount.
 
-        Give every weight, in any unit, or a dict of some shares; the rest keep their proportions.
+        Parameters
+        ----------
+        weights : sequence or dict
+            Every weight, in any unit, or a dict of some blocs' shares. The rest then keep their
+            proportions.
+
+        Returns
+        -------
+        MixtureFit
+            With no gate, and the log-likelihood of these sizes.
+
+        Raises
+        ------
+        InputError
+            If a weight is negative, or the shares add up to more than 1.
         """
         if isinstance(weights, Mapping | pd.Series):
             weights = self._completed_weights(dict(weights))
         blocs = replace(self.blocs, weights=np.asarray(weights))
         loglik = blocs.score(self.ballots)
-        run = Run(blocs, None, loglik, np.array([loglik]), self.converged)
+        run = OptimisationRun(
+            Estimate(blocs, None), loglik, loglik, np.array([loglik]), self.converged
+        )
         return MixtureFit(replace(self.model, gating=None), self.ballots, self.seed, (run,), 0)
 
     def matched_to(self, other: "MixtureFit | Blocs") -> "MixtureFit":
-        """This fit with its blocs named and ordered as the most alike of another's."""
+        """Name and order the blocs as the most alike of another's.
+
+        Parameters
+        ----------
+        other : MixtureFit or Blocs
+            The blocs to match, by their support over the candidates that both have.
+
+        Returns
+        -------
+        MixtureFit
+            The same estimates. Any blocs left over come last.
+
+        Raises
+        ------
+        InputError
+            If the two share fewer than two candidates.
+        """
         reference = other.blocs if isinstance(other, MixtureFit) else other
         if not isinstance(reference, Blocs):
             raise InputError(f"Blocs match a fit or Blocs, not {type(other).__name__}.")
-        runs = tuple(run.reordered(*matching_order(run.blocs, reference)) for run in self.runs)
+        runs = tuple(replace(run, estimate=run.estimate.matched_to(reference)) for run in self.runs)
         return replace(self, runs=runs)
 
     def plot(self, kind: str = "blocs") -> "Plot":
+        """Chart the fit.
+
+        Parameters
+        ----------
+        kind : str, default "blocs"
+            One of "blocs", "damping", "trace", "starts" and "experts".
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook.
+
+        Raises
+        ------
+        InputError
+            If there is no such kind.
+        """
         from stvlab.mixture.charts import plot_fit
 
         return plot_fit(self, kind)
@@ -231,11 +455,19 @@ class MixtureFit(BallotFit, LikelihoodFit):
         return self.ballots.total
 
     def _resampling(self) -> Resampling:
-        return resampling(self)
+        estimates = pd.Series(self._estimate.flattened(), uncertainty.parameter_index(self))
+        refit = partial(Problem.of(self.model, self.ballots).refit, self._estimate)
+        return Resampling(estimates, refit, partial(uncertainty.bootstrap_errors, self))
 
     @property
-    def _run(self) -> Run:
-        return self.runs[self.start]
+    def _estimate(self) -> Estimate:
+        return self.runs[self.chosen].estimate
+
+    @property
+    def _gate(self) -> FittedGate:
+        design, voters = self._design, self.ballots.counts.astype(float)
+        covariates = gating.covariates_of(self.ballots, design.formula)
+        return FittedGate(design, self.coefficients, covariates, voters)
 
     @cached_property
     def _design(self) -> "Design":
@@ -255,23 +487,15 @@ class MixtureFit(BallotFit, LikelihoodFit):
             return names.index(one_of("bloc", bloc, names))
         return whole_number("bloc", bloc, least=0, most=len(names) - 1)
 
-    def _coded(self, ballots: Ballots) -> Array:
-        if ballots is self.ballots:
-            return self._design.matrix
-        return self._design.apply(gating.covariates_of(ballots, self._design.formula))
-
-    def _gate_weights(self, design: Array) -> Array:
-        return gating.shares(design, np.asarray(self._run.coefficients))
-
-    def _voter_weights(self, ballots: Ballots) -> Array:
-        return self._gate_weights(self._coded(ballots))
-
-    def _sample_and_weights(self, ballots: Ballots) -> tuple[Sample, Array]:
-        design = None if self.model.gating is None else self._coded(checked_ballots(ballots))
-        sample = sample_of(ballots, self.ballots.candidates, design)
-        if sample.patterns is None:
-            return sample, self.blocs.weights[None]
-        return sample, self._gate_weights(sample.patterns)
+    def _likelihood(self, ballots: Ballots) -> Likelihood:
+        coded = None
+        if self.model.gating is not None:
+            covariates = gating.covariates_of(checked_ballots(ballots), self.model.gating)
+            coded = (
+                self._design.matrix if ballots is self.ballots else self._design.apply(covariates)
+            )
+        sample = sample_of(ballots, self.ballots.candidates, coded)
+        return likelihood_of(self.blocs, sample, self._estimate.coefficients)
 
     def _completed_weights(self, given: Mapping[str, float]) -> list[float]:
         weights, is_given = self.blocs.weights.copy(), np.zeros(len(self.blocs.names), bool)
@@ -285,4 +509,23 @@ class MixtureFit(BallotFit, LikelihoodFit):
         return list(weights)
 
     def _summary(self) -> Summary:
-        return reporting.summary(self)
+        ballots, starts = self.ballots, self.runs
+        state = "Converged" if self.converged else "Not converged"
+        progress = f"{state} after {len(self.trace) - 1:,} iterations."
+        if len(starts) > 1:
+            alike = next(len(group) for group in self._optima if self.chosen in group)
+            progress += f" {alike} of {len(starts)} starts reached this optimum."
+        lines = [
+            f"{ballots.total:,} ballots, {len(ballots.candidates)} candidates, "
+            f"{self.parameters:,} parameters.",
+            f"Log-likelihood {self.loglik:,.2f}; BIC {self.bic:,.1f} (smaller is better).",
+            progress,
+            *(self.notes or notes.vanishing_supports(self)),
+        ]
+        tables = bloc_tables(self.blocs)
+        if self.model.components == 1:
+            del tables["Weights"]
+        elif self.model.gating is not None:
+            tables[f"Log odds against {self.blocs.names[0]}"] = self.coefficients.iloc[1:].T
+        title = f"{self.model.label}: {ballots.title}" if ballots.title else self.model.label
+        return Summary(title, lines, tables)

@@ -8,14 +8,14 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
+from stvlab.inference.optimisation import line_search
 
 if TYPE_CHECKING:
     from stvlab.inference.formulas import Design
 
 MAX_COEFFICIENTS = 2_000
 _MIN_LOG_SHARE = -35.0
-_LONGEST_STEP = 5.0  # in any voter's log odds
-_HALVINGS = 20
+_MAX_STEP = 5.0  # in any voter's log odds
 
 
 def covariates_of(ballots: Ballots, formula: str) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def shares(design: Array, coefficients: Array) -> Array:
     return np.exp(np.maximum(log_shares(design, coefficients), _MIN_LOG_SHARE))
 
 
-def _information(design: Array, voters: Array, weights: Array) -> Array:
+def logit_information(design: Array, voters: Array, weights: Array) -> Array:
     """The logit's information if blocs were seen, for all but the first bloc, bloc by bloc."""
     columns, rooted = design.shape[1], design.T * np.sqrt(voters)
     stacked = (weights.T[1:, None, :] * rooted).reshape(-1, len(design))
@@ -68,33 +68,33 @@ class Gate:
         self._from_orthonormal = np.linalg.inv(self._to_orthonormal)
         self.design = np.asfortranarray(patterns @ self._from_orthonormal)
 
-    def coefficients(self, inner: Array) -> Array:
-        return inner @ self._from_orthonormal.T
+    def coefficients(self, whitened: Array) -> Array:
+        return whitened @ self._from_orthonormal.T
 
-    def inner(self, coefficients: Array) -> Array:
+    def whitened(self, coefficients: Array) -> Array:
         return coefficients @ self._to_orthonormal.T
 
-    def step(self, inner: Array, weights: Array, members: Array) -> Array:
+    def step(self, whitened: Array, weights: Array, members: Array) -> Array:
         """One Newton step towards the expected ``members`` of each group, halved until it gains."""
-        blocs, columns = inner.shape
+        blocs, columns = whitened.shape
         if blocs == 1:
-            return inner
+            return whitened
         voters = members @ np.ones(blocs)
         gradient = (members - voters[:, None] * weights).T[1:] @ self.design
-        matrix = _information(self.design, voters, weights)
+        matrix = logit_information(self.design, voters, weights)
         # Separation makes the matrix singular in the limit.
         matrix.flat[:: len(matrix) + 1] += 1e-12 * voters.sum()
-        step = np.zeros_like(inner)
+        step = np.zeros_like(whitened)
         step[1:] = np.linalg.solve(matrix, gradient.ravel()).reshape(-1, columns)
         step -= step.mean(axis=0)
         longest = np.abs(step @ self.design.T).max()
         if longest < 0.5:
             # No share's odds change by more than e, so the curvature cannot undo the gain.
-            return inner + step
-        step *= min(1.0, _LONGEST_STEP / longest)
-        before = (members * log_shares(self.design, inner)).sum()
-        for _ in range(_HALVINGS):
-            if (members * log_shares(self.design, inner + step)).sum() >= before:
-                return inner + step
-            step /= 2
-        return inner
+            return whitened + step
+        step *= min(1.0, _MAX_STEP / longest)
+        before = (members * log_shares(self.design, whitened)).sum()
+        found = line_search(
+            lambda length: whitened + length * step,
+            lambda trial, _: (members * log_shares(self.design, trial)).sum() >= before,
+        )
+        return whitened if found is None else found

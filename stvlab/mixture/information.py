@@ -12,7 +12,7 @@ from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import constraint_of
-from stvlab.mixture.expectation import responsibilities
+from stvlab.mixture.likelihood import Likelihood
 from stvlab.mixture.scores import ballot_scores
 
 if TYPE_CHECKING:
@@ -28,12 +28,12 @@ _TIED = 1e-9
 class Information:
     """``blocks`` are square matrices down the diagonal: one in all, or one more for each bloc."""
 
-    def __init__(self, fit: "MixtureFit", *, in_blocks: bool) -> None:
-        sample, self._weights = fit._sample_and_weights(fit.ballots)
+    def __init__(self, fit: "MixtureFit", likelihood: Likelihood, *, in_blocks: bool) -> None:
+        sample, self._weights = likelihood.sample, likelihood.weights
         blocs, model, self._tree = fit.blocs, fit.model, sample.tree
         reached = int(self._tree.lengths.max())
-        self._log_support, self._damping = blocs._log_support, blocs.damping[:reached].copy()
-        self._shares = responsibilities(self._tree, self._weights, self._log_support, blocs.damping)
+        self._log_support, self._damping = likelihood.log_support, blocs.damping[:reached].copy()
+        self._shares = likelihood.responsibilities()
         self.design = np.ones((1, 1)) if sample.patterns is None else sample.patterns
         self.voters = np.bincount(self._tree.groups, self._tree.counts)
         self.estimated = [k for k, n in enumerate(blocs.names) if not (model.noise and n == NOISE)]
@@ -94,11 +94,14 @@ class Information:
         return [shared, *blocks]
 
     def _add_prior(self, prior: float, support: Array) -> None:
-        """The prior's imagined voters and first preferences have scores, like real ones."""
-        imagined = prior * self.design.shape[1] * self.voters / self.voters.sum()
-        groups, mixing = np.arange(len(imagined)), np.s_[: self.mixing_size, : self.mixing_size]
+        """The prior's pseudo-counts have scores, like real ones."""
+        pseudo_counts = prior * self.design.shape[1] * self.voters / self.voters.sum()
+        groups, mixing = (
+            np.arange(len(pseudo_counts)),
+            np.s_[: self.mixing_size, : self.mixing_size],
+        )
         for certainty in np.eye(len(support)):
-            scores = self._logit_scores(certainty, groups, imagined)
+            scores = self._logit_scores(certainty, groups, pseudo_counts)
             self.blocks[0][mixing] += scores.T @ scores
         for k in self.estimated:
             block, at = self.place_of(k)

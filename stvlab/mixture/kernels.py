@@ -19,11 +19,11 @@ from stvlab.mixture.lanes import (
     LANES,
     add_to,
     all_above,
+    broadcast,
     lane_sum,
     lane_table,
     load,
     padded,
-    spread,
     store,
 )
 from stvlab.mixture.tree import BRANCH_ROWS, Tree
@@ -44,7 +44,7 @@ _inlined = register_jitable(error_model="numpy", forceinline=True, _nrt=False)
 
 
 class Tables(NamedTuple):
-    """What the kernels read and write. A climb allocates them once."""
+    """What the kernels read and write. A run allocates them once."""
 
     log_support: Array  # by candidate
     weights: Array  # by group
@@ -85,7 +85,7 @@ def _is_wide(level: int, candidates: int) -> bool:
 def _clear(table: Array) -> None:
     for row in range(table.shape[0]):
         for lane in range(0, table.shape[1], LANES):
-            store(table, row, lane, spread(0.0))
+            store(table, row, lane, broadcast(0.0))
 
 
 @_helper
@@ -116,12 +116,12 @@ def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
             if wide:
                 for place in range(level):
                     total = total - load(powers, base + orders[row, place], lane)
-            if not (wide and all_above(total, whole * spread(_MIN_SHARE_LEFT))):
-                total = spread(0.0)
+            if not (wide and all_above(total, whole * broadcast(_MIN_SHARE_LEFT))):
+                total = broadcast(0.0)
                 for place in range(level, candidates):
                     total = total + load(powers, base + orders[row, place], lane)
-            store(inverse_totals, each, lane, spread(1.0) / total)
-            store(reach, each, lane, spread(0.0))
+            store(inverse_totals, each, lane, broadcast(1.0) / total)
+            store(reach, each, lane, broadcast(0.0))
 
 
 @_inlined
@@ -139,12 +139,12 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
         for node in range(1, size + 1):
             at = np.uint64(first + node - 1)
             parent, among, level = parents[at], sets[at], levels[at]
-            choice, chances = level * stride + picks[at], spread(0.0)
+            choice, chances = level * stride + picks[at], broadcast(0.0)
             for lane in range(0, width, LANES):
                 chance = load(powers, choice, lane) * load(inverse_totals, among, lane)
                 product = load(products, parent, lane) * chance
                 store(products, node, lane, product)
-                store(flows, node, lane, spread(0.0))
+                store(flows, node, lane, broadcast(0.0))
                 chances = chances + product
             if level >= _RESCALE_FROM:
                 log_scales[node] = log_scales[parent] if level > _RESCALE_FROM else 0.0
@@ -155,7 +155,7 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
         rows = min(BRANCH_ROWS, len(counts) - top)
         for row in range(rows):
             at = np.uint64(top + row)
-            end, group, joint = ends[at], groups[at], spread(0.0)
+            end, group, joint = ends[at], groups[at], broadcast(0.0)
             for lane in range(0, width, LANES):
                 joint = joint + _joint(products, end, weights, group, lane, gated)
             totals[0, row] = lane_sum(joint)
@@ -166,7 +166,7 @@ def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
                 )
         for row in range(rows):
             at = np.uint64(top + row)
-            end, group, each = ends[at], groups[at], spread(counts[at] / totals[0, row])
+            end, group, each = ends[at], groups[at], broadcast(counts[at] / totals[0, row])
             for lane in range(0, width, LANES):
                 share = _joint(products, end, weights, group, lane, gated) * each
                 add_to(flows, end, lane, share)
@@ -266,10 +266,12 @@ def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
         for lane in range(0, width, LANES):
             inverse = load(inverse_totals, each, lane)
             rate = load(reach, each, lane) * inverse
-            if wide and all_above(spread(1 / _MIN_SHARE_LEFT), load(wholes, tier, lane) * inverse):
+            if wide and all_above(
+                broadcast(1 / _MIN_SHARE_LEFT), load(wholes, tier, lane) * inverse
+            ):
                 add_to(for_all, tier, lane, rate)
                 for place in range(level):
-                    add_to(expected, base + orders[row, place], lane, spread(0.0) - rate)
+                    add_to(expected, base + orders[row, place], lane, broadcast(0.0) - rate)
             else:
                 for place in range(level, candidates):
                     add_to(expected, base + orders[row, place], lane, rate)
@@ -288,12 +290,12 @@ def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> N
         total, least = 0.0, 0.0
         for candidate in range(candidates):
             made = prior
-            due = prior * candidates * tables.powers[candidate, k] / tables.wholes[0, k]
+            expected_total = prior * candidates * tables.powers[candidate, k] / tables.wholes[0, k]
             for tier in range(len(damping)):
                 made += damping[tier] * chosen[tier * candidates + candidate, k]
-                due += damping[tier] * expected[tier * candidates + candidate, k]
-            if due > 1e-250:
-                log_support[candidate, k] += math.log(max(made / due, 1e-100))
+                expected_total += damping[tier] * expected[tier * candidates + candidate, k]
+            if expected_total > 1e-250:
+                log_support[candidate, k] += math.log(max(made / expected_total, 1e-100))
             total += math.exp(log_support[candidate, k])
             least = min(least, log_support[candidate, k])
         # Scaling to sum to 1 must not carry a support through the floor, or it would sink for
@@ -305,10 +307,10 @@ def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> N
 
 
 @kernel
-def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool) -> Array:
+def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bool) -> Array:
     """For each level, the slope and (negated) curvature of the expected log-likelihood.
 
-    With ``loose``, the curvature is the papers' upper bound on it.
+    With ``mm_bound``, the curvature is the papers' upper bound on it.
     """
     orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
     log_support, powers = tables.log_support, tables.powers
@@ -317,21 +319,21 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool)
     derivatives = np.zeros((2, tiers))
     _raise_to_damping(tables, damping)
     for tier in range(tiers):
-        made = spread(0.0)
+        made = broadcast(0.0)
         for candidate in range(candidates):
             choice = tier * candidates + candidate
             for lane in range(0, width, LANES):
                 log = load(log_support, candidate, lane)
                 moment = load(powers, choice, lane) * log
                 add_to(wholes, tiers + tier, lane, moment)
-                add_to(wholes, 2 * tiers + tier, lane, (log if loose else moment) * log)
+                add_to(wholes, 2 * tiers + tier, lane, (log if mm_bound else moment) * log)
                 made = made + load(tables.chosen, choice, lane) * log
         derivatives[0, tier] = lane_sum(made)
 
     for each in range(len(set_rows)):
         row, level = set_rows[each], np.int64(set_levels[each])
         base, wide = level * candidates, _is_wide(level, candidates)
-        slope = curvature = spread(0.0)
+        slope = curvature = broadcast(0.0)
         for lane in range(0, width, LANES):
             total = whole = load(wholes, level, lane)
             first, second = load(wholes, tiers + level, lane), load(wholes, 2 * tiers + level, lane)
@@ -343,9 +345,9 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool)
                         load(powers, base + candidate, lane),
                     )
                     total, first = total - power, first - power * log
-                    second = second - (log if loose else power * log) * log
-            if not (wide and all_above(total, whole * spread(_MIN_SHARE_LEFT))):
-                total = first = second = spread(0.0)
+                    second = second - (log if mm_bound else power * log) * log
+            if not (wide and all_above(total, whole * broadcast(_MIN_SHARE_LEFT))):
+                total = first = second = broadcast(0.0)
                 for place in range(level, candidates):
                     candidate = orders[row, place]
                     log, power = (
@@ -353,11 +355,11 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, loose: bool)
                         load(powers, base + candidate, lane),
                     )
                     total, first = total + power, first + power * log
-                    second = second + (log if loose else power * log) * log
-            inverse, voters = spread(1.0) / total, load(reach, each, lane)
+                    second = second + (log if mm_bound else power * log) * log
+            inverse, voters = broadcast(1.0) / total, load(reach, each, lane)
             mean, square = first * inverse, second * inverse
             slope = slope + voters * mean
-            curvature = curvature + voters * (square if loose else square - mean * mean)
+            curvature = curvature + voters * (square if mm_bound else square - mean * mean)
         derivatives[0, level] -= lane_sum(slope)
         derivatives[1, level] += lane_sum(curvature)
     return derivatives
@@ -372,7 +374,7 @@ def m_step(
     blocs: int,
     prior: float,
     monotone: bool,
-    loose: bool,
+    mm_bound: bool,
 ) -> None:
     """After `e_step`, move the first ``blocs`` supports uphill, and then the damping."""
     expect_choices(tree, tables, len(damping))
@@ -381,6 +383,6 @@ def m_step(
     for is_free in free:
         any_free |= is_free
     if any_free:
-        derivatives = damping_derivatives(tree, tables, damping, loose)
-        span = 0.0 if loose else log_support_span(tables.log_support)
+        derivatives = damping_derivatives(tree, tables, damping, mm_bound)
+        span = 0.0 if mm_bound else log_support_span(tables.log_support)
         step_damping(damping, derivatives, span, free, monotone)

@@ -93,7 +93,7 @@ def add_to(typing: Any, table: Any, row: Any, lane: Any, value: Any) -> Any:
 
 
 @intrinsic
-def spread(typing: Any, number: Any) -> Any:
+def broadcast(typing: Any, number: Any) -> Any:
     """The same number in every lane."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

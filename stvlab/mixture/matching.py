@@ -25,11 +25,24 @@ def matching_order(blocs: Blocs, reference: Blocs) -> tuple[Array, list[str]]:
 
 
 def follow_blocs(fits: Mapping[Any, "MixtureFit"]) -> pd.DataFrame:
-    """Follow blocs through a series of fits, such as a campaign's polls, given in order.
+    """Follow blocs through a series of fits, such as a campaign's polls.
 
-    There is a row for each fit and bloc, and a bloc keeps its name throughout. The columns are
-    "weight", "shift" (the share of its support that has moved since it was last seen) and
-    "support", which has a column for each candidate.
+    Parameters
+    ----------
+    fits : dict
+        Mixture fits in order, by date or any other label.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each fit and bloc, in which a bloc keeps its name throughout. The columns are
+        "weight", "shift" (the share of its support that has moved since it was last seen) and
+        "support", which has a column for each candidate.
+
+    Raises
+    ------
+    InputError
+        If a fit shares fewer than two candidates with an earlier bloc.
     """
     if (
         not isinstance(fits, Mapping)

@@ -1,9 +1,8 @@
-"""The MM algorithm along one parameter, with the very bounds that the fit climbs by."""
+"""The MM algorithm along one parameter, with the very bounds that the fit uses."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +11,8 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.em import iterate
-from stvlab.mixture.blocs import NOISE
-from stvlab.mixture.damping_step import best_step, least_gain
-from stvlab.mixture.expectation import Expectation
-
-if TYPE_CHECKING:
-    from stvlab.mixture.fit import MixtureFit
+from stvlab.mixture.damping_step import best_step, gain_bound
+from stvlab.mixture.likelihood import Expectation, Likelihood
 
 _POINTS, _MAX_STEPS, _TOLERANCE = 121, 2_000, 5e-3
 _EDGE = 1e-3
@@ -32,13 +27,17 @@ class Minorizer:
 
     Attributes
     ----------
-    value, loglik
+    number : int
+        The step; 0 is the start.
+    value, loglik : float
         Where the two curves touch.
-    next_value, next_surrogate
+    next_value, next_surrogate : float
         The minorizer's peak, where the next step begins.
-    grid, logliks
+    converged : bool
+        Whether the steps have stopped gaining.
+    grid, logliks : numpy.ndarray
         The log-likelihood along the parameter, the same at every step.
-    surrogate_grid, surrogates
+    surrogate_grid, surrogates : numpy.ndarray
         The minorizer, on points that crowd around its peak and include ``value``.
     """
 
@@ -55,20 +54,17 @@ class Minorizer:
 
 
 def along_support(
-    fit: "MixtureFit", bloc: int, candidate: int, start: float | None
+    likelihood: Likelihood, bloc: int, candidate: int, start: float | None
 ) -> Iterator[Minorizer]:
     """The value is the candidate's share of the bloc's support; the others keep their ratios."""
-    blocs = fit.blocs
-    if fit.model.noise and blocs.names[bloc] == NOISE:
-        raise InputError("The noise component's support is fixed. Choose another bloc.")
-    expectation, weights = _expectation(fit)
-    log_support = blocs._log_support
+    expectation, (_, weights, log_support, damping) = _expectation(likelihood), likelihood
+    fitted = np.exp(log_support[bloc, candidate])
     others = np.delete(log_support[bloc], candidate)
     others -= np.logaddexp.reduce(others)
 
     def loglik(share: float) -> float:
         log_support[bloc] = np.insert(others + np.log1p(-share), candidate, np.log(share))
-        return expectation.loglik(weights, log_support, blocs.damping)
+        return expectation.loglik(weights, log_support, damping)
 
     def bound(share: float) -> Bound:
         height, odds = loglik(share), share / (1 - share)
@@ -81,20 +77,20 @@ def along_support(
         peak = odds * made / due
         return height, gain, _inside(peak / (1 + peak))
 
-    value = _inside(_starting_value(start, blocs.support[bloc, candidate]))
+    value = _inside(_starting_value(start, fitted))
     return _steps(loglik, bound, value, np.linspace(_EDGE, 1 - _EDGE, _POINTS))
 
 
 def along_damping(
-    fit: "MixtureFit", level: int, start: float | None, *, loose: bool
+    likelihood: Likelihood, level: int, start: float | None, *, mm_bound: bool
 ) -> Iterator[Minorizer]:
-    expectation, weights = _expectation(fit)
+    expectation, weights = _expectation(likelihood), likelihood.weights
     reached = int(expectation.tree.lengths.max())
     if reached < 2:
         raise InputError("No ballot has a free second choice, so there is no damping to vary.")
     at = whole_number("level", level, least=2, most=reached) - 1
-    log_support, damping = fit.blocs._log_support, fit.blocs.damping.copy()
-    span = 0.0 if loose else float(np.ptp(log_support, axis=1).max())
+    log_support, damping = likelihood.log_support, likelihood.damping.copy()
+    span = 0.0 if mm_bound else float(np.ptp(log_support, axis=1).max())
 
     def loglik(value: float) -> float:
         damping[at] = value
@@ -102,19 +98,18 @@ def along_damping(
 
     def bound(value: float) -> Bound:
         height = loglik(value)
-        slope, curvature = expectation.damping_derivatives(loose=loose)[:, at]
+        slope, curvature = expectation.damping_derivatives(mm_bound=mm_bound)[:, at]
 
         def gain(values: Array) -> Array:
-            return np.array([least_gain(v - value, slope, curvature, span) for v in values])
+            return np.array([gain_bound(v - value, slope, curvature, span) for v in values])
 
         return height, gain, min(max(value + best_step(slope, curvature, span), 0.0), 1.0)
 
     return _steps(loglik, bound, _starting_value(start, damping[at]), np.linspace(0, 1, _POINTS))
 
 
-def _expectation(fit: "MixtureFit") -> tuple[Expectation, Array]:
-    sample, weights = fit._sample_and_weights(fit.ballots)
-    return Expectation(sample.tree, fit.model.components, damped=True), weights
+def _expectation(likelihood: Likelihood) -> Expectation:
+    return Expectation(likelihood.sample.tree, len(likelihood.log_support), damped=True)
 
 
 def _starting_value(start: float | None, fitted: float) -> float:

@@ -1,6 +1,6 @@
 """The specification of a mixture, and the ways to fit it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from itertools import product
@@ -13,44 +13,61 @@ from stvlab.ballots.ballots import checked_ballots
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress, job_seeds, run_jobs, warn_of_convergence
+from stvlab.core.jobs import Progress, job_seeds, progress_reporter, warn_of_convergence
 from stvlab.inference.comparison import Comparison
 from stvlab.inference.model import Model
-from stvlab.inference.optimisation import MAX_STARTS, warn_unconverged
+from stvlab.inference.optimisation import MAX_STARTS, Stopping, multistart, warn_unconverged
 from stvlab.mixture.blocs import Blocs
-from stvlab.mixture.climb import Problem, Stopping
-from stvlab.mixture.damping import Damping, checked_damping, constraint_of
-from stvlab.mixture.elimination import eliminate
+from stvlab.mixture.damping import Damping, checked_damping
 from stvlab.mixture.fit import MixtureFit
-from stvlab.mixture.gating import MAX_COEFFICIENTS, Gate, design_of
-from stvlab.mixture.reporting import vanishing_supports
-from stvlab.mixture.sample import sample_of
+from stvlab.mixture.gating import covariates_of, design_of
+from stvlab.mixture.notes import vanishing_supports
+from stvlab.mixture.problem import STOPPING, Problem, Run
 from stvlab.mixture.steps import MixtureStep, snapshots
 
 MAX_COMPONENTS = 200
-_STARTS, _TOLERANCE, _MAX_ITERATIONS = 10, 1e-4, 5_000
+_STARTS = 10
 
 
 @dataclass(frozen=True)
 class Mixture(Model):
     """A mixture of Plackett-Luce or Benter models: an electorate made of voting blocs.
 
+    Each voter belongs to one bloc, and fills in a ballot one level at a time, picking among the
+    candidates left in proportion to the bloc's support for them. `fit` estimates the blocs.
+
     Parameters
     ----------
-    components
+    components : int, default 1
         How many, counting the noise component if there is one.
-    damping
-        "none" (Plackett-Luce), "free" (each level from 0 to 1), "monotone" (never rising), or a
-        sequence from level 1 that pins levels, with None for a free one.
-    noise
+    damping : str or sequence, default "none"
+        How far later choices are more random: "none" (Plackett-Luce), "free" (Benter, each
+        level from 0 to 1), "monotone" (never rising), or a sequence from level 1 that pins
+        levels, with None for a free one.
+    noise : bool, default False
         Whether one component ranks at random.
-    gating
+    gating : str, optional
         A formula over the ballots' covariates, which makes this a mixture of experts.
-    prior
-        Imagined first preferences for every candidate in every bloc, and imagined voters in every
-        bloc. About 0.5 keeps the estimates from sparse data finite.
-    damping_step
-        "newton", or "mm" for the papers' update, which reaches the same place far more slowly.
+    prior : float, default 0
+        Dirichlet pseudo-counts: first preferences for every candidate in every bloc, and voters
+        in every component. About 0.5 keeps the estimates from sparse data finite.
+    damping_step : {"newton", "mm"}, default "newton"
+        The M step for the damping. The papers' "mm" reaches the same place far more slowly.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    References
+    ----------
+    Gormley, I. C. and Murphy, T. B. (2008). Exploring voting blocs within the Irish electorate:
+    a mixture modeling approach. *Journal of the American Statistical Association*, 103.
+
+    Examples
+    --------
+    >>> sl.Mixture(3, damping="free", noise=True).label
+    'K = 3 Benter with noise'
     """
 
     components: int = 1
@@ -82,6 +99,7 @@ class Mixture(Model):
 
     @property
     def label(self) -> str:
+        """The model in a few words, as tables and charts name it."""
         kinds = {"none": "Plackett-Luce", "free": "Benter", "monotone": "monotone Benter"}
         kind = kinds[self.damping] if isinstance(self.damping, str) else "pinned Benter"
         parts = [f"K = {self.components} {kind}" + (" with noise" if self.noise else "")]
@@ -98,10 +116,31 @@ class Mixture(Model):
         noise: bool | Iterable[bool] = (False, True),
         **options: Any,
     ) -> list["Mixture"]:
-        """A model for each combination, to give to `stvlab.compare`.
+        """List a model for each combination of options, to give to `stvlab.compare`.
 
-        A single number of components stands for all from 1 up to it. The defaults are the four
-        types of the voting-blocs paper. Noise alone has nothing to damp, so it is listed once.
+        The defaults are the four types of the voting-blocs paper. Noise alone has nothing to damp,
+        so it is listed once.
+
+        Parameters
+        ----------
+        components : int or iterable of int
+            The sizes. A single number stands for all from 1 up to it.
+        damping : str or iterable, default ("none", "free")
+            The kinds of damping.
+        noise : bool or iterable of bool, default (False, True)
+            With a noise component, without, or both.
+        **options
+            Other options of `Mixture`, the same for all.
+
+        Returns
+        -------
+        list of Mixture
+            By damping, then noise, then size.
+
+        Raises
+        ------
+        InputError
+            If an option is out of range.
         """
         if not isinstance(components, Iterable):
             components = range(1, whole_number("components", components, most=MAX_COMPONENTS) + 1)
@@ -120,26 +159,59 @@ class Mixture(Model):
         starts: int | None = None,
         seed: int = 0,
         initial: Blocs | MixtureFit | None = None,
-        tolerance: float = _TOLERANCE,
-        max_iterations: int = _MAX_ITERATIONS,
+        tolerance: float = STOPPING.tolerance,
+        max_iterations: int = STOPPING.max_iterations,
         accelerate: bool = True,
         progress: Progress = True,
     ) -> MixtureFit:
-        """Climb from several random starts, side by side, and keep where each ended.
+        """Estimate the blocs by maximum likelihood, running EM from several random starts.
+
+        The likelihood can have many local maxima, so the starts may end in different places. The
+        best is returned, and keeps the others. Anything doubtful is given as a
+        `ConvergenceWarning`.
 
         Parameters
         ----------
-        starts
+        ballots : Ballots
+            The election or poll.
+        starts : int, optional
             By default 10, or 1 for a single component or with ``initial``.
-        initial
-            Blocs or a fit to take as start 0, in place of a random one.
-        tolerance
-            Stop when Aitken's estimate of the final log-likelihood is this near.
-        accelerate
-            Extrapolate along EM's path. The likelihood still never falls.
+        seed : int, default 0
+            The seed of the random starts.
+        initial : Blocs or MixtureFit, optional
+            Takes the place of start 0.
+        tolerance : float, default 0.0001
+            Stop once Aitken's estimate of the final log-likelihood is this near, twice running.
+        max_iterations : int, default 5000
+            Stop after this many in any case.
+        accelerate : bool, default True
+            Extrapolate along EM's path by SQUAREM. The likelihood still never falls.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+
+        Returns
+        -------
+        MixtureFit
+            The best start. ``fit.starts`` lists them all.
+
+        Raises
+        ------
+        InputError
+            If an argument is out of range, or the ballots do not suit the damping or the gate.
+
+        References
+        ----------
+        Gormley, I. C. and Murphy, T. B. (2008). Exploring voting blocs within the Irish electorate:
+        a mixture modeling approach. *Journal of the American Statistical Association*, 103.
+
+        Examples
+        --------
+        >>> fit = sl.Mixture(2).fit(sl.datasets.load("simulated-poll"), starts=2)
+        >>> fit.support.shape
+        (2, 5)
         """
-        stopping = _stopping(tolerance, max_iterations, accelerate)
-        fit = self._fit(ballots, starts, seed, initial, stopping, progress)
+        stopping = Stopping(tolerance, max_iterations)
+        fit = self._fit(ballots, starts, seed, initial, stopping, accelerate, progress)
         _warn(fit)
         return fit
 
@@ -150,20 +222,18 @@ class Mixture(Model):
         seed: int,
         initial: Blocs | MixtureFit | None,
         stopping: Stopping,
+        accelerate: bool,
         progress: Progress,
     ) -> MixtureFit:
         if starts is None:
             starts = 1 if self.components == 1 or initial is not None else _STARTS
         streams = job_seeds(seed, whole_number("starts", starts, most=MAX_STARTS))
-        problem = self._problem(ballots)
+        problem = Problem.of(self, ballots)
         points = [problem.random_start(stream) for stream in streams]
         if initial is not None:
             points[0] = self._initial(problem, ballots, initial)
-        runs = run_jobs(
-            partial(problem.climb, stopping), points, progress=progress, label="Fitting"
-        )
-        best = int(np.argmax([run.trace[-1] for run in runs]))
-        return MixtureFit(self, ballots, int(seed), tuple(r.largest_first() for r in runs), best)
+        run_from = partial(_run_from, problem, points, stopping, accelerate)
+        return MixtureFit(self, ballots, int(seed), *multistart(run_from, starts, progress))
 
     def steps(
         self,
@@ -172,23 +242,58 @@ class Mixture(Model):
         seed: int = 0,
         start: int = 0,
         initial: Blocs | MixtureFit | None = None,
-        tolerance: float = _TOLERANCE,
-        max_iterations: int = _MAX_ITERATIONS,
+        tolerance: float = STOPPING.tolerance,
+        max_iterations: int = STOPPING.max_iterations,
         accelerate: bool = False,
     ) -> Iterator[MixtureStep]:
-        """Yield the starting point, then each EM iteration.
+        """Go through EM from one start, an iteration at a time.
 
-        ``start`` numbers the random starts of `fit` from 0. With ``accelerate``, these are the very
-        iterations that `fit` makes from that start.
+        Parameters
+        ----------
+        ballots : Ballots
+            The election or poll.
+        seed : int, default 0
+            The seed of the random starts.
+        start : int, default 0
+            Which of the random starts of `fit` to take.
+        initial : Blocs or MixtureFit, optional
+            Start here instead.
+        tolerance : float, default 0.0001
+            Stop once Aitken's estimate of the final log-likelihood is this near, twice running.
+        max_iterations : int, default 5000
+            Stop after this many in any case.
+        accelerate : bool, default False
+            With it, these are the very iterations that `fit` makes from that start.
+
+        Returns
+        -------
+        iterator of MixtureStep
+            The starting point, then each iteration.
+
+        Raises
+        ------
+        InputError
+            If an argument is out of range, or the ballots do not suit the damping or the gate.
+
+        References
+        ----------
+        Gormley, I. C. and Murphy, T. B. (2008). Exploring voting blocs within the Irish electorate:
+        a mixture modeling approach. *Journal of the American Statistical Association*, 103.
+
+        Examples
+        --------
+        >>> steps = sl.Mixture(2).steps(sl.datasets.load("simulated-poll"))
+        >>> next(steps).loglik < next(steps).loglik
+        True
         """
-        stopping = _stopping(tolerance, max_iterations, accelerate)
+        stopping = Stopping(tolerance, max_iterations)
         stream = job_seeds(seed, whole_number("start", start, least=0, most=MAX_STARTS) + 1)[-1]
-        problem = self._problem(ballots)
+        problem = Problem.of(self, ballots)
         if initial is None:
             point = problem.random_start(stream)
         else:
             point = self._initial(problem, ballots, initial)
-        iterations = problem.iterations(point, stopping)
+        iterations = problem.iterations(point, stopping, accelerate)
         return snapshots(self, ballots, checked_seed(seed), problem, iterations)
 
     def eliminate(
@@ -197,55 +302,54 @@ class Mixture(Model):
         *,
         starts: int | None = None,
         seed: int = 0,
-        tolerance: float = _TOLERANCE,
-        max_iterations: int = _MAX_ITERATIONS,
+        tolerance: float = STOPPING.tolerance,
+        max_iterations: int = STOPPING.max_iterations,
         progress: Progress = True,
     ) -> Comparison:
         """Choose among the gating terms by backward elimination on BIC.
 
-        Each round drops the term whose loss leaves the best BIC, until none is left. The result
-        holds every model tried, and its ``best()`` is the choice. Each smaller model has one start,
-        from the last round's estimates, unless ``starts`` adds random ones.
+        Each round drops the term whose loss leaves the best BIC, until none is left.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            The election or poll.
+        starts : int, optional
+            By default the full model has 10, and each smaller one starts once, from the last
+            round's estimates.
+        seed : int, default 0
+            The seed of the random starts.
+        tolerance : float, default 0.0001
+            Stop once Aitken's estimate of the final log-likelihood is this near, twice running.
+        max_iterations : int, default 5000
+            Stop after this many in any case.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+
+        Returns
+        -------
+        Comparison
+            Every model tried. Its ``best()`` is the choice.
+
+        Raises
+        ------
+        InputError
+            If the model has no gating formula.
         """
         if self.gating is None:
             raise InputError("There are no terms to eliminate. Give the model a gating formula.")
-        stopping = _stopping(tolerance, max_iterations, accelerate=True)
+        stopping = Stopping(tolerance, max_iterations)
         design = design_of(checked_ballots(ballots), self.gating)
         opening = "" if "Intercept" in design.columns else "0 + "
 
         def fit(terms: list[str], initial: MixtureFit | None) -> MixtureFit:
             model = replace(self, gating=opening + " + ".join(terms) if terms else None)
-            return model._fit(ballots, starts, seed, initial, stopping, progress=False)
+            return model._fit(ballots, starts, seed, initial, stopping, True, progress=False)
 
-        comparison = Comparison(tuple(eliminate(list(design.terms), fit, progress)))
+        comparison = Comparison(tuple(_backward_elimination(list(design.terms), fit, progress)))
         # Overgrown models on the way are often separated. Each keeps its notes, unannounced.
         _warn(comparison.best())
         return comparison
-
-    def _problem(self, ballots: Ballots) -> Problem:
-        candidates = checked_ballots(ballots).candidates
-        if len(candidates) < 2:
-            raise InputError("A model of choices needs at least two candidates; there is only one.")
-        matrix, gate = None, None
-        if self.gating is not None:
-            design = design_of(ballots, self.gating)
-            if len(design.columns) * max(self.components - 1, 1) > MAX_COEFFICIENTS:
-                raise InputError(
-                    f"The formula {self.gating!r} makes {len(design.columns):,} columns, and the "
-                    f"limit is {MAX_COEFFICIENTS:,} coefficients. Merge a covariate's categories."
-                )
-            design.require_independent()
-            matrix = design.matrix
-        tree, _, patterns = sample_of(ballots, candidates, matrix)
-        if patterns is not None:
-            gate = Gate(patterns, np.bincount(tree.groups, tree.counts))
-        constraint = constraint_of(self.damping, int(tree.lengths.max()), len(candidates))
-        if self.noise and self.components == 1:
-            constraint = constraint._replace(free=np.zeros_like(constraint.free))
-        loose = self.damping_step == "mm"
-        return Problem(
-            tree, candidates, self.components, self.noise, constraint, loose, self.prior, gate
-        )
 
     def _initial(self, problem: Problem, ballots: Ballots, initial: Blocs | MixtureFit) -> Array:
         if isinstance(initial, Blocs):
@@ -255,7 +359,7 @@ class Mixture(Model):
         if self.gating is None or initial.model.gating is None:
             return problem.start_at(initial.blocs)
         # Whatever the two formulas, begin as near as this one comes to the other's log odds.
-        log_odds = np.log(initial._voter_weights(ballots))
+        log_odds = np.log(initial.predict(covariates_of(ballots, self.gating)).to_numpy())
         matrix = design_of(ballots, self.gating).matrix
         return problem.start_at(initial.blocs, np.linalg.lstsq(matrix, log_odds, rcond=None)[0].T)
 
@@ -267,9 +371,34 @@ def _warn(fit: MixtureFit) -> None:
         warn_of_convergence(f"{fit.model.label}: {note}")
 
 
-def _stopping(tolerance: float, max_iterations: int, accelerate: bool) -> Stopping:
-    return Stopping(
-        positive_number("tolerance", tolerance),
-        whole_number("max_iterations", max_iterations, least=0),
-        bool(accelerate),
-    )
+def _run_from(
+    problem: Problem, points: list[Array], stopping: Stopping, accelerate: bool, start: int
+) -> Run:
+    run = problem.maximise(points[start], stopping, accelerate)
+    return replace(run, estimate=run.estimate.largest_first())
+
+
+def _backward_elimination(
+    terms: list[str], fit: Callable[[list[str], MixtureFit | None], MixtureFit], progress: Progress
+) -> list[MixtureFit]:
+    """Every model tried. ``fit`` takes the terms to keep, and a fit to start from."""
+    total = 1 + len(terms) * (len(terms) + 1) // 2
+    with progress_reporter(progress, total, "Eliminating") as report:
+        best = fit(terms, None)
+        fits = [best]
+        while terms:
+            without = {}
+            for term in terms:
+                if not _inside_another(term, terms):
+                    without[term] = fit([other for other in terms if other != term], best)
+                    report(len(fits) + len(without))
+            fits += without.values()
+            dropped, best = min(without.items(), key=lambda pair: pair[1].bic)
+            terms = [term for term in terms if term != dropped]
+        report(total)
+    return fits
+
+
+def _inside_another(term: str, terms: list[str]) -> bool:
+    """A term stays while an interaction holds it."""
+    return any(set(term.split(":")) < set(other.split(":")) for other in terms)

@@ -16,6 +16,16 @@ class Sample(NamedTuple):
     rows: Array  # for each row of the ballots, its row of the tree
     patterns: Array | None  # (groups, columns) the distinct rows of a gating design
 
+    @property
+    def voters(self) -> Array:
+        """``(groups,)``"""
+        return np.bincount(self.tree.groups, self.tree.counts)
+
+    def resampled(self, rng: np.random.Generator) -> "Sample":
+        counts = self.tree.counts
+        drawn = rng.multinomial(round(counts.sum()), counts / counts.sum())
+        return self._replace(tree=self.tree._replace(counts=drawn.astype(float)))
+
 
 def sample_of(ballots: Ballots, candidates: tuple[str, ...], design: Array | None = None) -> Sample:
     """Number the ballots' candidates as in ``candidates``; any that they lack are unranked."""

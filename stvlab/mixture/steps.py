@@ -1,7 +1,7 @@
 """Snapshots of EM on its way."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,15 +11,15 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.inference.optimisation import Iteration
 from stvlab.mixture.blocs import Blocs
-from stvlab.mixture.climb import Problem, Run
 from stvlab.mixture.fit import MixtureFit
+from stvlab.mixture.problem import Problem
 
 if TYPE_CHECKING:
     from stvlab.mixture.model import Mixture
 
 
 class _Path(NamedTuple):
-    """What all the snapshots of one climb share."""
+    """What all the snapshots of one run share."""
 
     model: "Mixture"
     ballots: Ballots
@@ -30,10 +30,18 @@ class _Path(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MixtureStep:
-    """One EM iteration; number 0 is the start.
+    """One EM iteration. Components keep their places from step to step, with any noise last.
 
-    Components keep their places from step to step, with any noise last. ``limit`` is Aitken's
-    estimate of the final log-likelihood, or NaN while the gains are not yet shrinking.
+    Attributes
+    ----------
+    number : int
+        The iteration; 0 is the start.
+    loglik : float
+        The log-likelihood here.
+    limit : float
+        Aitken's estimate of the final log-likelihood, or NaN until the gains are shrinking.
+    converged : bool
+        Whether this step met the tolerance.
     """
 
     number: int
@@ -45,7 +53,8 @@ class MixtureStep:
 
     @cached_property
     def blocs(self) -> Blocs:
-        return self._path.problem.run_at(self._iteration, []).blocs
+        """The parameters at this step."""
+        return self._path.problem.run_at(self._iteration, []).estimate.blocs
 
     @property
     def weights(self) -> Array:
@@ -54,7 +63,7 @@ class MixtureStep:
 
     @property
     def support(self) -> Array:
-        """``(components, candidates)``"""
+        """Each component's support, as ``(components, candidates)``."""
         return self.blocs.support
 
     @property
@@ -63,16 +72,40 @@ class MixtureStep:
         return self.blocs.damping
 
     def responsibilities(self, ballots: Ballots | None = None) -> pd.DataFrame:
-        """The E step that follows, for the fitted ballots or others, such as a sample of them."""
+        """Take the E step that follows.
+
+        Parameters
+        ----------
+        ballots : Ballots, optional
+            By default the fitted ballots. A sample of them is quicker.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each row of the ballots, and a column for each component.
+        """
         return self.to_fit(sort=False).responsibilities_of(
             self._path.ballots if ballots is None else ballots
         )
 
     def to_fit(self, *, sort: bool = True) -> MixtureFit:
-        """The fit as it stands. With ``sort=False``, components keep their order and names."""
+        """Give the fit as it stands.
+
+        Parameters
+        ----------
+        sort : bool, default True
+            Whether to put the largest component first, or keep this step's order and names.
+
+        Returns
+        -------
+        MixtureFit
+            With one start, whose trace ends here.
+        """
         model, ballots, seed, problem, trace = self._path
-        run: Run = problem.run_at(self._iteration, trace[: self.number + 1])
-        return MixtureFit(model, ballots, seed, (run.largest_first() if sort else run,), 0)
+        run = problem.run_at(self._iteration, trace[: self.number + 1])
+        if sort:
+            run = replace(run, estimate=run.estimate.largest_first())
+        return MixtureFit(model, ballots, seed, (run,), 0)
 
 
 def snapshots(

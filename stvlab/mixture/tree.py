@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 
 # The tree is cut into branches of this many rows, whose working values then stay in the cache.
 BRANCH_ROWS = 64
 _MAX_CANDIDATES_IN_A_MASK = 62
+_MAX_CELLS = 10**9
 
 
 class Tree(NamedTuple):
@@ -80,6 +82,11 @@ def build_tree(
 
 def _completed(choices: Array, lengths: Array, candidates: int) -> Array:
     """Each row's choices, followed by the candidates that it leaves."""
+    if len(choices) * candidates > _MAX_CELLS:
+        raise InputError(
+            f"{len(choices):,} different ballots over {candidates:,} candidates would not fit in "
+            "memory. Fit a sample of the ballots, or withdraw the least ranked candidates."
+        )
     # The spare last column takes the padding, -1.
     left = np.ones((len(choices), candidates + 1), bool)
     np.put_along_axis(left, choices.astype(np.intp), False, axis=1)

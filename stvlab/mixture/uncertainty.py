@@ -8,11 +8,12 @@ import pandas as pd
 
 from stvlab.core.arrays import Array
 from stvlab.core.results import Result, Summary
+from stvlab.inference.covariance import PseudoInverse
 from stvlab.inference.intervals import interval_table, normal_quantile
 from stvlab.mixture.information import MAX_IN_FULL, Information
+from stvlab.mixture.likelihood import Likelihood
 
 if TYPE_CHECKING:
-    from stvlab.mixture.climb import Run
     from stvlab.mixture.fit import MixtureFit
 
 _FULL = "The empirical information, in full."
@@ -28,7 +29,19 @@ _SINGULAR = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StandardErrors(Result):
-    """Errors shaped like the fit's estimates. ``coefficients`` is None without a gate."""
+    """Errors shaped like the fit's estimates. One that is fixed or on a bound has NaN.
+
+    Attributes
+    ----------
+    weights, damping : pandas.Series
+        By component, and by level.
+    support : pandas.DataFrame
+        Components by candidates.
+    coefficients : pandas.DataFrame or None
+        Components by terms, if there is a gate.
+    method : str
+        How they were found.
+    """
 
     weights: pd.Series
     support: pd.DataFrame
@@ -63,9 +76,7 @@ class _Covariance:
         scaled = (
             information[np.ix_(self._moving, self._moving)] / self._scale / self._scale[:, None]
         )
-        values, vectors = np.linalg.eigh(scaled)
-        known = values > _SINGULAR
-        self._root, self._flat = vectors[:, known] / np.sqrt(values[known]), vectors[:, ~known]
+        self._root, self._flat = PseudoInverse.of(scaled, _SINGULAR)
 
     def errors(self, gradients: Array, at: slice) -> Array:
         """For functions with these gradients in the coordinates ``at``."""
@@ -77,9 +88,9 @@ class _Covariance:
         return np.where(unidentified | (size == 0), np.nan, errors)
 
 
-def standard_errors(fit: "MixtureFit") -> StandardErrors:
+def standard_errors(fit: "MixtureFit", likelihood: Likelihood) -> StandardErrors:
     in_blocks = fit.parameters > MAX_IN_FULL
-    information = Information(fit, in_blocks=in_blocks)
+    information = Information(fit, likelihood, in_blocks=in_blocks)
     blocs, mixing = fit.blocs, slice(0, information.mixing_size)
     # A coefficient's information is in its covariate's units.
     units = np.tile(np.abs(information.design).max(axis=0) ** 2, len(blocs.names) - 1)
@@ -103,7 +114,7 @@ def standard_errors(fit: "MixtureFit") -> StandardErrors:
         alone, slice(mixing.stop, information.shared_size)
     )
 
-    weights = covariances[0].errors(_weight_gradients(fit, information), mixing)
+    weights = covariances[0].errors(_weight_gradients(likelihood.weights, information), mixing)
     weights[blocs.weights * fit.ballots.total < _ON_A_BOUND] = np.nan
     contrasts = np.empty(0)
     if fit.model.gating is not None:
@@ -113,10 +124,9 @@ def standard_errors(fit: "MixtureFit") -> StandardErrors:
     return shaped_errors(fit, flat, _BLOCKS if in_blocks else _FULL, contrasts)
 
 
-def _weight_gradients(fit: "MixtureFit", information: Information) -> Array:
+def _weight_gradients(weights: Array, information: Information) -> Array:
     """Of each component's average weight, in the mixing coordinates."""
     design, voters = information.design, information.voters / information.voters.sum()
-    weights = fit.blocs.weights[None] if fit.model.gating is None else fit._gate_weights(design)
     components = weights.shape[1]
     gradients = np.empty((components, components - 1, design.shape[1]))
     for k in range(components):
@@ -135,12 +145,6 @@ def _contrast_errors(covariance: _Covariance, on_bound: Array, shape: tuple[int,
         found = covariance.errors(gradients, slice(0, size))
         errors.append(np.where(np.abs(gradients) @ on_bound > 0, np.nan, found).reshape(shape))
     return np.array(errors)
-
-
-def flattened(run: "Run") -> Array:
-    """Every estimate, in the order of `parameter_index`."""
-    parts = [run.blocs.weights, run.blocs.support.ravel(), run.blocs.damping]
-    return np.concatenate(parts if run.coefficients is None else [*parts, run.coefficients.ravel()])
 
 
 def parameter_index(fit: "MixtureFit") -> pd.MultiIndex:
@@ -167,8 +171,8 @@ def shaped_errors(fit: "MixtureFit", flat: Array, method: str, contrasts: Array)
     return StandardErrors(weights, support, damping, gate[0] if gate else None, method, contrasts)
 
 
-def intervals(fit: "MixtureFit", level: float) -> pd.DataFrame:
-    z, estimates = normal_quantile(level), flattened(fit._run)
+def intervals(fit: "MixtureFit", estimates: Array, level: float) -> pd.DataFrame:
+    z = normal_quantile(level)
     errors = fit.standard_errors._flattened()
     ends = estimates + z * errors * np.array([[-1], [1]])
     # Shares get their intervals on the logit scale, which keeps them between 0 and 1.
@@ -179,3 +183,26 @@ def intervals(fit: "MixtureFit", level: float) -> pd.DataFrame:
     levels = slice(shares.stop, shares.stop + len(fit.blocs.damping))
     ends[:, levels] = np.clip(ends[:, levels], 0, 1)
     return interval_table(estimates, ends[0], ends[1], parameter_index(fit))
+
+
+def odds_ratios(fit: "MixtureFit", reference: int, level: float) -> pd.DataFrame:
+    coefficients, z = fit.coefficients, normal_quantile(level)
+    log_odds = (coefficients - coefficients.iloc[reference]).stack()
+    errors = fit.standard_errors._contrasts[reference].ravel()
+    with np.errstate(over="ignore"):
+        table = pd.DataFrame(
+            {
+                "log_odds": log_odds,
+                "standard_error": errors,
+                "odds_ratio": np.exp(log_odds),
+                "low": np.exp(log_odds - z * errors),
+                "high": np.exp(log_odds + z * errors),
+            }
+        )
+    return table.drop(index=coefficients.index[reference], level="bloc")
+
+
+def bootstrap_errors(fit: "MixtureFit", draws: pd.DataFrame) -> StandardErrors:
+    deviations = draws.std().to_numpy()
+    method = f"The spread of {len(draws):,} bootstrap replicates."
+    return shaped_errors(fit, np.where(deviations > 1e-14, deviations, np.nan), method, np.empty(0))

@@ -4,8 +4,8 @@ from scipy.optimize import isotonic_regression
 
 import stvlab as sl
 from stvlab.mixture import Blocs, kernels
-from stvlab.mixture.damping_step import make_falling
-from stvlab.mixture.expectation import Expectation
+from stvlab.mixture.damping_step import isotonic_decreasing
+from stvlab.mixture.likelihood import Expectation
 from stvlab.mixture.sample import sample_of
 from stvlab.mixture.tree import BRANCH_ROWS
 from tests.mixture import twins
@@ -70,7 +70,7 @@ def test_gradients_and_curvature_match_differences(candidates, concentration):
     made, expected = expectation.choices()
     assert ((made - expected) * nudge).sum() == pytest.approx((rise[0] - rise[1]) / 2, rel=1e-4)
 
-    slopes, curvatures = expectation.damping_derivatives(loose=False)
+    slopes, curvatures = expectation.damping_derivatives(mm_bound=False)
     members = twins.responsibilities(ballots, *twins.arrays(blocs))
     for level in (1, 3):
         moved = [damping + s * h * (np.arange(len(damping)) == level) for s in (-1, 0, 1)]
@@ -100,7 +100,7 @@ def test_pooling_is_isotonic_regression():
     for size in range(1, 12):
         values, weights = rng.random(size), rng.random(size) + 0.1
         expected = isotonic_regression(values, weights=weights, increasing=False).x
-        make_falling(values, weights)
+        isotonic_decreasing(values, weights)
         np.testing.assert_allclose(values, expected)
 
 

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import stvlab as sl
+from stvlab.inference.optimisation import OptimisationRun
 from stvlab.mixture import Blocs, MixtureFit, uncertainty
-from stvlab.mixture.climb import Run
+from stvlab.mixture.problem import Estimate
 from tests.mixture import twins
 from tests.mixture.twins import TWO_BLOCS
 
@@ -39,7 +40,7 @@ def test_intervals_cover_weights_support_and_damping():
 
 def test_intervals_cover_the_gate(poll):
     blocs, coefficients = Blocs(TWO_BLOCS.support, [0.7, 0.3]), np.array([[0, 0], [-1.5, 2.0]])
-    run = Run(blocs, coefficients, 0.0, np.zeros(1), converged=True)
+    run = OptimisationRun(Estimate(blocs, coefficients), 0.0, 0.0, np.zeros(1), converged=True)
     truth = MixtureFit(sl.Mixture(2, gating="age"), poll, 0, (run,), 0)
     values = np.concatenate(
         [truth.predict().mean(), blocs.support, blocs.damping, coefficients], axis=None

@@ -1,22 +1,30 @@
-"""One start's climb: the parameters as a vector, and the update that the EM driver repeats."""
+"""A model on its ballots: the parameters as a vector, and the update that EM repeats."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from stvlab.ballots import Ballots
+from stvlab.ballots.ballots import checked_ballots
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.jit import kernel
 from stvlab.inference.em import iterate
-from stvlab.inference.optimisation import Iteration
+from stvlab.inference.optimisation import Iteration, OptimisationRun, Stopping
 from stvlab.mixture import gating, kernels
 from stvlab.mixture.blocs import NOISE, Blocs, bloc_names
-from stvlab.mixture.damping import Constraint
-from stvlab.mixture.expectation import writable
-from stvlab.mixture.tree import Tree
+from stvlab.mixture.damping import Constraint, constraint_of
+from stvlab.mixture.likelihood import writable
+from stvlab.mixture.matching import matching_order
+from stvlab.mixture.sample import Sample, sample_of
+
+if TYPE_CHECKING:
+    from stvlab.mixture.model import Mixture
+
+STOPPING = Stopping(tolerance=1e-4, max_iterations=5_000)
 
 # The vector holds roots of the shares. Extrapolation then neither stalls on a share that is heading
 # for zero, as with logs, nor throws it to zero for good, as with the shares themselves.
@@ -25,69 +33,93 @@ _MIN_SUPPORT = math.exp(kernels.MIN_LOG_SUPPORT)
 _MIN_ROOT_WEIGHT = 1e-8
 _GATE_SCALE = 0.25
 _IN_PLACE_OF_ZERO = 1e-3
+# In the bootstrap, a support that started at zero would stay there, whatever the resample said.
+_MIN_STARTING_SUPPORT = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """Where one start ended. With a gate, the blocs' weights are averages over the voters."""
+class Estimate(NamedTuple):
+    """A mixture's parameters. With a gate, the blocs' weights are averages over the voters."""
 
     blocs: Blocs
     coefficients: Array | None  # (blocs, columns), against the first bloc
-    loglik: float
-    trace: Array  # the log-likelihood, plus any log prior, at each iteration
-    converged: bool
 
-    @property
-    def objective(self) -> float:
-        return float(self.trace[-1])
+    def flattened(self) -> Array:
+        parts = [self.blocs.weights, self.blocs.support, self.blocs.damping, self.coefficients]
+        return np.concatenate([part for part in parts if part is not None], axis=None)
 
-    def reordered(self, order: Array, names: list[str]) -> "Run":
-        table = self.coefficients
-        return replace(
-            self,
-            blocs=self.blocs._reordered(order, names),
-            coefficients=None if table is None else frozen(table[order] - table[order[0]]),
-        )
-
-    def largest_first(self) -> "Run":
+    def largest_first(self) -> "Estimate":
         order = np.argsort(-self.blocs.weights, kind="stable")
         names = [self.blocs.names[k] for k in order]
-        return self.reordered(
-            order, bloc_names(len(order), names.index(NOISE) if NOISE in names else None)
-        )
+        noise_at = names.index(NOISE) if NOISE in names else None
+        return self._reordered(order, bloc_names(len(order), noise_at))
+
+    def matched_to(self, reference: Blocs) -> "Estimate":
+        return self._reordered(*matching_order(self.blocs, reference))
+
+    def _reordered(self, order: Array, names: list[str]) -> "Estimate":
+        old, table = self
+        blocs = Blocs(old.support[order], old.weights[order], old.damping, old.candidates, names)
+        return Estimate(blocs, None if table is None else frozen(table[order] - table[order[0]]))
 
 
-class Stopping(NamedTuple):
-    tolerance: float
-    max_iterations: int
-    accelerate: bool
+Run = OptimisationRun[Estimate]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A model and its ballots, as plain arrays that can be sent to a worker. Noise comes last."""
 
-    tree: Tree
+    sample: Sample
     candidates: tuple[str, ...]
     components: int
     noise: bool
     constraint: Constraint
-    loose: bool  # use the papers' bound for the damping
+    mm_bound: bool  # use the papers' bound for the damping
     prior: float
     gate: gating.Gate | None
+
+    @classmethod
+    def of(cls, model: "Mixture", ballots: Ballots) -> "Problem":
+        candidates = checked_ballots(ballots).candidates
+        if len(candidates) < 2:
+            raise InputError("A model of choices needs at least two candidates; there is only one.")
+        matrix, gate = None, None
+        if model.gating is not None:
+            design = gating.design_of(ballots, model.gating)
+            if len(design.columns) * max(model.components - 1, 1) > gating.MAX_COEFFICIENTS:
+                raise InputError(
+                    f"The formula {model.gating!r} makes {len(design.columns):,} columns, and the "
+                    f"limit is {gating.MAX_COEFFICIENTS:,} coefficients. Merge a covariate's "
+                    "categories."
+                )
+            design.require_independent()
+            matrix = design.matrix
+        sample = sample_of(ballots, candidates, matrix)
+        if sample.patterns is not None:
+            gate = gating.Gate(sample.patterns, sample.voters)
+        constraint = constraint_of(model.damping, int(sample.tree.lengths.max()), len(candidates))
+        if model.noise and model.components == 1:
+            constraint = constraint._replace(free=np.zeros_like(constraint.free))
+        mm_bound = model.damping_step == "mm"
+        return cls(
+            sample,
+            candidates,
+            model.components,
+            model.noise,
+            constraint,
+            mm_bound,
+            model.prior,
+            gate,
+        )
 
     @property
     def blocs(self) -> int:
         return self.components - self.noise
 
     @property
-    def voters(self) -> Array:
-        return np.bincount(self.tree.groups, self.tree.counts)
-
-    @property
-    def imagined_members(self) -> Array:
-        """``(groups, 1)``: the voters that the prior adds to every component."""
-        columns, voters = 1 if self.gate is None else self.gate.design.shape[1], self.voters
+    def pseudo_counts(self) -> Array:
+        """``(groups, 1)``: the Dirichlet prior's voters in every component."""
+        columns, voters = 1 if self.gate is None else self.gate.design.shape[1], self.sample.voters
         return (self.prior * columns * voters / voters.sum())[:, None]
 
     def random_start(self, stream: np.random.SeedSequence) -> Array:
@@ -122,9 +154,11 @@ class Problem:
             mixing = np.sqrt(weights)
         else:
             # The design is orthonormal, so this is the nearest that it comes to constant weights.
-            constant = np.outer(np.log(weights), self.voters / self.voters.sum() @ self.gate.design)
-            inner = constant if coefficients is None else self.gate.inner(coefficients)
-            mixing = (inner - inner.mean(axis=0)).ravel() * _GATE_SCALE
+            constant = np.outer(
+                np.log(weights), self.sample.voters / self.sample.voters.sum() @ self.gate.design
+            )
+            whitened = constant if coefficients is None else self.gate.whitened(coefficients)
+            mixing = (whitened - whitened.mean(axis=0)).ravel() * _GATE_SCALE
         # Supports sum to 1, except that a bloc is scaled up as far as need be to clear the floor.
         clearing = np.minimum(support.sum(axis=1), support.min(axis=1) / _MIN_SUPPORT)
         support = support / np.maximum(clearing, support.max(axis=1))[:, None]
@@ -146,14 +180,14 @@ class Problem:
         damping[:] = self.constraint.nearest(damping)
         return vector
 
-    def gate_inner(self, mixing: Array) -> Array:
+    def gate_whitened(self, mixing: Array) -> Array:
         return mixing.reshape(self.components, -1) / _GATE_SCALE
 
     def weights(self, mixing: Array) -> Array:
         """``(groups, components)``"""
         if self.gate is None:
             return (mixing * mixing)[None]
-        return gating.shares(self.gate.design, self.gate_inner(mixing))
+        return gating.shares(self.gate.design, self.gate_whitened(mixing))
 
     def log_prior(self, vector: Array) -> float:
         if not self.prior:
@@ -161,48 +195,59 @@ class Problem:
         mixing, roots, _ = self.split(vector)
         support = roots[:, : self.blocs] ** (1 / _SUPPORT_ROOT)
         of_support = self.prior * np.log(support / support.sum(axis=0)).sum()
-        return float(of_support + (self.imagined_members * np.log(self.weights(mixing))).sum())
+        return float(of_support + (self.pseudo_counts * np.log(self.weights(mixing))).sum())
 
     def run_at(self, iteration: Iteration, trace: list[float]) -> Run:
         mixing, roots, damping = self.split(iteration.parameters)
         coefficients = None
         if self.gate is not None:
-            inner = self.gate_inner(mixing)
-            coefficients = frozen(self.gate.coefficients(inner - inner[0]))
+            whitened = self.gate_whitened(mixing)
+            coefficients = frozen(self.gate.coefficients(whitened - whitened[0]))
         blocs = Blocs(
             roots.T ** (1 / _SUPPORT_ROOT),
-            self.voters @ self.weights(mixing),
+            self.sample.voters @ self.weights(mixing),
             self.constraint.extended(damping),
             self.candidates,
             bloc_names(self.components, self.blocs if self.noise else None),
         )
         loglik = iteration.objective - self.log_prior(iteration.parameters)
-        return Run(blocs, coefficients, loglik, frozen(trace), iteration.converged)
+        estimate = Estimate(blocs, coefficients)
+        return OptimisationRun(
+            estimate, loglik, iteration.objective, frozen(trace), iteration.converged
+        )
 
-    def iterations(self, start: Array, stopping: Stopping) -> Iterator[Iteration]:
+    def iterations(self, start: Array, stopping: Stopping, accelerate: bool) -> Iterator[Iteration]:
         return iterate(
             Updater(self),
             start,
             tolerance=stopping.tolerance,
             max_iterations=stopping.max_iterations,
-            project=self.nearest if stopping.accelerate else None,
+            project=self.nearest if accelerate else None,
         )
 
-    def climb(self, stopping: Stopping, start: Array) -> Run:
+    def maximise(self, start: Array, stopping: Stopping = STOPPING, accelerate: bool = True) -> Run:
         trace = []
-        for iteration in self.iterations(start, stopping):
+        for iteration in self.iterations(start, stopping, accelerate):
             trace.append(iteration.objective)
         return self.run_at(iteration, trace)
+
+    def refit(self, fitted: Estimate, stream: np.random.SeedSequence) -> tuple[Array, bool]:
+        """One bootstrap replicate, started from ``fitted`` and with its blocs matched to it."""
+        floor = _MIN_STARTING_SUPPORT / len(self.candidates)
+        lifted = replace(fitted.blocs, support=np.maximum(fitted.blocs.support, floor))
+        resampled = replace(self, sample=self.sample.resampled(np.random.default_rng(stream)))
+        run = resampled.maximise(self.start_at(lifted, fitted.coefficients))
+        return run.estimate.matched_to(fitted.blocs).flattened(), run.converged
 
 
 class Updater:
     """One E step and one M step, on tables of its own."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._tree = problem, writable(problem.tree)
+        self._problem, self._tree = problem, writable(problem.sample.tree)
         self._free = np.array(problem.constraint.free)
         self._tables = kernels.new_tables(self._tree, problem.components, len(self._free))
-        self._imagined = problem.imagined_members
+        self._pseudo_counts = problem.pseudo_counts
 
     def __call__(self, vector: Array) -> tuple[float, Array]:
         problem, tables, following = self._problem, self._tables, vector.copy()
@@ -218,15 +263,15 @@ class Updater:
             problem.blocs,
             problem.prior,
             problem.constraint.monotone,
-            problem.loose,
+            problem.mm_bound,
         )
         _take_roots(tables.log_support, roots)
         if problem.gate is None:
             _take_root_weights(tables.members, problem.prior, mixing)
         else:
-            members = tables.members[:, : problem.components] + self._imagined
-            inner = problem.gate.step(problem.gate_inner(mixing), weights, members)
-            mixing[:] = inner.ravel() * _GATE_SCALE
+            members = tables.members[:, : problem.components] + self._pseudo_counts
+            whitened = problem.gate.step(problem.gate_whitened(mixing), weights, members)
+            mixing[:] = whitened.ravel() * _GATE_SCALE
         return loglik + problem.log_prior(vector), following
 
 

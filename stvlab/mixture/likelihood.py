@@ -1,9 +1,12 @@
-"""The E step at any parameters: for scoring, responsibilities and gradients."""
+"""A mixture's likelihood at any parameters: for scoring, responsibilities and gradients."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.mixture import kernels
+from stvlab.mixture.sample import Sample
 from stvlab.mixture.tree import Tree
 
 
@@ -48,14 +51,29 @@ class Expectation:
         )
         return made, expected
 
-    def damping_derivatives(self, *, loose: bool) -> Array:
-        return kernels.damping_derivatives(self.tree, self.tables, self._damping, loose)
+    def damping_derivatives(self, *, mm_bound: bool) -> Array:
+        return kernels.damping_derivatives(self.tree, self.tables, self._damping, mm_bound)
 
 
-def responsibilities(tree: Tree, weights: Array, log_support: Array, damping: Array) -> Array:
-    """``(rows, components)``: the chance that each of the tree's rows came from each component."""
-    rows = len(tree.counts)
-    singly = tree._replace(counts=np.ones(rows), groups=np.arange(rows, dtype=np.uint32))
-    expectation = Expectation(singly, len(log_support), damped=bool((damping != 1).any()))
-    expectation.loglik(np.atleast_2d(weights)[tree.groups], log_support, damping)
-    return expectation.members()
+class Likelihood(NamedTuple):
+    """Some ballots under a mixture."""
+
+    sample: Sample
+    weights: Array  # (groups, components)
+    log_support: Array  # (components, candidates)
+    damping: Array
+
+    def total(self) -> float:
+        return self._e_step(self.sample.tree, self.weights)[0]
+
+    def responsibilities(self) -> Array:
+        """``(tree rows, components)``: the chance that each row came from each component."""
+        tree = self.sample.tree
+        rows = len(tree.counts)
+        singly = tree._replace(counts=np.ones(rows), groups=np.arange(rows, dtype=np.uint32))
+        return self._e_step(singly, self.weights[tree.groups])[1].members()
+
+    def _e_step(self, tree: Tree, weights: Array) -> tuple[float, Expectation]:
+        damped = bool((self.damping != 1).any())
+        expectation = Expectation(tree, len(self.log_support), damped=damped)
+        return expectation.loglik(weights, self.log_support, self.damping), expectation

@@ -1,4 +1,4 @@
-"""What a fit says about itself."""
+"""What to know before trusting a fit."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -7,18 +7,16 @@ import numpy as np
 
 from stvlab.core.arguments import listed
 from stvlab.core.arrays import Array
-from stvlab.core.results import Summary
-from stvlab.mixture.experts import separated_terms
+from stvlab.mixture.experts import FittedGate
 
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
 
-_SAME_OPTIMUM = 0.1
 _MIN_VOTERS = 0.5
 _VANISHING = 1e-9
 
 
-def notes(fit: "MixtureFit") -> Iterator[str]:
+def notes(fit: "MixtureFit", gate: FittedGate | None) -> Iterator[str]:
     ballots, model = fit.ballots, fit.model
     if not model.prior and model.components > model.noise:
         rankings, names = ballots.distinct.rankings, np.array(ballots.candidates, object)
@@ -37,8 +35,8 @@ def notes(fit: "MixtureFit") -> Iterator[str]:
             f"Empty, with less than half a voter: {listed(empty)}. The support of an empty "
             "component means nothing; fit fewer components."
         )
-    if model.gating is not None and not model.prior:
-        for bloc, term in separated_terms(fit):
+    if gate is not None and not model.prior:
+        for bloc, term in gate.separated_terms():
             yield (
                 f"Separation: {term!r} rules some voters out of {bloc} altogether, so its "
                 "coefficient has no finite estimate. Merge rare categories, drop the term, or set "
@@ -68,26 +66,3 @@ def _leading(rankings: Array, candidates: int) -> Array:
         above_one = inside.cumsum(axis=1) < leading.sum()
         found = rankings[above_one & ~inside & (rankings >= 0)]
     return leading[:-1]
-
-
-def summary(fit: "MixtureFit") -> Summary:
-    ballots, starts = fit.ballots, fit.starts
-    state = "Converged" if fit.converged else "Not converged"
-    climb = f"{state} after {len(fit.trace) - 1:,} iterations."
-    if len(starts) > 1:
-        alike = int(((starts["loglik"] - fit.loglik).abs() < _SAME_OPTIMUM).sum())
-        climb += f" {alike} of {len(starts)} starts reached this optimum."
-    lines = [
-        f"{ballots.total:,} ballots, {len(ballots.candidates)} candidates, "
-        f"{fit.parameters:,} parameters.",
-        f"Log-likelihood {fit.loglik:,.2f}; BIC {fit.bic:,.1f} (smaller is better).",
-        climb,
-        *(fit.notes or vanishing_supports(fit)),
-    ]
-    tables = dict(fit.blocs._summary().tables)
-    if fit.model.components == 1:
-        del tables["Weights"]
-    elif fit.model.gating is not None:
-        tables[f"Log odds against {fit.blocs.names[0]}"] = fit.coefficients.iloc[1:].T
-    title = f"{fit.model.label}: {ballots.title}" if ballots.title else fit.model.label
-    return Summary(title, lines, tables)

@@ -37,7 +37,8 @@ def test_the_truth_is_recovered():
     ),
     accelerate=st.booleans(),
 )
-def test_on_any_few_ballots_the_climb_is_finite_and_never_falls(rankings, model, accelerate):
+@pytest.mark.slow
+def test_on_any_few_ballots_the_likelihood_is_finite_and_never_falls(rankings, model, accelerate):
     ballots = sl.Ballots.from_rankings(rankings, candidates=list("ABCDE"))
     *_, last = model.steps(ballots, max_iterations=40, accelerate=accelerate)
     fit = last.to_fit()
@@ -186,7 +187,7 @@ def test_a_component_that_empties():
     assert np.isnan(fit.standard_errors.weights["Noise"])
 
 
-def test_the_prior_adds_imagined_first_preferences():
+def test_the_prior_adds_pseudo_counts_of_first_preferences():
     ballots = sl.Ballots.from_rankings([["A"], ["B"]], [5, 2], list("ABZ"))
     with warnings.catch_warnings(action="error"):
         fit = sl.Mixture(prior=1).fit(ballots)

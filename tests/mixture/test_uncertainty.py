@@ -29,6 +29,7 @@ def assert_nominal(rates):
     assert rates.mean() == pytest.approx(0.9, abs=0.025)
 
 
+@pytest.mark.slow
 def test_intervals_cover_weights_support_and_damping():
     model, truth = sl.Mixture(2, damping="free"), np.concatenate(twins.arrays(TWO_BLOCS), axis=None)
     rates = coverage(
@@ -38,6 +39,7 @@ def test_intervals_cover_weights_support_and_damping():
     assert_nominal(rates)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_gate(poll):
     blocs, coefficients = Blocs(TWO_BLOCS.support, [0.7, 0.3]), np.array([[0, 0], [-1.5, 2.0]])
     run = OptimisationRun(Estimate(blocs, coefficients), 0.0, 0.0, np.zeros(1), converged=True)

@@ -31,6 +31,7 @@ def test_threads_give_the_same(poll, in_turn):
         assert_identical(results(poll), in_turn)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same(poll, in_turn, tmp_path):
     cluster = LocalCluster(
         n_workers=2,

@@ -60,7 +60,7 @@ class BallotFit(Fit):
         elections: int = 100,
         *,
         seats: int | None = None,
-        rules: str | None = None,
+        rules: str = "irish",
         size: int | None = None,
         seed: int = 0,
         progress: Progress = True,

@@ -43,7 +43,8 @@ def test_a_lab_stops_when_its_cell_is_run_again(jupyter):
         IMPORT + "\nlabs = globals().get('labs', [])",
         "labs.append(ToyLab()); labs[-1]",
         "import ipywidgets\nstate = ipywidgets.Label('unknown')\n"
-        "labs[0]._on_stop.append(lambda: setattr(state, 'value', f'{labs[0].player.playing=}'))\n"
+        "report = lambda _: setattr(state, 'value', f'{labs[0].player.playing=}')\n"
+        "labs[0].view.inputs['play'].observe(report, 'description')\n"
         "state",
     )
     notebook.press("Play")

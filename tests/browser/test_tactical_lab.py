@@ -31,5 +31,5 @@ def test_from_one_voter_to_the_sincere_result(jupyter):
     notebook.press("If all were sincere")
     notebook.until(lambda: sum(notebook.drawn("parties", "sincere")) == pytest.approx(1))
     notebook.press("Show the Python")
-    expect(notebook.lab().locator(".stv-code")).to_contain_text("with_race('share', top=3)")
+    expect(notebook.lab().locator(".stv-code")).to_contain_text('with_race("share", top=3)')
     assert not notebook.errors()

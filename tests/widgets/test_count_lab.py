@@ -11,12 +11,12 @@ VIEWS = ["bars", "sheet", "flow", "follow", "what-if", "luck", "ballots"]
 
 def opened(lab, name):
     lab.views.tabs.value = name
-    assert lab._message.text == ""
+    assert lab.runner.message.text == ""
     return lab.views.built[name]
 
 
 def drawn(view, source, column):
-    return list(view.pane.figure.select_one({"name": source}).data[column])
+    return list(view.panes[0].figure.select_one({"name": source}).data[column])
 
 
 def reproduced(lab, **names):
@@ -83,14 +83,17 @@ def test_what_if_shows_both_outcomes():
     assert drawn(view, "after", "text")[0] == "not standing"
     assert drawn(view, "before", "text")[0] == "9,785 ✓"
     lab.controls.widgets["rules"].value = "irv"
-    assert view.what_if.after.label == lab.result.label
+    assert view.outputs["what_if"].after.label == lab.result.label
     lab.controls.widgets["rules"].value = "irish"
-    view.controls.widgets["rules"].value = "meek"
+    view.controls.widgets["other rules"].value = "meek"
     lab.controls.widgets["seats"].value = 3
-    assert view.what_if.after.label == "Meek rules, 3 seats"
-    view.controls.widgets["seats"].value = 5
-    assert (view.what_if.before.seats, view.what_if.after.label) == (3, "Meek rules, 5 seats")
-    assert reproduced(lab)[1].after.to_json() == view.what_if.after.to_json()
+    assert view.outputs["what_if"].after.label == "Meek rules, 3 seats"
+    view.controls.widgets["other seats"].value = 5
+    assert (view.outputs["what_if"].before.seats, view.outputs["what_if"].after.label) == (
+        3,
+        "Meek rules, 5 seats",
+    )
+    assert reproduced(lab)[1].after.to_json() == view.outputs["what_if"].after.to_json()
 
 
 def test_luck_plots_every_remix():
@@ -99,7 +102,7 @@ def test_luck_plots_every_remix():
     view = opened(lab, "luck")
     view.controls.widgets["times"].value = 50
     assert sum(drawn(view, "margins", "remixes")) == 50
-    assert reproduced(lab, ballots=ballots)[1].margins.equals(view.luck.margins)
+    assert reproduced(lab, ballots=ballots)[1].margins.equals(view.outputs["luck"].margins)
 
 
 def test_every_description_of_the_ballots_draws():
@@ -108,9 +111,9 @@ def test_every_description_of_the_ballots_draws():
     titles = set()
     for _, kind in view.controls.widgets["kind"].options:
         view.controls.widgets["kind"].value = kind
-        titles.add(view.pane.figure.title.text)
+        titles.add(view.panes[0].figure.title.text)
     assert len(titles) == 5
-    assert reproduced(lab)[1].figure.title.text == view.pane.figure.title.text
+    assert reproduced(lab)[1].figure.title.text == view.panes[0].figure.title.text
 
 
 def test_ballots_with_no_seats_and_awkward_names():
@@ -142,8 +145,8 @@ def test_a_failed_what_if_is_shown_and_the_last_one_stays():
     lab = sw.CountLab(election("3 A", "AB"), views=["what-if"])
     view = opened(lab, "what-if")
     view.controls.widgets["withdraw"].value = "A"
-    assert "Withdraw fewer" in lab._message.text
-    assert view.what_if.after.elected == ("A",)
+    assert "Withdraw fewer" in lab.runner.message.text
+    assert view.outputs["what_if"].after.elected == ("A",)
 
 
 @pytest.mark.parametrize(

@@ -6,19 +6,12 @@ import stvlab_widgets as sw
 from tests.environment import AWKWARD_NAMES
 from tests.latent.twins import true_map
 
-pytestmark = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
-
 BALLOTS = true_map(seed=4).simulate(300)
-
-
-def advance(lab, sweeps):
-    lab.player._steps_owed = sweeps - 1
-    lab.player.step()
 
 
 def opened(lab, name):
     lab.views.tabs.value = name
-    assert not lab._message.text
+    assert not lab.runner.message.text
     return lab.views.built[name]
 
 
@@ -37,13 +30,19 @@ def reproduced(lab, **given):
 
 def test_the_result_and_the_code_match_the_screen():
     lab = sw.MapLab(sample=300, seed=2)
-    assert "random sample of 300 of the 43,942" in lab._heading.html
-    advance(lab, 4)
+    assert "random sample of 300 of the 43,942" in lab.heading.html
+    lab.player.step(4)
     assert lab.result is None
     view = opened(lab, "map")
     np.testing.assert_allclose(reproduced(lab)["fit"].positions[1], drawn(view.chart)["x"])
-    advance(lab, 216)
-    np.testing.assert_allclose(reproduced(lab)["fit"].positions, lab.result.positions)
+    lab.player.step(216)
+    with pytest.warns(sl.ConvergenceWarning):
+        np.testing.assert_allclose(reproduced(lab)["fit"].positions, lab.result.positions)
+    lab.player.seek(210)
+    with pytest.warns(sl.ConvergenceWarning):
+        names = reproduced(lab)
+    np.testing.assert_allclose(names["fit"].positions, lab.result.positions)
+    np.testing.assert_allclose(names["shown"].positions[1], drawn(view.chart)["x"])
     assert lab.result.position_draws().shape[1] == 20 and "R-hat 1." in lab.status.text
 
 
@@ -53,9 +52,9 @@ def test_ellipses_tighten_and_alignment_can_be_turned_off():
     def width():
         return np.ptp(drawn(opened(lab, "map").chart, "map ellipses")["xs"], axis=1).mean()
 
-    advance(lab, 5)
+    lab.player.step(5)
     early = width()
-    advance(lab, 60)
+    lab.player.step(60)
     assert width() < early / 2
     aligned = place(opened(lab, "map"), 0)
     lab.controls.widgets["align"].value = False
@@ -65,7 +64,7 @@ def test_ellipses_tighten_and_alignment_can_be_turned_off():
 
 def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
     lab = sw.MapLab(BALLOTS)
-    advance(lab, 20)
+    lab.player.step(20)
     view = opened(lab, "map")
     view.tap(*place(view, 2))
     assert f"C2 is first on {BALLOTS.first_preferences['C2']} " in view.story.text
@@ -74,7 +73,7 @@ def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
 
     corner = view.chart.corners[1] * 0.95
     view.tap(*corner)
-    fit = lab.session.map_at(lab.player.current)
+    fit = lab.run.map_at(lab.player.current)
     support = fit.support_at(corner * view.chart.shrink).sort_values(ascending=False)
     np.testing.assert_allclose(drawn(view.bars, "bars")["value"], support)
 
@@ -86,19 +85,21 @@ def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
 
 def test_a_move_by_drag_or_slider_is_recounted():
     lab = sw.MapLab(BALLOTS, views=["move"])
-    advance(lab, 20)
+    lab.player.step(20)
     view = opened(lab, "move")
-    before, (x, y) = view.recount.first_shares.mean(axis=0), place(view, 3)
+    before, (x, y) = view.outputs["recount"].first_shares.mean(axis=0), place(view, 3)
     for phase, across in [("start", 0), ("move", -x / 2), ("end", -x)]:
         view.drag(phase, x + across, y)
     assert view.controls["who"] == 3 and place(view, 3)[0] == pytest.approx(0, abs=0.006)
-    assert view.recount.first_shares.mean(axis=0)[3] != before[3]
-    view.controls.widgets["valence"].value = 3
-    assert view.recount.chances["C3"] == 1
+    assert view.outputs["recount"].first_shares.mean(axis=0)[3] != before[3]
+    view.controls.widgets["extra valence"].value = 3
+    assert view.outputs["recount"].chances["C3"] == 1
     again = reproduced(lab, ballots=BALLOTS)["recount"]
-    np.testing.assert_allclose(again.first_shares, view.recount.first_shares)
+    np.testing.assert_allclose(again.first_shares, view.outputs["recount"].first_shares)
     view.undo()
-    np.testing.assert_allclose(view.recount.first_shares.mean(axis=0), before, atol=0.002)
+    np.testing.assert_allclose(
+        view.outputs["recount"].first_shares.mean(axis=0), before, atol=0.002
+    )
 
 
 def test_single_steps_tell_the_ratio_and_the_verdict():
@@ -118,15 +119,15 @@ def test_every_view_follows_the_controls(dimensions, valence):
     lab = sw.MapLab(true_map(2, 5, names=AWKWARD_NAMES).simulate(120), sampler="random-walk")
     for name, value in {"dimensions": dimensions, "valence": valence}.items():
         lab.controls.widgets[name].value = value
-    assert lab.session.model == sl.LatentSpace(dimensions, valence=valence, sampler="random-walk")
+    assert lab.analysis.model == sl.LatentSpace(dimensions, valence=valence, sampler="random-walk")
     if dimensions == 3:
         lab.controls.widgets["axes"].value = (2, 3)
-    advance(lab, 5)
+    lab.player.step(5)
     for _, name in lab.views.tabs.options:
         view = opened(lab, name)
         assert name == "chains" or "<img" not in view.story.html
     shown = drawn(opened(lab, "map").chart)["x"]
-    expected = lab.session.map_at(lab.player.current).positions[2 if dimensions == 3 else 1]
+    expected = lab.run.map_at(lab.player.current).positions[2 if dimensions == 3 else 1]
     np.testing.assert_allclose(shown, expected.clip(*opened(lab, "map").chart.corners[:, 0]))
 
 
@@ -139,16 +140,17 @@ def test_a_series_has_arrows_and_can_be_saved_and_opened(tmp_path):
     assert len(drawn(view.chart, "series arrows")["x1"]) == 0
     assert reproduced(lab)["series"].positions.equals(lab.result.positions)
     again = sw.MapLab(lab.result.save(tmp_path / "series"))
-    assert again.result is again.saved_series
+    assert again.result is again.opened.fit
 
 
 def test_a_saved_fit_opens_as_it_was(tmp_path):
-    fit = sl.LatentSpace(3, valence=False).fit(BALLOTS, draws=10, warmup=16, seed=5)
+    with pytest.warns(sl.ConvergenceWarning):
+        fit = sl.LatentSpace(3, valence=False).fit(BALLOTS, draws=10, warmup=16, seed=5)
     lab = sw.MapLab(fit.save(tmp_path / "map"))
     assert lab.result.positions.equals(fit.positions) and lab.controls["seed"] == 5
     np.testing.assert_allclose(drawn(opened(lab, "map").chart)["x"], fit.positions[1])
     assert len(drawn(opened(lab, "chains").trace, "trace")["ys"][0]) == 10
-    advance(lab, 2)
+    lab.player.step(2)
     assert lab.player.current.number == 1
 
 

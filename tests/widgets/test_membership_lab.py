@@ -5,21 +5,20 @@ import stvlab as sl
 import stvlab_widgets as sw
 from tests.environment import AWKWARD_NAMES
 from tests.membership.twins import TRUTH, election, simulated
-
-pytestmark = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+from tests.widgets.running import quietly
 
 VIEWS = ["trace", "support", "voters", "ballot", "proposals"]
 QUICK = {"sample": 60, "warmup": 10, "draws": 20, "chains": 2}
 
 
 def drawn(lab, name):
-    return next(s.data for pane in lab._panes for s in pane.figure.select({"name": name}))
+    return next(s.data for pane in lab.view.panes for s in pane.figure.select({"name": name}))
 
 
 def played(*data, **options):
     lab = sw.MembershipLab(*data, **QUICK | options)
     lab.player.play()
-    assert lab._message.text == ""
+    assert lab.runner.message.text == ""
     return lab
 
 
@@ -33,7 +32,7 @@ def lab():
 def test_it_opens_at_the_start_and_says_that_it_samples():
     lab = sw.MembershipLab()
     assert (lab.player.current.number, lab.player.playing, lab.result) == (0, False, None)
-    assert "a random 2,000 of 43,942 ballots" in lab._heading.html
+    assert "a random 2,000 of 43,942 ballots" in lab.heading.html
     assert lab.controls.widgets["more"].disabled
 
 
@@ -42,7 +41,7 @@ def test_the_code_reproduces_any_sweep_in_any_view():
     for view, sweep in zip(VIEWS, [30, 25, 22, 30, 11], strict=True):
         lab.views.tabs.value = view
         lab.player.seek(sweep)
-        exec(lab.code(), names := {})
+        quietly(exec, lab.code(), names := {})
         assert (names["fit"].support_draws() == lab.result.support_draws()).all()
         assert names["fit"].memberships.equals(lab.result.memberships)
     lab.player.seek(4)
@@ -132,17 +131,17 @@ def test_a_saved_fit_opens_and_can_be_continued(lab, tmp_path):
     opened.player.play()
     lab.controls.widgets["more"].click()
     for each in (opened, lab):
-        assert each._message.text == ""
-        assert each.result.support.equals(fit.extend(20).support)
+        assert each.runner.message.text == ""
+        assert each.result.support.equals(quietly(fit.extend, 20).support)
 
 
 def test_an_impossible_model_is_explained_and_the_last_run_stays():
     lab = played(election(["AB", "BA", "A"], None, "AB"), profiles=1)
     for view in VIEWS:
         lab.views.tabs.value = view
-        assert lab._message.text == ""
+        assert lab.runner.message.text == ""
     lab.controls.widgets["profiles"].value = 2
-    assert "two candidates" in lab._message.text
+    assert "two candidates" in lab.runner.message.text
     assert lab.result.model.profiles == 1
     assert "GradeOfMembership(1)" in lab.code()
 

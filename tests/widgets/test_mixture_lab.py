@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 
 import stvlab as sl
-from stvlab.core.jobs import Cancellation
 from stvlab.mixture import Blocs
 from stvlab_widgets import MixtureLab
-from stvlab_widgets.parts.pane import Pane
 from tests.environment import AWKWARD_NAMES
+from tests.widgets.running import quietly
 
 VIEWS = ["blocs", "em", "mm", "damping", "starts", "bic", "experts", "checks", "recount"]
 
@@ -25,18 +24,8 @@ def fruit():
     return Blocs(support, [0.7, 0.3], [1, 0.8, 0.5]).simulate(2000)
 
 
-@pytest.fixture
-def unsent(monkeypatch):
-    """Skip serializing every chart after every action, which is most of what a test would cost."""
-    monkeypatch.setattr(Pane, "_whole_document", lambda pane: "")
-
-
-def view(lab):
-    return lab.views.built[lab.views.name]
-
-
 def drawn(lab, source, column):
-    return np.array(view(lab).pane.figure.select_one({"name": source}).data[column])
+    return np.array(lab.view.panes[0].figure.select_one({"name": source}).data[column])
 
 
 def set_to(controls, **values):
@@ -46,8 +35,8 @@ def set_to(controls, **values):
 
 def reproduced(lab, **names):
     """Run the lab's Python, which must give the fit on screen."""
-    assert lab._message.text == ""
-    Cancellation(quiet=True).run(exec, lab.code(), names)
+    assert lab.runner.message.text == ""
+    quietly(exec, lab.code(), names)
     for part in ("weights", "support", "damping"):
         assert np.allclose(getattr(names["fit"], part), getattr(lab.result, part), atol=1e-9)
     return names
@@ -64,7 +53,7 @@ def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
     assert drawn(lab, "limit", "y") == pytest.approx(lab.result.loglik, abs=0.01)
     assert drawn(lab, "mosaic blocs", "weight") == pytest.approx(lab.result.weights)
     assert drawn(lab, "damping", "damping") == pytest.approx(lab.result.damping)
-    assert "Kennedy, Wright and Glennon" in view(lab).story.text
+    assert "Kennedy, Wright and Glennon" in lab.view.story.text
 
 
 def test_each_control_restarts_another_climb(poll, unsent):
@@ -85,14 +74,6 @@ def test_each_control_restarts_another_climb(poll, unsent):
     assert len(logliks) == len(changes)
 
 
-@pytest.mark.parametrize("name", VIEWS)
-def test_the_python_reproduces_each_view(poll, name, unsent):
-    lab = MixtureLab(poll, components=2, gating="age", prior=0.5, starts=2, seed=4, views=[name])
-    for _ in range(2 if lab.player else 0):
-        lab.player.step()
-    reproduced(lab)
-
-
 def test_half_steps_move_the_ballots_and_the_blocs_in_turn(fruit, unsent):
     lab = MixtureLab(fruit, components=2, views="em")
     states = []
@@ -110,12 +91,12 @@ def test_mm_climbs_to_the_estimate_in_support_and_in_damping(fruit, unsent):
     lab = MixtureLab(fruit, components=1, views="mm")
     steps = {}
     for bound in ("mm", "newton"):
-        set_to(view(lab).controls, level=2, bound=bound)
+        set_to(lab.view.controls, level=2, bound=bound)
         lab.player.play()
-        steps[bound] = lab.player.current.minorizer.number
-        assert lab.player.current.minorizer.value == pytest.approx(lab.result.damping[2], abs=0.01)
+        steps[bound] = lab.player.current.number
+        assert lab.player.current.value == pytest.approx(lab.result.damping[2], abs=0.01)
     assert steps["newton"] < steps["mm"]
-    set_to(view(lab).controls, kind="support", candidate="C", start=0.5)
+    set_to(lab.view.controls, kind="support", candidate="C", start=0.5)
     lab.player.play()
     values = drawn(lab, "values", "y")
     assert (values[0], values[-1]) == pytest.approx(
@@ -127,7 +108,7 @@ def test_mm_climbs_to_the_estimate_in_support_and_in_damping(fruit, unsent):
 def test_a_slider_pins_its_level_for_every_view(fruit, unsent):
     lab = MixtureLab(fruit, components=2, starts=2, views=["damping", "blocs"])
     free = lab.result
-    set_to(view(lab).controls, **{"3": 0.1})
+    set_to(lab.view.controls, **{"level 3": 0.1})
     assert lab.result.model.damping == (1, None, 0.1, None)
     assert drawn(lab, "damping", "damping")[2] == 0.1
     assert lab.result.loglik < free.loglik - 1
@@ -137,32 +118,32 @@ def test_a_slider_pins_its_level_for_every_view(fruit, unsent):
     assert lab.result.damping[3] == 0.1
     set_to(lab.controls, damping="none")
     lab.views.tabs.value = "damping"
-    assert [slider.value for slider in view(lab).controls.widgets.values()] == [1, 1, 1]
+    assert [slider.value for slider in lab.view.controls.widgets.values()] == [1, 1, 1]
 
 
 def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north, unsent):
     lab = MixtureLab(dublin_north, views="starts")
     lab.player.play()
-    ends = [line[-1] for line in view(lab).pane.figure.select_one({"name": "starts"}).data["ys"]]
+    ends = [line[-1] for line in lab.view.panes[0].figure.select_one({"name": "starts"}).data["ys"]]
     assert (max(ends), min(ends)) == pytest.approx((-391238.0, -391401.4), abs=0.1)
-    assert "local optimum" in view(lab).story.text
+    assert "local optimum" in lab.view.story.text
     assert lab.result.loglik == pytest.approx(max(ends), abs=0.1)
-    set_to(view(lab).toolbar, shown=int(np.argmin(ends)))
+    set_to(lab.view.toolbar, shown=int(np.argmin(ends)))
     assert lab.result.loglik == min(ends)
     reproduced(lab)
 
 
 def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit, unsent):
     lab = MixtureLab(fruit, starts=2, views=["bic", "blocs"])
-    set_to(view(lab).toolbar, most=4)
+    set_to(lab.view.toolbar, most=4)
     lab.player.play()
     comparison = reproduced(lab, ballots=fruit)["comparison"]
     assert drawn(lab, "criterion", "y") == pytest.approx(comparison["bic"])
     assert lab.result.model.components == 2
-    set_to(view(lab).toolbar, criterion="icl")
+    set_to(lab.view.toolbar, criterion="icl")
     assert drawn(lab, "criterion", "y") == pytest.approx(comparison["icl"])
 
-    view(lab).pane._receive({"kind": "pointer", "handler": 0, "phase": "tap", "x": 3.2, "y": 0})
+    lab.view.panes[0]._receive({"kind": "pointer", "handler": 0, "phase": "tap", "x": 3.2, "y": 0})
     opened = lab.result
     assert opened.model.components == lab.controls["components"] == 3
     assert len(drawn(lab, "criterion", "y")) == 4
@@ -180,18 +161,18 @@ def test_covariates_of_any_name_can_gate(poll, unsent):
     gappy = poll.covariates.rename(columns=names).assign(gender=[None, *poll.covariates.gender[1:]])
     ballots = replace(poll, covariates=gappy)
     lab = MixtureLab(ballots, components=2, damping="none", starts=1, views="experts")
-    assert "same chance" in view(lab).story.text
+    assert "same chance" in lab.view.story.text
     offered = dict(lab.controls.widgets["gating"].options)
     assert "back`tick" not in offered
     set_to(lab.controls, gating=offered[names["age"]], **{"gating too": offered[names["gov_sat"]]})
     shares = lab.result.shares_by(names["gov_sat"])
     assert drawn(lab, "shares", "share") == pytest.approx(shares.to_numpy().ravel())
-    assert "<img" not in view(lab).story.html
+    assert "<img" not in lab.view.story.html
     reproduced(lab, ballots=ballots)
 
     good = lab.result
     set_to(lab.controls, gating="gender")
-    assert "'gender' is missing in 1 of" in lab._message.text
+    assert "'gender' is missing in 1 of" in lab.runner.message.text
     assert lab.result is good
 
 
@@ -209,22 +190,22 @@ def test_resizing_a_bloc_changes_who_is_elected(fruit, unsent):
         return drawn(lab, "seat chances", "label")[drawn(lab, "seat chances", "chance").argmax()]
 
     assert winner() == "A"
-    set_to(view(lab).controls, **{"Bloc 1": 0})
+    set_to(lab.view.controls, **{"Bloc 1": 0})
     assert winner() == "C"
     assert reproduced(lab, ballots=fruit)["recount"].chances["C"] == 1
-    set_to(view(lab).controls, **{"Bloc 2": 0})
-    assert "cannot be all zeros" in lab._message.text
-    view(lab).toolbar.widgets["fitted"].click()
-    assert (winner(), lab._message.text) == ("A", "")
+    set_to(lab.view.controls, **{"Bloc 2": 0})
+    assert "cannot be all zeros" in lab.runner.message.text
+    lab.view.toolbar.widgets["fitted"].click()
+    assert (winner(), lab.runner.message.text) == ("A", "")
 
 
 def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit, unsent):
     lab = MixtureLab(fruit, components=2, damping="none", starts=2, views="truth")
-    set_to(view(lab).controls, **{"0 Apple": 100, "1 size": 50})
+    set_to(lab.view.controls, **{"0 Apple": 100, "1 size": 50})
     assert drawn(lab, "truth blocs", "weight") == pytest.approx([0.5, 0.5])
     errors = {}
     for size in ("100", "10000"):
-        buttons = view(lab).toolbar.widgets
+        buttons = lab.view.toolbar.widgets
         buttons[size].click()
         assert lab.result is None
         buttons["fit"].click()
@@ -242,7 +223,7 @@ def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit, unsent
 def test_what_a_fit_would_warn_of_is_shown(unsent):
     ballots = sl.Ballots.from_rankings([["A", "B"], ["B"], ["A"]], candidates=["A", "B", "C"])
     lab = MixtureLab(ballots, components=1, damping="none", views="checks")
-    assert "Nobody ranks 'C'" in view(lab)._caution.text
+    assert "Nobody ranks 'C'" in lab.view.notes.text
 
 
 def test_a_saved_fit_opens_as_it_was(poll, tmp_path, unsent):
@@ -268,10 +249,10 @@ def test_every_view_copes_with_a_few_odd_ballots(rankings, unsent):
     for name in VIEWS:
         lab.views.tabs.value = name
         if lab.player:
-            lab.player._step_button.click()
-        assert lab._message.text == "", name
+            lab.view.inputs["next"].click()
+        assert lab.runner.message.text == "", name
         assert np.isfinite(lab.result.loglik)
-        assert not any("<img" in getattr(text, "html", "") for text in view(lab).widget.children)
+        assert not any("<img" in getattr(text, "html", "") for text in lab.view.widget.children)
 
 
 @pytest.mark.parametrize(

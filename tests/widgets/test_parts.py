@@ -1,16 +1,12 @@
 from itertools import count
 
-import ipywidgets
 import pytest
 
 import stvlab as sl
 from stvlab_widgets.parts.layout import Text
 from stvlab_widgets.parts.track import Track
+from tests.widgets.running import live_widgets
 from tests.widgets.toy_lab import ToyLab
-
-
-def live_widgets():
-    return len(ipywidgets.widgets.widget._instances)
 
 
 def test_a_long_run_is_thinned_but_keeps_its_ends():
@@ -41,10 +37,10 @@ def test_an_error_shows_in_place_and_the_last_good_state_stays():
     lab = ToyLab(last=3)
     lab.player.play()
     lab.controls.widgets["slope"].value = 4
-    assert "&lt;4&gt; is refused" in lab._message.value
+    assert "&lt;4&gt; is refused" in lab.runner.message.value
     assert lab.player.seen == [0, 1, 2, 3]
     lab.controls.widgets["slope"].value = 2
-    assert (lab._message.value, lab.player.seen) == ("", [0])
+    assert (lab.runner.message.value, lab.player.seen) == ("", [0])
 
 
 def test_a_lesson_can_pick_controls_and_views():
@@ -68,3 +64,9 @@ def test_rebuilding_a_view_leaves_no_widgets_behind():
 
 def test_text_is_escaped():
     assert "<img" not in Text("<img src=x>").value
+
+
+def test_text_reads_back_without_its_markup():
+    text = Text()
+    text.html = "<b>A &amp; B</b><br>won"
+    assert text.text == "A & B won"

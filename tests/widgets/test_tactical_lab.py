@@ -13,7 +13,7 @@ OF_THE_FIT = ["fit", "gap", "reasons", "sincere"]
 
 
 def drawn(lab, source):
-    found = (pane.figure.select_one({"name": source}) for pane in lab._panes)
+    found = (pane.figure.select_one({"name": source}) for pane in lab.view.panes)
     return next(each for each in found if each is not None).data
 
 
@@ -24,14 +24,14 @@ def run(lab, **names):
 
 def set_control(lab, name, value):
     lab.controls.widgets[name].value = value
-    assert not lab._message.text
+    assert not lab.runner.message.text
 
 
 def open_every_view(lab):
     for view in OF_THE_FIT:
         lab.views.tabs.value = view
         assert lab.story.text
-        assert not lab._message.text
+        assert not lab.runner.message.text
 
 
 def test_it_opens_on_one_voter_whose_controls_all_matter():
@@ -92,7 +92,7 @@ def test_a_rule_that_cannot_work_keeps_the_last_fit():
     lab = sw.TacticalLab(choices, model=MODEL, views=["sincere"])
     before, code = lab.result, lab.code()
     lab.controls.widgets["rule"].value = "over-10"
-    assert "consider the same alternatives" in lab._message.text
+    assert "consider the same alternatives" in lab.runner.message.text
     assert (lab.result, lab.code()) == (before, code)
 
 
@@ -127,7 +127,7 @@ def test_a_model_is_guessed_for_any_survey():
 )
 def test_every_view_draws_other_models(choices, model):
     lab = sw.TacticalLab(choices, model=model)
-    lab.player.play()
+    lab.shared_player.play()
     open_every_view(lab)
 
 
@@ -135,10 +135,10 @@ def test_names_stay_text():
     frame = survey_frame(200).replace(dict(zip("ABCDE", AWKWARD_NAMES, strict=True)))
     choices = as_choices(frame.assign(**{"<img share>": frame.x.abs() / 20}), title="<img>")
     lab = sw.TacticalLab(choices, model=replace(MODEL, types={"<img>": "viable"}), rule="top-2")
-    lab.player.play()
+    lab.shared_player.play()
     for view in OF_THE_FIT:
         lab.views.tabs.value = view
-        assert "<img" not in lab.story.html + lab._heading.html
+        assert "<img" not in lab.story.html + lab.heading.html
     assert "&lt;img share" in lab.views.built["gap"].table.html
 
 

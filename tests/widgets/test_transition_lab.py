@@ -14,7 +14,7 @@ VIEWS = ["matrix", "race", "models", "residuals", "night", "fallacy"]
 def lab():
     made = sw.TransitionLab(election(60, concentration=50))
     yield made
-    assert made._message.text == ""
+    assert made.runner.message.text == ""
     made.close()
 
 
@@ -29,11 +29,11 @@ def open_view(lab, name):
 
 
 def drawn(view, name):
-    return view.pane.figure.select_one({"name": name}).data
+    return view.panes[0].figure.select_one({"name": name}).data
 
 
 def run_code(lab, **names):
-    names = {"returns": lab.returns} | names
+    names = {"returns": lab.opened.data} | names
     exec(lab.code(), names)
     return names
 
@@ -71,7 +71,7 @@ def test_each_control_changes_the_fit_and_the_code(lab, change):
 def test_a_filter_that_leaves_too_little_keeps_the_last_fit(lab):
     earlier = lab.result.loglik
     choose(lab, range=(0, 3))
-    assert "Too few units" in lab._message.text
+    assert "Too few units" in lab.runner.message.text
     assert lab.result.loglik == earlier
     choose(lab, range=(0, 50))
     assert len(lab.result.returns) == 30
@@ -96,7 +96,7 @@ def test_models_and_residuals_show_the_librarys_numbers(lab):
     choose(view, against="size", party="B")
     dots = drawn(view, "residuals")
     assert list(dots["y"]) == run_code(lab)["fit"].residuals["B"].tolist()
-    assert (list(dots["x"]), dots["unit"][0]) == (lab.returns.traits["size"].tolist(), "Unit 0")
+    assert (list(dots["x"]), dots["unit"][0]) == (lab.opened.data.traits["size"].tolist(), "Unit 0")
 
 
 def test_election_night(lab):
@@ -140,7 +140,7 @@ def test_awkward_names_stay_text_and_closing_frees_the_widgets():
     for name in VIEWS[2:5]:
         assert "<img" not in open_view(lab, name).story.html
     choose(lab, covariates="`$$x$$_share`")
-    assert (lab._message.text, lab.result.model.covariates) == ("", "`$$x$$_share`")
+    assert (lab.runner.message.text, lab.result.model.covariates) == ("", "`$$x$$_share`")
     assert lab.controls.widgets["start"].layout.display == "none"
     lab.close()
     assert len(ipywidgets.widgets.widget._instances) <= count + 2

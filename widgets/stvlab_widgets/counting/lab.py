@@ -1,60 +1,98 @@
 """CountLab."""
 
-import sys
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import stvlab as sl
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.markup import escape
+from stvlab.core.source import Code, call
 from stvlab.counting import Count, Stage
 from stvlab.counting.journey import checked_ranking
-from stvlab_widgets.counting.ballots import BallotsView
-from stvlab_widgets.counting.bars import BarsView
-from stvlab_widgets.counting.flow import FlowView
-from stvlab_widgets.counting.follow import FollowView
-from stvlab_widgets.counting.luck import LuckView
-from stvlab_widgets.counting.sheet import SheetView
-from stvlab_widgets.counting.view import CountView, RulesAndSeats
-from stvlab_widgets.counting.what_if import WhatIfView
-from stvlab_widgets.opening import opened, refuse_settings
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.lab import Lab, data_line
-from stvlab_widgets.parts.layout import Text, row
-from stvlab_widgets.parts.player import Player
-from stvlab_widgets.parts.views import Views
+from stvlab_widgets.counting.ballots_view import BallotsView
+from stvlab_widgets.counting.bars_view import BarsView
+from stvlab_widgets.counting.flow_view import FlowView
+from stvlab_widgets.counting.follow_view import FollowView
+from stvlab_widgets.counting.luck_view import LuckView
+from stvlab_widgets.counting.shared import RulesAndSeats
+from stvlab_widgets.counting.sheet_view import SheetView
+from stvlab_widgets.counting.what_if_view import WhatIfView
+from stvlab_widgets.parts import (
+    ModelLab,
+    Opens,
+    Player,
+    Text,
+    View,
+    row,
+    styled,
+)
 
-_VIEWS = {
-    "bars": ("Bars", BarsView),
-    "sheet": ("Count sheet", SheetView),
-    "flow": ("Flow", FlowView),
-    "follow": ("Follow a ballot", FollowView),
-    "what-if": ("What if", WhatIfView),
-    "luck": ("Luck", LuckView),
-    "ballots": ("Ballots", BallotsView),
+_SPEEDS = (0.25, 0.5, 1, 3, 10)
+_VIEWS: dict[str, type[View]] = {
+    "bars": BarsView,
+    "sheet": SheetView,
+    "flow": FlowView,
+    "follow": FollowView,
+    "what-if": WhatIfView,
+    "luck": LuckView,
+    "ballots": BallotsView,
 }
 
 
-class CountLab(Lab):
+class CountLab(ModelLab):
     """Step through a count, with the reason for each stage.
 
     Parameters
     ----------
-    data
+    data : Ballots or Count, optional
         Ballots, or a finished count to open. By default, Dublin North 2002.
-    seats, rules, seed
-        As for `stvlab.count`. Ballots that give no number of seats start with one.
-    stage
+    seats : int, optional
+        How many to elect. By default, as the ballots say, or else one.
+    rules : str, default "irish"
+        The counting rules, as for `stvlab.count`.
+    stage : int, default 1
         The stage to open at.
-    ranking
+    ranking : sequence of str, optional
         The ballot to follow at first.
-    controls
+    seed : int, default 0
+        Mixes the papers and draws lots.
+    controls : sequence of str, optional
         Which to show, of "rules", "seats" and "seed". By default, all.
-    views
+    views : sequence of str, optional
         Which tabs to show, of "bars", "sheet", "flow", "follow", "what-if", "luck" and "ballots".
+        By default, all.
+
+    Raises
+    ------
+    InputError
+        If an argument is unknown or out of range, or contradicts the count that is opened.
+
+    References
+    ----------
+    .. [1] Tideman, N. (1995). The single transferable vote. Journal of Economic Perspectives,
+       9(1), 27-38.
+
+    Examples
+    --------
+    >>> import stvlab as sl, stvlab_widgets as sw
+    >>> ballots = sl.Ballots.from_rankings([["A"], ["B"], ["C", "B"]], [4, 3, 2])
+    >>> sw.CountLab(ballots, views=["sheet"]).result.elected
+    ('B',)
     """
+
+    opens = Opens(
+        "count",
+        "Count",
+        {"ballots": Ballots},
+        {"result": Count},
+        "ballots or a count",
+        "dublin-north-2002",
+        settings=lambda count: _arguments(count),
+        automatic=("seats",),
+        order=1,
+    )
 
     def __init__(
         self,
@@ -68,91 +106,71 @@ class CountLab(Lab):
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
     ) -> None:
-        self._opened = self._count = count = _first_count(data, seats, rules, seed)
+        super().__init__("STV count", data, seed)
+        ballots, count = self.opened.data, self.opened.fit
+        if count is None:
+            seats = 1 if seats is None and ballots.seats is None else seats
+            count = sl.count(ballots, seats, rules, seed)
+        self.title, self._first_arguments = ballots.title or self.title, _arguments(count)
         position = whole_number("stage", stage, most=len(count.stages)) - 1
-        self._first_ranking = None if ranking is None else checked_ranking(ranking)
-        count.ballots.numbers(self._first_ranking or ())
-        super().__init__(count.ballots.title or "STV count")
+        self.first_ranking = None if ranking is None else checked_ranking(ranking)
+        ballots.numbers(self.first_ranking or ())
 
-        self.controls = Controls(self, self._recount)
+        self.controls.on_change = self._recount
         self._settings = RulesAndSeats(self.controls, count)
-        self.controls.number("seed", "Seed", count.seed).tooltip = "Mixes papers and draws lots"
+        self.controls.number("seed", "Seed", count.seed, tooltip="Mixes papers and draws lots")
         self.controls.show_only(controls)
-        self.controls.widget.layout.flex = "0 1 auto"
-        self._notes = Text(kind="note")
         # Three whole lines, so that more of them scroll and none is cut through.
-        self._notes.layout = {"flex": "1 1 200px", "max_height": "53px", "overflow": "auto"}
-        top = row(self.controls.widget, self._notes)
-        top.layout.grid_gap = "4px 16px"
-
-        self.story = Text(kind="story")
-        self.story.layout.height = "72px"
-        builders = {name: (label, partial(view, self)) for name, (label, view) in _VIEWS.items()}
-        self.views = Views(self, builders, views)
-        self.player: Player[Stage] = Player(
-            self, self._draw, self._caption, noun="Stage", speeds=(0.25, 0.5, 1, 3, 10), speed=1
+        self._notes = Text(kind="note", flex="1 1 200px", max_height="53px", overflow="auto")
+        top = row(styled(self.controls.widget, flex="0 1 auto"), self._notes, grid_gap="4px 16px")
+        self.story = Text(kind="story", height="72px")
+        self.views.offer(_VIEWS, views)
+        self.shared_player = Player(
+            self.runner, self._draw, self._caption, noun="Stage", speeds=_SPEEDS, speed=1
         )
-        self.player.load(
-            lambda: count.stages, on_ready=lambda: self._adopt(count), position=position
-        )
-        self._lay_out(top, self.player.widget, self.story, self.views.widget)
+        self._load(lambda: count, position)
+        self.lay_out(top, self.shared_player.widget, self.story, self.views.tabs, self.views.page)
 
     @property
     def result(self) -> Count:
         """The count on screen."""
-        return self._count
+        return self.analysis.fit
 
     def code(self) -> str:
-        count = self._count
-        arguments = ", ".join(f"{name}={value!r}" for name, value in _arguments(count).items())
-        view = self.views.built.get(self.views.name)
-        shown = view.code() if isinstance(view, CountView) else "result"
-        return (
-            f"{data_line('ballots', count.ballots)}result = sl.count(ballots, {arguments})\n{shown}"
-        )
+        counting = call("sl.count", Code("ballots"), **_arguments(self.result))
+        return f"{self.opened.data_code}result = {counting}\n{self.view.code or 'result'}"
 
     def _recount(self) -> None:
-        wanted = self._settings.read() | {"seed": self.controls["seed"]}
-        kept = _arguments(self._opened)
+        wanted, kept = (
+            self._settings.read() | {"seed": self.controls["seed"]},
+            self._first_arguments,
+        )
         # Supplied lots and a by-election's seats belong to the count that was opened.
         if not wanted.items() <= kept.items():
             kept = {"mix": kept.get("mix", False)}
-        counts: list[Count] = []
+        position = self.shared_player.track.position
+        position = -1 if self.shared_player.at_end and position else position
+        self._load(lambda: sl.count(self.opened.data, **kept | wanted), position)
 
-        def work() -> tuple[Stage, ...]:
-            counts.append(sl.count(self._opened.ballots, **kept | wanted))
-            return counts[0].stages
-
-        position = self.player.track.position
-        self.player.load(
-            work,
-            on_ready=lambda: self._adopt(counts[0]),
-            position=sys.maxsize if self.player.at_end and position else position,
-            label="Counting",
+    def _load(self, work: Callable[[], Count], position: int) -> None:
+        self.shared_player.load(
+            work, self._adopt, steps=lambda count: count.stages, position=position, label="Counting"
         )
 
     def _adopt(self, count: Count) -> None:
-        self._count = count
-        self._set_subtitle(f"{count.ballots.total:,} ballots · {count.label}")
+        self.analysis = replace(self.opened, fit=count)
+        self.subtitle = f"{count.ballots.total:,} ballots · {count.label}"
         notes = list(count.notes)
         if count.ballots.seats is None:
             notes.insert(0, "The ballots do not say how many seats there are.")
         self._notes.text = " ".join(notes)
 
     def _caption(self, stage: Stage) -> str:
-        return f"{stage.label} of {len(self._count.stages)}"
+        return f"{stage.label} of {len(self.result.stages)}"
 
     def _draw(self, stage: Stage) -> None:
         self.story.html = f"<b>{stage.label}.</b> {escape(stage.narration)}"
         self.views.draw(stage)
-
-
-def _first_count(data: object, seats: int | None, rules: str, seed: int) -> Count:
-    given = opened(CountLab, data, Ballots | Count, "ballots or a count", "dublin-north-2002")
-    if isinstance(given, Count):
-        refuse_settings(CountLab, ".ballots", seats=seats, rules=rules, seed=seed)
-        return given
-    return sl.count(given, 1 if seats is None and given.seats is None else seats, rules, seed)
 
 
 def _arguments(count: Count) -> dict[str, Any]:

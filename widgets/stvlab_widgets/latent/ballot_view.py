@@ -1,37 +1,32 @@
 """Fill in a ballot, and see where that voter sits."""
 
-from typing import TYPE_CHECKING
-
+import ipywidgets as widgets
 import numpy as np
 
+from stvlab.core.markup import plural
 from stvlab.latent.charts.map import MapChart
-from stvlab_widgets.latent.frame import beside, story
-from stvlab_widgets.latent.session import Snapshot
-from stvlab_widgets.parts.ballot_builder import BallotBuilder
-
-if TYPE_CHECKING:
-    from stvlab_widgets.latent.lab import MapLab
+from stvlab_widgets.latent.shared import Snapshot, beside, show_map
+from stvlab_widgets.parts import BallotBuilder, View
 
 
-class BallotView:
-    def __init__(self, lab: "MapLab") -> None:
-        self._lab, self._session = lab, lab.session
-        self.chart = MapChart(lab.session.outline, lab._dimensions)
-        self.story = story(92)
-        self.builder = BallotBuilder(lab, lab.session.ballots, lab._redraw)
-        self.builder.widget.children[-1].layout.max_height = "255px"
-        self.widget = beside(lab._pane(self.chart.figure), self.story, self.builder.widget)
+class BallotView(View):
+    label = "Your ballot"
+
+    def build(self) -> widgets.Widget:
+        self._run = self.lab.run
+        self.chart = MapChart(self._run.outline, self._run.dimensions)
+        show_map(self.add_pane(), self.chart.figure)
+        self.builder = BallotBuilder(self, self.analysis.data, max_height="255px")
+        return beside(self, 92, self.builder.widget)
 
     def draw(self, snapshot: Snapshot) -> None:
-        lab, chart, ranking = self._lab, self.chart, self.builder.ranking
-        chart.draw(self._session.scene(snapshot, lab._dimensions))
-        mean, covariance = self._session.map_at(snapshot).locate(ranking)
-        chart.mark_voter(
-            mean.to_numpy()[lab._axes], covariance.to_numpy()[np.ix_(lab._axes, lab._axes)]
-        )
+        ranking, axes = self.builder.ranking, self._run.axes
+        self.chart.draw(self._run.scene(snapshot))
+        mean, covariance = self._run.map_at(snapshot).locate(ranking)
+        self.chart.mark_voter(mean.to_numpy()[axes], covariance.to_numpy()[np.ix_(axes, axes)])
         regions = "The dashed lines hold 50% and 95% of where they could be."
         if ranking:
-            choices = f"{len(ranking)} preference{'s' * (len(ranking) > 1)}"
+            choices = plural(len(ranking), "preference")
             self.story.text = (
                 f"The star is the best guess for a voter with your {choices}. {regions} "
                 "Add more names, and see what each one tells."

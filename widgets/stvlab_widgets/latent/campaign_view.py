@@ -1,55 +1,50 @@
 """A series of polls, with arrows that trace each candidate."""
 
-from typing import TYPE_CHECKING
+import ipywidgets as widgets
 
 from stvlab.latent import LatentFit, MapSeries
 from stvlab.latent.charts.bars import CandidateBars
 from stvlab.latent.charts.series import SeriesChart
 from stvlab.latent.charts.stills import draw_popularity
 from stvlab.plots.labels import shortened
-from stvlab_widgets.latent.frame import SideShow, beside, story
-from stvlab_widgets.latent.session import Session
-from stvlab_widgets.parts.layout import replace_children
-
-if TYPE_CHECKING:
-    from stvlab_widgets.latent.lab import MapLab
+from stvlab_widgets.latent.shared import beside, show_map
+from stvlab_widgets.parts import View, column, styled
 
 
-class CampaignView(SideShow[str]):
+class CampaignView(View):
     """Its snapshots are the polls' labels."""
 
-    def __init__(self, lab: "MapLab") -> None:
-        super().__init__(lab, "Poll", speed=1)
-        self.series: MapSeries | None = None
+    label, standalone = "Campaign", True
 
-    def caption(self, label: str) -> str:
-        return label
+    def build(self) -> widgets.Widget:
+        self.add_player(str, noun="Poll", speeds=(1, 3, 10), speed=1)
+        self._map, self._bars = self.add_pane(), self.add_pane()
+        return column(self.player.widget, styled(beside(self, 112, self._bars), min_height="392px"))
 
-    def load(self, session: Session) -> None:
-        polls, found = self.lab.polls, [self.lab.saved_series]
+    def key(self) -> object:
+        return self.lab.analysis, self.lab.run.dimensions
 
-        def labels() -> list[str]:
-            if found[0] is None or found[0].model != session.model:
-                found[0] = session.model.fit_series(
-                    polls, mode_only=True, seed=session.seed, progress=False
-                )
-            return list(polls)
+    def load(self) -> None:
+        polls = self.lab.opened.changed(self.lab.analysis.model, self.lab.analysis.seed)
 
-        def build() -> None:
-            assert found[0] is not None
-            self.ready(session)
-            self.series, self.story = found[0], story(112)
-            self.chart = SeriesChart(self.series, self.lab._dimensions)
+        def work() -> MapSeries:
+            return polls.fit or polls.run("fit_series", mode_only=True, progress=False)
+
+        def ready(series: MapSeries) -> None:
+            self.fit, self.chart = series, SeriesChart(series, self.lab.run.dimensions)
             self.bars = CandidateBars(self.chart.field, height=270)
-            pane, bars = self.lab._pane(self.chart.figure), self.lab._pane(self.bars.figure)
-            replace_children(self.body, beside(pane, self.story, bars))
+            show_map(self._map, self.chart.figure)
+            self._bars.show(self.bars.figure)
+            fitting = f"{polls.model_code}series = {polls.call('fit_series', mode_only=True)}\n"
+            self.reproduce(polls.fit_code or fitting, series=series)
 
-        self.player.load(labels, on_ready=build, position=len(polls), play=False, label="Mapping")
+        self.play(
+            work, ready, steps=lambda s: list(s.fits), position=-1, play=False, label="Mapping"
+        )
 
-    def show(self, label: str) -> None:
-        assert self.series is not None
-        fit = self.series[label]
-        self.chart.draw(1 + list(self.series.fits).index(label))
+    def draw(self, label: str) -> None:
+        fit = self.fit[label]
+        self.chart.draw(1 + list(self.fit.fits).index(label))
         draw_popularity(self.bars, fit, self.chart.field.candidates)
         how = "posterior mean" if isinstance(fit, LatentFit) else "most probable map"
         self.story.text = (
@@ -57,8 +52,3 @@ class CampaignView(SideShow[str]):
             "turned to match the next. Rings mark where candidates began. A short arrow may be "
             "only the luck of the sample. Press Play to follow the campaign."
         )
-
-    def code(self) -> str:
-        if self.series is self.lab.saved_series:
-            return "# series: what you gave this lab\n"
-        return f"series = model.fit_series(polls, mode_only=True, seed={self.session.seed})\n"

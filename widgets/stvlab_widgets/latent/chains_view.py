@@ -1,7 +1,6 @@
 """Whether the chains agree, and how many dimensions the map needs."""
 
-from typing import TYPE_CHECKING
-
+import ipywidgets as widgets
 import numpy as np
 
 from stvlab.latent import LatentFit
@@ -9,38 +8,34 @@ from stvlab.latent.charts.bars import VarianceChart
 from stvlab.latent.steps import MapStep
 from stvlab.plots.labels import surnames
 from stvlab.plots.trace import TraceChart
-from stvlab_widgets.latent.frame import candidate_options
-from stvlab_widgets.latent.session import Snapshot
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.layout import column, row
-
-if TYPE_CHECKING:
-    from stvlab_widgets.latent.lab import MapLab
+from stvlab_widgets.latent.shared import Snapshot, candidate_options
+from stvlab_widgets.parts import View, column, row
 
 _ORIGIN = -1
 
 
-class ChainsView:
-    def __init__(self, lab: "MapLab") -> None:
-        self._lab, self._session = lab, lab.session
-        ballots = lab.session.ballots
-        self._labels = surnames(ballots.candidates)
-        self.trace = TraceChart(height=338)
-        self.variance = VarianceChart(lab.session.model.dimensions, height=388)
+class ChainsView(View):
+    label = "Chains"
 
-        self.controls = Controls(lab, lab._redraw)
-        names = candidate_options(ballots.candidates)
-        across = lab.session.outline.positions[1].to_numpy()
+    def build(self) -> widgets.Widget:
+        self._run, self.story, candidates = (
+            self.lab.run,
+            self.lab.status,
+            self.analysis.data.candidates,
+        )
+        self._labels, names = surnames(candidates), candidate_options(candidates)
+        self.trace = TraceChart(height=338)
+        self.variance = VarianceChart(self.analysis.model.dimensions, height=388)
+        across = self._run.outline.positions[1].to_numpy()
         self.controls.choice("from", "Trace", int(across.argmax()), names)
         targets = {"(none: the coordinate)": _ORIGIN} | names
         self.controls.choice("to", "Distance to", int(across.argmin()), targets)
-        left = column(self.controls.widget, lab._pane(self.trace.figure))
-        left.layout.flex = "2 1 560px"
-        self.widget = row(left, lab._pane(self.variance.figure), kind="split")
+        left = column(self.controls.widget, self.add_pane(self.trace.figure), flex="2 1 560px")
+        return row(left, self.add_pane(self.variance.figure), kind="split")
 
     def draw(self, snapshot: Snapshot) -> None:
-        self.variance.draw(self._session.map_at(snapshot).variance_explained.to_numpy())
-        aligned, first, warmup = self._lab._aligned, 0, 0
+        self.variance.draw(self._run.map_at(snapshot).variance_explained.to_numpy())
+        aligned, first, warmup = self.lab.controls["align"], 0, 0
         if isinstance(snapshot, MapStep):
             positions, warmup = snapshot.history["positions"], snapshot.warmup
             positions = positions if aligned else positions @ snapshot.history["turn"]
@@ -54,9 +49,9 @@ class ChainsView:
 
         one, other = self.controls["from"], self.controls["to"]
         if other in (_ORIGIN, one):
-            values = positions[:, :, one, self._lab._axes[0]]
+            values = positions[:, :, one, self._run.axes[0]]
             title = f"{self._labels[one]}’s coordinate, {'aligned' if aligned else 'not aligned'}"
-            self.trace.set_title(title, f"Dimension {self._lab._dimensions[0]}")
+            self.trace.set_title(title, f"Dimension {self._run.dimensions[0]}")
         else:
             values = np.linalg.norm(positions[:, :, one] - positions[:, :, other], axis=-1)
             title = f"From {self._labels[one]} to {self._labels[other]}: the chains should overlap"

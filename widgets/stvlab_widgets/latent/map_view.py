@@ -1,7 +1,6 @@
 """The main view: the map as it settles, to be tapped."""
 
-from typing import TYPE_CHECKING
-
+import ipywidgets as widgets
 import numpy as np
 
 from stvlab.core.arrays import Array
@@ -10,35 +9,26 @@ from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.stills import draw_popularity
 from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MapStep
-from stvlab_widgets.latent.frame import beside, candidate_options, story
-from stvlab_widgets.latent.session import Snapshot
-from stvlab_widgets.parts.controls import Controls
-
-if TYPE_CHECKING:
-    from stvlab_widgets.latent.lab import MapLab
+from stvlab_widgets.latent.shared import Snapshot, beside, show_map
+from stvlab_widgets.parts import View
 
 _NOBODY, _PLACE = -1, -2
 
 
-class MapView:
-    def __init__(self, lab: "MapLab") -> None:
-        self._lab, self._session = lab, lab.session
-        self._ballots = lab.session.ballots
-        self._tapped: Array | None = None
-        self.chart = MapChart(lab.session.outline, lab._dimensions, turning=not lab._aligned)
-        self.bars = CandidateBars(self._ballots, height=250)
-        self.story = story(92)
+class MapView(View):
+    label = "Map"
 
-        self.controls = Controls(lab, self._choose)
-        names = {
-            f"Voters for {n}": j for n, j in candidate_options(self._ballots.candidates).items()
-        }
+    def build(self) -> widgets.Widget:
+        self._run, self._ballots = run, ballots = self.lab.run, self.analysis.data
+        self._tapped: Array | None = None
+        self.chart = MapChart(run.outline, run.dimensions, turning=not self.lab.controls["align"])
+        self.bars = CandidateBars(ballots, height=250)
+        names = {f"Voters for {name}": number for number, name in enumerate(ballots.candidates)}
         options = {"All voters": _NOBODY, "A voter at one place": _PLACE} | names
-        chooser = self.controls.choice("focus", "Look at", _NOBODY, options)
+        chooser = self.controls.choice("focus", "Look at", _NOBODY, options, on_change=self._choose)
         chooser.style.description_width, chooser.layout.width = "initial", "100%"
-        pane = lab._pane(self.chart.figure)
-        pane.on_tap(self.chart.figure, self.tap)
-        self.widget = beside(pane, self.story, chooser, lab._pane(self.bars.figure))
+        show_map(self.add_pane(), self.chart.figure).on_tap(self.chart.figure, self.tap)
+        return beside(self, 92, chooser, self.add_pane(self.bars.figure))
 
     def tap(self, x: float, y: float) -> None:
         """Pick a candidate, or let go of them; anywhere else, stand a voter there."""
@@ -49,16 +39,14 @@ class MapView:
             focus, self._tapped = _PLACE, np.array([x, y])
         elif focus == self.controls["focus"]:
             focus = _NOBODY
-        with self.controls.silently() as controls:
-            controls["focus"].value = focus
-        self._lab._redraw()
+        self.controls.set_values({"focus": focus})
+        self.redraw()
 
     def draw(self, snapshot: Snapshot) -> None:
-        lab, focus = self._lab, self.controls["focus"]
-        scene = self._session.scene(snapshot, lab._dimensions, lab._aligned)
+        focus, scene = self.controls["focus"], self._run.scene(snapshot, self.lab.controls["align"])
         self.chart.draw(scene, focus if focus >= 0 else None)
         self.chart.mark(self._tapped if focus == _PLACE else None)
-        fit = self._session.map_at(snapshot)
+        fit = self._run.map_at(snapshot)
         if focus == _PLACE:
             self._draw_place(fit, snapshot)
         elif focus == _NOBODY:
@@ -69,13 +57,13 @@ class MapView:
 
     def _choose(self) -> None:
         self._tapped = self.chart.corners.mean(axis=0)
-        self._lab._redraw()
+        self.redraw()
 
     def _draw_place(self, fit: MapFit, snapshot: Snapshot) -> None:
         assert self._tapped is not None
-        axes, place = self._lab._axes, np.zeros(fit.model.dimensions)
+        axes, place = self._run.axes, np.zeros(fit.model.dimensions)
         place[axes] = self._tapped[: len(axes)] * self.chart.shrink
-        if isinstance(snapshot, MapStep) and not self._lab._aligned:
+        if isinstance(snapshot, MapStep) and not self.lab.controls["align"]:
             place = snapshot.history["turn"][0, -1] @ place
         support = fit.support_at(place).to_numpy()
         self.bars.draw("Chance of their first preference", support, _percentages(support))
@@ -104,7 +92,7 @@ class MapView:
                 "This is the saved map. Candidates stand together when the same voters rank them "
                 "highly. Tap a candidate or any empty place, or press Play to sample afresh."
             )
-        if not self._lab._aligned:
+        if not self.lab.controls["align"]:
             return (
                 "Alignment is off, so this is the first chain as it really runs. Ballots tell only "
                 "distances, so every rotation and mirror image fits equally well. The tails show "

@@ -2,71 +2,67 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
+import ipywidgets as widgets
 import numpy as np
 
 from stvlab.core.arrays import Array
+from stvlab.core.source import call
 from stvlab.inference.recount import Recount
 from stvlab.latent.charts.bars import CandidateBars
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import candidate_points
 from stvlab.latent.maps import MapFit
-from stvlab_widgets.latent.frame import beside, candidate_options, story
-from stvlab_widgets.latent.session import Snapshot
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.layout import set_visible
-
-if TYPE_CHECKING:
-    from stvlab_widgets.latent.lab import MapLab
+from stvlab_widgets.latent.shared import (
+    Snapshot,
+    beside,
+    candidate_options,
+    show_map,
+)
+from stvlab_widgets.parts import (
+    View,
+)
 
 ELECTIONS = 10
 _MAX_VOTERS = 20_000
-_SLIDERS = ("across", "up", "valence")
+_SLIDERS = {"across": "Across", "up": "Up", "extra valence": "Valence"}
 
 
-class MoveView:
+class MoveView(View):
     """The sliders hold the change from the fitted map. A drag sets them once, as it ends."""
 
-    def __init__(self, lab: "MapLab") -> None:
-        self._lab, self._session = lab, lab.session
-        model, ballots = lab.session.model, lab.session.ballots
-        self.chart = MapChart(lab.session.outline, lab._dimensions)
+    label = "Move a candidate"
+
+    def build(self) -> widgets.Widget:
+        self._run, model, ballots = self.lab.run, self.analysis.model, self.analysis.data
+        self.chart = MapChart(self._run.outline, self._run.dimensions)
         self.chart.figure.tools = []  # a tooltip would hide what is being dragged
         self.bars = CandidateBars(ballots, height=214, name="recount")
-        self.story = story(72)
         self.story.text = "Simulating and counting some elections on this map…"
-        self._size = min(lab.session.source.total, _MAX_VOTERS)
+        self._size = min(self.lab.electorate, _MAX_VOTERS)
         self._dragged: Array | None = None
-        self._snapshot: Snapshot | None = None
+        self._mapped: Snapshot | None = None
         self._baseline: tuple[object, Recount] | None = None
-        self._asked: object = None
-        self.recount: Recount | None = None
 
-        self.controls = controls = Controls(lab, lab._redraw)
-        leader = int(ballots.first_preferences.to_numpy().argmax())
-        controls.choice(
-            "who", "Candidate", leader, candidate_options(ballots.candidates), self.undo
-        )
-        most = len(ballots.candidates) - 1
-        controls.number("seats", "Seats", min(ballots.seats or 1, most), 1, most)
+        controls, names = self.controls, candidate_options(ballots.candidates)
+        leader, most = int(ballots.first_preferences.to_numpy().argmax()), len(names) - 1
+        controls.choice("who", "Candidate", leader, names, on_change=self.undo)
+        controls.number("seats", "Seats", min(ballots.seats or 1, most), (1, most))
         controls.button("undo", "Put back", self.undo, "Return the candidate to the fitted place")
-        width, height = np.ptp(self.chart.corners, axis=0).round(2).tolist()
-        for name, reach in zip(_SLIDERS, (width, height, 3.0), strict=True):
-            slider = controls.slider(
-                name, name.capitalize(), 0.0, -reach, reach, 0.01, readout=False
-            )
-            slider.layout.width = "108px"
-        set_visible(controls.widgets["up"], model.dimensions > 1)
-        set_visible(controls.widgets["valence"], model.valence)
+        reaches = [*np.ptp(self.chart.corners, axis=0).round(2).tolist(), 3.0]
+        for (name, label), reach in zip(_SLIDERS.items(), reaches, strict=True):
+            controls.slider(name, label, 0.0, (-reach, reach, 0.01), readout=False, width=108)
+        controls.show({"up": model.dimensions > 1, "extra valence": model.valence})
+        show_map(self.add_pane(), self.chart.figure).on_drag(self.chart.figure, self.drag)
+        return beside(self, 72, controls.widget, self.add_pane(self.bars.figure))
 
-        pane = lab._pane(self.chart.figure)
-        pane.on_drag(self.chart.figure, self.drag)
-        self.widget = beside(pane, self.story, controls.widget, lab._pane(self.bars.figure))
+    def load(self) -> None:
+        self._asked: object = None
 
     def undo(self) -> None:
         self._set(np.zeros(3))
-        self._lab._redraw()
+        self.redraw()
 
     def drag(self, phase: str, x: float, y: float) -> None:
         if phase == "start" and (who := self.chart.candidate_at(x, y)) is not None:
@@ -75,52 +71,45 @@ class MoveView:
             self._dragged = self._change
         if self._dragged is None:
             return
-        home = candidate_points(self._fitted, self._lab._dimensions)[self.controls["who"]]
+        home = candidate_points(self._fitted, self._run.dimensions)[self.controls["who"]]
         across, up = np.clip([x, y], *self.chart.corners) - home
         self._dragged[0] = across
-        if self._session.model.dimensions > 1:
+        if self.analysis.model.dimensions > 1:
             self._dragged[1] = up
-        elif self._session.model.valence:
+        elif self.analysis.model.valence:
             self._dragged[2] = up
         if phase == "end":
             self._set(self._dragged)
             self._dragged = None
-        self._lab._redraw()
+        self.redraw()
 
     def draw(self, snapshot: Snapshot) -> None:
-        if snapshot is not self._snapshot:
-            self._snapshot, self._fitted = snapshot, self._session.map_at(snapshot)
-            self._scene = self._session.scene(snapshot, self._lab._dimensions)
-        who, moved = self.controls["who"], self.moved
-        homes, points = (candidate_points(m, self._lab._dimensions) for m in (self._fitted, moved))
+        if snapshot is not self._mapped:
+            self._mapped, self._fitted = snapshot, self._run.map_at(snapshot)
+            self._scene = self._run.scene(snapshot)
+        who, (name, position, valence) = self.controls["who"], self._target()
+        moved = self._fitted.moved(name, position, valence=valence)
+        homes, points = (candidate_points(m, self._run.dimensions) for m in (self._fitted, moved))
         self.chart.widen_for(self._scene)
         self.chart.draw(
             replace(self._scene, candidates=points, covariances=None, trails=None, settled=False)
         )
         self.chart.arrows(homes[[who]], points[[who]], [self.chart.colours[who]])
         # While the chains play, let each recount finish; a user's change replaces it at once.
-        asked = (who, self.controls["seats"], *self._change)
-        waiting = self._lab.player.playing and "recount" in self._lab._jobs
-        if (snapshot, asked) != self._asked and not waiting:
-            self._asked = snapshot, asked
-            work = partial(self._count, (snapshot, asked[1]), self._fitted, moved)
-            self._lab._background("recount", work, partial(self._show, who), "Recounting")
-
-    @property
-    def moved(self) -> MapFit:
-        name, position, valence = self._target()
-        return self._fitted.moved(name, position, valence=valence)
-
-    def code(self) -> str:
-        name, position, valence = self._target()
-        return (
-            f"moved = fit.moved({name!r}, {position}, valence={valence})\n"
-            f"recount = moved.recount({ELECTIONS}, seats={self.controls['seats']}, "
-            f"size={self._size}, seed={self._session.seed})\n"
-        )
+        seats = self.controls["seats"]
+        asked = (snapshot, who, seats, *self._change)
+        if asked != self._asked and not (self.player.playing and self.job in self.runner.jobs):
+            self._asked, fitted = asked, self._fitted
+            options = {"seats": seats, "size": self._size, "seed": self.analysis.seed}
+            code = (
+                f"moved = {call('shown.moved', name, position, valence=valence)}\n"
+                f"recount = {call('moved.recount', ELECTIONS, **options)}"
+            )
+            count = partial(self._count, (snapshot, seats), fitted, moved, options)
+            self.work(lambda _: count(), partial(self._compare, who, code), "Recounting")
 
     def _target(self) -> tuple[str, list[float], float]:
-        who, change, axes = self.controls["who"], self._change, self._lab._axes
+        who, change, axes = self.controls["who"], self._change, self._run.axes
         position = self._fitted.positions.to_numpy(copy=True)[who]
         position[axes] += change[: len(axes)]
         valence = float(self._fitted.valence.iloc[who] + change[2])
@@ -134,27 +123,22 @@ class MoveView:
         return np.array([self.controls[name] for name in _SLIDERS]).round(2)
 
     def _set(self, change: Array, who: int | None = None) -> None:
-        with self.controls.silently() as controls:
-            if who is not None:
-                controls["who"].value = who
-            for name, value in zip(_SLIDERS, change.round(2).tolist(), strict=True):
-                controls[name].value = value
+        values = dict(zip(_SLIDERS, change.round(2).tolist(), strict=True))
+        self.controls.set_values(values if who is None else values | {"who": who})
 
-    def _count(
-        self, key: tuple[Snapshot, int], fitted: MapFit, moved: MapFit
-    ) -> tuple[object, Recount, Recount]:
+    def _count(self, key: object, fitted: MapFit, moved: MapFit, options: Any) -> Any:
         def recount(fit: MapFit) -> Recount:
-            seed = self._session.seed
-            return fit.recount(ELECTIONS, seats=key[1], size=self._size, seed=seed, progress=False)
+            return fit.recount(ELECTIONS, **options, progress=False)
 
         known = self._baseline
         # An unmoved copy, so that both recounts draw the same voters and differ by the move alone.
         unmoved = fitted.moved(fitted.ballots.candidates[0])
         return key, known[1] if known and known[0] == key else recount(unmoved), recount(moved)
 
-    def _show(self, who: int, counted: tuple[object, Recount, Recount]) -> None:
+    def _compare(self, who: int, code: str, counted: tuple[object, Recount, Recount]) -> None:
         key, before, after = counted
         self._baseline, self.recount = (key, before), after
+        self.reproduce(code, recount=after)
         was, now = (recount.first_shares.mean(axis=0) for recount in (before, after))
         seats_then, seats_now = (recount.won.sum(axis=0) for recount in (before, after))
         texts = [

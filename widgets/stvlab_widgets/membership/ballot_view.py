@@ -1,44 +1,46 @@
 """Fill in a ballot, and see the posterior of that voter's memberships."""
 
+import math
 import time
 
+import ipywidgets as widgets
+
+from stvlab.core.source import call
 from stvlab.membership.charts.posteriors import VoterChart
+from stvlab.membership.charts.profiles import favourites
 from stvlab.membership.watch import Watch
-from stvlab_widgets.membership.view import HEIGHT, View
-from stvlab_widgets.parts.ballot_builder import BallotBuilder
-from stvlab_widgets.parts.layout import Text, column, row
+from stvlab_widgets.membership.shared import HEIGHT
+from stvlab_widgets.parts import BallotBuilder, Text, View, column, row
 
 _DRAWS = 2000
 _SECONDS_BETWEEN_POSTERIORS = 0.5
 
 
 class BallotView(View):
-    def _build(self) -> None:
-        self.builder = BallotBuilder(self.lab, self.ballots, self._changed, self.lab._ranking)
-        self.builder.widget.children[-1].layout.max_height = "224px"
-        self._chart = VoterChart(self.profiles, HEIGHT)
-        self._drawn_at = 0.0
+    label = "Your ballot"
+
+    def build(self) -> widgets.Widget:
+        self.builder = BallotBuilder(self, self.analysis.data, self.lab.ranking, max_height="224px")
+        self.lab.ranking = self.builder.ranking  # so that it outlasts this view
+        self._chart = VoterChart(self.analysis.model.profiles, HEIGHT)
         self.note = Text()
         paper = column(self.builder.widget, self.note)
-        self.widget = row(paper, self.lab._pane(self._chart.figure), kind="split")
+        return row(paper, self.add_pane(self._chart.figure), kind="split")
+
+    def load(self) -> None:
+        self._drawn_at = -math.inf
 
     def draw(self, watch: Watch) -> None:
-        self._watch = watch
-        waited = time.monotonic() - self._drawn_at
-        if not self.lab.player.playing or waited > _SECONDS_BETWEEN_POSTERIORS:
-            self._show()
-
-    def _changed(self) -> None:
-        self.lab._ranking = list(self.builder.ranking)
-        self._show()
-
-    def _show(self) -> None:
-        ranking = self.builder.ranking
-        self._chart.draw(
-            self._watch.memberships_of(ranking, _DRAWS).draws, self._names(self._watch)
+        if self.player.playing and time.monotonic() < self._drawn_at + _SECONDS_BETWEEN_POSTERIORS:
+            return
+        ranking, names = (
+            self.builder.ranking,
+            favourites(watch.means, self.analysis.data.candidates),
         )
+        self._chart.draw(watch.memberships_of(ranking, _DRAWS).draws, names)
         self._drawn_at = time.monotonic()
-        if self._watch.step.warming_up:
+        self.reproduce(f"{call('fit.memberships_of', ranking)}.plot()")
+        if watch.step.warming_up:
             self.note.text = "The profiles are not known yet. Play the chains past their warm-up."
         elif not ranking:
             self.note.text = "A blank ballot says nothing, so the chart shows the prior."

@@ -1,17 +1,24 @@
 """Every profile's supports."""
 
+import ipywidgets as widgets
+
 from stvlab.membership.charts.profiles import ProfileChart
 from stvlab.membership.watch import Watch
-from stvlab_widgets.membership.view import HEIGHT, View
+from stvlab_widgets.membership.shared import HEIGHT
+from stvlab_widgets.parts import View
 
 
 class SupportView(View):
-    def _build(self) -> None:
+    label = "Profiles"
+
+    def build(self) -> widgets.Widget:
         label = (
             "Support. Bars: mean of the draws. Lines: 95% interval. Dots: each chain's latest draw."
         )
-        self._chart = ProfileChart(self.ballots, self.profiles, label, height=HEIGHT)
-        self.widget = self.lab._pane(self._chart.figure)
+        ballots, profiles = self.analysis.data, self.analysis.model.profiles
+        self._chart = ProfileChart(ballots, profiles, label, height=HEIGHT)
+        return self.add_pane(self._chart.figure)
 
     def draw(self, watch: Watch) -> None:
         self._chart.draw_posterior(watch.sample, watch.current)
+        self.reproduce(f'fit.plot("support"{"" if watch.relabel else ", relabel=False"})')

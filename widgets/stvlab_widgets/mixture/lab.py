@@ -1,67 +1,101 @@
 """MixtureLab."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.arguments import whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike
 from stvlab.mixture import Mixture, MixtureFit
 from stvlab.mixture.damping import Damping
 from stvlab.mixture.model import MAX_STARTS
-from stvlab_widgets.mixture.bic import BicView
-from stvlab_widgets.mixture.blocs import BlocsView
-from stvlab_widgets.mixture.checks import ChecksView
-from stvlab_widgets.mixture.damping import DampingView
-from stvlab_widgets.mixture.experts import ExpertsView
-from stvlab_widgets.mixture.half_steps import HalfStepsView
-from stvlab_widgets.mixture.minorizer import MinorizerView
+from stvlab_widgets.mixture.bic_view import BicView
+from stvlab_widgets.mixture.blocs_view import BlocsView
+from stvlab_widgets.mixture.checks_view import ChecksView
+from stvlab_widgets.mixture.damping_view import DampingView
+from stvlab_widgets.mixture.em_view import EMView
+from stvlab_widgets.mixture.experts_view import ExpertsView
+from stvlab_widgets.mixture.fitting import Fits, em_steps
+from stvlab_widgets.mixture.mm_view import MMView
 from stvlab_widgets.mixture.model_controls import ModelControls
-from stvlab_widgets.mixture.recount import RecountView
-from stvlab_widgets.mixture.setting import Setting
-from stvlab_widgets.mixture.starts import StartsView
-from stvlab_widgets.mixture.truth import TruthView
-from stvlab_widgets.mixture.view import MixtureView, PlayedView
-from stvlab_widgets.opening import fit_line, opened, refuse_settings
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.player import Player
-from stvlab_widgets.parts.views import Views
+from stvlab_widgets.mixture.recount_view import RecountView
+from stvlab_widgets.mixture.starts_view import StartsView
+from stvlab_widgets.mixture.truth_view import TruthView
+from stvlab_widgets.parts import ModelLab, Opens, View
 
-_VIEWS: dict[str, tuple[str, type[MixtureView]]] = {
-    "blocs": ("Blocs", BlocsView),
-    "em": ("E and M steps", HalfStepsView),
-    "mm": ("MM", MinorizerView),
-    "damping": ("Pin the damping", DampingView),
-    "starts": ("Starts", StartsView),
-    "bic": ("How many?", BicView),
-    "experts": ("Experts", ExpertsView),
-    "checks": ("Checks", ChecksView),
-    "recount": ("Recount", RecountView),
-    "truth": ("Set a truth", TruthView),
+_VIEWS: dict[str, type[View]] = {
+    "blocs": BlocsView,
+    "em": EMView,
+    "mm": MMView,
+    "damping": DampingView,
+    "starts": StartsView,
+    "bic": BicView,
+    "experts": ExpertsView,
+    "checks": ChecksView,
+    "recount": RecountView,
+    "truth": TruthView,
 }
 
 
-class MixtureLab(Lab):
+class MixtureLab(ModelLab):
     """Watch EM find voting blocs, then question what it found.
 
     Parameters
     ----------
-    data
-        Ballots, or a mixture's fit or its file to open. By default, Dublin North 2002.
-    components, damping, noise, gating, prior
-        As for `stvlab.Mixture`.
-    starts
-        How many random starts lie behind each finished fit. From 8 to 12 of them race.
-    controls
+    data : Ballots, MixtureFit or path, optional
+        Ballots, or a fit or its file, which brings its own model and seed. By default, Dublin
+        North 2002.
+    components : int, default 4
+        How many blocs, counting any noise.
+    damping : str or sequence, default "free"
+        Whether later preferences may be more random than the first, as for `stvlab.Mixture`.
+    noise : bool, default False
+        Whether one component ranks at random.
+    gating : str, optional
+        A formula in the voters' covariates, on which their chances of each bloc depend.
+    prior : float, default 0.0
+        The pseudo-count that keeps supports from zero, as for `stvlab.Mixture`.
+    starts : int, default 5
+        How many random starts lie behind each fit that the lab makes. From 8 to 12 of them race.
+    seed : int, default 0
+        Chooses the starts.
+    controls : sequence of str, optional
         Which to show, of "components", "damping", "noise", "seed" and "gating". By default, all.
-    views
+    views : sequence of str, optional
         Which tabs to show. "blocs", "em" and "starts" play EM from random starts, and "bic" plays
         through the numbers of components. "mm", "damping", "experts", "checks" and "recount" work
         on a finished fit, which they make when opened. "truth" fits simulated ballots of its own.
+
+    Raises
+    ------
+    InputError
+        If an argument is unknown or out of range, if the model cannot be fitted to the data, or
+        if a setting contradicts the fit that is opened.
+
+    References
+    ----------
+    .. [1] Gormley, I. C. and Murphy, T. B. (2008). Exploring voting blocs within the Irish
+       electorate: a mixture modeling approach. Journal of the American Statistical Association,
+       103(483), 1014-1027.
+
+    Examples
+    --------
+    >>> import stvlab as sl, stvlab_widgets as sw
+    >>> lab = sw.MixtureLab(sl.datasets.load("simulated-poll"), components=2)
+    >>> lab.player.step()
+    >>> lab.result.support.shape
+    (2, 5)
     """
+
+    opens = Opens(
+        "blocs",
+        "Voting blocs",
+        {"ballots": Ballots},
+        {"fit": MixtureFit},
+        "ballots or a mixture's fit",
+        "dublin-north-2002",
+        order=2,
+    )
 
     def __init__(
         self,
@@ -77,71 +111,21 @@ class MixtureLab(Lab):
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
     ) -> None:
+        super().__init__("Voting blocs", data, seed)
         model = Mixture(components, damping=damping, noise=noise, gating=gating, prior=prior)
-        starts = whole_number("starts", starts, most=MAX_STARTS)
-        self._setting = setting = _first_setting(data, model, checked_seed(seed), starts)
-        setting.steps()
-        if setting.ballots.covariates is None or setting.ballots.covariates.empty:
+        self.analysis = self.opened.changed(self.opened.model or model)
+        self.fits = Fits(whole_number("starts", starts, most=MAX_STARTS))
+        em_steps(self.analysis)  # checks the model against the ballots
+        ballots, offered = self.opened.data, dict(_VIEWS)
+        if ballots.covariates is None or ballots.covariates.empty:
+            del offered["experts"]
             if views is not None and "experts" in views:
                 raise InputError(
                     "The experts view needs ballots with covariates, such as "
                     "sl.datasets.load('simulated-poll')."
                 )
-            views = [name for name in _VIEWS if name != "experts"] if views is None else views
-        super().__init__("Voting blocs")
-
-        self.controls = ModelControls(self, setting, self._follow_controls)
-        self.controls.show_only(controls)
-        builders = {name: (label, partial(view, self)) for name, (label, view) in _VIEWS.items()}
-        self.views = Views(self, builders, views)
-        self.views.draw(setting)
-        self._lay_out(self.controls.widget, self.views.widget)
-
-    @property
-    def result(self) -> MixtureFit | None:
-        """The fit on screen, as it stands, with its blocs in the order shown."""
-        return self._view.result()
-
-    @property
-    def player(self) -> Player[Any] | None:
-        """The open view's player, if it has one."""
-        return self._view.player if isinstance(self._view, PlayedView) else None
-
-    def code(self) -> str:
-        return self._setting.data_code if self.result is None else self._view.code()
-
-    def _turn_to(self, view: MixtureView) -> None:
-        if (last := getattr(self, "_view", view)) is not view:
-            last.leave()
-        self._view = view
-        self._set_subtitle(view.subtitle())
-
-    def _follow_controls(self) -> None:
-        wanted = self._setting.changed(**self.controls.read())
-        # Asking for steps checks the model against the ballots, before any view takes it up.
-        self._background("setting", wanted.steps, lambda _: self._adopt(wanted), "Starting")
-
-    def _pin(self, damping: Damping) -> None:
-        self.controls.show_damping(damping)
-        self._follow_controls()
-
-    def _open(self, setting: Setting, fit: MixtureFit) -> None:
-        """Make the finished fit of ``setting`` the one that every view shows."""
-        self._cancel("setting")
-        self.controls.show(setting)
-        self._adopt(replace(setting, opened=fit, opening=setting.finished_code))
-
-    def _adopt(self, setting: Setting) -> None:
-        self._setting = setting
-        self.views.draw(setting)
-
-
-def _first_setting(data: object, model: Mixture, seed: int, starts: int) -> Setting:
-    kinds = Ballots | MixtureFit
-    given = opened(MixtureLab, data, kinds, "ballots or a mixture's fit", "dublin-north-2002")
-    if isinstance(given, Ballots):
-        return Setting(given, model, seed, starts)
-    options = ("components", "damping", "noise", "gating", "prior")
-    refuse_settings(MixtureLab, ".ballots", **{o: getattr(model, o) for o in options}, seed=seed)
-    opening = f"{fit_line(data)}ballots = fit.ballots\n"
-    return Setting(given.ballots, given.model, given.seed, starts, given, opening)
+        self.subtitle = f"{ballots.title or 'Ballots'} · {ballots.total:,} ballots"
+        self.model_controls = ModelControls(self, controls)
+        self.views.offer(offered, views)
+        self.views.draw()
+        self.lay_out(self.controls.widget, self.views.tabs, self.views.page)

@@ -1,21 +1,25 @@
 """The row of controls that chooses the model."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from functools import partial
 
 from stvlab.ballots import Ballots
 from stvlab.core.errors import InputError
 from stvlab.mixture.charts.damping import levels_reached
 from stvlab.mixture.damping import Damping
 from stvlab.plots.labels import unique_labels
-from stvlab_widgets.mixture.setting import Setting
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import set_visible
+from stvlab_widgets.mixture.fitting import em_steps
+from stvlab_widgets.parts import Analysis, Lab, set_visible
 
 MAX_COMPONENTS = 15
-DAMPINGS = {
+_TIPS = {
+    "components": "How many voting blocs, counting any noise",
+    "damping": "Whether later preferences may be more random than the first",
+    "noise": "Make one component rank at random",
+    "seed": "Another seed gives another random start",
+}
+_DAMPINGS = {
     "None (Plackett-Luce)": "none",
     "Free (Benter)": "free",
     "Never rising": "monotone",
@@ -23,64 +27,59 @@ DAMPINGS = {
 }
 
 
-class ModelControls(Controls):
-    def __init__(self, lab: Lab, setting: Setting, on_change: Callable[[], None]) -> None:
-        super().__init__(lab, on_change)
-        model = setting.model
+class ModelControls:
+    """Fills the lab's controls, and keeps them and its analysis in step."""
+
+    def __init__(self, lab: Lab, shown: Sequence[str] | None) -> None:
+        self._lab, controls, analysis = lab, lab.controls, lab.analysis
+        model, terms, controls.on_change = analysis.model, _terms(analysis.data), self._read
         # Until the damping view sets others, choosing "Pinned" holds the first two levels at 1.
-        levels = levels_reached(setting.ballots)
+        levels = levels_reached(analysis.data)
         self.pins: Damping = tuple(1.0 if level < 2 else None for level in range(levels))
-        self.slider("components", "Components", model.components, 1, MAX_COMPONENTS)
-        self.choice("damping", "Damping", "none", DAMPINGS)
-        self.switch("noise", "One is noise", model.noise)
-        self.number("seed", "Seed", setting.seed)
-        tips = {
-            "components": "How many voting blocs, counting any noise",
-            "damping": "Whether later preferences may be more random than the first",
-            "noise": "Make one component rank at random",
-            "seed": "Another seed gives another random start",
-        }
-        for name, tip in tips.items():
-            self.widgets[name].tooltip = tip
-        self._add_gating(setting.ballots, model.gating)
-        self.show(setting)
+        controls.slider("components", "Components", model.components, (1, MAX_COMPONENTS))
+        controls.choice("damping", "Damping", "none", _DAMPINGS)
+        controls.switch("noise", "One is noise", model.noise)
+        controls.number("seed", "Seed", analysis.seed)
+        for name, tip in _TIPS.items():
+            controls.widgets[name].tooltip = tip
+        pairs = {f"{a} + {b}": (a, b) for a in terms.values() for b in terms.values() if a != b}
+        first, second = pairs.get(model.gating or "", (model.gating or "", ""))
+        gates = ({} if first in ("", *terms.values()) else {f"({first})": first}) | terms
+        controls.choice("gating", "Blocs depend on", first, {"(nothing)": ""} | gates)
+        controls.choice("gating too", "and on", second, {"(nothing else)": ""} | terms)
+        controls.show_only(shown)
+        controls.show({"gating": gates})
+        set_visible(controls.widgets["gating too"], controls.offers("gating") and len(gates) > 1)
+        self._show_damping(model.damping)
 
-    def read(self) -> dict[str, Any]:
-        terms = dict.fromkeys(term for term in (self["gating"], self["gating too"]) if term)
-        return {
-            "components": self["components"],
-            "damping": self.pins if self["damping"] == "pinned" else self["damping"],
-            "noise": self["noise"],
-            "gating": " + ".join(terms) or None,
-            "seed": self["seed"],
-        }
+    def pin(self, damping: Damping) -> None:
+        self._show_damping(damping)
+        self._read()
 
-    def show(self, setting: Setting) -> None:
-        """Follow a change that a view made."""
-        with self.silently() as controls:
-            controls["components"].value = setting.model.components
-        self.show_damping(setting.model.damping)
+    def adopt(self, analysis: Analysis) -> None:
+        """Give every view this analysis."""
+        self._lab.runner.cancel(self)
+        self._lab.controls.set_values({"components": analysis.model.components})
+        self._show_damping(analysis.model.damping)
+        self._lab.analysis = analysis
+        self._lab.views.draw()
 
-    def show_damping(self, damping: Damping) -> None:
+    def _read(self) -> None:
+        controls = self._lab.controls
+        terms = dict.fromkeys(term for term in (controls["gating"], controls["gating too"]) if term)
+        wanted = self._lab.analysis.changed(
+            damping=self.pins if controls["damping"] == "pinned" else controls["damping"],
+            gating=" + ".join(terms) or None,
+            **{name: controls[name] for name in ("components", "noise", "seed")},
+        )
+        # Asking for steps checks the model against the ballots, before any view takes it up.
+        check = partial(em_steps, wanted)
+        self._lab.runner.background(self, check, lambda _: self.adopt(wanted), "Starting")
+
+    def _show_damping(self, damping: Damping) -> None:
         if not isinstance(damping, str):
             self.pins, damping = damping, "pinned"
-        with self.silently() as controls:
-            controls["damping"].value = damping
-
-    def show_only(self, names: Any) -> None:
-        super().show_only(names)
-        gating = self.widgets["gating"]
-        shown = gating.layout.display is None and len(gating.options) > 1
-        set_visible(gating, shown)
-        set_visible(self.widgets["gating too"], shown and len(gating.options) > 2)
-
-    def _add_gating(self, ballots: Ballots, formula: str | None) -> None:
-        terms = _terms(ballots)
-        pairs = {f"{a} + {b}": (a, b) for a in terms.values() for b in terms.values() if a != b}
-        first, second = pairs.get(formula or "", (formula or "", ""))
-        whole = {} if first in ("", *terms.values()) else {f"({first})": first}
-        self.choice("gating", "Blocs depend on", first, {"(nothing)": ""} | whole | terms)
-        self.choice("gating too", "and on", second, {"(nothing else)": ""} | terms)
+        self._lab.controls.set_values({"damping": damping})
 
 
 def _terms(ballots: Ballots) -> dict[str, str]:

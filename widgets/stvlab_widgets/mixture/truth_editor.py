@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stvlab.core.source import call
 from stvlab.mixture import Blocs
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.layout import set_visible
+from stvlab_widgets.parts import Controls
 
 FRUIT = ("Apple", "Banana", "Cherry", "Damson", "Elder")
 _SUPPORT = ((60, 25, 5, 5, 5), (5, 5, 50, 30, 10), (5, 20, 5, 10, 60), (10, 60, 20, 5, 5))
@@ -29,10 +29,8 @@ class Truth(NamedTuple):
 
     @property
     def code(self) -> str:
-        return (
-            f"Blocs({self.support}, weights={self.sizes}, damping={self._damping}, "
-            f"candidates={list(FRUIT)})"
-        )
+        options = {"weights": self.sizes, "damping": self._damping, "candidates": list(FRUIT)}
+        return call("Blocs", self.support, **options)
 
 
 def secret_truth(seed: int, number: int) -> Truth:
@@ -54,15 +52,15 @@ class TruthEditor:
             self._reveal_sliders()
             on_change()
 
-        controls.slider("blocs", "True blocs", min(blocs, most), 1, most, on_change=changed)
-        controls.slider("fading", "Damping at level 2", 1.0, 0, 1, 0.05, on_change=changed)
+        controls.slider("blocs", "True blocs", min(blocs, most), (1, most), on_change=changed)
+        controls.slider("fading", "Damping at level 2", 1.0, (0, 1, 0.05), on_change=changed)
         names = {f"Bloc {bloc + 1}": bloc for bloc in range(most)}
-        controls.choice("edited", "Edit", 0, names, self._edit)
+        controls.choice("edited", "Edit", 0, names, on_change=self._edit)
         for bloc, (size, support) in enumerate(zip(_SIZES, _SUPPORT, strict=True)):
-            controls.slider(f"{bloc} size", "Its size", size, 1, 100, on_change=changed)
+            controls.slider(f"{bloc} size", "Its size", size, (1, 100), on_change=changed)
             for name, share in zip(FRUIT, support, strict=True):
                 label = f"Its support for {name}"
-                controls.slider(f"{bloc} {name}", label, share, 1, 100, on_change=changed)
+                controls.slider(f"{bloc} {name}", label, share, (1, 100), on_change=changed)
         self._reveal_sliders()
 
     def read(self) -> Truth:
@@ -78,10 +76,7 @@ class TruthEditor:
         self._reveal_sliders()
 
     def _reveal_sliders(self) -> None:
-        with self._controls.silently() as widgets:
-            edited = widgets["edited"].value = min(
-                widgets["edited"].value, widgets["blocs"].value - 1
-            )
+        edited = min(self._controls["edited"], self._controls["blocs"] - 1)
+        self._controls.set_values({"edited": edited})
         for bloc in range(len(_SIZES)):
-            for name in ("size", *FRUIT):
-                set_visible(widgets[f"{bloc} {name}"], bloc == edited)
+            self._controls.show({f"{bloc} {name}": bloc == edited for name in ("size", *FRUIT)})

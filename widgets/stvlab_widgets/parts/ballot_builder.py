@@ -1,50 +1,55 @@
 """Filling in a ballot paper by clicking."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from stvlab.ballots import Ballots
 from stvlab.plots.labels import shortened
-from stvlab_widgets.parts.controls import button
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import Text, column, row
+from stvlab_widgets.parts.layout import Text, column, set_primary, styled
+from stvlab_widgets.parts.view import View
 
 
 class BallotBuilder:
-    """A button for each candidate: a click gives the next preference, or takes it back."""
+    """A button for each candidate: a click gives the next preference, or takes it back.
 
-    def __init__(
-        self, lab: Lab, ballots: Ballots, on_change: Callable[[], None], start: Sequence[str] = ()
-    ) -> None:
-        self.ranking = list(start)
-        self._on_change = on_change
+    Parameters
+    ----------
+    view : View
+        Refreshed at each click. Its inputs gain "rank NAME" for each candidate, and "clear".
+    ballots : Ballots
+        Gives the candidates and their parties.
+    start : sequence of str
+        The first ``ranking``.
+    **css : str
+        The layout of the box of buttons.
+    """
+
+    def __init__(self, view: View, ballots: Ballots, start: Sequence[str] = (), **css: str) -> None:
+        self.ranking, self._view, paper = list(start), view, view.add_controls("paper")
         parties = ballots.parties or [""] * len(ballots.candidates)
         self.buttons = {
-            name: button(lab, name, partial(self._toggle, name), f"{name} {party}".strip())
+            name: paper.button(f"rank {name}", name, partial(self._mark, name), f"{name} {party}")
             for name, party in zip(ballots.candidates, parties, strict=True)
         }
-        self.widget = column(
-            Text("Click names in order of preference. Click one again to remove it.", kind="note"),
-            row(*self.buttons.values(), button(lab, "Clear", self._clear), kind="paper"),
+        paper.button("clear", "Clear", partial(self._mark, None))
+        note = Text(
+            "Click names in order of preference. Click one again to remove it.", kind="note"
         )
+        self.widget = column(note, styled(paper.widget, **css))
         self._relabel()
 
-    def _toggle(self, name: str) -> None:
-        if name in self.ranking:
+    def _mark(self, name: str | None) -> None:
+        if name is None:
+            self.ranking.clear()
+        elif name in self.ranking:
             self.ranking.remove(name)
         else:
             self.ranking.append(name)
         self._relabel()
-        self._on_change()
-
-    def _clear(self) -> None:
-        self.ranking.clear()
-        self._relabel()
-        self._on_change()
+        self._view.refresh()
 
     def _relabel(self) -> None:
         for name, face in self.buttons.items():
-            ranked = name in self.ranking
-            prefix = f"{self.ranking.index(name) + 1}. " if ranked else ""
+            prefix = f"{self.ranking.index(name) + 1}. " if name in self.ranking else ""
             face.description = prefix + shortened(name, 24)
-            (face.add_class if ranked else face.remove_class)("stv-primary")
+            set_primary(face, name in self.ranking)

@@ -1,209 +1,223 @@
-"""The frame of every lab: its heading, its messages, and the rules for running callbacks."""
+"""The base of every lab: its frame, and what it does with its arguments."""
 
-import asyncio
-import logging
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, TypeVar
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
-from bokeh.models import LayoutDOM
+import numpy as np
 
+import stvlab as sl
+from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.core.markup import escape
-from stvlab.datasets.registry import loading_call
-from stvlab_widgets.parts.heartbeat import Heartbeat
-from stvlab_widgets.parts.layout import Text, column, descendants, row
-from stvlab_widgets.parts.pane import Pane, ensure_runtime
-
-Outcome = TypeVar("Outcome")
-
-_log = logging.getLogger("stvlab")
-_log.addHandler(logging.NullHandler())
+from stvlab.core.source import call, literal
+from stvlab_widgets.parts.analysis import Analysis, Opens
+from stvlab_widgets.parts.controls import Controls
+from stvlab_widgets.parts.layout import Text, column, free, row, styled
+from stvlab_widgets.parts.pane import ensure_runtime
+from stvlab_widgets.parts.player import Player
+from stvlab_widgets.parts.runner import Runner
+from stvlab_widgets.parts.view import View, Views
 
 
 class Lab(widgets.VBox):
-    """Subclasses build their widgets, call `_lay_out`, and define `code`.
+    """A heading, controls and tabs of views, with errors shown in place.
 
-    Widgets may only be touched from the kernel's main loop, and an error in a callback would
-    otherwise vanish. So every callback goes through `_guard`, and slow work through `_background`.
-    Without a running loop, as in plain tests, both run at once in the caller's thread.
+    A subclass adds its controls, offers its views, draws them once and calls `lay_out`.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+
+    Attributes
+    ----------
+    subtitle : str
+        The words after the heading, unless the open view has its own.
+    controls, header : Controls
+        The lab's own controls, and those in line with the heading.
+    views : Views
+        The tabs, and the page that shows the open one.
+    analysis : Analysis or None
+        What the views are to show. They load again when it is replaced.
+    shared_player : Player or None
+        Plays a run that several views follow.
+    story : Text or None
+        The narration, if the views share one.
+    runner : Runner
+        Runs callbacks and slow work.
     """
 
-    def __init__(self, title: str, subtitle: str = "") -> None:
+    def __init__(self, title: str) -> None:
         ensure_runtime()
         super().__init__()
         self.add_class("stv-lab")
-        try:
-            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
-        except RuntimeError:
-            self._loop = None
-        self._thread = threading.current_thread()
-        self._built = False
-        self._depth = 0
-        self._panes: list[Pane] = []
-        self._jobs: dict[str, tuple[Cancellation, str]] = {}
-        self._tasks: set[asyncio.Task[None]] = set()
-        self._on_stop: list[Callable[[], None]] = []
-        self._heartbeat = Heartbeat(self._guard(self.stop, quietly=True))
-
-        self._title = title
-        self._heading = Text(kind="heading")
-        self._set_subtitle(subtitle)
-        self._busy = Text(kind="busy")
-        self._message = Text(kind="error")
-        self._listing = Text(kind="code")
-        self._code_button = widgets.ToggleButton(
+        self.title, self.subtitle = title, ""
+        self.runner = Runner(self._flush, self.stop)
+        self.controls, self.header = Controls(self.runner), Controls(self.runner, kind="row")
+        self.views = Views(self)
+        self.analysis: Any = None
+        self.shared_player: Any = None
+        self.story: Any = None
+        self.heading, self._listing = Text(kind="heading"), Text(kind="code")
+        self.code_button = widgets.ToggleButton(
             description="Show the Python", tooltip="The call that reproduces what is on screen"
         )
-        self._code_button.observe(lambda _: self._guard(lambda: None, quietly=True)(), "value")
+        self.code_button.observe(self.runner.guard(lambda _: None, quietly=True), "value")
+
+    @property
+    def view(self) -> View:
+        """The open view, with its panes, narration, snapshot and inputs."""
+        return self.views.current
+
+    @property
+    def player(self) -> Player[Any] | None:
+        """The player that steps the open view, or None if it stands still."""
+        return self.view.player
+
+    @property
+    def result(self) -> Any:
+        """The fit on screen, as it stands, or None if there is none yet."""
+        return self.view.result()
 
     def code(self) -> str:
-        """The Python, seed included, that reproduces what is on screen."""
-        raise NotImplementedError
+        """Give the Python, seed included, that reproduces what is on screen.
+
+        Returns
+        -------
+        str
+            Lines to run in a cell. A comment names any variable that they need from you.
+        """
+        return self.view.code or getattr(self.analysis, "data_code", "")
 
     def stop(self) -> None:
         """Pause, and abandon any work in progress."""
-        for pause in self._on_stop:
-            pause()
-        for key in list(self._jobs):
-            self._cancel(key)
+        if self.shared_player:
+            self.shared_player.pause()
+        for view in self.views.built.values():
+            view.stop()
+        for key in list(self.runner.jobs):
+            self.runner.cancel(key)
 
     def close(self) -> None:
         """Stop, and free this lab's widgets."""
-        if getattr(self, "_built", False) and self.comm is not None:
+        if hasattr(self, "runner") and self.runner.started and self.comm is not None:
             self.stop()
-            for widget in {*descendants(self), *self._panes}:
-                widget.close()
-            self._panes.clear()
+            self.views.close()
+            player = [self.shared_player.widget] if self.shared_player else []
+            free(*self.children, self.controls.widget, *player, self.layout)
         super().close()
+
+    def lay_out(self, *children: widgets.Widget) -> None:
+        """End a subclass's constructor. Until now work ran at once, and errors were raised.
+
+        Parameters
+        ----------
+        *children : ipywidgets.Widget
+            What stands under the heading, from the top, including ``views.tabs`` and
+            ``views.page``.
+        """
+        runner, extras = self.runner, styled(self.header.widget, flex="none")
+        header = row(self.heading, runner.busy, extras, self.code_button, kind="header")
+        self.children = [header, self._listing, runner.message, column(*children), runner.heartbeat]
+        runner.started = True
+        self._flush()
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
 
-    def _lay_out(self, *children: widgets.Widget) -> None:
-        """Finish construction. Until now work ran at once, and errors were raised."""
-        header = row(self._heading, self._busy, self._code_button, kind="header")
-        self.children = [header, self._listing, self._message, column(*children), self._heartbeat]
-        self._built = True
-        self._flush()
-
-    def _set_subtitle(self, subtitle: str) -> None:
-        self._heading.html = f"<b>{escape(self._title)}</b> <span>{escape(subtitle)}</span>"
-
-    def _pane(self, figure: LayoutDOM) -> Pane:
-        """A pane whose changes are sent after each callback and each frame."""
-        self._panes.append(Pane(figure, self._guard))
-        return self._panes[-1]
-
-    def _guard(self, callback: Callable[..., Any], *, quietly: bool = False) -> Callable[..., None]:
-        """Wrap a callback: run it on the main loop, show its errors, then send what it drew.
-
-        A user's action clears the last error; pass ``quietly`` for anything else.
-        """
-
-        def guarded(*arguments: Any) -> None:
-            if self._loop and threading.current_thread() is not self._thread:
-                self._loop.call_soon_threadsafe(guarded, *arguments)
-                return
-            if not quietly and self._depth == 0:
-                self._message.text = ""
-            with self._showing_errors():
-                callback(*arguments)
-
-        return guarded
-
-    @contextmanager
-    def _showing_errors(self) -> Iterator[None]:
-        if not self._built or self._depth:
-            yield
-            return
-        self._depth += 1
-        try:
-            yield
-        except Exception as error:
-            self._show_error(error)
-        finally:
-            self._depth -= 1
-        try:
-            self._flush()
-        except Exception as error:
-            self._show_error(error)
-
-    def _show_error(self, error: Exception) -> None:
-        if isinstance(error, InputError):
-            self._message.text = str(error)
-        else:
-            _log.error("Error in %r", self, exc_info=error)
-            self._message.text = f"Something went wrong ({type(error).__name__}: {error})."
-
     def _flush(self) -> None:
-        self._panes = [pane for pane in self._panes if pane.comm is not None]
-        for pane in self._panes:
-            pane.flush()
-        self._listing.text = self.code() if self._code_button.value else ""
-
-    def _background(
-        self, key: str, work: Callable[[], Outcome], done: Callable[[Outcome], None], label: str
-    ) -> None:
-        """Run ``work`` on a thread, then ``done`` with its result on the main loop.
-
-        ``work`` must not touch widgets. A newer job with the same ``key`` cancels an older one.
-        """
-        self._cancel(key)
-        if self._loop is None or not self._built:
-            done(Cancellation(quiet=True).run(work))
-            return
-        cancellation = Cancellation(quiet=True)
-        self._jobs[key] = (cancellation, label)
-        self._show_busy()
-        self._spawn(self._await_job(key, cancellation, work, done))
-
-    def _progress(self, key: str) -> Callable[[int, int], None]:
-        """A ``progress=`` function for the background job ``key``, safe to call from its thread."""
-
-        def show(done: int, total: int) -> None:
-            if key in self._jobs:
-                self._busy.text = f"{self._jobs[key][1]}: {done:,} of {total:,}"
-
-        return self._guard(show, quietly=True)
-
-    async def _await_job(
-        self,
-        key: str,
-        cancellation: Cancellation,
-        work: Callable[[], Outcome],
-        done: Callable[[Outcome], None],
-    ) -> None:
-        job = asyncio.ensure_future(asyncio.to_thread(cancellation.run, work))
-        await asyncio.wait([job])
-        if isinstance(job.exception(), Cancelled) or cancellation.cancelled:
-            return
-        del self._jobs[key]
-        self._show_busy()
-        with self._showing_errors():
-            done(job.result())
-
-    def _cancel(self, key: str) -> None:
-        if key in self._jobs:
-            self._jobs.pop(key)[0].cancel()
-            self._show_busy()
-
-    def _show_busy(self) -> None:
-        self._busy.text = "".join(f"{label}…" for _, label in list(self._jobs.values())[-1:])
-
-    def _spawn(self, coroutine: Any) -> None:
-        assert self._loop is not None
-        task = self._loop.create_task(coroutine)
-        # The loop holds tasks only weakly.
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
+        subtitle = self.views.current.subtitle or self.subtitle
+        self.heading.html = f"<b>{escape(self.title)}</b> <span>{escape(subtitle)}</span>"
+        for view in self.views.built.values():
+            for pane in view.panes:
+                pane.flush()
+        self._listing.text = self.code() if self.code_button.value else ""
 
 
-def data_line(variable: str, data: object) -> str:
-    """The start of a lab's `code`: the import, and the call that loads its data if there is one."""
-    call = loading_call(data)
-    line = f"{variable} = {call}" if call else f"# {variable}: what you gave this lab"
-    return f"import stvlab as sl\n\n{line}\n"
+class ModelLab(Lab):
+    """A lab that opens data, a fit, a saved fit's path or nothing, as its `opens` declares.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    data : object
+        The first argument of the subclass, whose other arguments are keyword-only.
+    seed : int
+        The seed, unless a fit brings its own.
+
+    Attributes
+    ----------
+    opened : Analysis
+        What was opened: the data, and the fit and its model if there was one.
+    given : dict
+        The keyword arguments that the caller wrote, whatever their values.
+
+    Raises
+    ------
+    InputError
+        If ``data`` is of another kind, or is a fit that contradicts a setting given with it.
+    """
+
+    opens: ClassVar[Opens]
+    given: dict[str, Any]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> "ModelLab":
+        # Only here can a setting that was written out be told from its default.
+        lab: ModelLab = super().__new__(cls, *arguments, **keywords)
+        lab.given = keywords
+        return lab
+
+    def __init__(self, title: str, data: Any, seed: int) -> None:
+        opened, seed = self._read(data), checked_seed(seed)
+        if opened.fit is not None:
+            self._refuse_conflicts(opened)
+        super().__init__(title)
+        self.opened = opened if hasattr(opened.fit, "seed") else replace(opened, seed=seed)
+
+    def _read(self, data: Any) -> Analysis:
+        opens, source = self.opens, None
+        if isinstance(data, Analysis):
+            return data
+        if data is None:
+            data = sl.datasets.load(opens.default)
+        elif isinstance(data, str | os.PathLike):
+            data, source = sl.load(data), call("sl.load", os.fspath(data))
+        if (opened := opens.read(data, source)) is None:
+            raise InputError(
+                f"{type(self).__name__} opens {opens.described}, not {type(data).__name__}. "
+                f'To see one at work, give it sl.datasets.load("{opens.default}").'
+            )
+        return opened
+
+    def _refuse_conflicts(self, opened: Analysis) -> None:
+        own = self.opens.settings(opened.fit)
+        conflicts = [
+            name
+            for name, value in self.given.items()
+            if name in own and _comparable(value) != _comparable(own[name])
+            if value is not None or name not in self.opens.automatic
+        ]
+        if conflicts:
+            values = ", ".join(f"{name}={literal(own[name])}" for name in conflicts)
+            raise InputError(
+                f"A finished result has its own {', '.join(conflicts)}: pass its "
+                f".{opened.variable} instead. This one has {values}."
+            )
+
+
+def add_sample_control(lab: ModelLab, sample: Any, total: int, sizes: Iterable[int]) -> Any:
+    """Offer some sizes for `Analysis.sampled`. A fit keeps all its ballots unless told not to."""
+    if sample is None or (lab.opened.fit is not None and "sample" not in lab.given):
+        sample = total
+    sample = min(whole_number("sample", sample), total)
+    options = {f"{size:,}": size for size in sorted({*sizes, sample}) if size < total}
+    everyone = f"All {total:,}" if lab.opened.variable == "ballots" else "All"
+    return lab.controls.choice("sample", "Ballots", sample % total, options | {everyone: 0})
+
+
+def _comparable(value: Any) -> Any:
+    return [*map(_comparable, value)] if isinstance(value, list | tuple | np.ndarray) else value

@@ -1,6 +1,9 @@
 """Rows, columns and text, styled by ``lab.css``."""
 
+import re
 from collections.abc import Iterator
+from html import unescape
+from typing import Any
 
 import ipywidgets as widgets
 
@@ -10,60 +13,83 @@ from stvlab.core.markup import NO_MATH, escape
 class Text(widgets.HTML):
     """Set ``text`` to show anything safely, or ``html`` to markup that is already escaped.
 
-    Kinds: "plain", "note" (small print), "story" (the sentence under a player), "table",
-    "code" and "error". An empty one takes no room, except a story, which holds its place.
+    Parameters
+    ----------
+    text : str
+        What to show at first.
+    kind : str
+        "plain", "note" (small print), "story" (the sentence under a player), "table", "code" or
+        "error". An empty one takes no room, except a story, which holds its place.
+    **css : str
+        Its layout, as for `styled`.
     """
 
-    def __init__(self, text: str = "", *, kind: str = "plain") -> None:
+    def __init__(self, text: str = "", *, kind: str = "plain", **css: str) -> None:
         super().__init__()
-        self.add_class("stv-text").add_class(f"stv-{kind}")
+        styled(self, **css).add_class("stv-text").add_class(f"stv-{kind}")
         self._role = {"error": "alert", "busy": "status"}.get(kind, "none")
         self.text = text
 
     @property
     def text(self) -> str:
-        return self._text
+        """The words shown, without markup."""
+        return unescape(re.sub("<[^>]*>", "", re.sub("<br>|</p>|</li>", " ", self.value)))
 
     @text.setter
     def text(self, text: str) -> None:
         self.html = escape(text)
-        self._text = text
 
     @property
     def html(self) -> str:
+        """The markup shown."""
         return str(self.value)
 
     @html.setter
     def html(self, markup: str) -> None:
-        self._text = markup
         self.value = markup and f"<div class='{NO_MATH}' role='{self._role}'>{markup}</div>"
 
 
-def row(*children: widgets.Widget, kind: str = "row") -> widgets.Box:
-    """Side by side, wrapping. Kinds: "row", "controls", and "split" for equal columns."""
-    return widgets.Box(children).add_class("stv-box").add_class(f"stv-{kind}")
+def styled(widget: Any, **css: str) -> Any:
+    """Set parts of a widget's layout, such as ``max_height="45px"``, and return the widget."""
+    for name, value in css.items():
+        setattr(widget.layout, name, value)
+    return widget
 
 
-def column(*children: widgets.Widget) -> widgets.Box:
-    return row(*children, kind="column")
+def row(*children: widgets.Widget, kind: str = "row", **css: str) -> widgets.Box:
+    """Set widgets side by side, wrapping. Kinds: "row", "controls", and "split" for columns."""
+    return styled(widgets.Box(children), **css).add_class("stv-box").add_class(f"stv-{kind}")
+
+
+def column(*children: widgets.Widget, **css: str) -> widgets.Box:
+    """Stack widgets."""
+    return row(*children, kind="column", **css)
 
 
 def set_visible(widget: widgets.Widget, visible: bool) -> None:
+    """Show a widget, or hide it so that it takes no room."""
     widget.layout.display = None if visible else "none"
 
 
-def descendants(box: widgets.Widget) -> Iterator[widgets.Widget]:
-    """Everything inside a box, with the layout and style widgets that each one owns."""
-    for child in getattr(box, "children", ()):
-        yield child
-        yield from (getattr(child, part) for part in ("layout", "style") if child.has_trait(part))
-        if not child.has_trait("_dom_classes") or "stv-lab" not in child._dom_classes:
-            yield from descendants(child)
+def set_primary(button: widgets.Widget, primary: bool) -> None:
+    (button.add_class if primary else button.remove_class)("stv-primary")
+
+
+def descendants(*roots: widgets.Widget) -> Iterator[widgets.Widget]:
+    """The roots and all inside them, with the layout and style widgets that each one owns."""
+    for root in roots:
+        yield root
+        yield from (getattr(root, part) for part in ("layout", "style") if root.has_trait(part))
+        yield from descendants(*getattr(root, "children", ()))
+
+
+def free(*roots: widgets.Widget) -> None:
+    """Close widgets and their contents, which ipywidgets would keep for ever."""
+    for widget in list(descendants(*roots)):
+        widget.close()
 
 
 def replace_children(box: widgets.Box, *children: widgets.Widget) -> None:
-    """Swap a box's contents and close what left it, which ipywidgets would keep for ever."""
-    before = set(descendants(box))
-    box.children = children
-    for widget in before - set(descendants(box)):
-        widget.close()
+    """Give a box new contents, and free the old."""
+    old, box.children = box.children, children
+    free(*old)

@@ -51,6 +51,13 @@ class Pane(Scripted):
     """Shows a Bokeh layout. Changes to it wait until `flush`, which a `Lab` calls for you.
 
     Only core BokehJS is loaded: no Bokeh widgets, tables, WebGL or MathJax.
+
+    Parameters
+    ----------
+    figure : bokeh.models.LayoutDOM
+        What to show.
+    guard : callable
+        Wraps the handlers of taps and drags. `View.add_pane` gives the lab's.
     """
 
     _esm = script(__file__)

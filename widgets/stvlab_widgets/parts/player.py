@@ -5,14 +5,12 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Generic
-
-import ipywidgets as widgets
+from typing import Any, Generic
 
 from stvlab.core.jobs import Cancelled
-from stvlab_widgets.parts.controls import button
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import Text, row
+from stvlab_widgets.parts.controls import Controls
+from stvlab_widgets.parts.layout import Text
+from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.scrubber import Scrubber
 from stvlab_widgets.parts.track import Snapshot, Track
 
@@ -30,19 +28,23 @@ class Player(Generic[Snapshot]):
 
     Parameters
     ----------
-    draw
+    runner : Runner
+        The lab's.
+    draw : callable
         Shows a snapshot. It may read `seen`, and must be quick: it runs for every frame.
-    caption
+    caption : callable
         A few words for beside the scrubber, such as "Stage 3 of 8".
-    speeds, speed
+    noun : str
+        What one step is called.
+    speeds, speed : sequence of float, float
         Steps a second on offer, and the first chosen.
-    keep
+    keep : int
         The most snapshots held. Choose it so that they fit in some tens of megabytes.
     """
 
     def __init__(
         self,
-        lab: Lab,
+        runner: Runner,
         draw: Callable[[Snapshot], None],
         caption: Callable[[Snapshot], str],
         *,
@@ -51,44 +53,36 @@ class Player(Generic[Snapshot]):
         speed: float = 30,
         keep: int = 2000,
     ) -> None:
-        self._lab, self._draw, self._caption, self._keep = lab, draw, caption, keep
+        self._runner, self._draw, self._caption, self._keep = runner, draw, caption, keep
         self._track: Track[Snapshot] | None = None
-        self._load_key = f"load {id(self)}"
         self._steps_owed = 0
-        self._driving = self._stale = False
+        self.playing = self._driving = self._stale = False
         self._last_step = self._last_frame = 0.0
-        self.playing = False
-        lab._on_stop.append(self.pause)
 
-        self._play_button = button(lab, "Play", self._toggle, "Play or pause")
-        self._play_button.add_class("stv-primary")
-        self._back_button = button(lab, "Back", self.back, "One step back")
-        self._step_button = button(lab, "Step", self.step, "One step on")
-        self.scrubber = Scrubber(noun, lab._guard(self.seek))
-        self.speed = widgets.Dropdown(
-            options=[("Full" if s == FULL_SPEED else f"{s:g} a second", s) for s in speeds],
-            value=speed,
-            description="Speed",
-        )
-        self._readout = Text(kind="readout")
-        self.widget = row(
-            self._play_button,
-            self._back_button,
-            self._step_button,
-            button(lab, "Reset", self.reset, "Back to the start"),
-            self.scrubber,
-            self._readout,
-            self.speed,
-            kind="player",
-        )
+        self.controls = controls = Controls(runner, kind="player")
+        self.widget = controls.widget
+        self._buttons = [
+            controls.button("play", "Play", self._toggle, "Play or pause").add_class("stv-primary"),
+            controls.button("back", "Back", self.back, "One step back"),
+            controls.button("next", "Step", self.step, "One step on"),
+            controls.button("reset", "Reset", self.reset, "Back to the start"),
+        ]
+        for button in self._buttons:
+            button.disabled = True
+        self._scrubber = controls.place(Scrubber(noun, runner.guard(self.seek)))
+        self.readout = controls.place(Text(kind="readout"))
+        options = {"Full" if s == FULL_SPEED else f"{s:g} a second": s for s in speeds}
+        self.speed = controls.choice("speed", "Speed", speed, options, on_change=lambda: None)
 
     @property
     def track(self) -> Track[Snapshot]:
+        """The snapshots kept, and the place among them."""
         assert self._track is not None, "nothing is loaded"
         return self._track
 
     @property
     def current(self) -> Snapshot:
+        """The snapshot on screen."""
         return self.track.snapshots[self.track.position]
 
     @property
@@ -98,68 +92,95 @@ class Player(Generic[Snapshot]):
 
     @property
     def at_end(self) -> bool:
+        """Whether the steps have run out, and the last is on screen."""
         return self.track.finished and self.track.ahead == 0
 
     def load(
         self,
-        make_steps: Callable[[], Iterable[Snapshot]],
+        work: Callable[[], Any],
+        on_ready: Callable[[Any], None] = lambda made: None,
         *,
-        on_ready: Callable[[], None] = lambda: None,
+        steps: Callable[[Any], Iterable[Snapshot]] = lambda made: made,
         play: bool | None = None,
         position: int = 0,
         label: str = "Starting",
     ) -> None:
-        """Start on new steps, made off the main thread; a list can be scrubbed at once.
+        """Start on new steps, made off the main thread. If that fails, the old steps stay.
 
-        ``on_ready`` runs just before their first frame. If they fail, it never runs and the old
-        steps stay. A player that was playing plays on, unless ``play`` says otherwise.
+        Parameters
+        ----------
+        work : callable
+            Makes the steps. A list of them can be scrubbed at once.
+        on_ready : callable
+            Given what ``work`` made, just before the first frame.
+        steps : callable
+            Finds the steps in what ``work`` made, if that is something more.
+        play : bool, optional
+            Whether to play. By default, a player that was playing plays on.
+        position : int
+            The step to show first; -1 is the last of a list.
+        label : str
+            What the lab says that it is busy with.
         """
 
-        def swap(track: Track[Snapshot]) -> None:
+        def prepare() -> tuple[Any, Track[Snapshot]]:
+            made = work()
+            return made, Track(steps(made), self._keep)
+
+        def swap(prepared: tuple[Any, Track[Snapshot]]) -> None:
             if self._track is not None:
                 self._track.cancellation.cancel()
-            self._track, self._steps_owed = track, 0
-            track.seek(position)
-            on_ready()
+            (made, self._track), self._steps_owed = prepared, 0
+            self.track.seek(len(self.track.snapshots) if position < 0 else position)
+            for button in self._buttons:
+                button.disabled = False
+            on_ready(made)
             self.playing = self.playing and play is None
             self.redraw()
             if play:
                 self.play()
 
-        self._lab._background(self._load_key, lambda: Track(make_steps(), self._keep), swap, label)
+        self._runner.background(self, prepare, swap, label)
 
     def play(self) -> None:
+        """Play on, or from the start if at the end. With no event loop, run to the end."""
         if self.at_end:
             self.seek(0)
         self.playing, self._last_step = True, -math.inf
-        self._lab._heartbeat.forget()
+        self._runner.heartbeat.forget()
         self._sync()
         self._drive()
 
     def pause(self) -> None:
+        """Stop, and draw again, as a frame drawn in play may have cut corners."""
+        moving = self.playing or self._stale
         self.playing, self._steps_owed = False, 0
-        if self._stale:
+        if moving:
             self.redraw()
-        elif self._track is not None:
-            self._sync()
 
-    def step(self) -> None:
+    def step(self, steps: int = 1) -> None:
+        """Go on by some steps, computing them if need be."""
         self.playing = False
-        self._steps_owed += 1
+        self._steps_owed += steps
         self._drive()
 
     def back(self) -> None:
+        """Go one step back."""
         self.seek(self.track.position - 1)
 
     def reset(self) -> None:
+        """Go back to the start."""
         self.seek(0)
 
     def seek(self, position: int) -> None:
+        """Go to one of the snapshots kept."""
         self.playing, self._steps_owed = False, 0
-        self.track.seek(position)
-        self.redraw()
+        if self._track is not None:
+            self.track.seek(position)
+            self.redraw()
 
     def redraw(self) -> None:
+        """Draw the current snapshot."""
         self._stale = False
         self._sync()
         self._draw(self.current)
@@ -171,9 +192,9 @@ class Player(Generic[Snapshot]):
             self.play()
 
     def _sync(self) -> None:
-        self._play_button.description = "Pause" if self.playing else "Play"
-        self._readout.text = self._caption(self.current)
-        self.scrubber.show(self.track.position, len(self.track.snapshots) - 1)
+        self._buttons[0].description = "Pause" if self.playing else "Play"
+        self.readout.text = self._caption(self.current)
+        self._scrubber.show(self.track.position, len(self.track.snapshots) - 1)
 
     def _steps_due(self) -> int:
         if not self.playing:
@@ -195,11 +216,11 @@ class Player(Generic[Snapshot]):
             self.playing, self._steps_owed = False, 0
 
     def _drive(self) -> None:
-        if self._lab._loop is None:
+        if self._runner.loop is None:
             self._drive_at_once()
         elif not self._driving:
             self._driving = True
-            self._lab._spawn(self._drive_live())
+            self._runner.spawn(self._drive_live())
 
     def _drive_at_once(self) -> None:
         """With no event loop there is no page to pace for: Play runs to the end."""
@@ -215,7 +236,7 @@ class Player(Generic[Snapshot]):
                 await self._take_due_steps()
                 self._paint()
         except Exception as error:
-            self._lab._show_error(error)
+            self._runner.show_error(error)
             self.playing, self._steps_owed = False, 0
             self._sync()
         finally:
@@ -223,7 +244,7 @@ class Player(Generic[Snapshot]):
 
     async def _take_due_steps(self) -> None:
         track, steps, began = self.track, self._steps_due(), time.monotonic()
-        if steps == 0 or self._load_key in self._lab._jobs:
+        if steps == 0 or self in self._runner.jobs:
             await asyncio.sleep(_NAP_SECONDS)
             return
         if track.ahead or track.finished:
@@ -241,12 +262,12 @@ class Player(Generic[Snapshot]):
             self._last_step = on_time if began - on_time < 1 / self.speed.value else began
 
     def _paint(self) -> None:
-        heartbeat = self._lab._heartbeat
+        heartbeat = self._runner.heartbeat
         if heartbeat.abandoned:
             self.playing, self._stale = False, True
         due = heartbeat.ready and time.monotonic() - self._last_frame >= _FRAME_SECONDS
         if self._stale and (due or not self.playing):
             self._last_frame = time.monotonic()
             self.redraw()
-            self._lab._flush()
+            self._runner.flush()
             heartbeat.beat()

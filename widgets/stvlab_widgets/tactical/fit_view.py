@@ -1,26 +1,25 @@
 """The live fit."""
 
-from collections.abc import Callable, Sequence
+import ipywidgets as widgets
 
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.climb import ClimbChart, CoefficientChart
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import row
+from stvlab_widgets.parts import View, row, styled
 
 
-class FitView:
-    def __init__(self, lab: Lab, seen: Callable[[], Sequence[TacticalFit]]) -> None:
-        self._seen = seen
-        self._climb, self._coefficients = ClimbChart(), CoefficientChart(seen()[-1])
-        climb = lab._pane(self._climb.figure)
-        climb.layout.flex = "1.7 1 480px"
-        self.widget = row(climb, lab._pane(self._coefficients.figure), kind="split")
+class FitView(View):
+    label = "The fit"
+
+    def build(self) -> widgets.Widget:
+        self._trace, self._coefficients = ClimbChart(), CoefficientChart(self.lab.result)
+        trace = styled(self.add_pane(self._trace.figure), flex="1.7 1 480px")
+        return row(trace, self.add_pane(self._coefficients.figure), kind="split")
 
     def draw(self, fit: TacticalFit) -> None:
-        self._climb.draw(self._seen())
+        self._trace.draw(self.player.seen)
         self._coefficients.draw(fit)
 
-    def story(self, fit: TacticalFit) -> str:
+    def sentence(self, fit: TacticalFit) -> str:
         loglik = f"{fit.loglik:,.2f}".replace("-", "−")
         if not fit.model.types:
             return (

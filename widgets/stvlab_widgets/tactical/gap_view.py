@@ -1,35 +1,30 @@
 """The tactical share against the gap, beside the rules of viability tried so far."""
 
-from collections.abc import Mapping
+import ipywidgets as widgets
 
 from stvlab.core.markup import escape
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.share import ShareChart
 from stvlab.tactical.charts.style import HEIGHT, first_share
 from stvlab.tactical.guessing import main_covariate
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import Text, row
+from stvlab_widgets.parts import Text, View, row
 from stvlab_widgets.tactical.fit_view import share_sentence
-
-Description = tuple[str, str, str]  # the rule, the shares it was applied to, and the mixing
 
 _MAX_ROWS = 10
 _WORDS = "text-align:left;max-width:150px;padding:2px 4px;overflow:hidden;text-overflow:ellipsis"
 _SHOWING = "font-weight:600;background:#E69F0026"
 
 
-class GapView:
-    """``tried`` is the lab's record of finished fits: the share and the BIC, by description."""
+class GapView(View):
+    label = "Share and gap"
 
-    def __init__(self, lab: Lab, tried: Mapping[Description, tuple[float, float]]) -> None:
-        self._tried, self._chart = tried, ShareChart()
-        self.table = Text(kind="table")
-        self.table.layout.max_height = f"{HEIGHT}px"
-        self.widget = row(lab._pane(self._chart.figure), self.table, kind="split")
+    def build(self) -> widgets.Widget:
+        self._chart, self.table = ShareChart(), Text(kind="table", max_height=f"{HEIGHT}px")
+        return row(self.add_pane(self._chart.figure), self.table, kind="split")
 
     def draw(self, fit: TacticalFit) -> None:
         self._chart.draw(fit, main_covariate(fit))
-        ranked = sorted(list(self._tried.items())[-_MAX_ROWS:], key=lambda item: item[1][1])
+        ranked = sorted(list(self.lab.tried.items())[-_MAX_ROWS:], key=lambda item: item[1][1])
         rows = []
         for words, (share, bic) in ranked:
             showing = fit.settled and (share, bic) == (first_share(fit), fit.bic)
@@ -49,7 +44,7 @@ class GapView:
             "parameters: smaller is better. Change a control above to add a row.</p>"
         )
 
-    def story(self, fit: TacticalFit) -> str:
+    def sentence(self, fit: TacticalFit) -> str:
         if not fit.model.types:
             return "With no tactical type in the model, there is no share to draw."
         name, mixing = next(iter(fit.mixing.iterrows()))

@@ -1,27 +1,42 @@
 """TacticalLab: from Bayes' rule for one voter to the mixture fitted to a survey."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from stvlab.core.arguments import checked_seed, one_of, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike
+from stvlab.core.jobs import Cancellation
+from stvlab.core.markup import plural
 from stvlab.tactical import Choices, Tactical, TacticalFit
 from stvlab.tactical.charts.style import first_share
 from stvlab.tactical.guessing import answer_columns, guessed_model, share_columns
-from stvlab_widgets.opening import fit_line, opened
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.lab import Lab, data_line
-from stvlab_widgets.parts.layout import Text, column, set_visible
-from stvlab_widgets.parts.player import Player
-from stvlab_widgets.parts.views import Views
+from stvlab_widgets.parts import (
+    Analysis,
+    ModelLab,
+    Opens,
+    Player,
+    Text,
+    View,
+    column,
+    set_visible,
+)
 from stvlab_widgets.tactical.fit_view import FitView
-from stvlab_widgets.tactical.gap_view import Description, GapView
+from stvlab_widgets.tactical.gap_view import GapView
 from stvlab_widgets.tactical.reasons_view import ReasonsView
-from stvlab_widgets.tactical.settings import GIVEN, NOBODY, RULES, Settings, first_rule, model_call
 from stvlab_widgets.tactical.sincere_view import SincereView
+from stvlab_widgets.tactical.viability import GIVEN, NOBODY, RULES, first_rule, under_rule
 from stvlab_widgets.tactical.voter_view import VoterView
 
+_VIEWS: dict[str, type[View]] = {
+    "voter": VoterView,
+    "fit": FitView,
+    "gap": GapView,
+    "reasons": ReasonsView,
+    "sincere": SincereView,
+}
 # A drop-down shows nothing for the value None, so these stand in for it.
 _CONSTANT, _EM_ALONE = "1", -1
 _MIXINGS = {"Nothing": _CONSTANT, "The gap": "gap", "The gap and the margin": "gap + margin"}
@@ -32,25 +47,58 @@ _NO_RACE = (
 )
 
 
-class TacticalLab(Lab):
-    """Who voted tactically?
+class TacticalLab(ModelLab):
+    """Find who voted tactically, from Bayes' rule for one voter to a fit of a whole survey.
 
     Parameters
     ----------
-    data
-        A survey, a fit, or the path of a saved fit. By default, the simulated survey.
-    model
+    data : Choices, TacticalFit or path, optional
+        A survey, or a fit or its file. By default, the simulated survey. A fit is shown as it is,
+        unless ``model``, ``rule``, ``em_steps`` or another ``seed`` asks for a new one.
+    model : Tactical, optional
         By default, every numeric column that describes the alternatives, with a tactical type
         where the survey has a column ``viable`` or one of district shares.
-    rule
+    rule : str, optional
         "top-1", "top-2", "top-3", "over-10" or "over-25", applied to a column with "share" in its
         name. By default, the model's own column says who is viable.
-    controls
-        Among "rule", "race", "mixing", "em_steps" and "compare".
-    views
-        Among "voter", "fit", "gap", "reasons" and "sincere". Without "fit" there is no player,
-        and the other views show the finished fit.
+    em_steps : int or None, default 5
+        How many EM steps come before Newton's method takes over. None uses EM alone.
+    seed : int, default 0
+        The seed of the fit.
+    controls : sequence of str, optional
+        Which to show, of "rule", "race", "mixing", "em_steps" and "compare". By default, all.
+    views : sequence of str, optional
+        Which tabs to show, of "voter", "fit", "gap", "reasons" and "sincere". Without "fit" there
+        is no player, and the other views show the finished fit.
+
+    Raises
+    ------
+    InputError
+        If an argument is unknown or out of range, or the model cannot be fitted to the survey.
+
+    References
+    ----------
+    .. [1] Elff, M. (2014). Separating tactical from sincere voting: a finite-mixture
+       discrete-choice modelling approach to disentangling voting calculi. Conference paper.
+
+    Examples
+    --------
+    >>> import stvlab_widgets as sw
+    >>> lab = sw.TacticalLab(views=["fit"])
+    >>> lab.player.step()
+    >>> lab.result.method
+    'EM'
     """
+
+    opens = Opens(
+        "tactical",
+        "Tactical voting",
+        {"choices": Choices},
+        {"fit": TacticalFit},
+        "sl.Choices or a fit of sl.Tactical",
+        "simulated-survey",
+        settings=lambda fit: {},
+    )
 
     def __init__(
         self,
@@ -63,76 +111,53 @@ class TacticalLab(Lab):
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
     ) -> None:
-        kinds, described = Choices | TacticalFit, "sl.Choices or a fit of sl.Tactical"
-        given = opened(TacticalLab, data, kinds, described, "simulated-survey")
-        saved = given if isinstance(given, TacticalFit) else None
-        self._choices: Choices = saved.choices if saved else given
+        super().__init__("Tactical voting", data, seed)
         if model is not None and not isinstance(model, Tactical):
             raise InputError(f"model must be an sl.Tactical, not {model!r}.")
-        self._model = model or (saved.model if saved else guessed_model(self._choices))
-        self._seed = checked_seed(seed)
-        self._opened = saved if model is None and rule is None else None
-        self._fit_line = fit_line(data)
-        super().__init__("Tactical voting")
-
+        choices = self.opened.data
+        self._base = self.opened.changed(
+            model or self.opened.model or guessed_model(choices),
+            checked_seed(seed) if "seed" in self.given else None,
+        )
+        saved = self._base.fit if rule is None and "em_steps" not in self.given else None
+        self.subtitle = f"{choices.title or 'Survey'}, {len(choices.voters):,} voters"
         self.story = Text(kind="story")
-        self._tried: dict[Description, tuple[float, float]] = {}
-        self.controls = self._make_controls(rule, em_steps)
+        # The share and the BIC of each finished fit, by its rule, race and mixing.
+        self.tried: dict[tuple[str, ...], tuple[float, float]] = {}
+        self._add_controls(rule, em_steps)
         self.controls.show_only(controls)
-        self.player: Player[TacticalFit] = Player(
-            self, self._draw, _caption, speeds=(1, 3, 10, 30), speed=3
+        self.shared_player = player = Player(
+            self.runner, self._draw, _caption, speeds=(1, 3, 10, 30), speed=3
         )
-        self.views = Views(
-            self,
-            {
-                "voter": ("One voter", lambda: VoterView(self)),
-                "fit": ("The fit", lambda: FitView(self, lambda: self.player.seen)),
-                "gap": ("Share and gap", lambda: GapView(self, self._tried)),
-                "reasons": ("Reasons", lambda: ReasonsView(self, lambda: self.controls["compare"])),
-                "sincere": ("If all were sincere", lambda: SincereView(self, self.result)),
-            },
-            views,
-        )
-        shown = [name for _, name in self.views.tabs.options]
-        self._stepwise = "fit" in shown
-        set_visible(self.player.widget, self._stepwise)
-        self._comparing = self.controls.widgets["compare"].layout.display != "none"
+        self.views.offer(_VIEWS, views, first="fit" if saved else "")
+        self.views.after_draw, self._stepwise = self._narrate, "fit" in self.views.names
+        set_visible(player.widget, self._stepwise)
+        self._of_the_fit = column(self.controls.widget, player.widget, self.story)
+        if "gap" in self.views.names and self._base.model.types:
+            self.tried[_PLAIN] = (0.0, Cancellation(quiet=True).run(self._plain_bic))
+        self._load(saved, finished=not self._stepwise)
         # The tabs come first, so that they stay put when the one voter's controls take over.
-        tabs, stack = self.views.widget.children
-        self._of_the_fit = column(self.controls.widget, self.player.widget, self.story)
-        self.views.widget.children = (tabs, self._of_the_fit, stack)
-        tell = self._guard(self._tell, quietly=True)
-        tabs.observe(lambda _: tell(), "value")
-
-        if "gap" in shown and self._model.types:
-            plain = Tactical(self._model.formula)
-            self._background("plain", lambda: plain.fit(self._choices), self._record_plain, "")
-        self._load(self._opened, finished=not self._stepwise)
-        if self._opened and self._stepwise:
-            self.views.tabs.value = "fit"
-        self._lay_out(self.views.widget)
+        self.lay_out(self.views.tabs, self._of_the_fit, self.views.page)
 
     @property
     def result(self) -> TacticalFit:
         """The fit on screen, as far as it has been played."""
-        return self.player.current
+        return self.shared_player.current
 
     def code(self) -> str:
-        view, fit, settings = self.views.built.get(self.views.name), self.result, self._settings
-        if isinstance(view, VoterView):
-            return view.code()
-        if self._opened is not None:
-            rewind = "" if fit is self._opened else f"fit = fit.at({fit.number})"
-            return self._fit_line + rewind
-        return (
-            f"{data_line('choices', self._choices)}{settings.race_line()}"
-            f"model = {model_call(fit.model)}\n"
-            f"fit = model.fit(choices, em_steps={settings.em_steps}, seed={self._seed})"
-            + ("" if fit.settled else f".at({fit.number})")
-        )
+        analysis, number = self.analysis, self.result.number
+        if self.view.standalone:
+            return self.view.code
+        if analysis.fit is not None:
+            return analysis.fit_code + f"fit = fit.at({number})" * (self.result is not analysis.fit)
+        steps = analysis.call("steps")
+        return f"{analysis.model_code}fit = next(fit for fit in {steps} if fit.number == {number})"
 
-    def _make_controls(self, rule: str | None, em_steps: int | None) -> Controls:
-        choices, model = self._choices, self._model
+    def _plain_bic(self) -> float:
+        return Tactical(self._base.model.formula).fit(self.opened.data).bic
+
+    def _add_controls(self, rule: str | None, em_steps: int | None) -> None:
+        choices, model = self._base.data, self._base.model
         races = share_columns(choices)
         own_rule = first_rule(choices, model, races)
         rules = {label: name for name, (label, _) in RULES.items() if races}
@@ -155,83 +180,67 @@ class TacticalLab(Lab):
             for name in answer_columns(choices)
         }
 
-        made = Controls(self, self._refit)
-        made.choice("rule", "Viable parties", rule, rules)
-        sources: dict[str, Any] = {_spoken(name): name for name in races} or {"No shares": ""}
-        made.choice("race", "Judged by", next(iter(sources.values())), sources)
-        made.choice("mixing", "Being tactical depends on", mixing, mixings)
-        made.choice("em_steps", "Method", method, methods)
-        made.choice(
-            "compare", "Compare posteriors with", next(iter(answers.values())), answers,
-            lambda: self.player.redraw(),
-        )  # fmt: skip
-        for widget in made.widgets.values():
-            widget.layout.width = "185px"
-        return made
+        sources = {_spoken(name): name for name in races} or {"No shares": ""}
+        self.controls.on_change, choice = self._refit, partial(self.controls.choice, width=185)
+        choice("rule", "Viable parties", rule, rules)
+        choice("race", "Judged by", next(iter(sources.values())), sources)
+        choice("mixing", "Being tactical depends on", mixing, mixings)
+        choice("em_steps", "Method", method, methods)
+        first = next(iter(answers.values()))
+        choice("compare", "Compare posteriors with", first, answers, on_change=self._redraw)
+
+    @property
+    def _options(self) -> dict[str, int | None]:
+        method = self.controls["em_steps"]
+        return {"em_steps": None if method == _EM_ALONE else method}
 
     def _refit(self) -> None:
-        """A finished fit stays finished, unless the point of the change is to watch the climb."""
-        watching = self.views.name == "fit" and self._selected().em_steps != self._settings.em_steps
-        finished = not self._stepwise or (self.result.settled and not watching)
-        self._load(None, finished=finished)
-
-    def _selected(self) -> Settings:
-        mixing, method = self.controls["mixing"], self.controls["em_steps"]
-        return Settings(
-            self.controls["rule"],
-            self.controls["race"],
-            None if mixing == _CONSTANT else mixing,
-            None if method == _EM_ALONE else method,
-        )
+        """A finished fit stays finished, unless the point of the change is to watch the steps."""
+        watching = self.views.name == "fit" and self._options != self.analysis.options
+        self._load(None, finished=not self._stepwise or (self.result.settled and not watching))
 
     def _load(self, saved: TacticalFit | None, *, finished: bool) -> None:
-        settings = self._selected()
-        description = self._describe(settings)
+        chosen = [self.controls.widgets[name] for name in ("rule", "race", "mixing")]
+        (rule, race, mixing), words = [w.value for w in chosen], [w.label for w in chosen]
+        words[1] *= rule in RULES
+        base = replace(self._base, options=self._options, fit=saved)
 
-        def steps() -> Iterable[TacticalFit]:
+        def work() -> Analysis:
+            return (
+                base
+                if saved
+                else under_rule(base, rule, race, None if mixing == _CONSTANT else mixing)
+            )
+
+        def steps(analysis: Analysis) -> Iterable[TacticalFit]:
             if saved is not None:
                 return [saved.at(number) for number in range(saved.number + 1)]
-            model, choices = settings.model(self._model), settings.choices(self._choices)
-            climb = _with_intervals(
-                model.steps(choices, seed=self._seed, em_steps=settings.em_steps)
-            )
-            return list(climb) if finished else climb
+            fits = _with_intervals(analysis.run("steps"))
+            return list(fits) if finished else fits
 
-        def ready() -> None:
-            self._settings, self._description, self._opened = settings, description, saved
-            self.controls.widgets["race"].disabled = settings.rule not in RULES
-            self.controls.widgets["mixing"].disabled = settings.rule == NOBODY
+        def ready(analysis: Analysis) -> None:
+            self.analysis, self._words = analysis, _PLAIN if rule == NOBODY else tuple(words)
+            chosen[1].disabled, chosen[2].disabled = rule not in RULES, rule == NOBODY
 
-        position = 10**9 if finished or saved else 0
-        self.player.load(steps, on_ready=ready, position=position, label="Fitting")
+        position = -1 if finished or saved else 0
+        self.shared_player.load(work, ready, steps=steps, position=position, label="Fitting")
 
-    def _describe(self, settings: Settings) -> Description:
-        rule, race, mixing = (self.controls.widgets[n].label for n in ("rule", "race", "mixing"))
-        if settings.rule == NOBODY:
-            return _PLAIN
-        return rule, race if settings.rule in RULES else "", mixing
-
-    def _record_plain(self, fit: TacticalFit) -> None:
-        self._tried[_PLAIN] = (0.0, fit.bic)
+    def _redraw(self) -> None:
+        self.shared_player.redraw()
 
     def _draw(self, fit: TacticalFit) -> None:
         if fit.settled:
-            self._tried.pop(self._description, None)
-            self._tried[self._description] = (first_share(fit), fit.bic)
+            self.tried.pop(self._words, None)
+            self.tried[self._words] = (first_share(fit), fit.bic)
         self.views.draw(fit)
-        self._tell()
 
-    def _tell(self) -> None:
-        view: Any = self.views.built.get(self.views.name)
-        alone, fit = isinstance(view, VoterView), self.result
-        set_visible(self._of_the_fit, not alone)
-        comparing = self._comparing and self.views.name == "reasons"
-        set_visible(self.controls.widgets["compare"], comparing)
-        survey = f"{self._choices.title or 'Survey'}, {len(self._choices.voters):,} voters"
-        self._set_subtitle("One made-up voter" if alone else survey)
-        if alone or view is None:
+    def _narrate(self) -> None:
+        view, fit = self.views.current, self.result
+        set_visible(self._of_the_fit, not view.standalone)
+        self.controls.show({"compare": self.views.name == "reasons"})
+        if view.standalone:
             return
-        sentences = [view.story(fit), *fit.notes]
+        sentences = [view.sentence(fit), *fit.notes]
         if not fit.settled and self.views.name != "fit":
             sentences.insert(0, "The fit is not finished: press Play.")
         if not fit.model.types and len(self.controls.widgets["rule"].options) == 1:
@@ -254,7 +263,7 @@ def _caption(fit: TacticalFit) -> str:
 def _method_label(em_steps: int) -> str:
     if em_steps in (0, _EM_ALONE):
         return "Newton alone" if em_steps == 0 else "EM alone"
-    return f"{em_steps} EM step{'s' * (em_steps != 1)}, then Newton"
+    return f"{plural(em_steps, 'EM step')}, then Newton"
 
 
 def _spoken(name: str) -> str:

@@ -1,25 +1,27 @@
 """Posteriors against what voters say."""
 
-from collections.abc import Callable
+import ipywidgets as widgets
 
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.posteriors import PosteriorChart
 from stvlab.tactical.charts.style import first_type
-from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts import View
 
 
-class ReasonsView:
-    def __init__(self, lab: Lab, column: Callable[[], str]) -> None:
-        self._column, self._chart = column, PosteriorChart()
-        self.widget = lab._pane(self._chart.figure)
+class ReasonsView(View):
+    label = "Reasons"
+
+    def build(self) -> widgets.Widget:
+        self._chart = PosteriorChart()
+        return self.add_pane(self._chart.figure)
 
     def draw(self, fit: TacticalFit) -> None:
-        self._chart.draw(fit, self._column())
+        self._chart.draw(fit, self.lab.controls["compare"])
 
-    def story(self, fit: TacticalFit) -> str:
+    def sentence(self, fit: TacticalFit) -> str:
         if not fit.model.types:
             return "With no tactical type in the model, every vote counts as sincere."
-        means = fit.posterior_by(self._column())["posterior"]
+        means = fit.posterior_by(self.lab.controls["compare"])["posterior"]
         return (
             f"A posterior is the probability that one voter is {first_type(fit)}, given their "
             f"vote. It averages {means.max():.0%} for “{means.idxmax()}”, and {means.min():.0%} "

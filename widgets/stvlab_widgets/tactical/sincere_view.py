@@ -1,20 +1,24 @@
 """The result had everyone voted sincerely."""
 
+import ipywidgets as widgets
+
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.sincere import SincereChart
 from stvlab.tactical.charts.style import first_share, first_type
-from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts import View
 
 
-class SincereView:
-    def __init__(self, lab: Lab, fit: TacticalFit) -> None:
-        self._chart = SincereChart(fit)
-        self.widget = lab._pane(self._chart.figure)
+class SincereView(View):
+    label = "If all were sincere"
+
+    def build(self) -> widgets.Widget:
+        self._chart = SincereChart(self.lab.result)
+        return self.add_pane(self._chart.figure)
 
     def draw(self, fit: TacticalFit) -> None:
         self._chart.draw(fit)
 
-    def story(self, fit: TacticalFit) -> str:
+    def sentence(self, fit: TacticalFit) -> str:
         if not fit.model.types:
             return "With no tactical type in the model, the two results are the same."
         return (

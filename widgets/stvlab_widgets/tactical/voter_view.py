@@ -2,48 +2,42 @@
 
 from typing import Any
 
+import ipywidgets as widgets
+
+from stvlab.core.source import call
 from stvlab.tactical import one_voter
 from stvlab.tactical.charts.voter import VoterChart
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import Text, column
+from stvlab_widgets.parts import (
+    Text,
+    View,
+    column,
+)
 
 _START = {"A": (2, 45), "B": (6, 40), "C": (9, 15)}
 
 
-class VoterView:
-    def __init__(self, lab: Lab) -> None:
-        self.person, self.district = Controls(lab, self._update), Controls(lab, self._update)
+class VoterView(View):
+    label, subtitle, standalone = "One voter", "One made-up voter", True
+
+    def build(self) -> widgets.Widget:
+        self.person, self.district = person, district = self.controls, self.add_controls()
         for party, (feeling, share) in _START.items():
-            self.person.slider(party, f"Feeling for {party}, out of 10", feeling, 0, 10)
-            self.district.slider(party, f"Strength of {party} locally", share, 1, 70)
-        parties = {party: party for party in _START}
-        self.person.choice("party_id", "Identifies with", "", {"No party": "", **parties})
-        self.district.choice("vote", "Voted for", "B", parties)
-        self.story = Text(kind="story")
-        self._chart = VoterChart(list(_START))
-        self._update()
-        self.widget = column(
-            self.person.widget, self.district.widget, self.story, lab._pane(self._chart.figure)
-        )
+            person.slider(f"feeling {party}", f"Feeling for {party}, out of 10", feeling, (0, 10))
+            district.slider(f"strength {party}", f"Strength of {party} locally", share, (1, 70))
+        person.choice("party_id", "Identifies with", "", {"No party": ""} | {p: p for p in _START})
+        district.choice("vote", "Voted for", "B", list(_START))
+        self.story, self._chart = Text(kind="story"), VoterChart(list(_START))
+        return column(person.widget, district.widget, self.story, self.add_pane(self._chart.figure))
 
-    def draw(self, snapshot: Any) -> None:
-        """This voter is made up, and does not follow the fit."""
-
-    def code(self) -> str:
-        arguments = ",\n    ".join(f"{name}={value!r}" for name, value in self._arguments().items())
-        return f"import stvlab as sl\n\nvoter = sl.tactical.one_voter(\n    {arguments},\n)"
-
-    def _arguments(self) -> dict[str, Any]:
-        return {
-            "feelings": {party: self.person[party] for party in _START},
-            "race": {party: self.district[party] for party in _START},
+    def load(self) -> None:
+        arguments: dict[str, Any] = {
+            "feelings": {party: self.person[f"feeling {party}"] for party in _START},
+            "race": {party: self.district[f"strength {party}"] for party in _START},
             "vote": self.district["vote"],
             "party_id": self.person["party_id"] or None,
         }
-
-    def _update(self) -> None:
-        voter = one_voter(**self._arguments())
+        voter, code = one_voter(**arguments), call("sl.tactical.one_voter", **arguments)
+        self.reproduce(f"import stvlab as sl\n\nvoter = {code}", voter=voter)
         self._chart.draw(voter)
         sincere, tactical = voter.types.itertuples()
         before = (

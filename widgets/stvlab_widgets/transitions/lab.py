@@ -1,36 +1,34 @@
 """Who switched: the controls, and the fit that the views share."""
 
-import sys
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab.core.arguments import checked_seed, whole_number
+from stvlab.core.arguments import whole_number
 from stvlab.core.files import PathLike
+from stvlab.core.source import literal
 from stvlab.inference.formulas import quoted
 from stvlab.transitions import Returns, TransitionFit, Transitions
 from stvlab.transitions.charts.residuals import numeric_traits, trait_label
-from stvlab_widgets.opening import fit_line, opened, refuse_settings
-from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.lab import Lab, data_line
-from stvlab_widgets.parts.layout import Text, replace_children, set_visible
-from stvlab_widgets.parts.player import Player
-from stvlab_widgets.parts.views import Views
-from stvlab_widgets.transitions.fallacy import FallacyView
-from stvlab_widgets.transitions.matrix import MatrixView
-from stvlab_widgets.transitions.models import ModelsView
-from stvlab_widgets.transitions.night import NightView
-from stvlab_widgets.transitions.race import RaceView
-from stvlab_widgets.transitions.residuals import ResidualView
-from stvlab_widgets.transitions.settings import (
-    EVERY_UNIT,
-    MAX_ITERATIONS,
-    Frame,
-    Settings,
-    model_code,
+from stvlab_widgets.parts import (
+    Analysis,
+    ModelLab,
+    Opens,
+    Player,
+    Text,
+    View,
+    set_visible,
 )
+from stvlab_widgets.parts.analysis import model_settings
+from stvlab_widgets.transitions.fallacy_view import FallacyView
+from stvlab_widgets.transitions.matrix_view import MatrixView
+from stvlab_widgets.transitions.models_view import ModelsView
+from stvlab_widgets.transitions.night_view import NightView
+from stvlab_widgets.transitions.race_view import RaceView
+from stvlab_widgets.transitions.residuals_view import ResidualView
+from stvlab_widgets.transitions.shared import MAX_ITERATIONS, SavedStep
 
 _MODELS = {
     "Least squares": ("least-squares", "direct"),
@@ -39,33 +37,77 @@ _MODELS = {
     "Multinomial, fast EM": ("multinomial", "accelerated-em"),
     "Dirichlet": ("dirichlet", "direct"),
 }
-_VIEWS = {
-    "matrix": ("Matrix and flows", MatrixView),
-    "race": ("EM against direct", RaceView),
-    "models": ("Three models", ModelsView),
-    "residuals": ("Residuals", ResidualView),
-    "night": ("Election night", NightView),
-    "fallacy": ("Ecological fallacy", FallacyView),
+_VIEWS: dict[str, type[View]] = {
+    "matrix": MatrixView,
+    "race": RaceView,
+    "models": ModelsView,
+    "residuals": ResidualView,
+    "night": NightView,
+    "fallacy": FallacyView,
 }
+# The controls that do not bear on a view.
+_IDLE = {
+    "race": ("model", "covariates", "start"),
+    "models": ("model", "start"),
+    "night": ("start",),
+}
+_EVERY_UNIT = (0, 100)
 _MAX_CATEGORIES = 12
 
 
-class TransitionLab(Lab):
+class TransitionLab(ModelLab):
     """Estimate who switched between two elections, and see how far to trust the answer.
 
     Parameters
     ----------
-    data
-        `Returns`, or a fit or its file to open. By default, simulated elections.
-    kind, method, zeros, covariates
-        The first model, as for `Transitions`.
-    start
-        Which of the fit's starts to climb from.
-    controls
-        Those to show, of "model", "covariates", "start", "filter" and "range".
-    views
-        Those to show, of "matrix", "race", "models", "residuals", "night" and "fallacy".
+    data : Returns, TransitionFit or path, optional
+        Returns, or a fit or its file, which brings its own model, start and seed. By default,
+        simulated elections.
+    kind : str, default "dirichlet"
+        The first model: "least-squares", "multinomial" or "dirichlet".
+    method : str, default "direct"
+        How to fit it. The multinomial model also has "em" and "accelerated-em".
+    zeros : sequence of (str, str), optional
+        The transitions, from and to, that nobody makes.
+    covariates : str, optional
+        A formula in the units' traits, on which the rates depend.
+    start : int, default 1
+        Which of the fit's starts to begin from.
+    seed : int, default 0
+        Chooses the starts, and the order in which units declare.
+    controls : sequence of str, optional
+        Which to show, of "model", "covariates", "start", "filter" and "range". By default, all.
+    views : sequence of str, optional
+        Which tabs to show, of "matrix", "race", "models", "residuals", "night" and "fallacy". By
+        default, all.
+
+    Raises
+    ------
+    InputError
+        If an argument is unknown or out of range, if the model cannot be fitted to the data, or
+        if a setting contradicts the fit that is opened.
+
+    References
+    ----------
+    .. [1] Brown, P. J. and Payne, C. D. (1986). Aggregate data, ecological regression, and voting
+       transitions. Journal of the American Statistical Association, 81(394), 452-460.
+
+    Examples
+    --------
+    >>> import stvlab_widgets as sw
+    >>> sw.TransitionLab(kind="multinomial").result.converged
+    True
     """
+
+    opens = Opens(
+        "transitions",
+        "Transitions",
+        {"returns": Returns},
+        {"fit": TransitionFit},
+        "sl.Returns or a fit of sl.Transitions",
+        "simulated-returns",
+        settings=lambda fit: model_settings(fit) | {"start": fit.chosen + 1},
+    )
 
     def __init__(
         self,
@@ -80,135 +122,81 @@ class TransitionLab(Lab):
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
     ) -> None:
-        super().__init__("Who switched?")
-        kinds, described = Returns | TransitionFit, "sl.Returns or a fit of sl.Transitions"
-        given = opened(TransitionLab, data, kinds, described, "simulated-returns")
-        self._fit_line = fit_line(data)
-        self._saved = given if isinstance(given, TransitionFit) else None
-        if self._saved is None:
-            model = Transitions(kind, method=method, zeros=zeros, covariates=covariates)
-        else:
-            refuse_settings(
-                TransitionLab, ".returns", kind=kind, method=method, zeros=tuple(zeros),
-                covariates=covariates, start=start, seed=seed,
-            )  # fmt: skip
-            model, seed, start, given = given.model, given.seed, given.chosen + 1, given.returns
-        self.returns = self.chosen = given
-        self.seed, self._zeros = checked_seed(seed), model.zeros
-        self.trait_names = {trait_label(given, trait): trait for trait in numeric_traits(given)}
-
-        self._statistic = Text()
-        self.controls = self._make_controls(model, whole_number("start", start), controls)
-        builders = {name: (label, partial(view, self)) for name, (label, view) in _VIEWS.items()}
-        self.views = Views(self, builders, views)
-        self.views.tabs.observe(lambda _: self._guard(self._change_view)(), "value")
-        self.player: Player[Any] = Player(self, self._draw, _caption, noun="Iteration", speed=3)
-        self._refit(self._saved)
-        self._change_view()
-        self._lay_out(self.controls.widget, self.views.widget)
+        super().__init__("Who switched?", data, seed)
+        returns, saved = self.opened.data, self.opened.fit
+        model = self.opened.model or Transitions(
+            kind, method=method, zeros=zeros, covariates=covariates
+        )
+        self._base = replace(self.opened, model=model, fit=None)
+        self.unit_traits = {trait_label(returns, name): name for name in numeric_traits(returns)}
+        self._add_controls(whole_number("start", saved.chosen + 1 if saved else start))
+        self.controls.show_only(controls)
+        set_visible(self._statistic, self.controls.offers("model"))
+        self.views.offer(_VIEWS, views)
+        self.views.after_draw = self._grey_out
+        self.shared_player = Player(self.runner, self._draw, _caption, noun="Iteration", speed=3)
+        self._refit(saved)
+        self.lay_out(self.controls.widget, self.views.tabs, self.views.page)
 
     @property
     def result(self) -> TransitionFit:
         """The fit at the iteration on screen."""
-        return self.player.current.to_fit()
+        return self.shared_player.current.to_fit()
 
     def code(self) -> str:
-        view: Any = self.views.built.get(self.views.name)
-        extra, step, settings = (
-            "" if view is None else view.code(),
-            self.player.current,
-            self.settings,
-        )
-        if self.views.name == "fallacy":
-            return f"import stvlab as sl\n\n{extra}"
-        if self._saved is None:
-            opening = data_line("returns", self.returns)
-        else:
-            opening = f"{self._fit_line}returns = fit.returns\n"
-        if isinstance(step, Frame):
-            return opening + extra
-        return (
-            f"{opening}{settings.choosing_code()}model = {model_code(settings.model)}\n"
-            f"*_, step = model.steps(returns, start={settings.start}, "
-            f"max_iterations={step.number}, seed={self.seed})\nfit = step.to_fit()\n{extra}"
-        )
+        if self.view.standalone:
+            return self.view.code
+        steps = self.analysis.call("steps", max_iterations=self.shared_player.current.number)
+        fitting = f"{self.analysis.model_code}*_, step = {steps}\nfit = step.to_fit()\n"
+        return (self.analysis.fit_code if self.analysis.fit else fitting) + self.view.code
 
-    def close(self) -> None:
-        # The player is among this lab's children only once the matrix has been shown.
-        if hasattr(self, "player") and self.comm is not None:
-            self.stop()
-            replace_children(self.player.widget)
-            self.player.widget.close()
-        super().close()
-
-    def _make_controls(
-        self, model: Transitions, start: int, shown: Sequence[str] | None
-    ) -> Controls:
-        controls = Controls(self, self._refit)
+    def _add_controls(self, start: int) -> None:
+        controls, model, traits = self.controls, self._base.model, self.unit_traits
+        controls.on_change = self._refit
         controls.choice("model", "Model", (model.kind, model.method), _MODELS)
-        self._statistic.layout.width = "176px"
-        controls.widget.children += (self._statistic,)
-        formulas = {"Nothing": ""} | _formulas(self.returns, self.trait_names)
+        self._statistic = controls.place(Text(width="176px"))
+        formulas = {"Nothing": ""} | _formulas(self.opened.data, traits)
         if model.covariates and model.covariates not in formulas.values():
             formulas[model.covariates] = model.covariates
         controls.choice("covariates", "Rates depend on", model.covariates or "", formulas)
-        controls.number("start", "Start", start, 1, 99).layout.width = "56px"
-        first = next(iter(self.trait_names.values()))
-        controls.choice("filter", "Filter units by", first, self.trait_names, self._change_trait)
-        percentiles = widgets.IntRangeSlider(value=EVERY_UNIT, continuous_update=False)
-        controls.add("range", "Keep percentiles", percentiles).layout.width = "210px"
-        controls.show_only(shown)
-        set_visible(self._statistic, controls.widgets["model"].layout.display is None)
-        return controls
+        controls.number("start", "Start", start, (1, 99), width=56)
+        first = next(iter(traits.values()))
+        controls.choice("filter", "Filter units by", first, traits, on_change=self._change_trait)
+        percentiles = widgets.IntRangeSlider(value=_EVERY_UNIT, continuous_update=False)
+        controls.add("range", "Keep percentiles", percentiles, width=210)
 
     def _change_trait(self) -> None:
-        if self.controls["range"] != EVERY_UNIT:
+        if self.controls["range"] != _EVERY_UNIT:
             self._refit()
 
-    def _change_view(self) -> None:
-        """Pause what is out of sight, and grey out the controls that do not bear on this view."""
-        for pause in self._on_stop:
-            pause()
-        idle = {
-            "race": ("model", "covariates", "start"),
-            "models": ("model", "start"),
-            "night": ("start",),
-            "fallacy": tuple(self.controls.widgets),
-        }.get(self.views.name, ())
+    def _grey_out(self) -> None:
+        idle = self.controls.widgets if self.view.standalone else _IDLE.get(self.views.name, ())
         for name, widget in self.controls.widgets.items():
             widget.disabled = name in idle
         self._statistic.layout.visibility = "hidden" if "model" in idle else None
-        self._describe()
-
-    def _describe(self) -> None:
-        kept, total = len(self.chosen), len(self.returns)
-        units = f"{total:,} units" if kept == total else f"{kept:,} of {total:,} units"
-        data = ", ".join(filter(None, [self.returns.title, units]))
-        self._set_subtitle("Simulated towns" if self.views.name == "fallacy" else data)
 
     def _refit(self, saved: TransitionFit | None = None) -> None:
-        """Climb all the way at once, so that a change shows its answer; the player replays it."""
-        controls = self.controls
-        kind, method = controls["model"]
-        model = Transitions(
-            kind, method=method, zeros=self._zeros, covariates=controls["covariates"] or None
+        """Fit to the end at once, so that a change shows its answer; the player replays it."""
+        controls, (kind, method) = self.controls, self.controls["model"]
+        analysis = replace(self._base, options={"start": controls["start"]}, fit=saved).changed(
+            kind=kind, method=method, covariates=controls["covariates"] or None
         )
-        settings = Settings(model, controls["start"], controls["filter"], controls["range"])
-        chosen = settings.chosen(self.returns)
-
-        def climb() -> list[Any]:
-            if saved is not None:
-                return [Frame(len(saved.trace) - 1, saved)]
-            limit = MAX_ITERATIONS
-            return list(
-                model.steps(chosen, start=settings.start, max_iterations=limit, seed=self.seed)
+        if controls["range"] != _EVERY_UNIT:
+            analysis = _filtered(
+                analysis, controls["filter"], *(p / 100 for p in controls["range"])
             )
 
-        def ready() -> None:
-            self.settings, self.chosen = settings, chosen
-            self._describe()
+        def steps() -> list[Any]:
+            if saved is not None:
+                return [SavedStep(len(saved.trace) - 1, saved)]
+            return list(analysis.run("steps", max_iterations=MAX_ITERATIONS))
 
-        self.player.load(climb, on_ready=ready, play=False, position=sys.maxsize, label="Fitting")
+        def ready(_: object) -> None:
+            self.analysis, kept, total = analysis, len(analysis.data), len(self.opened.data)
+            units = f"{total:,} units" if kept == total else f"{kept:,} of {total:,} units"
+            self.subtitle = ", ".join(filter(None, [self.opened.data.title, units]))
+
+        self.shared_player.load(steps, ready, play=False, position=-1, label="Fitting")
 
     def _draw(self, step: Any) -> None:
         fit = step.to_fit()
@@ -222,6 +210,15 @@ class TransitionLab(Lab):
 
 def _caption(step: Any) -> str:
     return f"Iteration {step.number:,}"
+
+
+def _filtered(analysis: Analysis, trait: str, low: float, high: float) -> Analysis:
+    ranks = analysis.data.traits[trait].rank(pct=True)
+    return analysis.derived(
+        analysis.data.select(ranks.between(low, high, inclusive="right")),
+        f"ranks = returns.traits[{literal(trait)}].rank(pct=True)\n"
+        f'returns = returns.select(ranks.between({low}, {high}, inclusive="right"))',
+    )
 
 
 def _formulas(returns: Returns, traits: dict[str, str]) -> dict[str, str]:

@@ -5,82 +5,101 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import stvlab_widgets
 from stvlab.core.errors import InputError
 from stvlab.datasets.registry import DOWNLOADED, ENTRIES
 from stvlab.plots.labels import shortened
 from stvlab.tables import AmbiguityError
 from stvlab.tables.sources import read_content
-from stvlab_widgets.parts.controls import Controls, button
-from stvlab_widgets.parts.lab import Lab
-from stvlab_widgets.parts.layout import Text, column, replace_children, row
-from stvlab_widgets.parts.views import Views
-from stvlab_widgets.workbench.bench import LabView, add_to_header
-from stvlab_widgets.workbench.overview import OverviewView
-from stvlab_widgets.workbench.subject import File, Subject, subject_of
+from stvlab_widgets.parts import (
+    Controls,
+    Lab,
+    Text,
+    View,
+)
+from stvlab_widgets.workbench.data_view import DataView
+from stvlab_widgets.workbench.lab_view import LabView
+from stvlab_widgets.workbench.subject import File, Subject, model_labs, subject_of
 from stvlab_widgets.workbench.upload import Upload
 
-# Each tab's label, its lab, and the model whose saved fits it opens.
-_LABS = {
-    "count": ("Count", "CountLab", ""),
-    "blocs": ("Voting blocs", "MixtureLab", "Mixture"),
-    "membership": ("Mixed membership", "MembershipLab", "GradeOfMembership"),
-    "map": ("Map", "MapLab", "LatentSpace"),
-    "transitions": ("Transitions", "TransitionLab", "Transitions"),
-    "tactical": ("Tactical voting", "TacticalLab", "Tactical"),
-}
-_TABS = {
-    "ballots": ("count", "blocs", "membership", "map"),
-    "polls": ("map",),
-    "returns": ("transitions",),
-    "choices": ("tactical",),
-}
+_NO_CALL = "# The data is in workbench.data. Each lab shows its own Python."
 
 
 class Workbench(Lab):
     """Pick a data set or upload a file, see how it was read, then count, fit and map it.
 
-    ``data`` is what to start on: a data set's name, a ballot file, a saved fit, or data in memory.
+    Each lab that opens the data has a tab, with downloads of its tables, figures and fit.
+
+    Parameters
+    ----------
+    data : str, path, data or fit, optional
+        What to start on: a data set's name, a ballot file, a saved fit, or data or a fit in
+        memory. By default, Dublin North 2002.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or no lab opens this kind of data. A file that could be read
+        in two ways raises nothing: the workbench asks which is meant.
+
+    References
+    ----------
+    .. [1] Marden, J. I. (1995). Analyzing and Modeling Rank Data. Chapman and Hall.
+
+    Examples
+    --------
+    >>> import stvlab_widgets as sw
+    >>> sw.Workbench("dublin-north-2002").data.total
+    43942
     """
 
     def __init__(self, data: Any = None) -> None:
         super().__init__("Workbench")
         sets = {f"{n} (download)" if e.kind == DOWNLOADED else n: n for n, e in ENTRIES.items()}
-        self._controls = Controls(self, self._pick)
-        picker = self._controls.choice("data", "Data set", "", {"Your own": "", **sets})
-        picker.layout.width = "340px"
-        source = row(picker, Upload(self, lambda *file: self._read(File(*file))))
-        source.layout.flex = "none"
-        self._question = column()
-        self._body = column()
-        self._subject: Subject | None = None
-        self._views: Views | None = None
-        self._on_stop.append(self._stop_labs)
+        options = {"Your own": "", **sets}
+        self.header.choice("data", "Data set", "", options, on_change=self._pick, width=340)
+        self.header.place(Upload(self.runner, lambda *file: self._open(File(*file))))
+        self.subject: Subject | None = None
+        self.open_source = self._open
+        self.question, self.answers = Text(kind="question"), Controls(self.runner, kind="row")
         if isinstance(data, os.PathLike) or (isinstance(data, str) and data not in ENTRIES):
             data = File(os.fspath(data), read_content(data).data)
-        self._open("dublin-north-2002" if data is None else data, "Loading")
-        self._lay_out(self._question, self._body)
-        add_to_header(self, source)
+        self.views.offer({"data": DataView})
+        self.views.draw()
+        self._open("dublin-north-2002" if data is None else data)
+        self.lay_out(self.question, self.answers.widget, self.views.tabs, self.views.page)
 
     @property
     def data(self) -> Any:
         """The ballots, returns or choices that are open, for use in later cells."""
-        return None if self._subject is None else self._subject.data
+        return self.analysis and self.analysis.data
+
+    @property
+    def view(self) -> View:
+        """The open view of the open lab, or the view of the data."""
+        view = self.views.current
+        return view.inner.view if isinstance(view, LabView) else view
+
+    @property
+    def result(self) -> Any:
+        """The open lab's count or fit, or None."""
+        return self.views.current.result()
 
     def code(self) -> str:
-        subject = self._subject
-        if subject is None or subject.call is None:
-            return "# The data is in workbench.data. Each lab shows its own Python."
-        return f"import stvlab as sl\n\n{subject.kind} = {subject.call}"
+        """Give the Python that reads the data. Each lab shows its own for the rest.
+
+        Returns
+        -------
+        str
+            Lines to run in a cell.
+        """
+        code = self.analysis.data_code if self.analysis else "# "
+        return _NO_CALL if any(line.startswith("# ") for line in code.splitlines()) else code
 
     def _pick(self) -> None:
-        if name := self._controls["data"]:
-            self._open(name, f"Loading {name}")
+        if name := self.header["data"]:
+            self._open(name)
 
-    def _read(self, file: File) -> None:
-        self._open(file, f"Reading {shortened(file.name, 30)}")
-
-    def _open(self, source: Any, label: str) -> None:
+    def _open(self, source: Any) -> None:
         def attempt() -> Subject | InputError:
             try:
                 return subject_of(source)
@@ -89,59 +108,35 @@ class Workbench(Lab):
 
         def done(outcome: Subject | InputError) -> None:
             if isinstance(outcome, Subject):
-                self._show(outcome)
-                return
-            self._name_what_is_open()
-            if not (isinstance(outcome, AmbiguityError) and isinstance(source, File)):
+                self.subject, self.analysis, self.subtitle = outcome, outcome.analysis, outcome.name
+            self.header.set_values({"data": self.subtitle if self.subtitle in ENTRIES else ""})
+            if isinstance(outcome, Subject):
+                self._offer_labs()
+            elif isinstance(outcome, AmbiguityError) and isinstance(source, File):
+                self._ask(source, outcome)
+            else:
                 raise outcome
-            self._ask(source, outcome)
 
-        replace_children(self._question)
-        self._background("open", attempt, done, label)
+        self.question.text = ""
+        self.answers.clear()
+        reading = isinstance(source, File)
+        label = f"Reading {shortened(source.name, 30)}" if reading else "Loading"
+        self.runner.background("open", attempt, done, label)
 
     def _ask(self, file: File, ambiguity: AmbiguityError) -> None:
-        def answer(value: Any) -> None:
-            self._read(replace(file, options={**file.options, ambiguity.option: value}))
+        self.question.text = f"{ambiguity} Which is meant?"
+        for label, value in ambiguity.choices.items():
+            answered = replace(file, options={**file.options, ambiguity.option: value})
+            self.answers.button(label, shortened(label, 70), partial(self._open, answered), label)
 
-        buttons = [
-            button(self, shortened(label, 70), partial(answer, value), label)
-            for label, value in ambiguity.choices.items()
-        ]
-        words = Text(f"{ambiguity} Which is meant?", kind="question")
-        replace_children(self._question, words, row(*buttons))
-
-    def _show(self, subject: Subject) -> None:
-        builders: dict[str, Any] = {
-            "data": ("Data", lambda: OverviewView(self, subject, self._read))
+    def _offer_labs(self) -> None:
+        labs = {
+            lab.opens.tab: lab for lab in model_labs() if self.analysis.variable in lab.opens.data
         }
-        for name in _TABS[subject.kind]:
-            builders[name] = (_LABS[name][0], partial(self._open_lab, name, subject))
-        self._subject, self._views = subject, Views(self, builders)
-        stop = self._guard(self._stop_labs, quietly=True)
-        self._views.tabs.observe(lambda _: stop(), "value")
-        replace_children(self._body, self._views.widget)
-        self._set_subtitle(subject.name)
-        self._name_what_is_open()
-        self._views.draw(subject)
-        for name in _TABS[subject.kind]:
-            if _fits(name, subject):
-                self._views.tabs.value = name
-
-    def _name_what_is_open(self) -> None:
-        name = self._subject.name if self._subject else ""
-        with self._controls.silently() as controls:
-            controls["data"].value = name if name in ENTRIES else ""
-
-    def _open_lab(self, name: str, subject: Subject) -> LabView:
-        lab_class = getattr(stvlab_widgets, _LABS[name][1])
-        return LabView(self, lab_class(subject.fit if _fits(name, subject) else subject.data), name)
-
-    def _stop_labs(self) -> None:
-        for view in self._views.built.values() if self._views else ():
-            if isinstance(view, LabView):
-                view.lab.stop()
-
-
-def _fits(name: str, subject: Subject) -> bool:
-    """Whether the subject has a saved fit that belongs in this tab."""
-    return subject.fit is not None and type(subject.fit.model).__name__ == _LABS[name][2]
+        tabs = {
+            tab: type("LabView", (LabView,), {"label": lab.opens.label, "lab_type": lab})
+            for tab, lab in labs.items()
+        }
+        owners = [tab for tab, lab in labs.items() if lab.opens.read(self.analysis.fit)]
+        self.views.offer({"data": DataView, **tabs}, first=[*owners, "data"][0])
+        self.views.draw()

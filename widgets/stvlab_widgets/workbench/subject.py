@@ -1,17 +1,20 @@
-"""What the workbench has open: the data, where it came from, and any saved fit of it."""
+"""What the workbench has open, and the labs that could open it."""
 
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import stvlab as sl
+import stvlab_widgets
 from stvlab.core.archive import is_saved_fit
-from stvlab.datasets.registry import ENTRIES, loading_call
-
-# By class name, so that opening ballots does not import every model.
-_KINDS = {"Ballots": "ballots", "Returns": "returns", "Choices": "choices", "dict": "polls"}
+from stvlab.core.source import call
+from stvlab.datasets.registry import ENTRIES
+from stvlab_widgets.parts import (
+    Analysis,
+    ModelLab,
+)
 
 
 @dataclass(frozen=True)
@@ -22,44 +25,35 @@ class File:
     content: bytes
     options: Mapping[str, Any] = field(default_factory=dict)
 
-    def open(self) -> "Subject":
-        stream = io.BytesIO(self.content)
-        stream.name = Path(self.name).name
-        if is_saved_fit(self.content):
-            return subject_of(sl.load(stream), f"sl.load({self.name!r})", stream.name)
-        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        ballots = sl.read_ballots(stream, **self.options)
-        return Subject(
-            "ballots", ballots, stream.name, f"sl.read_ballots({self.name!r}{options})", self
-        )
 
-
-@dataclass(frozen=True)
-class Subject:
-    kind: str  # "ballots", "returns", "choices" or "polls"
-    data: Any
+class Subject(NamedTuple):
+    analysis: Analysis
     name: str
-    call: str | None  # the Python that gives the data
     file: File | None = None
-    fit: Any = None
 
 
-def subject_of(given: Any, call: str | None = None, name: str = "") -> Subject:
+def model_labs() -> list[type[ModelLab]]:
+    """Every lab that declares what it opens, in the order of their tabs."""
+    labs = [getattr(stvlab_widgets, name) for name in stvlab_widgets.__all__]
+    return sorted((lab for lab in labs if issubclass(lab, ModelLab)), key=lambda x: x.opens.order)
+
+
+def subject_of(given: Any, source: str | None = None, name: str = "") -> Subject:
     """Open a data set's name, a file, data or a fit."""
     if isinstance(given, str) and given in ENTRIES:
-        return subject_of(sl.datasets.load(given), f'sl.datasets.load("{given}")', given)
+        return subject_of(sl.datasets.load(given), call("sl.datasets.load", given), given)
     if isinstance(given, File):
-        return given.open()
-    if kind := _KINDS.get(type(given).__name__):
-        call = call or (None if kind == "polls" else loading_call(given))
-        return Subject(kind, given, name or getattr(given, "title", "") or f"Your {kind}", call)
-    if type(given).__name__ == "MapSeries":
-        polls = {label: fit.ballots for label, fit in given.fits.items()}
-        return Subject("polls", polls, name or "Your maps", None, fit=given)
-    for kind in _KINDS.values():
-        if hasattr(given, "model") and hasattr(given, kind):
-            data = getattr(given, kind)
-            return Subject(kind, data, name or "Your fit", call and f"{call}.{kind}", fit=given)
+        stream = io.BytesIO(given.content)
+        stream.name = Path(given.name).name
+        if is_saved_fit(given.content):
+            return subject_of(sl.load(stream), call("sl.load", given.name), stream.name)
+        source = call("sl.read_ballots", given.name, **given.options)
+        analysis = subject_of(sl.read_ballots(stream, **given.options), source).analysis
+        return Subject(analysis, stream.name, given)
+    for lab in model_labs():
+        if found := lab.opens.read(given, source):
+            kind = found.variable if found.fit is None else "fit"
+            return Subject(found, name or getattr(given, "title", "") or f"Your {kind}")
     raise sl.InputError(
         "The workbench opens a data set's name, a file, Ballots, Returns, Choices or a fit, "
         f"not {type(given).__name__}."

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from stvlab.core.errors import InputError
-from stvlab_widgets.parts.lab import Lab
+from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.scripted import Scripted, script
 
 MAX_UPLOAD_BYTES = 200 * 2**20
@@ -13,15 +13,15 @@ MAX_UPLOAD_BYTES = 200 * 2**20
 class Upload(Scripted):
     _esm = script(__file__)
 
-    def __init__(self, lab: Lab, on_file: Callable[[str, bytes], None]) -> None:
+    def __init__(self, runner: Runner, on_file: Callable[[str, bytes], None]) -> None:
         super().__init__()
-        self._lab, self._on_file = lab, on_file
+        self._runner, self._on_file = runner, on_file
         self._name, self._size, self._received = "", 0, bytearray()
-        receive = lab._guard(self._receive)
+        receive = runner.guard(self._receive)
         self.on_msg(lambda _, message, buffers: receive(message, buffers))
 
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        self._lab._show_busy()
+        self._runner.announce()
         if message["kind"] == "offer":
             self._name, self._size, self._received = message["name"], message["size"], bytearray()
             if self._size > MAX_UPLOAD_BYTES:
@@ -36,7 +36,7 @@ class Upload(Scripted):
         else:
             return  # left over from a file that was chosen earlier
         if len(self._received) < self._size:
-            self._lab._busy.text = f"Uploading: {len(self._received) / self._size:.0%}"
+            self._runner.announce(f"Uploading: {len(self._received) / self._size:.0%}")
             self.send({"start": len(self._received)})
         else:
             content, self._received = bytes(self._received), bytearray()

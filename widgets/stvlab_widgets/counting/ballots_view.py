@@ -1,0 +1,58 @@
+"""The ballots themselves, before any count."""
+
+import ipywidgets as widgets
+
+from stvlab.ballots import charts
+from stvlab.core.markup import escape
+from stvlab.core.source import call
+from stvlab_widgets.counting.shared import HEIGHT, side_by_side
+from stvlab_widgets.parts import Text, View, column
+
+# By the name that `Ballots.plot` knows: the menu's words, the chart, and how to read it.
+_KINDS = {
+    "lengths": (
+        "Ballot lengths",
+        charts.LengthChart,
+        "A voter may stop ranking at any point. A short ballot is the more likely to run out of "
+        "choices and become non-transferable.",
+    ),
+    "first_preferences": (
+        "First preferences",
+        charts.FirstPreferenceChart,
+        "Where every ballot starts the count.",
+    ),
+    "transfers": (
+        "Second choices",
+        charts.TransferChart,
+        "Each row is one candidate's first-preference voters, and shows whom they ranked second.",
+    ),
+    "pairwise": (
+        "Head to head",
+        charts.PairwiseChart,
+        "Each cell is a contest between just two candidates. Anyone ranked beats anyone unranked.",
+    ),
+    "parties": (
+        "Between parties",
+        charts.PartyTransferChart,
+        "Each row is one party's first-preference voters, and shows the party they ranked second.",
+    ),
+}
+
+
+class BallotsView(View):
+    label = "Ballots"
+
+    def build(self) -> widgets.Widget:
+        ballots = self.analysis.data
+        kinds = [kind for kind in _KINDS if kind != "parties" or any(ballots.parties or ())]
+        self.controls.choice("kind", "Show", "lengths", {_KINDS[kind][0]: kind for kind in kinds})
+        self.pane, self._guide, report = self.add_pane(), Text(), Text(kind="note")
+        source = [f"Source: {ballots.credit}"] if ballots.credit else []
+        report.html = "".join(f"<p>{escape(x)}</p>" for x in [*ballots.report.sentences, *source])
+        guide = column(self.controls.widget, self._guide, report)
+        return side_by_side(guide, self.pane, (260, 770))
+
+    def load(self) -> None:
+        _, chart, self._guide.text = _KINDS[self.controls["kind"]]
+        self.pane.show(chart(self.analysis.data, height=HEIGHT).figure)
+        self.reproduce(call("ballots.plot", self.controls["kind"]))

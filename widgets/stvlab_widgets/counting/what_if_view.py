@@ -1,0 +1,68 @@
+"""Change something, and see both outcomes."""
+
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from stvlab.core.markup import escape
+from stvlab.core.source import call
+from stvlab.counting import WhatIf
+from stvlab.counting.charts.outcomes import OutcomesChart
+from stvlab.plots.labels import unique_labels
+from stvlab_widgets.counting.shared import HEIGHT, RulesAndSeats, side_by_side
+from stvlab_widgets.parts import (
+    BallotBuilder,
+    Text,
+    View,
+    column,
+)
+
+_MAX_ADDED = 1_000_000
+
+
+class WhatIfView(View):
+    label = "What if"
+
+    def build(self) -> widgets.Widget:
+        ballots, controls = self.analysis.data, self.controls
+        self._changes: dict[str, Any] = {}
+        self._followed = self.lab.result
+        self._settings = RulesAndSeats(controls, self.lab.result, other=True)
+        labels = unique_labels(["(nobody)", *ballots.candidates], 40)
+        leaving = dict(zip(labels, ["", *ballots.candidates], strict=True))
+        controls.choice("withdraw", "Withdraw", "", leaving)
+        block = max(round(ballots.total // 20, 1 - len(str(ballots.total // 20))), 1)
+        controls.number("papers", "Extra ballots (rank below)", block, (0, _MAX_ADDED), width=165)
+        self.builder = BallotBuilder(self, ballots, max_height="184px")
+        self.verdict, self._chart = Text(), OutcomesChart(HEIGHT - 28)
+        outcomes = column(self.verdict, self.add_pane(self._chart.figure))
+        return side_by_side(column(controls.widget, self.builder.widget), outcomes, (375, 655))
+
+    def load(self) -> None:
+        if (count := self.lab.result) is not self._followed:
+            # A setting that was left alone here goes on following the main count.
+            self._followed = count
+            self._settings.follow(count, but=self._changes)
+        settings = self._settings.read()
+        changes = {name: value for name, value in settings.items() if value != getattr(count, name)}
+        if self.controls["withdraw"]:
+            changes["withdraw"] = [self.controls["withdraw"]]
+        if self.builder.ranking and self.controls["papers"]:
+            changes["add"] = {tuple(self.builder.ranking): self.controls["papers"]}
+        if changes:
+            self.work(
+                lambda _: count.what_if(**changes), partial(self._adopt, changes), "Recounting"
+            )
+        else:
+            self.runner.cancel(self.job)
+            self._adopt(changes, WhatIf(count, count))
+
+    def _adopt(self, changes: dict[str, Any], what_if: WhatIf) -> None:
+        self._changes = changes
+        self.reproduce(f"what_if = {call('result.what_if', **changes)}\nwhat_if", what_if=what_if)
+        self._chart.draw(what_if)
+        if changes:
+            self.verdict.html = f"<b>{escape(what_if.verdict)}</b>"
+        else:
+            self.verdict.text = "Change the rules or seats, withdraw someone, or add ballots."

@@ -1,0 +1,78 @@
+"""What the lab's views share: one run of the sampler, the plane on show, and a layout."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import ipywidgets as widgets
+
+from stvlab.latent.charts.scene import Scene, scene_of_fit, scene_of_step
+from stvlab.latent.geometry import plane
+from stvlab.latent.maps import MapFit
+from stvlab.latent.steps import MapStep, MapSteps
+from stvlab_widgets.parts import (
+    Analysis,
+    Controls,
+    Pane,
+    View,
+    column,
+    row,
+    styled,
+)
+
+DRAWS = 3000
+
+# A saved fit stands before the first sweep, as the lab's opening frame.
+Snapshot = MapStep | MapFit
+
+
+class SamplerRun:
+    """The snapshots of an analysis, and their maps. ``controls`` say how they are looked at."""
+
+    def __init__(self, analysis: Analysis, controls: Controls) -> None:
+        self.analysis, self._controls = analysis, controls
+        self._first = analysis.fit or next(self.steps)
+        # It fixes the charts' ranges, which must not follow the chains about.
+        self.outline = self.map_at(self._first)
+
+    def __iter__(self) -> Iterator[Snapshot]:
+        yield self._first
+        yield from self.steps
+
+    @cached_property
+    def steps(self) -> MapSteps:
+        return self.analysis.run("steps", draws=DRAWS)
+
+    @property
+    def dimensions(self) -> tuple[int, int]:
+        """The two dimensions on the page, counting from 1."""
+        return self._controls["axes"]
+
+    @property
+    def axes(self) -> list[int]:
+        """Their columns. A one-dimensional map has just one."""
+        return plane(self.dimensions, self.analysis.model.dimensions)
+
+    def map_at(self, snapshot: Snapshot) -> MapFit:
+        return self.steps.map_at(snapshot) if isinstance(snapshot, MapStep) else snapshot
+
+    def scene(self, snapshot: Snapshot, aligned: bool = True) -> Scene:
+        if isinstance(snapshot, MapStep):
+            return scene_of_step(snapshot, self.dimensions, aligned)
+        return scene_of_fit(snapshot, self.dimensions)
+
+
+def beside(view: View, story_height: int, *others: widgets.Widget) -> widgets.Widget:
+    """The view's first pane, with its story and the others in a column to the right."""
+    side = column(styled(view.story, height=f"{story_height}px"), *others, flex="1 1 300px")
+    return row(view.panes[0], side, kind="split")
+
+
+def show_map(pane: Pane, figure: Any) -> Pane:
+    """A map keeps its own fixed width."""
+    pane.show(figure)
+    return styled(pane, flex=f"0 0 {figure.width}px")
+
+
+def candidate_options(names: tuple[str, ...]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}

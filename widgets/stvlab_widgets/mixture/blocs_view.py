@@ -1,0 +1,106 @@
+"""EM at work: the log-likelihood, the mosaic of blocs and the damping."""
+
+import math
+from itertools import chain
+
+import ipywidgets as widgets
+import numpy as np
+
+from stvlab.core.markup import plural
+from stvlab.mixture import Blocs, MixtureFit
+from stvlab.mixture.charts.climb import ClimbChart
+from stvlab.mixture.charts.damping import DampingChart
+from stvlab.mixture.charts.mosaic import MosaicChart, favourites
+from stvlab.mixture.charts.style import in_grid, signed
+from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import Analysis, View
+
+
+class BlocsView(View):
+    label = "Blocs"
+
+    def build(self) -> widgets.Widget:
+        self.add_player(_caption, **FAST)
+        ballots = self.analysis.data
+        self._trace, self._damping = ClimbChart(HEIGHT), DampingChart(ballots, HEIGHT)
+        self._mosaic = MosaicChart(ballots, "The blocs, and whom each supports", height=HEIGHT)
+        figures = [self._trace.figure, self._mosaic.figure, self._damping.figure]
+        return assemble(self, in_grid(figures, [28, 54, 18]), key=ballots)
+
+    def load(self) -> None:
+        analysis = self.lab.analysis
+        opened = [] if analysis.fit is None else [analysis.fit]
+        self.play(lambda: chain(opened, iterates(analysis, _start(analysis))))
+
+    def draw(self, frame: Iterate | MixtureFit) -> None:
+        if isinstance(frame, Iterate):
+            step, blocs = frame.step, frame.step.blocs
+            self._trace.draw(np.array(frame.logliks[: step.number + 1]), step.limit)
+            self.say(*self._told(frame), cautions(self.result() if self.player.at_end else None))
+            code = step_code(self.analysis, step.number, _start(self.analysis))
+        else:
+            blocs, code = frame.blocs, self.analysis.fit_code
+            self._trace.draw(frame.trace.to_numpy())
+            self.say(
+                f"A {'finished' if frame.converged else 'saved'} fit: {frame.model.label}.",
+                f"{_largest(blocs)} Press Play to watch EM climb afresh from a random start.",
+                cautions(frame),
+            )
+        self._mosaic.draw(blocs)
+        self._damping.draw(blocs.damping, self.analysis.model.damping)
+        self.reproduce(f"{code}fit.plot()")
+
+    def result(self) -> MixtureFit | None:
+        frame = self.snapshot
+        return frame.step.to_fit(sort=False) if isinstance(frame, Iterate) else frame
+
+    def _told(self, frame: Iterate) -> tuple[str, str]:
+        step, components = frame.step, self.analysis.model.components
+        if step.number == 0:
+            return "A random guess.", (
+                f"Suppose the voters form {plural(components, 'bloc')} of like mind. Each column "
+                "is a bloc, cut up by its support for each candidate, so far at random. Press "
+                "Play, and the EM algorithm will improve the guess until it explains the ballots "
+                "as well as it can."
+            )
+        if step.converged:
+            return f"Converged after {plural(step.number, 'iteration')}.", (
+                f"The log-likelihood has met its limit, at {signed(step.loglik)}. "
+                f"{_largest(step.blocs)}" + " Another seed may find other blocs." * (components > 1)
+            )
+        gain = step.loglik - frame.logliks[step.number - 1]
+        work = "shared each ballot among the blocs, then refitted each bloc to its share"
+        ahead = "The gains are not shrinking steadily, so there is no estimate of where they end."
+        if self.player.at_end:
+            ahead = "It stops here, at the most iterations allowed, without having converged."
+        elif not math.isnan(step.limit):
+            ahead = (
+                "From the way the gains are shrinking, Aitken's rule expects "
+                f"{amount(step.limit - step.loglik)} more."
+            )
+        return f"Iteration {step.number:,}.", (
+            f"EM {work if components > 1 else 'adjusted the estimates to suit the ballots'}. "
+            f"The log-likelihood {'rose' if gain > -1e-6 else 'fell'} by {amount(gain)}. {ahead}"
+        )
+
+
+def _caption(frame: Iterate | MixtureFit) -> str:
+    if not isinstance(frame, Iterate):
+        return "The opened fit"
+    return f"Iteration {frame.step.number:,}" + ", converged" * frame.step.converged
+
+
+def _start(analysis: Analysis) -> int:
+    return 0 if analysis.fit is None else analysis.fit.start
+
+
+def _largest(blocs: Blocs) -> str:
+    first, *rest = np.argsort(-blocs.weights, kind="stable")
+    if not rest:
+        return f"Taken as one bloc, the voters favour {favourites(blocs, first)}."
+    return (
+        f"The largest bloc, {blocs.weights[first]:.0%} of the voters, favours "
+        f"{favourites(blocs, first)}; the next, {blocs.weights[rest[0]]:.0%}, favours "
+        f"{favourites(blocs, rest[0])}."
+    )

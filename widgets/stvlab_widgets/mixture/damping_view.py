@@ -1,0 +1,84 @@
+"""Pinning damping levels, and seeing what it costs."""
+
+from functools import partial
+
+import ipywidgets as widgets
+
+from stvlab.core.jobs import Progress
+from stvlab.core.markup import plural
+from stvlab.core.source import literal
+from stvlab.mixture import MixtureFit
+from stvlab.mixture.charts.damping import DampingChart, FlatteningChart, levels_reached, pins_of
+from stvlab.mixture.charts.style import in_grid, signed
+from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import Text, View
+
+_FREE = "free"
+_LEVELS_A_COLUMN = 6
+_HINT = "Drag a slider to pin its level, or to the far left to free it. All else is refitted."
+
+
+class DampingView(View):
+    """Free is a position on each slider, so that the kernel never has to move one during a drag."""
+
+    label = "Pin the damping"
+
+    def build(self) -> widgets.Widget:
+        ballots, model_controls = self.analysis.data, self.lab.model_controls
+        self._levels, pin_all = levels_reached(ballots), model_controls.pin
+        for level, pin in enumerate(pins_of(model_controls.pins, self._levels)[1:], 2):
+            values = sorted({step / 20 for step in range(21)} | {pin or 0.0})
+            options = [(_FREE, _FREE), *((f"{value:.2f}", value) for value in values)]
+            slider = widgets.SelectionSlider(options=options)
+            self.controls.add(f"level {level}", f"Level {level}", slider, self._pin)
+        self.toolbar.button("free", "Free every level", partial(pin_all, "free"))
+        self.toolbar.button("none", "Pin all at 1", partial(pin_all, "none"), "Plackett-Luce")
+        self.toolbar.place(Text(_HINT, kind="note"))
+        self._curve, self._choices = DampingChart(ballots, HEIGHT), FlatteningChart(ballots, HEIGHT)
+        figure = in_grid([self._curve.figure, self._choices.figure], [3, 5])
+        return assemble(self, figure, 1 + (self._levels - 1 > _LEVELS_A_COLUMN), ballots)
+
+    def _pin(self) -> None:
+        pins = [None if s.value == _FREE else s.value for s in self.controls.widgets.values()]
+        self.lab.model_controls.pin((1.0, *pins) if set(pins) != {None} else "free")
+
+    def load(self) -> None:
+        analysis, fits = self.lab.analysis, self.lab.fits
+        freed = analysis.changed(damping="free")
+        pins = enumerate(pins_of(analysis.model.damping, self._levels)[1:], 2)
+        self.controls.set_values({f"level {n}": _FREE if pin is None else pin for n, pin in pins})
+
+        def work(progress: Progress) -> tuple[MixtureFit, MixtureFit, str]:
+            free = fits.of(freed, progress)
+            if analysis.fit is not None or freed is analysis:
+                return free, fits.of(analysis), fits.code(analysis)
+            # From the free fit, so that the blocs stay the same ones as a slider moves.
+            fit = analysis.model.fit(analysis.data, initial=free, progress=False).matched_to(free)
+            refit = f"fit = {literal(analysis.model)}.fit(ballots, initial=fit).matched_to(fit)\n"
+            return free, fit, fits.code(freed) + refit
+
+        self.work(work, lambda outcome: self._compare(*outcome), "Fitting")
+
+    def _compare(self, free: MixtureFit, fit: MixtureFit, code: str) -> None:
+        self.fit = fit
+        self.reproduce(f'{code}fit.plot("damping")')
+        self._curve.draw(fit.blocs.damping, fit.model.damping, free.blocs.damping)
+        self._choices.draw(fit.blocs)
+        if fit.model.damping == "free":
+            self.say(
+                "Every level is free.",
+                f"The log-likelihood is {signed(fit.loglik)}. At a damping of 1, voters choose by "
+                "their support just as they did for first place; at 0, they pick at random. "
+                "Pin a level to see how much the ballots object.",
+                cautions(fit),
+            )
+            return
+        saved, cost = free.parameters - fit.parameters, free.loglik - fit.loglik
+        verdict = "prefers this to" if fit.bic < free.bic else "rates this worse than"
+        self.say(
+            f"{plural(saved, 'level')} pinned." if saved else "No level may rise.",
+            f"The log-likelihood is {signed(fit.loglik)}, which is {amount(cost)} "
+            f"{'below' if cost > -1e-3 else 'above'} the fit with every level free. BIC, which "
+            f"charges for each parameter, {verdict} the free fit, by {amount(fit.bic - free.bic)}.",
+            cautions(fit),
+        )

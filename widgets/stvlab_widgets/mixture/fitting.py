@@ -1,0 +1,60 @@
+"""The lab's calls to the library, each beside the Python that repeats it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from stvlab.core.jobs import Progress
+from stvlab.mixture import MixtureFit, MixtureStep
+from stvlab_widgets.parts import Analysis
+
+# Looser than a fit's own, as nobody wants to watch the fourth decimal place settle.
+_TOLERANCE = 0.01
+_MAX_FITS_KEPT = 64
+
+
+class Iterate(NamedTuple):
+    """``logliks`` is shared by the iterates of one run, and runs on past this one."""
+
+    step: MixtureStep
+    logliks: list[float]
+
+
+def em_steps(analysis: Analysis, start: int = 0) -> Iterator[MixtureStep]:
+    return analysis.run("steps", start=start, tolerance=_TOLERANCE)
+
+
+def iterates(analysis: Analysis, start: int) -> Iterator[Iterate]:
+    logliks: list[float] = []
+    for step in em_steps(analysis, start):
+        logliks.append(step.loglik)
+        yield Iterate(step, logliks)
+
+
+def step_code(analysis: Analysis, number: int, start: int = 0) -> str:
+    steps = analysis.call("steps", start=start, tolerance=_TOLERANCE, max_iterations=number)
+    return f"{analysis.model_code}*_, step = {steps}\nfit = step.to_fit(sort=False)\n"
+
+
+class Fits:
+    """Finished fits: an opened one, or else the best of several starts, made once and kept."""
+
+    def __init__(self, starts: int) -> None:
+        self.starts = starts
+        self._kept: dict[object, MixtureFit] = {}
+
+    def of(self, analysis: Analysis, progress: Progress = False) -> MixtureFit:
+        if analysis.fit is not None:
+            return analysis.fit
+        key, starts = (analysis.data, analysis.model, analysis.seed), self._starts(analysis)
+        fit = self._kept.pop(key, None) or analysis.run("fit", starts=starts, progress=progress)
+        self._kept[key] = fit
+        for oldest in list(self._kept)[:-_MAX_FITS_KEPT]:
+            self._kept.pop(oldest, None)
+        return fit
+
+    def code(self, analysis: Analysis) -> str:
+        fitting = analysis.call("fit", starts=self._starts(analysis))
+        return analysis.fit_code or f"{analysis.model_code}fit = {fitting}\n"
+
+    def _starts(self, analysis: Analysis) -> int:
+        return self.starts if analysis.model.components > 1 else 1

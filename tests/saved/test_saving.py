@@ -41,7 +41,7 @@ def test_a_file_from_any_release_opens_whole(path):
     assert repr(reopened(fit)) == repr(fit)
     assert archive.is_saved_fit(path.read_bytes())
     workbench = sw.Workbench(path)
-    assert workbench._views.name != "data" and not workbench._message.text
+    assert workbench.views.name != "data" and not workbench.runner.message.text
     workbench.close()
 
 

@@ -134,7 +134,7 @@ def test_ballots_with_no_seats_and_awkward_names():
 def test_a_count_opens_with_its_lots():
     ballots = election("2 A; 2 B; 2 C")
     lab = sw.CountLab(sl.count(ballots, 1, lots=["C", "A"]))
-    assert reproduced(lab, ballots=ballots)[0].lots == lab.result.lots
+    assert reproduced(lab, result=lab.result)[0].lots == lab.result.lots
     lab.controls.widgets["seats"].value = 2
     assert not lab.result.lots[0].supplied
     lab.controls.widgets["seats"].value = 1

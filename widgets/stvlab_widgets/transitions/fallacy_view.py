@@ -51,9 +51,9 @@ class FallacyView(View):
             towns, truth = simulate_fallacy(link, seed=seed)
             return model.fit(towns, starts=1, progress=False), truth
 
-        self.work(work, lambda outcome: self._compare(*outcome, code), "Simulating")
+        self.work(work, lambda outcome: self._compare(code, *outcome), "Simulating")
 
-    def _compare(self, fit: Any, truth: Any, code: str) -> None:
+    def _compare(self, code: str, fit: Any, truth: Any) -> None:
         self.reproduce(code, estimate=fit.matrix, truth=truth)
         towns, plum = fit.returns, fit.matrix["Plum"]
         self._estimate.draw(fit.matrix)

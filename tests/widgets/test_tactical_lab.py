@@ -76,7 +76,7 @@ def test_each_control_refits_and_the_code_follows():
     changes = [("mixing", "gap + margin"), ("mixing", "1"), ("race", "previous_share")]
     for name, value in [*changes, ("rule", "top-1"), ("rule", "over-25")]:
         set_control(lab, name, value)
-        assert lab.result.settled
+        assert lab.result.finished
         logliks.add(lab.result.loglik)
     assert len(logliks) == 6
     assert run(lab, choices=choices)["fit"].loglik == lab.result.loglik

@@ -3,9 +3,8 @@
 import ipywidgets as widgets
 
 from stvlab.latent import LatentFit, MapSeries
-from stvlab.latent.charts.bars import CandidateBars
+from stvlab.latent.charts.bars import CandidateBars, draw_popularity
 from stvlab.latent.charts.series import SeriesChart
-from stvlab.latent.charts.stills import draw_popularity
 from stvlab.plots.labels import shortened
 from stvlab_widgets.latent.shared import beside, show_map
 from stvlab_widgets.parts import View, column, styled

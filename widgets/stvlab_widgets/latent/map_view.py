@@ -4,9 +4,8 @@ import ipywidgets as widgets
 import numpy as np
 
 from stvlab.core.arrays import Array
-from stvlab.latent.charts.bars import CandidateBars
+from stvlab.latent.charts.bars import CandidateBars, draw_popularity
 from stvlab.latent.charts.map import MapChart
-from stvlab.latent.charts.stills import draw_popularity
 from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MapStep
 from stvlab_widgets.latent.shared import Snapshot, beside, show_map

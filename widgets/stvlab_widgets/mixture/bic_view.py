@@ -11,7 +11,7 @@ from stvlab.inference.comparison import CRITERIA
 from stvlab.mixture import Mixture, MixtureFit
 from stvlab.mixture.charts.criterion import CriterionChart
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import in_grid
+from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import shortened
 from stvlab_widgets.mixture.model_controls import MAX_COMPONENTS
 from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions

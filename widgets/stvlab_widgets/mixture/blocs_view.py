@@ -6,12 +6,12 @@ from itertools import chain
 import ipywidgets as widgets
 import numpy as np
 
-from stvlab.core.markup import plural
+from stvlab.core.markup import plural, signed
 from stvlab.mixture import Blocs, MixtureFit
-from stvlab.mixture.charts.climb import ClimbChart
 from stvlab.mixture.charts.damping import DampingChart
 from stvlab.mixture.charts.mosaic import MosaicChart, favourites
-from stvlab.mixture.charts.style import in_grid, signed
+from stvlab.plots.canvas import in_grid
+from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
 from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
 from stvlab_widgets.parts import Analysis, View
@@ -23,7 +23,7 @@ class BlocsView(View):
     def build(self) -> widgets.Widget:
         self.add_player(_caption, **FAST)
         ballots = self.analysis.data
-        self._trace, self._damping = ClimbChart(HEIGHT), DampingChart(ballots, HEIGHT)
+        self._trace, self._damping = LoglikChart(height=HEIGHT), DampingChart(ballots, HEIGHT)
         self._mosaic = MosaicChart(ballots, "The blocs, and whom each supports", height=HEIGHT)
         figures = [self._trace.figure, self._mosaic.figure, self._damping.figure]
         return assemble(self, in_grid(figures, [28, 54, 18]), key=ballots)
@@ -36,12 +36,12 @@ class BlocsView(View):
     def draw(self, frame: Iterate | MixtureFit) -> None:
         if isinstance(frame, Iterate):
             step, blocs = frame.step, frame.step.blocs
-            self._trace.draw(np.array(frame.logliks[: step.number + 1]), step.limit)
+            self._trace.draw_run(np.array(frame.logliks[: step.number + 1]), step.limit)
             self.say(*self._told(frame), cautions(self.result() if self.player.at_end else None))
             code = step_code(self.analysis, step.number, _start(self.analysis))
         else:
             blocs, code = frame.blocs, self.analysis.fit_code
-            self._trace.draw(frame.trace.to_numpy())
+            self._trace.draw_run(frame.trace.to_numpy())
             self.say(
                 f"A {'finished' if frame.converged else 'saved'} fit: {frame.model.label}.",
                 f"{_largest(blocs)} Press Play to watch EM climb afresh from a random start.",

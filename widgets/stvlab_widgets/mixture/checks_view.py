@@ -7,7 +7,7 @@ from stvlab.core.source import call
 from stvlab.inference.charts.checks import CheckChart
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.style import in_grid
+from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
 from stvlab_widgets.parts import View
 

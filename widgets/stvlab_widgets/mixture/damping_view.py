@@ -5,11 +5,11 @@ from functools import partial
 import ipywidgets as widgets
 
 from stvlab.core.jobs import Progress
-from stvlab.core.markup import plural
+from stvlab.core.markup import plural, signed
 from stvlab.core.source import literal
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.damping import DampingChart, FlatteningChart, levels_reached, pins_of
-from stvlab.mixture.charts.style import in_grid, signed
+from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
 from stvlab_widgets.parts import Text, View
 

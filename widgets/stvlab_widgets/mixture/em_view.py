@@ -8,10 +8,11 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
+from stvlab.core.markup import signed
 from stvlab.mixture import MixtureFit, MixtureStep
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.mixture.charts.responsibilities import ResponsibilityChart
-from stvlab.mixture.charts.style import in_grid, signed
+from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.fitting import em_steps, step_code
 from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble
 from stvlab_widgets.parts import View

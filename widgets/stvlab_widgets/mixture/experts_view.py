@@ -7,7 +7,7 @@ from stvlab.core.source import call
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.experts import gate_covariates, shares_figure
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import in_grid
+from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import shortened, unique_labels
 from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
 from stvlab_widgets.parts import View

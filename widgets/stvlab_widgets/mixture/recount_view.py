@@ -14,7 +14,7 @@ from stvlab.inference.charts.checks import SeatChart
 from stvlab.inference.recount import Recount
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import in_grid
+from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import surnames
 from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
 from stvlab_widgets.parts import (

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import ipywidgets as widgets
 import numpy as np
 
-from stvlab.core.markup import plural
+from stvlab.core.markup import plural, signed
+from stvlab.inference.optimisation import SAME_OPTIMUM
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.climb import SAME_OPTIMUM, RaceChart
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import in_grid, signed
+from stvlab.plots.canvas import in_grid
+from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
 from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble
 from stvlab_widgets.parts import View
@@ -26,7 +27,7 @@ class StartsView(View):
         self._racing = min(max(self.lab.fits.starts, _MIN_RACING), _MAX_RACING)
         starts = {"The leader": _LEADER} | {f"Start {n}": n for n in range(self._racing)}
         self.toolbar.choice("shown", "Show", _LEADER, starts, on_change=self.redraw)
-        self._race = RaceChart(HEIGHT)
+        self._race = LoglikChart("The starts, racing", height=HEIGHT, name="starts")
         self._mosaic = MosaicChart(self.analysis.data, height=HEIGHT, name="racer")
         figure = in_grid([self._race.figure, self._mosaic.figure], [1, 1])
         return assemble(self, figure, key=self.analysis.data)
@@ -45,7 +46,7 @@ class StartsView(View):
     def draw(self, frame: Race) -> None:
         shown = self._shown(frame)
         traces = [np.array(logliks[: step.number + 1]) for step, logliks in frame]
-        self._race.draw(traces, [run.step.converged for run in frame], shown)
+        self._race.draw_starts(traces, [run.step.converged for run in frame], shown)
         self._mosaic.set_title(f"The blocs of start {shown}")
         self._mosaic.draw(frame[shown].step.blocs)
         self.say(*_told(frame))

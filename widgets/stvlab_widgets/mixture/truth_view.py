@@ -11,7 +11,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.markup import plural
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart
-from stvlab.mixture.charts.style import in_grid
+from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
 from stvlab_widgets.mixture.truth_editor import FRUIT, TruthEditor, secret_truth
 from stvlab_widgets.parts import (

@@ -2,8 +2,9 @@
 
 import ipywidgets as widgets
 
+from stvlab.core.markup import signed
 from stvlab.tactical import TacticalFit
-from stvlab.tactical.charts.climb import ClimbChart, CoefficientChart
+from stvlab.tactical.charts.estimates import CoefficientChart, IterationChart
 from stvlab_widgets.parts import View, row, styled
 
 
@@ -11,7 +12,7 @@ class FitView(View):
     label = "The fit"
 
     def build(self) -> widgets.Widget:
-        self._trace, self._coefficients = ClimbChart(), CoefficientChart(self.lab.result)
+        self._trace, self._coefficients = IterationChart(), CoefficientChart(self.lab.result)
         trace = styled(self.add_pane(self._trace.figure), flex="1.7 1 480px")
         return row(trace, self.add_pane(self._coefficients.figure), kind="split")
 
@@ -20,7 +21,7 @@ class FitView(View):
         self._coefficients.draw(fit)
 
     def sentence(self, fit: TacticalFit) -> str:
-        loglik = f"{fit.loglik:,.2f}".replace("-", "−")
+        loglik = signed(fit.loglik, ",.2f")
         if not fit.model.types:
             return (
                 "This is a plain conditional logit, in which everyone is sincere, so Newton's "
@@ -34,7 +35,7 @@ class FitView(View):
         rise = fit.trace.iloc[-1] - fit.trace.iloc[-2]
         size = f"{rise:,.3f}" if rise >= 0.001 else "less than 0.001"
         gain = f"That raised the log-likelihood by {size}."
-        if fit.settled:
+        if fit.finished:
             return (
                 f"Finished after {fit.em_steps} EM and {fit.number - fit.em_steps} Newton steps, "
                 f"at a log-likelihood of {loglik}. {share_sentence(fit)}"

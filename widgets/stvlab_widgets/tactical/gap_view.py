@@ -3,9 +3,10 @@
 import ipywidgets as widgets
 
 from stvlab.core.markup import escape
+from stvlab.plots.canvas import HEIGHT
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.share import ShareChart
-from stvlab.tactical.charts.style import HEIGHT, first_share
+from stvlab.tactical.charts.voter_types import first_share
 from stvlab.tactical.guessing import main_covariate
 from stvlab_widgets.parts import Text, View, row
 from stvlab_widgets.tactical.fit_view import share_sentence
@@ -27,7 +28,7 @@ class GapView(View):
         ranked = sorted(list(self.lab.tried.items())[-_MAX_ROWS:], key=lambda item: item[1][1])
         rows = []
         for words, (share, bic) in ranked:
-            showing = fit.settled and (share, bic) == (first_share(fit), fit.bic)
+            showing = fit.finished and (share, bic) == (first_share(fit), fit.bic)
             cells = "".join(f"<td style='{_WORDS}'>{escape(word)}</td>" for word in words)
             rows.append(
                 f"<tr style='{_SHOWING * showing}'>{cells}"

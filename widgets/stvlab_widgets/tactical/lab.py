@@ -11,7 +11,7 @@ from stvlab.core.files import PathLike
 from stvlab.core.jobs import Cancellation
 from stvlab.core.markup import plural
 from stvlab.tactical import Choices, Tactical, TacticalFit
-from stvlab.tactical.charts.style import first_share
+from stvlab.tactical.charts.voter_types import first_share
 from stvlab.tactical.guessing import answer_columns, guessed_model, share_columns
 from stvlab_widgets.parts import (
     Analysis,
@@ -197,7 +197,7 @@ class TacticalLab(ModelLab):
     def _refit(self) -> None:
         """A finished fit stays finished, unless the point of the change is to watch the steps."""
         watching = self.views.name == "fit" and self._options != self.analysis.options
-        self._load(None, finished=not self._stepwise or (self.result.settled and not watching))
+        self._load(None, finished=not self._stepwise or (self.result.finished and not watching))
 
     def _load(self, saved: TacticalFit | None, *, finished: bool) -> None:
         chosen = [self.controls.widgets[name] for name in ("rule", "race", "mixing")]
@@ -229,7 +229,7 @@ class TacticalLab(ModelLab):
         self.shared_player.redraw()
 
     def _draw(self, fit: TacticalFit) -> None:
-        if fit.settled:
+        if fit.finished:
             self.tried.pop(self._words, None)
             self.tried[self._words] = (first_share(fit), fit.bic)
         self.views.draw(fit)
@@ -241,7 +241,7 @@ class TacticalLab(ModelLab):
         if view.standalone:
             return
         sentences = [view.sentence(fit), *fit.notes]
-        if not fit.settled and self.views.name != "fit":
+        if not fit.finished and self.views.name != "fit":
             sentences.insert(0, "The fit is not finished: press Play.")
         if not fit.model.types and len(self.controls.widgets["rule"].options) == 1:
             sentences.append(_NO_RACE)
@@ -251,13 +251,13 @@ class TacticalLab(ModelLab):
 def _with_intervals(steps: Iterator[TacticalFit]) -> Iterator[TacticalFit]:
     """An interval at the boundary is slow to find, so find it here, off the main thread."""
     for fit in steps:
-        if fit.settled:
+        if fit.finished:
             fit.share_intervals()
         yield fit
 
 
 def _caption(fit: TacticalFit) -> str:
-    return f"Step {fit.number}: {'finished' if fit.settled else fit.method}"
+    return f"Step {fit.number}: {'finished' if fit.finished else fit.method}"
 
 
 def _method_label(em_steps: int) -> str:

@@ -4,7 +4,7 @@ import ipywidgets as widgets
 
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.sincere import SincereChart
-from stvlab.tactical.charts.style import first_share, first_type
+from stvlab.tactical.charts.voter_types import first_share, first_type
 from stvlab_widgets.parts import View
 
 

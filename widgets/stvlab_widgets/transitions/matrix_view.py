@@ -5,7 +5,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from stvlab.core.arguments import listed
-from stvlab.core.markup import plural
+from stvlab.core.markup import plural, signed
 from stvlab.transitions import TransitionFit
 from stvlab.transitions.charts.flows import FlowChart
 from stvlab.transitions.charts.matrix import MatrixChart
@@ -28,7 +28,7 @@ class MatrixView(View):
         flows = fit.flows
         self._matrix.draw(flows)
         self._flows.draw(flows)
-        likelihood = "Log-likelihood " + f"{fit.loglik:,.2f}.".replace("-", "−")
+        likelihood = f"Log-likelihood {signed(fit.loglik, ',.2f')}."
         if isinstance(snapshot, SavedStep):
             text = f"The saved fit; change a control to fit afresh. {likelihood} {verdict(fit)}"
         elif fit.converged:

@@ -32,6 +32,10 @@ class Sampler(Protocol):
 
     def start(self, rng: np.random.Generator) -> State: ...
 
+    def initial_draw(self, state: State) -> Draw:
+        """The start in the shape of a draw, for a history to begin with."""
+        ...
+
     def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
         """Make sweep ``number`` (from 1) in place. Tune only while ``number <= warmup``."""
         ...

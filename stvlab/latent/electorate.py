@@ -1,12 +1,20 @@
-"""Ballots laid out for the kernels, one voter to a lane."""
+"""Ballots laid out for the kernels, one voter to a lane, and the ballots that cannot be mapped."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.latent.kernels import evaluate
 
+MAX_CANDIDATES = 100
+MAX_VOTERS = 2_000_000
+
 _MAX_LANES = 128
+# Entries in a chain's table of how voters follow the candidates; each takes four bytes.
+_MAX_RESPONSES = 100_000_000
 
 
 def free_choices(rankings: Array, candidates: int) -> Array:
@@ -46,20 +54,61 @@ class Electorate:
         self._picks = np.ascontiguousarray(picks.reshape(*self._shape, -1).transpose(0, 2, 1))
         self._depths = depths[self.rows].reshape(self._shape).max(axis=1).astype(np.int64)
 
-    def logliks(self, form: Array, voters: Array) -> Array:
+    def logliks(self, coefficients: Array, voters: Array) -> Array:
         """Each voter's log-likelihood, for ``voters`` of shape ``(D, size)``."""
-        return self._evaluate(form, voters, False)[0].ravel()
+        return self._evaluate(coefficients, voters, False)[0].ravel()
 
-    def gradients(self, form: Array, voters: Array) -> tuple[Array, Array, Array]:
-        """`logliks`, and their total's gradients in ``form`` and in ``voters``."""
-        logliks, by_form, by_voter = self._evaluate(form, voters, True)
-        return logliks.ravel(), by_form, by_voter.reshape(voters.shape)
+    def gradients(self, coefficients: Array, voters: Array) -> tuple[Array, Array, Array]:
+        """`logliks`, and their total's gradients in ``coefficients`` and in ``voters``."""
+        logliks, by_coefficient, by_voter = self._evaluate(coefficients, voters, True)
+        return logliks.ravel(), by_coefficient, by_voter.reshape(voters.shape)
 
     def sum_by_row(self, values: Array) -> Array:
         """``(D, distinct ballots)`` totals of ``(D, size)`` values."""
         rows = self.rows[: self.total]
         return np.array([np.bincount(rows, axis[: self.total]) for axis in values])
 
-    def _evaluate(self, form: Array, voters: Array, gradient: bool) -> tuple[Array, Array, Array]:
+    def _evaluate(
+        self, coefficients: Array, voters: Array, gradient: bool
+    ) -> tuple[Array, Array, Array]:
         blocked = np.ascontiguousarray(voters).reshape(-1, *self._shape)
-        return evaluate(form, blocked, self._picks, self._depths, gradient)
+        return evaluate(coefficients, blocked, self._picks, self._depths, gradient)
+
+
+def check_mappable(ballots: Ballots, dimensions: int) -> None:
+    if not isinstance(ballots, Ballots):
+        remedy = "fit_series" if isinstance(ballots, Mapping) else "sl.read_ballots"
+        raise InputError(f"A map needs Ballots, not {type(ballots).__name__}. Use {remedy}.")
+    candidates = len(ballots.candidates)
+    if candidates < 3:
+        raise InputError(
+            "A map needs at least three candidates. With two, a ballot says only which one "
+            "is preferred, and any distance between them fits as well as any other. "
+            "ballots.first_preferences tells all there is to know."
+        )
+    if candidates > MAX_CANDIDATES:
+        raise InputError(
+            f"A map takes at most {MAX_CANDIDATES} candidates, not {candidates:,}. "
+            "Leave out the least supported ones."
+        )
+    if dimensions >= candidates:
+        raise InputError(
+            f"{candidates} candidates span at most {candidates - 1} dimensions. "
+            f"Choose {candidates - 1} or fewer, not {dimensions}."
+        )
+    if ballots.lengths.max() < 2:
+        raise InputError(
+            "Every ballot ranks just one name, so none says which candidates are alike. A map "
+            "needs second preferences; sl.Mixture(1) fits first preferences alone."
+        )
+
+
+def check_memory(ballots: Ballots, dimensions: int) -> None:
+    candidates, distinct = len(ballots.candidates), len(ballots.distinct.counts)
+    responses = distinct * candidates * dimensions * (1 + dimensions)
+    if ballots.total > MAX_VOTERS or responses > _MAX_RESPONSES:
+        fits = min(MAX_VOTERS, _MAX_RESPONSES * distinct // responses)
+        raise InputError(
+            f"Sampling a place for each of {ballots.total:,} voters needs too much memory. "
+            f"Fit ballots.sample({fits:_}), or use mode(), which takes any number."
+        )

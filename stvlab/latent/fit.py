@@ -1,6 +1,6 @@
 """A sampled map."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -12,7 +12,6 @@ from stvlab.ballots import Ballots
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
-from stvlab.core.markup import plural
 from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.intervals import checked_level
@@ -35,24 +34,31 @@ def sampler_for(model: "LatentSpace", ballots: Ballots, reference: Array) -> Map
     return kind(model, ballots, frozen(reference))
 
 
+def acceptance_rates(draws: Mapping[str, Array]) -> pd.Series:
+    shares = draws["accepted"].mean(axis=(0, 1))
+    return pd.Series(shares, ["voters", "candidates"], name="acceptance")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LatentFit(MapFit, PosteriorFit):
     """Posterior draws of a map. `positions`, `valence` and `voters` are posterior means.
 
     Attributes
     ----------
-    reference
-        The rough mode that every draw was aligned to: valence, then position, for each candidate.
-    axes
-        The turn from there to the axes shown, or None for the principal axes.
+    model : LatentSpace
+        The model.
+    ballots : Ballots
+        The data.
+    seed : int
+        The seed of the chains.
     """
 
     model: "LatentSpace"
     ballots: Ballots
     seed: int
-    reference: Array
+    reference: Array  # the rough mode that draws are aligned to: valence, then position
     run: chains.Run
-    axes: Array | None = None
+    axes: Array | None = None  # the rotation to the axes shown, or None for the principal axes
 
     def _monitored(self) -> tuple[Array, Sequence[str]]:
         return invariants(self.run.draws, self.ballots.candidates, self.model.valence)
@@ -60,18 +66,28 @@ class LatentFit(MapFit, PosteriorFit):
     @property
     def acceptance(self) -> pd.Series:
         """The shares of proposals accepted after the warm-up."""
-        shares = self.run.draws["accepted"].mean(axis=(0, 1))
-        return pd.Series(shares, ["voters", "candidates"], name="acceptance")
+        return acceptance_rates(self.run.draws)
 
     def _deviances(self) -> tuple[Array, float]:
         electorate = Electorate(self.ballots)
-        at_mean = electorate.logliks(self._form, self._places()[electorate.rows].T).sum()
+        at_mean = electorate.logliks(self._coefficients, self._places()[electorate.rows].T).sum()
         return -2 * self.run.draws["loglik"], -2 * at_mean
 
     def position_draws(self, *, aligned: bool = True) -> Array:
-        """``(chains, draws, candidates, dimensions)``; if not ``aligned``, as each was drawn."""
-        turn = self._turn if aligned else self.run.draws["turn"]
-        return np.asarray(self.run.draws["positions"] @ turn)
+        """Give every draw of the candidates' positions.
+
+        Parameters
+        ----------
+        aligned : bool, default True
+            If False, each is rotated as the chain had it, and their average means nothing.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape ``(chains, draws, candidates, dimensions)``.
+        """
+        rotation = self._rotation if aligned else self.run.draws["rotation"]
+        return np.asarray(self.run.draws["positions"] @ rotation)
 
     @property
     def standard_errors(self) -> pd.DataFrame:
@@ -82,7 +98,26 @@ class LatentFit(MapFit, PosteriorFit):
         return self._pooled, pd.MultiIndex.from_product([self._names, self._quantities])
 
     def ellipses(self, level: float = 0.95, *, dimensions: Sequence[int] = (1, 2)) -> pd.DataFrame:
-        """Each candidate's posterior ellipse: centre, semi-axes, and the long one's angle."""
+        """Give each candidate's credible ellipse, from a normal fitted to their draws.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that each holds.
+        dimensions : pair of int, default (1, 2)
+            The two dimensions to show, counting from 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The centre ``x`` and ``y``, the semi-axes ``major`` and ``minor``, and the long one's
+            ``angle`` in radians.
+
+        Raises
+        ------
+        InputError
+            If the map has one dimension, or ``level`` is not between 0 and 1.
+        """
         if self.model.dimensions == 1:
             raise InputError("A one-dimensional map has no ellipses. Use intervals().")
         draws = self.position_draws()[..., plane(dimensions, self.model.dimensions)]
@@ -95,6 +130,13 @@ class LatentFit(MapFit, PosteriorFit):
         return sampler_for(self.model, self.ballots, self.reference)
 
     def to_arviz(self) -> Any:
+        """Export the aligned draws for ArviZ.
+
+        Returns
+        -------
+        xarray.DataTree
+            Its posterior group has ``position``, ``loglik`` and any ``valence``.
+        """
         draws = {"position": self.position_draws(), "loglik": self.run.draws["loglik"]}
         dimensions = {"position": ["candidate", "dimension"]}
         if self.model.valence:
@@ -103,7 +145,25 @@ class LatentFit(MapFit, PosteriorFit):
         return diagnostics.to_arviz(draws, dimensions, coordinates)
 
     def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
-        """The ``"map"`` on two ``dimensions``, the ``"variance"`` along each, or a ``"trace"``."""
+        """Draw the map.
+
+        Parameters
+        ----------
+        kind : str, default "map"
+            ``"map"``, the ``"variance"`` along each axis, or the worst ``"trace"``.
+        dimensions : pair of int, default (1, 2)
+            The two dimensions to show, counting from 1.
+
+        Returns
+        -------
+        Plot
+            A chart to show or save.
+
+        Raises
+        ------
+        InputError
+            If the kind or a dimension is unknown.
+        """
         from stvlab.latent.charts.stills import plot_trace
 
         if one_of("plot", kind, ("map", "variance", "trace")) == "trace":
@@ -111,7 +171,7 @@ class LatentFit(MapFit, PosteriorFit):
         return super().plot(kind, dimensions=dimensions)
 
     @cached_property
-    def _turn(self) -> Array:
+    def _rotation(self) -> Array:
         if self.axes is not None:
             return self.axes
         mean = self.run.draws["positions"].mean(axis=(0, 1))
@@ -120,7 +180,7 @@ class LatentFit(MapFit, PosteriorFit):
     @cached_property
     def _table(self) -> Array:
         valence, positions = (self.run.draws[k].mean(axis=(0, 1)) for k in ("valence", "positions"))
-        return np.column_stack([valence, positions @ self._turn])
+        return np.column_stack([valence, positions @ self._rotation])
 
     @property
     def _quantities(self) -> pd.Index:
@@ -132,8 +192,8 @@ class LatentFit(MapFit, PosteriorFit):
         both = np.concatenate([self.position_draws(), self.run.draws["valence"][..., None]], axis=3)
         return both.reshape(-1, *both.shape[2:])[..., : len(self._quantities)]
 
-    def _turned(self, turn: Array) -> Self:
-        return replace(self, axes=frozen(self._turn @ turn))
+    def _rotated(self, rotation: Array) -> Self:
+        return replace(self, axes=frozen(self._rotation @ rotation))
 
     def _drawn_table(self, rng: np.random.Generator) -> Array:
         draws = self.run.draws
@@ -145,10 +205,8 @@ class LatentFit(MapFit, PosteriorFit):
         electorate = Electorate(self.ballots)
         totals = np.sum([chain.state["voter_totals"] for chain in self.run.chains], axis=0)
         means = electorate.sum_by_row(totals) / electorate.counts / self.run.draws["loglik"].size
-        return np.asarray(means.T @ self._turn)
+        return np.asarray(means.T @ self._rotation)
 
     def _summary(self) -> Summary:
-        runs, draws = self.run.draws["loglik"].shape
-        readout = diagnostics.chain_readout(self.diagnostics, self.acceptance["candidates"])
-        made = f"{plural(runs, 'chain')} of {draws:,} draws, {self.model.sampler} sampler"
-        return self._described("", f"{made}: {readout}.")
+        chains_line = self._chains_line(self.acceptance["candidates"])
+        return self._described(f", {self.model.sampler} sampler", chains_line)

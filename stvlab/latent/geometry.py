@@ -9,20 +9,20 @@ from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 
 
-def linear_form(positions: Array, valence: Array) -> Array:
+def predictor_coefficients(positions: Array, valence: Array) -> Array:
     """``(candidates, 1 + dimensions)``: each utility's intercept, then its slopes in the voter.
 
     Of ``b - |z - c|² / D``, the term in ``|z|²`` is the same for every candidate and so drops out.
     """
     dimensions = positions.shape[1]
-    form = np.empty((len(positions), 1 + dimensions))
-    form[:, 0] = valence - (positions**2).sum(axis=1) / dimensions
-    form[:, 1:] = 2 / dimensions * positions
-    return form
+    coefficients = np.empty((len(positions), 1 + dimensions))
+    coefficients[:, 0] = valence - (positions**2).sum(axis=1) / dimensions
+    coefficients[:, 1:] = 2 / dimensions * positions
+    return coefficients
 
 
-def pulled_back(gradient: Array, positions: Array) -> Array:
-    """A gradient in the `linear_form`, as one in the columns valence and position."""
+def chain_rule(gradient: Array, positions: Array) -> Array:
+    """A gradient in the `predictor_coefficients`, as one in valence and position."""
     result = gradient.copy()
     result[:, 1:] = 2 / positions.shape[1] * (gradient[:, 1:] - gradient[:, :1] * positions)
     return result
@@ -30,12 +30,12 @@ def pulled_back(gradient: Array, positions: Array) -> Array:
 
 def utilities(positions: Array, valence: Array, voters: Array) -> Array:
     """``(voters, candidates)`` log support, up to a constant for each voter."""
-    form = linear_form(positions, valence)
-    return np.asarray(form[:, 0] + voters @ form[:, 1:].T)
+    coefficients = predictor_coefficients(positions, valence)
+    return np.asarray(coefficients[:, 0] + voters @ coefficients[:, 1:].T)
 
 
 def procrustes(positions: Array, reference: Array) -> Array:
-    """The rotation or reflection ``turn`` that puts ``positions @ turn`` nearest ``reference``."""
+    """The rotation or reflection ``rotation`` that puts ``positions @ rotation`` nearest ``reference``."""
     left, _, right = np.linalg.svd(positions.T @ reference)
     return np.asarray(left @ right)
 
@@ -55,7 +55,7 @@ def nearest_principal_axes(positions: Array, reference: Array) -> Array:
     return np.asarray(axes * np.where(agreement < 0, -1, 1))
 
 
-def random_turn(dimensions: int, rng: np.random.Generator) -> Array:
+def random_rotation(dimensions: int, rng: np.random.Generator) -> Array:
     """A rotation or reflection, each as likely as any other."""
     return procrustes(rng.standard_normal((dimensions, dimensions)), np.eye(dimensions))
 

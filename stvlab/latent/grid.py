@@ -3,8 +3,9 @@
 On a grid the model is a mixture with fixed weights, so the mixture's E step does the work.
 """
 
+from dataclasses import replace
 from functools import reduce
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -12,7 +13,8 @@ from numpy.polynomial.hermite_e import hermegauss
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
-from stvlab.latent.geometry import linear_form, principal_axes, pulled_back
+from stvlab.inference.optimisation import OptimisationRun, Stopping, multistart
+from stvlab.latent.geometry import chain_rule, predictor_coefficients, principal_axes
 from stvlab.mixture.kernels import MIN_LOG_SUPPORT, e_step, expect_choices, new_tables
 from stvlab.mixture.tree import build_tree
 
@@ -23,13 +25,8 @@ if TYPE_CHECKING:
 FINE = {1: 40, 2: 17, 3: 9, 4: 7}
 _COARSE = {1: 15, 2: 9, 3: 5, 4: 4}
 _MIN_WEIGHT = 1e-5  # relative to the heaviest point
-_SKETCH_BALLOTS = 2000
-
-
-class Peak(NamedTuple):
-    columns: Array  # a row for each candidate: their valence, then their position
-    log_posterior: float
-    converged: bool
+_INITIAL_BALLOTS = 2000
+_ROUGHLY = Stopping(1e-3, 60)
 
 
 def normal_grid(dimensions: int, points: int) -> tuple[Array, Array]:
@@ -54,19 +51,19 @@ class GridPosterior:
     def log_density(self, columns: Array) -> tuple[float, Array]:
         """The log-likelihood plus the prior's exponent, and the gradient of that."""
         tables, nodes = self._tables, len(self._design)
-        support = linear_form(columns[:, 1:], columns[:, 0]) @ self._design.T
+        support = predictor_coefficients(columns[:, 1:], columns[:, 0]) @ self._design.T
         tables.log_support[:, :nodes] = np.maximum(support - support.max(axis=0), MIN_LOG_SUPPORT)
         loglik = e_step(self._tree, tables, np.ones(1))
         expect_choices(self._tree, tables, 1)
-        by_form = (tables.chosen - tables.expected)[:, :nodes] @ self._design
+        by_coefficient = (tables.chosen - tables.expected)[:, :nodes] @ self._design
         precision = self._model.prior_sd**-2
         return (
             float(loglik - precision / 2 * (columns**2).sum()),
-            pulled_back(by_form, columns[:, 1:]) - precision * columns,
+            chain_rule(by_coefficient, columns[:, 1:]) - precision * columns,
         )
 
-    def climb(self, start: Array, tolerance: float, max_iterations: int) -> Peak:
-        """Climb until no slope, per ballot and per unit of utility, is over ``tolerance``."""
+    def maximise(self, start: Array, stopping: Stopping) -> OptimisationRun[Array]:
+        """L-BFGS, until no slope, per ballot and per unit of utility, is over the tolerance."""
         from scipy.optimize import minimize
 
         # In units that change a typical voter's utilities alike. Without valence its unit is 0.
@@ -84,25 +81,33 @@ class GridPosterior:
             return -value / self._total, -gradient.ravel() / self._total
 
         free = (start / np.where(units > 0, units, 1)).ravel()
-        options = {"gtol": tolerance, "ftol": 0, "maxiter": max_iterations, "maxcor": 30}
+        tolerance, limit = stopping.tolerance, stopping.max_iterations
+        options = {"gtol": tolerance, "ftol": 0, "maxiter": limit, "maxcor": 30}
         found = minimize(cost, free, jac=True, method="L-BFGS-B", options=options)
         converged = bool(np.abs(found.jac).max() <= tolerance)
-        return Peak(columns_at(found.x), float(-found.fun * self._total), converged)
+        columns, objective = columns_at(found.x), float(-found.fun * self._total)
+        loglik = objective + (columns**2).sum() / 2 / self._model.prior_sd**2
+        return OptimisationRun(columns, loglik, objective, np.array([objective]), converged)
 
 
-def sketch(model: "LatentSpace", ballots: Ballots, seed: int, starts: int = 3) -> Array:
+def initial_estimate(model: "LatentSpace", ballots: Ballots, seed: int, starts: int = 3) -> Array:
     """A rough mode, from a coarse grid and a sample of the ballots, on its principal axes.
 
     The sample ignores the seed, so that the same ballots give a map the same way up.
     """
-    sample = ballots.sample(_SKETCH_BALLOTS) if ballots.total > _SKETCH_BALLOTS else ballots
-    posterior = GridPosterior(model, sample, _COARSE[model.dimensions])
+    sample = ballots.sample(_INITIAL_BALLOTS) if ballots.total > _INITIAL_BALLOTS else ballots
     first = _principal_scores(sample, model.dimensions) * model.dimensions / model.prior_sd
     rng = np.random.default_rng(seed)
-    guesses = [first, *(first.std() * rng.standard_normal(first.shape) for _ in range(starts - 1))]
-    peaks = [posterior.climb(np.pad(guess, ((0, 0), (1, 0))), 1e-3, 60) for guess in guesses]
-    # A later start must do clearly better, or the choice would hang on the grid's own error.
-    best = max(peaks, key=lambda peak: peak.log_posterior + 2 * (peak is peaks[0])).columns
+    others = first.std() * rng.standard_normal((starts - 1, *first.shape))
+
+    def run_from(start: int) -> OptimisationRun[Array]:
+        guess = np.pad(others[start - 1] if start else first, ((0, 0), (1, 0)))
+        run = GridPosterior(model, sample, _COARSE[model.dimensions]).maximise(guess, _ROUGHLY)
+        # A later start must do clearly better, or the choice would hang on the grid's own error.
+        return replace(run, objective=run.objective - 2 * (start > 0))
+
+    runs, chosen = multistart(run_from, starts, progress=False)
+    best = runs[chosen].estimate
     return np.column_stack([best[:, 0], best[:, 1:] @ principal_axes(best[:, 1:])])
 
 

@@ -1,7 +1,7 @@
 """The likelihood of ballots whose voters each stand somewhere, and its derivatives.
 
-``form`` is `geometry.linear_form`. In `evaluate`, every inner loop runs across a block of voters,
-so that it compiles to SIMD.
+``coefficients`` is `geometry.predictor_coefficients`. In `evaluate`, every inner loop runs across a
+block of voters, so that it compiles to SIMD.
 """
 
 from typing import Any
@@ -41,17 +41,17 @@ def exp_of_negative(x: float) -> float:
 
 @vector_kernel
 def evaluate(
-    form: Array, voters: Array, picks: Array, depths: Array, with_gradient: bool
+    coefficients: Array, voters: Array, picks: Array, depths: Array, with_gradient: bool
 ) -> tuple[Array, Array, Array]:
-    """Each voter's log-likelihood, and the total's gradients in ``form`` and in ``voters``.
+    """Each voter's log-likelihood, and the total's gradients in ``coefficients`` and in ``voters``.
 
     ``voters`` is ``(D, blocks, lanes)``. ``picks`` is ``(blocks, levels, lanes)``, padded with the
     number of candidates, and ``depths`` says how many levels each block uses.
     """
     dimensions, blocks, lanes = voters.shape
-    candidates = len(form)
+    candidates = len(coefficients)
     logliks = np.empty((blocks, lanes))
-    by_form = np.zeros((candidates, 1 + dimensions))
+    by_coefficient = np.zeros((candidates, 1 + dimensions))
     by_voter = np.zeros((dimensions, blocks if with_gradient else 0, lanes))
     weight = np.empty((candidates + 1, lanes))
     chosen, inverse = np.empty((picks.shape[1], lanes)), np.empty((picks.shape[1], lanes))
@@ -62,11 +62,11 @@ def evaluate(
             top[lane], total[lane], product[lane] = -np.inf, 0.0, 1.0
             weight[candidates, lane] = logliks[block, lane] = 0.0
         for j in range(candidates):
-            intercept, slope = form[j, 0], form[j, 1]
+            intercept, slope = coefficients[j, 0], coefficients[j, 1]
             for lane in range(lanes):
                 weight[j, lane] = intercept + slope * voters[0, block, lane]
             for d in range(dimensions - 1):
-                slope = form[j, 2 + d]
+                slope = coefficients[j, 2 + d]
                 for lane in range(lanes):
                     weight[j, lane] += slope * voters[1 + d, block, lane]
             for lane in range(lanes):
@@ -119,24 +119,24 @@ def evaluate(
             summed = 0.0
             for lane in range(lanes):
                 summed += weight[j, lane]
-            by_form[j, 0] += summed
+            by_coefficient[j, 0] += summed
             for d in range(dimensions):
-                summed, slope = 0.0, form[j, 1 + d]
+                summed, slope = 0.0, coefficients[j, 1 + d]
                 for lane in range(lanes):
                     summed += weight[j, lane] * voters[d, block, lane]
                     by_voter[d, block, lane] += slope * weight[j, lane]
-                by_form[j, 1 + d] += summed
-    return logliks, by_form, by_voter
+                by_coefficient[j, 1 + d] += summed
+    return logliks, by_coefficient, by_voter
 
 
 @kernel
-def derivatives(form: Array, voters: Array, picks: Array) -> Array:
+def derivatives(coefficients: Array, voters: Array, picks: Array) -> Array:
     """``(1 + D, candidates, rows)``: the score in each utility, then its slopes in the voter.
 
     ``voters`` is ``(D, rows)`` and ``picks`` is ``(rows, levels)``, padded as for `evaluate`.
     """
     dimensions, rows = voters.shape
-    candidates, levels = len(form), picks.shape[1]
+    candidates, levels = len(coefficients), picks.shape[1]
     result = np.empty((1 + dimensions, candidates, rows))
     weight, last = np.empty(candidates), np.empty(candidates, np.int64)
     sums, running = np.empty((levels, 1 + dimensions)), np.empty((levels, 1 + dimensions))
@@ -145,9 +145,9 @@ def derivatives(form: Array, voters: Array, picks: Array) -> Array:
         while depth < levels and picks[row, depth] < candidates:
             depth += 1
         for j in range(candidates):
-            weight[j], last[j] = form[j, 0], depth
+            weight[j], last[j] = coefficients[j, 0], depth
             for d in range(dimensions):
-                weight[j] += form[j, 1 + d] * voters[d, row]
+                weight[j] += coefficients[j, 1 + d] * voters[d, row]
             top = max(top, weight[j])
         for level in range(depth):
             last[picks[row, level]] = level
@@ -158,7 +158,7 @@ def derivatives(form: Array, voters: Array, picks: Array) -> Array:
             level = min(last[j], depth - 1)
             sums[level, 0] += weight[j]
             for d in range(1, 1 + dimensions):
-                sums[level, d] += weight[j] * form[j, d]
+                sums[level, d] += weight[j] * coefficients[j, d]
         for level in range(depth - 2, -1, -1):
             for d in range(1 + dimensions):
                 sums[level, d] += sums[level + 1, d]
@@ -170,5 +170,7 @@ def derivatives(form: Array, voters: Array, picks: Array) -> Array:
             level = min(last[j], depth - 1)
             result[0, j, row] = (last[j] < depth) - weight[j] * running[level, 0]
             for d in range(1, 1 + dimensions):
-                result[d, j, row] = weight[j] * (running[level, d] - form[j, d] * running[level, 0])
+                result[d, j, row] = weight[j] * (
+                    running[level, d] - coefficients[j, d] * running[level, 0]
+                )
     return result

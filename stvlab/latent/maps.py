@@ -16,7 +16,7 @@ from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.simulation import draw_lengths, draw_rankings, simulated_ballots
 from stvlab.latent.electorate import free_choices
-from stvlab.latent.geometry import linear_form, procrustes, utilities, variance_shares
+from stvlab.latent.geometry import predictor_coefficients, procrustes, utilities, variance_shares
 from stvlab.latent.places import ballot_posterior, likeliest_places
 
 if TYPE_CHECKING:
@@ -74,24 +74,76 @@ class MapFit(BallotFit):
         return int((self.variance_explained >= MIN_USEFUL_SHARE).sum())
 
     def support_at(self, point: ArrayLike) -> pd.Series:
-        """The first-preference chances of a voter at ``point``."""
+        """Give the first-preference chances of a voter at a point.
+
+        Parameters
+        ----------
+        point : array-like
+            A coordinate for each dimension.
+
+        Returns
+        -------
+        pandas.Series
+            A chance for each candidate.
+
+        Raises
+        ------
+        InputError
+            If ``point`` is not a point of this map.
+        """
         place = self._point("point", point)[None]
         [utility] = utilities(self._table[:, 1:], self._table[:, 0], place)
         support = np.exp(utility - utility.max())
         return pd.Series(support / support.sum(), self._names, name="support")
 
     def locate(self, ranking: Sequence[str]) -> Place:
-        """Where on this map the voter who cast ``ranking`` probably is."""
+        """Find where on this map the voter who cast a ballot probably is.
+
+        Parameters
+        ----------
+        ranking : list of str
+            Names, best first.
+
+        Returns
+        -------
+        Place
+            The posterior ``mean`` and ``covariance`` of the voter's place.
+
+        Raises
+        ------
+        InputError
+            If a name is not a candidate's.
+        """
         names = [ranking] if isinstance(ranking, str) else ranking
         numbers = list(dict.fromkeys(self.ballots.numbers(names)))
-        mean, covariance = ballot_posterior(self._form, numbers, self.model.prior_sd)
+        mean, covariance = ballot_posterior(self._coefficients, numbers, self.model.prior_sd)
         axes = self._dimensions
         return Place(pd.Series(mean, axes, name="position"), pd.DataFrame(covariance, axes, axes))
 
     def moved(
         self, candidate: str, position: ArrayLike | None = None, *, valence: float | None = None
     ) -> "CandidateMap":
-        """A what-if map with one candidate changed and all else as it was, to `recount`."""
+        """Make a what-if map, with one candidate changed and all else as it was.
+
+        Parameters
+        ----------
+        candidate : str
+            Whom to change.
+        position : array-like, optional
+            Their new place.
+        valence : float, optional
+            Their new valence.
+
+        Returns
+        -------
+        CandidateMap
+            A map to `recount`, `simulate` or `plot`.
+
+        Raises
+        ------
+        InputError
+            If the candidate is unknown, or the place is not a point of this map.
+        """
         [number], table = self.ballots.numbers([candidate]), self._table.copy()
         if position is not None:
             table[number, 1:] = self._point("position", position)
@@ -100,7 +152,23 @@ class MapFit(BallotFit):
         return CandidateMap(self.model, self.ballots, table)
 
     def aligned_to(self, other: "MapFit") -> Self:
-        """This fit, rotated or reflected to match the candidates it shares with ``other``."""
+        """Rotate or reflect this map to match another, by orthogonal Procrustes.
+
+        Parameters
+        ----------
+        other : map
+            Any with the same dimensions. Only the candidates in both are matched.
+
+        Returns
+        -------
+        map
+            The same fit on new axes.
+
+        Raises
+        ------
+        InputError
+            If the dimensions differ, or too few candidates are shared.
+        """
         dimensions = self.model.dimensions
         if not isinstance(other, MapFit) or other.model.dimensions != dimensions:
             raise InputError(f"This map can be aligned only to another {dimensions}-D map.")
@@ -111,10 +179,28 @@ class MapFit(BallotFit):
                 f"have {len(shared)}. Use fewer dimensions, or spell the names alike."
             )
         own, target = (fit.positions.loc[shared].to_numpy() for fit in (self, other))
-        return self._turned(procrustes(own - own.mean(axis=0), target))
+        return self._rotated(procrustes(own - own.mean(axis=0), target))
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
-        """Draw new voters from the model's normal electorate, and a ballot for each."""
+        """Draw new voters from the model's normal electorate, and a ballot for each.
+
+        Parameters
+        ----------
+        size : int, optional
+            How many voters. By default, as many as the real ones.
+        seed : int, default 0
+            Fixes the result.
+
+        Returns
+        -------
+        Ballots
+            Simulated ballots, with lengths like the real ones.
+
+        Raises
+        ------
+        InputError
+            If ``size`` or ``seed`` is out of range.
+        """
         rng = np.random.default_rng(checked_seed(seed))
         table, lengths = self._drawn_table(rng), draw_lengths(self.ballots, size, rng)
         rankings = np.full((len(lengths), lengths.max()), -1, np.int16)
@@ -127,7 +213,25 @@ class MapFit(BallotFit):
         return simulated_ballots(self.ballots, rankings)
 
     def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
-        """The ``"map"`` on two of its ``dimensions``, or the ``"variance"`` along each."""
+        """Draw the map.
+
+        Parameters
+        ----------
+        kind : str, default "map"
+            ``"map"``, the ``"variance"`` along each axis or, if sampled, the worst ``"trace"``.
+        dimensions : pair of int, default (1, 2)
+            The two dimensions to show, counting from 1.
+
+        Returns
+        -------
+        Plot
+            A chart to show or save.
+
+        Raises
+        ------
+        InputError
+            If the kind or a dimension is unknown.
+        """
         from stvlab.latent.charts.stills import plot_map, plot_variance
 
         if one_of("plot", kind, ("map", "variance")) == "variance":
@@ -138,7 +242,7 @@ class MapFit(BallotFit):
     def _table(self) -> Array:
         raise NotImplementedError
 
-    def _turned(self, turn: Array) -> Self:
+    def _rotated(self, rotation: Array) -> Self:
         raise NotImplementedError
 
     def _drawn_table(self, rng: np.random.Generator) -> Array:
@@ -147,11 +251,11 @@ class MapFit(BallotFit):
     def _places(self) -> Array:
         """``(distinct ballots, D)``."""
         choices = free_choices(self.ballots.distinct.rankings, len(self._names))
-        return likeliest_places(self._form, choices, self.model.prior_sd)
+        return likeliest_places(self._coefficients, choices, self.model.prior_sd)
 
     @property
-    def _form(self) -> Array:
-        return linear_form(self._table[:, 1:], self._table[:, 0])
+    def _coefficients(self) -> Array:
+        return predictor_coefficients(self._table[:, 1:], self._table[:, 0])
 
     @property
     def _names(self) -> pd.Index:
@@ -181,17 +285,27 @@ class MapFit(BallotFit):
         shares = ", ".join(f"{share:.0%}" for share in self.variance_explained)
         spread = f"Variance shares: {shares}; {self.useful_dimensions} reach 20%."
         data = f"{self.ballots.title or 'Ballots'}: {self.ballots.total:,} ballots."
-        said = [data, *lines, *[spread] * (self.model.dimensions > 1)]
+        said = [data, *lines, *[spread] * (self.model.dimensions > 1), *self.notes]
         return Summary(f"Latent space: {self.model.label}{title}", said, {"Candidates": table})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CandidateMap(MapFit):
-    """Candidates at given places. `voters` are at the likeliest place for each ballot."""
+    """Candidates at given places. `voters` are at the likeliest place for each ballot.
+
+    Attributes
+    ----------
+    model : LatentSpace
+        The model.
+    ballots : Ballots
+        The data.
+    candidates : numpy.ndarray
+        A row for each: their valence, then their position.
+    """
 
     model: "LatentSpace"
     ballots: Ballots
-    candidates: Array  # a row for each: their valence, then their position
+    candidates: Array
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "candidates", frozen(self.candidates, float))
@@ -200,8 +314,8 @@ class CandidateMap(MapFit):
     def _table(self) -> Array:
         return self.candidates
 
-    def _turned(self, turn: Array) -> Self:
-        turned = np.column_stack([self.candidates[:, 0], self.candidates[:, 1:] @ turn])
+    def _rotated(self, rotation: Array) -> Self:
+        turned = np.column_stack([self.candidates[:, 0], self.candidates[:, 1:] @ rotation])
         return replace(self, candidates=turned)
 
     def _summary(self) -> Summary:
@@ -210,12 +324,33 @@ class CandidateMap(MapFit):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LatentMode(CandidateMap):
-    """The most probable map. ``log_posterior`` has the voters integrated out, and no constant."""
+    """The most probable map.
+
+    Attributes
+    ----------
+    model : LatentSpace
+        The model.
+    ballots : Ballots
+        The data.
+    candidates : numpy.ndarray
+        A row for each: their valence, then their position.
+    seed : int
+        The seed of the random starts.
+    log_posterior : float
+        With the voters integrated out, and without the prior's constant.
+    converged : bool
+        Whether the search met its tolerance.
+    """
 
     seed: int
     log_posterior: float
     converged: bool
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to know before trusting the estimates, in sentences. Empty if there is nothing."""
+        unconverged = "The search for the mode had not converged. Raise max_iterations."
+        return () if self.converged else (unconverged,)
+
     def _summary(self) -> Summary:
-        settled = "" if self.converged else " The search had not settled."
-        return self._described(", mode only", f"Log posterior {self.log_posterior:,.1f}.{settled}")
+        return self._described(", mode only", f"Log posterior {self.log_posterior:,.1f}.")

@@ -9,12 +9,14 @@ import numpy as np
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress, run_jobs, warn_of_convergence
-from stvlab.inference.chains import sample
+from stvlab.core.jobs import Progress, run_jobs
+from stvlab.inference.chains import LiveChains, sample
 from stvlab.inference.model import Model, warned
+from stvlab.inference.optimisation import MAX_STARTS, Stopping
+from stvlab.latent.electorate import check_mappable, check_memory
 from stvlab.latent.fit import LatentFit, sampler_for
 from stvlab.latent.geometry import nearest_principal_axes
-from stvlab.latent.grid import FINE, GridPosterior, sketch
+from stvlab.latent.grid import FINE, GridPosterior, initial_estimate
 from stvlab.latent.maps import LatentMode
 from stvlab.latent.proposals import Proposal, single_proposals
 from stvlab.latent.sampling import MapSampler
@@ -23,14 +25,10 @@ from stvlab.latent.steps import MapSteps
 
 SAMPLERS = ("fast", "random-walk")
 MAX_DIMENSIONS = 4
-MAX_CANDIDATES = 100
-MAX_VOTERS = 2_000_000
 MAX_VOTERS_FOR_PROPOSALS = 200
 
 # Wider priors would reach utilities whose exponentials underflow.
-_WIDEST_PRIOR = 5
-# Entries in a chain's table of how voters follow the candidates; each takes four bytes.
-_MAX_RESPONSES = 100_000_000
+MAX_PRIOR_SD = 5
 _CHAINS, _WARMUP, _DRAWS = 2, 200, 600
 
 
@@ -43,17 +41,32 @@ class LatentSpace(Model):
 
     Parameters
     ----------
-    dimensions
+    dimensions : int, default 2
         From 1 to 4, and fewer than the candidates.
-    valence
+    valence : bool, default True
         Whether each candidate has a popularity ``b`` apart from their place. False is the model of
         Gormley's thesis.
-    sampler
-        ``"fast"``, or the thesis's ``"random-walk"``. Both are exact.
-    voter_step, candidate_step
-        Standard deviations of the random walk's proposals. None tunes them in the warm-up.
-    prior_sd
-        Of the normal prior on every coordinate and valence. It sets the map's scale.
+    sampler : {"fast", "random-walk"}, default "fast"
+        Hamiltonian Monte Carlo, or the thesis's random-walk Metropolis. Both are exact.
+    voter_step, candidate_step : float, optional
+        Standard deviations of the random walk's proposals. By default the warm-up tunes them.
+    prior_sd : float, default 3
+        Of the normal prior on every coordinate and valence, at most 5. It sets the map's scale.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    References
+    ----------
+    Gormley, I. C. (2006). *Statistical Models for Rank Data*. PhD thesis, Trinity College
+    Dublin, chapter 8.
+
+    Examples
+    --------
+    >>> sl.LatentSpace(1, valence=False).label
+    '1-D map, no valence'
     """
 
     dimensions: int = 2
@@ -74,8 +87,8 @@ class LatentSpace(Model):
         keep("valence", bool(self.valence))
         one_of("sampler", self.sampler, SAMPLERS)
         keep("prior_sd", positive_number("prior_sd", self.prior_sd))
-        if self.prior_sd > _WIDEST_PRIOR:
-            raise InputError(f"prior_sd must be at most {_WIDEST_PRIOR}, not {self.prior_sd:g}.")
+        if self.prior_sd > MAX_PRIOR_SD:
+            raise InputError(f"prior_sd must be at most {MAX_PRIOR_SD}, not {self.prior_sd:g}.")
         for name in ("voter_step", "candidate_step"):
             if getattr(self, name) is None:
                 continue
@@ -88,6 +101,7 @@ class LatentSpace(Model):
 
     @property
     def label(self) -> str:
+        """A few words that tell this model from others in a comparison."""
         return f"{self.dimensions}-D map" + ("" if self.valence else ", no valence")
 
     def fit(
@@ -100,14 +114,50 @@ class LatentSpace(Model):
         seed: int = 0,
         progress: Progress = True,
     ) -> LatentFit:
-        """Sample the posterior, keeping ``draws`` sweeps of each chain after ``warmup``."""
+        """Draw the map, with its uncertainty, by sampling the posterior with MCMC.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            The voters' rankings.
+        draws : int, default 600
+            How many sweeps of each chain to keep.
+        chains : int, default 2
+            Independent chains, which R-hat compares.
+        warmup : int, default 200
+            Sweeps to drop at the start of each chain.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+
+        Returns
+        -------
+        LatentFit
+            See its ``positions`` and ``plot()``. If the chains disagree, it comes with a warning.
+
+        Raises
+        ------
+        InputError
+            If an option is out of range, or the ballots cannot be mapped: that takes 3 to 100
+            candidates, more than the dimensions, and some second preferences.
+
+        References
+        ----------
+        Gormley, I. C. (2006). *Statistical Models for Rank Data*. PhD thesis, Trinity College
+        Dublin, chapter 8.
+
+        Examples
+        --------
+        >>> ballots = sl.datasets.load("simulated-poll").sample(200)
+        >>> sl.LatentSpace(1).fit(ballots).positions.shape
+        (5, 1)
+        """
         sampler = self._sampler(ballots, seed)
         run = sample(
             sampler, chains=chains, warmup=warmup, draws=draws, seed=seed, progress=progress
         )
-        fit = LatentFit(self, ballots, seed, sampler.reference, run)
-        warned(fit)
-        return fit
+        return warned(LatentFit(self, ballots, seed, sampler.reference, run))
 
     def steps(
         self,
@@ -118,20 +168,78 @@ class LatentSpace(Model):
         warmup: int = _WARMUP,
         seed: int = 0,
     ) -> MapSteps:
-        """The start, then each of the sweeps that `fit` makes with the same arguments."""
-        return MapSteps(self._sampler(ballots, seed), ballots, draws, chains, warmup, seed)
+        """Make the sweeps of `fit` one at a time.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            The voters' rankings.
+        draws : int, default 600
+            How many sweeps of each chain to keep.
+        chains : int, default 2
+            Independent chains, which R-hat compares.
+        warmup : int, default 200
+            Sweeps to drop at the start of each chain.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+
+        Returns
+        -------
+        MapSteps
+            Yields the start, then each sweep that `fit` makes with the same arguments.
+
+        Raises
+        ------
+        InputError
+            If an option is out of range, or the ballots cannot be mapped: that takes 3 to 100
+            candidates, more than the dimensions, and some second preferences.
+
+        References
+        ----------
+        Gormley, I. C. (2006). *Statistical Models for Rank Data*. PhD thesis, Trinity College
+        Dublin, chapter 8.
+
+        Examples
+        --------
+        >>> ballots = sl.datasets.load("simulated-poll").sample(200)
+        >>> [step.number for step in sl.LatentSpace(2).steps(ballots, warmup=1, draws=2)]
+        [0, 1, 2, 3]
+        """
+        sampler = self._sampler(ballots, seed)
+        live = LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed)
+        return MapSteps(sampler, live, draws, seed)
 
     def proposals(
         self, ballots: Ballots, *, warmup: int = _WARMUP, seed: int = 0
     ) -> Iterator[Proposal]:
-        """Each proposal of one chain after its warm-up, without end. For a few ballots only."""
+        """Follow one chain proposal by proposal, after its warm-up.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            At most 200.
+        warmup : int, default 200
+            Sweeps to make first.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+
+        Returns
+        -------
+        iterator of Proposal
+            Each Metropolis-Hastings decision, without end.
+
+        Raises
+        ------
+        InputError
+            If there are too many ballots, or they cannot be mapped.
+        """
         sampler = self._sampler(ballots, seed)
         if ballots.total > MAX_VOTERS_FOR_PROPOSALS:
             raise InputError(
                 f"Single proposals are for at most {MAX_VOTERS_FOR_PROPOSALS} ballots, not "
                 f"{ballots.total:,}. Take a few with ballots.sample(20)."
             )
-        return single_proposals(sampler, ballots, whole_number("warmup", warmup, least=0), seed)
+        return single_proposals(sampler, whole_number("warmup", warmup, least=0), seed)
 
     def mode(
         self,
@@ -142,24 +250,43 @@ class LatentSpace(Model):
         max_iterations: int = 200,
         seed: int = 0,
     ) -> LatentMode:
-        """The most probable map, without sampling: quick, approximate, and with no uncertainty.
+        """Find the most probable map without sampling: quick, approximate, and with no uncertainty.
 
-        The ``starts`` are tried on a sample of the ballots. The best is then refined on all of
-        them, until no slope of the log posterior is over ``tolerance`` per ballot.
+        The voters are integrated out by Gauss-Hermite quadrature, and L-BFGS finds the maximum.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            The voters' rankings.
+        starts : int, default 3
+            How many are tried on a sample of the ballots. The best is refined on all of them.
+        tolerance : float, default 2e-4
+            Stop once no slope of the log posterior, per ballot, is over this.
+        max_iterations : int, default 200
+            Stop then in any case, with a warning.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+
+        Returns
+        -------
+        LatentMode
+            The maximum a posteriori map.
+
+        Raises
+        ------
+        InputError
+            If an option is out of range, or the ballots cannot be mapped: that takes 3 to 100
+            candidates, more than the dimensions, and some second preferences.
         """
-        self._check(ballots)
-        limits = (
-            positive_number("tolerance", tolerance),
-            whole_number("max_iterations", max_iterations),
-        )
-        start = sketch(self, ballots, checked_seed(seed), whole_number("starts", starts))
-        peak = GridPosterior(self, ballots, FINE[self.dimensions]).climb(start, *limits)
-        if not peak.converged:
-            warn_of_convergence("The search for the mode had not settled. Raise max_iterations.")
-        valence, positions = peak.columns[:, 0], peak.columns[:, 1:]
-        turned = positions @ nearest_principal_axes(positions, start[:, 1:])
-        columns = np.column_stack([valence, turned])
-        return LatentMode(self, ballots, columns, seed, peak.log_posterior, peak.converged)
+        check_mappable(ballots, self.dimensions)
+        stopping = Stopping(tolerance, whole_number("max_iterations", max_iterations))
+        starts = whole_number("starts", starts, most=MAX_STARTS)
+        start = initial_estimate(self, ballots, checked_seed(seed), starts)
+        run = GridPosterior(self, ballots, FINE[self.dimensions]).maximise(start, stopping)
+        valence, positions = run.estimate[:, 0], run.estimate[:, 1:]
+        rotated = positions @ nearest_principal_axes(positions, start[:, 1:])
+        columns = np.column_stack([valence, rotated])
+        return warned(LatentMode(self, ballots, columns, seed, run.objective, run.converged))
 
     def fit_series(
         self,
@@ -172,14 +299,35 @@ class LatentSpace(Model):
         seed: int = 0,
         progress: Progress = True,
     ) -> MapSeries:
-        """Fit each poll, by `fit` or by `mode`, and turn the maps to match one another.
+        """Map each poll, and rotate the maps to match one another.
 
-        ``polls`` maps labels to ballots, earliest first. Candidates may join or leave.
+        Parameters
+        ----------
+        polls : dict of str to Ballots
+            Each poll by its label, earliest first. Candidates may join or leave.
+        mode_only : bool, default False
+            Whether to use `mode` in place of `fit`.
+        draws, chains, warmup : int
+            As for `fit`.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+
+        Returns
+        -------
+        MapSeries
+            A map for each poll.
+
+        Raises
+        ------
+        InputError
+            If a poll cannot be mapped, or shares too few candidates with the next.
         """
         polls = checked_polls(polls, self.dimensions)
         for label, poll in polls.items():
             try:
-                self._check(poll)
+                check_mappable(poll, self.dimensions)
             except InputError as error:
                 raise InputError(f"Poll {label!r}: {error}") from error
         sampled = partial(self.fit, draws=draws, chains=chains, warmup=warmup, seed=seed)
@@ -188,40 +336,6 @@ class LatentSpace(Model):
         return MapSeries.aligned(dict(zip(polls, fits, strict=True)))
 
     def _sampler(self, ballots: Ballots, seed: int) -> MapSampler:
-        self._check(ballots)
-        candidates, distinct = len(ballots.candidates), len(ballots.distinct.counts)
-        responses = distinct * candidates * self.dimensions * (1 + self.dimensions)
-        if ballots.total > MAX_VOTERS or responses > _MAX_RESPONSES:
-            fits = min(MAX_VOTERS, _MAX_RESPONSES * distinct // responses)
-            raise InputError(
-                f"Sampling a place for each of {ballots.total:,} voters needs too much memory. "
-                f"Fit ballots.sample({fits:_}), or use mode(), which takes any number."
-            )
-        return sampler_for(self, ballots, sketch(self, ballots, checked_seed(seed)))
-
-    def _check(self, ballots: Ballots) -> None:
-        if not isinstance(ballots, Ballots):
-            remedy = "fit_series" if isinstance(ballots, Mapping) else "sl.read_ballots"
-            raise InputError(f"A map needs Ballots, not {type(ballots).__name__}. Use {remedy}.")
-        candidates = len(ballots.candidates)
-        if candidates < 3:
-            raise InputError(
-                "A map needs at least three candidates. With two, a ballot says only which one "
-                "is preferred, and any distance between them fits as well as any other. "
-                "ballots.first_preferences tells all there is to know."
-            )
-        if candidates > MAX_CANDIDATES:
-            raise InputError(
-                f"A map takes at most {MAX_CANDIDATES} candidates, not {candidates:,}. "
-                "Leave out the least supported ones."
-            )
-        if self.dimensions >= candidates:
-            raise InputError(
-                f"{candidates} candidates span at most {candidates - 1} dimensions. "
-                f"Choose {candidates - 1} or fewer, not {self.dimensions}."
-            )
-        if ballots.lengths.max() < 2:
-            raise InputError(
-                "Every ballot ranks just one name, so none says which candidates are alike. A map "
-                "needs second preferences; sl.Mixture(1) fits first preferences alone."
-            )
+        check_mappable(ballots, self.dimensions)
+        check_memory(ballots, self.dimensions)
+        return sampler_for(self, ballots, initial_estimate(self, ballots, checked_seed(seed)))

@@ -9,7 +9,7 @@ from stvlab.core.arrays import Array
 _MAX_PAIRS = 300
 
 
-def watched_pairs(candidates: int) -> tuple[Array, Array]:
+def monitored_pairs(candidates: int) -> tuple[Array, Array]:
     """Every pair; or, of many candidates, each with those just after them in a circle."""
     first, second = np.triu_indices(candidates, 1)
     if len(first) <= _MAX_PAIRS:
@@ -22,7 +22,7 @@ def invariants(
     draws: Mapping[str, Array], names: Sequence[str], valence: bool
 ) -> tuple[Array, list[str]]:
     """``(chains, draws, quantities)`` and their labels: distances, then any valences."""
-    first, second = watched_pairs(len(names))
+    first, second = monitored_pairs(len(names))
     positions = draws["positions"]
     values = np.linalg.norm(positions[:, :, first] - positions[:, :, second], axis=-1)
     labels = [f"distance[{names[a]}, {names[b]}]" for a, b in zip(first, second, strict=True)]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array, frozen
 from stvlab.inference.chains import LiveChains, State
 from stvlab.latent.sampling import MapSampler, Move
@@ -17,18 +16,20 @@ class Proposal:
 
     Attributes
     ----------
-    mover
+    number, sweep : int
+        Which proposal this is, from 1, and the sweep that it belongs to.
+    mover : str
         ``"voter"``, ``"candidate"``, or ``"map"`` when everyone moves at once.
-    index
+    index : int or None
         Which voter or candidate, or None for the whole map.
-    positions, voters
+    positions, voters : numpy.ndarray
         Where everyone stood, as ``(candidates, D)`` and ``(voters, D)``.
-    proposed_positions, proposed_voters
+    proposed_positions, proposed_voters : numpy.ndarray
         Where they would stand.
-    rankings
+    rankings : numpy.ndarray
         Each voter's ballot, as in `Ballots.rankings`.
-    ratio, uniform
-        The proposal is accepted if the uniform draw is below the acceptance ratio.
+    ratio, uniform : float
+        The acceptance ratio, and the uniform draw that it is compared with.
     """
 
     number: int
@@ -45,24 +46,23 @@ class Proposal:
 
     @property
     def accepted(self) -> bool:
+        """Whether the uniform draw fell below the acceptance ratio."""
         return self.uniform < self.ratio
 
 
-def single_proposals(
-    sampler: MapSampler, ballots: Ballots, warmup: int, seed: int
-) -> Iterator[Proposal]:
+def single_proposals(sampler: MapSampler, warmup: int, seed: int) -> Iterator[Proposal]:
     live = LiveChains.start(sampler, chains=1, warmup=warmup, seed=seed)
     if warmup:
         live.advance(warmup)
-    total, number = ballots.total, 0
-    rankings = frozen(ballots.distinct.rankings[sampler.electorate.rows[:total]])
+    total, number = sampler.ballots.total, 0
+    rankings = frozen(sampler.ballots.distinct.rankings[sampler.electorate.rows[:total]])
     made: list[tuple[State, Move]] = []
-    sampler.watcher = lambda state, move: made.append((dict(state), move))
+    sampler.on_proposal = lambda state, move: made.append((dict(state), move))
     for sweep in live.sweeps():
         for state, move in made:
-            turn = sampler.alignment(state)
-            positions = frozen(state["positions"] @ turn), frozen(move.positions @ turn)
-            voters, targets = state["voters"].T[:total] @ turn, move.voters.T[:total] @ turn
+            rotation = sampler.alignment(state)
+            positions = frozen(state["positions"] @ rotation), frozen(move.positions @ rotation)
+            voters, targets = state["voters"].T[:total] @ rotation, move.voters.T[:total] @ rotation
             with np.errstate(over="ignore"):
                 ratios, uniforms = np.exp(move.log_ratio).ravel(), np.exp(move.log_uniform).ravel()
             for turn_taken in range(total if move.who == "voter" else 1):

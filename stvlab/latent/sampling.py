@@ -9,14 +9,14 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.inference.chains import Draw, State
 from stvlab.latent.electorate import Electorate
-from stvlab.latent.geometry import linear_form, procrustes, random_turn
+from stvlab.latent.geometry import predictor_coefficients, procrustes, random_rotation
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
 
 # How far from the reference map a chain starts, as a share of that map's own spread.
-_SCATTER = 0.6
-_MIN_SPREAD = 0.1
+_OVERDISPERSION = 0.6
+_MIN_SD = 0.1
 _VOTER_ACCEPTANCE = 0.35
 
 
@@ -35,32 +35,34 @@ class MapSampler:
     """A `chains.Sampler` that lacks only its moves.
 
     The state holds ``positions`` and ``valence``, each summing to zero over the candidates;
-    ``voters``, as ``(D, voters)``, with their ``logliks``; and ``frame``, the turn that takes all
-    of them to the chain's own, unaligned, axes. Draws are aligned to ``reference``.
+    ``voters``, as ``(D, voters)``, with their ``logliks``; and ``orientation``, the rotation that
+    takes them to the chain's own, unaligned, axes. Draws are aligned to ``reference``.
     """
 
     def __init__(self, model: "LatentSpace", ballots: Ballots, reference: Array) -> None:
         """``reference`` has a row for each candidate: their valence, then their position."""
-        self.model, self.reference = model, reference
+        self.model, self.ballots, self.reference = model, ballots, reference
         self.electorate = Electorate(ballots)
         self.precision = model.prior_sd**-2
-        self.watcher: Callable[[State, Move], None] = _ignore
+        self.on_proposal: Callable[[State, Move], None] = _ignore
 
     def start(self, rng: np.random.Generator) -> State:
         dimensions = self.model.dimensions
-        spread = np.maximum(self.reference.std(axis=0), _MIN_SPREAD)
-        scattered = self.reference + _SCATTER * spread * rng.standard_normal(self.reference.shape)
+        sd = np.maximum(self.reference.std(axis=0), _MIN_SD)
+        scattered = self.reference + _OVERDISPERSION * sd * rng.standard_normal(
+            self.reference.shape
+        )
         scattered -= scattered.mean(axis=0)
         voters = self.model.prior_sd * rng.standard_normal((dimensions, self.electorate.size))
         state = {
             "positions": scattered[:, 1:].copy(),
             "valence": scattered[:, 0] * self.model.valence,
             "voters": voters,
-            "frame": random_turn(dimensions, rng),
+            "orientation": random_rotation(dimensions, rng),
             "voter_totals": np.zeros_like(voters),
             "voter_step": np.array(self.model.voter_step or self.model.prior_sd),
         }
-        state["logliks"] = self.electorate.logliks(form_of(state), voters)
+        state["logliks"] = self.electorate.logliks(coefficients_of(state), voters)
         return state
 
     def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
@@ -78,48 +80,51 @@ class MapSampler:
     def alignment(self, state: State) -> Array:
         return procrustes(state["positions"], self.reference[:, 1:])
 
+    def initial_draw(self, state: State) -> Draw:
+        return self.describe(state, (np.nan, np.nan))
+
     def describe(self, state: State, accepted: tuple[float, float]) -> Draw:
-        """What is kept of a sweep. ``positions @ turn`` undoes the alignment."""
+        """What is kept of a sweep. ``positions @ rotation`` undoes the alignment."""
         alignment = self.alignment(state)
         return {
             "positions": state["positions"] @ alignment,
             "valence": state["valence"],
             "loglik": state["logliks"].sum(),
             "accepted": np.array(accepted),
-            "turn": alignment.T @ state["frame"],
+            "rotation": alignment.T @ state["orientation"],
         }
 
     def walk_voters(self, state: State, rng: np.random.Generator, rate: float) -> float:
         """One random-walk step for each voter, tuning its size at ``rate``."""
         voters = state["voters"]
         proposed = voters + state["voter_step"] * rng.standard_normal(voters.shape)
-        accepted = self.judge_voters(state, rng, proposed, 0.0)
+        accepted = self.accept_or_reject_voters(state, rng, proposed, 0.0)
         if self.model.voter_step is None:
             state["voter_step"] = state["voter_step"] * np.exp(
                 rate * (accepted - _VOTER_ACCEPTANCE)
             )
         return accepted
 
-    def judge_voters(
+    def accept_or_reject_voters(
         self, state: State, rng: np.random.Generator, proposed: Array, correction: Array | float
     ) -> float:
         """Accept or reject each voter's proposal. Given the candidates, voters are independent.
 
         ``correction`` is the log of the reverse proposal's density over the forward one's.
         """
-        voters, logliks = state["voters"], self.electorate.logliks(form_of(state), proposed)
+        voters, logliks = state["voters"], self.electorate.logliks(coefficients_of(state), proposed)
         farther = np.einsum("dv,dv->v", proposed - voters, proposed + voters)
         log_ratio = logliks - state["logliks"] - self.precision / 2 * farther + correction
         log_uniform = -rng.standard_exponential(len(logliks))
-        self.watcher(state, Move("voter", state["positions"], proposed, log_ratio, log_uniform))
+        self.on_proposal(state, Move("voter", state["positions"], proposed, log_ratio, log_uniform))
         accepted = log_uniform < log_ratio
         state["voters"] = np.where(accepted, proposed, voters)
         state["logliks"] = np.where(accepted, logliks, state["logliks"])
         return np.count_nonzero(accepted[: self.electorate.total]) / self.electorate.total
 
 
-def form_of(state: State) -> Array:
-    return linear_form(state["positions"], state["valence"])
+def coefficients_of(state: State) -> Array:
+    return predictor_coefficients(state["positions"], state["valence"])
 
 
 def tuning_rate(number: int, warmup: int) -> float:

@@ -42,13 +42,35 @@ def checked_polls(polls: object, dimensions: int) -> dict[str, Ballots]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MapSeries(Result, Savable):
-    """A map for each poll. ``series[label]`` is that poll's fit."""
+    """A map for each poll. ``series[label]`` is that poll's fit.
+
+    Attributes
+    ----------
+    fits : dict
+        Each poll's `LatentFit` or `LatentMode` by its label, earliest first.
+    """
 
     fits: Mapping[str, PollFit]
 
     @classmethod
     def aligned(cls, fits: Mapping[str, PollFit]) -> "MapSeries":
-        """Keep the last map as it is, and turn each earlier one to match the next."""
+        """Keep the last map as it is, and rotate each earlier one to match the next.
+
+        Parameters
+        ----------
+        fits : dict
+            Each poll's map by its label, earliest first.
+
+        Returns
+        -------
+        MapSeries
+            The rotated maps.
+
+        Raises
+        ------
+        InputError
+            If a map shares too few candidates with the next.
+        """
         *earlier, last = fits
         turned, following = dict(fits), fits[last]
         for label in reversed(earlier):
@@ -60,10 +82,12 @@ class MapSeries(Result, Savable):
 
     @property
     def model(self) -> "LatentSpace":
+        """The model that each poll was fitted by."""
         return next(iter(self.fits.values())).model
 
     @property
     def converged(self) -> bool:
+        """Whether every poll's fit converged."""
         return all(fit.converged for fit in self.fits.values())
 
     @property
@@ -85,7 +109,23 @@ class MapSeries(Result, Savable):
         return pd.DataFrame(rows, pd.Index(list(self.fits), name="poll"))
 
     def plot(self, *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
-        """Arrows that trace each candidate from poll to poll."""
+        """Draw arrows that trace each candidate from poll to poll.
+
+        Parameters
+        ----------
+        dimensions : pair of int, default (1, 2)
+            The two dimensions to show, counting from 1.
+
+        Returns
+        -------
+        Plot
+            A chart to show or save.
+
+        Raises
+        ------
+        InputError
+            If a dimension is unknown.
+        """
         from stvlab.latent.charts.stills import plot_series
 
         return plot_series(self, dimensions)

@@ -4,7 +4,7 @@ import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.inference.chains import State
-from stvlab.latent.geometry import linear_form
+from stvlab.latent.geometry import predictor_coefficients
 from stvlab.latent.sampling import MapSampler, Move, tuning_rate
 
 _ACCEPTANCE = 0.33
@@ -44,7 +44,7 @@ class RandomWalk(MapSampler):
         positions, valence = positions - centroid, valence - valence.mean()
         voters = state["voters"] - centroid[:, None]
 
-        logliks = self.electorate.logliks(linear_form(positions, valence), voters)
+        logliks = self.electorate.logliks(predictor_coefficients(positions, valence), voters)
         log_ratio = (
             logliks.sum()
             - state["logliks"].sum()
@@ -52,7 +52,9 @@ class RandomWalk(MapSampler):
             - self.log_prior(state["positions"], state["valence"], state["voters"])
         )
         log_uniform = np.array(-rng.standard_exponential())
-        self.watcher(state, Move("candidate", positions, voters, log_ratio, log_uniform, candidate))
+        self.on_proposal(
+            state, Move("candidate", positions, voters, log_ratio, log_uniform, candidate)
+        )
         if accepted := bool(log_uniform < log_ratio):
             state.update(positions=positions, valence=valence, voters=voters, logliks=logliks)
         return accepted

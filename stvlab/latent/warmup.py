@@ -6,6 +6,5 @@ from stvlab.latent.model import LatentSpace
 
 def warm_up() -> None:
     ballots = Ballots.from_rankings([["A", "B"], ["B", "C"], ["C", "A"], ["A"]])
-    steps = LatentSpace(2).steps(ballots, chains=1, warmup=0, draws=1)
-    *_, last = steps
-    steps.map_at(last).simulate()
+    *_, last = LatentSpace(2).steps(ballots, chains=1, warmup=0, draws=1)
+    last.to_fit().simulate()

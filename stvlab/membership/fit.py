@@ -11,7 +11,6 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import checked_seed, one_of
 from stvlab.core.arrays import Array, frozen
-from stvlab.core.markup import plural
 from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.ballot_fit import BallotFit
@@ -19,7 +18,6 @@ from stvlab.inference.posterior_fit import PosteriorFit
 from stvlab.inference.simulation import draw_lengths, simulated_ballots
 from stvlab.membership.kernels import draw_rankings
 from stvlab.membership.labels import as_drawn, profile_index, reordered, support_labels
-from stvlab.membership.layout import Layout
 from stvlab.membership.sampler import MembershipSampler, chain_orders
 from stvlab.membership.voter import VoterMemberships, voter_memberships
 
@@ -36,6 +34,15 @@ class MembershipFit(BallotFit, PosteriorFit):
     """Posterior draws of the profiles, and posterior means of every voter's memberships.
 
     Profiles are numbered from 1, in the order of their favourite candidates on the paper.
+
+    Attributes
+    ----------
+    model : GradeOfMembership
+        The model.
+    ballots : Ballots
+        The data.
+    seed, starts : int
+        As given to ``fit``.
     """
 
     model: "GradeOfMembership"
@@ -58,7 +65,18 @@ class MembershipFit(BallotFit, PosteriorFit):
         return self._pooled, pd.MultiIndex.from_product([self._profiles, self._candidates])
 
     def support_draws(self, *, relabel: bool = True) -> Array:
-        """``(chains, draws, profiles, candidates)``; if not ``relabel``, as each was drawn."""
+        """Give every draw of the supports.
+
+        Parameters
+        ----------
+        relabel : bool, default True
+            Whether to undo label switching. If False, profiles are numbered as each was drawn.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape ``(chains, draws, profiles, candidates)``.
+        """
         kept = self.run.draws
         return self._draws if relabel else as_drawn(kept["support"], kept["order"])
 
@@ -78,7 +96,27 @@ class MembershipFit(BallotFit, PosteriorFit):
     def memberships_of(
         self, ranking: Sequence[str], *, draws: int = 4000, seed: int = 0
     ) -> VoterMemberships:
-        """The posterior for a voter who ranks these names, whether or not anyone did."""
+        """Give the posterior memberships of a voter with any ballot, cast or not.
+
+        Parameters
+        ----------
+        ranking : list of str
+            Names, best first.
+        draws : int, default 4000
+            How many to draw, at most 100,000.
+        seed : int, default 0
+            Fixes the result.
+
+        Returns
+        -------
+        VoterMemberships
+            The draws, with their mean and intervals.
+
+        Raises
+        ------
+        InputError
+            If a name is not a candidate's.
+        """
         prior = self.model.membership_prior
         return voter_memberships(self.ballots, self._pooled, prior, ranking, draws, seed)
 
@@ -99,7 +137,25 @@ class MembershipFit(BallotFit, PosteriorFit):
         return deviance[~np.isnan(deviance)], at_mean
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
-        """New voters with memberships from the prior, under one posterior draw of the supports."""
+        """Draw new voters, with memberships from the prior and one posterior draw of the supports.
+
+        Parameters
+        ----------
+        size : int, optional
+            How many voters. By default, as many as the real ones.
+        seed : int, default 0
+            Fixes the result.
+
+        Returns
+        -------
+        Ballots
+            Simulated ballots, with lengths like the real ones.
+
+        Raises
+        ------
+        InputError
+            If ``size`` or ``seed`` is out of range.
+        """
         rng = np.random.default_rng(checked_seed(seed))
         support = self._pooled[rng.integers(len(self._pooled))].copy()
         lengths = draw_lengths(self.ballots, size, rng).astype(np.int64)
@@ -109,6 +165,18 @@ class MembershipFit(BallotFit, PosteriorFit):
         return simulated_ballots(self.ballots, rankings)
 
     def to_arviz(self, *, relabel: bool = True) -> Any:
+        """Export the draws for ArviZ.
+
+        Parameters
+        ----------
+        relabel : bool, default True
+            Whether to undo label switching. If False, profiles are numbered as each was drawn.
+
+        Returns
+        -------
+        xarray.DataTree
+            Its posterior group has ``support``.
+        """
         return diagnostics.to_arviz(
             {"support": self.support_draws(relabel=relabel)},
             {"support": ["profile", "candidate"]},
@@ -116,7 +184,25 @@ class MembershipFit(BallotFit, PosteriorFit):
         )
 
     def plot(self, kind: str = "support", *, relabel: bool = True) -> "Plot":
-        """Each profile's ``"support"``, the ``"voters"``, or a ``"trace"`` for each profile."""
+        """Draw the profiles, the voters or the chains.
+
+        Parameters
+        ----------
+        kind : str, default "support"
+            Each profile's ``"support"``, the ``"voters"``, or a ``"trace"`` for each profile.
+        relabel : bool, default True
+            Whether to undo label switching. If False, profiles are numbered as each was drawn.
+
+        Returns
+        -------
+        Plot
+            A chart to show or save.
+
+        Raises
+        ------
+        InputError
+            If the kind is unknown.
+        """
         from stvlab.membership.charts import stills
 
         if one_of("plot", kind, ("support", "voters", "trace")) == "voters":
@@ -125,7 +211,7 @@ class MembershipFit(BallotFit, PosteriorFit):
 
     @cached_property
     def _sampler(self) -> MembershipSampler:
-        return MembershipSampler(self.model, self.ballots, Layout.of(self.ballots), self.starts)
+        return MembershipSampler(self.model, self.ballots, self.starts)
 
     @cached_property
     def _orders(self) -> Array:
@@ -156,11 +242,10 @@ class MembershipFit(BallotFit, PosteriorFit):
         return pd.DataFrame(values, self._profiles, self._candidates)
 
     def _summary(self) -> Summary:
-        runs, draws = self._draws.shape[:2]
-        readout = diagnostics.chain_readout(self.diagnostics, self.acceptance.mean())
         lines = [
             f"{self.ballots.title or 'Ballots'}: {self.ballots.total:,} voters.",
-            f"{plural(runs, 'chain')} of {draws:,} draws: {readout}.",
+            self._chains_line(self.acceptance.mean()),
+            *self.notes,
         ]
         title = f"Grade of membership, {self.model.label}"
         return Summary(title, lines, {"Support (posterior mean)": self.support.T})

@@ -11,7 +11,7 @@ from stvlab.core.jit import kernel, vector_kernel
 _BLOCK = 256
 # A Gamma variable of small shape can round to zero.
 _TINY = 1e-60
-_RIVALS = 15
+_OVERRELAXATION_DRAWS = 15
 
 
 @vector_kernel
@@ -77,15 +77,15 @@ def gibbs_weights(
             current = support[profile, order[place]] * rate
             weight[order[place]] = (_overrelaxed(current, shape[order[place]], rng) + _TINY) / rate
 
-        stretched = 1.0
+        rescaled = 1.0
         for cut in range(1, candidates):
             tail_shape = tail_rate = 0.0
             for place in range(cut, candidates):
-                rates[place] += exposure[cut - 1, place] / stretched
+                rates[place] += exposure[cut - 1, place] / rescaled
                 tail_shape += shape[order[place]] - led[place]
                 tail_rate += weight[order[place]] * rates[place]
             factor = (rng.standard_gamma(tail_shape) + _TINY) / tail_rate
-            stretched *= factor
+            rescaled *= factor
             for place in range(cut, candidates):
                 weight[order[place]] *= factor
     return weights
@@ -94,16 +94,16 @@ def gibbs_weights(
 @kernel
 def _overrelaxed(current: float, shape: float, rng: np.random.Generator) -> float:
     """Among fresh Gamma draws and ``current``, the value whose rank mirrors that of ``current``."""
-    ranked = np.empty(_RIVALS + 1)
+    ranked = np.empty(_OVERRELAXATION_DRAWS + 1)
     ranked[0], below = current, 0
-    for size in range(1, _RIVALS + 1):
+    for size in range(1, _OVERRELAXATION_DRAWS + 1):
         value, place = rng.standard_gamma(shape), size
         below += value < current
         while place > 0 and ranked[place - 1] > value:
             ranked[place] = ranked[place - 1]
             place -= 1
         ranked[place] = value
-    return float(ranked[_RIVALS - below])
+    return float(ranked[_OVERRELAXATION_DRAWS - below])
 
 
 @kernel

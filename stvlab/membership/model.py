@@ -12,9 +12,8 @@ from stvlab.core.markup import plural
 from stvlab.inference.chains import LiveChains, sample
 from stvlab.inference.model import Model, warned
 from stvlab.membership.fit import MembershipFit
-from stvlab.membership.layout import Layout
 from stvlab.membership.sampler import MembershipSampler
-from stvlab.membership.steps import MembershipStep, Recording
+from stvlab.membership.steps import MembershipStep, MembershipSteps
 
 SAMPLERS = ("gibbs", "surrogate")
 MAX_PROFILES = 50
@@ -30,15 +29,30 @@ class GradeOfMembership(Model):
 
     Parameters
     ----------
-    profiles
-        How many extreme profiles there are. One is plain Plackett-Luce.
-    sampler
-        ``"gibbs"``, or the thesis's ``"surrogate"`` Metropolis step. Both are exact.
-    membership_prior
-        The Dirichlet parameter of each voter's memberships. Small values make voters nearly pure;
-        large ones make every voter the same even blend.
-    support_prior
-        The Dirichlet parameter of each profile's supports.
+    profiles : int, default 3
+        How many extreme profiles there are, up to 50. One is plain Plackett-Luce.
+    sampler : {"gibbs", "surrogate"}, default "gibbs"
+        Collapsed Gibbs sampling, or the thesis's Metropolis-Hastings step. Both are exact.
+    membership_prior : float, default 0.5
+        The Dirichlet parameter of each voter's memberships, from 0.05 to 1,000. Small values make
+        voters nearly pure; large ones make every voter the same even blend.
+    support_prior : float, default 0.5
+        The Dirichlet parameter of each profile's supports, in the same range.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+
+    References
+    ----------
+    Gormley, I. C. (2006). *Statistical Models for Rank Data*. PhD thesis, Trinity College
+    Dublin, chapter 6.
+
+    Examples
+    --------
+    >>> sl.GradeOfMembership(2, support_prior=1).label
+    '2 profiles, support prior 1'
     """
 
     profiles: int = 3
@@ -63,6 +77,7 @@ class GradeOfMembership(Model):
 
     @property
     def label(self) -> str:
+        """A few words that tell this model from others in a comparison."""
         parts = [plural(self.profiles, "profile")]
         priors = {"membership": self.membership_prior, "support": self.support_prior}
         parts += [f"{name} prior {prior:g}" for name, prior in priors.items() if prior != 0.5]
@@ -79,10 +94,47 @@ class GradeOfMembership(Model):
         seed: int = 0,
         progress: Progress = True,
     ) -> MembershipFit:
-        """Sample the posterior, keeping ``draws`` sweeps of each chain after ``warmup``.
+        """Find the profiles and each voter's blend of them, by sampling the posterior with MCMC.
 
-        The posterior can have several modes, so each chain begins where the best of its own
-        ``starts`` short trial runs ended. With ``starts=1`` it begins at random.
+        Parameters
+        ----------
+        ballots : Ballots
+            The voters' rankings.
+        draws : int, default 2000
+            How many sweeps of each chain to keep.
+        chains : int, default 4
+            Independent chains, which R-hat compares.
+        warmup : int, default 300
+            Sweeps to drop at the start of each chain.
+        starts : int, default 10
+            The posterior can have several modes, so each chain begins where the best of this many
+            short trial runs ended. With 1 it begins at random.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+        progress : bool or callable, default True
+            Whether to show a bar, or a function to call with ``(done, total)``.
+
+        Returns
+        -------
+        MembershipFit
+            See its ``support`` and ``memberships``. It warns if the chains disagree.
+
+        Raises
+        ------
+        InputError
+            If an option is out of range, or each ballot holds just one choice, from which
+            profiles cannot be told apart.
+
+        References
+        ----------
+        Gormley, I. C. (2006). *Statistical Models for Rank Data*. PhD thesis, Trinity College
+        Dublin, chapter 6.
+
+        Examples
+        --------
+        >>> ballots = sl.datasets.load("simulated-poll").sample(200)
+        >>> sl.GradeOfMembership(2).fit(ballots, chains=2, starts=1).support.shape
+        (2, 5)
         """
         sampler, seed = self._sampler(ballots, starts), checked_seed(seed)
         run = sample(
@@ -100,10 +152,50 @@ class GradeOfMembership(Model):
         starts: int = _STARTS,
         seed: int = 0,
     ) -> Iterator[MembershipStep]:
-        """The start, then each of the sweeps that `fit` makes with the same arguments."""
+        """Make the sweeps of `fit` one at a time.
+
+        Parameters
+        ----------
+        ballots : Ballots
+            The voters' rankings.
+        draws : int, default 2000
+            How many sweeps of each chain to keep.
+        chains : int, default 4
+            Independent chains, which R-hat compares.
+        warmup : int, default 300
+            Sweeps to drop at the start of each chain.
+        starts : int, default 10
+            The posterior can have several modes, so each chain begins where the best of this many
+            short trial runs ended. With 1 it begins at random.
+        seed : int, default 0
+            Fixes the result, whatever the number of workers.
+
+        Returns
+        -------
+        iterator of MembershipStep
+            The start, then each sweep that `fit` makes with the same arguments.
+
+        Raises
+        ------
+        InputError
+            If an option is out of range, or each ballot holds just one choice, from which
+            profiles cannot be told apart.
+
+        References
+        ----------
+        Gormley, I. C. (2006). *Statistical Models for Rank Data*. PhD thesis, Trinity College
+        Dublin, chapter 6.
+
+        Examples
+        --------
+        >>> ballots = sl.datasets.load("simulated-poll").sample(200)
+        >>> steps = sl.GradeOfMembership(2).steps(ballots, warmup=1, draws=2, starts=1)
+        >>> [step.warming_up for step in steps]
+        [True, True, False, False]
+        """
         sampler, draws = self._sampler(ballots, starts), whole_number("draws", draws)
         live = LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed)
-        return Recording.from_start(sampler, live, checked_seed(seed), draws).steps(live)
+        return MembershipSteps(sampler, live, draws, checked_seed(seed))
 
     def _sampler(self, ballots: Ballots, starts: int) -> MembershipSampler:
         candidates = len(checked_ballots(ballots).candidates)
@@ -115,4 +207,4 @@ class GradeOfMembership(Model):
                 f"{cause}, every ballot holds a single choice, which any blend of profiles "
                 "explains as well as any other. Use one profile, or ballots that rank more."
             )
-        return MembershipSampler(self, ballots, Layout.of(ballots), whole_number("starts", starts))
+        return MembershipSampler(self, ballots, whole_number("starts", starts))

@@ -68,8 +68,8 @@ def surrogate_proposal(
     The ratio is that of a move between unnormalised weights, whose sum has a flat prior on the log
     scale. The proposal scales with the weights, so normalising them afterwards changes nothing.
     """
-    mean, spread = tallies.surrogate(support)
-    drawn = mean + spread * rng.standard_normal(support.shape)
+    mean, sd = tallies.surrogate(support)
+    drawn = mean + sd * rng.standard_normal(support.shape)
     possible = drawn.min(axis=1) > _MIN_SUPPORT
     weights = np.where(possible[:, None], drawn, support)
     log_sum = np.log(weights.sum(axis=1))
@@ -88,6 +88,6 @@ def log_hastings(current: Array, proposed: Array, tallies: Tallies) -> Array:
     return np.asarray(back - _log_normal(proposed, *tallies.surrogate(current)))
 
 
-def _log_normal(values: Array, mean: Array, spread: Array) -> Array:
+def _log_normal(values: Array, mean: Array, sd: Array) -> Array:
     with np.errstate(over="ignore"):
-        return np.asarray(-(0.5 * ((values - mean) / spread) ** 2 + np.log(spread)).sum(axis=1))
+        return np.asarray(-(0.5 * ((values - mean) / sd) ** 2 + np.log(sd)).sum(axis=1))

@@ -1,7 +1,6 @@
 """One sweep: each choice's profile, then the supports, then relabelling and running means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,30 +21,36 @@ if TYPE_CHECKING:
 _DEVIANCE_VOTERS = 1500
 # In warm-up, the running means forget all but about this many sweeps.
 _WARMUP_MEMORY = 20
-_TRIAL_VOTERS, _TRIAL_SWEEPS, _SETTLING_SWEEPS = 3000, 100, 5
+_TRIAL_VOTERS, _TRIAL_SWEEPS, _LABEL_SWEEPS = 3000, 100, 5
 
 
-@dataclass(frozen=True, eq=False)
 class MembershipSampler:
     """Relabelling only changes how a sweep is recorded. The chain itself is never permuted."""
 
-    model: "GradeOfMembership"
-    ballots: Ballots
-    layout: Layout
-    starts: int = 1
+    def __init__(self, model: "GradeOfMembership", ballots: Ballots, starts: int = 1) -> None:
+        self.model, self.ballots, self.starts = model, ballots, starts
+        self.layout = Layout.of(ballots)
 
     def start(self, rng: np.random.Generator) -> State:
         if self.starts == 1 or self.model.profiles == 1:
             return self._state(self._random_support(rng), rng)
         size = min(self.ballots.total, _TRIAL_VOTERS)
         few = self.ballots.sample(size, seed=int(rng.integers(2**31)))
-        trials = replace(self, ballots=few, layout=Layout.of(few))
-        best = max((trials._trial(rng) for _ in range(self.starts)), key=self.rough_loglik)
+        trials = MembershipSampler(self.model, few)
+        best = max((trials._trial(rng) for _ in range(self.starts)), key=self.approximate_loglik)
         state = self._state(best, rng)
         # Random labels would blur the supports just found.
-        for _ in range(_SETTLING_SWEEPS):
+        for _ in range(_LABEL_SWEEPS):
             self._redraw_labels(state, rng)
         return state
+
+    def initial_draw(self, state: State) -> Draw:
+        return {
+            "support": state["support"],
+            "order": np.arange(self.model.profiles, dtype=np.uint8),
+            "accepted": np.zeros(self.model.profiles, bool),
+            "deviance": np.array(np.nan),
+        }
 
     def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
         self._redraw_labels(state, rng)
@@ -94,10 +99,11 @@ class MembershipSampler:
         counts = sums * choices[:, None] + self.model.membership_prior
         return np.asarray(counts / counts.sum(axis=1, keepdims=True))
 
-    def rough_loglik(self, support: Array) -> float:
+    def approximate_loglik(self, support: Array) -> float:
         """Nearly the log-likelihood with memberships integrated out: good enough to rank starts.
 
-        It follows each ballot down, carrying the expected tally of profiles in place of its law.
+        Assumed-density filtering: it follows each ballot down,
+        carrying the expected tally of profiles in place of its law.
         """
         layout, chances = self.layout, self.chances(support)
         urns = np.full(
@@ -184,10 +190,14 @@ def random_labels(
 ) -> tuple[Array, Array]:
     """A profile for each choice, and ``(profiles, voters)`` each voter's tally of them."""
     labels = rng.integers(profiles, size=level_starts[-1], dtype=np.uint8)
+    return labels, label_counts(level_starts, labels, profiles)
+
+
+def label_counts(level_starts: Array, labels: Array, profiles: int) -> Array:
     counts = np.zeros((profiles, level_starts[1]), np.int16)
     for level in np.split(labels, level_starts[1:-1]):
         counts[level, np.arange(len(level))] += 1
-    return labels, counts
+    return counts
 
 
 def chain_orders(states: Sequence[State]) -> Array:

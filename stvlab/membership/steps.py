@@ -1,172 +1,110 @@
-"""A run, one sweep at a time."""
+"""A run one sweep at a time, and what can be read from it quickly enough for a lab's frames."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array, frozen
-from stvlab.core.errors import InputError
-from stvlab.inference.chains import Chain, LiveChains, Run
+from stvlab.inference.chains import LiveChains, Run
+from stvlab.inference.diagnostics import diagnose, diagnose_worst
+from stvlab.inference.history import ChainStep, ChainSteps, History
 from stvlab.membership.fit import MembershipFit
-from stvlab.membership.labels import as_drawn, reordered
+from stvlab.membership.labels import as_drawn, reordered, support_labels
 from stvlab.membership.sampler import MembershipSampler, chain_orders
+from stvlab.membership.voter import VoterMemberships, voter_memberships
 
 _FOLLOWED_VOTERS = 500
-# A step can become a fit by replaying the sweeps since the last of this many copies of the chains.
-_CHECKPOINTS = 12
+_SUMMARY_SWEEPS = 200
 
 
 class Moves(NamedTuple):
-    """What a sweep proposed for each chain and profile. A Gibbs draw has the ratio 1."""
+    """What a sweep proposed for each chain and profile.
 
-    current: Array  # (chains, profiles, candidates)
-    proposed: Array  # negative somewhere, if the proposal was impossible
-    ratio: Array  # (chains, profiles)
+    Attributes
+    ----------
+    current, proposed : numpy.ndarray
+        Supports, as ``(chains, profiles, candidates)``. An impossible proposal has a negative one.
+    ratio, accepted : numpy.ndarray
+        The acceptance ratio and the outcome, as ``(chains, profiles)``. A Gibbs draw has ratio 1.
+    """
+
+    current: Array
+    proposed: Array
+    ratio: Array
     accepted: Array
 
 
-@dataclass(frozen=True, eq=False)
-class MembershipStep:
-    """All chains after ``number`` sweeps. Step 0 is where they start."""
+@dataclass(frozen=True, eq=False, repr=False)
+class MembershipStep(ChainStep[MembershipFit]):
+    """All chains after one sweep.
 
-    number: int
-    _recording: "Recording" = field(repr=False)
-    _orders: Array = field(repr=False)
-    _checkpoint: tuple[Chain, ...] = field(repr=False)
-    _proposals: tuple[Array, Array] | None = field(repr=False)
-    # Running means for the recording's followed voters.
-    _memberships: Array = field(repr=False)
+    Attributes
+    ----------
+    number : int
+        How many sweeps have been made; 0 is the start.
+    """
 
-    @property
-    def warming_up(self) -> bool:
-        return self.number <= self._recording.warmup
+    sampler: MembershipSampler
+    orders: Array  # which put the chains under the same labels
+    followed: Array  # `followed_ballots`
+    memberships: Array  # their running means
+    _proposals: list[Array]
 
     @property
     def support(self) -> Array:
-        """``(chains, profiles, candidates)`` this sweep's draws, relabelled."""
-        return self._history(self.number)[:, 0]
+        """This sweep's draws, relabelled, as ``(chains, profiles, candidates)``."""
+        return reordered(self.since(self.number)["support"][:, 0], self.orders)
 
     @property
     def moves(self) -> Moves | None:
         """The proposals that led here, or None at the start."""
-        if self.number == self._recording.first:
+        if self.number == self.record.first:
             return None
-        order, accepted = (
-            reordered(self._recording.between(name, self.number, self.number)[:, 0], self._orders)
-            for name in ("order", "accepted")
-        )
-        before = self._history(self.number - 1, relabel=False)[:, 0]
-        if self._proposals is None:
-            proposed, ratio = self.support, np.ones(accepted.shape)
-        else:
-            proposed, log_ratio = (reordered(values, order) for values in self._proposals)
-            ratio = np.exp(np.minimum(log_ratio, 700))
-        return Moves(reordered(before, order), proposed, ratio, accepted)
-
-    def to_fit(self) -> MembershipFit:
-        """The fit that stopping here would give."""
-        recording = self._recording
-        if self.warming_up:
-            raise InputError(f"There are no draws before sweep {recording.warmup + 1:,}.")
-        sampler = recording.sampler
-        live = LiveChains(sampler, self._checkpoint, recording.warmup)
-        if live.number < self.number:
-            live.advance(self.number - live.number)
-        draws = {
-            name: frozen(recording.between(name, recording.warmup + 1, self.number))
-            for name in recording.draws
-        }
-        run = Run(draws, live.chains(), recording.warmup)
-        return MembershipFit(sampler.model, sampler.ballots, recording.seed, sampler.starts, run)
-
-    def _history(self, first: int, *, relabel: bool = True, every: int = 1) -> Array:
-        """``(chains, sweeps, profiles, candidates)`` from sweep ``first`` to this one."""
-        support, orders = (
-            self._recording.between(name, first, self.number)[:, ::every]
-            for name in ("support", "order")
-        )
-        return reordered(support, self._orders, axis=2) if relabel else as_drawn(support, orders)
+        both = self.since(self.number - 1)
+        order, accepted = (reordered(both[k][:, 1], self.orders) for k in ("order", "accepted"))
+        current = reordered(as_drawn(both["support"], both["order"])[:, 0], order)
+        if not self._proposals:
+            return Moves(current, self.support, np.ones(accepted.shape), accepted)
+        proposed, log_ratio = (reordered(values, order) for values in self._proposals)
+        return Moves(current, proposed, np.exp(np.minimum(log_ratio, 700)), accepted)
 
 
-class Recording:
-    """The draws of a run so far, which its steps share. A row never changes once written."""
-
+class MembershipSteps(ChainSteps[MembershipStep]):
     def __init__(
         self,
         sampler: MembershipSampler,
+        live: LiveChains,
+        draws: int,
         seed: int,
-        warmup: int,
-        earlier: Mapping[str, Array],
-        *,
-        first: int,
-        last: int,
+        earlier: Run | None = None,
     ) -> None:
-        self.sampler, self.seed, self.warmup = sampler, seed, warmup
-        self.first, self.last = first, last
-        self.followed = followed_ballots(sampler.ballots)
-        self.draws = {}
-        for name, values in earlier.items():
-            shape = (len(values), last + 1 - first, *values.shape[2:])
-            self.draws[name] = np.zeros(shape, values.dtype)
-            self.draws[name][:, : values.shape[1]] = values
+        make_fit = partial(MembershipFit, sampler.model, sampler.ballots, seed, sampler.starts)
+        super().__init__(History(live, make_fit, earlier), draws)
+        self._sampler, self._followed = sampler, followed_ballots(sampler.ballots)
+        vars(self._history).update(sampler=sampler, followed=self._followed, last=self._last)
 
-    @classmethod
-    def from_start(
-        cls, sampler: MembershipSampler, live: LiveChains, seed: int, draws: int
-    ) -> "Recording":
-        support = np.array([[state["support"]] for state in live.states])
-        start = {
-            "support": support,
-            "order": np.broadcast_to(
-                np.arange(support.shape[2], dtype=np.uint8), support.shape[:3]
-            ),
-            "accepted": np.zeros(support.shape[:3], bool),
-            "deviance": np.full(support.shape[:2], np.nan),
-        }
-        return cls(sampler, seed, live.warmup, start, first=0, last=live.warmup + draws)
-
-    def between(self, name: str, first: int, last: int) -> Array:
-        return self.draws[name][:, first - self.first : last + 1 - self.first]
-
-    def steps(self, live: LiveChains) -> Iterator[MembershipStep]:
-        spacing = max(50, (self.last - live.number) // _CHECKPOINTS)
-        checkpoint = live.chains()
-        yield self._step(live, checkpoint)
-        for sweep in live.sweeps(self.last):
-            for name, values in sweep.draw.items():
-                self.draws[name][:, sweep.number - self.first] = values
-            if sweep.number % spacing == 0 or sweep.number == self.last:
-                checkpoint = live.chains()
-            yield self._step(live, checkpoint)
-
-    def _step(self, live: LiveChains, checkpoint: tuple[Chain, ...]) -> MembershipStep:
-        states = live.states
-        orders, proposals = chain_orders(states), None
-        if "proposal" in states[0]:
-            proposals = (
-                frozen([state["proposal"] for state in states]),
-                frozen([state["log_ratio"] for state in states]),
-            )
-        memberships = frozen(self.sampler.memberships(states, orders, self.followed), np.float32)
-        return MembershipStep(live.number, self, orders, checkpoint, proposals, memberships)
+    def _snapshot(self) -> MembershipStep:
+        history, states = self._history, self._history.live.states
+        orders = chain_orders(states)
+        means = frozen(self._sampler.memberships(states, orders, self._followed), np.float32)
+        names = ("proposal", "log_ratio") if "proposal" in states[0] else ()
+        proposals = [frozen([state[name] for state in states]) for name in names]
+        return MembershipStep(
+            history.live.number, history, history.checkpoint,
+            self._sampler, orders, self._followed, means, proposals,
+        )  # fmt: skip
 
 
-def continued(fit: MembershipFit, draws: int) -> Iterator[MembershipStep]:
+def continued(fit: MembershipFit, draws: int) -> MembershipSteps:
     """The step at which ``fit`` stopped, then ``draws`` more."""
-    run = fit.run
-    live = LiveChains(fit._sampler, run.chains, run.warmup)
-    recording = Recording(
-        fit._sampler,
-        fit.seed,
-        run.warmup,
-        run.draws,
-        first=run.warmup + 1,
-        last=live.number + draws,
-    )
-    return recording.steps(live)
+    sampler = MembershipSampler(fit.model, fit.ballots, fit.starts)
+    live = LiveChains(sampler, fit.run.chains, fit.run.warmup)
+    return MembershipSteps(sampler, live, draws, fit.seed, fit.run)
 
 
 def followed_ballots(ballots: Ballots) -> Array:
@@ -175,3 +113,61 @@ def followed_ballots(ballots: Ballots) -> Array:
     size = min(ballots.total, _FOLLOWED_VOTERS)
     voters = np.random.default_rng(0).choice(ballots.total, size, replace=False)
     return np.asarray(np.searchsorted(np.cumsum(counts), np.sort(voters), side="right"))
+
+
+@dataclass(frozen=True, eq=False)
+class LiveSummary:
+    """A step's recent draws, with or without relabelling."""
+
+    step: MembershipStep
+    relabel: bool = True
+
+    @property
+    def current(self) -> Array:
+        return self._supports(self.step.since(self.step.number))[:, 0]
+
+    @cached_property
+    def sample(self) -> Array:
+        """``(draws, profiles, candidates)`` an even selection from all the chains."""
+        recent = self.step.recent
+        every = 1 + (recent["order"].shape[1] - 1) // _SUMMARY_SWEEPS
+        return np.concatenate(self._supports({k: v[:, ::every] for k, v in recent.items()}))
+
+    @cached_property
+    def means(self) -> Array:
+        """``(profiles, candidates)`` relabelled in any case, so that profiles can be named."""
+        return np.asarray((self if self.relabel else LiveSummary(self.step)).sample.mean(axis=0))
+
+    @property
+    def acceptance(self) -> float | None:
+        return float(self._kept["accepted"].mean()) if self.step.number else None
+
+    def trace(self, profile: int, candidate: int) -> tuple[Array, Array]:
+        """Sweep numbers, and ``(chains, sweeps)`` one support, from the first sweep on record."""
+        draws = dict(self.step.since(0))
+        draws["support"] = draws["support"][..., [candidate]]
+        sweeps = np.arange(self.step.record.first, self.step.number + 1)
+        return sweeps, self._supports(draws)[:, :, profile, 0]
+
+    def diagnostics(self, *, complete: bool) -> pd.DataFrame:
+        """For every support, or for just the few that look worst."""
+        draws = self._supports(self._kept)
+        labels = support_labels(draws.shape[2], self.step.sampler.ballots.candidates)
+        flat = draws.reshape(*draws.shape[:2], -1)
+        return (diagnose if complete else diagnose_worst)(flat, labels)
+
+    def memberships_of(self, ranking: list[str], draws: int) -> VoterMemberships:
+        sampler, support = self.step.sampler, LiveSummary(self.step).sample
+        prior = sampler.model.membership_prior
+        return voter_memberships(sampler.ballots, support, prior, ranking, draws, seed=0)
+
+    @property
+    def _kept(self) -> Mapping[str, Array]:
+        """After the warm-up, just the draws that the step's fit has."""
+        step = self.step
+        return step.recent if step.warming_up else step.since(step.record.warmup + 1)
+
+    def _supports(self, draws: Mapping[str, Array]) -> Array:
+        if self.relabel:
+            return reordered(draws["support"], self.step.orders, axis=2)
+        return as_drawn(draws["support"], draws["order"])

@@ -26,20 +26,53 @@ _MAX_DRAWS = 100_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VoterMemberships(Result):
-    """What a ballot says of its voter. ``draws`` is ``(draws, profiles)``; each row sums to 1."""
+    """What a ballot says of its voter.
+
+    Attributes
+    ----------
+    ranking : tuple of str
+        The ballot.
+    draws : numpy.ndarray
+        Of shape ``(draws, profiles)``. Each row sums to 1.
+    """
 
     ranking: tuple[str, ...]
     draws: Array
 
     @property
     def mean(self) -> pd.Series:
+        """The posterior mean of each membership."""
         index = profile_index(self.draws.shape[1])
         return pd.Series(self.draws.mean(axis=0), index, name="membership")
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Give each membership's posterior mean and central credible interval.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The posterior probability that each interval holds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each profile, with the columns ``estimate``, ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If ``level`` is not between 0 and 1.
+        """
         return posterior_intervals(self.draws, level, self.mean.index)
 
     def plot(self) -> "Plot":
+        """Draw the posterior of each membership.
+
+        Returns
+        -------
+        Plot
+            A chart to show or save.
+        """
         from stvlab.membership.charts.stills import plot_voter
 
         return plot_voter(self)

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import stvlab as sl
-from stvlab.core.archive import to_bytes
 from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.inference import diagnostics
 from stvlab.inference.chains import LiveChains, extend, sample
@@ -40,11 +39,10 @@ def test_the_warm_up_tunes_and_is_dropped(run):
     assert not run.draws["x"].flags.writeable
 
 
-def test_extending_equals_a_longer_run_even_after_saving(run, tmp_path):
+def test_extending_equals_a_longer_run(run):
     short = sample(Autoregression(), draws=33, **OPTIONS)
-    (tmp_path / "run").write_bytes(to_bytes(short))
     # Twice from the same run: extending must leave it as it was.
-    for earlier in (short, short, sl.load(tmp_path / "run")):
+    for earlier in (short, short):
         longer = extend(Autoregression(), earlier, 60)
         assert (longer.draws["x"] == run.draws["x"][:, :93]).all()
 

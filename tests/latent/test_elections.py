@@ -7,6 +7,7 @@ import stvlab as sl
 
 
 @pytest.mark.parametrize(("election", "share"), [("dublin_west", 0.68), ("dublin_north", 0.66)])
+@pytest.mark.slow
 def test_the_variance_shares_of_the_thesis(election, share, request):
     mode = sl.LatentSpace(2, valence=False).mode(request.getfixturevalue(election))
     np.testing.assert_allclose(mode.variance_explained, [share, 1 - share], atol=0.01)
@@ -21,6 +22,7 @@ def test_dublin_west_on_a_line(dublin_west):
     np.testing.assert_allclose(mode.valence, valence, atol=0.01)
 
 
+@pytest.mark.slow
 def test_valence_raises_the_posterior(dublin_west):
     modes = [sl.LatentSpace(2, valence=valence).mode(dublin_west) for valence in (False, True)]
     np.testing.assert_allclose([m.log_posterior for m in modes], [-223_300, -205_950], atol=100)

@@ -10,7 +10,7 @@ import stvlab as sl
 from stvlab.inference.chains import sample
 from stvlab.inference.diagnostics import diagnose
 from stvlab.latent.fast import FastSampler
-from stvlab.latent.grid import normal_grid, sketch
+from stvlab.latent.grid import initial_estimate, normal_grid
 from stvlab.latent.walk import RandomWalk
 from tests.latent.twins import ballot_loglik
 
@@ -51,7 +51,7 @@ def worst_error(kind, dimensions, valence):
             return super().describe(state, accepted) | {"squares": (state["voters"] ** 2).sum()}
 
     model = sl.LatentSpace(dimensions, valence=valence, prior_sd=PRIOR_SD)
-    sampler = Recording(model, BALLOTS, sketch(model, BALLOTS, 0))
+    sampler = Recording(model, BALLOTS, initial_estimate(model, BALLOTS, 0))
     draws = sample(sampler, chains=1, warmup=100, draws=1500, seed=1).draws
     values = statistics(draws["positions"], draws["valence"], draws["squares"])
     varying = values[0].std(axis=0) > 0
@@ -63,6 +63,7 @@ def worst_error(kind, dimensions, valence):
 
 @pytest.mark.parametrize("kind", [FastSampler, RandomWalk])
 @pytest.mark.parametrize(("dimensions", "valence"), [(2, True), (1, False)])
+@pytest.mark.slow
 def test_the_sampler_matches_quadrature(kind, dimensions, valence):
     assert worst_error(kind, dimensions, valence) < MAX_STANDARD_ERRORS
 
@@ -73,7 +74,7 @@ class WithoutTheJacobian(FastSampler):
 
 
 class AsIfJumpsWereSymmetric(FastSampler):
-    def jump_correction(self, old, new):
+    def log_proposal_ratio(self, old, new):
         return 0.0
 
 
@@ -83,5 +84,6 @@ class WithThePriorTwice(RandomWalk):
 
 
 @pytest.mark.parametrize("kind", [WithoutTheJacobian, AsIfJumpsWereSymmetric, WithThePriorTwice])
+@pytest.mark.slow
 def test_a_wrong_ratio_fails_the_same_test(kind):
     assert worst_error(kind, 2, True) > MAX_STANDARD_ERRORS

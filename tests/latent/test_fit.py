@@ -8,7 +8,8 @@ from stvlab.latent.geometry import procrustes
 from stvlab.latent.warmup import warm_up
 from tests.latent.twins import ballot_loglik, true_map
 
-pytestmark = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+# For runs that are cut short on purpose.
+unconverged = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
 
 TRUTH = true_map(seed=4)
 FEW = TRUTH.simulate(150)
@@ -106,6 +107,7 @@ def test_simulated_elections_look_like_the_data(fit):
     assert "first" in repr(fit.check(4)).lower()
 
 
+@unconverged
 def test_dic_prefers_the_true_number_of_dimensions(fit):
     table = sl.compare([sl.LatentSpace(1)], fit.ballots, draws=60, warmup=60, chains=1).table
     assert table["dic"].iloc[0] > fit.criteria["dic"] + 100
@@ -119,6 +121,7 @@ def test_export_to_arviz(fit):
 
 
 @pytest.mark.parametrize("options", [{}, WALK])
+@unconverged
 def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, tmp_path):
     model = sl.LatentSpace(2, **options)
     whole = model.fit(FEW, **BRIEF | {"draws": 20})
@@ -135,6 +138,7 @@ def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, tmp_p
     assert all(FEW.total not in values.shape for values in whole.run.draws.values())
 
 
+@unconverged
 def test_every_option_changes_the_result():
     def fitted(seed=0, **options):
         return sl.LatentSpace(2, **options).fit(FEW, **BRIEF, chains=1, seed=seed)
@@ -170,6 +174,7 @@ def test_unfinished_fits_warn_and_are_returned():
 
 
 @pytest.mark.parametrize("rankings", [["AB"], ["AB"] * 40, ["AB", "BA", "A"] * 9])
+@unconverged
 def test_ballots_with_little_in_them_give_a_finite_map(rankings):
     ballots, model = (
         sl.Ballots.from_rankings(map(list, rankings), candidates=list("ABCD")),

@@ -3,11 +3,11 @@ import pytest
 
 import stvlab as sl
 from stvlab.latent.electorate import Electorate
-from stvlab.latent.fast import Anchor, FastSampler
-from stvlab.latent.geometry import linear_form, principal_axes
+from stvlab.latent.fast import FastSampler, Reparametrisation
+from stvlab.latent.geometry import predictor_coefficients, principal_axes
 from stvlab.latent.grid import GridPosterior, normal_grid
-from stvlab.latent.guide import Guide
 from stvlab.latent.kernels import derivatives, exp_of_negative
+from stvlab.latent.laplace import LaplaceApproximation
 from tests.latent.twins import ballot_loglik, true_map
 
 
@@ -27,7 +27,7 @@ def test_each_voters_likelihood_matches_the_definition(dimensions, candidates):
     ballots = truth.simulate(140)
     electorate, table = Electorate(ballots), truth.candidates
     voters = np.random.default_rng(1).normal(size=(dimensions, electorate.size)) * 8
-    found = electorate.logliks(linear_form(table[:, 1:], table[:, 0]), voters)
+    found = electorate.logliks(predictor_coefficients(table[:, 1:], table[:, 0]), voters)
     rankings = ballots.distinct.rankings[electorate.rows[:140]]
     pairs = zip(rankings, voters.T, strict=False)
     expected = [ballot_loglik(ranking, z, table[:, 1:], table[:, 0]) for ranking, z in pairs]
@@ -38,26 +38,28 @@ def test_each_voters_likelihood_matches_the_definition(dimensions, candidates):
 def test_the_derivatives_match_differences():
     truth, rng = true_map(), np.random.default_rng(2)
     electorate = Electorate(truth.simulate(9))
-    form, voters = rng.normal(size=(6, 3)), rng.normal(size=(2, 9))
-    _, by_form, by_voter = electorate.gradients(form, voters)
-    numeric = differences(lambda f: electorate.logliks(f, voters).sum(), form)
-    np.testing.assert_allclose(by_form.ravel(), numeric, atol=1e-6)
-    numeric = differences(lambda z: electorate.logliks(form, z).sum(), voters)
+    coefficients, voters = rng.normal(size=(6, 3)), rng.normal(size=(2, 9))
+    _, by_coefficient, by_voter = electorate.gradients(coefficients, voters)
+    numeric = differences(lambda f: electorate.logliks(f, voters).sum(), coefficients)
+    np.testing.assert_allclose(by_coefficient.ravel(), numeric, atol=1e-6)
+    numeric = differences(lambda z: electorate.logliks(coefficients, z).sum(), voters)
     np.testing.assert_allclose(by_voter.ravel(), numeric, atol=1e-6)
 
     choices = electorate.choices[electorate.rows]
-    found = derivatives(form, voters, choices)
-    np.testing.assert_allclose(found[0].sum(axis=1), by_form[:, 0], atol=1e-9)
-    numeric = differences(lambda d: derivatives(form, voters + d[:, None], choices)[0], np.zeros(2))
+    found = derivatives(coefficients, voters, choices)
+    np.testing.assert_allclose(found[0].sum(axis=1), by_coefficient[:, 0], atol=1e-9)
+    numeric = differences(
+        lambda d: derivatives(coefficients, voters + d[:, None], choices)[0], np.zeros(2)
+    )
     np.testing.assert_allclose(found[1:], numeric, atol=1e-6)
 
 
 def test_the_guide_predicts_how_voters_follow_the_candidates():
     truth = true_map()
     electorate = Electorate(truth.simulate(100))
-    form = linear_form(truth.candidates[:, 1:], truth.candidates[:, 0])
-    moved = form + 0.01 * np.random.default_rng(0).normal(size=form.shape)
-    before, after = (Guide(electorate, f, 1 / 9) for f in (form, moved))
+    coefficients = predictor_coefficients(truth.candidates[:, 1:], truth.candidates[:, 0])
+    moved = coefficients + 0.01 * np.random.default_rng(0).normal(size=coefficients.shape)
+    before, after = (LaplaceApproximation(electorate, f, 1 / 9) for f in (coefficients, moved))
     change = after.centres - before.centres
     assert np.linalg.norm(before.shifts(moved) - change) < 0.15 * np.linalg.norm(change)
 
@@ -68,7 +70,7 @@ def test_the_hamiltonian_gradient_matches_differences(valence):
     table = truth.candidates * [valence, 1, 1, 1]
     table[:, 1:] = table[:, 1:] @ principal_axes(table[:, 1:])
     sampler = FastSampler(sl.LatentSpace(3, valence=valence), truth.simulate(150), table)
-    anchor = Anchor(sampler, table)
+    anchor = Reparametrisation(sampler, table)
     np.testing.assert_allclose(anchor.columns(anchor.coordinates(table)), table, atol=1e-12)
     offsets = rng.normal(size=(3, sampler.electorate.size))
     at = anchor.coordinates(table + 0.02 * rng.normal(size=table.shape))

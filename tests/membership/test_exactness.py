@@ -28,8 +28,8 @@ def printed_hastings(current, proposed, tallies):
 
 def unchecked_gamma_move(support, tallies, rng):
     """The Gamma surrogate, taken for the conditional posterior: a ratio of 1 where it is not."""
-    mean, spread = tallies.surrogate(support)
-    return moves.normalised(rng.gamma((mean / spread) ** 2, spread**2 / mean))
+    mean, sd = tallies.surrogate(support)
+    return moves.normalised(rng.gamma((mean / sd) ** 2, sd**2 / mean))
 
 
 WRONG = {
@@ -58,6 +58,7 @@ def posterior_means(membership_prior, support_prior):
 
 @each_sampler
 @right_and_wrong
+@pytest.mark.slow
 def test_whole_sweeps_match_quadrature(sampler, wrong, monkeypatch):
     if wrong:
         monkeypatch.setattr(moves, *WRONG[sampler])
@@ -82,6 +83,7 @@ def weighted_points(prior):
 @each_sampler
 @right_and_wrong
 @pytest.mark.parametrize("prior", [0.5, 2.0])
+@pytest.mark.slow
 def test_a_move_of_the_supports_keeps_their_posterior(sampler, wrong, prior, monkeypatch):
     """Thousands of copies of one profile start from the posterior, and must stay there."""
     if wrong:

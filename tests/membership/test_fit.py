@@ -7,13 +7,13 @@ import pytest
 
 import stvlab as sl
 from stvlab.membership import layout
-from stvlab.membership.steps import continued
+from stvlab.membership.steps import LiveSummary, continued
 from stvlab.membership.voter import voter_memberships
-from stvlab.membership.watch import Watch
 from tests.environment import AWKWARD_NAMES
 from tests.membership.twins import TRUTH, choice_chances, election, enumerated, simulated
 
-pytestmark = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+# For runs that are cut short on purpose.
+unconverged = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
 
 FEW = election(["ABC", "BA", "CDA", "DC", "A"], [4, 2, 3, 3, 1])
 QUICK = {"draws": 30, "warmup": 30, "chains": 2, "starts": 1}
@@ -41,6 +41,8 @@ def test_known_supports_are_recovered(fit):
     assert list(fit.diagnostics.columns) == ["r_hat", "ess"]
 
 
+@unconverged
+@pytest.mark.slow
 def test_the_surrogate_sampler_agrees_with_gibbs(fit):
     model = sl.GradeOfMembership(3, sampler="surrogate")
     other = model.fit(fit.ballots, draws=400, warmup=150, chains=1, starts=1)
@@ -59,6 +61,7 @@ def test_memberships_match_enumeration_and_follow_the_truth(fit, known):
     assert fit.shares.to_numpy() == pytest.approx(fit.memberships.mean().to_numpy())
 
 
+@unconverged
 def test_grouped_ballots_give_a_row_for_each_voter():
     memberships = sl.GradeOfMembership(2).fit(FEW, **QUICK).memberships
     assert memberships.shape == (13, 2)
@@ -87,6 +90,8 @@ def test_typed_ballots_are_checked(fit):
         fit.memberships_of(["A"]).intervals(95)
 
 
+@unconverged
+@pytest.mark.slow
 def test_dublin_west_has_the_known_profiles(dublin_west):
     fit = sl.GradeOfMembership(4).fit(dublin_west, draws=400, warmup=200, chains=1, starts=4)
     for pair in ({"Lenihan": 0.787, "Doherty": 0.211}, {"Higgins": 0.53, "Donald": 0.285}):
@@ -97,12 +102,16 @@ def test_dublin_west_has_the_known_profiles(dublin_west):
         )
 
 
+@unconverged
+@pytest.mark.slow
 def test_several_starts_find_a_better_mode(dublin_north):
     ballots, model = dublin_north.sample(2000), sl.GradeOfMembership(4)
 
     def score(starts):
         fit = model.fit(ballots, draws=20, warmup=100, chains=2, starts=starts)
-        return min(fit._sampler.rough_loglik(chain.mean(axis=0)) for chain in fit.support_draws())
+        return min(
+            fit._sampler.approximate_loglik(chain.mean(axis=0)) for chain in fit.support_draws()
+        )
 
     assert score(6) > score(1) + 5
 
@@ -119,6 +128,7 @@ def test_labels_switch_on_small_data_and_relabelling_undoes_it():
     assert fit.memberships.loc[0, 1] > 0.6 > 0.4 > fit.memberships.loc[5, 1]
 
 
+@unconverged
 def test_each_prior_pulls_its_own_way():
     def fitted(**priors):
         return sl.GradeOfMembership(2, **priors).fit(FEW, **QUICK)
@@ -130,6 +140,7 @@ def test_each_prior_pulls_its_own_way():
 
 
 @pytest.mark.parametrize("sampler", ["gibbs", "surrogate"])
+@unconverged
 def test_steps_extending_and_saving_all_give_the_one_run(sampler, tmp_path):
     model, options = sl.GradeOfMembership(2, sampler=sampler), QUICK | {"starts": 2}
     whole = model.fit(FEW, **options | {"draws": 45})
@@ -160,12 +171,12 @@ def test_a_step_shows_each_proposal_and_its_fate():
 
 @pytest.mark.parametrize("relabel", [True, False])
 def test_a_watched_step_agrees_with_its_fit(relabel):
-    *_, step = sl.GradeOfMembership(3).steps(FEW, **QUICK)
-    watch, fit = Watch(step, relabel), step.to_fit()
+    *_, step = sl.GradeOfMembership(3).steps(FEW, **QUICK | {"draws": 40})
+    watch, fit = LiveSummary(step, relabel), step.to_fit()
     numbers, values = watch.trace(1, 2)
     assert (values[:, numbers > 30] == fit.support_draws(relabel=relabel)[:, :, 1, 2]).all()
     assert watch.means == pytest.approx(fit.support.to_numpy())
-    assert watch.memberships.mean(axis=0) == pytest.approx(fit.shares.to_numpy())
+    assert step.memberships.mean(axis=0) == pytest.approx(fit.shares.to_numpy())
     assert watch.diagnostics(complete=True).equals(fit.diagnostics) == relabel
 
 
@@ -173,6 +184,8 @@ def test_memory_does_not_grow_with_voters_times_draws(fit):
     assert max(values[0, 0].size for values in fit.run.draws.values()) == TRUTH.size
 
 
+@unconverged
+@pytest.mark.slow
 def test_criteria_follow_their_definitions_and_reject_too_few_profiles(fit):
     support, memberships = fit.support.to_numpy(), fit.memberships.to_numpy()
     rows = zip(fit.ballots.rankings, memberships, strict=True)
@@ -208,6 +221,7 @@ def test_a_short_run_warns_and_is_returned(known):
 
 @pytest.mark.parametrize("sampler", ["gibbs", "surrogate"])
 @pytest.mark.parametrize("prior", [0.05, 1000])
+@unconverged
 def test_extremes_stay_finite(sampler, prior):
     """Unranked candidates, unanimous voters, and more profiles than the ballots can fill."""
     model = sl.GradeOfMembership(7, sampler=sampler, membership_prior=0.05, support_prior=prior)
@@ -244,6 +258,7 @@ def test_bad_input_is_named(call, message):
         call()
 
 
+@unconverged
 def test_names_stay_text_in_summaries_and_plots():
     ballots, _ = simulated(30, TRUTH[:, :5], names=AWKWARD_NAMES)
     fit = sl.GradeOfMembership(3).fit(ballots, **QUICK)

@@ -73,10 +73,10 @@ def test_tallies_give_each_profiles_likelihood_and_the_thesis_surrogate(sampler)
             rates[label, left] += 1 / TRUTH[label, left].sum()
     tallies = sampler.tallies(drawn)
     assert tallies.loglik(TRUTH) == pytest.approx(loglik)
-    mean, spread = tallies.surrogate(TRUTH)
+    mean, sd = tallies.surrogate(TRUTH)
     rates *= ((wins + 0.5) / rates).sum(axis=1, keepdims=True)  # supports sum to 1
     assert mean == pytest.approx((wins + 0.5) / rates)
-    assert spread**2 == pytest.approx((wins + 0.5) / rates**2)
+    assert sd**2 == pytest.approx((wins + 0.5) / rates**2)
 
 
 def test_the_deviance_matches_a_plain_sum(sampler):
@@ -100,7 +100,7 @@ def test_counts_are_added_by_ballot_under_new_labels(sampler):
 def test_the_rough_likelihood_is_exact_for_two_choices():
     ballots, support = election(["AB", "CA", "D"], [1, 2, 3]), moves.normalised(TRUTH[:, :4])
     exact = [np.log(enumerated(support, ranking, 0.5)[0]) for ranking in ballots.rankings]
-    rough = sl.GradeOfMembership(3)._sampler(ballots, 1).rough_loglik(support)
+    rough = sl.GradeOfMembership(3)._sampler(ballots, 1).approximate_loglik(support)
     assert rough == pytest.approx(ballots.counts @ exact)
 
 

@@ -41,7 +41,7 @@ INTERNAL = {
     "Choices": {"occasions"},
     "Comparison": {"cv_logliks"},
     "LatentFit": {"axes", "reference", "run"},
-    "MapStep": {"first_choices", "history", "recent", "record", "settled", "since", "warmup"},
+    "MapStep": {"first_choices", "history", "recent", "record", "since", "warmup"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},
     "MembershipFit": {"run"},
     "MixtureFit": {"chosen", "runs"},

@@ -31,7 +31,7 @@ _MAX_LEAPFROG_STEPS = 6
 # Warm-up sweeps at which the approximations are made afresh, as shares of the warm-up.
 _REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 _GREEDY_SHARE = 1 / 4
-# With fewer ballots the candidates stray from the expansion point, so voters also take a plain step.
+# With fewer ballots the candidates stray from the expansion point, so voters also walk.
 _FEW_BALLOTS = 2000
 _SPIN = 0.2
 

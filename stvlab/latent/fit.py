@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.results import Summary
@@ -26,7 +25,6 @@ from stvlab.latent.walk import RandomWalk
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
-    from stvlab.plots.canvas import Plot
 
 
 def sampler_for(model: "LatentSpace", ballots: Ballots, reference: Array) -> MapSampler:
@@ -143,32 +141,6 @@ class LatentFit(MapFit, PosteriorFit):
             draws["valence"], dimensions["valence"] = self.run.draws["valence"], ["candidate"]
         coordinates = {"candidate": list(self._names), "dimension": list(self._dimensions)}
         return diagnostics.to_arviz(draws, dimensions, coordinates)
-
-    def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
-        """Draw the map.
-
-        Parameters
-        ----------
-        kind : str, default "map"
-            ``"map"``, the ``"variance"`` along each axis, or the worst ``"trace"``.
-        dimensions : pair of int, default (1, 2)
-            The two dimensions to show, counting from 1.
-
-        Returns
-        -------
-        Plot
-            A chart to show or save.
-
-        Raises
-        ------
-        InputError
-            If the kind or a dimension is unknown.
-        """
-        from stvlab.latent.charts.stills import plot_trace
-
-        if one_of("plot", kind, ("map", "variance", "trace")) == "trace":
-            return plot_trace(self)
-        return super().plot(kind, dimensions=dimensions)
 
     @cached_property
     def _rotation(self) -> Array:

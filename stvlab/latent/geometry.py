@@ -35,13 +35,13 @@ def utilities(positions: Array, valence: Array, voters: Array) -> Array:
 
 
 def procrustes(positions: Array, reference: Array) -> Array:
-    """The rotation or reflection ``rotation`` that puts ``positions @ rotation`` nearest ``reference``."""
+    """The orthogonal matrix ``Q`` that puts ``positions @ Q`` nearest ``reference``."""
     left, _, right = np.linalg.svd(positions.T @ reference)
     return np.asarray(left @ right)
 
 
 def principal_axes(positions: Array) -> Array:
-    """The turn that puts the widest spread first, with each axis's farthest candidate positive."""
+    """The rotation to principal axes, with the farthest candidate along each positive."""
     axes = np.linalg.svd(positions, full_matrices=False)[2].T
     turned = positions @ axes
     farthest = turned[np.abs(turned).argmax(axis=0), np.arange(len(axes))]

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import checked_seed, one_of
+from stvlab.core.arguments import checked_seed
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.results import Summary
@@ -232,11 +232,9 @@ class MapFit(BallotFit):
         InputError
             If the kind or a dimension is unknown.
         """
-        from stvlab.latent.charts.stills import plot_map, plot_variance
+        from stvlab.plots.kinds import draw
 
-        if one_of("plot", kind, ("map", "variance")) == "variance":
-            return plot_variance(self)
-        return plot_map(self, dimensions)
+        return draw(self, kind, dimensions=dimensions)
 
     @property
     def _table(self) -> Array:

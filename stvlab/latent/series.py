@@ -126,9 +126,9 @@ class MapSeries(Result, Savable):
         InputError
             If a dimension is unknown.
         """
-        from stvlab.latent.charts.stills import plot_series
+        from stvlab.plots.kinds import draw
 
-        return plot_series(self, dimensions)
+        return draw(self, "series", dimensions=dimensions)
 
     def _summary(self) -> Summary:
         tables = {"Positions": self.positions}

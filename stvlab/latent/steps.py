@@ -60,10 +60,6 @@ class MapStep(ChainStep[LatentFit]):
     def warmup(self) -> int:
         return self.record.warmup
 
-    @property
-    def settled(self) -> slice:
-        return slice(-self.recent["loglik"].shape[1], None)
-
 
 class MapSteps(ChainSteps[MapStep]):
     """An iterator of `MapStep` snapshots, which can give the fit of its sweeps so far."""

@@ -74,7 +74,8 @@ def _write_fit(fit: LatentFit) -> dict[str, Any]:
     def write_state(state: State) -> dict[str, Any]:
         names = ("positions", "valence", "orientation", *_TUNING)
         kept = {name: state[name] for name in names if name in state}
-        return kept | {"voters": state["voters"].T[lanes]}
+        voters = state["voters"].T
+        return kept | {"voters": voters[lanes], "blank_voters": voters[len(lanes) :]}
 
     totals = np.array([chain.state["voter_totals"].T[lanes] for chain in fit.run.chains])
     return storage.write_sampled(fit, write_state) | {
@@ -110,6 +111,8 @@ def _read_fit(fields: Fields) -> LatentFit:
         part.require(same_shape, "positions", "should be the last draw")
         part.confirm("valence", draws["valence"][chain, -1])
         voters = in_lanes(part.array("voters", means.shape[1:], **_BOUNDS))
+        blank = (electorate.size - electorate.total, dimensions)
+        voters.T[electorate.total :] = part.array("blank_voters", blank, **_BOUNDS)
         logliks = electorate.logliks(predictor_coefficients(positions, valence), voters)
         agrees = np.isclose(logliks.sum(), draws["loglik"][chain, -1], rtol=1e-6, atol=1e-6)
         part.require(agrees, "voters", "should give the last draw's log-likelihood")
@@ -201,7 +204,8 @@ def _fit_from_version_1(fields: Fields) -> dict[str, Any]:
         return {renamed.get(name, name): part[name] for name in part.names()}
 
     def migrate_state(state: Fields) -> dict[str, Any]:
-        return with_new_names(state) | {"voters": state.array("voters", shape).T[lanes]}
+        voters = state.array("voters", shape).T
+        return with_new_names(state) | {"voters": voters[lanes], "blank_voters": voters[total:]}
 
     return storage.sampled_from_version_1(fields, length, migrate_state) | {
         "reference": fields["reference"],

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import checked_seed, one_of
+from stvlab.core.arguments import checked_seed
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
@@ -203,11 +203,9 @@ class MembershipFit(BallotFit, PosteriorFit):
         InputError
             If the kind is unknown.
         """
-        from stvlab.membership.charts import stills
+        from stvlab.plots.kinds import draw
 
-        if one_of("plot", kind, ("support", "voters", "trace")) == "voters":
-            return stills.plot_voters(self)
-        return (stills.plot_trace if kind == "trace" else stills.plot_support)(self, relabel)
+        return draw(self, kind, relabel=relabel)
 
     @cached_property
     def _sampler(self) -> MembershipSampler:

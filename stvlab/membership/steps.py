@@ -18,7 +18,7 @@ from stvlab.membership.labels import as_drawn, reordered, support_labels
 from stvlab.membership.sampler import MembershipSampler, chain_orders
 from stvlab.membership.voter import VoterMemberships, voter_memberships
 
-_FOLLOWED_VOTERS = 500
+MAX_FOLLOWED = 500
 _SUMMARY_SWEEPS = 200
 
 
@@ -110,7 +110,7 @@ def continued(fit: MembershipFit, draws: int) -> MembershipSteps:
 def followed_ballots(ballots: Ballots) -> Array:
     """The rows of `Ballots.distinct` for a fixed sample of voters, few enough to draw."""
     counts = ballots.distinct.counts
-    size = min(ballots.total, _FOLLOWED_VOTERS)
+    size = min(ballots.total, MAX_FOLLOWED)
     voters = np.random.default_rng(0).choice(ballots.total, size, replace=False)
     return np.asarray(np.searchsorted(np.cumsum(counts), np.sort(voters), side="right"))
 

@@ -73,9 +73,9 @@ class VoterMemberships(Result):
         Plot
             A chart to show or save.
         """
-        from stvlab.membership.charts.stills import plot_voter
+        from stvlab.plots.kinds import draw
 
-        return plot_voter(self)
+        return draw(self, "voter")
 
     def _summary(self) -> Summary:
         ballot = " > ".join(self.ranking) or "A blank ballot, so this is the prior."

@@ -54,6 +54,6 @@ def test_the_frame_widens_for_a_candidate_who_settles_outside_it():
     before = chart.corners.copy()
     chart.draw(Scene(far))
     np.testing.assert_array_equal(chart.corners, before)
-    chart.draw(Scene(far, settled=True))
+    chart.draw(Scene(far, burnt_in=True))
     assert all(chart.holds(*point) for point in far)
     assert chart.figure.x_range.end == chart.corners[1, 0]

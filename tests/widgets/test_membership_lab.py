@@ -98,7 +98,7 @@ def test_a_voter_can_be_picked_and_a_ballot_filled_in(lab):
     lab.views.tabs.value = "voters"
     view, dots = lab.views.built["voters"], drawn(lab, "voter dots")
     view.pane._pointer_handlers[0]("tap", dots["x"][7], dots["y"][7])
-    blend = lab.player.current._memberships[7]
+    blend = lab.player.current.memberships[7]
     assert f"Memberships: {blend[0]:.0%} / {blend[1]:.0%}" in view.note.text
 
     lab.views.tabs.value = "ballot"

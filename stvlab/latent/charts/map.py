@@ -116,9 +116,9 @@ class MapChart:
         self._candidates.data.update(dict(zip(names, columns.T.copy(), strict=True)), size=sizes)
 
     def widen_for(self, scene: Scene) -> None:
-        """Zoom out if a settled candidate is out of sight, as the range began from a rough map."""
+        """Zoom out if a burnt_in candidate is out of sight, as the range began from a rough map."""
         middle, half = self.corners.mean(axis=0), np.ptp(self.corners, axis=0) / 2
-        if scene.settled and (reach := (np.abs(scene.candidates - middle) / half).max()) > 0.98:
+        if scene.burnt_in and (reach := (np.abs(scene.candidates - middle) / half).max()) > 0.98:
             self.corners[:] = middle + np.outer([-1, 1], 1.12 * reach * half)
             for axis, ends in zip(
                 (self.figure.x_range, self.figure.y_range), self.corners.T, strict=True

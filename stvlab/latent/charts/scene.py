@@ -1,6 +1,6 @@
 """What a map shows, flattened onto the page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MAX_VOTERS_SHOWN, MapStep
 
 _TRAIL_SWEEPS = 12
-_SWEEPS_TO_SETTLE = 40
+_BURN_IN = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Scene:
         ``(voters, 2)``, or ``(voters, 1)`` on a line, and whom each ranked first.
     trails
         ``(chains, sweeps, candidates, 2)``: the chains' latest draws.
-    settled
+    burnt_in
         Whether the candidates are there to stay, so that a frame should widen to hold them.
     """
 
@@ -36,7 +36,7 @@ class Scene:
     voters: Array | None = None
     first_choices: Array | None = None
     trails: Array | None = None
-    settled: bool = False
+    burnt_in: bool = False
 
 
 def flattened(positions: Array, valence: Array, dimensions: Sequence[int]) -> Array:
@@ -62,21 +62,19 @@ def scene_of_fit(fit: MapFit, dimensions: Sequence[int]) -> Scene:
 
 def scene_of_step(step: MapStep, dimensions: Sequence[int], aligned: bool = True) -> Scene:
     """Candidates stand at their mean; or, if not ``aligned``, where the first chain has them."""
-    history, voters = step.history, step.voters
 
-    def points(sweeps: slice) -> Array:
-        positions = history["positions"][:, sweeps]
-        turned = positions if aligned else positions @ history["turn"][:, sweeps]
-        return flattened(turned, history["valence"][:, sweeps], dimensions)
+    def points(draws: Mapping[str, Array]) -> Array:
+        positions = draws["positions"] if aligned else draws["positions"] @ draws["rotation"]
+        return flattened(positions, draws["valence"], dimensions)
 
-    draws, trails = points(step.settled), points(slice(-_TRAIL_SWEEPS, None))
-    if not aligned:
-        voters = voters @ history["turn"][0, -1]
+    latest = step.since(step.number + 1 - _TRAIL_SWEEPS * (1 if aligned else 2))
+    draws, trails = points(step.recent if aligned else latest), points(latest)
+    voters = step.voters if aligned else step.voters @ latest["rotation"][0, -1]
     return Scene(
         draws.mean(axis=(0, 1)) if aligned else trails[0, -1],
         covariances(draws) if aligned and step.number > 2 else None,
         voters[:, plane(dimensions, voters.shape[1])],
         step.first_choices,
-        trails if aligned else points(slice(-2 * _TRAIL_SWEEPS, None)),
-        settled=step.number >= _SWEEPS_TO_SETTLE,
+        trails,
+        burnt_in=step.number >= _BURN_IN,
     )

@@ -7,7 +7,7 @@ from stvlab.membership import MembershipFit, VoterMemberships
 from stvlab.membership.charts.posteriors import VoterChart
 from stvlab.membership.charts.profiles import ProfileChart, favourites
 from stvlab.membership.charts.voters import BlendChart, TriangleChart
-from stvlab.membership.steps import followed_ballots
+from stvlab.membership.steps import MAX_FOLLOWED
 from stvlab.plots.canvas import Plot
 from stvlab.plots.kinds import chart
 from stvlab.plots.labels import shortened
@@ -28,7 +28,9 @@ def plot_support(fit: MembershipFit, relabel: bool = True) -> Plot:
 
 @chart(MembershipFit, "voters")
 def plot_voters(fit: MembershipFit) -> Plot:
-    memberships = fit._ballot_memberships[followed_ballots(fit.ballots)]
+    memberships = fit.memberships.sample(
+        min(fit.ballots.total, MAX_FOLLOWED), random_state=0
+    ).to_numpy()
     names = favourites(fit.support.to_numpy(), fit.ballots.candidates)
     charts: list[TriangleChart | BlendChart] = [TriangleChart()] if len(names) == 3 else []
     charts.append(BlendChart(len(memberships), fit.ballots.total, len(names)))

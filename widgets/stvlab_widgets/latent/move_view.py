@@ -92,7 +92,7 @@ class MoveView(View):
         homes, points = (candidate_points(m, self._run.dimensions) for m in (self._fitted, moved))
         self.chart.widen_for(self._scene)
         self.chart.draw(
-            replace(self._scene, candidates=points, covariances=None, trails=None, settled=False)
+            replace(self._scene, candidates=points, covariances=None, trails=None, burnt_in=False)
         )
         self.chart.arrows(homes[[who]], points[[who]], [self.chart.colours[who]])
         # While the chains play, let each recount finish; a user's change replaces it at once.

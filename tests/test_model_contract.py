@@ -64,7 +64,7 @@ def test_steps_are_numbered_from_the_start_and_depend_on_the_seed_alone(model_cl
     model, data, options = example(model_class)
     options = options_for(model.steps, options)
     if "start" in inspect.signature(model.steps).parameters:
-        options["start"] = 2  # a model's first start may be the same for every seed
+        options["start"] = 3  # a model's first starts may be the same for every seed
     first, same, other = (
         list(islice(model.steps(data, **options | {"seed": seed}), 3)) for seed in (1, 1, 2)
     )

@@ -14,6 +14,7 @@ from pathlib import Path
 from stvlab.ballots import Ballots, read_ballots
 from stvlab.core.archive import to_bytes
 from stvlab.core.files import write_atomically
+from stvlab.counting.rules import RULES
 from stvlab.datasets.irish import named
 
 FOLDER = Path(__file__).resolve().parent.parent / "stvlab" / "datasets" / "bundled"
@@ -30,16 +31,21 @@ def main(dublin_north: str, portland: str, minneapolis: str) -> None:
     elections = {
         "dublin-north-2002": named(dublin, dublin.candidates, "Dublin North 2002", seats=4),
         "portland-2024": replace(
-            grouped(read_ballots(portland)),
+            grouped(read_ballots(portland, **RULES["portland"].reading)),
             title="Portland City Council, District 1, 2024",
             seats=3,
-            credit="The City of Portland's cast-vote record, as cleaned by MGGG for VoteKit",
+            rules="portland",
+            credit="The City of Portland's cast-vote record, as cleaned by MGGG for VoteKit. "
+            "Official figures: the published rounds, as copied on Wikipedia",
         ),
         "minneapolis-2013": replace(
-            grouped(read_ballots(minneapolis)),
+            # Its ordinance 167.60 passes over overvotes and any number of skipped ranks.
+            grouped(read_ballots(minneapolis, overvotes="skip", gaps="close")),
             title="Mayor of Minneapolis, 2013",
             seats=1,
-            credit="The City of Minneapolis's cast-vote record; through MGGG's VoteKit",
+            rules="rcv",
+            credit="The City of Minneapolis's cast-vote record; through MGGG's VoteKit. "
+            "Official figures: the city's count, as reported by the Associated Press",
         ),
     }
     for name, ballots in elections.items():

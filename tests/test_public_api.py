@@ -40,11 +40,13 @@ RETURNED = [
 INTERNAL = {
     "Choices": {"occasions"},
     "Comparison": {"cv_logliks"},
+    "Count": {"contest", "luck_notes", "records", "stage_index", "units", "words"},
     "LatentFit": {"axes", "reference", "run"},
     "MapStep": {"first_choices", "history", "recent", "record", "since", "warmup"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},
     "MembershipFit": {"run"},
     "MixtureFit": {"chosen", "runs"},
+    "Stage": {"record", "words"},
     "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs", "settled"},
     "TransitionFit": {"chosen", "climbs", "runs"},
 }

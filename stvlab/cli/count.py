@@ -1,6 +1,7 @@
 """``stvlab count``."""
 
 import json
+import re
 import shutil
 import sys
 import textwrap
@@ -15,21 +16,23 @@ from stvlab.cli.source import in_flags, takes_ballots
 from stvlab.core.errors import InputError
 from stvlab.counting import Count
 from stvlab.counting.exports import headlines, readable_sheet
-from stvlab.counting.rules import RULES
+from stvlab.counting.rules import ASSUMED, RULES
 
 _WRITERS = {".csv": Count.to_csv, ".json": Count.to_json, ".html": Count.to_html}
 
 
 def _heading(result: Count) -> list[str]:
     lines = [f"{result.ballots.title or 'Count'}: {result.label}", *headlines(result)]
-    if click.get_current_context().params["reading_gaps"]:
+    asked = click.get_current_context().params
+    if asked["reading_gaps"] or asked.get("reading_overvotes"):
         lines = [in_flags(line) if line in result.notes else line for line in lines]
+    lines = [re.sub(r"as in rules='(\w+)'", r"as in --rules \1", line) for line in lines]
     report = result.ballots.report
-    if report.cut_at_gap or report.no_first:
+    if report.gaps == "stop" and (report.cut_at_gap or report.no_first):
         lines.append(
-            "A skipped rank ends a ballot, as in Irish and Scottish law: "
-            f"{report.cut_at_gap:,} cut short, and {report.no_first:,} invalid for want of a first "
-            "preference. To pass over skipped ranks instead, use --gaps close."
+            f"A skipped rank ends a ballot: {report.cut_at_gap:,} cut short, and "
+            f"{report.no_first:,} invalid for want of a first preference. To pass over skipped "
+            "ranks instead, use --gaps close."
         )
     return lines
 
@@ -50,20 +53,25 @@ def _sheet_text(result: Count, explain: bool) -> str:
     return "\n\n".join(blocks)
 
 
-@click.command("count")
+_RULES_HELP = "\n\n".join(f"{name}: {rules.description}" for name, rules in RULES.items())
+
+
+@click.command("count", epilog=f"Rules:\n\n{_RULES_HELP}")
 @click.option("--seats", type=int, help="Seats to fill, if not the file's own number.")
 @click.option(
     "--rules",
-    default="irish",
-    show_default=True,
     metavar=f"[{'|'.join(RULES)}]",
-    help="The counting rules.",
+    help=f"The counting rules [default: the election's own, or else {ASSUMED}].",
 )
 @click.option("--seed", default=0, show_default=True, help="Mixes the papers and draws lots.")
 @click.option(
     "--lot", "lots", multiple=True, metavar="NAME", help="A name drawn by lot. Repeat, in order."
 )
-@click.option("--mix", is_flag=True, help="Mix the papers even if the file gives their order.")
+@click.option(
+    "--mix/--no-mix",
+    default=None,
+    help="Mix the papers, or keep the file's order [default: keep it unless it is plainly sorted].",
+)
 @click.option("--constituency-seats", type=int, help="For a Dáil by-election: all the seats.")
 @click.option("--explain", is_flag=True, help="Say why each stage happened.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of the sheet.")
@@ -79,10 +87,10 @@ def _sheet_text(result: Count, explain: bool) -> str:
 def command(
     ballots: Ballots,
     seats: int | None,
-    rules: str,
+    rules: str | None,
     seed: int,
     lots: tuple[str, ...],
-    mix: bool,
+    mix: bool | None,
     constituency_seats: int | None,
     explain: bool,
     as_json: bool,

@@ -15,6 +15,7 @@ from stvlab.ballots import AmbiguityError, Ballots, read_ballots
 from stvlab.ballots.layouts.questions import LAYOUTS
 from stvlab.ballots.marks import GAP_RULES
 from stvlab.core.errors import InputError
+from stvlab.counting.rules import rules_named
 from stvlab.datasets.registry import ENTRIES, load
 
 # Each is named after an argument of read_ballots.
@@ -47,7 +48,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Take the party out of names such as 'Name (Party)'.",
     },
 }
-_RULES_THAT_STOP = {"irish", "irv", "scottish"}
 _PYTHON_OPTION = re.compile(rf"\b({'|'.join(_OPTIONS)})=(\[\]|(?=[\w'\"]))?")
 
 
@@ -61,7 +61,8 @@ def takes_ballots(function: Callable[..., None]) -> Callable[..., None]:
     def with_ballots(file: str, **options: Any) -> None:
         given = {name: options.pop(f"reading_{name}") for name in _OPTIONS}
         given = {name: value for name, value in given.items() if value not in (None, ())}
-        gaps = "stop" if options.get("rules") in _RULES_THAT_STOP else "close"
+        law = rules_named(options["rules"]).reading if "rules" in options else {}
+        gaps = law.get("gaps", "close")
         ballots = _ballots(file, given, gaps)
         for sentence in ballots.report.sentences:
             click.echo(f"Note: {in_flags(sentence)}", err=True)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.markup import csv_bytes
+from stvlab.counting.record import EXCLUDED
 from stvlab.counting.stage import NON_TRANSFERABLE, Stage, in_votes
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def headlines(count: "Count") -> list[str]:
-    words, first, last = count._words, count._records[0].quota, count._records[-1].quota
+    words, first, last = count.words, count.records[0].quota, count.records[-1].quota
     quota = words.votes(first) + (f", falling to {words.votes(last)}" if last < first else "")
     return [
         f"Elected: {', '.join(count.elected)}.",
@@ -25,18 +26,19 @@ def headlines(count: "Count") -> list[str]:
 
 
 def footer_rows(count: "Count") -> dict[str, list[int]]:
-    """The rows under the candidates, in units of a vote. With them, each column adds up."""
-    rows = {NON_TRANSFERABLE: [record.non_transferable for record in count._records]}
-    if count._records[-1].lost:
-        rows["Lost to rounding"] = [record.lost for record in count._records]
-    return rows | {"Quota": [record.quota for record in count._records]}
+    """The rows under the candidates, in units of a vote. Each column adds up to "Total"."""
+    rows = {NON_TRANSFERABLE: [record.non_transferable for record in count.records]}
+    if any(record.lost for record in count.records):
+        rows["Lost to rounding"] = [record.lost for record in count.records]
+    rows["Total"] = (count.units.sum(axis=0) + np.sum(list(rows.values()), axis=0)).tolist()
+    return rows | {"Quota": [record.quota for record in count.records]}
 
 
 def _sheet(count: "Count", spell: Callable[[int], str]) -> pd.DataFrame:
     footer = footer_rows(count)
     blanks = [""] * len(footer)
     sheet = pd.DataFrame(
-        [list(map(spell, row)) for row in [*count._units.tolist(), *footer.values()]],
+        [list(map(spell, row)) for row in [*count.units.tolist(), *footer.values()]],
         pd.Index([*count.ballots.candidates, *footer], name="Candidate"),
         [stage.label for stage in count.stages],
     )
@@ -46,23 +48,23 @@ def _sheet(count: "Count", spell: Callable[[int], str]) -> pd.DataFrame:
 
 
 def readable_sheet(count: "Count") -> pd.DataFrame:
-    """Rounded, with the strongest first and a dash once a candidate is out."""
-    words = count._words
+    """Rounded, with the strongest first and a dash once a loser's votes have gone."""
+    words = count.words
     sheet = _sheet(count, lambda units: f"{units / words.scale:,.{min(words.decimals, 2)}f}")
-    for stage in count.stages:
-        for loser in stage._record.excluded:
-            sheet.iloc[loser, sheet.columns.get_loc(stage.label) : -1] = "–"
+    gone = np.column_stack([(r.status == EXCLUDED) & (r.votes == 0) for r in count.records])
+    cells = slice(len(gone)), slice(int("Party" in sheet), -1)
+    sheet.iloc[cells] = np.where(gone, "–", sheet.iloc[cells])
     sheet.insert(int("Party" in sheet), "Outcome", sheet.pop("Outcome"))
-    order = np.argsort(-count._records[0].votes, kind="stable").tolist()
+    order = np.argsort(-count.records[0].votes, kind="stable").tolist()
     return sheet.iloc[order + list(range(len(order), len(sheet)))].rename_axis(None)
 
 
 def csv_text(count: "Count") -> str:
-    return csv_bytes(_sheet(count, count._words.exact)).decode("utf-8-sig")
+    return csv_bytes(_sheet(count, count.words.exact)).decode("utf-8-sig")
 
 
 def _stage_fields(stage: Stage) -> dict[str, Any]:
-    record = stage._record
+    record = stage.record
     words, keep = record.words, stage.keep_factors
     takers = [*words.candidates, None]
     return {
@@ -90,6 +92,7 @@ def json_text(count: "Count") -> str:
         "title": ballots.title,
         "credit": ballots.credit,
         "rules": count.rules,
+        "assumed": count.assumed,
         "seats": count.seats,
         "seed": count.seed,
         "mixed": count.mixed,

@@ -22,7 +22,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Journey(Result):
-    """One ranking, traced through a count by `Count.follow`."""
+    """One ranking, traced through a count by `Count.follow`.
+
+    Attributes
+    ----------
+    count : Count
+        The count that it was traced through.
+    ranking : tuple of str
+        The ballot's choices, best first.
+    """
 
     count: "Count"
     ranking: tuple[str, ...]
@@ -36,7 +44,7 @@ class Journey(Result):
         The Irish rules move whole papers, so there a fraction is the chance of lying in that pile.
         """
         index = pd.Index([*self.ranking, NON_TRANSFERABLE], name="counts for")
-        return pd.DataFrame(self._shares, index, self.count._stage_index, copy=True)
+        return pd.DataFrame(self._shares, index, self.count.stage_index, copy=True)
 
     @property
     def events(self) -> dict[int, str]:
@@ -58,9 +66,16 @@ class Journey(Result):
         return f"In the end {'the chances are' if chances else 'your vote counts'} {joined(parts)}."
 
     def plot(self) -> "Plot":
-        from stvlab.counting.charts import plot_journey
+        """Chart the ballot's choices against the stages.
 
-        return plot_journey(self)
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook, and can be saved.
+        """
+        from stvlab.plots.kinds import draw
+
+        return draw(self, "journey")
 
     def _summary(self) -> Summary:
         stages = self.count.stages
@@ -80,6 +95,6 @@ def checked_ranking(ranking: Sequence[str]) -> tuple[str, ...]:
 def trace(count: "Count", ranking: Sequence[str]) -> Journey:
     names = checked_ranking(ranking)
     choices = count.ballots.numbers(names)
-    held, events = zip(*RULES[count.rules].follow(count._records, choices), strict=True)
+    held, events = zip(*RULES[count.rules].follow(count.records, choices), strict=True)
     shares = np.array([[stage.get(choice, 0.0) for stage in held] for choice in [*choices, NOBODY]])
     return Journey(count, names, frozen(shares), events)

@@ -14,22 +14,28 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.counting import narration
 from stvlab.counting.kernels import sort_by_choice
-from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Draw, Parcel, Record
+from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Draw, Record
 from stvlab.counting.words import Reason, Words
 
 Facts = ParamSpec("Facts")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contest:
     """What is to be counted, already checked."""
 
     ballots: Ballots
     seats: int
+    rules: str
     seed: int
     lots: tuple[str, ...]
-    mixed: bool
     constituency_seats: int
+    rules_given: bool
+    assumed: bool  # neither the user nor the ballots named the rules
+    mix: bool | None  # as the user asked
+    mixed: bool
+    mix_seed: int  # the seed, except in trials that vary the order or the lots alone
+    sorted_rows: Array | None  # if the papers' own order is no mix, the order to mix them from
 
 
 @dataclass(frozen=True)
@@ -59,12 +65,16 @@ class Ledger:
         self.non_transferable = self.lost = 0
         self.elected_at: dict[int, int] = {}
         self.history: list[Array] = []
-        self._rises: defaultdict[int, list[int]] = defaultdict(list)  # places in history
+        # The totals that a tie may look back at, and for each candidate those at which they rose.
+        self._moments: list[tuple[str, Array]] = []
+        self._rises: defaultdict[int, list[int]] = defaultdict(list)
+        self._barred = np.zeros(self.nobody, bool)
         self._supplied = iter(contest.lots)
         self._open()
 
     def _open(self) -> None:
         self.action, self.givers = "first preferences", list[int]()
+        self._excluded: tuple[int, ...] = ()
         self._flows = [np.empty((0, 3), np.int64)]
         self._draws: list[Draw] = []
         self._sentences: list[_Unspoken] = []
@@ -81,12 +91,24 @@ class Ledger:
 
     @property
     def finished(self) -> bool:
-        return self.vacancies == 0 or not (self.status == CONTINUING).any()
+        return self.vacancies == 0 or not len(self._hopefuls())
 
     def continuing(self) -> Array:
         """The continuing candidates, lowest first."""
         standing = np.flatnonzero(self.status == CONTINUING)
         return standing[np.argsort(self.votes[standing], kind="stable")]
+
+    def _hopefuls(self) -> Array:
+        standing = self.continuing()
+        return standing[~self._barred[standing]]
+
+    def bar_write_ins(self) -> None:
+        """Never elect pooled write-ins."""
+        ballots = self.contest.ballots
+        self._barred[ballots.numbers(ballots.write_ins)] = True
+
+    def continuing_write_ins(self) -> Array:
+        return np.flatnonzero(self._barred & (self.status == CONTINUING))
 
     def with_surplus(self) -> Array:
         return np.flatnonzero((self.status == ELECTED) & (self.votes > self.quota))
@@ -104,6 +126,15 @@ class Ledger:
         """Add a sentence to the stage's account. Arrays in ``facts`` must not change later."""
         self._sentences.append(_Unspoken(tell, facts))
 
+    def say_first(
+        self,
+        tell: Callable[Concatenate[Words, Facts], str],
+        *facts: Facts.args,
+        **_: Facts.kwargs,
+    ) -> None:
+        """Put a sentence before those that the stage has so far."""
+        self._sentences.insert(0, _Unspoken(tell, facts))
+
     def because(
         self,
         tell: Callable[Concatenate[Words, Facts], Reason],
@@ -117,25 +148,36 @@ class Ledger:
         """Order ``rows`` of the ballots by next continuing choice; see `sort_by_choice`."""
         return sort_by_choice(self.contest.ballots.rankings, rows, self.status == CONTINUING)
 
-    def move(self, giver: int, amounts: Array) -> None:
-        """Pass votes from ``giver`` to each candidate and, last, to nobody."""
+    def move(self, giver: int, amounts: Array, lost: int = 0) -> None:
+        """Pass votes from ``giver`` to each candidate and, last, to nobody; rounding loses some."""
         takers = np.flatnonzero(amounts)
         self._flows.append(np.column_stack([np.full(len(takers), giver), takers, amounts[takers]]))
         self.votes += amounts[:-1]
-        self.votes[giver] -= amounts.sum()
+        self.votes[giver] -= amounts.sum() + lost
         self.non_transferable += int(amounts[-1])
+        self.lost += lost
+        for taker in takers.tolist():
+            self._rises[taker].append(len(self._moments))
 
-    def start(self, first_preferences: Array) -> None:
+    def start(
+        self,
+        first_preferences: Array,
+        formula: narration.QuotaSum = narration.droop_sum,
+        why: Callable[[Words, int, int, int], Reason] = narration.why_this_quota,
+    ) -> None:
+        """Book the first preferences, and explain the quota."""
         self.votes += first_preferences
-        ballots, seats = self.contest.ballots, self.contest.seats
-        self.say(narration.first_stage, ballots.total, seats, self.quota)
-        self.because(narration.why_this_quota, ballots.total, seats, self.quota)
+        facts = self.contest.ballots.total, self.contest.seats, self.quota
+        self.say(narration.first_stage, formula, *facts)
+        self.because(why, *facts)
 
-    def begin_surplus(self, givers: Iterable[int]) -> None:
-        self.action, self.givers = "surplus", [int(giver) for giver in givers]
+    def begin(self, action: str, givers: Iterable[int]) -> None:
+        """Name the stage's action, "surplus" or "exclusion", and whose votes it moves."""
+        self.action, self.givers = action, [int(giver) for giver in givers]
 
     def exclude(self, candidates: Iterable[int]) -> None:
-        self.action, self.givers = "exclusion", [int(candidate) for candidate in candidates]
+        self.begin("exclusion", candidates)
+        self._excluded = tuple(self.givers)
         self.status[self.givers] = EXCLUDED
 
     def elect(self, candidates: Array) -> None:
@@ -145,7 +187,7 @@ class Ledger:
             self.elected_at[candidate] = self.number
 
     def elect_on_quota(self) -> bool:
-        standing = self.continuing()
+        standing = self._hopefuls()
         reached = standing[self.votes[standing] >= self.quota][-self.vacancies :]
         if len(reached):
             self.elect(reached)
@@ -157,42 +199,58 @@ class Ledger:
 
     def elect_if_no_rivals(self) -> None:
         """Elect all who continue, if there are seats for them all."""
-        standing, vacancies = self.continuing(), self.vacancies
+        standing, vacancies = self._hopefuls(), self.vacancies
         if 0 < len(standing) <= vacancies:
             self.elect(standing)
-            self.say(narration.take_last_seats, standing[::-1])
+            self.say(narration.take_last_seats, standing[::-1], self.votes.copy())
             self.because(narration.why_no_rivals, standing[::-1], vacancies)
         if self.vacancies and len(standing) <= vacancies:
             self.say(narration.seats_stay_empty, self.vacancies)
 
-    def lowest(self, *, latest: bool) -> int:
-        standing = self.continuing()
-        tied = standing[self.votes[standing] == self.votes[standing[0]]]
-        return self.break_tie(tied, "exclusion", latest=latest)
+    def lowest(self, *, latest: bool | None) -> int:
+        """Pick the candidate to exclude, and say why. ``latest`` is as for `break_tie`."""
+        standing, votes = self.continuing(), self.history[-1]
+        tied = standing[votes[standing] == votes[standing[0]]]
+        loser = self.break_tie(tied, "exclusion", latest=latest)
+        self.because(narration.why_excluded, loser, standing[:2].copy(), votes)
+        return loser
 
-    def largest_surpluses(self) -> Array:
-        waiting = self.with_surplus()
-        return waiting[self.votes[waiting] == self.votes[waiting].max()]
+    def largest_surplus(self, among: Array | None = None, *, latest: bool | None) -> int:
+        """Pick the largest of the waiting surpluses, and say why."""
+        waiting, votes = self.with_surplus() if among is None else among, self.history[-1]
+        largest = waiting[votes[waiting] == votes[waiting].max()]
+        if len(largest) == 1 < len(waiting):
+            self.because(narration.why_this_surplus, int(largest[0]), waiting, votes - self.quota)
+        return self.break_tie(largest, "surplus", latest=latest)
 
-    def break_tie(self, tied: Array, purpose: str, *, latest: bool) -> int:
-        """Pick by the earliest or latest stage at which the totals differed, and then by lot.
+    def break_tie(self, tied: Array, purpose: str, *, latest: bool | None) -> int:
+        """Look back, unless ``latest`` is None, and then draw a lot."""
+        if len(tied) > 1 and latest is not None:
+            tied = self.look_back(tied, purpose, latest=latest)
+        return self.draw(tied, purpose)
+
+    def look_back(self, tied: Array, purpose: str, *, latest: bool) -> Array:
+        """Narrow a tie by the earliest or latest moment at which the totals differed.
 
         An exclusion falls on the lower total; anything else goes to the higher.
         """
-        if len(tied) == 1:
-            return int(tied[0])
         # Only a transfer to one of them can start or end a difference.
         rises = sorted({index for c in tied.tolist() for index in self._rises[c]})
         for index in [rise - 1 for rise in reversed(rises)] if latest else [0, *rises]:
-            then = self.history[index][tied]
+            if len(tied) == 1 or index == len(self._moments):
+                break
+            when, votes = self._moments[index]
+            then = votes[tied]
             best = tied[then == (then.min() if purpose == "exclusion" else then.max())]
             if len(best) < len(tied):
-                facts = purpose, tied, best, self.history[index], index + 1, latest
-                self.because(narration.why_look_back, *facts)
+                self.because(narration.why_look_back, purpose, tied, best, votes, when, latest)
                 tied = best
-            if len(tied) == 1:
-                break
-        return self.draw(tied, purpose)
+        return tied
+
+    def mark(self) -> None:
+        """Keep the totals as they stand midway through a stage, for ties to look back at."""
+        when = f"{self.words.stage_word} {self.number}, part of the way through"
+        self._moments.append((when, self.votes.copy()))
 
     @cached_property
     def _urn(self) -> np.random.Generator:
@@ -216,7 +274,16 @@ class Ledger:
         self.because(narration.why_lot, purpose, tied, drawn, None if name else self.contest.seed)
         return drawn
 
-    def close(self, parcel: Parcel | None = None, keep: Mapping[int, int] | None = None) -> Record:
+    def _merged_flows(self) -> Array:
+        flows = np.concatenate(self._flows)
+        if len(self._flows) <= len(self.givers) + 1:
+            return flows
+        pairs, inverse = np.unique(flows[:, :2], axis=0, return_inverse=True)
+        amounts = np.zeros(len(pairs), np.int64)
+        np.add.at(amounts, inverse, flows[:, 2])
+        return np.column_stack([pairs, amounts])
+
+    def close(self, detail: object = None, keep: Mapping[int, int] | None = None) -> Record:
         record = Record(
             self.words,
             self.number,
@@ -227,16 +294,16 @@ class Ledger:
             self.quota,
             self.non_transferable,
             self.lost,
-            frozen(np.concatenate(self._flows)),
+            frozen(self._merged_flows()),
             tuple(c for c, number in self.elected_at.items() if number == self.number),
+            self._excluded,
             tuple(self._draws),
             tuple(self._sentences),
             tuple(self._reasons),
-            parcel,
+            detail,
             keep,
         )
-        for taker in record.flows[:, 1].tolist():
-            self._rises[taker].append(len(self.history))
+        self._moments.append((f"{self.words.stage_word} {self.number}", record.votes))
         self.history.append(record.votes)
         self._open()
         return record
@@ -249,3 +316,10 @@ def heaps(ordered: Array, sizes: Array) -> Iterator[tuple[int, Array]]:
         # A copy, as a view would keep the whole pile in memory.
         yield taker, ordered[start : start + size].copy()
         start += size
+
+
+def heap_sums(weights: Array, sizes: Array) -> Array:
+    """The weight of each heap of a sorted pile, the non-transferable included."""
+    sums, takers = np.zeros_like(sizes), sizes.nonzero()[0]
+    sums[takers] = np.add.reduceat(weights, (sizes.cumsum() - sizes)[takers])
+    return sums

@@ -16,7 +16,7 @@ from stvlab.core.jobs import Progress, replicate_seeds, run_jobs
 from stvlab.core.markup import plural
 from stvlab.core.results import Result, Summary
 from stvlab.counting.ledger import Contest
-from stvlab.counting.record import ELECTED, EXCLUDED, Record
+from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Record
 from stvlab.counting.rules import RULES
 from stvlab.counting.running import records
 from stvlab.counting.stage import candidate_index, in_votes
@@ -33,7 +33,12 @@ _MAX_REMIXES = 100_000
 class Luck(Result):
     """How a count varies with the order of its papers. `Count.remix` makes one.
 
-    ``seeds`` holds each remix's seed: ``sl.count(..., seed=s, mix=True)`` repeats it.
+    Attributes
+    ----------
+    count : Count
+        The count that was remixed.
+    seeds : ndarray
+        Each remix's seed: ``sl.count(..., seed=s, mix=True)`` repeats it.
     """
 
     count: "Count"
@@ -45,19 +50,23 @@ class Luck(Result):
     @property
     def totals(self) -> pd.DataFrame:
         """The highest total that each candidate reached, remixes x candidates."""
-        words = self.count._words
+        words = self.count.words
         index = pd.Index(self.seeds, name="seed")
         return pd.DataFrame(in_votes(self._best, words), index, candidate_index(words), copy=True)
 
     @property
     def rivals(self) -> tuple[str, ...]:
-        """The last winner and the runner-up in the count itself; empty if nobody lost."""
-        return tuple(map(self.count._words.name, _rivals(self.count._records) or ()))
+        """The winner and the loser of the contest for the last seat; empty if nobody lost.
+
+        The loser is the last to stay in the race. The winner is whoever stood lowest, at that
+        point, of those who went on to take a seat.
+        """
+        return tuple(map(self.count.words.name, _rivals(self.count.records) or ()))
 
     @property
     def margin(self) -> float:
         """How far apart the rivals were in the count itself, when both were last in the race."""
-        stages = self.count._records
+        stages = self.count.records
         return float(_margin(stages, _rivals(stages)))
 
     @property
@@ -68,7 +77,7 @@ class Luck(Result):
     @property
     def chances(self) -> pd.Series:
         """The share of remixes that each candidate won."""
-        return pd.Series(self._won.mean(axis=0), candidate_index(self.count._words), name="chance")
+        return pd.Series(self._won.mean(axis=0), candidate_index(self.count.words), name="chance")
 
     @property
     def outcomes(self) -> pd.Series:
@@ -89,6 +98,7 @@ class Luck(Result):
 
     @property
     def verdict(self) -> str:
+        """How often the winners changed, and how far the last seat's margin moved."""
         count, times = self.count, len(self.seeds)
         if not _can_vary(count):
             cause = (
@@ -97,21 +107,32 @@ class Luck(Result):
                 else "These rules never pick papers from a pile"
             )
             return f"{cause} and no lot was drawn, so every mix gives this very count."
-        won = count._records[-1].status == ELECTED
+        won = count.records[-1].status == ELECTED
         upsets = int((self._won != won).any(axis=1).sum())
         verdict = f"The winners changed in {f'{upsets:,}' if upsets else 'none'} of {times:,} "
         verdict += "remix." if times == 1 else "remixes."
         if self.rivals:
+            lead, least, most = (
+                f"{votes:,.2f}".rstrip("0").rstrip(".").replace("-", "−")
+                for votes in (self.margin, self._margins.min(), self._margins.max())
+            )
             verdict += (
-                f" {self.rivals[0]} led {self.rivals[1]} by {self.margin:,.0f} in this count, and "
-                f"by {self._margins.min():,.0f} to {self._margins.max():,.0f} in the remixes."
-            ).replace("by -", "by −")
+                f" {self.rivals[0]} led {self.rivals[1]} by {lead} in this count, and by {least} "
+                f"to {most} in the remixes."
+            )
         return verdict
 
     def plot(self) -> "Plot":
-        from stvlab.counting.charts import plot_luck
+        """Chart the spread of the totals, and of the margin for the last seat.
 
-        return plot_luck(self)
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook, and can be saved.
+        """
+        from stvlab.plots.kinds import draw
+
+        return draw(self, "luck")
 
     def _summary(self) -> Summary:
         title = f"The luck of the surplus: {plural(len(self.seeds), 'recount')}"
@@ -119,17 +140,21 @@ class Luck(Result):
 
 
 def _can_vary(count: "Count") -> bool:
-    return any(record.parcel is not None or record.draws for record in count._records)
+    return any(
+        record.draws or (RULES[count.rules].order_matters and record.action == "surplus")
+        for record in count.records
+    )
 
 
 def _rivals(stages: tuple[Record, ...]) -> Rivals:
-    last = stages[-1]
-    losers = np.flatnonzero(last.status != ELECTED).tolist()
-    if not losers:
-        return None
-    out_at = {loser: record.number for record in stages for loser in record.excluded}
-    best = np.max([record.votes for record in stages], axis=0)
-    return last.elected[-1], max(losers, key=lambda c: (out_at.get(c, np.inf), best[c]))
+    won = stages[-1].status == ELECTED
+    for record in reversed(stages):
+        losers = np.flatnonzero(~won & (record.status != EXCLUDED))
+        winners = [*np.flatnonzero(won & (record.status == CONTINUING)), *record.elected[::-1]]
+        if len(losers) and winners:
+            weakest = min(winners, key=record.votes.__getitem__)
+            return int(weakest), int(losers[record.votes[losers].argmax()])
+    return None
 
 
 def _margin(stages: tuple[Record, ...], rivals: Rivals) -> float:
@@ -144,22 +169,21 @@ def _measured(stages: tuple[Record, ...], rivals: Rivals) -> tuple[Array, Array,
     return best, stages[-1].status == ELECTED, _margin(stages, rivals)
 
 
-def _one_remix(
-    contest: Contest, rules: str, rivals: Rivals, seed: int
-) -> tuple[Array, Array, float]:
-    contest = replace(contest, seed=seed, lots=(), mixed=RULES[rules].order_matters)
-    return _measured(tuple(records(contest, rules)), rivals)
+def _one_remix(contest: Contest, rivals: Rivals, seed: int) -> tuple[Array, Array, float]:
+    mixed = RULES[contest.rules].order_matters
+    contest = replace(contest, seed=seed, mix_seed=seed, lots=(), mixed=mixed)
+    return _measured(tuple(records(contest)), rivals)
 
 
 def remixed(count: "Count", times: int, seed: int, progress: Progress) -> Luck:
     times = whole_number("times", times, most=_MAX_REMIXES)
     seeds = replicate_seeds(seed, times)
-    rivals = _rivals(count._records)
+    rivals = _rivals(count.records)
     if _can_vary(count):
-        job = partial(_one_remix, count._contest, count.rules, rivals)
+        job = partial(_one_remix, count.contest, rivals)
         found = run_jobs(job, seeds, progress=progress, label="Remixing")
     else:
-        found = [_measured(count._records, rivals)] * times
+        found = [_measured(count.records, rivals)] * times
     return Luck(count, frozen(seeds), *(frozen(part) for part in zip(*found, strict=True)))
 
 

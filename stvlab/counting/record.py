@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stvlab.core.arrays import Array
 from stvlab.counting.words import Reason, Words
@@ -17,14 +17,6 @@ class Draw(NamedTuple):
     tied: Array
     drawn: int
     supplied: bool
-
-
-class Parcel(NamedTuple):
-    """The whole papers examined for a surplus. Arrays end with the non-transferable papers."""
-
-    arrived: int  # the stage at which the elected candidate received them
-    sizes: Array  # by next continuing choice
-    moved: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +34,9 @@ class Record:
     lost: int
     flows: Array  # rows of giver, taker, amount; a taker past the last candidate is nobody
     elected: tuple[int, ...]
+    excluded: tuple[int, ...]  # the givers, in the first stage of their exclusion
     draws: tuple[Draw, ...]
     sentences: tuple[Callable[[Words], str], ...]
     reasons: tuple[Callable[[Words], Reason], ...]
-    parcel: Parcel | None = None
+    detail: Any = None  # whatever else the rules need in order to follow a ballot
     keep: Mapping[int, int] | None = None  # Meek's keep factors, for the elected
-
-    @property
-    def excluded(self) -> tuple[int, ...]:
-        return self.givers if self.action == "exclusion" else ()

@@ -1,7 +1,6 @@
 """A finished count."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -12,21 +11,20 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array
-from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike, write_atomically
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
 from stvlab.core.results import Result, Summary
-from stvlab.counting import exports
+from stvlab.counting import cautions, exports
 from stvlab.counting.journey import Journey, trace
 from stvlab.counting.ledger import Contest
 from stvlab.counting.luck import Luck, remixed
 from stvlab.counting.record import Record
-from stvlab.counting.rules import RULES
-from stvlab.counting.running import checked_contest, records
+from stvlab.counting.rules import ASSUMED, RULES
+from stvlab.counting.running import checked_contest, with_lots
 from stvlab.counting.stage import NON_TRANSFERABLE, Lot, Stage, candidate_index, in_votes
 from stvlab.counting.what_if import WhatIf, changed_ballots
-from stvlab.counting.words import Words, joined
+from stvlab.counting.words import Words
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -36,38 +34,48 @@ if TYPE_CHECKING:
 class Count(Result):
     """Who won, and every stage on the way. `stvlab.count` makes one."""
 
-    rules: str
-    _contest: Contest
-    _records: tuple[Record, ...]
+    contest: Contest
+    records: tuple[Record, ...]
 
-    @classmethod
-    def _of(cls, contest: Contest, rules: str) -> "Count":
-        return cls(rules, contest, tuple(records(contest, rules)))
+    @property
+    def rules(self) -> str:
+        """The name of the rules that were used."""
+        return self.contest.rules
+
+    @property
+    def assumed(self) -> bool:
+        """Whether the rules were assumed, because neither you nor the ballots named any."""
+        return self.contest.assumed
 
     @property
     def ballots(self) -> Ballots:
-        return self._contest.ballots
+        """The ballots that were counted."""
+        return self.contest.ballots
 
     @property
     def seats(self) -> int:
-        return self._contest.seats
+        """The number of seats to fill."""
+        return self.contest.seats
 
     @property
     def seed(self) -> int:
-        return self._contest.seed
+        """The seed that drew any lots and mixed any papers."""
+        return self.contest.seed
 
     @property
     def mixed(self) -> bool:
         """Whether the seed set the order of the papers."""
-        return self._contest.mixed
+        return self.contest.mixed
 
     @property
     def label(self) -> str:
+        """The rules and seats in words, for a heading."""
         return f"{RULES[self.rules].title} rules, {plural(self.seats, 'seat')}"
 
     @cached_property
     def stages(self) -> tuple[Stage, ...]:
-        return tuple(map(Stage, self._records))
+        """Every stage in order, with its totals, narration and reasons."""
+        return tuple(map(Stage, self.records))
 
     @cached_property
     def elected(self) -> tuple[str, ...]:
@@ -76,98 +84,92 @@ class Count(Result):
 
     @property
     def empty_seats(self) -> int:
+        """The seats left unfilled because too few candidates stood."""
         return self.seats - len(self.elected)
 
     @property
     def quota(self) -> float:
-        """Under Meek's rules, where it falls, the quota of the last stage."""
+        """The votes that win a seat. Under rules where it can fall, the last stage's."""
         return self.stages[-1].quota
 
     @property
     def lots(self) -> tuple[Lot, ...]:
+        """Every tie that was settled by lot, in order."""
         return tuple(lot for stage in self.stages for lot in stage.lots)
 
     @property
-    def _words(self) -> Words:
-        return self._records[0].words
+    def words(self) -> Words:
+        return self.records[0].words
 
     @property
-    def _stage_index(self) -> pd.Index:
-        return pd.RangeIndex(1, len(self._records) + 1, name="stage")
+    def stage_index(self) -> pd.Index:
+        return pd.RangeIndex(1, len(self.records) + 1, name="stage")
 
     @property
-    def _units(self) -> Array:
-        return np.column_stack([record.votes for record in self._records])
+    def units(self) -> Array:
+        return np.column_stack([record.votes for record in self.records])
 
     @property
     def totals(self) -> pd.DataFrame:
-        """Votes at the end of each stage, candidates x stages from 1; 0 once excluded."""
-        votes = in_votes(self._units, self._words)
-        return pd.DataFrame(votes, candidate_index(self._words), self._stage_index)
+        """Votes at the end of each stage, candidates x stages from 1; 0 once they have moved on."""
+        votes = in_votes(self.units, self.words)
+        return pd.DataFrame(votes, candidate_index(self.words), self.stage_index)
 
     @property
     def non_transferable(self) -> pd.Series:
         """The running total of votes with no choice left, by stage."""
         votes = [stage.non_transferable for stage in self.stages]
-        return pd.Series(votes, self._stage_index, name=NON_TRANSFERABLE)
+        return pd.Series(votes, self.stage_index, name=NON_TRANSFERABLE)
 
     @property
     def lost(self) -> pd.Series:
-        """The running total lost to rounding, by stage. Only the Scottish rules lose any."""
+        """The running total lost to rounding, by stage."""
         votes = [stage.lost for stage in self.stages]
-        return pd.Series(votes, self._stage_index, name="Lost to rounding")
+        return pd.Series(votes, self.stage_index, name="Lost to rounding")
 
     @property
     def outcomes(self) -> pd.Series:
         """What became of each candidate, such as "elected at count 6"."""
         outcomes = ["not elected"] * len(self.ballots.candidates)
-        for record in self._records:
-            when = f"at {self._words.stage_word} {record.number}"
+        for record in self.records:
+            when = f"at {self.words.stage_word} {record.number}"
             for candidate in record.excluded:
                 outcomes[candidate] = f"excluded {when}"
             for candidate in record.elected:
                 outcomes[candidate] = f"elected {when}"
-        return pd.Series(outcomes, candidate_index(self._words), name="outcome")
+        return pd.Series(outcomes, candidate_index(self.words), name="outcome")
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
-        """Whatever in the result depends on more than the ballots and the rules."""
-        notes, lots, report = [], self.lots, self.ballots.report
-        if RULES[self.rules].shares_equal_ranks and (
-            equal := report.cut_at_shared + report.shared_first
-        ):
-            notes.append(
-                f"{plural(equal, 'ballot')} with equal ranks ended there. A program that shares "
-                "equal ranks out may elect others."
-            )
-        if RULES[self.rules].reading.get("gaps") == "stop" and report.gaps_closed:
-            notes.append(
-                f"A skipped rank was closed up on {plural(report.gaps_closed, 'ballot')}. Irish "
-                "and Scottish law ends the ballot there, as reading a file with gaps='stop' does."
-            )
-        if self.mixed:
-            cause = "" if self.ballots.ordered else "These ballots do not record their order. "
-            notes.append(
-                f"{cause}The papers were mixed with seed {self.seed}, so totals after a surplus "
-                "can differ from an official count's."
-            )
-        if lots:
-            drawn = joined(f"{lot.drawn} at {self._words.stage_word} {lot.stage}" for lot in lots)
-            given = sum(lot.supplied for lot in lots)
-            source = {0: f"with seed {self.seed}", len(lots): "as supplied"}.get(
-                given, f"the first {given} as supplied, then with seed {self.seed}"
-            )
-            notes.append(f"Drawn by lot, {source}: {drawn}.")
-        if unused := self._contest.lots[len(lots) :]:
-            notes.append(f"Lots supplied but not needed: {', '.join(unused)}.")
-        if self.empty_seats:
-            notes.append(
-                f"Too few candidates stood: {plural(self.empty_seats, 'seat')} left empty."
-            )
-        return tuple(notes)
+        """Cautions in plain words: whatever depends on more than the ballots and the rules.
+
+        They tell of assumed rules, reading, mixing and lots, and of anyone else who could have
+        won. Finding that out can take further counts, which are made when this is first read.
+        """
+        return tuple(cautions.notes(self))
+
+    @cached_property
+    def luck_notes(self) -> tuple[str, ...]:
+        return tuple(cautions.luck_notes(self))
 
     def follow(self, ranking: Sequence[str]) -> Journey:
-        """Whom a ballot with this ranking counts for at each stage. The count is not changed."""
+        """Trace a ballot through the count, without adding it to the count.
+
+        Parameters
+        ----------
+        ranking : sequence of str
+            Candidates' names, best first.
+
+        Returns
+        -------
+        Journey
+            Whom the vote counts for at each stage, and why it moves.
+
+        Raises
+        ------
+        InputError
+            If the ranking is empty or names somebody who did not stand.
+        """
         return trace(self, ranking)
 
     def what_if(
@@ -181,49 +183,136 @@ class Count(Result):
     ) -> WhatIf:
         """Count again with something changed, and compare.
 
-        ``add`` maps rankings to numbers of extra papers, as in ``{("A", "B"): 500}``.
-        ``ballots`` replaces the ballots with an edited set.
+        Parameters
+        ----------
+        seats : int, optional
+            Another number of seats.
+        rules : str, optional
+            Other rules.
+        withdraw : str or sequence of str, optional
+            Candidates to strike from every ballot.
+        add : mapping, optional
+            Numbers of extra papers by ranking, as in ``{("A", "B"): 500}``. They are mixed in
+            among the others by the count's seed.
+        ballots : Ballots, optional
+            An edited set of ballots, to count in place of these.
+
+        Returns
+        -------
+        WhatIf
+            Both counts, and who gains or loses a seat.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the seats do not suit the rules.
         """
-        old = self._contest
-        rules = self.rules if rules is None else one_of("rules", rules, RULES)
-        if seats is None and not RULES[rules].one_seat:
-            seats = self.seats
-        by_election = RULES[rules].by_elections and seats == self.seats
+        old, given = self.contest, rules is not None or self.contest.rules_given
+        name = self.rules if rules is None else one_of("rules", rules, RULES)
+        assumed = rules is None and old.assumed
+        if seats is None:
+            seats = 1 if RULES[name].one_seat else self.seats
+        elif RULES[name].one_seat and seats != 1 and not given:
+            name, assumed = ASSUMED, True
+        by_election = RULES[name].by_elections and seats == self.seats
         contest = checked_contest(
-            changed_ballots(self.ballots if ballots is None else ballots, withdraw, add),
+            changed_ballots(self.ballots if ballots is None else ballots, withdraw, add, self.seed),
             seats,
-            rules,
+            name,
             self.seed,
             (),
-            self.mixed,
+            self.mixed or old.mix,
             old.constituency_seats if by_election else None,
         )
-        if old.lots and set(old.lots) <= set(contest.ballots.candidates):
-            # The lots really drawn stand, if the same ties come up.
-            with suppress(InputError):
-                return WhatIf(self, Count._of(replace(contest, lots=old.lots), rules))
-        return WhatIf(self, Count._of(contest, rules))
+        contest = replace(contest, rules_given=given, assumed=assumed)
+        return WhatIf(self, Count(*with_lots(contest, old.lots)))
 
     def remix(self, times: int = 200, *, seed: int = 0, progress: Progress = True) -> Luck:
-        """Mix the papers afresh and count again, many times. Lots are drawn afresh too."""
+        """Mix the papers afresh and count again, many times. Lots are drawn afresh too.
+
+        Parameters
+        ----------
+        times : int, default 200
+            How many recounts to make.
+        seed : int, default 0
+            Gives each recount its own seed.
+        progress : bool or callable, default True
+            Whether to show a progress bar, or a function to tell of the progress.
+
+        Returns
+        -------
+        Luck
+            How the totals, the margin for the last seat and the winners vary.
+
+        Raises
+        ------
+        InputError
+            If ``times`` is not a whole number from 1 to 100,000.
+        """
         return remixed(self, times, seed, progress)
 
     def plot(self, kind: str = "bars", *, stage: int | None = None) -> "Plot":
-        """The "bars" or the Sankey diagram, "flow", at a stage: by default the last."""
-        from stvlab.counting.charts import plot_count
+        """Chart the count as it stood at one stage.
 
-        return plot_count(self, kind, stage)
+        Parameters
+        ----------
+        kind : str, default "bars"
+            "bars" against the quota, or "flow" for a Sankey diagram.
+        stage : int, optional
+            The stage, from 1. By default the last.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook, and can be saved.
+        """
+        from stvlab.plots.kinds import draw
+
+        return draw(self, kind, stage=stage)
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The count sheet with every digit. Written to ``path`` too, if one is given."""
+        """Give the count sheet as CSV, with every digit.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+            The text.
+        """
         return _delivered(exports.csv_text(self), path, "utf-8-sig")
 
     def to_json(self, path: PathLike | None = None) -> str:
-        """Every stage with its transfers, sentences and reasons."""
+        """Give every stage as JSON, with its transfers, sentences and reasons.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+            The text.
+        """
         return _delivered(exports.json_text(self), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
-        """One page, with no scripts or links: the sheet, the flow and each stage explained."""
+        """Make one page, with no scripts or links: the sheet, the flow and each stage explained.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+            The text.
+        """
         from stvlab.counting.charts.page import count_page
 
         return _delivered(count_page(self), path)

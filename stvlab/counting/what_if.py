@@ -11,6 +11,8 @@ from stvlab.core.arguments import whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.results import Result, Summary
 from stvlab.counting.journey import checked_ranking
+from stvlab.counting.mixing import mixed_in
+from stvlab.counting.rules import RULES
 from stvlab.counting.words import joined
 
 if TYPE_CHECKING:
@@ -20,7 +22,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WhatIf(Result):
-    """A count, and the same count with something changed. `Count.what_if` makes one."""
+    """A count, and the same count with something changed. `Count.what_if` makes one.
+
+    Attributes
+    ----------
+    before, after : Count
+        The two counts.
+    """
 
     before: "Count"
     after: "Count"
@@ -37,6 +45,7 @@ class WhatIf(Result):
 
     @property
     def verdict(self) -> str:
+        """Who gains and who loses a seat, in a sentence or two."""
         changes = [
             f"{joined(names)} {f'{verb}s a seat' if len(names) == 1 else f'{verb} seats'}."
             for names, verb in ((self.seated, "gain"), (self.unseated, "lose"))
@@ -51,20 +60,34 @@ class WhatIf(Result):
         return pd.concat(outcomes, axis=1, sort=False).fillna("not standing")
 
     def plot(self) -> "Plot":
-        from stvlab.counting.charts import plot_what_if
+        """Chart the two counts side by side.
 
-        return plot_what_if(self)
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook, and can be saved.
+        """
+        from stvlab.plots.kinds import draw
+
+        return draw(self, "outcomes")
 
     def _summary(self) -> Summary:
         lines = [
-            f"{when}: {count.label}, {count.ballots.total:,} ballots."
+            " ".join(
+                [f"{when}: {count.label}, {count.ballots.total:,} ballots.", *count.luck_notes]
+            )
             for when, count in (("Before", self.before), ("After", self.after))
         ]
+        if self.after.assumed:
+            lines.append(f"{RULES[self.after.rules].title} rules were assumed.")
         return Summary(f"What if? {self.verdict}", lines, {"Outcomes": self.table})
 
 
 def changed_ballots(
-    ballots: Ballots, withdraw: str | Sequence[str], add: Mapping[tuple[str, ...], int] | None
+    ballots: Ballots,
+    withdraw: str | Sequence[str],
+    add: Mapping[tuple[str, ...], int] | None,
+    seed: int,
 ) -> Ballots:
     """Papers are added first, so that they too may rank a candidate who withdraws."""
     if not isinstance(add, Mapping | None):
@@ -76,5 +99,7 @@ def changed_ballots(
     }
     if block:
         ballots = ballots.with_ballots(list(map(checked_ranking, block)), list(block.values()))
+        if ballots.ordered:
+            ballots = mixed_in(ballots, sum(block.values()), seed)
     names = [withdraw] if isinstance(withdraw, str) else list(withdraw)
     return ballots.without(names) if names else ballots

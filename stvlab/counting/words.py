@@ -1,6 +1,6 @@
 """Names and numbers as a count's sentences spell them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,18 +10,24 @@ _MAX_NAMED = 6
 
 
 class Reason(NamedTuple):
-    """A question that a stage raises, and its answer."""
+    """A question that a stage raises, and its answer.
+
+    Attributes
+    ----------
+    question, answer : str
+        Plain text, with the stage's own names and numbers.
+    """
 
     question: str
     answer: str
 
 
-def joined(parts: Iterable[str]) -> str:
+def joined(parts: Iterable[str], last: str = "and") -> str:
     """``a, b and c``, cutting a long list short."""
     items = list(parts)
     if len(items) > _MAX_NAMED:
         items = [*items[: _MAX_NAMED - 1], f"{len(items) - _MAX_NAMED + 1:,} others"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 @dataclass(frozen=True)
@@ -51,10 +57,23 @@ class Words:
         fraction = f".{part:0{self.decimals}d}".rstrip("0") if part else ""
         return f"{'-' if units < 0 else ''}{whole:{grouping}}{fraction}"
 
-    def votes(self, units: int) -> str:
-        """Exact up to five decimal places. Finer arithmetic is rounded, but never to nothing."""
+    def _step(self, units: int) -> int:
+        """The last digit shown. Finer arithmetic than five decimals is rounded, but never to 0."""
         step = self.scale // (100 if units >= self.scale else 100_000) if self.decimals > 5 else 1
-        return self.exact((units + step // 2) // step * step or units, ",")
+        return step if 2 * units >= step else 1
+
+    def votes(self, units: int) -> str:
+        step = self._step(units)
+        return self.exact((units + step // 2) // step * step, ",")
+
+    def parts(self, terms: Sequence[int]) -> list[int]:
+        """Round the terms of a sum, by largest remainder, so that they add up to it as shown."""
+        step = self._step(total := sum(terms))
+        parts = [term // step for term in terms]
+        spare = (total + step // 2) // step - sum(parts)
+        for place in sorted(range(len(terms)), key=lambda i: -(terms[i] % step))[:spare]:
+            parts[place] += 1
+        return [part * step for part in parts]
 
     def counted(self, units: int) -> str:
         return f"{self.votes(units)} vote{'' if units == self.scale else 's'}"

@@ -34,9 +34,8 @@ def named(ballots: Ballots, labels: Sequence[str], title: str, seats: int) -> Ba
         if label.endswith(initials)
     ]
     names, parties = zip(*pairs, strict=True)
-    return replace(
-        ballots, candidates=names, parties=parties, seats=seats, title=title, credit=_CREDIT
-    )
+    ballots = replace(ballots, candidates=names, parties=parties, seats=seats, rules="irish")
+    return replace(ballots, title=title, credit=_CREDIT)
 
 
 def papers_in_order(file: Source) -> Ballots:

@@ -1,6 +1,13 @@
 """Made-up elections, written as "3 A B; 2 C": three ballots ranking A then B, and two for C."""
 
 import stvlab as sl
+from stvlab.counting.rules import RULES
+
+SEVERAL_SEATS = [name for name, rules in RULES.items() if not rules.one_seat]
+
+
+def seats_for(rules, seats):
+    return seats if rules in SEVERAL_SEATS else 1
 
 
 def election(text, candidates=None, *, in_order=False):

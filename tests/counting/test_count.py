@@ -132,7 +132,7 @@ def test_what_if_keeps_supplied_lots_only_where_they_fit():
 
 def test_remixing_varies_totals_margins_and_winners():
     ballots = election("20 A D B; 20 A D C; 28 B; 28 C; 4 D", in_order=True)
-    luck = sl.count(ballots, 2).remix(60)
+    luck = sl.count(ballots, 2, mix=False).remix(60)
     assert luck.chances["A"] == 1
     assert 0.25 < luck.chances["B"] < 0.75
     assert (luck.rivals, luck.margin) == (("C", "B"), 6)
@@ -142,6 +142,13 @@ def test_remixing_varies_totals_margins_and_winners():
     again = sl.count(ballots, 2, seed=luck.seeds[7], mix=True)
     assert again.totals.max(axis=1).tolist() == luck.totals.iloc[7].tolist()
     assert not luck.margins.equals(luck.count.remix(60, seed=1).margins)
+
+
+def test_the_margin_is_that_of_the_contest_for_the_last_seat():
+    # B outlasts C by one vote, and then C's votes carry B past A.
+    luck = sl.count(election("30 A; 26 B; 25 C B; 10 D"), 2, "scottish").remix(1)
+    assert luck.count.elected == ("B", "A")
+    assert (luck.rivals, luck.margin) == (("B", "C"), 1)
 
 
 def test_remixing_cannot_move_a_fractional_count(dublin_north):
@@ -156,6 +163,7 @@ def test_csv_and_json_hold_every_digit(tmp_path):
     with (tmp_path / "count.csv").open(encoding="utf-8-sig") as stream:
         sheet = {row["Candidate"]: row for row in csv.DictReader(stream)}
     assert sheet["Lost to rounding"]["Stage 2"] == "0.00003"
+    assert {sheet["Total"][f"Stage {stage.number}"] for stage in result.stages} == {"15"}
     assert sheet["A"]["Outcome"] == "elected at stage 1"
     result.to_json(tmp_path / "count.json")
     saved = json.loads((tmp_path / "count.json").read_text("utf-8"))

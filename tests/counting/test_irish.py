@@ -7,7 +7,7 @@ from tests.counting.elections import election, moves, why
 
 
 def counted(text, seats, rules="irish", **options):
-    return sl.count(election(text, in_order=True), seats, rules, **options)
+    return sl.count(election(text, in_order=True), seats, rules, **{"mix": False} | options)
 
 
 def test_a_surplus_waits_when_it_can_change_nothing():
@@ -135,3 +135,15 @@ def test_an_extra_count_is_made_only_for_someones_expenses():
 def test_irv_stops_at_a_majority_of_the_votes_still_in_play():
     result = counted("45 A; 22 B; 20 C; 13 D", 1, "irv")
     assert (result.quota, moves(result), result.elected) == (51, ["-D"], ("A",))
+
+
+def test_a_quota_for_the_last_seat_ends_the_count_whatever_anyones_expenses():
+    # The line is 1.5, and A's surplus of 2 would lift C over it.
+    result = counted("8 A C; 6 B; 1 C", 2)
+    assert (result.elected, moves(result)) == (("A", "B"), [])
+
+
+def test_several_waiting_surpluses_are_not_quoted_as_one():
+    stage = counted("30 A C; 32 B C; 19 C; 19 D", 3).stages[1]
+    assert "surpluses of B and A, together 6 + 4 = 10 votes, could elect" in why(stage)
+    assert "32 − 26 = 6" in stage.narration

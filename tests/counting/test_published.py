@@ -92,3 +92,76 @@ def test_meek_order_of_events_and_quotas_to_the_last_digit(shared):
             assert all(("elect", name, stage.quota) in events for name in stage.elected)
         checked += 1
     assert checked == 13
+
+
+def test_portland_gives_its_official_count():
+    result = sl.count(sl.datasets.load("portland-2024"), lots=["David Linn"])
+    assert (result.rules, result.assumed, len(result.stages)) == ("portland", False, 16)
+    last = result.totals.loc[:, 14:]
+    assert last.loc["Loretta Smith"].tolist() == [8207.2536, 9172.8360, 12027.0792]
+    assert last.loc["Jamie Dunphy"].tolist() == [7893.2520, 8491.5960, 9749.6336]
+    assert "expenses" not in result.to_json()
+
+
+def test_minneapolis_gives_its_official_count():
+    result = sl.count(sl.datasets.load("minneapolis-2013"))
+    assert (result.ballots.total, result.stages[0].quota, result.notes) == (79_415, 39_708, ())
+    assert result.totals[33].nlargest(2).tolist() == [38_870, 24_972]
+    assert (result.elected, len(result.stages)) == (("BETSY HODGES",), 33)
+
+
+RULE_CASES = [
+    "ers97.blt",
+    "2015_portland_mayor_cvr.xlsx",
+    "minneapolis_multi_seat_threshold_cvr.xlsx",
+    "uwi_cannot_win_test_cvr.xlsx",
+    "aliases_ess_xlsx_cvr.xlsx",
+    "clear_ballot_kansas_primary.cvr.csv",
+    pytest.param("aec-senate-formalpreferences-24310-ACT.csv.gz", marks=pytest.mark.slow),
+]
+
+
+@pytest.mark.parametrize("file", RULE_CASES)
+def test_every_total_of_the_reference_counts(shared, file):
+    folder = shared / "cases/rules"
+    case = json.loads((folder / "expected.json").read_text("utf-8"))[file]
+    options = case.get("options", {})
+    if "aliases" in case:
+        options["aliases"] = {a: name for name, others in case["aliases"].items() for a in others}
+    ballots, lots = sl.read_ballots(folder / file, **options), []
+    # Supply the other program's choice at each lot in turn.
+    while len((result := sl.count(ballots, case["seats"], case["rules"], lots=lots)).lots) > len(
+        lots
+    ):
+        lot = result.lots[len(lots)]
+        lots += [name for name in lot.tied if name not in case["stages"][lot.stage - 1]][:1]
+    assert sorted(result.elected) == sorted(case["elected"])
+    # After the seats are full, RCTab adds a round that moves the last surpluses.
+    extra = case["seats"] > 1 and case["reference"] == "RCTab"
+    for stage, totals in zip(result.stages, case["stages"][: -1 if extra else None], strict=True):
+        assert {n: v for n, v in stage.totals.items() if v} == {
+            n: v for n, v in totals.items() if v
+        }
+    if "exhausted" in case:
+        ours = ballots.total, result.quota, result.non_transferable.iloc[-1], result.lost.iloc[-1]
+        assert ours == (case["total"], case["quota"], case["exhausted"], case["lost"])
+
+
+def test_a_scottish_ward_counted_by_assumed_rules_names_its_real_winner(shared):
+    ballots = sl.read_ballots(shared / "cases/scotland/moray_2017_ward4.blt")
+    change = sl.count(ballots).what_if(rules="scottish")
+    [real], [wrong] = change.seated, change.unseated
+    assert f"Scottish rules would elect {real} in place of {wrong}" in repr(change.before)
+
+
+def test_a_seat_that_turned_on_a_third_of_a_vote(shared):
+    ballots = sl.read_ballots(shared / "cases/scotland/argyll_bute_2022_ward4.blt")
+    assert sl.count(ballots, rules="scottish").remix(1).margin == pytest.approx(0.31391)
+
+
+def test_papers_added_to_dublin_west_are_mixed_in(dublin_west):
+    ranking = [
+        n for part in ("Lenihan", "Ryan", "Terry") for n in dublin_west.candidates if part in n
+    ]
+    for seed in range(3):
+        assert sl.count(dublin_west, seed=seed).what_if(add={tuple(ranking): 1000}).seated == ()

@@ -11,7 +11,7 @@ from tests.ballots.files import tally
     [
         ("dublin-north-2002", 43_942, 12, 4, ("Trevor Sargent", 7294)),
         ("portland-2024", 42_871, 17, 3, ("Candace Avalos", 8297)),
-        ("minneapolis-2013", 79_358, 36, 1, ("BETSY HODGES", 28_956)),
+        ("minneapolis-2013", 79_415, 36, 1, ("BETSY HODGES", 28_962)),
     ],
 )
 def test_bundled_elections_load_offline(monkeypatch, name, total, candidates, seats, leader):
@@ -20,6 +20,7 @@ def test_bundled_elections_load_offline(monkeypatch, name, total, candidates, se
     assert (ballots.total, len(ballots.candidates), ballots.seats) == (total, candidates, seats)
     assert next(ballots.first_preferences.nlargest(1).items()) == leader
     assert ballots.credit
+    assert not sl.count(ballots).assumed
     assert not ballots.ordered
 
 
@@ -29,10 +30,8 @@ def test_minneapolis_accounts_for_every_paper(shared):
     ballots = sl.datasets.load("minneapolis-2013")
     assert list(ballots.candidates) == sample["candidates"]
     assert ballots.total + ballots.report.dropped == sample["ballots"]
-    # Skips are passed over here, but an overvote ends the ballot.
-    assert (ballots.first_preferences >= sample["first_preferences"]).all()
-    most = sample["first_preferences_skipping_under_and_overvotes"]
-    assert (ballots.first_preferences <= most).all()
+    expected = sample["first_preferences_skipping_under_and_overvotes"]
+    assert ballots.first_preferences.tolist() == expected
 
 
 @pytest.mark.parametrize(

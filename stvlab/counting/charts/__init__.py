@@ -8,11 +8,7 @@ from stvlab.counting.charts.journey import JourneyChart
 from stvlab.counting.charts.luck import LuckChart
 from stvlab.counting.charts.outcomes import OutcomesChart
 from stvlab.plots.canvas import Plot
-from stvlab.plots.kinds import chart, draw
-
-
-def plot_count(count: Count, kind: str, stage: int | None) -> Plot:
-    return draw(count, kind, stage=stage)
+from stvlab.plots.kinds import chart
 
 
 @chart(Count, "bars")
@@ -38,7 +34,7 @@ def _flow(count: Count, stage: int | None = None) -> Plot:
 
 
 @chart(Journey, "journey")
-def plot_journey(journey: Journey) -> Plot:
+def _journey(journey: Journey) -> Plot:
     drawn = JourneyChart(journey.count)
     drawn.draw(journey)
     caption = (
@@ -49,7 +45,7 @@ def plot_journey(journey: Journey) -> Plot:
 
 
 @chart(WhatIf, "outcomes")
-def plot_what_if(what_if: WhatIf) -> Plot:
+def _outcomes(what_if: WhatIf) -> Plot:
     drawn = OutcomesChart()
     drawn.draw(what_if)
     caption = (
@@ -60,7 +56,7 @@ def plot_what_if(what_if: WhatIf) -> Plot:
 
 
 @chart(Luck, "luck")
-def plot_luck(luck: Luck) -> Plot:
+def _luck(luck: Luck) -> Plot:
     drawn = LuckChart()
     drawn.draw(luck)
     caption = (

@@ -14,7 +14,7 @@ _MAX_CANDIDATES = 17
 class BarChart:
     def __init__(self, count: Count, height: int = HEIGHT) -> None:
         self._rows = rows = Rows(count, _MAX_CANDIDATES)
-        self._stage_word = count._words.stage_word
+        self._stage_word = count.words.stage_word
         self._segments = new_source(
             "row", "left", "right", "colour", "alpha", "name", "what", name="segments"
         )

@@ -103,7 +103,7 @@ class FlowChart:
         blank = np.zeros(len(flow.bands))
         self._bands = ColumnDataSource(data | {"alpha": blank, "edge": blank}, name="flow")
         self._labels = new_source("x", "y", "text", name="flow totals")
-        word = count._words.stage_word.capitalize()
+        word = count.words.stage_word.capitalize()
         self.figure = chart = new_figure(
             x_label=f"{word}. A band is as thick as the votes it carries.",
             height=int(flow.height) + 52,

@@ -41,7 +41,7 @@ class JourneyChart:
         self._cells = new_source(
             "stage", "row", "share", "colour", "alpha", "text", "ink", "what", name="journey"
         )
-        stages, word = len(count.stages), count._words.stage_word.capitalize()
+        stages, word = len(count.stages), count.words.stage_word.capitalize()
         meaning = "the part of your vote that each holds"
         self._chances = RULES[count.rules].order_matters
         if self._chances:
@@ -102,7 +102,7 @@ class JourneyChart:
         for row, place in enumerate([*places, -1]):
             name = NON_TRANSFERABLE if place < 0 else ranking[place]
             colour = NOBODY_COLOUR if place < 0 else self._colours[choices[place]]
-            for now, record in enumerate(count._records):
+            for now, record in enumerate(count.records):
                 share = shares[place, now]
                 status = record.status[choices[place]] if place >= 0 else CONTINUING
                 if share:

@@ -29,9 +29,9 @@ def rounded(votes: float) -> str:
 
 def leading(count: Count, most: int) -> list[int]:
     """The winners and those who lasted longest, up to ``most``, by first preferences."""
-    status = np.array([record.status for record in count._records])
+    status = np.array([record.status for record in count.records])
     won, lasted = status[-1] == ELECTED, (status != EXCLUDED).sum(axis=0)
-    first = count._records[0].votes
+    first = count.records[0].votes
     kept = np.sort(np.lexsort((-first, -lasted, ~won))[: max(most, won.sum())])
     return list(kept[np.argsort(-first[kept], kind="stable")])
 
@@ -40,7 +40,7 @@ class Rows:
     """Arrays are stages x rows. ``flows`` has a table of giver, taker and votes for each stage."""
 
     def __init__(self, count: Count, most: int) -> None:
-        ballots, records, scale = count.ballots, count._records, count._words.scale
+        ballots, records, scale = count.ballots, count.records, count.words.scale
         candidates = len(ballots.candidates)
         shown = leading(count, most if candidates <= most else most - 1)
         pooled = [f"{candidates - len(shown):,} others together"] * (len(shown) < candidates)

@@ -40,9 +40,9 @@ def sheet_html(
     count: Count, numbers: Sequence[int], current: int | None = None, most: int = 5000
 ) -> str:
     """A column for each stage in ``numbers``. Those after ``current`` are left blank."""
-    words, records, ballots = count._words, count._records, count.ballots
+    words, records, ballots = count.words, count.records, count.ballots
     known = current or len(records)
-    units = count._units
+    units = count.units
     places = min(words.decimals, 2) if (units % words.scale).any() else 0
 
     def spelt(units: int, sign: str = "") -> str:

@@ -6,6 +6,7 @@ Papers move whole, so which of them move depends on their order.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,18 @@ from stvlab.core.markup import plural
 from stvlab.counting import narration
 from stvlab.counting.following import NOBODY, Step, first_step, goes, next_choice
 from stvlab.counting.ledger import Ledger, droop_quota, heaps
-from stvlab.counting.narration import destinations, is_are, main_takers, surplus_sum
-from stvlab.counting.record import Parcel, Record
+from stvlab.counting.narration import Moved, destinations, is_are, pooled, surplus_sum
+from stvlab.counting.record import CONTINUING, Record
 from stvlab.counting.rulebook import Rules
 from stvlab.counting.words import Reason, Words, joined
+
+
+class Parcel(NamedTuple):
+    """The whole papers examined for a surplus. Arrays end with the non-transferable papers."""
+
+    arrived: int  # the count at which the elected candidate received them
+    sizes: Array  # by next continuing choice
+    moved: Array
 
 
 class Table:
@@ -28,8 +37,10 @@ class Table:
         contest = ledger.contest
         ballots = contest.ballots
         self._rows = np.repeat(np.arange(len(ballots.counts), dtype=np.int32), ballots.counts)
-        if contest.mixed:
-            np.random.default_rng(contest.seed).shuffle(self._rows)
+        if contest.mixed:  # section 114(3)
+            if contest.sorted_rows is not None:
+                self._rows = np.repeat(contest.sorted_rows, ballots.counts[contest.sorted_rows])
+            np.random.default_rng(contest.mix_seed).shuffle(self._rows)
         # A candidate saves their expenses when four times their votes exceed this.
         self.full_quota = droop_quota(ballots.total, contest.constituency_seats)
         self._piles: list[list[tuple[int, Array]]] = [[] for _ in ballots.candidates]
@@ -59,10 +70,9 @@ class Table:
         if len(allowed):
             size = allowed[-1]
             group = standing[:size]
-            ledger.because(why_together, group, int(standing[size]), before, surplus)
+            ledger.because(narration.why_together, group, int(standing[size]), before, surplus)
         else:
             group = np.array([ledger.lowest(latest=False)])
-            ledger.because(narration.why_excluded, int(group[0]), standing[:2].copy(), before)
         if len(hopeless) and hopeless[-1] > len(group):
             first = could_save.argmax()
             facts = standing[: hopeless[-1]], int(standing[first]), int(reach[first])
@@ -75,12 +85,12 @@ class Table:
                 amounts = self._deal(np.concatenate([papers for _, papers in pile]))
                 ledger.move(giver, amounts)
                 moved += amounts
-        ledger.say(narration.exclusion, group, before, *narration.main_takers(moved))
+        ledger.say(narration.exclusion, group, before, Moved.of(moved))
 
     def move_surplus(self, giver: int) -> Parcel:
         """Section 121(2)-(7): share the surplus by the last parcel, and move its top papers."""
         ledger = self.ledger
-        ledger.begin_surplus([giver])
+        ledger.begin("surplus", [giver])
         surplus = int(ledger.votes[giver]) - ledger.quota
         pile, self._piles[giver] = self._piles[giver], []
         arrived = pile[-1][0]
@@ -124,30 +134,30 @@ def _surplus_must_move(table: Table) -> bool:
     if surplus == 0:
         return False
     lowest, second, highest = (int(standing[place]) for place in (0, 1, -1))
+    facts = ledger.with_surplus(), votes, ledger.quota
     if votes[highest] + surplus >= ledger.quota:
-        ledger.because(why_now_to_elect, surplus, highest, votes, ledger.quota)
+        ledger.because(why_now_to_elect, *facts, highest)
     elif votes[lowest] + surplus >= votes[second]:
-        ledger.because(why_now_to_overtake, surplus, lowest, second, votes)
+        ledger.because(why_now_to_overtake, *facts, lowest, second)
     elif table.saves_expenses(votes[lowest] + surplus) and not table.saves_expenses(votes[lowest]):
-        ledger.because(why_now_for_expenses, surplus, lowest, votes, table.full_quota)
+        ledger.because(why_now_for_expenses, *facts, lowest, table.full_quota)
     else:
-        facts = ledger.with_surplus(), surplus, (lowest, second, highest), votes, ledger.quota
-        ledger.because(why_surplus_waits, *facts)
+        ledger.because(why_surplus_waits, *facts, (lowest, second, highest))
         return False
     return True
 
 
 def _next_surplus(ledger: Ledger) -> int:
     """Section 121(9)-(11): the largest, then the oldest."""
-    largest = ledger.largest_surpluses()
+    waiting = ledger.with_surplus()
+    largest = waiting[ledger.votes[waiting] == ledger.votes[waiting].max()]
+    if len(largest) == 1:
+        return ledger.largest_surplus(latest=False)
     ages = np.array([ledger.elected_at[candidate] for candidate in largest])
     oldest = largest[ages == ages.min()]
     if len(oldest) < len(largest):
         ledger.because(why_older_surplus, largest, oldest, int(ages.min()))
-    giver = ledger.break_tie(oldest, "surplus", latest=False)
-    if len(largest) == 1 < len(waiting := ledger.with_surplus()):
-        ledger.because(narration.why_this_surplus, giver, waiting, ledger.votes - ledger.quota)
-    return giver
+    return ledger.break_tie(oldest, "surplus", latest=False)
 
 
 def _fill_last_seats(table: Table) -> None:
@@ -166,7 +176,7 @@ def _fill_last_seats(table: Table) -> None:
         ledger.because(why_count_goes_on, winners[::-1], int(short[-1]), table.full_quota)
         return
     ledger.elect(winners)
-    ledger.say(narration.take_last_seats, winners[::-1])
+    ledger.say(narration.take_last_seats, winners[::-1], votes)
     ledger.because(why_unbeatable, winners[::-1], losers[::-1], votes, surplus)
 
 
@@ -176,7 +186,7 @@ def run(ledger: Ledger) -> Iterator[Record]:
     while True:
         ledger.elect_on_quota()
         _fill_last_seats(table)
-        yield ledger.close(parcel=parcel)
+        yield ledger.close(detail=parcel)
         if ledger.finished:
             return
         if _surplus_must_move(table):
@@ -200,7 +210,10 @@ def whole_paper(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[S
     places = {(ranking[0], 1): 1.0}  # by holder and stage of arrival
     yield first_step(words, ranking)
     for before, record in pairwise(records):
-        taker, parcel = next_choice(ranking, before, record), record.parcel
+        taker, parcel = (
+            next_choice(ranking, before.status == CONTINUING, record.givers),
+            record.detail,
+        )
         moved, events = 0.0, []
         for (holder, arrived), chance in list(places.items()):
             if holder not in record.givers:
@@ -230,9 +243,6 @@ def whole_paper(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[S
         yield dict(shares), " ".join(dict.fromkeys(events))
 
 
-_WHY_NOW = "Why does the surplus move now?"
-
-
 def _expenses_line(full_quota: int) -> str:
     quarter = f"{full_quota / 4:,.2f}".rstrip("0").rstrip(".")
     return f"a quarter of the quota ({quarter}), which earns back election expenses"
@@ -247,7 +257,7 @@ def surplus_moves(words: Words, giver: int, quota: int, parcel: Parcel) -> str:
     return (
         f"{surplus_sum(words, giver, quota + size, quota)} Of the "
         f"{plural(int(parcel.sizes.sum()), 'paper')} examined, {transferable:,} can go further, "
-        f"{share}: {destinations(words, *main_takers(parcel.moved))}."
+        f"{share}: {destinations(words, Moved.of(parcel.moved))}."
     )
 
 
@@ -276,43 +286,47 @@ def why_rounded(words: Words, lucky: Sequence[int], remainders: Array, transfera
 
 
 def why_surplus_waits(
-    words: Words, holders: Array, size: int, places: tuple[int, int, int], votes: Array, quota: int
+    words: Words, holders: Array, votes: Array, quota: int, places: tuple[int, int, int]
 ) -> Reason:
     lowest, second, highest = places
     return Reason(
-        f"Why does the surplus of {words.names(holders)} wait?",
-        f"Its {words.counted(size)} could elect nobody, as {words.name(highest)} is "
-        f"{quota - votes[highest]:,} short of the quota. Nor could it save {words.name(lowest)}, "
-        f"who is {votes[second] - votes[lowest]:,} behind {words.name(second)}, or change whether "
-        "they earn back their expenses.",
+        narration.surplus_waits(words, holders),
+        f"{narration.waiting_surpluses(words, holders, votes, quota)} could elect nobody, as "
+        f"{words.name(highest)} is {quota - votes[highest]:,} short of the quota. Nor could that "
+        f"save {words.name(lowest)}, who is {votes[second] - votes[lowest]:,} behind "
+        f"{words.name(second)}, or change whether they earn back their expenses.",
     )
 
 
-def why_now_to_elect(words: Words, size: int, highest: int, votes: Array, quota: int) -> Reason:
+def _why_now(words: Words, holders: Array, votes: Array, quota: int, effect: str) -> Reason:
+    in_turn = " They move one at a time." if len(holders) > 1 else ""
     return Reason(
-        _WHY_NOW,
-        f"The {words.counted(size)} of surplus could elect {words.name(highest)}, who is "
-        f"{quota - votes[highest]:,} short of the quota.",
+        "Why does the surplus move now?",
+        f"{narration.waiting_surpluses(words, holders, votes, quota)} could {effect}.{in_turn}",
     )
 
 
-def why_now_to_overtake(words: Words, size: int, lowest: int, second: int, votes: Array) -> Reason:
+def why_now_to_elect(
+    words: Words, holders: Array, votes: Array, quota: int, highest: int
+) -> Reason:
+    effect = f"elect {words.name(highest)}, who is {quota - votes[highest]:,} short of the quota"
+    return _why_now(words, holders, votes, quota, effect)
+
+
+def why_now_to_overtake(
+    words: Words, holders: Array, votes: Array, quota: int, lowest: int, second: int
+) -> Reason:
     gap = int(votes[second] - votes[lowest])
-    return Reason(
-        _WHY_NOW,
-        f"The {words.counted(size)} of surplus could change who is last: {words.name(lowest)} is "
-        f"{f'only {gap:,} behind' if gap else 'level with'} {words.name(second)}.",
-    )
+    place = f"only {gap:,} behind" if gap else "level with"
+    effect = f"change who is last: {words.name(lowest)} is {place} {words.name(second)}"
+    return _why_now(words, holders, votes, quota, effect)
 
 
 def why_now_for_expenses(
-    words: Words, size: int, lowest: int, votes: Array, full_quota: int
+    words: Words, holders: Array, votes: Array, quota: int, lowest: int, full_quota: int
 ) -> Reason:
-    return Reason(
-        _WHY_NOW,
-        f"The {words.counted(size)} of surplus could lift {words.standings([lowest], votes)} above "
-        f"{_expenses_line(full_quota)}.",
-    )
+    effect = f"lift {words.standings([lowest], votes)} above {_expenses_line(full_quota)}"
+    return _why_now(words, holders, votes, quota, effect)
 
 
 def why_older_surplus(words: Words, equal: Array, oldest: Array, number: int) -> Reason:
@@ -320,24 +334,6 @@ def why_older_surplus(words: Words, equal: Array, oldest: Array, number: int) ->
         "Why this surplus first?",
         f"{words.names(equal)} have equal surpluses, so the older goes first: "
         f"{words.names(oldest)} {'was' if len(oldest) == 1 else 'were'} elected at count {number}.",
-    )
-
-
-def _pooled(group: Array, votes: Array, waiting: int) -> str:
-    """The sum of a group's votes and the waiting surplus, written out where it is short."""
-    total = int(votes[group].sum()) + waiting
-    terms = [f"{votes[c]:,}" for c in group] if len(group) <= 5 else [f"{total - waiting:,}"]
-    if waiting:
-        terms.append(f"{waiting:,} of surplus")
-    return " + ".join(terms) + (f" = {total:,}" if len(terms) > 1 else "")
-
-
-def why_together(words: Words, group: Array, above: int, votes: Array, waiting: int) -> Reason:
-    return Reason(
-        f"Why do these {'two' if len(group) == 2 else len(group)} go out together?",
-        f"If one of them collected all their votes, that would make "
-        f"{_pooled(group, votes, waiting)}, still fewer than {words.standings([above], votes)}. "
-        "None of them can survive, whoever goes first.",
     )
 
 
@@ -358,7 +354,8 @@ def why_unbeatable(
         "Why elected without a quota?",
         f"No transfer could change the result. The most that "
         f"{'any of ' if len(losers) > 1 else ''}{words.names(losers)} could reach is "
-        f"{_pooled(losers, votes, waiting)}, fewer than {words.standings(winners[-1:], votes)}.",
+        f"{pooled(words, losers, votes, waiting)}, fewer than "
+        f"{words.standings(winners[-1:], votes)}.",
     )
 
 
@@ -372,10 +369,10 @@ def why_count_goes_on(words: Words, winners: Array, hopeful: int, full_quota: in
 
 RULES = Rules(
     "Irish",
-    "Dáil and Irish local elections: whole papers move, from the top of the last parcel.",
+    "The Dáil: whole papers move, from the top of the last parcel.",
     run,
     whole_paper,
-    reading={"gaps": "stop"},
+    reading={"gaps": "stop", "overvotes": "stop"},
     stage_word="count",
     order_matters=True,
     by_elections=True,

@@ -15,7 +15,7 @@ def _elect_on_majority(ledger: Ledger) -> None:
     leader, rivals = standing[-1:], standing[:-1]
     if votes[leader[0]] > votes[rivals].sum():
         ledger.elect(leader)
-        ledger.say(narration.take_last_seats, leader)
+        ledger.say(narration.take_last_seats, leader, votes)
         ledger.because(why_unbeatable, leader, rivals[::-1], votes, 0)
 
 
@@ -37,7 +37,7 @@ RULES = Rules(
     "The President of Ireland: one seat, and hopeless candidates go out together.",
     run,
     whole_paper,
-    reading={"gaps": "stop"},
+    reading={"gaps": "stop", "overvotes": "stop"},
     stage_word="count",
     one_seat=True,
 )

@@ -51,7 +51,7 @@ class _Shares:
         self.keep = np.full(ledger.nobody, MEEK_UNIT, np.int64)
         votes = self._share(self.keep)
         ledger.quota = self._quota(votes)
-        ledger.start(votes[:-1])
+        ledger.start(votes[:-1], _quota_sum)
 
     def _share(self, keep: Array) -> Array:
         return share_out(self._rankings, self._counts, keep)
@@ -81,7 +81,7 @@ class _Shares:
         ledger = self.ledger
         keep, votes, quota = self.keep.copy(), ledger.votes, ledger.quota
         hopeful = ledger.status == CONTINUING
-        surplus = first_surplus = self.excess(votes, quota)
+        surplus = self.excess(votes, quota)
         rounds = 0
         while True:
             for winner in ledger.elected_at:
@@ -96,13 +96,15 @@ class _Shares:
             if votes[:-1][hopeful].max() >= quota or not _SETTLED <= surplus < last_surplus:
                 break
         # Changing the factors one at a time says whose surplus went where.
-        ledger.begin_surplus(c for c in ledger.elected_at if keep[c] != self.keep[c])
+        ledger.begin("surplus", (c for c in ledger.elected_at if keep[c] != self.keep[c]))
         if not ledger.givers:
             return
-        first_quota = ledger.quota
+        first_quota, elected = ledger.quota, list(ledger.elected_at)
+        first_surplus = int(ledger.votes[elected].sum()) - first_quota * len(elected)
         moved = np.sum([self._change(giver, keep[giver]) for giver in ledger.givers], axis=0)
         moved[:-1][~hopeful] = 0
-        ledger.say(_surplus, first_surplus, self.factors(), *narration.main_takers(moved))
+        freed = (first_quota - ledger.quota) * len(elected)
+        ledger.say(_surplus, self.factors(), narration.Moved.of(moved), first_surplus, freed)
         ledger.because(_why_keep_factors, rounds)
         self._explain_quota(first_quota)
 
@@ -114,7 +116,7 @@ class _Shares:
         ledger.because(narration.why_excluded, giver, standing[:2].copy(), before)
         ledger.exclude([giver])
         moved = self._change(giver, 0)
-        ledger.say(narration.exclusion, np.array([giver]), before, *narration.main_takers(moved))
+        ledger.say(narration.exclusion, np.array([giver]), before, narration.Moved.of(moved))
         self._explain_quota(first_quota)
 
     def _explain_quota(self, old: int) -> None:
@@ -124,15 +126,31 @@ class _Shares:
             ledger.because(_why_quota_falls, *facts)
 
 
+def _quota_sum(words: Words, papers: int, seats: int, quota: int) -> str:
+    return f"just over {papers:,} ÷ {seats + 1} = {words.votes(quota - 1)}"
+
+
 def _surplus(
-    words: Words, surplus: int, keep: Mapping[int, int], takers: narration.Takers, nowhere: int
+    words: Words, keep: Mapping[int, int], moved: narration.Moved, surplus: int, freed: int
 ) -> str:
     shares = joined(f"{words.name(c)} {factor / MEEK_UNIT:.2%}" for c, factor in keep.items())
-    return (
-        f"There is a surplus of {words.counted(surplus)}. The elected now keep only part of each "
-        f"vote that reaches them ({shares}) and pass on the rest: "
-        f"{narration.destinations(words, takers, nowhere)}."
+    total = moved.total
+    opening = (
+        f"The elected now keep only part of each vote that reaches them ({shares}), and so pass on "
+        f"{words.counted(total)}: {narration.destinations(words, moved)}."
     )
+    surplus, freed, held = words.parts([surplus, freed, total - surplus - freed])
+    terms = [(freed, "freed by the falling quota"), (held, "that they still hold above it")]
+    if not freed:
+        terms = [(held, "that they still hold above the quota")]
+    if freed + held == 0:
+        return f"{opening} That is the whole surplus that they had."
+    changes = [
+        f", {'plus' if term > 0 else 'less'} {words.exact(abs(term), ',')} {what}"
+        for term, what in terms
+        if term
+    ]
+    return f"{opening} That is their surplus of {words.exact(surplus, ',')}{''.join(changes)}."
 
 
 def _why_keep_factors(words: Words, rounds: int) -> Reason:
@@ -140,7 +158,8 @@ def _why_keep_factors(words: Words, rounds: int) -> Reason:
         "How were those shares found?",
         "Each winner's share, their keep factor, is multiplied by quota ÷ votes and all the "
         "ballots are counted again. That is repeated until somebody new is elected or the surplus "
-        f"is gone, which took {plural(rounds, 'round')}.",
+        f"is gone, which took {plural(rounds, 'round')}. Winners also receive from each other, so "
+        "some surplus can be left for a later stage.",
     )
 
 

@@ -175,7 +175,7 @@ class CountLab(ModelLab):
 
 def _arguments(count: Count) -> dict[str, Any]:
     """What `stvlab.count` needs to make this count again."""
-    contest = count._contest
+    contest = count.contest
     arguments: dict[str, Any] = {"seats": count.seats, "rules": count.rules, "seed": count.seed}
     if contest.lots:
         arguments["lots"] = list(contest.lots)

@@ -119,7 +119,8 @@ check("meek_update", meek_update)
 # ## Does it matter with real voters?
 #
 # The picnic was built to be close. Here are the real ballots for three seats on the city council
-# of Portland, Oregon. The lab puts two counts side by side.
+# of Portland, Oregon. The city has rules of its own, which are close to Scotland's; we start from
+# Scotland's. The lab puts two counts side by side.
 #
 # 1. Set **Other rules** to Irish, then to Meek. Do the winners change?
 # 2. Raise **Seats**, at the top, to 4 and compare Scottish with Meek again.
@@ -165,8 +166,9 @@ close_luck.plot()
 
 # %% [markdown]
 # Now the seat goes to each of them in roughly half of the mixes. (The long bars come from exact
-# ties, in which Wright is excluded and all his votes move.) Fractional rules such as Scotland's
-# never pick papers from a pile, so they are free of this kind of luck.
+# ties, in which Wright is excluded and all his votes move.) A count like this warns you of its luck:
+# look at `close.notes`. Fractional rules such as Scotland's never pick papers from a pile, so they
+# are free of it.
 #
 # ## A misreading: "more support can only help"
 #
@@ -255,6 +257,7 @@ stated("a little short of ours", counts["meek"].totals.loc["Banana", 2] < votes[
 stated("two different results", len({count.elected for count in counts.values()}) == 2)
 three, four = ({r: set(sl.count(portland, s, r).elected) for r in counts} for s in (3, 4))
 stated("all three sets of rules agree", three["irish"] == three["scottish"] == three["meek"])
+stated("The city has rules of its own", portland.rules == "portland")
 stated("Meek elects Steph Routh", *(four["meek"] - four["scottish"]))
 stated("the others elect Noah Ernst", *(four["scottish"] & four["irish"] - four["meek"]))
 spoiler = sl.count(portland, 4, "scottish").what_if(withdraw="Steph Routh")
@@ -270,6 +273,7 @@ stated(
     "roughly half of the mixes",
     close_luck.chances[["Clare Daly", "G.V. Wright"]].between(0.3, 0.7).all(),
 )
+stated("warns you of its luck", "depend on the order" in " ".join(close.notes))
 swollen = close_luck.totals["Jim Glennon"] > 10_000
 stated(
     "The long bars come from exact ties", swollen.any() and swollen.equals(close_luck.margins == 0)

@@ -100,7 +100,8 @@ winners
 # With gaps closed, Pear wins. Under the strict rule, Apple wins. The papers and the counting rules
 # are the same, so a club should settle how marks are read *before* it votes.
 #
-# Real elections are as untidy. This is the report on the 2013 election for mayor of Minneapolis.
+# Real elections are as untidy. This is the report on the 2013 election for mayor of Minneapolis,
+# whose law is more forgiving than Ireland's: it passes over both a skipped rank and a shared one.
 
 # %%
 sl.datasets.load("minneapolis-2013").report
@@ -176,6 +177,12 @@ stated("13 papers", ballots.total + ballots.report.dropped)
 stated("11 are valid", ballots.total)
 stated("With gaps closed, Pear wins", winners["gaps closed"] == ("Pear",))
 stated("Under the strict rule, Apple wins", winners["gaps end the ballot"] == ("Apple",))
+minneapolis = sl.datasets.load("minneapolis-2013").report
+stated(
+    "passes over both a skipped rank and a shared one",
+    (minneapolis.gaps, minneapolis.overvotes) == ("close", "skip"),
+)
+stated("Irish rules are assumed", sl.count(ballots, 1).assumed)
 stated("As ranks, it puts Plum first", as_ranks[0])
 stated("Members 109 to 111 each wrote a 2", bool((ranks[8:11].min(axis=1) == 2).all()))
 stated("from member 105", list(ranks[4]) == list(row))
@@ -228,6 +235,7 @@ check("as_the_law_reads", as_the_law_reads)
 #
 # - Valid papers and dropped papers must add up to the papers cast. The report is that account.
 # - How gaps and shared ranks are read is part of an election's rules.
+# - Name the counting rules. If you do not, Irish rules are assumed, and the result says so.
 # - Check first preferences against a published total: a wrong layout fails silently.
 # - To cite a result, give the file, the reading options, the rules and the seed. **Show the Python**
 #   in any lab writes these out.

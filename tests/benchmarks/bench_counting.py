@@ -1,4 +1,4 @@
-"""Counts of Meath beside VoteKit's FastSTV, and how a count grows with the ballots."""
+"""Counts of Meath beside VoteKit's FastSTV, how a count grows, and a Senate count."""
 
 import tracemalloc
 from dataclasses import replace
@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 import stvlab as sl
-from tests.benchmarks.measuring import Figure, best_seconds, duration, faster
+from tests.benchmarks.measuring import Figure, best_seconds, duration, faster, within
+from tests.environment import SHARED
 
 GOALS = {"irish": 10, "scottish": 10, "meek": 1}
 MAX_GROWTH = 12  # "about ten times"
@@ -60,3 +61,8 @@ def run():
             f"at most {MAX_GROWTH}×",
             max(time, memory) <= MAX_GROWTH,
         )
+    yield within("Count of Meath, and its notes", best_seconds(lambda: sl.count(meath).notes), 0.5)
+    act = sl.read_ballots(SHARED / "cases/rules/aec-senate-formalpreferences-24310-ACT.csv.gz")
+    senate = partial(sl.count, act, 2)
+    assert (act.total, len(senate().stages)) == (270_231, 25)
+    yield within("Senate count of the ACT's 270,231 papers", best_seconds(senate), 1)

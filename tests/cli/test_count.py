@@ -67,3 +67,23 @@ def test_a_mistake_exits_with_2_and_its_cause(tied, options, message):
     outcome = run(tied, *options)
     assert (outcome.exit_code, outcome.stdout) == (2, "")
     assert message in outcome.stderr
+
+
+def test_an_election_is_counted_by_its_own_rules_and_assumed_ones_are_said(tmp_path):
+    assert "Portland rules" in run("portland-2024").stdout.splitlines()[0]
+    path = tmp_path / "picnic.blt"
+    path.write_text('3 2\n30 1 0\n20 1 2 0\n21 2 0\n29 3 0\n0\n"A"\n"B"\n"C"\n"Picnic"\n')
+    said = " ".join(run(path).stdout.split())
+    assert "Irish rules were assumed" in said
+    assert "Scottish rules would elect C in place of B. Name the right ones, as in --rules" in said
+    assert "assumed" not in run(path, "--rules", "irish").stdout
+
+
+def test_a_sorted_file_is_mixed_unless_its_order_is_asked_for(tmp_path):
+    path = tmp_path / "sorted.csv"
+    rows = ["A,B,C"] * 6 + ["A,B,D"] * 6 + ["C,,"] * 7 + ["D,,"] * 6
+    path.write_text("\n".join(["Rank 1,Rank 2,Rank 3", *rows]))
+    mixed, kept = (
+        json.loads(run(path, "--seats", 2, "--json", *flag).stdout) for flag in ([], ["--no-mix"])
+    )
+    assert (mixed["mixed"], kept["mixed"], kept["elected"]) == (True, False, ["A", "D"])

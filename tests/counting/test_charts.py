@@ -3,6 +3,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.counting.charts.flow import Flow
+from stvlab.counting.charts.sheet import sheet_html
 from stvlab.counting.rules import RULES
 from stvlab.plots.colours import candidate_colours
 from tests.counting.elections import election
@@ -54,3 +55,22 @@ def test_a_count_of_one_candidate_still_draws():
     for arguments in ({"kind": "pie"}, {"stage": 2}):
         with pytest.raises(sl.InputError):
             result.plot(**arguments)
+
+
+def test_a_sheet_marks_the_stages_that_it_leaves_out_and_adds_up(dublin_north):
+    result = sl.count(dublin_north, rules="meek")
+    sheet = sheet_html(result, [1, 5, 6], 6)
+    assert "2–4<br>hidden" in sheet
+    assert "hidden</th>" not in sheet_html(result, [1, 2, 3], 3)
+    assert sheet.split("Total")[1].count("43,942.00") == 3
+
+
+def test_a_long_journey_has_a_cell_for_each_stretch_without_change():
+    result = sl.count(sl.datasets.load("minneapolis-2013"))
+    cells = drawn(result.follow(["UWI", "BETSY HODGES"]).plot(), "journey")
+    held = [
+        (round(w), t)
+        for w, t, s in zip(*map(cells.get, ["width", "text", "share"]), strict=True)
+        if s
+    ]
+    assert held == [(1, ""), (31, "1"), (1, "")]

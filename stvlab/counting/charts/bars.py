@@ -89,7 +89,9 @@ class BarChart:
         labels = []
         for row, (total, status) in enumerate(zip(totals, rows.status[now], strict=True)):
             change = total - before[row]
-            text = "excluded" if status == EXCLUDED else rounded(total)
+            text = rounded(total)
+            if status == EXCLUDED:
+                text = f"excluded, {text} left" if total else "excluded"
             if abs(change) >= 0.005:
                 text += f"  ({'+' if change > 0 else '−'}{rounded(abs(change))})"
             if status == ELECTED:

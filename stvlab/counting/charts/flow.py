@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
+from bokeh.models import ColumnDataSource, HoverTool
 
 from stvlab.core.arrays import Array
 from stvlab.counting import Count
-from stvlab.counting.charts.rows import Rows, label_rows, rounded
+from stvlab.counting.charts.rows import Rows, label_rows, rounded, stage_ticker
 from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.plots.canvas import (
     HEIGHT,
@@ -85,7 +85,7 @@ class Flow:
 
     def label(self, row: int, number: int) -> str:
         status = self.rows.status[number - 1, row]
-        if status == EXCLUDED:
+        if status == EXCLUDED and not self.rows.totals[number - 1, row]:
             return ""
         return rounded(self.rows.totals[number - 1, row]) + " ✓ elected" * int(status == ELECTED)
 
@@ -111,9 +111,7 @@ class FlowChart:
             y_range=(flow.height, -2),
             name="sankey",
         )
-        chart.xaxis.ticker = FixedTicker(
-            ticks=list(range(1, flow.stages + 1, 1 + flow.stages // 30))
-        )
+        chart.xaxis.ticker = stage_ticker(flow.stages)
         chart.xgrid.visible = False
         label_rows(chart, flow.rows, flow.middles)
         bands = chart.patches(

@@ -1,10 +1,12 @@
 """One ballot's choices against the stages, showing who holds how much of the vote."""
 
+from itertools import groupby
+
 import numpy as np
-from bokeh.models import FixedTicker, HoverTool
+from bokeh.models import HoverTool
 
 from stvlab.counting import Count, Journey
-from stvlab.counting.charts.rows import NOBODY_COLOUR, name_rows
+from stvlab.counting.charts.rows import NOBODY_COLOUR, name_rows, stage_ticker
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.rules import RULES
 from stvlab.counting.stage import NON_TRANSFERABLE
@@ -23,7 +25,10 @@ from stvlab.plots.colours import (
 )
 from stvlab.plots.labels import plain, shortened
 
+_MARKS = {EXCLUDED: ("out", "×"), ELECTED: ("elected", "✓")}  # in a wide cell and a narrow one
 _MAX_CHOICES = 8
+_MAX_STAGES = 14  # with a cell each; a longer count has one for each stretch without change
+_MIN_WIDTH = 1 / 26  # of the chart, for a cell to hold any text
 
 
 def _share_text(share: float, narrow: bool, chance: bool) -> str:
@@ -39,7 +44,8 @@ class JourneyChart:
     def __init__(self, count: Count, height: int = 240) -> None:
         self._count, self._colours = count, candidate_colours(count.ballots)
         self._cells = new_source(
-            "stage", "row", "share", "colour", "alpha", "text", "ink", "what", name="journey"
+            *["stage", "width", "row", "share", "colour", "alpha", "text", "ink", "what"],
+            name="journey",
         )
         stages, word = len(count.stages), count.words.stage_word.capitalize()
         meaning = "the part of your vote that each holds"
@@ -53,7 +59,7 @@ class JourneyChart:
             y_range=(3.5, -0.5),
             min_border_left=150,
         )
-        chart.xaxis.ticker = FixedTicker(ticks=list(range(1, stages + 1, 1 + stages // 25)))
+        chart.xaxis.ticker = stage_ticker(stages)
         chart.grid.visible = False
         self._mark = new_source("stage", "last", name="journey stage")
         chart.vbar(
@@ -62,7 +68,7 @@ class JourneyChart:
         cells = chart.rect(
             "stage",
             "row",
-            0.94,
+            "width",
             0.86,
             source=self._cells,
             fill_color="colour",
@@ -71,7 +77,7 @@ class JourneyChart:
             border_radius=3,
         )
         chart.add_tools(HoverTool(renderers=[cells], tooltips="@what"))
-        style = TEXT | {"text_font_size": "12px" if stages <= 14 else "10px"}
+        style = TEXT | {"text_font_size": "12px" if stages <= _MAX_STAGES else "11px"}
         chart.text(
             "stage",
             "row",
@@ -98,25 +104,32 @@ class JourneyChart:
         labels = [plain(f"{place + 1}. {shortened(ranking[place], 20)}") for place in places]
         name_rows(self.figure.yaxis[0], range(len(places) + 1), [*labels, NON_TRANSFERABLE])
         self.figure.y_range.start = max(len(places), 3) + 0.5
-        narrow, cells = len(count.stages) > 14, []
+        stages, cells = len(count.stages), []
         for row, place in enumerate([*places, -1]):
             name = NON_TRANSFERABLE if place < 0 else ranking[place]
             colour = NOBODY_COLOUR if place < 0 else self._colours[choices[place]]
-            for now, record in enumerate(count.records):
-                share = shares[place, now]
-                status = record.status[choices[place]] if place >= 0 else CONTINUING
+            statuses = [
+                r.status[choices[place]] if place >= 0 else CONTINUING for r in count.records
+            ]
+            apart = range(stages) if stages <= _MAX_STAGES else [0] * stages
+            end = 0
+            for (share, status, _), run in groupby(
+                zip(shares[place], statuses, apart, strict=True)
+            ):
+                start, end = end, end + len(list(run))
+                width = (end - start) / stages
+                narrow = width < 1 / _MAX_STAGES
                 if share:
                     alpha = 0.3 + 0.7 * share
-                    ink = text_colour_on(colour) if alpha > 0.75 else INK
-                    text = _share_text(share, narrow, self._chances) + " ✓" * int(
-                        status == ELECTED and not narrow
-                    )
-                    look = colour, alpha, text, ink, f"{name}: {share:.5g}"
+                    fill, ink = colour, text_colour_on(colour) if alpha > 0.75 else INK
+                    text = _share_text(share, narrow, self._chances)
+                    text += " ✓" * int(status == ELECTED and not narrow)
+                    what = f"{name}: {share:.5g}"
                 else:
-                    marks = {
-                        EXCLUDED: "×" if narrow else "out",
-                        ELECTED: "✓" if narrow else "elected",
-                    }
-                    look = GREY, 0.1, marks.get(status, ""), GREY, name
-                cells.append((now + 1, row, share, *look))
+                    fill, alpha, ink, what = GREY, 0.1, GREY, name
+                    text = _MARKS.get(status, ("", ""))[narrow]
+                middle, shown = (start + end + 1) / 2, text * (width >= _MIN_WIDTH)
+                cells.append(
+                    (middle, end - start - 0.06, row, share, fill, alpha, shown, ink, what)
+                )
         set_rows(self._cells, cells)

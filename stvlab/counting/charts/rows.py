@@ -83,6 +83,12 @@ def name_rows(axis: LinearAxis, places: Sequence[float] | Array, labels: Sequenc
     axis.ticker.ticks = ticks
 
 
+def stage_ticker(stages: int) -> FixedTicker:
+    """Every stage of a short count; the first and then round numbers in a long one."""
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, stages) if stages <= 25 * step)
+    return FixedTicker(ticks=sorted({1, *range(step, stages + 1, step)}))
+
+
 def label_rows(chart: figure, rows: Rows, places: Sequence[float] | Array) -> None:
     """Names down the side and, where they are known, parties beside the colours they stand for."""
     chart.ygrid.visible = False

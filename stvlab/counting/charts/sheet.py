@@ -1,6 +1,6 @@
 """The count sheet as an HTML table, for the lab and for the exported page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from stvlab.core.markup import escape, signed
 from stvlab.counting import Count, Stage
@@ -11,6 +11,7 @@ from stvlab.plots.colours import BLUE, GREEN, candidate_colours
 from stvlab.plots.labels import shortened, surnames
 
 _QUIET = "opacity:.65;font-size:11px;font-weight:400"
+_GAP = f"{_QUIET};text-align:center;padding:0 2px;background:#8881"
 
 
 def swatch(colour: str) -> str:
@@ -36,10 +37,14 @@ def _cause(stage: Stage, short_names: dict[str, str]) -> str:
     return f"{who} surplus" + "es" * (len(stage.givers) > 1)
 
 
+def _span(first: int, last: int) -> str:
+    return f"{first}" if first == last else f"{first}–{last}"
+
+
 def sheet_html(
     count: Count, numbers: Sequence[int], current: int | None = None, most: int = 5000
 ) -> str:
-    """A column for each stage in ``numbers``. Those after ``current`` are left blank."""
+    """A column for each stage in ``numbers``, and one for each gap. After ``current``, blanks."""
     words, records, ballots = count.words, count.records, count.ballots
     known = current or len(records)
     units = count.units
@@ -55,7 +60,9 @@ def sheet_html(
             return "<td></td>"
         change = units[number - 1] - units[max(number - 2, 0)]
         text = spelt(units[number - 1])
-        if status == EXCLUDED:
+        if status == EXCLUDED and units[number - 1]:
+            text = f"<i>{text}</i>"  # not moved yet
+        elif status == EXCLUDED:
             text = "out" if change else "–"
         if status == ELECTED:
             text = f"<b>{text}</b>"
@@ -64,14 +71,21 @@ def sheet_html(
         tint = GREEN if status == ELECTED else BLUE if number == current else None
         return f"<td style='background:{tint}22'>{text}</td>" if tint else f"<td>{text}</td>"
 
+    def across(cells: Iterable[str], gap: str = f"<td style='{_GAP}'>⋯</td>") -> str:
+        return "".join(
+            gap.format(_span(last + 1, number - 1)) * (number > last + 1) + text
+            for last, number, text in zip([0, *numbers], numbers, cells, strict=False)
+        )
+
     short = dict(zip(ballots.candidates, surnames(ballots.candidates, 10), strict=True))
     widths = {current: "width:125px;"} if places else {}  # room for the change beside the total
-    heads = "".join(
+    heads = (
         f"<th scope='col' style='{widths.get(n, '')}overflow:hidden'>{count.stages[n - 1].label}"
         f"<br><span style='{_QUIET}'>"
         f"{escape(_cause(count.stages[n - 1], short)) if n <= known else '&nbsp;'}</span></th>"
         for n in numbers
     )
+    skipped = f"<th scope='col' style='{_GAP};width:46px'>{{}}<br>hidden</th>"
     colours, lines = candidate_colours(count.ballots), []
     shown = leading(count, most)
     for c in shown:
@@ -81,18 +95,19 @@ def sheet_html(
             f"<tr><th scope='row' title='{escape(f'{name} {party}'.strip())}'>{swatch(colours[c])}"
             f"{escape(shortened(name, 24) if current else name)}{tick} "
             f"<span style='{_QUIET}'>{escape(party)}</span></th>"
-            + "".join(cell(n, units[c], records[n - 1].status[c]) for n in numbers)
+            + across(cell(n, units[c], records[n - 1].status[c]) for n in numbers)
             + "</tr>"
         )
     footer = footer_rows(count)
     if others := len(units) - len(shown):
         footer = {f"{others:,} others together": units.sum(0) - units[shown].sum(0)} | footer
     for name, values in footer.items():
-        cells = "".join(cell(n, values, shift=name != "Quota") for n in numbers)
+        cells = across(cell(n, values, shift=name != "Quota") for n in numbers)
         lines.append(f"<tr><th scope='row'><i>{name}</i></th>{cells}</tr>")
     # Fixed columns, so that the lab's sheet does not shift as it fills.
     layout = "table-layout:fixed;line-height:1.2" if current else ""
     return (
         f"<table style='width:100%;{layout}'><thead><tr><th style='width:205px;text-align:left'>"
-        f"Candidate</th>{heads}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
+        f"Candidate</th>{across(heads, skipped)}</tr></thead>"
+        f"<tbody>{''.join(lines)}</tbody></table>"
     )

@@ -227,6 +227,9 @@ def test_the_code_follows_each_control(kind):
     lab.views.tabs.value = next(n for n in lab.views.names if not views_of(kind)[n].standalone)
     for _, widget in usable(lab.controls.widgets):
         nudge(widget)
+        # Two settings may not go together. The lab then says so, and keeps what it had.
+        assert "Something went wrong" not in lab.runner.message.text
+        lab.runner.message.text = ""
         if lab.player:
             lab.player.step(4)
         check_code(lab, data)

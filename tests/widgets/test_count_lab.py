@@ -26,6 +26,7 @@ def reproduced(lab, **names):
     return names["result"], eval(last, names)
 
 
+@pytest.mark.slow
 def test_the_player_drives_the_bars_the_sentence_the_sheet_and_the_flow():
     lab = sw.CountLab()
     bars = opened(lab, "bars")
@@ -74,6 +75,7 @@ def test_a_ballot_is_built_by_clicking_and_outlasts_a_recount():
     assert "blank" in view.diary.text
 
 
+@pytest.mark.slow
 def test_what_if_shows_both_outcomes():
     lab = sw.CountLab(views=["what-if"])
     view = opened(lab, "what-if")
@@ -116,6 +118,7 @@ def test_every_description_of_the_ballots_draws():
     assert reproduced(lab)[1].figure.title.text == view.panes[0].figure.title.text
 
 
+@pytest.mark.slow
 def test_ballots_with_no_seats_and_awkward_names():
     names = AWKWARD_NAMES
     ballots = sl.Ballots.from_rankings([names, names[::-1], names[1:]], [4, 3, 2], parties=names)

@@ -28,6 +28,7 @@ def reproduced(lab, **given):
     return given
 
 
+@pytest.mark.slow
 def test_the_result_and_the_code_match_the_screen():
     lab = sw.MapLab(sample=300, seed=2)
     assert "random sample of 300 of the 43,942" in lab.heading.html
@@ -46,6 +47,7 @@ def test_the_result_and_the_code_match_the_screen():
     assert lab.result.position_draws().shape[1] == 20 and "R-hat 1." in lab.status.text
 
 
+@pytest.mark.slow
 def test_ellipses_tighten_and_alignment_can_be_turned_off():
     lab = sw.MapLab(true_map(seed=4).simulate(3000))
 
@@ -62,6 +64,7 @@ def test_ellipses_tighten_and_alignment_can_be_turned_off():
     assert not np.allclose(place(opened(lab, "map"), 0), aligned, atol=0.05)
 
 
+@pytest.mark.slow
 def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
     lab = sw.MapLab(BALLOTS)
     lab.player.step(20)
@@ -83,6 +86,7 @@ def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
     assert x * view.chart.shrink == pytest.approx(fit.locate(["C3"]).mean[1])
 
 
+@pytest.mark.slow
 def test_a_move_by_drag_or_slider_is_recounted():
     lab = sw.MapLab(BALLOTS, views=["move"])
     lab.player.step(20)
@@ -102,6 +106,7 @@ def test_a_move_by_drag_or_slider_is_recounted():
     )
 
 
+@pytest.mark.slow
 def test_single_steps_tell_the_ratio_and_the_verdict():
     lab = sw.MapLab(BALLOTS, sampler="random-walk", step=0.5, views=["proposals"])
     view, verdicts = opened(lab, "proposals"), set()
@@ -115,6 +120,7 @@ def test_single_steps_tell_the_ratio_and_the_verdict():
 
 
 @pytest.mark.parametrize(("dimensions", "valence"), [(1, False), (3, True)])
+@pytest.mark.slow
 def test_every_view_follows_the_controls(dimensions, valence):
     lab = sw.MapLab(true_map(2, 5, names=AWKWARD_NAMES).simulate(120), sampler="random-walk")
     for name, value in {"dimensions": dimensions, "valence": valence}.items():
@@ -131,6 +137,7 @@ def test_every_view_follows_the_controls(dimensions, valence):
     np.testing.assert_allclose(shown, expected.clip(*opened(lab, "map").chart.corners[:, 0]))
 
 
+@pytest.mark.slow
 def test_a_series_has_arrows_and_can_be_saved_and_opened(tmp_path):
     polls = dict(list(sl.datasets.load("simulated-campaign").items())[1:4])
     lab = sw.MapLab(polls)
@@ -143,6 +150,7 @@ def test_a_series_has_arrows_and_can_be_saved_and_opened(tmp_path):
     assert again.result is again.opened.fit
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_as_it_was(tmp_path):
     with pytest.warns(sl.ConvergenceWarning):
         fit = sl.LatentSpace(3, valence=False).fit(BALLOTS, draws=10, warmup=16, seed=5)

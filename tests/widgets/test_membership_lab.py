@@ -36,6 +36,7 @@ def test_it_opens_at_the_start_and_says_that_it_samples():
     assert lab.controls.widgets["more"].disabled
 
 
+@pytest.mark.slow
 def test_the_code_reproduces_any_sweep_in_any_view():
     lab = played(sampler="surrogate", support_prior=1.15, starts=2, seed=3)
     for view, sweep in zip(VIEWS, [30, 25, 22, 30, 11], strict=True):
@@ -76,6 +77,7 @@ def test_the_relabel_switch_changes_names_but_not_the_run():
     assert "relabel=False" in lab.code()
 
 
+@pytest.mark.slow
 def test_each_control_changes_the_result(lab):
     changes = {"profiles": 2, "sample": 30, "membership_prior": 2.0, "support_prior": 2.0}
     changes |= {
@@ -109,6 +111,7 @@ def test_a_voter_can_be_picked_and_a_ballot_filled_in(lab):
     assert lab.views.built["ballot"].builder.ranking == ["Trevor Sargent", "Jim Glennon"]
 
 
+@pytest.mark.slow
 def test_single_steps_show_each_ratio_and_verdict():
     lab = played(sampler="surrogate", sample=500, views="proposals")
     seen = set()
@@ -122,6 +125,7 @@ def test_single_steps_show_each_ratio_and_verdict():
     assert seen == {True, False}
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_and_can_be_continued(lab, tmp_path):
     fit = lab.result
     opened = sw.MembershipLab(fit.save(tmp_path / "fit.stv"))

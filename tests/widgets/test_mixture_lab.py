@@ -42,6 +42,7 @@ def reproduced(lab, **names):
     return names
 
 
+@pytest.mark.slow
 def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
     lab = MixtureLab()
     assert lab.result.model == sl.Mixture(4, damping="free")
@@ -121,6 +122,7 @@ def test_a_slider_pins_its_level_for_every_view(fruit, unsent):
     assert [slider.value for slider in lab.view.controls.widgets.values()] == [1, 1, 1]
 
 
+@pytest.mark.slow
 def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north, unsent):
     lab = MixtureLab(dublin_north, views="starts")
     lab.player.play()
@@ -133,6 +135,7 @@ def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north, unsent
     reproduced(lab)
 
 
+@pytest.mark.slow
 def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit, unsent):
     lab = MixtureLab(fruit, starts=2, views=["bic", "blocs"])
     set_to(lab.view.toolbar, most=4)
@@ -226,6 +229,7 @@ def test_what_a_fit_would_warn_of_is_shown(unsent):
     assert "Nobody ranks 'C'" in lab.view.notes.text
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_as_it_was(poll, tmp_path, unsent):
     fit = sl.Mixture(2, gating="age + I(age**2)").fit(poll, starts=2, seed=5)
     lab = MixtureLab(fit.save(tmp_path / "fit.stvlab"))
@@ -243,6 +247,7 @@ def test_a_saved_fit_opens_as_it_was(poll, tmp_path, unsent):
     [[["A"], ["B"], ["A"]], [AWKWARD_NAMES, AWKWARD_NAMES[::-1], AWKWARD_NAMES[2:4]]],
     ids=["single choices", "awkward names"],
 )
+@pytest.mark.slow
 def test_every_view_copes_with_a_few_odd_ballots(rankings, unsent):
     ballots = sl.Ballots.from_rankings(rankings, covariates=pd.DataFrame({"x": [1, 2, 4]}))
     lab = MixtureLab(ballots, components=2, noise=True, starts=1)

@@ -34,6 +34,7 @@ def open_every_view(lab):
         assert not lab.runner.message.text
 
 
+@pytest.mark.slow
 def test_it_opens_on_one_voter_whose_controls_all_matter():
     lab = sw.TacticalLab()
     assert (lab.views.name, lab.result.number, lab.result.model) == ("voter", 0, PAPER_MODEL)
@@ -49,6 +50,7 @@ def test_it_opens_on_one_voter_whose_controls_all_matter():
     assert "certainly sincere" in view.story.text
 
 
+@pytest.mark.slow
 def test_the_fit_switches_from_em_to_newton():
     lab = sw.TacticalLab(views=OF_THE_FIT, em_steps=2)
     stories = []
@@ -69,6 +71,7 @@ def test_the_fit_switches_from_em_to_newton():
     assert lab.result.number == 0
 
 
+@pytest.mark.slow
 def test_each_control_refits_and_the_code_follows():
     choices = simulated_survey(600)
     lab = sw.TacticalLab(choices, views=["gap", "reasons"])
@@ -96,6 +99,7 @@ def test_a_rule_that_cannot_work_keeps_the_last_fit():
     assert (lab.result, lab.code()) == (before, code)
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_and_can_be_replayed(tmp_path):
     fit = MODEL.fit(survey(200), em_steps=3)
     lab = sw.TacticalLab(fit.save(tmp_path / "fit.stvlab"))
@@ -105,6 +109,7 @@ def test_a_saved_fit_opens_and_can_be_replayed(tmp_path):
     assert sw.TacticalLab(fit, views=["gap"]).result is fit
 
 
+@pytest.mark.slow
 def test_a_model_is_guessed_for_any_survey():
     frame = (
         survey_frame(200).drop(columns=["small", "viable", "gap"]).assign(twice=lambda f: 2 * f.x)
@@ -125,6 +130,7 @@ def test_a_model_is_guessed_for_any_survey():
         (survey(200), sl.Tactical("x", {"a": "viable", "b": "small"}, mixing={"b": "gap"})),
     ],
 )
+@pytest.mark.slow
 def test_every_view_draws_other_models(choices, model):
     lab = sw.TacticalLab(choices, model=model)
     lab.shared_player.play()

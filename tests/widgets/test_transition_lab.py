@@ -88,6 +88,7 @@ def test_the_race(lab):
     assert drawn(view, "race em")["rate"][-1] in steps[2].matrix.to_numpy(np.float32)
 
 
+@pytest.mark.slow
 def test_models_and_residuals_show_the_librarys_numbers(lab):
     view = open_view(lab, "models")
     for fit in run_code(lab)["fits"]:
@@ -121,6 +122,7 @@ def test_the_fallacy_and_its_cure(lab):
     assert "do not mislead" in view.story.text
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_as_it_was(tmp_path):
     fit = sl.Transitions(zeros=[("A", "B")], covariates="urban + size").fit(election(), starts=2)
     lab = sw.TransitionLab(fit.save(tmp_path / "fit.stvlab"))
@@ -133,6 +135,7 @@ def test_a_saved_fit_opens_as_it_was(tmp_path):
         sw.TransitionLab(3)
 
 
+@pytest.mark.slow
 def test_awkward_names_stay_text_and_closing_frees_the_widgets():
     sw.TransitionLab(election(30), views="residuals").close()
     count = len(ipywidgets.widgets.widget._instances)

@@ -84,6 +84,7 @@ def test_a_bad_or_huge_upload_leaves_the_data_as_it_was(workbench):
     assert workbench.data is before
 
 
+@pytest.mark.slow
 def test_a_saved_fit_opens_in_its_lab_and_a_cut_one_is_refused(workbench):
     fit = sl.Mixture(2).fit(sl.datasets.load("simulated-poll"), starts=1)
     upload(workbench, "blocs.stvlab", to_bytes(fit))
@@ -101,12 +102,14 @@ def test_a_saved_fit_opens_in_its_lab_and_a_cut_one_is_refused(workbench):
         ("simulated-campaign", "map"),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_of_data_gets_its_lab(workbench, name, tab):
     workbench.header.widgets["data"].value = name
     assert workbench.views.names == ["data", tab]
     assert "<html" in open_tab(workbench, tab).figures().decode()
 
 
+@pytest.mark.slow
 def test_names_in_an_upload_are_never_run_and_stay_text_in_downloads(
     workbench, tmp_path, monkeypatch
 ):
@@ -139,6 +142,7 @@ def downloaded_tables(result):
         return {name[:-4]: pd.read_csv(archive.open(name), index_col=0) for name in sheets}
 
 
+@pytest.mark.slow
 def test_the_tables_put_each_ballot_beside_its_estimates():
     rankings = [["A", "B", "C"], ["C"], ["B", "A"], ["C", "B", "A"]]
     ballots = sl.Ballots.from_rankings(rankings, [9, 5, 3, 7])
@@ -168,6 +172,7 @@ def test_the_tables_put_each_ballot_beside_its_estimates():
         ("simulated-poll", "count", {"outcomes"}),
     ],
 )
+@pytest.mark.slow
 def test_the_tables_go_beyond_the_summary(name, tab, details):
     workbench = sw.Workbench(name)
     assert details < set(downloaded_tables(open_tab(workbench, tab).result()))

@@ -79,7 +79,7 @@ class TacticalLab(ModelLab):
     References
     ----------
     .. [1] Elff, M. (2014). Separating tactical from sincere voting: a finite-mixture
-       discrete-choice modelling approach to disentangling voting calculi. Conference paper.
+       discrete-choice modelling approach to disentangling voting calculi. University of Konstanz.
 
     Examples
     --------

@@ -29,10 +29,8 @@ _MAX_WORK = 4_000_000  # in papers dealt: a few tenths of a second
 
 def notes(count: "Count") -> Iterator[str]:
     yield from _reading(count)
-    if count.assumed:
-        yield _assumed(count)
+    yield from count.doubts
     yield from _mixing(count)
-    yield from count.luck_notes
     yield from _lots(count)
     if pooled := [name for name in count.elected if name in count.ballots.write_ins]:
         yield (
@@ -83,7 +81,8 @@ def _instead(count: "Count", outcomes: Iterable[Winners]) -> str:
     return f"{gain} in place of {lose}"
 
 
-def _assumed(count: "Count") -> str:
+def assumed_note(count: "Count") -> str:
+    """That the rules were assumed, and whom the other common ones would elect."""
     contest, own = count.contest, count.ballots.rules
     cause = "these ballots do not say which rules apply"
     if own is not None and RULES[own].one_seat:

@@ -159,3 +159,33 @@ def test_a_failed_what_if_is_shown_and_the_last_one_stays():
 def test_bad_starting_values_are_refused(arguments):
     with pytest.raises(sl.InputError):
         sw.CountLab(**arguments)
+
+
+def said(lab):
+    return "".join(part.html for part in descendants(lab) if isinstance(part, Text))
+
+
+def test_the_lab_uses_an_elections_own_rules():
+    lab = sw.CountLab(sl.datasets.load("portland-2024"), views=["sheet"])
+    assert (lab.result.rules, lab.controls["rules"]) == ("portland", "portland")
+    assert "assumed" not in said(lab)
+
+
+def test_rules_stay_assumed_until_they_are_chosen():
+    ballots = election("30 A; 20 A B; 21 B; 29 C")
+    lab = sw.CountLab(ballots, seats=2, views=["sheet"])
+    lab.controls.widgets["seed"].value = 1
+    assert "Scottish rules would elect C in place of B" in said(lab)
+    assert reproduced(lab, ballots=ballots)[0].notes == lab.result.notes
+    for rules in ("meek", "irish"):
+        lab.controls.widgets["rules"].value = rules
+        assert "assumed" not in said(lab)
+
+
+def test_a_what_if_that_rests_on_luck_says_so():
+    lab = sw.CountLab(election("4 A; 3 B C; 3 C B; 1 D B"), rules="scottish", views=["what-if"])
+    view = opened(lab, "what-if")
+    view.controls.widgets["withdraw"].value = "D"
+    assert "could change that" not in view.verdict.html
+    view.builder.buttons["C"].click()
+    assert "Another mix or lot could change that" in view.verdict.html

@@ -50,8 +50,8 @@ class CountLab(ModelLab):
         Ballots, or a finished count to open. By default, Dublin North 2002.
     seats : int, optional
         How many to elect. By default, as the ballots say, or else one.
-    rules : str, default "irish"
-        The counting rules, as for `stvlab.count`.
+    rules : str, optional
+        The counting rules, as for `stvlab.count`: by default the ballots' own, or else Irish.
     stage : int, default 1
         The stage to open at.
     ranking : sequence of str, optional
@@ -89,8 +89,8 @@ class CountLab(ModelLab):
         {"result": Count},
         "ballots or a count",
         "dublin-north-2002",
-        settings=lambda count: _arguments(count),
-        automatic=("seats",),
+        settings=lambda count: _arguments(count) | {"rules": count.rules},
+        automatic=("seats", "rules"),
         order=1,
     )
 
@@ -99,7 +99,7 @@ class CountLab(ModelLab):
         data: Ballots | Count | None = None,
         *,
         seats: int | None = None,
-        rules: str = "irish",
+        rules: str | None = None,
         stage: int = 1,
         ranking: Sequence[str] | None = None,
         seed: int = 0,
@@ -112,6 +112,7 @@ class CountLab(ModelLab):
             seats = 1 if seats is None and ballots.seats is None else seats
             count = sl.count(ballots, seats, rules, seed)
         self.title, self._first_arguments = ballots.title or self.title, _arguments(count)
+        self._assumed = count.rules if count.assumed else None  # until the user chooses
         position = whole_number("stage", stage, most=len(count.stages)) - 1
         self.first_ranking = None if ranking is None else checked_ranking(ranking)
         ballots.numbers(self.first_ranking or ())
@@ -145,9 +146,13 @@ class CountLab(ModelLab):
             self._settings.read() | {"seed": self.controls["seed"]},
             self._first_arguments,
         )
+        if wanted["rules"] == self._assumed:
+            del wanted["rules"]
+        else:
+            self._assumed = None
         # Supplied lots and a by-election's seats belong to the count that was opened.
         if not wanted.items() <= kept.items():
-            kept = {"mix": kept.get("mix", False)}
+            kept = {"mix": kept.get("mix")}
         position = self.shared_player.track.position
         position = -1 if self.shared_player.at_end and position else position
         self._load(lambda: sl.count(self.opened.data, **kept | wanted), position)
@@ -160,10 +165,11 @@ class CountLab(ModelLab):
     def _adopt(self, count: Count) -> None:
         self.analysis = replace(self.opened, fit=count)
         self.subtitle = f"{count.ballots.total:,} ballots · {count.label}"
-        notes = list(count.notes)
-        if count.ballots.seats is None:
-            notes.insert(0, "The ballots do not say how many seats there are.")
-        self._notes.text = " ".join(notes)
+        # The notes can take further counts, which the charts need not wait for.
+        self.runner.background("notes", lambda: _notes_html(count), self._show_notes, "Checking")
+
+    def _show_notes(self, html: str) -> None:
+        self._notes.html = html
 
     def _caption(self, stage: Stage) -> str:
         return f"{stage.label} of {len(self.result.stages)}"
@@ -173,14 +179,26 @@ class CountLab(ModelLab):
         self.views.draw(stage)
 
 
+def _notes_html(count: Count) -> str:
+    """Those that put the winners in doubt come first, and stand out."""
+    doubts = count.doubts
+    rest = [note for note in count.notes if note not in doubts]
+    if count.ballots.seats is None:
+        rest.insert(0, "The ballots do not say how many seats there are.")
+    marked = [f"<b style='color:var(--jp-ui-font-color1)'>{escape(note)}</b>" for note in doubts]
+    return " ".join([*marked, *map(escape, rest)])
+
+
 def _arguments(count: Count) -> dict[str, Any]:
     """What `stvlab.count` needs to make this count again."""
     contest = count.contest
     arguments: dict[str, Any] = {"seats": count.seats, "rules": count.rules, "seed": count.seed}
     if contest.lots:
         arguments["lots"] = list(contest.lots)
-    if count.mixed and count.ballots.ordered:
-        arguments["mix"] = True
+    if count.assumed:
+        del arguments["rules"]
+    if contest.mix is not None and count.ballots.ordered:
+        arguments["mix"] = contest.mix
     if contest.constituency_seats != count.seats:
         arguments["constituency_seats"] = contest.constituency_seats
     return arguments

@@ -25,6 +25,7 @@ class RulesAndSeats:
         titles = {rules.title: name for name, rules in RULES.items()}
         rules, seats = ("Other rules", "Other seats") if other else ("Rules", "Seats")
         self._rules = controls.choice(rules.lower(), rules, count.rules, titles)
+        self._rules.tooltip = RULES[count.rules].description
         self._seats = count.ballots.seats or 1
         most = max(min(len(count.ballots.candidates) - 1, _MAX_SEATS_OFFERED), 2, self._seats)
         pinned = RULES[count.rules].one_seat
@@ -34,6 +35,7 @@ class RulesAndSeats:
 
     def read(self) -> dict[str, Any]:
         pinned, slider = RULES[self._rules.value].one_seat, self._slider
+        self._rules.tooltip = RULES[self._rules.value].description
         if not slider.disabled:
             self._seats = slider.value
         if pinned != slider.disabled:

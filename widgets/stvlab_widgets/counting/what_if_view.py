@@ -1,6 +1,5 @@
 """Change something, and see both outcomes."""
 
-from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
@@ -50,19 +49,23 @@ class WhatIfView(View):
             changes["withdraw"] = [self.controls["withdraw"]]
         if self.builder.ranking and self.controls["papers"]:
             changes["add"] = {tuple(self.builder.ranking): self.controls["papers"]}
+
+        def recount(_: Any) -> tuple[WhatIf, bool]:
+            what_if = count.what_if(**changes)
+            return what_if, bool(what_if.after.luck_notes)
+
         if changes:
-            self.work(
-                lambda _: count.what_if(**changes), partial(self._adopt, changes), "Recounting"
-            )
+            self.work(recount, lambda found: self._adopt(changes, *found), "Recounting")
         else:
             self.runner.cancel(self.job)
             self._adopt(changes, WhatIf(count, count))
 
-    def _adopt(self, changes: dict[str, Any], what_if: WhatIf) -> None:
+    def _adopt(self, changes: dict[str, Any], what_if: WhatIf, lucky: bool = False) -> None:
         self._changes = changes
         self.reproduce(f"what_if = {call('result.what_if', **changes)}\nwhat_if", what_if=what_if)
         self._chart.draw(what_if)
         if changes:
-            self.verdict.html = f"<b>{escape(what_if.verdict)}</b>"
+            doubt = " Another mix or lot could change that." * lucky
+            self.verdict.html = f"<b>{escape(what_if.verdict)}</b>{doubt}"
         else:
             self.verdict.text = "Change the rules or seats, withdraw someone, or add ballots."

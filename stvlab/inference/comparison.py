@@ -190,6 +190,8 @@ def compare(
             one_of(f"option of {type(model).__name__}.fit", name, accepted)
     options |= {"seed": checked_seed(seed), "progress": False}
 
+    for model in listed:
+        data = model._usable(data) if hasattr(model, "_usable") else data
     splits = [(data, None), *([] if folds is None else _folds(data, folds, seed))]
     jobs = [(model, *split) for model in listed for split in splits]
     done = run_jobs(partial(_fit_or_score, options), jobs, progress=progress, label="Comparing")

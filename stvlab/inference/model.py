@@ -21,6 +21,10 @@ class Model:
 
     _data_type: ClassVar[type]  # what `fit` takes
 
+    def _usable(self, data: Any) -> Any:
+        """The part of the data that `fit` would use, so that rivals can be given the same."""
+        return data
+
     if TYPE_CHECKING:
 
         @property

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stvlab.core.arguments import listed
-from stvlab.core.arrays import Array
+from stvlab.core.arguments import listed, one_of
 from stvlab.core.errors import InputError
 from stvlab.core.results import Result, Summary
-from stvlab.tactical import races, wide
-from stvlab.tactical.columns import numbers
-from stvlab.tactical.occasions import Occasions, group, label_of
+from stvlab.tables.columns import look_alikes
+from stvlab.tactical import districts, races, tidying, wide
+from stvlab.tactical.occasions import Occasions, group
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +35,11 @@ class Choices(Result):
     title : str, optional
         A name for summaries and charts.
     notes : sequence of str, optional
-        What has been done to the data. The summary shows them.
+        What has been done to the data. The summary shows them, and so does a fit.
+    strict : bool, default False
+        By default, spellings that differ by case or spacing are merged, and rows of totals and
+        voters with no vote are left out, as are blanks when a model is fitted; ``notes`` counts
+        them. True takes the table exactly as it is, and refuses those.
 
     Raises
     ------
@@ -64,12 +67,15 @@ class Choices(Result):
     ballot: str | None = None
     title: str = ""
     notes: tuple[str, ...] = ()
+    strict: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frame", _checked_copy(self.frame))
         if not isinstance(self.notes, tuple | list):
             raise InputError(f"notes must be a list of sentences, not {self.notes!r}.")
-        object.__setattr__(self, "notes", tuple(map(str, self.notes)))
+        frame, notes = (self.frame, []) if self.strict else tidying.tidied(self)
+        object.__setattr__(self, "frame", frame)
+        object.__setattr__(self, "notes", tuple(dict.fromkeys(map(str, [*self.notes, *notes]))))
         _ = self.occasions  # so that a bad table is refused at once
 
     @classmethod
@@ -89,7 +95,7 @@ class Choices(Result):
         Parameters
         ----------
         frame : pandas.DataFrame
-            The table. A column that describes an alternative ends in its name.
+            The table. A column that describes an alternative ends or starts with its name.
         chosen : str or dict of str
             The column that names the vote, or one for each ballot, as in
             ``{"district": "first_vote", "list": "second_vote"}``.
@@ -115,7 +121,8 @@ class Choices(Result):
         InputError
             If no column is named after an alternative, or a voter has two rows.
         """
-        long = wide.lengthen(_checked_copy(frame), chosen, voter, alternatives, available)
+        notes: list[str] = []
+        long = wide.lengthen(_checked_copy(frame), chosen, voter, alternatives, available, notes)
         return cls(
             long,
             voter=voter or wide.VOTER,
@@ -124,6 +131,7 @@ class Choices(Result):
             weight=weight,
             ballot=wide.BALLOT if isinstance(chosen, Mapping) else None,
             title=title,
+            notes=tuple(notes),
         )
 
     @classmethod
@@ -135,7 +143,7 @@ class Choices(Result):
         Parameters
         ----------
         source : str, path-like or file
-            A text table or a workbook.
+            A text table or a workbook, which may be gzipped or zipped.
         sheet : str, optional
             The workbook's sheet.
         encoding : str, optional
@@ -234,6 +242,27 @@ class Choices(Result):
         """
         return replace(self, chosen=chosen)
 
+    def complete(self, *columns: str) -> "Choices":
+        """Leave out the blanks of some columns, so that several models fit the same voters.
+
+        Parameters
+        ----------
+        *columns : str
+            An alternative with a blank in any of them is left out, and so is a voter who chose it.
+            A blank party identification is read as none.
+
+        Returns
+        -------
+        Choices
+            Its ``notes`` count what was left out.
+
+        Raises
+        ------
+        InputError
+            If a column is unknown, or no voter would be left.
+        """
+        return tidying.completed(self, columns)
+
     def with_race(
         self,
         shares: str | pd.DataFrame,
@@ -241,6 +270,8 @@ class Choices(Result):
         district: str | None = None,
         top: int | None = None,
         threshold: float | None = None,
+        unmatched: str = "error",
+        absent: str = "keep",
     ) -> "Choices":
         """Add the columns ``viable``, ``gap`` and ``margin`` of each voter's race.
 
@@ -255,6 +286,12 @@ class Choices(Result):
             The leading parties are viable: two, unless a threshold is given.
         threshold : float, optional
             Parties with at least this share, from 0 to 1, are viable.
+        unmatched : {"error", "drop"}, default "error"
+            "drop" leaves out the voters of districts that the results lack. Names are matched as
+            in `Returns`, and a minor party that the results lack has no share.
+        absent : {"keep", "drop"}, default "keep"
+            "drop" closes a party to the voters of a district where the results give it no votes.
+            Use it when they are the results of the election that the survey asks about.
 
         Returns
         -------
@@ -264,28 +301,36 @@ class Choices(Result):
         Raises
         ------
         InputError
-            If the results lack a district or a party.
+            If the results lack a district, or a party that many voters chose.
         """
-        occasions = self.occasions
+        drop = one_of("value of unmatched", unmatched, ("error", "drop")) == "drop"
+        one_of("value of absent", absent, ("keep", "drop"))
+        occasions, notes = self.occasions, list(self.notes)
         if isinstance(shares, str):
-            results = pd.DataFrame(
-                occasions.tabulated(numbers(self.frame, shares)[occasions.order], np.nan),
-                occasions.index,
-            )
-            rows, parties = occasions.occasion, occasions.alternative
+            results, rows, parties = districts.from_column(self, shares, notes)
+        elif district is None:
+            raise InputError("Name the survey's column of districts, with district=.")
         else:
-            results = races.as_shares(shares)
-            if district is None:
-                raise InputError("Name the survey's column of districts, with district=.")
-            rows = _matched("district", self.by_voter(district), results.index)[occasions.occasion]
-            parties = _matched("party", self.alternatives, results.columns)[occasions.alternative]
-        rows, parties = occasions.ungrouped(rows), occasions.ungrouped(parties)
+            results, rows, parties = districts.joined(self, shares, district, drop, notes)
+        rows, parties = rows[occasions.occasion], parties[occasions.alternative]
         added = {name: column.to_numpy()[rows] for name, column in races.gaps(results).items()}
         rule = races.viable(results, top=top, threshold=threshold)
         added["viable"] = rule.to_numpy()[rows, parties]
+        share = np.nan_to_num(results.to_numpy()[rows, parties])
         if not isinstance(shares, str):
-            added["share"] = np.nan_to_num(results.to_numpy()[rows, parties])
-        return self.assign(**added)
+            added["share"] = share
+        kept = rows >= 0
+        unlisted = kept & (share == 0) & results.notna().any().to_numpy()[parties]
+        if unlisted.any() and absent == "drop":
+            notes.append(tidying.options_left_out(occasions, unlisted, "that did not stand"))
+            kept &= ~unlisted
+        elif unlisted.any() and not isinstance(shares, str):
+            notes.append(
+                f"{unlisted.sum():,} options are parties with no votes in the voter's district. If "
+                "they did not stand, pass absent='drop', or shunning them will look tactical."
+            )
+        frame = self.frame.assign(**{name: occasions.ungrouped(v) for name, v in added.items()})
+        return replace(self, frame=frame[occasions.ungrouped(kept)], notes=tuple(notes))
 
     @cached_property
     def occasions(self) -> Occasions:
@@ -300,12 +345,10 @@ class Choices(Result):
             lines.append(f"Ballots: {listed(occasions.ballots)}.")
         lines.append(f"Columns: {', '.join(self.frame.columns)}.")
         lines += self.notes
-        keys = pd.Index([name.casefold().rstrip(".") for name in self.alternatives])
-        if keys.has_duplicates:
-            alike = np.array(self.alternatives)[keys.duplicated(keep=False)]
-            lines.append(
-                f"These count as different alternatives: {listed(alike)}. Check their spelling."
-            )
+        lines += [
+            f"These count as different alternatives: {listed(pair)}. Check their spelling."
+            for pair in look_alikes(self.alternatives)[:5]
+        ]
         picked = occasions.alternative[self.occasions.chosen]
         size_of_field = len(self.alternatives)
         table = pd.DataFrame(
@@ -332,19 +375,3 @@ def _checked_copy(frame: pd.DataFrame) -> pd.DataFrame:
     if len(repeated := copy.columns[copy.columns.duplicated()]):
         raise InputError(f"Two columns are named {listed(repeated)}. Rename one of them.")
     return copy
-
-
-def _matched(kind: str, wanted: Any, known: pd.Index) -> Array:
-    """The position in ``known`` of each wanted name."""
-    labels = pd.Index([label_of(name) for name in known])
-    if labels.has_duplicates:
-        twice = listed(labels[labels.duplicated()].unique())
-        raise InputError(f"The results list the {kind} {twice} twice. Keep one of each.")
-    names = pd.Index([label_of(name) for name in wanted])
-    positions = labels.get_indexer(names)
-    if (positions < 0).any():
-        raise InputError(
-            f"The results have no {kind} {listed(names[positions < 0].unique())}. "
-            "Spell each name the same way in the survey and in the results."
-        )
-    return np.asarray(positions)

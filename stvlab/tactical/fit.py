@@ -14,7 +14,7 @@ from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.intervals import checked_level, interval_table, normal_quantile
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.optimisation import OptimisationRun
-from stvlab.tactical import breakdowns, uncertainty
+from stvlab.tactical import breakdowns, cautions, uncertainty
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.problem import CHOICE, Problem
 from stvlab.tactical.simulation import draw_votes
@@ -57,7 +57,7 @@ class TacticalFit(LikelihoodFit):
 
     @property
     def choices(self) -> Choices:
-        """The survey that it was fitted to."""
+        """The survey, less any voters and options that were left out for their blanks."""
         return self.problem.choices
 
     @property
@@ -72,8 +72,6 @@ class TacticalFit(LikelihoodFit):
     def finished(self) -> bool:
         """Whether the log-likelihood had stopped rising, if only by separation."""
         return self._run.converged
-
-    settled = finished
 
     @property
     def em_steps(self) -> int:
@@ -138,12 +136,20 @@ class TacticalFit(LikelihoodFit):
         """The number of coefficients, of the choice and of the mixing."""
         return int(self.path.shape[1])
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the numbers."""
-        problem, weights, notes = self.problem, self.choices.occasions.weights, []
+        problem, weights, notes = (
+            self.problem,
+            self.problem.occasions.weights,
+            [*self.choices.notes],
+        )
         if self.finished:
             notes += uncertainty.describe_unbounded(problem, self.point, self._covariance.unbounded)
+            notes += cautions.too_few_voters(problem) + cautions.omitted_constants(
+                problem, self.point
+            )
+        notes += cautions.missing_codes(problem)
         closed = problem.on_ballot[problem.occasions.ballot] & ~problem.likelihood.available
         for name, voters in zip(problem.types, closed.sum(axis=0), strict=True):
             if voters:
@@ -466,9 +472,9 @@ class TacticalFit(LikelihoodFit):
         InputError
             If the kind or the column is unknown.
         """
-        from stvlab.tactical.charts import plot_fit
+        from stvlab.plots.kinds import draw
 
-        return plot_fit(self, kind, column)
+        return draw(self, kind, column=column)
 
     @property
     def _observations(self) -> float:

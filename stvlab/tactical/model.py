@@ -23,7 +23,7 @@ from stvlab.inference.optimisation import (
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.fit import Path, TacticalFit, run_along
 from stvlab.tactical.maximising import iterate
-from stvlab.tactical.problem import CHOICE, SINCERE, Problem, mixing_formulas
+from stvlab.tactical.problem import CHOICE, SINCERE, Problem, mixing_formulas, without_blanks
 
 _MAX_TYPES = 100
 
@@ -120,7 +120,7 @@ class Tactical(Model):
         Parameters
         ----------
         choices : Choices
-            The survey.
+            The survey. Blanks in the model's columns are left out, and counted in ``fit.notes``.
         seed : int, default 0
             The seed of the random starts.
         progress : bool or callable, default True
@@ -143,7 +143,7 @@ class Tactical(Model):
         Raises
         ------
         InputError
-            If a column is missing or has blanks, or the terms or types cannot be told apart.
+            If a column is missing, or the terms or types cannot be told apart.
 
         References
         ----------
@@ -225,6 +225,9 @@ class Tactical(Model):
                 yield TacticalFit(problem, seed, (_run_of(problem, em_limit, seen),), 0)
 
         return snapshots()
+
+    def _usable(self, data: Any) -> Any:
+        return without_blanks(self, data) if isinstance(data, Choices) else data
 
     def _em_limit(self, em_steps: int | None, stopping: Stopping) -> int:
         wanted = stopping.max_iterations if em_steps is None else em_steps

@@ -9,7 +9,9 @@ import pandas as pd
 from stvlab.core.arguments import listed
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.tactical.columns import column_of, numbers, place, truth_values
+from stvlab.tables.columns import truth_values, where
+from stvlab.tables.matching import match_parties
+from stvlab.tactical.columns import column_of, label_of, numbers
 
 if TYPE_CHECKING:
     from stvlab.tactical.choices import Choices
@@ -82,24 +84,33 @@ class Occasions:
             )
         return column.iloc[self.order[self.offsets[:-1]]].set_axis(self.index)
 
-    def chosen_rows(self, frame: pd.DataFrame, name: str) -> Array:
-        """The row chosen on each occasion, from a column that marks it or that names it."""
+    def voters(self, which: Array) -> pd.Index:
+        return self.index[which].get_level_values(0)
+
+    def numbered(self, column: pd.Series) -> Array:
+        """The number of the alternative that each cell names, however it is spelt, or -1."""
+        codes, values = pd.factorize(column)
+        labels = [label_of(value) for value in values]
+        found = match_parties(labels, self.alternatives)
+        number = {alternative: i for i, alternative in enumerate(self.alternatives)}
+        return np.array([*(number.get(found.get(label, ""), -1) for label in labels), -1])[codes]
+
+    def picked(self, frame: pd.DataFrame, name: str, *, strict: bool = True) -> Array:
+        """By row: whether a column marks it or names it."""
         column = column_of(frame, name)
         marks = truth_values(column)[self.order]
         picked = marks == 1
         if (marks == -2).any() or (self.total(picked) != 1).any():
-            codes, values = pd.factorize(column)
-            number = {alternative: i for i, alternative in enumerate(self.alternatives)}
-            named = np.array([*(number.get(label_of(v), -1) for v in values), -1])[codes]
+            named = self.numbered(column)
             # Alternatives may be called 0 and 1, so marks and names are told apart by their use.
             alike = 1 - self.differs(column).mean()
             if (named >= 0).any() and (alike > 0.9 or (marks == -2).mean() > 0.5):
                 picked = named[self.order] == self.alternative
-                if (unknown := (named < 0) & (codes >= 0)).any():
+                if (unknown := (named < 0) & column.notna().to_numpy()).any() and strict:
                     row = int(np.argmax(unknown))
                     raise InputError(
                         f"{self.named(self.total(unknown[self.order]) > 0)} chose none of their "
-                        f"alternatives: {place(frame, row)} has {str(column.iloc[row])!r} in the "
+                        f"alternatives: {where(frame, row)} has {str(column.iloc[row])!r} in the "
                         f"column {name!r}. Write one of {listed(self.alternatives)}, or leave "
                         "those voters out."
                     )
@@ -107,16 +118,19 @@ class Occasions:
                 row = int(self.order[marks == -2].min())
                 raise InputError(
                     f"The column {name!r} should mark the chosen row (true or 1) or name the "
-                    f"chosen alternative, but {place(frame, row)} holds "
+                    f"chosen alternative, but {where(frame, row)} holds "
                     f"{str(column.iloc[row])!r}. The alternatives are {listed(self.alternatives)}."
                 )
-        times = self.total(picked)
+        return np.asarray(picked)
+
+    def chosen_rows(self, frame: pd.DataFrame, name: str) -> Array:
+        times = self.total(picked := self.picked(frame, name))
         for wrong, fault, remedy in (
             (times == 0, "chose none of their alternatives", "Mark a choice, or leave them out"),
             (times > 1, "chose more than one alternative", "Mark exactly one"),
         ):
             if wrong.any():
-                first = place(frame, int(self.order[self.offsets[np.argmax(wrong)]]))
+                first = where(frame, int(self.order[self.offsets[np.argmax(wrong)]]))
                 raise InputError(
                     f"{self.named(wrong)} {fault} in the column {name!r} (see {first}). {remedy}."
                 )
@@ -132,47 +146,45 @@ class Occasions:
         return weights
 
 
-def label_of(value: object) -> str:
-    """A name as text. A blank cell turns a column of codes into floats, so 2.0 is "2"."""
-    return (
-        str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
-    )
-
-
 def group(choices: "Choices") -> Occasions:
     frame = choices.frame
-    voter, voters = _codes(frame, choices.voter)
-    alternative, alternatives = _names(frame, choices.alternative)
-    ballot, ballots = (voter * 0, ()) if choices.ballot is None else _names(frame, choices.ballot)
+    rows = group_rows(frame, choices.voter, choices.alternative, choices.ballot)
+    chosen = rows.chosen_rows(frame, choices.chosen)
+    return replace(rows, chosen=chosen, weights=rows.weights_in(frame, choices.weight))
+
+
+def group_rows(frame: pd.DataFrame, who: str, among: str, paper: str | None) -> Occasions:
+    """Occasions from the columns of voters, alternatives and ballots, with no choices as yet."""
+    voter, voters = _codes(frame, who)
+    alternative, alternatives = _names(frame, among)
+    ballot, ballots = (voter * 0, ()) if paper is None else _names(frame, paper)
     occasion = pd.factorize(voter * max(len(ballots), 1) + ballot)[0]
     order = np.argsort(occasion, kind="stable")
     offsets = np.concatenate([[0], np.cumsum(np.bincount(occasion))])
     first = order[offsets[:-1]]
-    index = pd.Index(voters[voter[first]], name=choices.voter)
+    index = pd.Index(voters[voter[first]], name=who)
     if ballots:
         index = pd.MultiIndex.from_arrays(
-            [index, np.array(ballots, object)[ballot[first]]], names=[choices.voter, choices.ballot]
+            [index, np.array(ballots, object)[ballot[first]]], names=[who, paper]
         )
     if (repeated := pd.Index(occasion * len(alternatives) + alternative).duplicated()).any():
         row = int(np.argmax(repeated))
         raise InputError(
             f"Voter {str(voters[voter[row]])!r} has {alternatives[alternative[row]]!r} twice "
-            f"({place(frame, row)}). Give each voter one row for each alternative, or name the "
+            f"({where(frame, row)}). Give each voter one row for each alternative, or name the "
             "column that tells two ballots apart with ballot=."
         )
-    rows = Occasions(
+    return Occasions(
         index, alternatives, ballots, order, occasion[order], alternative[order], offsets,
         voter[first], ballot[first],
     )  # fmt: skip
-    chosen = rows.chosen_rows(frame, choices.chosen)
-    return replace(rows, chosen=chosen, weights=rows.weights_in(frame, choices.weight))
 
 
 def _codes(frame: pd.DataFrame, name: str) -> tuple[Array, pd.Index]:
     codes, values = pd.factorize(column_of(frame, name))
     if (codes < 0).any():
         row = int(np.argmax(codes < 0))
-        raise InputError(f"The column {name!r} is blank in {place(frame, row)}. Fill it in.")
+        raise InputError(f"The column {name!r} is blank in {where(frame, row)}. Fill it in.")
     return codes, values
 
 

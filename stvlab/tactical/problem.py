@@ -11,8 +11,10 @@ import pandas as pd
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
+from stvlab.tables.columns import where
+from stvlab.tactical import tidying
 from stvlab.tactical.choices import Choices
-from stvlab.tactical.columns import flags, place, refuse_spoilt_numbers
+from stvlab.tactical.columns import flags, refuse_spoilt_numbers
 from stvlab.tactical.likelihood import Evaluation, Likelihood
 
 if TYPE_CHECKING:
@@ -40,12 +42,14 @@ class Problem:
                 f"Tactical needs sl.Choices, not a {type(choices).__name__}. Try "
                 'sl.Choices(frame, voter="id", alternative="party", chosen="voted").'
             )
+        formulas = [model.formula, *mixing_formulas(model).values()]
+        choices = without_blanks(model, choices)
         self.model, self.choices, self.occasions = model, choices, choices.occasions
         self.types = (SINCERE, *model.types)
         self.on_ballot = self._ballots_of_types(model)
-        formulas = [model.formula, *mixing_formulas(model).values()]
-        for formula in formulas:
-            self._check_columns(formula)
+        for name in _columns_in(formulas, choices, categories=False):
+            refuse_spoilt_numbers(choices.frame, name)
+        formulas[0], self._table = _with_identifications(model.formula, choices)
         self.designs: list[Design] = like.designs if like else self._new_designs(formulas)
         blocks = [self._terms(like is None)]
         blocks += [self._covariates(kind, like is None) for kind in range(1, len(self.types))]
@@ -132,13 +136,6 @@ class Problem:
             )
         return on_ballot
 
-    def _check_columns(self, formula: str) -> None:
-        frame = self.choices.frame
-        # Whatever is inside C() is meant as categories.
-        for quoted, bare in re.findall(r"C\([^)]*\)|`([^`]*)`|(\w+)", str(formula)):
-            if (quoted or bare) in frame.columns:
-                refuse_spoilt_numbers(frame, quoted or bare)
-
     def _new_designs(self, formulas: list[str]) -> list["Design"]:
         from stvlab.inference.formulas import Design
 
@@ -146,7 +143,9 @@ class Problem:
         for kind, formula in enumerate(formulas):
             rows = self._first_rows[self.on_ballot[self.occasions.ballot, kind]]
             try:
-                design = Design(formula, frame.iloc[rows] if kind else frame, intercept=kind > 0)
+                design = Design(
+                    formula, frame.iloc[rows] if kind else self._table, intercept=kind > 0
+                )
             except InputError as error:
                 raise self._with_voter(error, rows if kind else np.arange(len(frame))) from error
             if not design.columns:
@@ -163,30 +162,30 @@ class Problem:
                 voters = frame[self.choices.voter].iloc[blank].unique()
                 return InputError(
                     f"The column {name!r} is blank for the voter{'s' * (len(voters) > 1)} "
-                    f"{listed(voters)}, first in {place(frame, int(blank[0]))}. Fill those cells "
+                    f"{listed(voters)}, first in {where(frame, int(blank[0]))}. Fill those cells "
                     "in, or leave those voters out."
                 )
         return error
 
     def _terms(self, own: bool) -> Array:
         design, occasions = self.designs[0], self.occasions
-        matrix = (design.matrix if own else design.apply(self.choices.frame))[occasions.order]
+        matrix = (design.matrix if own else design.apply(self._table))[occasions.order]
         return occasions.centred(matrix)
 
     def _covariates(self, kind: int, own: bool) -> Array:
-        design, where = self.designs[kind], self.on_ballot[self.occasions.ballot, kind]
+        design, occurs = self.designs[kind], self.on_ballot[self.occasions.ballot, kind]
         for name in design.variables:
             self.choices.by_voter(name)
         if not own:
-            return self._coded_where(where, kind, self.choices.frame.iloc[self._first_rows])
-        block = np.zeros((len(where), len(design.columns)))
-        block[where] = design.matrix
+            return self._coded_where(occurs, kind, self.choices.frame.iloc[self._first_rows])
+        block = np.zeros((len(occurs), len(design.columns)))
+        block[occurs] = design.matrix
         return block
 
-    def _coded_where(self, where: Array, kind: int, table: pd.DataFrame) -> Array:
-        block = np.zeros((len(where), len(self.designs[kind].columns)))
-        if where.any():
-            block[where] = self.designs[kind].apply(table[where])
+    def _coded_where(self, occurs: Array, kind: int, table: pd.DataFrame) -> Array:
+        block = np.zeros((len(occurs), len(self.designs[kind].columns)))
+        if occurs.any():
+            block[occurs] = self.designs[kind].apply(table[occurs])
         return block
 
     def _consideration(self, model: "Tactical") -> tuple[Array, Array]:
@@ -235,3 +234,39 @@ class Problem:
             own = self.part == kind
             basis[np.ix_(own, own)] = np.linalg.inv(triangle) * np.sqrt(len(used))
         return basis
+
+
+def _columns_in(formulas: list[str], choices: Choices, *, categories: bool = True) -> list[str]:
+    """The columns that formulas read, with or without those that C() marks as categories."""
+    pattern = ("" if categories else r"C\([^)]*\)|") + r"`([^`]*)`|([\w.]+)"
+    found = [quoted or bare for text in formulas for quoted, bare in re.findall(pattern, str(text))]
+    return [name for name in dict.fromkeys(found) if name in choices.frame.columns]
+
+
+def without_blanks(model: "Tactical", choices: Choices) -> Choices:
+    if choices.strict:
+        return choices
+    choices = tidying.completed(choices, _columns_in([model.formula], choices))
+    for name, formula in mixing_formulas(model).items():
+        occasions, rows, column = choices.occasions, None, model.types[name]
+        if (ballot := model.ballots.get(name)) in occasions.ballots:
+            on_ballot = occasions.ballot == occasions.ballots.index(ballot)
+            rows = occasions.ungrouped(on_ballot[occasions.occasion])
+        choices = tidying.completed(choices, _columns_in([formula], choices), rows, sets=column)
+    return choices
+
+
+def _with_identifications(formula: str, choices: Choices) -> tuple[str, pd.DataFrame]:
+    """As a term, a column that names a party for each voter marks that party's row."""
+    occasions, marks = choices.occasions, {}
+    for name in _columns_in([formula], choices):
+        own, party = (f"`?{re.escape(each)}`?" for each in (name, choices.alternative))
+        alone = re.search(rf"(^|[+~])\s*{own}\s*(\+|$)", formula)
+        compared = re.search(rf"I\(\s*({own}\s*==\s*{party}|{party}\s*==\s*{own})\s*\)", formula)
+        if (alone or compared) and tidying.names_alternatives(choices, name):
+            term = compared[0].replace("`", "") if compared else name
+            formula = formula.replace(compared[0], f"`{term}`") if compared else formula
+            marks[term] = occasions.numbered(choices.frame[name]) == occasions.ungrouped(
+                occasions.alternative
+            )
+    return formula, choices.frame.assign(**marks) if marks else choices.frame

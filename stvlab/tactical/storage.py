@@ -1,5 +1,6 @@
 """How this package's objects are saved. docs/models/tactical.md lists the fields."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -67,10 +68,18 @@ def _fit_from_version_1(old: Fields) -> dict[str, Any]:
     return kept | {"terms": None, "runs": [run], "chosen": 0}
 
 
-_CHOICES = ("frame", "voter", "alternative", "chosen", "weight", "ballot", "title", "notes")
+def _choices_from_version_1(old: Fields) -> dict[str, Any]:
+    """Version 1 took every table exactly as it was."""
+    return {name: old[name] for name in old.names()} | {"strict": True}
+
+
+_COLUMNS = ("voter", "alternative", "chosen", "weight", "ballot")
+_CHOICES = Record.of_arguments(
+    "tactical.choices", Choices, "frame", *_COLUMNS, "title", "notes", "strict"
+)
 _MODEL = ("formula", "types", "mixing", "ballots", "errors")
 RECORDS = [
-    Record.of_arguments("tactical.choices", Choices, *_CHOICES),
+    replace(_CHOICES, migrations={1: _choices_from_version_1}),
     Record.of_arguments("tactical.model", Tactical, *_MODEL),
     Record("tactical.fit", TacticalFit, _write_fit, _read_fit, {1: _fit_from_version_1}),
 ]

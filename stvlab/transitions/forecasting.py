@@ -12,9 +12,10 @@ from stvlab.core.errors import InputError
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import tails
+from stvlab.tables.columns import find, key
 from stvlab.transitions.likelihood import Units
 from stvlab.transitions.problem import Problem
-from stvlab.transitions.reading import Layout, find_column, is_non_voters, key, read_election
+from stvlab.transitions.reading import Layout, is_non_voters, read_election
 from stvlab.transitions.returns import Returns, rows_for, unit_traits
 from stvlab.transitions.uncertainty import Approximation
 
@@ -159,7 +160,7 @@ def _pending(
 
 
 def _with_parties(votes: pd.DataFrame, parties: pd.Index) -> pd.DataFrame:
-    found = [find_column(party, votes.columns) for party in parties]
+    found = [find(party, votes.columns) for party in parties]
     if None in found or len(found) != votes.shape[1]:
         raise InputError(
             f"The units to forecast have the columns {listed(votes.columns)}, but the fit has "

@@ -12,9 +12,9 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import job_seeds
 from stvlab.inference.optimisation import Stopping
+from stvlab.tables.columns import key
 from stvlab.transitions.direct import maximise
 from stvlab.transitions.likelihood import Likelihood, Units
-from stvlab.transitions.reading import key
 from stvlab.transitions.returns import Returns
 
 if TYPE_CHECKING:

@@ -1,24 +1,27 @@
 """Two elections' totals in the same units."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from stvlab.core.arguments import listed, one_of
-from stvlab.core.arrays import Array, frozen
+from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.results import Result, Summary
 from stvlab.tables import Source
+from stvlab.tables.columns import find, key, require, usual_spellings
+from stvlab.tables.matching import hint, match_districts
+from stvlab.transitions.frames import cell_table
 from stvlab.transitions.reading import (
+    MAX_PARTIES,
+    MAX_VOTES,
     Election,
     Layout,
-    find_column,
     is_non_voters,
-    key,
     read_election,
 )
 
@@ -28,24 +31,55 @@ class Returns(Result):
     """The votes at two elections, with a row for each unit and a column for each party.
 
     The parties may differ between the elections. A party with no votes in a unit is taken not to
-    have stood there.
+    have stood there. Whatever is done to the tables is told in ``notes``.
 
     Parameters
     ----------
-    before, after
-        DataFrames, or CSV or xlsx files. Units are matched by name, whatever their order.
-    unit
+    before, after : pandas.DataFrame, str, path-like or file
+        Each election's table: text or a workbook, which may be gzipped or zipped. Units are
+        matched by name, whatever their order, capitals, punctuation or order of words.
+    unit : str, optional
         The column of units' names. By default a frame's index, or a file's first column of names.
-    parties
+    parties : sequence of str, optional
         The columns of votes. By default all that hold numbers, but for totals and the like.
-    electorate
+    votes : str, optional
+        For a table with a row for each unit and party, its column of votes. ``parties`` is then
+        the column that names the party.
+    elections : tuple of str, optional
+        For one table that holds both, given twice: each election's label, such as its year, as
+        a column has it or as it stands in headings such as "Lab 2017".
+    electorate : str, optional
         The column from which "Non-voters" is derived. One named "Electorate" is found anyway.
-    covariates
-        Names of columns that describe the units, or a DataFrame indexed by unit.
-    unmatched
-        "drop" leaves out units that are at one election only, and says so in ``notes``.
-    sheets, encoding
-        A workbook's sheet for each election; a text file's encoding, if it is misjudged.
+    covariates : sequence of str or pandas.DataFrame, optional
+        Names of columns that describe the units, or a table of them indexed by unit.
+    unmatched : {"error", "drop"}, default "error"
+        "drop" leaves out units that are at one election only.
+    sheets : tuple of str, optional
+        A workbook's sheet for each election.
+    encoding : str, optional
+        A text file's encoding, if it is misjudged.
+    title, credit : str, optional
+        A name for summaries and charts, and whose data these are.
+    notes : sequence of str, optional
+        What has been done to the data already.
+
+    Raises
+    ------
+    InputError
+        If a count is no number, a unit is repeated or unmatched, or votes exceed electors.
+
+    References
+    ----------
+    Duncan, O. D. and Davis, B. (1953). An alternative to ecological correlation. *American
+    Sociological Review*, 18, 665-666.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> may = pd.DataFrame({"A": [60, 30], "B": [40, 70]}, ["North", "South"])
+    >>> june = pd.DataFrame({"A": [35, 55], "B": [65, 45]}, ["SOUTH", "NORTH"])
+    >>> sl.Returns(may, june).after["A"].to_dict()
+    {'North': 55.0, 'South': 35.0}
     """
 
     before: pd.DataFrame
@@ -62,6 +96,8 @@ class Returns(Result):
         *,
         unit: str | None = None,
         parties: Sequence[str] | None = None,
+        votes: str | None = None,
+        elections: tuple[str, str] | None = None,
         electorate: str | None = None,
         covariates: pd.DataFrame | Sequence[str] | None = None,
         unmatched: str = "error",
@@ -76,14 +112,22 @@ class Returns(Result):
             raise InputError(f"sheets must name a sheet for each election, not {sheets!r}.")
         given = isinstance(covariates, pd.DataFrame)
         columns = () if given or covariates is None else _names(covariates)
-        layout = Layout(unit, None if parties is None else _names(parties), electorate, columns)
-        first = read_election(before, "first", layout, sheet=sheets[0], encoding=encoding)
-        second = read_election(after, "second", layout, sheet=sheets[1], encoding=encoding)
-        headings = list(dict.fromkeys(first.headings + second.headings))
-        for name in (*(layout.parties or ()), *columns):
-            one_of("column", find_column(name, headings) or name, headings)
+        if elections is not None and len(_names(elections)) != 2:
+            raise InputError(f"elections must label the two elections, not {elections!r}.")
+        labels = (None, None) if elections is None else _names(elections)
+        named = None if parties is None else _names(parties)
+        layout = Layout(unit, named, electorate, columns, votes)
+        first, second = (
+            read_election(source, role, layout, label=label, sheet=sheet, encoding=encoding)
+            for source, role, label, sheet in zip(
+                (before, after), ("first", "second"), labels, sheets, strict=True
+            )
+        )
+        for name in (*(named or ()), *columns):
+            require(name, dict.fromkeys(first.headings + second.headings))
         _check_parties(first, second)
         notes = [*notes, *first.notes, *second.notes]
+        _spell_alike(first, second, notes)
         units, partners = _matched(first, second, unmatched == "drop", notes)
 
         extra = second.covariates.drop(columns=first.covariates.columns, errors="ignore")
@@ -97,11 +141,33 @@ class Returns(Result):
             covariates=described,
             title=title,
             credit=credit,
-            notes=tuple(notes),
+            notes=tuple(dict.fromkeys(notes)),
         )
+
+    @classmethod
+    def verbatim(
+        cls, before: pd.DataFrame, after: pd.DataFrame, covariates: pd.DataFrame, **texts: Any
+    ) -> Self:
+        """Tables that have been read already, as in a saved fit: checked, but never reread."""
+        for votes in (before, after):
+            figures = votes.to_numpy(float)
+            is_sound = (figures >= 0).all() and (figures <= MAX_VOTES).all()
+            if not (
+                is_sound and figures.any(axis=1).all() and 0 < votes.shape[1] <= MAX_PARTIES + 1
+            ):
+                raise InputError("The returns' votes are negative, missing or too many.")
+        tables = (before, after, covariates)
+        alike = all(t.index.equals(before.index) and t.columns.is_unique for t in tables)
+        if not (alike and len(before) and before.index.is_unique and after.shape[1] > 1):
+            raise InputError("The returns' tables do not have the same units, each once.")
+        made = object.__new__(cls)
+        made._set(before=before.astype(float), after=after.astype(float), covariates=covariates)
+        made._set(**texts)
+        return made
 
     @property
     def units(self) -> tuple[str, ...]:
+        """Their names, as the first election spells them."""
         return tuple(self.before.index)
 
     @property
@@ -115,25 +181,55 @@ class Returns(Result):
         return unit_traits(self.before, self.covariates)
 
     def select(self, units: Iterable[str] | Iterable[bool]) -> "Returns":
-        """Only some units: by name, in the order given, or by a true or false for each."""
+        """Keep only some units.
+
+        Parameters
+        ----------
+        units : iterable of str or of bool
+            Their names, in the order wanted, or a true or false for each unit.
+
+        Returns
+        -------
+        Returns
+            Those units at both elections.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or no unit is chosen.
+        """
         rows = self._rows(units)
         if not len(rows):
             raise InputError("That selects no units. Choose at least one.")
-        chosen = object.__new__(Returns)
-        tables = {
-            name: getattr(self, name).iloc[rows] for name in ("before", "after", "covariates")
-        }
-        chosen._set(**tables, title=self.title, credit=self.credit, notes=self.notes)
-        return chosen
+        tables = (table.iloc[rows] for table in (self.before, self.after, self.covariates))
+        return Returns.verbatim(*tables, title=self.title, credit=self.credit, notes=self.notes)
 
     def bounds(self, unit: str | None = None) -> pd.DataFrame:
-        """The least and most that each rate can be, by arithmetic alone: overall or in a unit."""
-        before, after = (self if unit is None else self.select(unit))._arrays()
-        before, after = before[:, :, None], after[:, None, :]
+        """Give the least and most that each rate can be, by arithmetic alone (Duncan and Davis).
+
+        Parameters
+        ----------
+        unit : str, optional
+            One unit. By default, all of them together.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair of parties, with ``low`` and ``high``.
+
+        Raises
+        ------
+        InputError
+            If the unit is unknown.
+        """
+        units = self if unit is None else self.select(unit)
+        before, after = units.scaled.to_numpy()[:, :, None], units.after.to_numpy()[:, None, :]
         low = np.maximum(before + after - after.sum(axis=2, keepdims=True), 0).sum(axis=0)
         voters = before.sum(axis=0)
         voters = np.where(voters > 0, voters, np.nan)
-        return self._cells(low=low / voters, high=np.minimum(before, after).sum(axis=0) / voters)
+        return cell_table(
+            self, low=low / voters, high=np.minimum(before, after).sum(axis=0) / voters
+        )
 
     def __len__(self) -> int:
         return len(self.before)
@@ -154,22 +250,8 @@ class Returns(Result):
             return np.flatnonzero(wanted)
         rows = self.before.index.get_indexer([str(name) for name in wanted])
         for missing in np.flatnonzero(rows < 0):
-            name = find_column(wanted[missing], self.units) or wanted[missing]
-            rows[missing] = self.units.index(one_of("unit", name, self.units))
+            rows[missing] = self.units.index(require(wanted[missing], self.units, "unit"))
         return pd.unique(rows)
-
-    def _arrays(self) -> tuple[Array, Array]:
-        before, after = self.before.to_numpy(float), frozen(self.after, float)
-        return frozen(before * (after.sum(axis=1) / before.sum(axis=1))[:, None]), after
-
-    def _matrix(self, values: Array) -> pd.DataFrame:
-        rows, columns = self.before.columns.rename("from"), self.after.columns.rename("to")
-        return pd.DataFrame(values, rows, columns, copy=True)
-
-    def _cells(self, **matrices: Array) -> pd.DataFrame:
-        parties = [self.before.columns, self.after.columns]
-        index = pd.MultiIndex.from_product(parties, names=["from", "to"])
-        return pd.DataFrame({name: matrix.ravel() for name, matrix in matrices.items()}, index)
 
     def _summary(self) -> Summary:
         lines = [f"{len(self):,} units, {self.after.to_numpy().sum():,.0f} people.", *self.notes]
@@ -190,10 +272,11 @@ def unit_traits(before: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
 
 def rows_for(covariates: pd.DataFrame, units: pd.Index) -> pd.DataFrame:
     """A table of covariates, in the order of these units."""
-    keys = pd.Index([key(unit) for unit in covariates.index])
-    if keys.has_duplicates or covariates.columns.has_duplicates:
+    names = pd.Index([str(unit).strip() for unit in covariates.index])
+    if names.has_duplicates or covariates.columns.has_duplicates:
         raise InputError("covariates repeats a unit or a column. Give each of them once.")
-    rows = keys.get_indexer([key(unit) for unit in units])
+    found = match_districts(units, names)
+    rows = names.get_indexer([found.get(unit) for unit in units])
     if (rows < 0).any():
         raise InputError(
             f"covariates has no row for {listed(units[rows < 0])}. Index it by the units' names."
@@ -218,31 +301,43 @@ def _check_parties(first: Election, second: Election) -> None:
         raise InputError(f"{second.name} has one column of votes. It needs at least two.")
 
 
+def _spell_alike(first: Election, second: Election, notes: list[str]) -> None:
+    """Give a party one name at both elections."""
+    ours, theirs = (Counter(map(key, each.votes.columns)) for each in (first, second))
+    usual = usual_spellings([*first.votes.columns, *second.votes.columns])
+    usual = {a: b for a, b in usual.items() if a != b and ours[key(a)] == theirs[key(a)] == 1}
+    notes += [f"Read {name!r} as {other!r}." for name, other in usual.items()]
+    first.votes, second.votes = (each.votes.rename(columns=usual) for each in (first, second))
+
+
 def _matched(
     first: Election, second: Election, drop: bool, notes: list[str]
 ) -> tuple[pd.Index, list[str]]:
     """The units with people at both elections, as each election spells them."""
-    earlier, later = (
-        {key(unit): unit for unit in election.votes.index[election.votes.sum(axis=1) > 0]}
-        for election in (first, second)
-    )
-    lost = [unit for name, unit in earlier.items() if name not in later]
-    new = [unit for name, unit in later.items() if name not in earlier]
+    earlier, later = (list(e.votes.index[e.votes.sum(axis=1) > 0]) for e in (first, second))
+    found = match_districts(earlier, later)
+    # Of two units that could be the same one, only the one that is spelt so is.
+    times = Counter(found.values())
+    found = {a: found[a] for a in earlier if a in found and (times[found[a]] == 1 or found[a] == a)}
+    lost = [unit for unit in earlier if unit not in found]
+    new = list(pd.Index(later).difference(list(found.values()), sort=False))
     problems = [
         f"{election.name} alone has results for {listed(units)}."
         for election, units in ((first, lost), (second, new))
         if units
     ]
     if problems and not drop:
-        near = [(a, b) for a in lost[:3] for b in get_close_matches(a, new[:2000], n=1)]
-        hints = [f"Is {a!r} the same as {b!r}?" for a, b in near[:1]]
-        remedy = "Make the names agree, or pass unmatched='drop' to leave these units out."
-        raise InputError(" ".join(["Some units do not match.", *problems, *hints, remedy]))
+        raise InputError(
+            f"Some units do not match. {' '.join(problems)}{hint(lost, new)} Make the names "
+            "agree, or pass unmatched='drop' to leave these units out."
+        )
     notes += [f"{problem} They are left out." for problem in problems]
-    known = earlier.keys() | later.keys()
-    if empty := [unit for unit in first.votes.index if key(unit) not in known]:
-        notes.append(f"Left out, as nobody is counted there: {listed(empty)}.")
-    shared = [name for name in earlier if name in later]
-    if not shared:
+    if reworded := [f"{a!r} with {b!r}" for a, b in found.items() if key(a) != key(b)]:
+        more = f" and {len(reworded) - 6:,} more" if len(reworded) > 6 else ""
+        notes.append(f"Matched the unit {', '.join(reworded[:6])}{more}.")
+    empty = first.votes.index.difference(earlier, sort=False)
+    if unused := [unit for unit in empty if find(unit, new) is None]:
+        notes.append(f"Left out, as nobody is counted there: {listed(unused)}.")
+    if not found:
         raise InputError("No unit has results at both elections. Check the units' names.")
-    return pd.Index([earlier[name] for name in shared], name="unit"), [later[n] for n in shared]
+    return pd.Index(list(found), name="unit"), list(found.values())

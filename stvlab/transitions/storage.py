@@ -21,10 +21,9 @@ def _read_returns(fields: Fields) -> Returns:
     before, after = (fields.value(name, pd.DataFrame) for name in ("before", "after"))
     notes = fields.value("notes", tuple)
     fields.require(all(isinstance(note, str) for note in notes), "notes", "should be text")
-    return Returns(
+    return Returns.verbatim(
         before,
         after,
-        parties=[*before.columns, *after.columns],
         covariates=fields.value("covariates", pd.DataFrame),
         title=fields.value("title", str),
         credit=fields.value("credit", str),

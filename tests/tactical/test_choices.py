@@ -78,7 +78,7 @@ def test_the_choice_may_be_marked_or_named(names):
 )
 def test_a_bad_table_is_explained(spoil, message):
     with pytest.raises(sl.InputError, match=message):
-        as_choices(spoil(survey_frame(4).assign(w=1)), weight="w")
+        as_choices(spoil(survey_frame(4).assign(w=1)), weight="w", strict=True)
 
 
 def test_wide_and_long_give_the_same_fit():
@@ -110,12 +110,11 @@ def test_wide_availability_and_two_ballots():
 @pytest.mark.parametrize(
     ("frame", "options", "message"),
     [
-        (WIDE.assign(vote=["Dem", None]), {}, "Voter '2' chose none"),
-        (WIDE.assign(vote=["Dem", "Dme"]), {"alternatives": ["Dem", "Lib Dem"]}, "'2'.*'Dme'"),
+        (WIDE.assign(vote=["Dem", "Dme"]), {"alternatives": ["Dem", "Lib Dem"]}, "'Dme'.*as 'Dem'"),
         (WIDE.assign(like=1), {}, "Rename the column 'like'"),
         (WIDE.assign(age=1), {"voter": "age"}, "second row"),
         (WIDE[["age", "vote"]], {}, "alternative="),
-        (WIDE.assign(stood_Dem=0), {"available": "stood"}, "row 2 has no alternative"),
+        (WIDE.tail(1).assign(stood_Dem=0), {"available": "stood"}, "No voter has an"),
     ],
 )
 def test_a_bad_wide_table_is_explained(frame, options, message):
@@ -149,7 +148,7 @@ def test_a_workbook_is_read_and_its_fit_saved(tmp_path):
 
 def test_faults_in_a_file_name_their_line():
     with pytest.raises(sl.InputError, match=r"Voter '7' chose none.*line 4"):
-        read(LONG.replace("Fig,1", "Fig,0"), **COLUMNS)
+        read(LONG.replace("Fig,1", "Fig,0"), **COLUMNS, strict=True)
     with pytest.raises(sl.InputError, match=r"line 5.*'0\.2x'"):
         sl.Tactical("feeling").fit(read(LONG.replace("0.2,", "0.2x,"), **COLUMNS))
     with pytest.raises(sl.InputError, match=r"line 2.*'\$0\.5'"):

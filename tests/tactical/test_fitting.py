@@ -271,7 +271,7 @@ def test_a_voter_with_nothing_viable_is_sincere(choices):
     ],
 )
 def test_a_bad_model_is_explained_before_any_step(options, message):
-    choices = survey(20).assign(
+    choices = as_choices(survey_frame(20), strict=True).assign(
         every=True,
         none=False,
         holes=lambda f: f.x.where(f.id != 101),

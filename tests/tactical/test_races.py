@@ -54,8 +54,9 @@ def test_a_survey_takes_its_races_from_results_or_from_a_column():
     assert raced.with_race("share", top=1).frame.viable.tolist() == [True, False, False, True]
     with pytest.raises(sl.InputError, match="no district 'Isle'"):
         choices.with_race(VOTES.drop("Isle"), district="seat")
-    with pytest.raises(sl.InputError, match="no party 'C'"):
-        choices.with_race(VOTES.drop(columns="C"), district="seat")
+    minor = choices.with_race(VOTES.drop(columns="C"), district="seat")
+    assert minor.frame.loc[1, ["share", "viable"]].tolist() == [0, False]
+    assert "no share and no chance: 'C'" in repr(minor)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import stvlab as sl
+from stvlab.transitions.proposing import propose_returns
 
 FIRST = """Seat,Region,Electorate,A,B
 North,Coast,10000,4000,3000
@@ -155,3 +156,117 @@ def test_bounds_by_hand():
     returns = sl.Returns(before, pd.DataFrame({"A": [70, 40], "B": [30, 60]}))
     assert returns.bounds("0").loc[("A", "A")].tolist() == [50 / 80, 70 / 80]
     assert returns.bounds().loc[("A", "A")].tolist() == [50 / 110, 100 / 110]
+
+
+SEATS = """Seat,Red,Blue,Green
+Northfield,4012,3007,311
+Southbank,2533,3141,204
+Eastgate,5219,4102,97
+Westmoor,1908,3666,1201
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SEATS + "Mean,3418,3479,453.25\n",
+        SEATS + "Typical seat,3418,3479,453\n",
+        SEATS + "Whole land,13672,13916,1813\nAverage of all seats,3418,3479,453\n",
+        SEATS.replace("Eastgate", "The Coast,6545,6148,515\nEastgate") + "Hills total,1,2,3\n",
+    ],
+)
+def test_rows_that_sum_up_the_others_are_skipped_with_a_note(text):
+    returns = read(text, SEATS)
+    assert returns.before.equals(returns.after)
+    assert "totals or averages" in returns.notes[0]
+
+
+@pytest.mark.parametrize("cell", ["no candidate", "Did not stand", "—", "n.a.", "(not contested)"])
+def test_a_party_may_have_no_candidate_in_any_words(cell):
+    returns = read(re.sub(r",(311|204|97)\n", f",{cell}\n", SEATS), SEATS)
+    assert returns.before["Green"].tolist() == [0, 0, 0, 1201]
+    assert repr(cell) in returns.notes[0]
+
+
+def test_an_unknown_remark_among_votes_is_asked_about():
+    text = re.sub(r",(311|204|97)\n", ",see note\n", SEATS)
+    with pytest.raises(sl.InputError, match=r"line 2, column 'Green': 'see note'.*parties="):
+        read(text, SEATS)
+    assert list(read(text, SEATS, parties=["Red", "Blue"]).before) == ["Red", "Blue"]
+
+
+def test_totals_and_rates_are_no_parties_whatever_their_headings():
+    frame = pd.read_csv(io.StringIO(SEATS), index_col=0)
+    wider = frame.assign(Gültige=frame.sum(axis=1), jobless=[4.5, 3.2, 7.1, 2.0])
+    assert list(sl.Returns(wider, frame).covariates) == ["Gültige", "jobless"]
+
+
+def test_one_party_has_one_spelling():
+    returns = read(SEATS.replace("Red", "RED"), SEATS)
+    assert (list(returns.before), returns.notes) == (list(returns.after), ("Read 'RED' as 'Red'.",))
+    split = "Seat,Red,Blue,RED\nA,400,300,\nB,,200,500\n"
+    assert read(split, split).before["Red"].tolist() == [400, 500]
+    both = SEATS.replace("Green", "RED")
+    with pytest.raises(sl.InputError, match="are 'Red' and 'RED' one party"):
+        read(both, both)
+    assert read(both, both, parties=["Red", "Blue", "RED"]).after.shape == (4, 3)
+
+
+def test_units_match_in_another_order_of_words_but_not_of_numbers():
+    first, second = (
+        "Seat,A,B\nDevon North,5,6\nAyr & Bute,7,9\n",
+        "Ayr and Bute,1,2\nNorth Devon,3,4\n",
+    )
+    returns = read(first, "Seat,A,B\n" + second)
+    assert returns.after["A"].tolist() == [3, 1]
+    assert "'Devon North' with 'North Devon'" in repr(returns)
+    with pytest.raises(sl.InputError, match="do not match"):
+        read("Seat,A,B\nWard 1 Box 2,5,6\n", "Seat,A,B\nWard 2 Box 1,5,6\n")
+
+
+def test_the_reference_cases(shared):
+    average, text = (
+        shared / f"cases/reading/returns_{name}.csv" for name in ("average_row", "text_in_party")
+    )
+    assert len(sl.Returns(average, average)) == 4
+    assert list(sl.Returns(text, text).after) == ["Red", "Blue", "Green", "Non-voters"]
+
+
+def one_file(layout):
+    first = pd.read_csv(io.StringIO(SEATS), index_col=0).assign(Electorate=20000)
+    second = first.assign(Red=first.Red + 100)
+    stacked = pd.concat({2019: second, 2017: first}, names=["Year"]).reset_index()
+    upload = io.BytesIO()
+    if layout == "sheets":
+        with pd.ExcelWriter(upload) as workbook:
+            second.to_excel(workbook, sheet_name="Oct 1974")
+            first.to_excel(workbook, sheet_name="Feb 1974")
+        return upload, sl.Returns(first, second)
+    table = {
+        "stacked": stacked,
+        "beside": second.add_suffix(" (2019)").join(first.add_prefix("2017_")).reset_index(),
+        "glued": first.add_suffix("17").join(second.add_suffix("19")).reset_index(),
+        "long": stacked.melt(["Year", "Seat", "Electorate"], var_name="Party", value_name="Votes"),
+    }[layout]
+    return io.BytesIO(table.to_csv(index=False).encode()), sl.Returns(first, second)
+
+
+@pytest.mark.parametrize("layout", ["stacked", "beside", "glued", "long", "sheets"])
+def test_a_proposal_reads_both_elections_from_one_file(layout):
+    upload, expected = one_file(layout)
+    proposal = propose_returns(upload)
+    returns = sl.Returns(upload, upload, **proposal.arguments)
+    assert returns.before.equals(expected.before) and returns.after.equals(expected.after)
+    assert {"unit", "votes", "electorate"} <= set(proposal.roles[0].values())
+    assert "unused" not in proposal.roles[0].values()
+
+
+def test_a_proposal_for_two_files_and_for_half_of_what_is_needed():
+    files = [io.BytesIO(text.encode()) for text in (FIRST, SECOND)]
+    proposal = propose_returns(*files)
+    assert proposal.arguments == {"unit": "Seat", "parties": ["A", "B", "C"]}
+    assert (proposal.roles[0]["Region"], proposal.roles[1]["C"]) == ("covariate", "votes")
+    with pytest.raises(sl.InputError, match="seems to hold one election"):
+        propose_returns(files[0])
+    with pytest.raises(sl.InputError, match="has no election '2017'"):
+        read(elections=("2017", "2019"))

@@ -1,0 +1,70 @@
+"""Signs that a fit's tactical share should not be trusted."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stvlab.core.arrays import Array
+from stvlab.tactical.maximising import maximise
+from stvlab.tactical.problem import Problem
+
+_MAX_CONSTANTS = 30
+_MIN_VOTERS = 200
+_MISSING_CODES = [sign * (10**n - k) for n in (2, 3, 4) for k in (1, 2, 3) for sign in (1, -1)]
+
+
+def omitted_constants(problem: Problem, point: Array) -> list[str]:
+    """Refit with a constant for each alternative, and say so if the tactical share collapses."""
+    from scipy.special import chdtrc
+
+    likelihood, occasions = problem.likelihood, problem.occasions
+    size, p = len(occasions.alternatives), likelihood.terms.shape[1]
+    share = 1 - np.average(likelihood.priors(point)[:, 0], weights=likelihood.weights)
+    if share < 0.02 or size > _MAX_CONSTANTS:
+        return []
+    dummies = occasions.centred(np.eye(size)[occasions.alternative])
+    dummies -= likelihood.terms @ np.linalg.lstsq(likelihood.terms, dummies)[0]
+    variances, axes = np.linalg.eigh(dummies.T @ dummies / len(dummies))
+    added = dummies @ (axes[:, variances > 1e-10] / np.sqrt(variances[variances > 1e-10]))
+    if not added.size:
+        return []
+    wider = replace(likelihood, terms=np.hstack([likelihood.terms, added]))
+    best, _ = maximise(wider, np.insert(point, p, np.zeros(added.shape[1])))
+    corrected = 1 - np.average(wider.priors(best.point)[:, 0], weights=likelihood.weights)
+    scale = likelihood.weights.mean() if problem.model.errors == "robust" else 1
+    statistic = 2 * (best.objective - problem.at(point).objective) / scale
+    if corrected > min(0.75 * share, share - 0.02) or chdtrc(added.shape[1], statistic) > 0.01:
+        return []
+    return [
+        f"With a constant for each party, {corrected:.1%} of voters are tactical and not "
+        f"{share:.1%}, and the model fits better: the leading parties' plain popularity is being "
+        f"counted as tactics. Add {problem.choices.alternative!r} to the formula, in place "
+        "of any term that depends on the party alone."
+    ]
+
+
+def too_few_voters(problem: Problem) -> list[str]:
+    voters = problem.occasions.voter_weights
+    number = np.count_nonzero(voters) if problem.model.errors == "robust" else voters.sum()
+    if len(problem.types) == 1 or max(number, len(voters)) >= _MIN_VOTERS:
+        return []
+    return [
+        f"{len(voters):,} voters are too few to tell the types apart: the shares can be far out, "
+        "even beyond their intervals. It takes several hundred."
+    ]
+
+
+def missing_codes(problem: Problem) -> list[str]:
+    """Surveys write "don't know" as 99 or 9999, which a model would take for a very high mark."""
+    notes = []
+    for name in dict.fromkeys(name for design in problem.designs for name in design.variables):
+        column = problem.choices.frame.get(name)
+        if column is not None and pd.api.types.is_numeric_dtype(column):
+            coded = column.isin(_MISSING_CODES)
+            if coded.any() and column[coded].abs().min() > 5 * column[~coded].abs().max():
+                notes.append(
+                    f"{name!r} is {column[coded].iloc[0]:g} or the like in {coded.sum():,} rows, "
+                    "far from its other values. If that means no answer, make those cells blank."
+                )
+    return notes

@@ -47,7 +47,8 @@ INTERNAL = {
     "MembershipFit": {"run"},
     "MixtureFit": {"chosen", "runs"},
     "Stage": {"record", "words"},
-    "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs", "settled"},
+    "Returns": {"verbatim"},
+    "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs"},
     "TransitionFit": {"chosen", "climbs", "runs"},
 }
 PROMISED = Path(__file__).with_name("public_api.txt")

@@ -76,6 +76,15 @@ class Design:
         """Code new rows just as the first table was coded."""
         return self._finite(self._code(self._specification, frame))
 
+    def drop(self, numbers: list[int]) -> None:
+        """Leave out some columns, here and in `apply`."""
+        rest = [i for i in range(len(self.columns)) if i not in numbers]
+        self._kept, self.matrix = [self._kept[i] for i in rest], frozen(self.matrix[:, rest])
+        self.columns = tuple(self.columns[i] for i in rest)
+        self.terms = {
+            term: tuple(rest.index(i) for i in own if i in rest) for term, own in self.terms.items()
+        }
+
     def require_independent(self, matrix: Array | None = None) -> None:
         """Name the first column, of ours or of a transform of ours, that the others determine."""
         matrix = self.matrix if matrix is None else matrix

@@ -39,7 +39,7 @@ def absent_cells(column: pd.Series) -> pd.Series:
 
 
 def holds_votes(column: pd.Series) -> bool:
-    """Whether a column was meant as figures. A slip or a remark among them does not make it text."""
+    """Whether a column was meant as figures. A slip or a remark does not make it text."""
     if pd.api.types.is_numeric_dtype(column.dtype) or column.isna().all():
         return not pd.api.types.is_bool_dtype(column.dtype)
     absent = absent_cells(column)

@@ -44,15 +44,27 @@ def omitted_constants(problem: Problem, point: Array) -> list[str]:
     ]
 
 
-def too_few_voters(problem: Problem) -> list[str]:
-    voters = problem.occasions.voter_weights
-    number = np.count_nonzero(voters) if problem.model.errors == "robust" else voters.sum()
-    if len(problem.types) == 1 or max(number, len(voters)) >= _MIN_VOTERS:
-        return []
-    return [
-        f"{len(voters):,} voters are too few to tell the types apart: the shares can be far out, "
-        "even beyond their intervals. It takes several hundred."
-    ]
+def weak_evidence(problem: Problem) -> list[str]:
+    occasions, likelihood, notes = problem.occasions, problem.likelihood, []
+    voters = occasions.voter_weights
+    number = len(voters) if problem.model.errors == "robust" else max(len(voters), voters.sum())
+    if len(problem.types) > 1 and number < _MIN_VOTERS:
+        notes.append(
+            f"{number:,.0f} voters are too few to tell the types apart: the shares can be far out, "
+            "even beyond their intervals. It takes several hundred."
+        )
+    for kind, name in enumerate(problem.types[1:], start=1):
+        rows = likelihood.available[occasions.occasion, kind]
+        inside = likelihood.considered[rows, kind]
+        if not np.isin(
+            occasions.alternative[rows][inside], occasions.alternative[rows][~inside]
+        ).any():
+            notes.append(
+                f"The type {name!r} considers the same parties for every voter, so only the "
+                "logit's shape tells it from a plain liking for them. Its share is good evidence "
+                "only where the viable parties differ between districts."
+            )
+    return notes
 
 
 def missing_codes(problem: Problem) -> list[str]:

@@ -146,9 +146,8 @@ class TacticalFit(LikelihoodFit):
         )
         if self.finished:
             notes += uncertainty.describe_unbounded(problem, self.point, self._covariance.unbounded)
-            notes += cautions.too_few_voters(problem) + cautions.omitted_constants(
-                problem, self.point
-            )
+            notes += cautions.weak_evidence(problem)
+            notes += cautions.omitted_constants(problem, self.point)
         notes += cautions.missing_codes(problem)
         closed = problem.on_ballot[problem.occasions.ballot] & ~problem.likelihood.available
         for name, voters in zip(problem.types, closed.sum(axis=0), strict=True):
@@ -456,9 +455,10 @@ class TacticalFit(LikelihoodFit):
 
         Parameters
         ----------
-        kind : {"coefficients", "trace", "share", "posterior", "sincere"}
-            The coefficients; the steps of the fit; the tactical share along a column; posteriors
-            beside a column; or the result had everyone been sincere.
+        kind : {"coefficients", "share", "posterior", "sincere", "steps", "trace", "starts"}
+            The coefficients; the tactical share along a column; posteriors beside a column; the
+            result had everyone been sincere; the EM and Newton steps; or the log-likelihood of
+            this start, or of all.
         column : str, optional
             The column for "share" and "posterior". By default, the likeliest.
 

@@ -8,6 +8,7 @@ from stvlab.inference.formulas import quoted
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.model import Tactical
+from stvlab.tactical.problem import independent_columns
 
 _MAX_CATEGORIES = 8
 
@@ -82,12 +83,7 @@ def _independent(choices: Choices, names: list[str]) -> list[str]:
     """Without any that earlier ones determine, such as the last of a full set of dummies."""
     occasions = choices.occasions
     centred = occasions.centred(choices.frame[names].to_numpy(float)[occasions.order])
-    triangle = np.asarray(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
-    kept: list[int] = []
-    for number in range(len(names)):
-        if np.linalg.matrix_rank(triangle[:, [*kept, number]], tol=1e-8) > len(kept):
-            kept.append(number)
-    return [names[number] for number in kept]
+    return [names[number] for number in independent_columns(centred)]
 
 
 def _varies(choices: Choices, name: str) -> bool:

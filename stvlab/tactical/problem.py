@@ -29,6 +29,17 @@ def mixing_formulas(model: "Tactical") -> dict[str, str]:
     return {t: (given.get(t) if isinstance(given, Mapping) else given) or "1" for t in model.types}
 
 
+def independent_columns(matrix: Array) -> list[int]:
+    """The columns that earlier ones do not determine."""
+    norms = np.linalg.norm(matrix, axis=0)
+    triangle = np.asarray(np.linalg.qr(matrix / np.where(norms > 0, norms, 1), mode="r"))
+    basis, kept = triangle[:, :0], []
+    for number, column in enumerate(triangle.T):
+        if (size := np.linalg.norm(rest := column - basis @ (basis.T @ column))) > 1e-9:
+            basis, kept = np.column_stack([basis, rest / size]), [*kept, number]
+    return kept
+
+
 class Problem:
     """Fitting happens on whitened columns, so that no unit of measurement affects it.
 
@@ -151,7 +162,21 @@ class Problem:
             if not design.columns:
                 raise InputError(f"The formula {formula!r} has no terms. Name a column in it.")
             designs.append(design)
+        self._set_baselines(designs[0])
         return designs
+
+    def _set_baselines(self, design: "Design") -> None:
+        """In ``party:age``, only differences between parties count, so the first is the base."""
+        crossed = [own for term, own in design.terms.items() if ":" in term and len(own) > 1]
+        if crossed:
+            centred = self.occasions.centred(design.matrix[self.occasions.order])
+            # Later columns of such a term go first, so that the redundant ones are its earliest.
+            later = [number for own in crossed for number in reversed(own)]
+            order = [*(n for n in range(len(design.columns)) if n not in later), *later]
+            kept = [order[n] for n in independent_columns(centred[:, order])]
+            design.drop(
+                [n for own in crossed if set(own) & set(kept) for n in own if n not in kept]
+            )
 
     def _with_voter(self, error: InputError, rows: Array) -> InputError:
         """Restate a complaint about missing values in terms of voters."""

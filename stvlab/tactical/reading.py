@@ -99,6 +99,7 @@ def _as_long(table: pd.DataFrame) -> _Found | None:
     """Some column groups the rows so that another never repeats, and a third picks one of them."""
     kinds = table.nunique()
     voters = [c for c in table if _MAX_ALTERNATIVES >= len(table) / max(kinds[c], 1) >= 1.5]
+    voters.sort(key=lambda c: bool(table[c].str.contains(r"\d[.,]\d").any()))  # ids are whole
     parties = [c for c in table if 1 < kinds[c] <= _MAX_ALTERNATIVES and table[c].notna().all()]
     parties.sort(key=lambda c: (is_numeric(table[c]), (truth_values(table[c]) >= 0).all()))
     ballots = with_role(_BALLOT, table.columns)[:1]

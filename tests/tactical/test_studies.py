@@ -134,6 +134,25 @@ def test_a_fit_counts_the_blanks_that_it_leaves_out():
     assert compared.fits[0].loglik == pytest.approx(sl.Tactical("z").fit(kept).loglik)
 
 
+def test_a_trait_of_voters_is_crossed_with_the_parties_against_the_first():
+    choices = survey(300).assign(sex=lambda f: np.where(f.id % 3, "f", "m"))
+    fit = sl.Tactical("x + party + party:gap + party:sex").fit(choices)
+    by_hand = {
+        f"{p}{n}": (choices.frame.party == p) * trait
+        for p in "BCDE"
+        for n, trait in enumerate([choices.frame.gap, choices.frame.sex == "m"])
+    }
+    same = sl.Tactical(" + ".join(["x", "party", *by_hand])).fit(choices.assign(**by_hand))
+    assert (fit.parameters, fit.loglik) == (13, pytest.approx(same.loglik))
+    assert fit.coefficients["party[B]:gap"] == pytest.approx(same.coefficients["B0"], abs=1e-5)
+    np.testing.assert_allclose(fit.predict(choices), fit.predict())
+
+
+def test_one_set_for_all_voters_brings_a_caution():
+    *_, fit = MODEL.steps(survey(300).assign(viable=lambda f: f.party < "D"))
+    assert "the same parties for every voter" in repr(fit)
+
+
 def test_spellings_are_merged_unless_the_table_is_strict_or_a_voter_has_both():
     frame = survey_frame(20).assign(party=lambda f: f.party.mask(f.index == 0, "a"))
     assert as_choices(frame).alternatives == tuple("ABCDE")

@@ -1,17 +1,13 @@
 """Charts of a tactical-voting fit."""
 
 from stvlab.plots.canvas import Plot
-from stvlab.plots.kinds import chart, draw
+from stvlab.plots.kinds import chart
 from stvlab.tactical import TacticalFit
 from stvlab.tactical.charts.estimates import CoefficientChart, IterationChart
 from stvlab.tactical.charts.posteriors import PosteriorChart
 from stvlab.tactical.charts.share import ShareChart
 from stvlab.tactical.charts.sincere import SincereChart
 from stvlab.tactical.guessing import answer_columns, main_covariate
-
-
-def plot_fit(fit: TacticalFit, kind: str, column: str | None) -> Plot:
-    return draw(fit, kind, column=column)
 
 
 @chart(TacticalFit, "coefficients")

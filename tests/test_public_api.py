@@ -45,7 +45,7 @@ INTERNAL = {
     "MapStep": {"first_choices", "history", "recent", "record", "since", "warmup"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},
     "MembershipFit": {"run"},
-    "MixtureFit": {"chosen", "runs"},
+    "MixtureFit": {"chosen", "runs", "weighting"},
     "Stage": {"record", "words"},
     "Returns": {"verbatim"},
     "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs"},

@@ -38,10 +38,18 @@ if TYPE_CHECKING:
     "--gating", metavar="FORMULA", help="Let bloc weights depend on covariates, as in 'age + area'."
 )
 @click.option("--prior", default=0.0, help="Imagined votes that keep sparse data finite; try 0.5.")
+@click.option(
+    "--absent",
+    "unranked",
+    flag_value="absent",
+    help="Those left off a ballot were never seen, rather than thought worse.",
+)
+@click.option("--weights", metavar="COLUMN", help="Sampling weights.  [default: the file's own]")
+@click.option("--unweighted", is_flag=True, help="Ignore the file's sampling weights.")
 @click.option("--starts", type=int, help="Random starts.  [default: 10, or 1 for one component]")
 @click.option("--seed", default=0, show_default=True, help="Seed of the random starts.")
 @click.option("--max-iterations", type=int, help="Stop each start after this many.")
-@click.option("--errors", is_flag=True, help="Add standard errors.")
+@click.option("--errors", is_flag=True, help="Add sandwich standard errors.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the summary.")
 @click.option(
     "--save",
@@ -52,6 +60,9 @@ if TYPE_CHECKING:
 def command(
     ballots: "Ballots",
     damping: str,
+    unranked: str | None,
+    weights: str | None,
+    unweighted: bool,
     starts: int | None,
     seed: int,
     max_iterations: int | None,
@@ -63,10 +74,14 @@ def command(
     """Fit a Plackett-Luce or Benter mixture to FILE, a ballot file or a data set's name."""
     if save is not None:
         check_destination(save, "--save")
-    model = stvlab.Mixture(damping=_damping(damping), **options)
-    limit: dict[str, Any] = {} if max_iterations is None else {"max_iterations": max_iterations}
+    if unweighted and weights is not None:
+        raise InputError("Give --weights or --unweighted, not both.")
+    model = stvlab.Mixture(damping=_damping(damping), unranked=unranked or "below", **options)
+    given: dict[str, Any] = {"weights": False if unweighted else weights}
+    if max_iterations is not None:
+        given["max_iterations"] = max_iterations
     with _plain_warnings():
-        fit = model.fit(ballots, starts=starts, seed=seed, progress=sys.stderr.isatty(), **limit)
+        fit = model.fit(ballots, starts=starts, seed=seed, progress=sys.stderr.isatty(), **given)
     # Saved first, as a closed pipe ends the command.
     if save is not None:
         click.echo(f"Saved {fit.save(save)}", err=True)
@@ -102,6 +117,8 @@ def _record(fit: "MixtureFit", errors: bool) -> dict[str, Any]:
     record = {
         "title": fit.ballots.title,
         "ballots": fit.ballots.total,
+        "weighted_by": None if fit.sampling_weights is None else fit.sampling_weights.name,
+        "effective_size": fit.effective_size,
         "model": asdict(fit.model),
         "seed": fit.seed,
         "converged": fit.converged,
@@ -110,6 +127,8 @@ def _record(fit: "MixtureFit", errors: bool) -> dict[str, Any]:
         "starts": list(_nested(fit.starts).values()),
         "notes": fit.notes,
     }
+    if fit.model.unranked == "absent" and fit.model.components == 1 and not fit.model.noise:
+        record["log_worths"] = _nested(fit.log_worths())
     if errors:
         found = fit.standard_errors
         record["standard_errors"] = {"method": found.method, **_estimates(found, gated)}

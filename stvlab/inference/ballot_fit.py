@@ -3,7 +3,8 @@
 from functools import partial
 
 from stvlab.ballots import Ballots
-from stvlab.core.jobs import Progress
+from stvlab.core.errors import InputError
+from stvlab.core.jobs import Progress, warn_of_convergence
 from stvlab.inference.checks import PredictiveCheck, predictive_check
 from stvlab.inference.model import Fit
 from stvlab.inference.recount import Recount, simulate_and_recount
@@ -53,14 +54,18 @@ class BallotFit(Fit):
         InputError
             If ``replicates`` is under 2.
         """
-        return predictive_check(self.ballots, self.simulate, replicates, seed, progress)
+        ballots, size = self._population
+        simulate = partial(self.simulate, size)
+        return predictive_check(
+            ballots, simulate, replicates, seed, progress, subsets=self._subsets
+        )
 
     def recount(
         self,
         elections: int = 100,
         *,
         seats: int | None = None,
-        rules: str = "irish",
+        rules: str | None = None,
         size: int | None = None,
         seed: int = 0,
         progress: Progress = True,
@@ -90,10 +95,15 @@ class BallotFit(Fit):
         Raises
         ------
         InputError
-            If the seats are not known, or a number is out of range.
+            If the seats are not known, a number is out of range, or the voters saw only subsets.
         """
-        return simulate_and_recount(
-            self.ballots,
+        if self._subsets:
+            raise InputError(
+                'A count takes unranked candidates as last, so a fit with unranked="absent" has '
+                "no election to recount. Compare the candidates with fit.log_worths()."
+            )
+        recount = simulate_and_recount(
+            self._population[0],
             partial(self.simulate, size),
             seats=seats,
             rules=rules,
@@ -101,3 +111,21 @@ class BallotFit(Fit):
             seed=seed,
             progress=progress,
         )
+        if recount.contradicts and self._is_estimate:
+            warn_of_convergence(recount.notes[0])
+        return recount
+
+    @property
+    def _population(self) -> tuple[Ballots, int | None]:
+        """The ballots that simulations should resemble and, if weighted, their effective size."""
+        return self.ballots, None
+
+    @property
+    def _subsets(self) -> bool:
+        """Whether each voter saw only the candidates that they ranked."""
+        return False
+
+    @property
+    def _is_estimate(self) -> bool:
+        """Whether this is sure to be as it was fitted. A what-if is meant to change the result."""
+        return False

@@ -31,7 +31,8 @@ class PredictiveCheck(Result):
 
     The statistics are "first_preferences"; "transfers", among ballots with a second choice; and
     "pairwise", among ballots that rank at least one of the pair. So none of them judges the model
-    on how long ballots are, which it does not try to explain.
+    on how long ballots are, which it does not try to explain. Where judges saw subsets, a pair
+    counts only on ballots that rank both.
 
     Attributes
     ----------
@@ -102,9 +103,9 @@ class PredictiveCheck(Result):
         Plot
             It shows itself in a notebook.
         """
-        from stvlab.inference.charts.checks import plot_check
+        from stvlab.plots.kinds import draw
 
-        return plot_check(self, statistic)
+        return draw(self, "check", statistic=statistic)
 
     def _cells(self, statistic: str) -> tuple[Array, Array, Array]:
         observed = self.observed[one_of("statistic", statistic, STATISTICS)]
@@ -133,25 +134,37 @@ def predictive_check(
     replicates: int,
     seed: int,
     progress: Progress,
+    *,
+    subsets: bool = False,
 ) -> PredictiveCheck:
     seeds = replicate_seeds(
         seed, whole_number("replicates", replicates, least=2, most=MAX_REPLICATES)
     )
     drawn = run_jobs(
-        partial(_simulated_shares, simulate), seeds, progress=progress, label="Checking"
+        partial(_simulated_shares, simulate, subsets), seeds, progress=progress, label="Checking"
     )
     simulated = {name: frozen([shares[name] for shares in drawn]) for name in STATISTICS}
-    return PredictiveCheck(ballots.candidates, _shares(ballots), simulated)
+    return PredictiveCheck(ballots.candidates, _shares(ballots, subsets), simulated)
 
 
-def _simulated_shares(simulate: Callable[..., Ballots], seed: int) -> dict[str, Array]:
-    return _shares(simulate(seed=seed))
+def _simulated_shares(
+    simulate: Callable[..., Ballots], subsets: bool, seed: int
+) -> dict[str, Array]:
+    return _shares(simulate(seed=seed), subsets)
 
 
-def _shares(ballots: Ballots) -> dict[str, Array]:
+def _shares(ballots: Ballots, subsets: bool) -> dict[str, Array]:
     """Each statistic as a flat array, NaN where a cell is undefined or repeats another."""
     size = len(ballots.candidates)
     moves, wins = ballots.transfers.to_numpy(float)[:, :size], ballots.pairwise.to_numpy(float)
+    if subsets:
+        # All of a's ballots count as wins over b but those on which b came earlier.
+        ranked = np.bincount(
+            ballots.rankings[ballots.rankings >= 0],
+            np.repeat(ballots.counts, ballots.lengths),
+            size,
+        )
+        wins = (ranked[:, None] - wins).T
     with np.errstate(invalid="ignore"):
         transfers, pairwise = moves / moves.sum(axis=1, keepdims=True), wins / (wins + wins.T)
     transfers[np.diag_indices(size)] = pairwise[np.tril_indices(size)] = np.nan

@@ -12,6 +12,7 @@ import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, run_jobs
 from stvlab.core.results import Result, Summary
@@ -94,9 +95,9 @@ class Comparison(Result):
         InputError
             If some model lacks that criterion.
         """
-        from stvlab.inference.charts.comparison import plot_comparison
+        from stvlab.plots.kinds import draw
 
-        return plot_comparison(self, self._criterion(criterion))
+        return draw(self, "criterion", criterion=self._criterion(criterion))
 
     def __getitem__(self, column: str) -> pd.Series:
         table = self.table
@@ -157,7 +158,7 @@ def compare(
     progress : bool or callable, default True
         Whether to show a bar, or a function to call with ``(done, total)``.
     **options
-        Passed to each model's ``fit``, such as ``starts`` or ``draws``.
+        Passed to each model's ``fit``, such as ``starts``, ``weights`` or ``draws``.
 
     Returns
     -------
@@ -192,15 +193,18 @@ def compare(
 
     for model in listed:
         data = model._usable(data) if hasattr(model, "_usable") else data
-    splits = [(data, None), *([] if folds is None else _folds(data, folds, seed))]
-    jobs = [(model, *split) for model in listed for split in splits]
-    done = run_jobs(partial(_fit_or_score, options), jobs, progress=progress, label="Comparing")
+    splits = [None, *([] if folds is None else _folds(data, folds, seed))]
+    jobs = [(model, split) for model in listed for split in splits]
+    done = run_jobs(
+        partial(_fit_or_score, data, options), jobs, progress=progress, label="Comparing"
+    )
     by_model = [done[start : start + len(splits)] for start in range(0, len(done), len(splits))]
     scores = None if folds is None else tuple(sum(scores) for _, *scores in by_model)
     return Comparison(tuple(fit for fit, *_ in by_model), scores)
 
 
-def _folds(ballots: Any, folds: int, seed: int) -> list[tuple[Ballots, Ballots]]:
+def _folds(ballots: Any, folds: int, seed: int) -> list[Array]:
+    """For each fold, how many of each row's ballots it holds out."""
     if not isinstance(ballots, Ballots):
         raise InputError("folds applies to ballots only. Leave it out for other data.")
     folds = whole_number("folds", folds, least=2, most=min(ballots.total, _MAX_FOLDS))
@@ -208,14 +212,24 @@ def _folds(ballots: Any, folds: int, seed: int) -> list[tuple[Ballots, Ballots]]
     left, splits = ballots.counts, []
     for parts_left in range(folds, 0, -1):
         held = rng.multivariate_hypergeometric(left, int(left.sum()) // parts_left)
-        splits.append((ballots.with_counts(ballots.counts - held), ballots.with_counts(held)))
+        splits.append(held)
         left = left - held
     return splits
 
 
-def _fit_or_score(options: Mapping[str, Any], job: tuple[Any, Any, Ballots | None]) -> Any:
-    model, data, held_out = job
-    fit = model.fit(data, **options)
-    if held_out is None:
-        return fit
-    return float(fit.score(held_out))
+def _fit_or_score(data: Any, options: Mapping[str, Any], job: tuple[Any, Array | None]) -> Any:
+    model, held = job
+    if held is None:
+        return model.fit(data, **options)
+
+    def weights_of(counts: Array) -> dict[str, Any]:
+        """Weights given row by row must follow their rows into a fold."""
+        if "weights" not in options:
+            return {}
+        weights = options["weights"]
+        by_row = np.shape(weights) == counts.shape
+        return {"weights": np.asarray(weights)[counts > 0] if by_row else weights}
+
+    kept = data.counts - held
+    fit = model.fit(data.with_counts(kept), **{**options, **weights_of(kept)})
+    return float(fit.score(data.with_counts(held), **weights_of(held)))

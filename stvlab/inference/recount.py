@@ -20,18 +20,20 @@ from stvlab.inference.bootstrap import MAX_REPLICATES
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
 
+_UNLIKELY = 0.05
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recount(Result):
     """The winners of many simulated elections, beside those of the ballots that were modelled.
 
     The chances take the model as true. They are no forecast, and with many voters they are close
-    to 0 or 1 even where the model is wrong.
+    to 0 or 1 even where the model is wrong: `notes` says when they are at odds with the count.
 
     Attributes
     ----------
     ballots : Ballots
-        The real ballots.
+        The real ballots or, for a weighted fit, a large electorate in their weighted proportions.
     elected : tuple of str
         Whom they elect.
     won : numpy.ndarray
@@ -44,6 +46,7 @@ class Recount(Result):
     elected: tuple[str, ...]
     won: Array  # (elections, candidates)
     first_shares: Array  # (elections, candidates)
+    _counted_by: str = ""
 
     @property
     def chances(self) -> pd.Series:
@@ -65,6 +68,32 @@ class Recount(Result):
         """How often each set of winners came up."""
         return winning_sets(self.ballots.candidates, self.won)
 
+    @property
+    def contradicts(self) -> bool:
+        """Whether the model gives some candidate's real result a chance of 5% or less."""
+        return bool((self._chances_of_real_results() <= _UNLIKELY + 1e-12).any())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the chances go against the real count, in sentences. Empty if they agree."""
+        against = self.chances[self._chances_of_real_results() < 0.5].sort_values()
+        if against.empty:
+            return ()
+        cases = "; ".join(
+            f"{name} {'won' if name in self.elected else 'lost'}, but has a chance of {chance:.0%}"
+            for name, chance in against.items()
+        )
+        if not self.contradicts:
+            return (f"The real count was not the likeliest result: {cases}.",)
+        return (
+            f"This contradicts the real count: {cases}. Unless the electorate was changed on "
+            "purpose, the model misses something that decided the election, so do not rely on "
+            "these chances. Try more blocs or damping, and see fit.check().",
+        )
+
+    def _chances_of_real_results(self) -> pd.Series:
+        return self.chances.where(self.chances.index.isin(self.elected), 1 - self.chances)
+
     def plot(self) -> "Plot":
         """Chart each candidate's chance of a seat.
 
@@ -73,14 +102,15 @@ class Recount(Result):
         Plot
             It shows itself in a notebook.
         """
-        from stvlab.inference.charts.checks import plot_recount
+        from stvlab.plots.kinds import draw
 
-        return plot_recount(self)
+        return draw(self, "seats")
 
     def _summary(self) -> Summary:
         lines = [
             f"{len(self.won):,} simulated elections for {plural(len(self.elected), 'seat')}. "
-            "The chances take the model as true."
+            f"{self._counted_by}The chances take the model as true.",
+            *self.notes,
         ]
         return Summary("Simulate and recount", lines, {"Chance of a seat": self.table})
 
@@ -102,7 +132,9 @@ def simulate_and_recount(
     real = count(ballots, seats=seats, rules=rules, seed=seed)
     job = partial(_one_election, simulate, real.seats, real.rules)
     won, shares = zip(*run_jobs(job, seeds, progress=progress, label="Recounting"), strict=True)
-    return Recount(ballots, real.elected, frozen(won), frozen(shares))
+    counted_by = f"Each is counted by the rules {real.rules!r}"
+    counted_by += ", as the ballots do not say which were used. " if real.assumed else ". "
+    return Recount(ballots, real.elected, frozen(won), frozen(shares), counted_by)
 
 
 def _one_election(

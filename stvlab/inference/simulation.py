@@ -27,6 +27,7 @@ def draw_rankings(
     lengths: Array,
     rng: np.random.Generator,
     damping: Array | None = None,
+    offers: Array | None = None,
 ) -> Array:
     """Rankings as `Ballots` holds them, from Plackett-Luce or, with ``damping``, from Benter.
 
@@ -38,16 +39,19 @@ def draw_rankings(
         ``(voters,)`` each voter's row of ``log_support``, and how many candidates they rank.
     damping
         The power at each level from the first. The last one serves any later levels.
+    offers
+        ``(voters, longest)``, to have each voter order the first ``length`` of their own row.
     """
     lengths = np.array(lengths, np.int64)
     powers = np.ones(1) if damping is None else np.asarray(damping, float)[: lengths.max()]
     relative = np.maximum(log_support - log_support.max(axis=1, keepdims=True), _MIN_LOG_WEIGHT)
     weights = np.ascontiguousarray(np.exp(relative[:, None, :] * powers[:, None]), float)
-    return _choose(weights, np.array(groups, np.int64), lengths, rng.random(lengths.sum()))
+    offers = np.array(np.empty((0, 0)) if offers is None else offers, np.int16, order="C")
+    return _choose(weights, np.array(groups, np.int64), lengths, offers, rng.random(lengths.sum()))
 
 
 @kernel
-def _choose(weights: Array, groups: Array, lengths: Array, uniforms: Array) -> Array:
+def _choose(weights: Array, groups: Array, lengths: Array, offers: Array, uniforms: Array) -> Array:
     _, levels, candidates = weights.shape
     longest = 0
     for length in lengths:
@@ -56,10 +60,11 @@ def _choose(weights: Array, groups: Array, lengths: Array, uniforms: Array) -> A
     remaining = np.empty(candidates, np.int64)
     used = 0
     for voter in range(len(groups)):
-        for candidate in range(candidates):
-            remaining[candidate] = candidate
-        for level in range(min(lengths[voter], candidates)):
-            row, left = weights[groups[voter], min(level, levels - 1)], candidates - level
+        size = lengths[voter] if len(offers) else candidates
+        for place in range(size):
+            remaining[place] = offers[voter, place] if len(offers) else place
+        for level in range(min(lengths[voter], size)):
+            row, left = weights[groups[voter], min(level, levels - 1)], size - level
             total = 0.0
             for place in range(left):
                 total += row[remaining[place]]

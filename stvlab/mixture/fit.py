@@ -11,6 +11,7 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
 from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
@@ -28,17 +29,22 @@ from stvlab.mixture.blocs import (
     log_support,
     responsibility_table,
 )
+from stvlab.mixture.covariance import Covariance
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.experts import FittedGate
 from stvlab.mixture.likelihood import Likelihood
 from stvlab.mixture.problem import Estimate, Problem, Run
 from stvlab.mixture.sample import sample_of
+from stvlab.mixture.subsets import comparisons
 from stvlab.mixture.uncertainty import StandardErrors
+from stvlab.mixture.weighting import Weighting, Weights, population, weighting_of
 
 if TYPE_CHECKING:
     from stvlab.inference.formulas import Design
     from stvlab.mixture.model import Mixture
     from stvlab.plots.canvas import Plot
+
+_MAX_WORTHS_SHOWN = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +66,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
     seed: int
     runs: tuple[Run, ...]
     chosen: int
+    weighting: Weighting | None = None
 
     def __post_init__(self) -> None:
         # The kernels trust these shapes.
@@ -99,6 +106,57 @@ class MixtureFit(BallotFit, LikelihoodFit):
         joint = self.support.T * self.weights
         return joint.div(joint.sum(axis=1), axis=0)
 
+    def log_worths(self, bloc: str | int = 0, *, reference: str | None = None) -> pd.DataFrame:
+        """Give the logs of a bloc's supports, with errors for comparing any two.
+
+        The error of the difference of two log worths is close to the root of the sum of their
+        squared quasi-standard errors, whichever the reference.
+
+        Parameters
+        ----------
+        bloc : str or int, default 0
+            The bloc's name, or its position from 0.
+        reference : str, optional
+            The candidate to put at 0. By default the mean is 0.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By candidate: ``log_worth``, ``standard_error`` and ``quasi_standard_error``. One who
+            cannot be compared with the others has NaN.
+
+        Raises
+        ------
+        InputError
+            If the bloc is the noise component, or the reference cannot be compared.
+
+        References
+        ----------
+        Firth, D. and de Menezes, R. X. (2004). Quasi-variances. *Biometrika*, 91, 65-80.
+        """
+        position = self._estimated_position(bloc)
+        comparable = notes.comparable(self)
+        [number] = [None] if reference is None else self.ballots.numbers([reference])
+        if number is not None and not comparable[number]:
+            raise InputError(
+                f"{reference!r} cannot be compared with the others. Choose another reference."
+            )
+        return uncertainty.log_worths(self, self._covariance, position, comparable, number)
+
+    # Sampling weights
+
+    @property
+    def sampling_weights(self) -> pd.Series | None:
+        """Each row's weight, scaled so that all add up to `effective_size`. None if unweighted."""
+        if self.weighting is None:
+            return None
+        return pd.Series(self.weighting.values, name=self.weighting.column, copy=True)
+
+    @property
+    def effective_size(self) -> float:
+        """The number of ballots or, with sampling weights, Kish's effective sample size."""
+        return float(self._voters.sum())
+
     # The optimisation
 
     @property
@@ -109,7 +167,8 @@ class MixtureFit(BallotFit, LikelihoodFit):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the estimates: empty blocs, separation and the like."""
-        return tuple(notes.notes(self, None if self.model.gating is None else self._gate))
+        gate = None if self.model.gating is None else self._gate
+        return tuple(notes.notes(self, self._likelihood(self.ballots, self.weighting), gate))
 
     def support_minorizers(
         self, candidate: str, bloc: str | int = 0, *, start: float | None = None
@@ -136,10 +195,10 @@ class MixtureFit(BallotFit, LikelihoodFit):
             If the candidate or bloc is unknown, or the bloc is the noise component.
         """
         [number] = self.ballots.numbers([candidate])
-        position = self._position(bloc)
-        if self.model.noise and self.blocs.names[position] == NOISE:
-            raise InputError("The noise component's support is fixed. Choose another bloc.")
-        return minorizers.along_support(self._likelihood(self.ballots), position, number, start)
+        position = self._estimated_position(bloc)
+        return minorizers.along_support(
+            self._likelihood(self.ballots, self.weighting), position, number, start
+        )
 
     def damping_minorizers(
         self, level: int, *, start: float | None = None, damping_step: str | None = None
@@ -167,37 +226,42 @@ class MixtureFit(BallotFit, LikelihoodFit):
         """
         step = one_of("damping_step", damping_step or self.model.damping_step, ["newton", "mm"])
         return minorizers.along_damping(
-            self._likelihood(self.ballots), level, start, mm_bound=step == "mm"
+            self._likelihood(self.ballots, self.weighting), level, start, mm_bound=step == "mm"
         )
 
     # Choosing a model
 
-    @property
+    @cached_property
     def parameters(self) -> int:
         """How many were estimated."""
         size, blocs = len(self.ballots.candidates), self.model.components - self.model.noise
-        reached = min(int(self.ballots.lengths.max()), size - 1)
+        reached = min(int(self.ballots.lengths.max()) - self._subsets, size - 1)
+        # Each group of candidates that no ballot links to the rest has a scale of its own.
+        scales = comparisons(self.ballots.rankings, size).groups.max() + 1 if self._subsets else 1
         levels = int(constraint_of(self.model.damping, reached, size).free.sum()) if blocs else 0
         columns = 1 if self._estimate.coefficients is None else self._estimate.coefficients.shape[1]
-        return (self.model.components - 1) * columns + blocs * (size - 1) + levels
+        return (self.model.components - 1) * columns + blocs * (size - int(scales)) + levels
 
     @cached_property
     def icl(self) -> float:
         """BIC, plus a penalty for each ballot whose likeliest bloc is in doubt."""
-        return self.bic - 2 * float(self.ballots.counts @ np.log1p(-self.uncertainty.to_numpy()))
+        return self.bic - 2 * float(self._voters @ np.log1p(-self.uncertainty.to_numpy()))
 
     @property
     def criteria(self) -> dict[str, float]:
         """This fit's row in `stvlab.compare`."""
         return super().criteria | {"icl": self.icl}
 
-    def score(self, ballots: Ballots) -> float:
+    def score(self, ballots: Ballots, *, weights: Weights = None) -> float:
         """Give the log-likelihood of new ballots.
 
         Parameters
         ----------
         ballots : Ballots
             Their candidates are matched by name. A mixture of experts needs their covariates.
+        weights : str, array-like or False, optional
+            Their sampling weights, which are scaled as in `Mixture.fit`. By default, the column
+            that the fit was weighted by, if these ballots have it.
 
         Returns
         -------
@@ -209,7 +273,15 @@ class MixtureFit(BallotFit, LikelihoodFit):
         InputError
             If they have a candidate whom the fit does not know.
         """
-        return self._likelihood(ballots).total()
+        if weights is None and ballots is self.ballots:
+            return self._likelihood(ballots, self.weighting).total()
+        if weights is None:
+            column, known = (
+                self.weighting and self.weighting.column,
+                checked_ballots(ballots).covariates,
+            )
+            weights = column if known is not None and column in list(known) else False
+        return self._likelihood(ballots, weighting_of(ballots, weights)).total()
 
     # Ballots
 
@@ -247,8 +319,28 @@ class MixtureFit(BallotFit, LikelihoodFit):
 
     @cached_property
     def standard_errors(self) -> StandardErrors:
-        """From the empirical information. An estimate that is fixed or on a bound has NaN."""
-        return uncertainty.standard_errors(self, self._likelihood(self.ballots))
+        """Sandwich errors, unless the model asks for others. NaN marks an estimate with none."""
+        return uncertainty.standard_errors(self, self._covariance)
+
+    def with_errors(self, errors: str) -> "MixtureFit":
+        """Give the same fit with another kind of standard errors and intervals.
+
+        Parameters
+        ----------
+        errors : {"robust", "information", "empirical"}
+            As for `Mixture`.
+
+        Returns
+        -------
+        MixtureFit
+            Nothing is fitted again.
+
+        Raises
+        ------
+        InputError
+            If there is no such kind.
+        """
+        return replace(self, model=replace(self.model, errors=errors))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Give Wald intervals, on the logit scale for weights and supports.
@@ -298,7 +390,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
         InputError
             If the mixture has no gate, or no such bloc.
         """
-        return uncertainty.odds_ratios(self, self._position(reference), level)
+        return uncertainty.odds_ratios(self, self._covariance, self._position(reference), level)
 
     def predict(self, covariates: pd.DataFrame | Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Give each bloc's chance for voters whose ballots have not been seen.
@@ -347,6 +439,9 @@ class MixtureFit(BallotFit, LikelihoodFit):
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:
         """Draw an electorate like the real one in its ballot lengths and covariates.
 
+        With ``unranked="absent"``, each voter orders the candidates that a real one saw. With
+        sampling weights, voters come from the weighted population, and need no weights.
+
         Parameters
         ----------
         size : int, optional
@@ -364,17 +459,26 @@ class MixtureFit(BallotFit, LikelihoodFit):
         InputError
             If ``size`` is not a whole number from 1 to 20 million.
         """
-        if self.model.gating is None:
+        if self.model.gating is None and self.weighting is None and not self._subsets:
             return self.blocs.simulate(size, like=self.ballots, seed=seed)
         rng, real = np.random.default_rng(checked_seed(seed)), self.ballots
         lengths = draw_lengths(real, size, rng)
         rows = np.repeat(np.arange(len(real.counts)), real.counts)
-        rows = rows if size is None else rng.choice(rows, size)
-        cumulative = self.predict().to_numpy().cumsum(axis=1)[rows, :-1]
-        groups = (cumulative < rng.random((len(rows), 1))).sum(axis=1)
-        covariates = gating.covariates_of(real, self.model.gating).iloc[rows]
-        rankings = draw_rankings(log_support(self.blocs), groups, lengths, rng, self.blocs.damping)
-        return simulated_ballots(real, rankings, covariates.reset_index(drop=True))
+        if self.weighting is not None:
+            rows = rng.choice(len(real.counts), len(lengths), p=self._voters / self.effective_size)
+        elif size is not None:
+            rows = rng.choice(rows, size)
+        if self.weighting is not None or self._subsets:
+            lengths = real.lengths[rows]
+        chances, covariates = self.blocs.weights[None], None
+        if self.model.gating is not None:
+            chances = self.predict().to_numpy()[rows]
+            covariates = self._gate.covariates.iloc[rows].reset_index(drop=True)
+        groups = (chances.cumsum(axis=1)[:, :-1] < rng.random((len(rows), 1))).sum(axis=1)
+        offers = real.rankings[rows] if self._subsets else None
+        logs, damping = log_support(self.blocs), self.blocs.damping
+        rankings = draw_rankings(logs, groups, lengths, rng, damping, offers)
+        return simulated_ballots(real, rankings, covariates)
 
     def with_weights(self, weights: Sequence[float] | Mapping[str, float]) -> "MixtureFit":
         """Give the same blocs other sizes, to simulate or recount.
@@ -398,11 +502,14 @@ class MixtureFit(BallotFit, LikelihoodFit):
         if isinstance(weights, Mapping | pd.Series):
             weights = self._completed_weights(dict(weights))
         blocs = replace(self.blocs, weights=np.asarray(weights))
-        loglik = blocs.score(self.ballots)
+        sample = sample_of(
+            self.ballots, blocs.candidates, None, self.weighting, subsets=self._subsets
+        )
+        loglik = likelihood_of(blocs, sample).total()
         run = OptimisationRun(
             Estimate(blocs, None), loglik, loglik, np.array([loglik]), self.converged
         )
-        return MixtureFit(replace(self.model, gating=None), self.ballots, self.seed, (run,), 0)
+        return replace(self, model=replace(self.model, gating=None), runs=(run,), chosen=0)
 
     def matched_to(self, other: "MixtureFit | Blocs") -> "MixtureFit":
         """Name and order the blocs as the most alike of another's.
@@ -446,17 +553,36 @@ class MixtureFit(BallotFit, LikelihoodFit):
         InputError
             If there is no such kind.
         """
-        from stvlab.mixture.charts import plot_fit
+        from stvlab.plots.kinds import draw
 
-        return plot_fit(self, kind)
+        return draw(self, kind)
 
     @property
     def _observations(self) -> float:
-        return self.ballots.total
+        # A judge who saw one item chose nothing.
+        return float(self._voters[self.ballots.lengths > self._subsets].sum())
+
+    @property
+    def _voters(self) -> Array:
+        return self.ballots.counts * (1.0 if self.weighting is None else self.weighting.values)
+
+    @property
+    def _subsets(self) -> bool:
+        return self.model.unranked == "absent"
+
+    @property
+    def _population(self) -> tuple[Ballots, int | None]:
+        if self.weighting is None:
+            return self.ballots, None
+        return population(self.ballots, self._voters), round(self.effective_size)
+
+    @property
+    def _is_estimate(self) -> bool:
+        return len(self._run.trace) > 1
 
     def _resampling(self) -> Resampling:
         estimates = pd.Series(self._estimate.flattened(), uncertainty.parameter_index(self))
-        refit = partial(Problem.of(self.model, self.ballots).refit, self._estimate)
+        refit = partial(Problem.of(self.model, self.ballots, self.weighting).refit, self._estimate)
         return Resampling(estimates, refit, partial(uncertainty.bootstrap_errors, self))
 
     @property
@@ -465,7 +591,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
 
     @property
     def _gate(self) -> FittedGate:
-        design, voters = self._design, self.ballots.counts.astype(float)
+        design, voters = self._design, self._voters
         covariates = gating.covariates_of(self.ballots, design.formula)
         return FittedGate(design, self.coefficients, covariates, voters)
 
@@ -478,8 +604,12 @@ class MixtureFit(BallotFit, LikelihoodFit):
         return gating.design_of(self.ballots, self.model.gating)
 
     def __getstate__(self) -> dict[str, Any]:
-        # A design holds formulaic's state, which a worker can rebuild but need not be sent.
-        return {name: value for name, value in vars(self).items() if name != "_design"}
+        # These are large, or hold formulaic's state, and a worker can rebuild them.
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("_design", "_covariance")
+        }
 
     def _position(self, bloc: str | int) -> int:
         names = self.blocs.names
@@ -487,14 +617,26 @@ class MixtureFit(BallotFit, LikelihoodFit):
             return names.index(one_of("bloc", bloc, names))
         return whole_number("bloc", bloc, least=0, most=len(names) - 1)
 
-    def _likelihood(self, ballots: Ballots) -> Likelihood:
+    def _estimated_position(self, bloc: str | int) -> int:
+        position = self._position(bloc)
+        if self.model.noise and self.blocs.names[position] == NOISE:
+            raise InputError("The noise component's support is fixed. Choose another bloc.")
+        return position
+
+    @cached_property
+    def _covariance(self) -> Covariance:
+        return Covariance(self, self._likelihood(self.ballots, self.weighting), self.model.errors)
+
+    def _likelihood(self, ballots: Ballots, weighting: Weighting | None = None) -> Likelihood:
         coded = None
         if self.model.gating is not None:
             covariates = gating.covariates_of(checked_ballots(ballots), self.model.gating)
             coded = (
                 self._design.matrix if ballots is self.ballots else self._design.apply(covariates)
             )
-        sample = sample_of(ballots, self.ballots.candidates, coded)
+        sample = sample_of(
+            ballots, self.ballots.candidates, coded, weighting, subsets=self._subsets
+        )
         return likelihood_of(self.blocs, sample, self._estimate.coefficients)
 
     def _completed_weights(self, given: Mapping[str, float]) -> list[float]:
@@ -508,16 +650,31 @@ class MixtureFit(BallotFit, LikelihoodFit):
             weights[~is_given] *= max(left, 0) / weights[~is_given].sum()
         return list(weights)
 
+    def _weighting_lines(self) -> list[str]:
+        if self.weighting is None:
+            return []
+        source = (
+            "the weights given" if self.weighting.column is None else repr(self.weighting.column)
+        )
+        return [
+            f"Weighted by {source}, to an effective sample size of {self.effective_size:,.0f}. "
+            "Fit with weights=False to count every ballot alike."
+        ]
+
     def _summary(self) -> Summary:
         ballots, starts = self.ballots, self.runs
         state = "Converged" if self.converged else "Not converged"
         progress = f"{state} after {len(self.trace) - 1:,} iterations."
-        if len(starts) > 1:
+        identified = not any(note.startswith(notes.NOT_IDENTIFIED) for note in self.notes)
+        if not identified:
+            progress = f"Stopped after {len(self.trace) - 1:,} iterations, at one of many answers."
+        elif len(starts) > 1:
             alike = next(len(group) for group in self._optima if self.chosen in group)
             progress += f" {alike} of {len(starts)} starts reached this optimum."
         lines = [
             f"{ballots.total:,} ballots, {len(ballots.candidates)} candidates, "
             f"{self.parameters:,} parameters.",
+            *self._weighting_lines(),
             f"Log-likelihood {self.loglik:,.2f}; BIC {self.bic:,.1f} (smaller is better).",
             progress,
             *(self.notes or notes.vanishing_supports(self)),
@@ -525,6 +682,14 @@ class MixtureFit(BallotFit, LikelihoodFit):
         tables = bloc_tables(self.blocs)
         if self.model.components == 1:
             del tables["Weights"]
+            if (
+                self._subsets
+                and not self.model.noise
+                and len(ballots.candidates) <= _MAX_WORTHS_SHOWN
+            ):
+                worths = self.log_worths().drop(columns="standard_error")
+                worths.insert(0, "support", self.support.iloc[0])
+                tables["Support"] = worths.sort_values("log_worth", ascending=False)
         elif self.model.gating is not None:
             tables[f"Log odds against {self.blocs.names[0]}"] = self.coefficients.iloc[1:].T
         title = f"{self.model.label}: {ballots.title}" if ballots.title else self.model.label

@@ -1,119 +1,210 @@
-"""The empirical information of a mixture, in free coordinates.
+"""A mixture's information matrices, in free coordinates.
 
 They are, in order: the log odds (or gating coefficients) of each component but the first; the free
-damping levels; and for each bloc, its log supports, of which the largest is held still.
+damping levels; and for each bloc, its log supports, of which one must be held still.
 """
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stvlab.core.arrays import Array
+from stvlab.core.jit import kernel
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import constraint_of
-from stvlab.mixture.likelihood import Likelihood
-from stvlab.mixture.scores import ballot_scores
+from stvlab.mixture.gating import logit_information
+from stvlab.mixture.likelihood import Expectation, Likelihood, writable
+from stvlab.mixture.tree import Tree
 
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
 
 MAX_IN_FULL = 1_500
 _CHUNK_VALUES = 2_000_000
-# Blocks leave out a ballot whose squared responsibility, and so its part in them, is negligible.
-_MIN_RESPONSIBILITY = 1e-3
+# A ballot with less responsibility than this adds next to nothing to a bloc's own block. A product
+# of scores has its square, so that can do with the larger limit.
+_MIN_RESPONSIBILITY, _MIN_IN_PRODUCTS = 1e-10, 1e-3
 _TIED = 1e-9
+
+# Square matrices down the diagonal: one in all or, for a large model, one more for each bloc.
+Blocks = list[Array]
 
 
 class Information:
-    """``blocks`` are square matrices down the diagonal: one in all, or one more for each bloc."""
-
-    def __init__(self, fit: "MixtureFit", likelihood: Likelihood, *, in_blocks: bool) -> None:
-        sample, self._weights = likelihood.sample, likelihood.weights
-        blocs, model, self._tree = fit.blocs, fit.model, sample.tree
-        reached = int(self._tree.lengths.max())
-        self._log_support, self._damping = likelihood.log_support, blocs.damping[:reached].copy()
-        self._shares = likelihood.responsibilities()
+    def __init__(self, fit: "MixtureFit", likelihood: Likelihood) -> None:
+        sample, self._weights, self._log_support, damping = likelihood
+        self._tree, self._prior = writable(sample.tree), fit.model.prior
+        self._damping = damping[: int(self._tree.lengths.max())].copy()
+        self._shares, self._support = likelihood.responsibilities(), fit.blocs.support
         self.design = np.ones((1, 1)) if sample.patterns is None else sample.patterns
-        self.voters = np.bincount(self._tree.groups, self._tree.counts)
-        self.estimated = [k for k, n in enumerate(blocs.names) if not (model.noise and n == NOISE)]
-        self.levels = _damping_coordinates(fit, reached)
-        self.mixing_size = (model.components - 1) * self.design.shape[1]
+        self.voters, self.in_blocks = sample.voters, fit.parameters > MAX_IN_FULL
+        names = fit.blocs.names
+        self.estimated = [k for k, n in enumerate(names) if not (fit.model.noise and n == NOISE)]
+        self.levels = _damping_coordinates(fit, len(self._damping))
+        self.mixing_size = (len(names) - 1) * self.design.shape[1]
         self.shared_size = self.mixing_size + self.levels.shape[1]
-        self.blocks = self._by_bloc() if in_blocks else [self._in_full()]
-        if model.prior:
-            self._add_prior(model.prior, blocs.support)
-
-    def _chunks(self, rows: Array, width: int) -> list[Array]:
-        return np.array_split(rows, 1 + len(rows) * width // _CHUNK_VALUES)
-
-    def _bloc_scores(self, k: int, rows: Array) -> tuple[Array, Array]:
-        stop_if_cancelled()
-        tree = self._tree
-        by_support, by_damping = ballot_scores(
-            tree.orders, tree.lengths, rows, self._log_support[k], self._damping
-        )
-        weight = (self._shares[rows, k] * np.sqrt(tree.counts[rows]))[:, None]
-        return by_support * weight, by_damping @ self.levels * weight
-
-    def _mixing_scores(self, rows: Array) -> Array:
-        tree = self._tree
-        return self._logit_scores(self._shares[rows], tree.groups[rows], tree.counts[rows])
-
-    def _logit_scores(self, shares: Array, groups: Array, counts: Array) -> Array:
-        surprise = (shares - self._weights[groups])[:, 1:] * np.sqrt(counts)[:, None]
-        scores = surprise[:, :, None] * self.design[groups, None, :]
-        return np.asarray(scores.reshape(len(groups), self.mixing_size))
-
-    def _in_full(self) -> Array:
-        size = self.shared_size + len(self.estimated) * self._log_support.shape[1]
-        matrix = np.zeros((size, size))
-        for rows in self._chunks(np.arange(len(self._shares)), size):
-            parts = [self._bloc_scores(k, rows) for k in self.estimated]
-            by_damping = sum(
-                (part[1] for part in parts), np.zeros((len(rows), self.levels.shape[1]))
-            )
-            scores = np.hstack([self._mixing_scores(rows), by_damping, *(p[0] for p in parts)])
-            matrix += scores.T @ scores
-        return matrix
-
-    def _by_bloc(self) -> list[Array]:
-        candidates, blocks = self._log_support.shape[1], []
-        by_damping = np.zeros((len(self._shares), self.levels.shape[1]))
-        for k in self.estimated:
-            blocks.append(np.zeros((candidates, candidates)))
-            members = np.flatnonzero(self._shares[:, k] > _MIN_RESPONSIBILITY)
-            for rows in self._chunks(members, candidates):
-                scores, part = self._bloc_scores(k, rows)
-                blocks[-1] += scores.T @ scores
-                by_damping[rows] += part
-        shared = np.zeros((self.shared_size, self.shared_size))
-        for rows in self._chunks(np.arange(len(self._shares)), self.shared_size):
-            scores = np.hstack([self._mixing_scores(rows), by_damping[rows]])
-            shared += scores.T @ scores
-        return [shared, *blocks]
-
-    def _add_prior(self, prior: float, support: Array) -> None:
-        """The prior's pseudo-counts have scores, like real ones."""
-        pseudo_counts = prior * self.design.shape[1] * self.voters / self.voters.sum()
-        groups, mixing = (
-            np.arange(len(pseudo_counts)),
-            np.s_[: self.mixing_size, : self.mixing_size],
-        )
-        for certainty in np.eye(len(support)):
-            scores = self._logit_scores(certainty, groups, pseudo_counts)
-            self.blocks[0][mixing] += scores.T @ scores
-        for k in self.estimated:
-            block, at = self.place_of(k)
-            scores = np.eye(support.shape[1]) - support[k]
-            self.blocks[block][at, at] += prior * scores.T @ scores
 
     def place_of(self, k: int) -> tuple[int, slice]:
         """The block that holds a bloc's log supports, and where in it."""
-        number, size = self.estimated.index(k), self._log_support.shape[1]
-        if len(self.blocks) > 1:
+        number, size = self.estimated.index(k), self._tree.candidates
+        if self.in_blocks:
             return 1 + number, slice(0, size)
         return 0, slice(self.shared_size + number * size, self.shared_size + (number + 1) * size)
+
+    def score_products(self, counts: Array) -> Blocks:
+        """The sum of each row's score times itself, ``counts`` times: the empirical information."""
+        blocks, rows = self._zeros(), np.flatnonzero(counts)
+        for chunk in _chunks(rows, max(len(blocks[0]), self._tree.candidates)):
+            scores, roots = np.zeros((len(chunk), len(blocks[0]))), np.sqrt(counts[chunk])
+            scores[:, : self.mixing_size] = self._logit_scores(self._shares[chunk], chunk)
+            for k in self.estimated:
+                block, at = self.place_of(k)
+                members = np.flatnonzero(
+                    self._shares[chunk, k] >= self.in_blocks * _MIN_IN_PRODUCTS
+                )
+                share = self._shares[chunk[members], k, None]
+                by_support, by_damping = self._bloc_scores(k, chunk[members])
+                scores[members, self.mixing_size : self.shared_size] += share * by_damping
+                if self.in_blocks:
+                    blocks[block] += _gram(by_support * share * roots[members, None])
+                else:
+                    scores[members, at] = share * by_support
+            blocks[0] += _gram(scores * roots[:, None])
+        return blocks
+
+    def observed(self, empirical: Blocks) -> tuple[Blocks, Blocks]:
+        """Minus the Hessian of the log-likelihood, and what that would be if blocs were seen.
+
+        By Louis's (1982) identity, they differ by the variance over blocs of each ballot's score.
+        That is a mean square less a squared mean, and ``empirical`` is the latter.
+        """
+        complete, mean_square = self._zeros(), self._zeros()
+        self._add_logit_information(complete, self.voters)
+        expectation = Expectation(self._tree, len(self._support), damped=True)
+        expectation.loglik(self._weights, self._log_support, self._damping)
+        for k in range(len(self._support)):
+            self._add(mean_square, k, self._mean_square_score(k))
+            if k in self.estimated:
+                self._add(
+                    complete, k, np.pad(self._complete(k, expectation), (self.mixing_size, 0))
+                )
+        parts = zip(complete, mean_square, empirical, strict=True)
+        return [whole - square + product for whole, square, product in parts], complete
+
+    def prior_score_products(self) -> Blocks:
+        """The prior's pseudo-counts have scores, like real ones."""
+        blocks, mixing = self._zeros(), slice(0, self.mixing_size)
+        roots = np.sqrt(self._pseudo_counts())[:, None]
+        for certainty in np.eye(len(self._support)):
+            scores = _crossed((certainty - self._weights)[:, 1:] * roots, self.design)
+            blocks[0][mixing, mixing] += _gram(scores)
+        for k in self.estimated:
+            block, at = self.place_of(k)
+            scores = np.eye(self._tree.candidates) - self._support[k]
+            blocks[block][at, at] += self._prior * _gram(scores)
+        return blocks
+
+    def prior_curvature(self) -> Blocks:
+        blocks = self._zeros()
+        self._add_logit_information(blocks, self._pseudo_counts() * len(self._support))
+        for k in self.estimated:
+            (block, at), p = self.place_of(k), self._support[k]
+            blocks[block][at, at] += self._prior * len(p) * (np.diag(p) - np.outer(p, p))
+        return blocks
+
+    def _zeros(self) -> Blocks:
+        sizes = [self.shared_size, *[self._tree.candidates] * len(self.estimated)]
+        return [np.zeros((size, size)) for size in (sizes if self.in_blocks else [sum(sizes)])]
+
+    def _add(self, blocks: Blocks, k: int, own: Array) -> None:
+        """Add a component's matrix over the shared coordinates and its own."""
+        shared = self.shared_size
+        blocks[0][:shared, :shared] += own[:shared, :shared]
+        if k in self.estimated:
+            block, at = self.place_of(k)
+            blocks[block][at, at] += own[shared:, shared:]
+            if not self.in_blocks:
+                blocks[0][:shared, at] += own[:shared, shared:]
+                blocks[0][at, :shared] += own[shared:, :shared]
+
+    def _pseudo_counts(self) -> Array:
+        return self._prior * self.design.shape[1] * self.voters / self.voters.sum()
+
+    def _add_logit_information(self, blocks: Blocks, voters: Array) -> None:
+        if size := self.mixing_size:
+            blocks[0][:size, :size] += logit_information(self.design, voters, self._weights)
+
+    def _logit_scores(self, shares: Array, rows: Array) -> Array:
+        groups = self._tree.groups[rows]
+        return _crossed((shares - self._weights[groups])[:, 1:], self.design[groups])
+
+    def _bloc_scores(self, k: int, rows: Array) -> tuple[Array, Array]:
+        stop_if_cancelled()
+        by_support, by_damping = _scores(self._tree, rows, self._log_support[k], self._damping)
+        return by_support, by_damping @ self.levels
+
+    def _mean_square_score(self, k: int) -> Array:
+        """Over a component's expected members: in the shared coordinates, then its own."""
+        size = self.shared_size + self._tree.candidates
+        matrix, certainty = np.zeros((size, size)), np.arange(len(self._support)) == k
+        for rows in _chunks(np.flatnonzero(self._shares[:, k] > _MIN_RESPONSIBILITY), size):
+            scores = np.zeros((len(rows), size))
+            scores[:, : self.mixing_size] = self._logit_scores(certainty, rows)
+            if k in self.estimated:
+                scores[:, self.mixing_size :] = np.hstack(self._bloc_scores(k, rows)[::-1])
+            matrix += _gram(
+                scores * np.sqrt(self._tree.counts[rows] * self._shares[rows, k])[:, None]
+            )
+        return matrix
+
+    def _complete(self, k: int, expectation: Expectation) -> Array:
+        """A bloc's complete-data information: in the damping coordinates, then its log supports."""
+        tree, logs, damping = self._tree, self._log_support[k], self._damping
+        reach, size = expectation.tables.reach[:, k], tree.candidates
+        in_support, in_damping = np.zeros((size, size)), np.zeros(len(damping))
+        across = -expectation.tables.chosen[:, k].reshape(len(damping), size)
+        powers = np.exp(damping[:, None] * logs)
+        for sets in _chunks(np.flatnonzero(reach > _MIN_RESPONSIBILITY), size):
+            stop_if_cancelled()
+            levels, voters = tree.set_levels[sets], reach[sets]
+            chances = powers[levels] * _on_offer(tree, sets)
+            chances /= chances.sum(axis=1, keepdims=True)
+            power, centred = damping[levels, None], logs - (chances @ logs)[:, None]
+            expected = chances * voters[:, None]
+            in_support += np.diag((expected * power**2).sum(axis=0))
+            in_support -= _gram(chances * power * np.sqrt(voters)[:, None])
+            if self.levels.size:
+                by_level = (levels == np.arange(len(damping))[:, None]).astype(float)
+                in_damping += by_level @ (expected * centred**2).sum(axis=1)
+                across += by_level @ (expected * (1 + power * centred))
+        across = self.levels.T @ across
+        return np.block(
+            [[self.levels.T * in_damping @ self.levels, across], [across.T, in_support]]
+        )
+
+
+def _chunks(rows: Array, width: int) -> list[Array]:
+    return np.array_split(rows, 1 + len(rows) * width // _CHUNK_VALUES)
+
+
+def _gram(rows: Array) -> Array:
+    return np.asarray(rows.T @ rows)
+
+
+def _crossed(left: Array, right: Array) -> Array:
+    """The Kronecker product of each pair of rows."""
+    return (left[:, :, None] * right[:, None, :]).reshape(len(left), left.shape[1] * right.shape[1])
+
+
+def _on_offer(tree: Tree, sets: Array) -> Array:
+    """``(sets, candidates)``: who is in each set."""
+    places = np.arange(tree.orders.shape[1])
+    inside = (places >= tree.set_levels[sets, None]) & (places < tree.set_sizes[sets, None])
+    members = np.zeros((len(sets), tree.candidates), bool)
+    members[np.nonzero(inside)[0], tree.orders[tree.set_rows[sets]][inside]] = True
+    return members
 
 
 def _damping_coordinates(fit: "MixtureFit", reached: int) -> Array:
@@ -124,3 +215,28 @@ def _damping_coordinates(fit: "MixtureFit", reached: int) -> Array:
     apart = np.abs(np.diff(damping, prepend=2.0)) > _TIED
     pools = np.cumsum(apart) if constraint.monotone else np.arange(reached)
     return np.asarray(inside[:, None] & (pools[:, None] == np.unique(pools[inside])), float)
+
+
+@kernel
+def _scores(tree: Tree, rows: Array, log_support: Array, damping: Array) -> tuple[Array, Array]:
+    """The gradient of each row's log-likelihood in one bloc: by log support, and by damping."""
+    orders, candidates, levels = tree.orders, len(log_support), len(damping)
+    powers = np.empty((levels, candidates))
+    for level in range(levels):
+        for candidate in range(candidates):
+            powers[level, candidate] = math.exp(damping[level] * log_support[candidate])
+    by_support, by_damping = np.zeros((len(rows), candidates)), np.zeros((len(rows), levels))
+    for index, row in enumerate(rows):
+        for level in range(tree.lengths[row]):
+            total = mean = 0.0
+            for place in range(level, tree.sizes[row]):
+                candidate = orders[row, place]
+                total += powers[level, candidate]
+                mean += powers[level, candidate] * log_support[candidate]
+            by_damping[index, level] = log_support[orders[row, level]] - mean / total
+            by_support[index, orders[row, level]] += damping[level]
+            scale = damping[level] / total
+            for place in range(level, tree.sizes[row]):
+                candidate = orders[row, place]
+                by_support[index, candidate] -= scale * powers[level, candidate]
+    return by_support, by_damping

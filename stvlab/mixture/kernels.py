@@ -62,7 +62,7 @@ class Tables(NamedTuple):
 
 
 def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
-    candidates, groups = tree.orders.shape[1], int(tree.groups.max()) + 1
+    candidates, groups = tree.candidates, int(tree.groups.max()) + 1
     choices, sets = tiers * candidates, len(tree.set_rows)
     if 2 * 8 * sets * padded(components) > MAX_TABLE_BYTES:
         raise InputError(
@@ -77,8 +77,8 @@ def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
 
 
 @_helper
-def _is_wide(level: int, candidates: int) -> bool:
-    return candidates - level > max(level, _FEW_CANDIDATES)
+def _is_wide(level: int, size: int, candidates: int) -> bool:
+    return size == candidates and candidates - level > max(level, _FEW_CANDIDATES)
 
 
 @_helper
@@ -103,14 +103,15 @@ def _raise_to_damping(tables: Tables, damping: Array) -> None:
 
 @_helper
 def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
-    orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
+    orders, set_rows = tree.orders, tree.set_rows
+    set_levels, set_sizes = tree.set_levels, tree.set_sizes
     powers, wholes = tables.powers, tables.wholes
     inverse_totals, reach = tables.inverse_totals, tables.reach
     candidates, width = tables.log_support.shape
     for each in range(len(set_rows)):
-        row, level = set_rows[each], np.int64(set_levels[each])
+        row, level, size = set_rows[each], np.int64(set_levels[each]), np.int64(set_sizes[each])
         tier = min(level, last_tier)
-        base, wide = tier * candidates, _is_wide(level, candidates)
+        base, wide = tier * candidates, _is_wide(level, size, candidates)
         for lane in range(0, width, LANES):
             total = whole = load(wholes, tier, lane)
             if wide:
@@ -118,7 +119,7 @@ def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
                     total = total - load(powers, base + orders[row, place], lane)
             if not (wide and all_above(total, whole * broadcast(_MIN_SHARE_LEFT))):
                 total = broadcast(0.0)
-                for place in range(level, candidates):
+                for place in range(level, size):
                     total = total + load(powers, base + orders[row, place], lane)
             store(inverse_totals, each, lane, broadcast(1.0) / total)
             store(reach, each, lane, broadcast(0.0))
@@ -253,16 +254,17 @@ def e_step(tree: Tree, tables: Tables, damping: Array) -> float:
 @kernel
 def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
     """After `e_step`, fill in ``expected``. This and all that follows sees sets, not ballots."""
-    orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
+    orders, set_rows = tree.orders, tree.set_rows
+    set_levels, set_sizes = tree.set_levels, tree.set_sizes
     powers, wholes, expected = tables.powers, tables.wholes, tables.expected
     inverse_totals, reach = tables.inverse_totals, tables.reach
     candidates, width = tables.log_support.shape
     for_all = np.zeros((tiers, width))
     _clear(expected)
     for each in range(len(set_rows)):
-        row, level = set_rows[each], np.int64(set_levels[each])
+        row, level, size = set_rows[each], np.int64(set_levels[each]), np.int64(set_sizes[each])
         tier = min(level, tiers - 1)
-        base, wide = tier * candidates, _is_wide(level, candidates)
+        base, wide = tier * candidates, _is_wide(level, size, candidates)
         for lane in range(0, width, LANES):
             inverse = load(inverse_totals, each, lane)
             rate = load(reach, each, lane) * inverse
@@ -273,7 +275,7 @@ def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
                 for place in range(level):
                     add_to(expected, base + orders[row, place], lane, broadcast(0.0) - rate)
             else:
-                for place in range(level, candidates):
+                for place in range(level, size):
                     add_to(expected, base + orders[row, place], lane, rate)
     for choice in range(tiers * candidates):
         for k in range(width):
@@ -312,7 +314,8 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bo
 
     With ``mm_bound``, the curvature is the papers' upper bound on it.
     """
-    orders, set_rows, set_levels = tree.orders, tree.set_rows, tree.set_levels
+    orders, set_rows = tree.orders, tree.set_rows
+    set_levels, set_sizes = tree.set_levels, tree.set_sizes
     log_support, powers = tables.log_support, tables.powers
     wholes, reach = tables.wholes, tables.reach
     (candidates, width), tiers = log_support.shape, len(damping)
@@ -331,8 +334,8 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bo
         derivatives[0, tier] = lane_sum(made)
 
     for each in range(len(set_rows)):
-        row, level = set_rows[each], np.int64(set_levels[each])
-        base, wide = level * candidates, _is_wide(level, candidates)
+        row, level, size = set_rows[each], np.int64(set_levels[each]), np.int64(set_sizes[each])
+        base, wide = level * candidates, _is_wide(level, size, candidates)
         slope = curvature = broadcast(0.0)
         for lane in range(0, width, LANES):
             total = whole = load(wholes, level, lane)
@@ -348,7 +351,7 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bo
                     second = second - (log if mm_bound else power * log) * log
             if not (wide and all_above(total, whole * broadcast(_MIN_SHARE_LEFT))):
                 total = first = second = broadcast(0.0)
-                for place in range(level, candidates):
+                for place in range(level, size):
                     candidate = orders[row, place]
                     log, power = (
                         load(log_support, candidate, lane),

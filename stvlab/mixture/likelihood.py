@@ -12,7 +12,9 @@ from stvlab.mixture.tree import Tree
 
 def writable(tree: Tree) -> Tree:
     """A tree that has crossed a network may be read-only, which numba would compile afresh for."""
-    return Tree._make(np.require(array, requirements=["C", "W"]) for array in tree)
+    return Tree(
+        tree.candidates, *(np.require(array, requirements=["C", "W"]) for array in tree[1:])
+    )
 
 
 class Expectation:

@@ -18,12 +18,14 @@ from stvlab.inference.comparison import Comparison
 from stvlab.inference.model import Model
 from stvlab.inference.optimisation import MAX_STARTS, Stopping, multistart, warn_unconverged
 from stvlab.mixture.blocs import Blocs
+from stvlab.mixture.covariance import METHODS
 from stvlab.mixture.damping import Damping, checked_damping
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.gating import covariates_of, design_of
 from stvlab.mixture.notes import vanishing_supports
 from stvlab.mixture.problem import STOPPING, Problem, Run
 from stvlab.mixture.steps import MixtureStep, snapshots
+from stvlab.mixture.weighting import Weighting, Weights, weighting_of
 
 MAX_COMPONENTS = 200
 _STARTS = 10
@@ -53,6 +55,12 @@ class Mixture(Model):
         in every component. About 0.5 keeps the estimates from sparse data finite.
     damping_step : {"newton", "mm"}, default "newton"
         The M step for the damping. The papers' "mm" reaches the same place far more slowly.
+    unranked : {"below", "absent"}, default "below"
+        What leaving a candidate off a ballot means: that they are below all who were ranked, or
+        that this voter or judge never saw them.
+    errors : {"robust", "information", "empirical"}, default "robust"
+        The standard errors: the sandwich, which holds when the model is wrong, or the inverse of
+        the observed or the empirical information, which take it as true.
 
     Raises
     ------
@@ -77,6 +85,8 @@ class Mixture(Model):
     gating: str | None = None
     prior: float = 0.0
     damping_step: str = "newton"
+    unranked: str = "below"
+    errors: str = "robust"
 
     _scores_new_ballots: ClassVar[bool] = True  # so `stvlab.compare` can cross-validate it
 
@@ -93,6 +103,8 @@ class Mixture(Model):
             "noise": bool(self.noise),
             "prior": positive_number("prior", self.prior, or_zero=True),
             "damping_step": one_of("damping_step", self.damping_step, ["newton", "mm"]),
+            "unranked": one_of("meaning of unranked", self.unranked, ["below", "absent"]),
+            "errors": one_of("kind of errors", self.errors, METHODS),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -104,6 +116,7 @@ class Mixture(Model):
         kind = kinds[self.damping] if isinstance(self.damping, str) else "pinned Benter"
         parts = [f"K = {self.components} {kind}" + (" with noise" if self.noise else "")]
         parts += [f"by {self.gating}"] if self.gating else []
+        parts += ["unranked absent"] if self.unranked == "absent" else []
         parts += [f"prior {self.prior:g}"] if self.prior else []
         return ", ".join(parts)
 
@@ -163,6 +176,7 @@ class Mixture(Model):
         max_iterations: int = STOPPING.max_iterations,
         accelerate: bool = True,
         progress: Progress = True,
+        weights: Weights = None,
     ) -> MixtureFit:
         """Estimate the blocs by maximum likelihood, running EM from several random starts.
 
@@ -188,6 +202,9 @@ class Mixture(Model):
             Extrapolate along EM's path by SQUAREM. The likelihood still never falls.
         progress : bool or callable, default True
             Whether to show a bar, or a function to call with ``(done, total)``.
+        weights : str, array-like or False, optional
+            Sampling weights, in any unit: a covariate's name, or a number for each row of the
+            ballots. By default, the file's own column of weights if it has one; False ignores it.
 
         Returns
         -------
@@ -211,13 +228,23 @@ class Mixture(Model):
         (2, 5)
         """
         stopping = Stopping(tolerance, max_iterations)
-        fit = self._fit(ballots, starts, seed, initial, stopping, accelerate, progress)
+        fit = self._fit(
+            ballots,
+            weighting_of(ballots, weights),
+            starts,
+            seed,
+            initial,
+            stopping,
+            accelerate,
+            progress,
+        )
         _warn(fit)
         return fit
 
     def _fit(
         self,
         ballots: Ballots,
+        weighting: Weighting | None,
         starts: int | None,
         seed: int,
         initial: Blocs | MixtureFit | None,
@@ -228,12 +255,14 @@ class Mixture(Model):
         if starts is None:
             starts = 1 if self.components == 1 or initial is not None else _STARTS
         streams = job_seeds(seed, whole_number("starts", starts, most=MAX_STARTS))
-        problem = Problem.of(self, ballots)
+        problem = Problem.of(self, ballots, weighting)
         points = [problem.random_start(stream) for stream in streams]
         if initial is not None:
             points[0] = self._initial(problem, ballots, initial)
         run_from = partial(_run_from, problem, points, stopping, accelerate)
-        return MixtureFit(self, ballots, int(seed), *multistart(run_from, starts, progress))
+        return MixtureFit(
+            self, ballots, int(seed), *multistart(run_from, starts, progress), weighting
+        )
 
     def steps(
         self,
@@ -245,6 +274,7 @@ class Mixture(Model):
         tolerance: float = STOPPING.tolerance,
         max_iterations: int = STOPPING.max_iterations,
         accelerate: bool = False,
+        weights: Weights = None,
     ) -> Iterator[MixtureStep]:
         """Go through EM from one start, an iteration at a time.
 
@@ -264,6 +294,9 @@ class Mixture(Model):
             Stop after this many in any case.
         accelerate : bool, default False
             With it, these are the very iterations that `fit` makes from that start.
+        weights : str, array-like or False, optional
+            Sampling weights, in any unit: a covariate's name, or a number for each row of the
+            ballots. By default, the file's own column of weights if it has one; False ignores it.
 
         Returns
         -------
@@ -288,7 +321,7 @@ class Mixture(Model):
         """
         stopping = Stopping(tolerance, max_iterations)
         stream = job_seeds(seed, whole_number("start", start, least=0, most=MAX_STARTS) + 1)[-1]
-        problem = Problem.of(self, ballots)
+        problem = Problem.of(self, ballots, weighting_of(ballots, weights))
         if initial is None:
             point = problem.random_start(stream)
         else:
@@ -305,6 +338,7 @@ class Mixture(Model):
         tolerance: float = STOPPING.tolerance,
         max_iterations: int = STOPPING.max_iterations,
         progress: Progress = True,
+        weights: Weights = None,
     ) -> Comparison:
         """Choose among the gating terms by backward elimination on BIC.
 
@@ -325,6 +359,9 @@ class Mixture(Model):
             Stop after this many in any case.
         progress : bool or callable, default True
             Whether to show a bar, or a function to call with ``(done, total)``.
+        weights : str, array-like or False, optional
+            Sampling weights, in any unit: a covariate's name, or a number for each row of the
+            ballots. By default, the file's own column of weights if it has one; False ignores it.
 
         Returns
         -------
@@ -340,11 +377,14 @@ class Mixture(Model):
             raise InputError("There are no terms to eliminate. Give the model a gating formula.")
         stopping = Stopping(tolerance, max_iterations)
         design = design_of(checked_ballots(ballots), self.gating)
+        weighting = weighting_of(ballots, weights)
         opening = "" if "Intercept" in design.columns else "0 + "
 
         def fit(terms: list[str], initial: MixtureFit | None) -> MixtureFit:
             model = replace(self, gating=opening + " + ".join(terms) if terms else None)
-            return model._fit(ballots, starts, seed, initial, stopping, True, progress=False)
+            return model._fit(
+                ballots, weighting, starts, seed, initial, stopping, True, progress=False
+            )
 
         comparison = Comparison(tuple(_backward_elimination(list(design.terms), fit, progress)))
         # Overgrown models on the way are often separated. Each keeps its notes, unannounced.

@@ -20,6 +20,7 @@ from stvlab.mixture.damping import Constraint, constraint_of
 from stvlab.mixture.likelihood import writable
 from stvlab.mixture.matching import matching_order
 from stvlab.mixture.sample import Sample, sample_of
+from stvlab.mixture.weighting import Weighting
 
 if TYPE_CHECKING:
     from stvlab.mixture.model import Mixture
@@ -32,7 +33,7 @@ _SUPPORT_ROOT = 0.5
 _MIN_SUPPORT = math.exp(kernels.MIN_LOG_SUPPORT)
 _MIN_ROOT_WEIGHT = 1e-8
 _GATE_SCALE = 0.25
-_IN_PLACE_OF_ZERO = 1e-3
+_IN_PLACE_OF_ZERO, _NEVER_OFFERED = 1e-3, 1e-15
 # In the bootstrap, a support that started at zero would stay there, whatever the resample said.
 _MIN_STARTING_SUPPORT = 1e-4
 
@@ -79,7 +80,9 @@ class Problem:
     gate: gating.Gate | None
 
     @classmethod
-    def of(cls, model: "Mixture", ballots: Ballots) -> "Problem":
+    def of(
+        cls, model: "Mixture", ballots: Ballots, weighting: Weighting | None = None
+    ) -> "Problem":
         candidates = checked_ballots(ballots).candidates
         if len(candidates) < 2:
             raise InputError("A model of choices needs at least two candidates; there is only one.")
@@ -92,9 +95,13 @@ class Problem:
                     f"limit is {gating.MAX_COEFFICIENTS:,} coefficients. Merge a covariate's "
                     "categories."
                 )
-            design.require_independent()
             matrix = design.matrix
-        sample = sample_of(ballots, candidates, matrix)
+            design.require_independent(
+                matrix if weighting is None else matrix[weighting.values > 0]
+            )
+        sample = sample_of(
+            ballots, candidates, matrix, weighting, subsets=model.unranked == "absent"
+        )
         if sample.patterns is not None:
             gate = gating.Gate(sample.patterns, sample.voters)
         constraint = constraint_of(model.damping, int(sample.tree.lengths.max()), len(candidates))
@@ -126,8 +133,19 @@ class Problem:
         size = len(self.candidates)
         support = np.full((self.components, size), 1 / size)
         support[: self.blocs] = np.random.default_rng(stream).dirichlet(np.ones(size), self.blocs)
+        if not self.prior:
+            # EM never moves the support of a candidate who was never on offer.
+            support[: self.blocs, ~self._on_offer()] = _NEVER_OFFERED
         weights = np.full(self.components, 1 / self.components)
         return self._vector(weights, None, support, self.constraint.values)
+
+    def _on_offer(self) -> Array:
+        tree, offered = self.sample.tree, np.zeros(len(self.candidates), bool)
+        if tree.sizes.min() == len(offered):
+            return ~offered
+        sizes = tree.sizes * ((tree.lengths > 0) & (tree.counts > 0))
+        offered[tree.orders[np.arange(tree.orders.shape[1]) < sizes[:, None]]] = True
+        return offered
 
     def start_at(self, blocs: Blocs, coefficients: Array | None = None) -> Array:
         if len(blocs.names) != self.components or set(blocs.candidates) != set(self.candidates):

@@ -105,7 +105,7 @@ class MixtureStep:
         run = problem.run_at(self._iteration, trace[: self.number + 1])
         if sort:
             run = replace(run, estimate=run.estimate.largest_first())
-        return MixtureFit(model, ballots, seed, (run,), 0)
+        return MixtureFit(model, ballots, seed, (run,), 0, problem.sample.weighting)
 
 
 def snapshots(

@@ -11,6 +11,7 @@ from stvlab.mixture.blocs import NOISE, Blocs, likelihood_of
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.model import Mixture
 from stvlab.mixture.problem import Estimate, Problem, Run
+from stvlab.mixture.weighting import Weighting
 
 
 def _write(fit: MixtureFit) -> dict[str, Any]:
@@ -35,6 +36,8 @@ def _write(fit: MixtureFit) -> dict[str, Any]:
         "seed": fit.seed,
         "starts": starts,
         "start": fit.start,
+        "sampling_weights": fit.weighting and fit.weighting.values,
+        "weights_column": fit.weighting and fit.weighting.column,
     }
 
 
@@ -42,10 +45,22 @@ def _read(fields: Fields) -> MixtureFit:
     model, ballots = fields.value("model", Mixture), fields.value("ballots", Ballots)
     starts = fields.parts("starts")
     fields.require(len(starts) <= MAX_STARTS, "starts", f"should be at most {MAX_STARTS:,}")
-    problem = Problem.of(model, ballots)
+    weighting = _read_weighting(fields, ballots)
+    problem = Problem.of(model, ballots, weighting)
     runs = tuple(_read_start(start, problem) for start in starts)
     chosen = fields.whole("start", high=len(runs) - 1)
-    return MixtureFit(model, ballots, fields.whole("seed"), runs, chosen)
+    return MixtureFit(model, ballots, fields.whole("seed"), runs, chosen, weighting)
+
+
+def _read_weighting(fields: Fields, ballots: Ballots) -> Weighting | None:
+    column = fields.value("weights_column", str, None)
+    if fields.get("sampling_weights") is None:
+        return None
+    values = fields.array("sampling_weights", ballots.counts.shape, low=0, high=ballots.total)
+    total = ballots.counts @ values
+    scaled = total > 0 and np.isclose(total, ballots.counts @ values**2)
+    fields.require(scaled, "sampling_weights", "should add up to their effective sample size")
+    return Weighting(values, column)
 
 
 def _read_start(fields: Fields, problem: Problem) -> Run:
@@ -100,7 +115,16 @@ def _from_version_1(fields: Fields) -> dict[str, Any]:
     return others | {"starts": starts}
 
 
-_OPTIONS = ("components", "damping", "noise", "gating", "prior", "damping_step")
+_OPTIONS = (
+    "components",
+    "damping",
+    "noise",
+    "gating",
+    "prior",
+    "damping_step",
+    "unranked",
+    "errors",
+)
 RECORDS = [
     Record("mixture.fit", MixtureFit, _write, _read, {1: _from_version_1}),
     Record.of_arguments("mixture.model", Mixture, *_OPTIONS),

@@ -17,10 +17,12 @@ class Tree(NamedTuple):
     """A node is one choice: a candidate picked, at a level, from a set of those remaining.
 
     Levels count from 0. Within a branch, nodes are in order of level and numbered from 1; 0 is the
-    root. Set 0 holds every candidate.
+    root.
     """
 
-    orders: Array  # (rows, candidates): those ranked, then the others
+    candidates: int
+    orders: Array  # (rows, most on offer): those ranked, then any others who were on offer
+    sizes: Array  # (rows,) how many were on offer
     lengths: Array  # (rows,) choices made, less a forced last one
     counts: Array  # (rows,)
     groups: Array  # (rows,) which row of the weights applies
@@ -30,20 +32,36 @@ class Tree(NamedTuple):
     levels: Array  # (nodes,)
     picks: Array  # (nodes,)
     sets: Array  # (nodes,)
-    set_rows: Array  # (sets,) a set is ``orders[set_row, set_level:]``
+    set_rows: Array  # (sets,) a set is ``orders[set_row, set_level:set_size]``
     set_levels: Array  # (sets,)
+    set_sizes: Array  # (sets,)
 
 
 def build_tree(
-    rankings: Array, counts: Array, candidates: int, groups: Array | None = None
+    rankings: Array,
+    counts: Array,
+    candidates: int,
+    groups: Array | None = None,
+    *,
+    subsets: bool = False,
 ) -> Tree:
-    """Merge neighbouring rows' shared beginnings. Sorted rows (`Ballots.distinct`) share most."""
-    lengths = np.minimum((rankings >= 0).sum(axis=1), candidates - 1)
+    """Merge neighbouring rows' shared beginnings. Sorted rows (`Ballots.distinct`) share most.
+
+    With ``subsets``, only those whom a row ranks were on offer to it.
+    """
+    ranked = (rankings >= 0).sum(axis=1)
+    sizes = ranked if subsets else np.full(len(rankings), candidates)
+    lengths = np.minimum(ranked, sizes - 1)
     choices = rankings[:, : lengths.max()]
+    offers = np.zeros(len(rankings), np.int64)
+    if subsets:
+        choices = np.where(np.arange(lengths.max()) < lengths[:, None], choices, -1)
+        offers = np.unique(np.sort(rankings, axis=1), axis=0, return_inverse=True)[1].ravel()
     size, depth = choices.shape
 
     is_new = np.ones((size, depth), bool)
     is_new[1:] = np.logical_or.accumulate(choices[1:] != choices[:-1], axis=1)
+    is_new[1:][offers[1:] != offers[:-1]] = True
     is_new[::BRANCH_ROWS] = True
     rows, levels = np.nonzero(is_new & (choices >= 0))
     order = np.argsort(rows // BRANCH_ROWS * depth + levels, kind="stable")
@@ -57,19 +75,27 @@ def build_tree(
     every_row = np.arange(size)
     parents = reached[rows, levels]
 
-    keys = parents
+    keys = np.where(levels == 0, -offers[rows], parents)
     if candidates <= _MAX_CANDIDATES_IN_A_MASK:
         # The same candidates chosen in any order leave the same set. With more, few sets repeat.
         bits = 1 << np.maximum(choices, 0).astype(np.int64)
         keys = (np.cumsum(bits, axis=1) - bits)[rows, levels]
+        if subsets:
+            keys = np.unique(keys, return_inverse=True)[1] * size + offers[rows]
     _, examples, sets = np.unique(keys, return_index=True, return_inverse=True)
 
     return Tree(
-        orders=_completed(choices, lengths, candidates),
+        candidates=candidates,
+        orders=np.maximum(rankings, 0).astype(np.uint16, order="C")
+        if subsets
+        else _completed(choices, lengths, candidates),
+        sizes=sizes.astype(np.int64),
         lengths=lengths.astype(np.int64),
         counts=np.array(counts, float),
         groups=np.zeros(size, np.uint32) if groups is None else groups.astype(np.uint32),
-        ends=(reached[every_row, lengths] - starts[every_row // BRANCH_ROWS]).astype(np.uint32),
+        ends=np.maximum(reached[every_row, lengths] - starts[every_row // BRANCH_ROWS], 0).astype(
+            np.uint32
+        ),
         branch_starts=starts.astype(np.int64),
         parents=np.maximum(parents - starts[rows // BRANCH_ROWS], 0).astype(np.uint32),
         levels=levels.astype(np.uint16),
@@ -77,6 +103,7 @@ def build_tree(
         sets=sets.astype(np.uint32),
         set_rows=rows[examples].astype(np.uint32),
         set_levels=levels[examples].astype(np.uint16),
+        set_sizes=sizes[rows[examples]].astype(np.uint16),
     )
 
 

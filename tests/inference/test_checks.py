@@ -1,5 +1,7 @@
 """Predictive checks and recounts, on electorates whose truth is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -75,6 +77,30 @@ def test_mistakes_are_named(right):
 
 
 def test_a_runoff_is_recounted_for_one_seat_whatever_the_ballots_say():
-    ballots = sl.Ballots.from_rankings([["A", "B"], ["B", "C"], ["C"]], [30, 20, 10], seats=2)
+    ballots = sl.Ballots.from_rankings([["A", "B"], ["B", "C"], ["C"]], [50, 20, 10], seats=2)
     recount = sl.Mixture(1).fit(ballots).recount(3, rules="irv")
     assert recount.won.sum(axis=1).tolist() == [1, 1, 1]
+
+
+def test_a_recount_says_when_it_contradicts_the_real_count():
+    # One bloc cannot see that B is everyone's second choice and few people's first.
+    rankings = [list("ABC"), list("CBA"), list("BAC")]
+    ballots = sl.Ballots.from_rankings(rankings, [4_500, 4_000, 1_500], seats=1)
+    with pytest.warns(sl.ConvergenceWarning, match="contradicts.*A won, but has a chance of 0%"):
+        recount = sl.Mixture(1).fit(ballots).recount(5)
+    assert recount.contradicts
+    assert "B lost, but has a chance of 100%" in repr(recount)
+    assert "contradicts" in recount.plot().caption
+
+
+def test_agreement_is_silent_and_a_what_if_gives_no_warning(right):
+    assert right.recount(5, seats=1).notes == ()
+    assert right.with_weights([1, 9]).recount(5, seats=1).contradicts
+
+
+def test_a_recount_follows_the_elections_own_rules(right):
+    meek = replace(right, ballots=replace(right.ballots, rules="meek"))
+    options = {"seats": 2, "size": 12}
+    assert np.array_equal(
+        meek.recount(30, **options).won, right.recount(30, rules="meek", **options).won
+    )

@@ -8,6 +8,11 @@ from stvlab.mixture import Blocs
 MODELS = [sl.Mixture(k) for k in (1, 2, 3)]
 
 
+def splits_of(ballots, folds):
+    parts = _folds(ballots, folds, seed=0)
+    return [(ballots.with_counts(ballots.counts - h), ballots.with_counts(h)) for h in parts]
+
+
 @pytest.fixture(scope="module")
 def ballots():
     return Blocs([[0.6, 0.3, 0.06, 0.04], [0.04, 0.06, 0.3, 0.6]]).simulate(600, seed=1)
@@ -26,13 +31,13 @@ def test_cross_validation_scores_unseen_ballots(ballots):
     comparison = sl.compare(MODELS, ballots, folds=3, starts=2)
     assert (comparison["cv_loglik"] < comparison["loglik"]).all()
     assert comparison.best("cv_loglik").model.components > 1
-    by_hand = sum(MODELS[0].fit(rest, starts=2).score(held) for rest, held in _folds(ballots, 3, 0))
+    by_hand = sum(MODELS[0].fit(rest, starts=2).score(held) for rest, held in splits_of(ballots, 3))
     assert comparison["cv_loglik"].iloc[0] == by_hand
 
 
 def test_folds_hold_out_every_paper_once():
     ballots = sl.Ballots.from_rankings([["A"], ["B", "A"], ["C"]], [50, 30, 21])
-    splits = _folds(ballots, 4, seed=0)
+    splits = splits_of(ballots, 4)
     assert sorted(held.total for _, held in splits) == [25, 25, 25, 26]
     assert sum(held.first_preferences for _, held in splits).equals(ballots.first_preferences)
     for rest, held in splits:

@@ -6,7 +6,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.inference.optimisation import OptimisationRun
-from stvlab.mixture import Blocs, MixtureFit, uncertainty
+from stvlab.mixture import Blocs, MixtureFit, information
 from stvlab.mixture.problem import Estimate
 from tests.mixture import twins
 from tests.mixture.twins import TWO_BLOCS
@@ -63,27 +63,82 @@ def test_first_preferences_alone_have_the_multinomial_errors():
     np.testing.assert_allclose(fit.standard_errors.support.iloc[0], expected)
 
 
-def test_errors_match_numerical_scores_in_other_coordinates():
-    ballots = TWO_BLOCS.simulate(400, length=4)
-    fit = sl.Mixture(2, damping=[1, None, 0.6, None]).fit(ballots, initial=TWO_BLOCS)
-    distinct = sl.Ballots(ballots.candidates, *ballots.distinct[:2])
-
-    def logliks(x):
-        support = np.column_stack([x[1:9].reshape(2, 4), 1 - x[1:9].reshape(2, 4).sum(axis=1)])
-        joint = twins.log_joint(distinct, [x[0], 1 - x[0]], support, [1, x[9], 0.6, x[10]])
-        return np.logaddexp.reduce(joint, axis=1)
+@pytest.mark.parametrize("unranked", ["below", "absent"])
+@pytest.mark.slow
+def test_each_kind_of_errors_matches_differences_in_other_coordinates(unranked):
+    """With a gate, noise, damping and sampling weights all at once."""
+    truth = Blocs(
+        [[12, 5, 2, 1], [1, 2, 5, 12], [1] * 4], [3, 2, 2], [1, 0.7], names=["1", "2", "Noise"]
+    )
+    kinds = twins.judged(truth, 4_000, [3, 4], seed=2)
+    if unranked == "below":
+        kinds = truth.simulate(4_000)
+    rows, counts = np.unique(
+        np.column_stack([kinds.rankings, np.arange(4_000) % 2]), axis=0, return_counts=True
+    )
+    side = rows[:, -1]
+    ballots = sl.Ballots(
+        truth.candidates, rows[:, :-1], counts, covariates=pd.DataFrame({"x": side})
+    )
+    weights = np.where(rows[:, 1] == 0, 1.0, 1.2) + 0.5 * side
+    model = sl.Mixture(3, noise=True, gating="x", damping=[1, None, 0.7], unranked=unranked)
+    fit = model.fit(ballots, weights=weights, initial=truth, tolerance=1e-10)
+    blocs = fit.support.index != "Noise"
 
     def free(source):
-        return np.r_[
-            source.weights.iloc[0], np.ravel(source.support.iloc[:, :4]), source.damping[[2, 4]]
-        ]
+        support, gate = source.support[blocs].iloc[:, :3], source.coefficients[1:]
+        return np.concatenate([support, gate, source.damping[2]], axis=None)
 
-    scores = (
-        np.array([logliks(free(fit) + h) - logliks(free(fit) - h) for h in 1e-6 * np.eye(11)])
-        / 2e-6
-    )
-    expected = np.sqrt(np.diag(np.linalg.inv(scores * distinct.counts @ scores.T)))
-    np.testing.assert_allclose(free(fit.standard_errors), expected, rtol=1e-5)
+    def logliks(x):
+        support = np.full((3, 4), 0.25)
+        support[blocs] = np.column_stack([x[:6].reshape(2, 3), 1 - x[:6].reshape(2, 3).sum(axis=1)])
+        odds = np.exp(np.column_stack([side**0, side]) @ np.r_[0, 0, x[6:10]].reshape(3, 2).T)
+        shares, damping = odds / odds.sum(axis=1, keepdims=True), [1, x[10], 0.7]
+        joint = twins.log_joint(ballots, shares, support, damping, unranked == "absent")
+        return np.logaddexp.reduce(joint, axis=1)
+
+    h, at, w = 1e-5, free(fit), fit.sampling_weights.to_numpy()
+    steps = h * np.eye(11)
+    scores = np.array([logliks(at + a) - logliks(at - a) for a in steps]) / (2 * h)
+    # A second difference along a + b, less those along a and along b, leaves twice the cross term.
+    middle, along = logliks(at), np.zeros((11, 11))
+    for i, j in zip(*np.triu_indices(11), strict=True):
+        step = 3 * (steps[i] + steps[j])
+        along[i, j] = along[j, i] = (
+            counts * w @ (logliks(at + step) + logliks(at - step) - 2 * middle)
+        )
+    bread = np.linalg.inv(((np.diag(along)[:, None] + np.diag(along)) / 4 - along) / (18 * h * h))
+    expected = {
+        "robust": bread @ (scores * counts * w**2 @ scores.T) @ bread,
+        "information": bread,
+        "empirical": np.linalg.inv(scores * counts * w @ scores.T),
+    }
+    for kind, covariance in expected.items():
+        found = free(fit.with_errors(kind).standard_errors)
+        np.testing.assert_allclose(found, np.sqrt(np.diag(covariance)), rtol=5e-3, err_msg=kind)
+
+
+@pytest.mark.slow
+def test_only_the_sandwich_follows_the_bootstrap_on_real_ballots(dublin_north):
+    fit = sl.Mixture(3).fit(dublin_north, starts=2)
+    bootstrap = fit.bootstrap(60).standard_errors.support
+    assert np.median(bootstrap / fit.standard_errors.support) == pytest.approx(1, abs=0.1)
+    assert np.median(bootstrap / fit.with_errors("empirical").standard_errors.support) > 1.4
+
+
+def test_on_a_few_ballots_the_errors_are_never_below_the_models_own():
+    fit = sl.Mixture(2, prior=0.5).fit(TWO_BLOCS.simulate(30, length=5), starts=2)
+    by_model = fit.with_errors("information").standard_errors
+    assert (fit.standard_errors.support >= by_model.support).all(axis=None)
+    assert "few ballots" in fit.standard_errors.method
+
+
+def test_a_priors_errors_are_those_of_its_pseudo_counts():
+    fit = sl.Mixture(prior=2).fit(sl.Ballots.from_rankings([["A"], ["B"], ["C"]], [8, 4, 2]))
+    shares = np.array([10, 6, 4]) / 20
+    for kind in ("robust", "information", "empirical"):
+        errors = fit.with_errors(kind).standard_errors.support.iloc[0]
+        np.testing.assert_allclose(errors, np.sqrt(shares * (1 - shares) / 20), 1e-6)
 
 
 def test_what_is_fixed_on_a_bound_or_tied_has_no_error():
@@ -101,23 +156,19 @@ def test_what_is_fixed_on_a_bound_or_tied_has_no_error():
     assert noisy.support.loc["Bloc 1"].notna().all()
 
 
-def test_blocs_that_the_ballots_cannot_tell_apart_have_no_errors():
-    errors = sl.Mixture(2).fit(TWO_BLOCS.simulate(500, length=1), starts=1).standard_errors
-    assert errors.weights.isna().all()
-    assert errors.support.isna().all(axis=None)
-
-
-def test_blocks_are_near_the_full_errors_when_blocs_are_distinct(monkeypatch):
+@pytest.mark.parametrize("kind", ["robust", "information", "empirical"])
+def test_blocks_are_near_the_full_errors_when_blocs_are_distinct(monkeypatch, kind):
     truth = Blocs([[1] * 10 + [0.01] * 10, [0.01] * 10 + [1] * 10], [0.6, 0.4], [1, 0.8])
-    fit = sl.Mixture(2, damping="free").fit(truth.simulate(3_000, length=5), initial=truth)
+    model = sl.Mixture(2, damping="free", errors=kind)
+    fit = model.fit(truth.simulate(3_000, length=5), initial=truth)
     full = fit.standard_errors._flattened()
-    monkeypatch.setattr(uncertainty, "MAX_IN_FULL", 10)
+    monkeypatch.setattr(information, "MAX_IN_FULL", 10)
     large = replace(fit)
     assert "in blocks" in large.standard_errors.method
     assert "in full" in fit.standard_errors.method
     ratios = pd.Series(large.standard_errors._flattened() / full, large.intervals().index).dropna()
     assert len(ratios) == np.isfinite(full).sum()
-    assert ratios.max() < 1.001
+    assert ratios.max() < (1.1 if kind == "robust" else 1.001)  # only an inverse must shrink
     assert ratios["weight"].min() > 0.95
     assert ratios["support"].median() > 0.7
 

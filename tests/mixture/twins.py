@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import logsumexp
 
+import stvlab as sl
 from stvlab.mixture import Blocs
 
 TWO_BLOCS = Blocs(
@@ -10,18 +11,18 @@ TWO_BLOCS = Blocs(
 )
 
 
-def choices(ranking, candidates):
+def choices(ranking, candidates, subsets=False):
     """Each level, who was picked, and who could have been."""
-    left = list(range(candidates))
-    for level, pick in enumerate(ranking[ranking >= 0][: candidates - 1]):
+    left = list(ranking[ranking >= 0] if subsets else range(candidates))
+    for level, pick in enumerate(ranking[ranking >= 0][: len(left) - 1]):
         yield level, pick, list(left)
         left.remove(pick)
 
 
-def log_joint(ballots, weights, support, damping):
+def log_joint(ballots, weights, support, damping, subsets=False):
     logs, table = np.log(support), np.zeros((len(ballots.counts), len(support)))
     for row, ranking in enumerate(ballots.rankings):
-        for level, pick, left in choices(ranking, logs.shape[1]):
+        for level, pick, left in choices(ranking, logs.shape[1], subsets):
             scores = damping[level] * logs
             table[row] += scores[:, pick] - np.logaddexp.reduce(scores[:, left], axis=1)
     return table + np.log(weights)
@@ -72,3 +73,13 @@ def random_blocs(components, candidates, seed=0, concentration=1.0):
 
 def arrays(blocs):
     return blocs.weights, blocs.support, blocs.damping
+
+
+def judged(blocs, judges, sizes, seed=0):
+    """Each judge is handed a random few items, and orders them by their bloc's support."""
+    rng, items = np.random.default_rng(seed), len(blocs.candidates)
+    logs = np.log(blocs.support)[rng.choice(len(blocs.weights), judges, p=blocs.weights)]
+    seen = rng.random(logs.shape).argsort(axis=1) < rng.choice(sizes, (judges, 1))
+    order = np.where(seen, -logs - rng.gumbel(size=logs.shape), np.inf).argsort(axis=1)
+    rankings = np.where(np.arange(items) < seen.sum(axis=1, keepdims=True), order, -1)
+    return sl.Ballots(blocs.candidates, rankings[:, : max(sizes)], np.ones(judges, int))

@@ -22,6 +22,7 @@ def assert_close(found, expected, rtol=1e-6):
 def test_a_released_fit_gives_what_it_gave(path):
     expected = json.loads(path.with_suffix(".json").read_text())
     opened = sl.load(path)
+    opened = opened.with_errors("empirical")
     for fit in (opened, sl.load(io.BytesIO(to_bytes(opened)))):
         assert fit.criteria == pytest.approx(expected["criteria"])
         assert (fit.start, list(fit.blocs.names)) == (expected["start"], expected["names"])

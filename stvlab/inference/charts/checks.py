@@ -30,6 +30,7 @@ from stvlab.plots.kinds import chart
 from stvlab.plots.labels import surnames
 
 _MAX_BARS = 16
+_SEATS = "Chance of a seat (★ really won one)"
 
 
 class CheckChart:
@@ -104,7 +105,7 @@ class SeatChart:
         self._labels = dict(zip(ballots.candidates, surnames(ballots.candidates, 16), strict=True))
         self._colours = dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
         self.figure = new_figure(
-            "Chance of a seat (★ really won one)",
+            _SEATS,
             "Share of simulated elections won",
             height=height,
             x_range=Range1d(0, 1.25),
@@ -128,6 +129,9 @@ class SeatChart:
 
     def draw(self, recount: Recount) -> None:
         table = recount.table
+        self.figure.title.text = _SEATS + (
+            ": contradicts the real count" if recount.contradicts else ""
+        )
         if len(table) > _MAX_BARS:
             leading = table.sort_values("really_elected", ascending=False, kind="stable")
             table = table[table.index.isin(leading.index[:_MAX_BARS])]
@@ -172,4 +176,4 @@ def plot_recount(recount: Recount) -> Plot:
         "Each bar is the share of elections simulated from the model in which a candidate wins a "
         "seat. A star marks those whom the real ballots elect."
     )
-    return Plot(drawn.figure, "Simulate and recount", caption)
+    return Plot(drawn.figure, "Simulate and recount", " ".join([caption, *recount.notes]))

@@ -5,9 +5,7 @@ from stvlab.mixture.charts.damping import DampingChart
 from stvlab.mixture.charts.experts import gate_covariates, shares_figure
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import Plot, in_grid
-from stvlab.plots.kinds import chart, draw
-
-plot_fit = draw
+from stvlab.plots.kinds import chart
 
 
 @chart(MixtureFit, "blocs")

@@ -40,7 +40,7 @@ RETURNED = [
 INTERNAL = {
     "Choices": {"occasions"},
     "Comparison": {"cv_logliks"},
-    "Count": {"contest", "doubts", "luck_notes", "records", "stage_index", "units", "words"},
+    "Count": {"contest", "luck_notes", "records", "stage_index", "units", "words"},
     "LatentFit": {"axes", "reference", "run"},
     "MapStep": {"first_choices", "history", "recent", "record", "since", "warmup"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},

@@ -1,7 +1,6 @@
 """``stvlab count``."""
 
 import json
-import re
 import shutil
 import sys
 import textwrap
@@ -15,6 +14,7 @@ from stvlab.cli.output import check_destination, show, show_json
 from stvlab.cli.source import in_flags, takes_ballots
 from stvlab.core.errors import InputError
 from stvlab.counting import Count
+from stvlab.counting.cautions import REMEDY
 from stvlab.counting.exports import headlines, readable_sheet
 from stvlab.counting.rules import ASSUMED, RULES
 
@@ -26,7 +26,7 @@ def _heading(result: Count) -> list[str]:
     asked = click.get_current_context().params
     if asked["reading_gaps"] or asked.get("reading_overvotes"):
         lines = [in_flags(line) if line in result.notes else line for line in lines]
-    lines = [re.sub(r"as in rules='(\w+)'", r"as in --rules \1", line) for line in lines]
+    lines = [line.replace(REMEDY, REMEDY.replace("rules=", "--rules")) for line in lines]
     report = result.ballots.report
     if report.gaps == "stop" and (report.cut_at_gap or report.no_first):
         lines.append(

@@ -23,13 +23,17 @@ if TYPE_CHECKING:
 
 Winners = frozenset[int]
 
+REMEDY = "Choose the rules with rules=."
+_INSTEAD = "in place of"
 _FIRST_MIXES, _ENOUGH_MIXES, _MAX_RECOUNTS, _REDRAWS = 8, 40, 200, 20
 _MAX_WORK = 4_000_000  # in papers dealt: a few tenths of a second
 
 
 def notes(count: "Count") -> Iterator[str]:
     yield from _reading(count)
-    yield from count.doubts
+    if count.assumed:
+        yield _assumed(count)
+    yield from count.luck_notes
     yield from _mixing(count)
     yield from _lots(count)
     if pooled := [name for name in count.elected if name in count.ballots.write_ins]:
@@ -39,6 +43,10 @@ def notes(count: "Count") -> Iterator[str]:
         )
     if count.empty_seats:
         yield f"Too few candidates stood: {plural(count.empty_seats, 'seat')} left empty."
+
+
+def names_other_winners(note: str) -> bool:
+    return f" {_INSTEAD} " in note
 
 
 def _reading(count: "Count") -> Iterator[str]:
@@ -78,13 +86,13 @@ def _instead(count: "Count", outcomes: Iterable[Winners]) -> str:
     unseated = sorted({winner for other in theirs for winner in ours - other})
     last = "and" if len(set(theirs)) == 1 else "or"
     gain, lose = (joined(map(count.words.name, side), last) for side in (seated, unseated))
-    return f"{gain} in place of {lose}"
+    return f"{gain} {_INSTEAD} {lose}"
 
 
-def assumed_note(count: "Count") -> str:
+def _assumed(count: "Count") -> str:
     """That the rules were assumed, and whom the other common ones would elect."""
     contest, own = count.contest, count.ballots.rules
-    cause = "these ballots do not say which rules apply"
+    cause = "the ballots name none"
     if own is not None and RULES[own].one_seat:
         cause = f"the ballots' own {RULES[own].title} rules fill only one seat"
     others = [name for name, rules in RULES.items() if rules.common and name != count.rules]
@@ -99,7 +107,7 @@ def assumed_note(count: "Count") -> str:
         for (winners, by_lot), names in groups.items()
     ]
     if groups:
-        verdicts.append(f"Name the right ones, as in rules={next(iter(groups.values()))[0]!r}.")
+        verdicts.append(REMEDY)
     else:
         verdicts.append(f"{joined(RULES[name].title for name in others)} rules elect the same.")
     return " ".join([f"{RULES[count.rules].title} rules were assumed, as {cause}.", *verdicts])

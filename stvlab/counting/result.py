@@ -149,11 +149,6 @@ class Count(Result):
         return tuple(cautions.notes(self))
 
     @cached_property
-    def doubts(self) -> tuple[str, ...]:
-        """Those of the notes that bear on who won: assumed rules, and luck."""
-        return (*([cautions.assumed_note(self)] if self.assumed else []), *self.luck_notes)
-
-    @cached_property
     def luck_notes(self) -> tuple[str, ...]:
         return tuple(cautions.luck_notes(self))
 

@@ -75,7 +75,7 @@ def test_an_election_is_counted_by_its_own_rules_and_assumed_ones_are_said(tmp_p
     path.write_text('3 2\n30 1 0\n20 1 2 0\n21 2 0\n29 3 0\n0\n"A"\n"B"\n"C"\n"Picnic"\n')
     said = " ".join(run(path).stdout.split())
     assert "Irish rules were assumed" in said
-    assert "Scottish rules would elect C in place of B. Name the right ones, as in --rules" in said
+    assert "Scottish rules would elect C in place of B. Choose the rules with --rules." in said
     assert "assumed" not in run(path, "--rules", "irish").stdout
 
 

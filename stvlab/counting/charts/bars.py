@@ -1,5 +1,8 @@
 """Bars against the quota, with each transfer as a segment in its giver's colour."""
 
+from collections.abc import Iterator
+from itertools import groupby
+
 from bokeh.models import HoverTool
 
 from stvlab.counting import Count
@@ -7,6 +10,8 @@ from stvlab.counting.charts.rows import Rows, label_rows, rounded
 from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.plots.canvas import HEIGHT, WORDS, new_figure, new_source, number_axis, set_rows
 from stvlab.plots.colours import INK, PAPER
+
+Piece = tuple[float, float, int, int]  # of a bar: its left end, right end, giver and stage
 
 _MAX_CANDIDATES = 17
 
@@ -22,6 +27,7 @@ class BarChart:
         self._labels = new_source("row", "x", "total", "text", "alpha", "style", name="totals")
         self._quota = new_source("x", "text", name="quota")
         longest = max(rows.totals.max(), rows.quotas[0])
+        self._sliver = longest / 150  # under three pixels
         self.figure = chart = new_figure(
             x_label="Votes (transfers have their giver's colour; dashed votes have just left)",
             height=max(height, 60 + 15 * rows.size),
@@ -104,7 +110,6 @@ class BarChart:
     def _stacked(self, now: int) -> list[tuple[object, ...]]:
         """Each row's votes in order of arrival. A surplus leaves from the end."""
         rows = self._rows
-        # Each piece is its left end, right end, giver and stage.
         pieces = [[(0.0, total, row, 0)] for row, total in enumerate(rows.totals[0])]
         for stage in range(1, now + 1):
             ends = rows.totals[stage - 1].copy()
@@ -115,21 +120,32 @@ class BarChart:
                 total = rows.totals[stage, row]
                 pieces[row] = [(a, min(b, total), g, s) for a, b, g, s in pieces[row] if a < total]
         return [
-            (
-                row,
-                left,
-                right,
-                rows.colours[giver],
-                1 if stage in (0, now) else 0.7,
-                rows.names[row],
-                f"{rounded(right - left)} "
-                + (
-                    f"from {rows.names[giver]} at {self._stage_word} {stage + 1}"
-                    if stage
-                    else "first preferences"
-                ),
-            )
-            for row, stack in enumerate(pieces)
-            for left, right, giver, stage in stack
-            if right > left
+            segment for row, stack in enumerate(pieces) for segment in self._row(row, stack, now)
         ]
+
+    def _row(self, row: int, pieces: list[Piece], now: int) -> Iterator[tuple[object, ...]]:
+        """A row's segments. Old slivers side by side are joined, or their edges would hide them."""
+        rows, name = self._rows, self._rows.names[row]
+
+        def is_sliver(piece: Piece) -> bool:
+            return piece[1] - piece[0] < self._sliver and 0 < piece[3] < now
+
+        for slivers, group in groupby((p for p in pieces if p[1] > p[0]), is_sliver):
+            run = list(group)
+            if slivers and len(run) > 2:
+                left, right = run[0][0], run[-1][1]
+                what = f"{rounded(right - left)} from {len(run)} small transfers"
+                yield row, left, right, rows.colours[row], 0.5, name, what
+                continue
+            for left, right, giver, stage in run:
+                source = f"from {rows.names[giver]} at {self._stage_word} {stage + 1}"
+                what = f"{rounded(right - left)} {source if stage else 'first preferences'}"
+                yield (
+                    row,
+                    left,
+                    right,
+                    rows.colours[giver],
+                    1 if stage in (0, now) else 0.7,
+                    name,
+                    what,
+                )

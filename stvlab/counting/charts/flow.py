@@ -20,6 +20,7 @@ from stvlab.plots.colours import PAPER
 from stvlab.plots.ribbon import ribbon
 
 _MAX_CANDIDATES = 14
+_MAX_MARKED = 40  # stages; with more, a bar at each would turn every lane into stripes
 _MIN_LANE, _GAP = 13.0, 4.0  # pixels
 
 
@@ -47,7 +48,7 @@ class Flow:
         best = np.flatnonzero(lanes.sum(axis=1) <= self.height)[-1]
         self._scale = scales[best]
         self.middles = np.cumsum(lanes[best]) - lanes[best] / 2
-        self._half = min(0.04, self.stages / 250)
+        self._half = min(0.04, self.stages / 250) * (self.stages <= _MAX_MARKED)
         self.bands = [band for now in range(1, self.stages) for band in self._between(now)]
         self.bands.sort(key=lambda band: band.kind == "moved")
         for now, row in np.argwhere(rows.totals > 0).tolist():
@@ -143,8 +144,11 @@ class FlowChart:
             [0.07, 1, 0.8, 0.45],
             0.3,
         )
-        self._bands.data.update(
-            alpha=alpha, edge=np.where(stages == number, 0.6, alpha) * self._edges
-        )
+        edge = np.where(stages == number, 0.6, alpha) * self._edges
+        if flow.stages > _MAX_MARKED:
+            lane = ~moved & ((stages != number) | (kinds == "kept"))
+            alpha[lane], edge[lane] = np.where(stages[lane] > number, 0.12, 0.75), 0
+            edge[moved & (stages == number)] = 0.8
+        self._bands.data.update(alpha=alpha, edge=edge)
         labels = [(number, y, flow.label(row, number)) for row, y in enumerate(flow.middles)]
         set_rows(self._labels, [label for label in labels if label[2]])

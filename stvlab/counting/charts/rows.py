@@ -85,7 +85,8 @@ def name_rows(axis: LinearAxis, places: Sequence[float] | Array, labels: Sequenc
 
 def stage_ticker(stages: int) -> FixedTicker:
     """Every stage of a short count; the first and then round numbers in a long one."""
-    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, stages) if stages <= 25 * step)
+    most = 25 if stages < 100 else 15
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, stages) if stages <= most * step)
     return FixedTicker(ticks=sorted({1, *range(step, stages + 1, step)}))
 
 

@@ -10,6 +10,8 @@ from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.plots.colours import BLUE, GREEN, candidate_colours
 from stvlab.plots.labels import shortened, surnames
 
+_ROWS_IN_SIGHT = 13
+_PINNED = "position:sticky;z-index:1;background:var(--jp-layout-color0)"
 _QUIET = "opacity:.65;font-size:11px;font-weight:400"
 _GAP = f"{_QUIET};text-align:center;padding:0 2px;background:#8881"
 
@@ -49,6 +51,7 @@ def sheet_html(
     known = current or len(records)
     units = count.units
     places = min(words.decimals, 2) if (units % words.scale).any() else 0
+    roomy = not places and units.max() < 10_000 * words.scale  # for a change beside every total
 
     def spelt(units: int, sign: str = "") -> str:
         return signed(units / words.scale, f"{sign},.{places}f")
@@ -66,7 +69,7 @@ def sheet_html(
             text = "out" if change else "–"
         if status == ELECTED:
             text = f"<b>{text}</b>"
-        if change and shift and (number == current or not places):
+        if change and shift and (number == current or roomy or not (current or places)):
             text = f"<span style='{_QUIET}'>{spelt(change, '+')}</span> {text}"
         tint = GREEN if status == ELECTED else BLUE if number == current else None
         return f"<td style='background:{tint}22'>{text}</td>" if tint else f"<td>{text}</td>"
@@ -78,7 +81,7 @@ def sheet_html(
         )
 
     short = dict(zip(ballots.candidates, surnames(ballots.candidates, 10), strict=True))
-    widths = {current: "width:125px;"} if places else {}  # room for the change beside the total
+    widths = {} if roomy else {current: "width:125px;"}  # room for the change beside the total
     heads = (
         f"<th scope='col' style='{widths.get(n, '')}overflow:hidden'>{count.stages[n - 1].label}"
         f"<br><span style='{_QUIET}'>"
@@ -88,6 +91,10 @@ def sheet_html(
     skipped = f"<th scope='col' style='{_GAP};width:46px'>{{}}<br>hidden</th>"
     colours, lines = candidate_colours(count.ballots), []
     shown = leading(count, most)
+    if len(shown) > _ROWS_IN_SIGHT and len(numbers) > 1 and numbers[1] > 2:
+        # Those whose votes had all gone before the stages in sight would only push others out.
+        gone = records[numbers[1] - 2]
+        shown = [c for c in shown if gone.status[c] != EXCLUDED or gone.votes[c]]
     for c in shown:
         name, party = ballots.candidates[c], ballots.parties[c] if ballots.parties else ""
         tick = " ✓" * int(records[known - 1].status[c] == ELECTED)
@@ -101,13 +108,18 @@ def sheet_html(
     footer = footer_rows(count)
     if others := len(units) - len(shown):
         footer = {f"{others:,} others together": units.sum(0) - units[shown].sum(0)} | footer
+    sums = []
     for name, values in footer.items():
         cells = across(cell(n, values, shift=name != "Quota") for n in numbers)
-        lines.append(f"<tr><th scope='row'><i>{name}</i></th>{cells}</tr>")
+        sums.append(
+            f"<tr><th scope='row' style='font-weight:400;text-align:left'><i>{name}</i></th>{cells}</tr>"
+        )
     # Fixed columns, so that the lab's sheet does not shift as it fills.
-    layout = "table-layout:fixed;line-height:1.2" if current else ""
+    layout = "table-layout:fixed;line-height:1.05" if current else ""
+    top, bottom = (f"{_PINNED};{edge}:0" if current else "" for edge in ("top", "bottom"))
     return (
-        f"<table style='width:100%;{layout}'><thead><tr><th style='width:205px;text-align:left'>"
-        f"Candidate</th>{across(heads, skipped)}</tr></thead>"
-        f"<tbody>{''.join(lines)}</tbody></table>"
+        f"<table style='width:100%;{layout}'><thead style='{top}'>"
+        f"<tr><th style='width:205px;text-align:left'>Candidate</th>{across(heads, skipped)}</tr></thead>"
+        f"<tbody>{''.join(lines)}</tbody>"
+        f"<tfoot style='{bottom}'>{''.join(sums)}</tfoot></table>"
     )

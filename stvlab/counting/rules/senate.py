@@ -127,11 +127,11 @@ def _batch_moves(
     opening = f"{words.standings([giver], before)} is excluded."
     if place:
         opening = f"The exclusion of {words.name(giver)} goes on."
-    return (
-        f"{opening} Their {plural(papers, 'paper')} of value {spelt(words, value)} "
-        f"{'passes' if papers == 1 else 'pass'} on {words.counted(moved.total)}: "
-        f"{narration.destinations(words, moved)}."
-    )
+    opening += f" Their {plural(papers, 'paper')} of value {spelt(words, value)}"
+    opening += " passes on" if papers == 1 else " pass on"
+    if moved == ([], 0, 0):
+        return f"{opening} less than a whole vote to anyone, so no total changes."
+    return f"{opening} {words.counted(moved.total)}: {narration.destinations(words, moved)}."
 
 
 def _why_older_surplus(words: Words, oldest: Array, number: int) -> Reason:

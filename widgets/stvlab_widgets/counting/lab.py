@@ -10,6 +10,7 @@ from stvlab.core.arguments import whole_number
 from stvlab.core.markup import escape
 from stvlab.core.source import Code, call
 from stvlab.counting import Count, Stage
+from stvlab.counting.cautions import REMEDY, names_other_winners
 from stvlab.counting.journey import checked_ranking
 from stvlab_widgets.counting.ballots_view import BallotsView
 from stvlab_widgets.counting.bars_view import BarsView
@@ -181,8 +182,9 @@ class CountLab(ModelLab):
 
 def _notes_html(count: Count) -> str:
     """Those that put the winners in doubt come first, and stand out."""
-    doubts = count.doubts
-    rest = [note for note in count.notes if note not in doubts]
+    notes = [note.removesuffix(f" {REMEDY}") for note in count.notes]
+    doubts = list(filter(names_other_winners, notes))
+    rest = [note for note in notes if note not in doubts]
     if count.ballots.seats is None:
         rest.insert(0, "The ballots do not say how many seats there are.")
     marked = [f"<b style='color:var(--jp-ui-font-color1)'>{escape(note)}</b>" for note in doubts]

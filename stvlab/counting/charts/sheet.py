@@ -12,6 +12,7 @@ from stvlab.plots.labels import shortened, surnames
 
 _ROWS_IN_SIGHT = 13
 _PINNED = "position:sticky;z-index:1;background:var(--jp-layout-color0)"
+_SUM = "font-weight:400;text-align:left"
 _QUIET = "opacity:.65;font-size:11px;font-weight:400"
 _GAP = f"{_QUIET};text-align:center;padding:0 2px;background:#8881"
 
@@ -111,15 +112,14 @@ def sheet_html(
     sums = []
     for name, values in footer.items():
         cells = across(cell(n, values, shift=name != "Quota") for n in numbers)
-        sums.append(
-            f"<tr><th scope='row' style='font-weight:400;text-align:left'><i>{name}</i></th>{cells}</tr>"
-        )
+        sums.append(f"<tr><th scope='row' style='{_SUM}'><i>{name}</i></th>{cells}</tr>")
     # Fixed columns, so that the lab's sheet does not shift as it fills.
     layout = "table-layout:fixed;line-height:1.05" if current else ""
     top, bottom = (f"{_PINNED};{edge}:0" if current else "" for edge in ("top", "bottom"))
     return (
         f"<table style='width:100%;{layout}'><thead style='{top}'>"
-        f"<tr><th style='width:205px;text-align:left'>Candidate</th>{across(heads, skipped)}</tr></thead>"
+        f"<tr><th style='width:205px;text-align:left'>Candidate</th>"
+        f"{across(heads, skipped)}</tr></thead>"
         f"<tbody>{''.join(lines)}</tbody>"
         f"<tfoot style='{bottom}'>{''.join(sums)}</tfoot></table>"
     )

@@ -11,14 +11,15 @@ import pandas as pd
 
 from stvlab.ballots.checks import checked_counts, checked_names, checked_rankings
 from stvlab.ballots.lists import list_marks, name_list
-from stvlab.ballots.marks import closed_up, settle
 from stvlab.ballots.names import is_write_in
 from stvlab.ballots.report import Report
 from stvlab.ballots.summaries import pairwise_counts, transfer_counts
+from stvlab.ballots.validation import padded, validated
 from stvlab.core.arguments import checked_seed, listed, one_of, whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike
+from stvlab.core.markup import plural
 from stvlab.core.results import Result, Summary
 from stvlab.tables.frames import distinct_names
 
@@ -40,23 +41,49 @@ class Distinct(NamedTuple):
 class Ballots(Result):
     """The valid ballots of one election or poll.
 
-    Attributes
+    Get them from `read_ballots`, `Ballots.from_rankings` or ``sl.datasets.load``. Each argument is
+    also an attribute.
+
+    Parameters
     ----------
-    candidates
+    candidates : tuple of str
         Names, in the file's order.
-    rankings
+    rankings : numpy.ndarray
         ``(rows, longest ballot)`` int16 candidate numbers from 0, best first, padded with -1.
         Every row ranks somebody, and nobody twice.
-    counts
+    counts : numpy.ndarray
         ``(rows,)`` how many papers each row stands for.
-    parties
+    parties : tuple of str, optional
         One for each candidate (``""`` for none), or None when the source names no parties.
-    covariates
-        What is known of the voters, with a row for each row of ``rankings``, or None.
-    ordered
+    seats : int, optional
+        How many are to be elected, if the source says.
+    covariates : pandas.DataFrame, optional
+        What is known of the voters, with a row for each row of ``rankings``.
+    ordered : bool, default False
         Whether the rows are single papers, in the order of the file.
-    report
+    title : str, optional
+        The election's name.
+    credit : str, optional
+        Where the data come from.
+    report : Report, optional
         What reading dropped or cut short, and why.
+    rules : str, optional
+        The rules that this election was really counted by. ``sl.count`` uses them by default.
+
+    Raises
+    ------
+    InputError
+        If the parts do not agree, or there is no valid ballot.
+
+    References
+    ----------
+    Marden, J. I. (1995). Analyzing and Modeling Rank Data. Chapman and Hall.
+
+    Examples
+    --------
+    >>> ballots = sl.Ballots.from_rankings([["Soup", "Pie"], ["Pie"]], counts=[3, 2])
+    >>> ballots.total, ballots.first_preferences.to_dict()
+    (5, {'Soup': 3, 'Pie': 2})
     """
 
     candidates: tuple[str, ...]
@@ -96,6 +123,9 @@ class Ballots(Result):
             not isinstance(self.covariates, pd.DataFrame) or len(self.covariates) != len(rankings)
         ):
             raise InputError("covariates must be a DataFrame with a row for each ranking.")
+        weights = self.report.weights
+        if weights is not None and (self.covariates is None or weights not in self.covariates):
+            object.__setattr__(self, "report", replace(self.report, weights=None))
 
     @classmethod
     def from_rankings(
@@ -109,11 +139,41 @@ class Ballots(Result):
         covariates: pd.DataFrame | None = None,
         gaps: str = "close",
         title: str = "",
+        overvotes: str = "stop",
     ) -> "Ballots":
         """Build ballots from lists of names, best first.
 
-        None is a skipped rank, and a set or tuple of names is a shared one. ``covariates`` has a
-        row for each ranking. Without ``candidates``, names are taken in order of appearance.
+        Parameters
+        ----------
+        rankings : list of list
+            A list of names for each ballot. None is a skipped rank, and a set or tuple of names is
+            a shared one.
+        counts : list of int, optional
+            How many papers each ranking stands for. By default, one.
+        candidates : list of str, optional
+            Every candidate, in order. By default, the names in order of appearance.
+        parties : list of str, optional
+            One for each candidate, with ``""`` for none.
+        seats : int, optional
+            How many are to be elected.
+        covariates : pandas.DataFrame, optional
+            What is known of the voters, with a row for each ranking.
+        gaps : {"close", "stop", "two"}, default "close"
+            What a skipped rank does, as in `read_ballots`.
+        title : str, optional
+            The election's name.
+        overvotes : {"stop", "skip"}, default "stop"
+            Whether a shared rank ends the ballot, or is passed over.
+
+        Returns
+        -------
+        Ballots
+            The valid ballots, with a ``report`` on the rest.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, the lengths disagree, or no ballot is valid.
         """
         marks = list_marks(rankings, counts, candidates)
         if covariates is not None:
@@ -125,11 +185,29 @@ class Ballots(Result):
                 ) from error
             marks = replace(marks, covariates=frame)
         given: dict[str, Any] = {"parties": parties, "seats": seats, "title": title}
-        return cls(**settle(marks, gaps) | given)
+        return cls(**validated(marks, gaps, overvotes) | given)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, **options: Any) -> "Ballots":
-        """Read a DataFrame in any layout of a CSV file, with the options of `read_ballots`."""
+        """Read a DataFrame in any layout that a CSV file may have.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            The table. Its covariates keep their types.
+        **options
+            The options of `read_ballots`.
+
+        Returns
+        -------
+        Ballots
+            The valid ballots, with a ``report`` on the rest.
+
+        Raises
+        ------
+        InputError
+            If it is no DataFrame, or has no single reading as ballots.
+        """
         from stvlab.ballots.reading import read_ballots
 
         if not isinstance(frame, pd.DataFrame):
@@ -204,11 +282,43 @@ class Ballots(Result):
         return Distinct(frozen(rows[is_new]), frozen(counts), frozen(inverse))
 
     def numbers(self, names: Iterable[str]) -> list[int]:
-        """Each name's place in `candidates`."""
+        """Find candidates by name.
+
+        Parameters
+        ----------
+        names : list of str
+            The names to look up.
+
+        Returns
+        -------
+        list of int
+            Each name's place in `candidates`.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown.
+        """
         return [self.candidates.index(one_of("candidate", n, self.candidates)) for n in names]
 
     def with_counts(self, counts: Array) -> "Ballots":
-        """The same rows with other counts, as for a resample; rows counted 0 times are left out."""
+        """Give the same rows other counts, as for a resample.
+
+        Parameters
+        ----------
+        counts : numpy.ndarray
+            A whole number for each row.
+
+        Returns
+        -------
+        Ballots
+            The rows that are counted at least once.
+
+        Raises
+        ------
+        InputError
+            If the counts are not whole numbers, one for each row.
+        """
         counts = checked_counts(counts, len(self.counts))
         kept = np.flatnonzero(counts)
         covariates = self.covariates
@@ -220,13 +330,47 @@ class Ballots(Result):
         )
 
     def sample(self, size: int, *, seed: int = 0) -> "Ballots":
-        """Draw ``size`` of the papers at random, without replacement."""
+        """Draw papers at random, without replacement.
+
+        Parameters
+        ----------
+        size : int
+            How many papers to draw.
+        seed : int, default 0
+            The same seed draws the same papers.
+
+        Returns
+        -------
+        Ballots
+            The papers drawn, in their order here.
+
+        Raises
+        ------
+        InputError
+            If there are fewer papers than ``size``.
+        """
         size = whole_number("size", size, most=self.total)
         rng = np.random.default_rng(checked_seed(seed))
         return self.with_counts(rng.multivariate_hypergeometric(self.counts, size))
 
     def without(self, names: str | Iterable[str]) -> "Ballots":
-        """Withdraw candidates: later preferences move up, and emptied ballots go to `report`."""
+        """Withdraw candidates, so that later preferences move up.
+
+        Parameters
+        ----------
+        names : str or list of str
+            Who is withdrawn.
+
+        Returns
+        -------
+        Ballots
+            The rest of the election. Ballots left empty are counted in its ``report``.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or no ballot ranks anyone who is left.
+        """
         gone = sorted(set(self.numbers(name_list("names", names))))
         standing = np.append(np.ones(len(self.candidates), bool), False)
         standing[gone] = False
@@ -234,13 +378,13 @@ class Ballots(Result):
         valid = kept.any(axis=1)
         if not self.counts[valid].any():
             raise InputError("No ballot ranks anyone who is left. Withdraw fewer candidates.")
-        renumbered = (np.cumsum(standing) - 1).astype(np.int16)[self.rankings[valid]]
+        renumbered = (np.cumsum(standing) - 1).astype(np.int16)[self.rankings[kept]]
         remaining, covariates = np.flatnonzero(standing), self.covariates
         return replace(
             self,
             candidates=tuple(self.candidates[number] for number in remaining),
             parties=self.parties and tuple(self.parties[number] for number in remaining),
-            rankings=closed_up(renumbered, kept[valid]),
+            rankings=padded(renumbered, kept.sum(axis=1)[valid]),
             counts=self.counts[valid],
             covariates=None if covariates is None else covariates[valid].reset_index(drop=True),
             report=replace(
@@ -253,7 +397,25 @@ class Ballots(Result):
     def with_ballots(
         self, rankings: Iterable[Sequence[str]], counts: Sequence[int] | None = None
     ) -> "Ballots":
-        """Add ballots, by name, after the others. Ordered papers stay ordered."""
+        """Add ballots after the others. Ordered papers stay ordered.
+
+        Parameters
+        ----------
+        rankings : list of list
+            A list of names for each new ballot, best first.
+        counts : list of int, optional
+            How many papers each stands for. By default, one.
+
+        Returns
+        -------
+        Ballots
+            All the ballots. New ones have the mean sampling weight, and no other covariates.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown.
+        """
         added = Ballots.from_rankings(rankings, counts, self.candidates)
         rows, weights = added.rankings, added.counts
         if self.ordered:
@@ -266,6 +428,8 @@ class Ballots(Result):
         covariates = self.covariates
         if covariates is not None:
             covariates = covariates.reset_index(drop=True).reindex(range(len(joined)))
+            if (name := self.report.weights) is not None:
+                covariates[name] = covariates[name].fillna(covariates[name].mean())
         notes = [f"Ballots added after reading: {added.total:,}."]
         notes += [f"Of those added: {line}" for line in added.report.sentences]
         return replace(
@@ -277,13 +441,42 @@ class Ballots(Result):
         )
 
     def write(self, path: PathLike, format: str | None = None) -> Path:
-        """Write ``"blt"``, ``"preflib"`` or ``"csv"``; by default, as the file's name suggests."""
+        """Write the ballots to a file that other programs read.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            Where to write.
+        format : {"blt", "preflib", "csv"}, optional
+            By default, as the file's name suggests.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Raises
+        ------
+        InputError
+            If the format is unknown, or the file cannot be written.
+        """
         from stvlab.ballots.writing import write_ballots
 
         return write_ballots(self, path, format)
 
     def plot(self, kind: str = "first_preferences") -> "Plot":
-        """Chart ``first_preferences``, ``lengths``, ``transfers``, ``pairwise`` or ``parties``."""
+        """Chart the ballots.
+
+        Parameters
+        ----------
+        kind : {"first_preferences", "lengths", "transfers", "pairwise", "parties"}
+            Which chart to draw.
+
+        Returns
+        -------
+        Plot
+            The chart, which shows itself in a notebook.
+        """
         from stvlab.ballots.charts import plot_ballots
 
         return plot_ballots(self, kind)
@@ -293,7 +486,7 @@ class Ballots(Result):
         if self.parties:
             table.insert(0, "party", self.parties)
         sizes = {"ballot": self.total, "candidate": len(self.candidates), "seat": self.seats}
-        lines = [", ".join(f"{n:,} {noun}{'s' * (n > 1)}" for noun, n in sizes.items() if n)]
+        lines = [", ".join(plural(n, noun) for noun, n in sizes.items() if n)]
         if self.rules:
             lines.append(f"Counted by the {self.rules!r} rules")
         if self.covariates is not None:

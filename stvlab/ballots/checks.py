@@ -13,6 +13,8 @@ from stvlab.core.errors import InputError
 MAX_CANDIDATES = 5_000
 MAX_BALLOTS = 20_000_000
 
+_BLOCK_CELLS = 2**20
+
 
 def check_candidate_count(number: int, where: str) -> None:
     if number > MAX_CANDIDATES:
@@ -32,8 +34,8 @@ def check_total(total: float, where: str) -> None:
 
 def count_error(value: object, where: str) -> InputError:
     return InputError(
-        f"{where}: {value!r} is not a whole number of ballots. If the weights are fractions, "
-        "multiply them all by 10 or 100 and round them."
+        f"{where}: {value!r} is not a whole number of ballots. Correct it. Sampling weights belong "
+        "in a table's column headed 'weight', or in a covariate."
     )
 
 
@@ -79,13 +81,16 @@ def checked_rankings(rankings: ArrayLike, candidates: int) -> Array:
         raise refuse("must be a table of candidates' numbers")
     if not (values.min() >= -1 and values.max() < candidates):
         raise refuse(f"must hold numbers from 0 to {candidates - 1}, padded with -1")
-    result = frozen(values, np.int16)
+    # A large table that is already safe from change is not copied.
+    is_safe = values.dtype == np.int16 and values.flags.c_contiguous and values.flags.owndata
+    result = values if is_safe and not values.flags.writeable else frozen(values, np.int16)
     if values.dtype.kind == "f" and (result != values).any():
         raise refuse("must hold whole numbers")
-    ranked = result >= 0
-    if not ranked[:, 0].all() or (ranked[:, 1:] > ranked[:, :-1]).any():
-        raise refuse("must start with a candidate in every row, and have -1 only at the end")
-    ordered = np.sort(result, axis=1)
-    if ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)).any():
-        raise refuse("must not rank a candidate twice in a row")
+    for block in np.array_split(result, min(len(result), result.size // _BLOCK_CELLS + 1)):
+        ranked = block >= 0
+        if not ranked[:, 0].all() or (ranked[:, 1:] > ranked[:, :-1]).any():
+            raise refuse("must start with a candidate in every row, and have -1 only at the end")
+        ordered = np.sort(block, axis=1)
+        if ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)).any():
+            raise refuse("must not rank a candidate twice in a row")
     return result

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stvlab.ballots.checks import check_candidate_count, checked_counts, checked_names
-from stvlab.ballots.marks import Marks, Rows, one_mark
+from stvlab.ballots.marks import Mark, Marks, Rows, one_mark
 from stvlab.core.arguments import one_of
 from stvlab.core.errors import InputError
 from stvlab.tables.cells import cell_text
@@ -31,7 +31,7 @@ def list_marks(
     given = () if candidates is None else checked_names(name_list("candidates", candidates))
     numbers = {name: number for number, name in enumerate(given)}
 
-    def mark(entry: Any) -> int:
+    def mark(entry: Any) -> Mark:
         if isinstance(entry, str) and entry in numbers:
             return numbers[entry]
         group = entry if isinstance(entry, list | tuple | set | frozenset) else [entry]
@@ -51,6 +51,7 @@ def list_marks(
                 f"rankings[{index}] is {ranking!r}."
             )
         rows.add([mark(entry) for entry in ranking], 1, index)
-    places, ones = rows.arrays()
-    weights = ones if counts is None else np.array(checked_counts(counts, len(places)))
-    return Marks(_SOURCE, "", list(numbers), places, weights, grouped=counts is not None)
+    entries, ones = rows.arrays()
+    weights = ones if counts is None else np.array(checked_counts(counts, len(ones)))
+    grouped = counts is not None
+    return Marks(_SOURCE, "", list(numbers), entries, weights, grouped=grouped, ties_last=False)

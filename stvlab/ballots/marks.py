@@ -1,36 +1,144 @@
-"""Ballots as they were marked, and the rules that turn marks into rankings."""
+"""Ballots as they were marked: what every format and layout gives, before any rule is applied."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from stvlab.ballots.checks import MAX_BALLOTS, check_candidate_count, check_total
-from stvlab.ballots.report import Report
-from stvlab.core.arguments import one_of
+from stvlab.ballots.checks import MAX_BALLOTS, check_total
 from stvlab.core.arrays import Array
-from stvlab.core.errors import InputError
-from stvlab.tables.frames import distinct_names
-from stvlab.tables.limits import check_shape
 
-SKIPPED, SHARED = -1, -2
-GAP_RULES = ("close", "stop", "two")
-OVERVOTE_RULES = ("stop", "skip")
+OVERVOTE, SKIPPED = -1, -2  # an overvote whose candidates are not given, and an empty rank
 
-_BLOCK_CELLS = 2**20
+Mark = int | tuple[int, ...]
+
+_BLOCK_MARKS = 2**17
+_CANDIDATE_BITS, _RANK_BITS = 14, 28
+
+
+class Block(NamedTuple):
+    """Some ballots' marks, sorted by ballot and then by rank. ``rows`` counts from ``start``."""
+
+    start: int
+    height: int
+    rows: Array
+    ranks: Array
+    candidates: Array
+
+    def any(self, marks: Array) -> Array:
+        """For each ballot, whether any of these marks is on it."""
+        return np.bincount(self.rows[marks], minlength=self.height) > 0
+
+    def only(self, marks: Array) -> "Block":
+        return Block(self.start, self.height, *(part[marks] for part in self[2:]))  # type: ignore[index]
+
+    @property
+    def opens_ballot(self) -> Array:
+        return np.diff(self.rows, prepend=-1) != 0
+
+    @property
+    def skipped(self) -> Array:
+        """How many empty ranks lie just before each mark; -1 if the last mark has its rank too."""
+        return np.where(self.opens_ballot, self.ranks, np.diff(self.ranks, prepend=0) - 1)
+
+    @property
+    def shared(self) -> Array:
+        again = self.skipped < 0
+        return again | np.roll(again, -1) | (self.candidates == OVERVOTE)
+
+    @property
+    def repeated(self) -> Array:
+        """Whether each mark's candidate is also higher on the ballot."""
+        keys = self.rows << _CANDIDATE_BITS | (self.candidates + 1)
+        repeated = np.zeros(len(keys), bool)
+        if not np.diff(np.sort(keys)).all():
+            order = np.argsort(keys, kind="stable")
+            repeated[order[1:]] = np.diff(keys[order]) == 0
+        return repeated
+
+    def last_of_all(self, needed: Array) -> Array:
+        """The marks at the last of several ranks, on ballots that mark each ``needed`` one once."""
+        opens = self.opens_ballot
+        first, last = np.zeros((2, self.height), np.int64)
+        closes = np.roll(opens, -1)
+        first[self.rows[opens]], last[self.rows[closes]] = self.ranks[opens], self.ranks[closes]
+        counted = np.append(needed, False)[self.candidates] & ~self.repeated
+        whole = np.bincount(self.rows[counted], minlength=self.height) == needed.sum()
+        is_last = (self.ranks == last[self.rows]) & (self.candidates != OVERVOTE)
+        return np.asarray(is_last & (whole & (last > first))[self.rows])
+
+
+class Entries(NamedTuple):
+    """Every mark's rank (from 0) and candidate, a ballot at a time, as in a sparse matrix."""
+
+    lengths: Array
+    ranks: Array
+    candidates: Array
+
+    @classmethod
+    def gather(
+        cls, height: int, parts: Iterable[tuple[Array, Array | int, Array | int]]
+    ) -> "Entries":
+        """From (ballots, ranks, candidates) in any order."""
+        types = (np.int32, np.int32, np.int16)
+        pieces = [[np.zeros(0, kind)] for kind in types]
+        for part in parts:
+            for piece, values, kind in zip(pieces, part, types, strict=True):
+                piece.append(np.broadcast_to(np.asarray(values, kind), len(part[0])))
+        rows, ranks, candidates = (np.concatenate(pieces.pop(0)) for _ in types)
+        order = np.argsort(rows, kind="stable")
+        return cls(np.bincount(rows, minlength=height), ranks[order], candidates[order])
+
+    @property
+    def rows(self) -> Array:
+        return np.repeat(np.arange(len(self.lengths), dtype=np.int32), self.lengths)
+
+    def take(self, rows: Array) -> "Entries":
+        lengths = self.lengths[rows]
+        shifts = np.cumsum(self.lengths)[rows] - np.cumsum(lengths)
+        marks = np.arange(lengths.sum()) + np.repeat(shifts, lengths)
+        return Entries(lengths, self.ranks[marks], self.candidates[marks])
+
+    def blocks(self) -> Iterator[Block]:
+        """The marks in order, a block at a time. A mark that was made twice comes once."""
+        ends = np.concatenate([[0], np.cumsum(self.lengths)])
+        start = 0
+        while start < len(self.lengths):
+            stop = int(np.searchsorted(ends, ends[start] + _BLOCK_MARKS, "right")) - 1
+            stop = min(max(stop, start + 1), start + _BLOCK_MARKS)
+            marks = slice(ends[start], ends[stop])
+            keys = np.repeat(np.arange(stop - start) << _RANK_BITS, self.lengths[start:stop])
+            keys = (keys | self.ranks[marks]) << _CANDIDATE_BITS | (self.candidates[marks] + 1)
+            keys.sort()
+            keys = keys[np.diff(keys, prepend=-1) != 0]
+            places, candidates = keys >> _CANDIDATE_BITS, (keys & 2**_CANDIDATE_BITS - 1) - 1
+            rows, ranks = places >> _RANK_BITS, places & 2**_RANK_BITS - 1
+            yield Block(start, stop - start, rows, ranks, candidates)
+            start = stop
+
+    def sample(self, size: int = 4000) -> Block:
+        """Ballots from all through the file, as one block."""
+        height = len(self.lengths)
+        size = min(size, height, _BLOCK_MARKS * height // (2 * len(self.ranks) + 1) + 1)
+        return next(self.take(np.linspace(0, height - 1, size).astype(np.intp)).blocks())
 
 
 @dataclass(frozen=True)
 class Marks:
-    """What every reader gives. ``places`` has a candidate, SKIPPED or SHARED at each rank."""
+    """An election as a reader found it.
+
+    ``typed`` says that names were written ballot by ballot, so that their spelling may vary.
+    ``ties_last`` says that a last rank shared by all who remain means "unranked". Where a paper has
+    a box for each rank, it is an overvote like any other.
+    """
 
     source: str
     format: str
     candidates: Sequence[str]
-    places: Array
+    entries: Entries
     counts: Array
     parties: Sequence[str] | None = None
     seats: int | None = None
@@ -38,8 +146,11 @@ class Marks:
     withdrawn: Sequence[int] = ()
     grouped: bool = False
     title: str = ""
-    credit: str = ""
     notes: Sequence[str] = ()
+    rules: str | None = None
+    weights: str | None = None
+    typed: bool = False
+    ties_last: bool = True
 
 
 class Rows:
@@ -48,120 +159,38 @@ class Rows:
     def __init__(self, source: str) -> None:
         self._source, self._total = source, 0
         self._marks, self._lengths, self._counts = array("h"), array("i"), array("i")
+        self._shared = array("i")  # a ballot, a rank and a candidate for each mark in a tie
 
-    def add(self, marks: Sequence[int], count: int, line: int) -> None:
+    def add(self, marks: Sequence[Mark], count: int, line: int) -> None:
         self._total += count
         if self._total > MAX_BALLOTS:
             check_total(self._total, f"{self._source}, line {line}")
-        self._marks.extend(marks)
+        try:
+            self._marks.fromlist(marks)  # type: ignore[arg-type]
+        except TypeError:
+            for rank, mark in enumerate(marks):
+                self._marks.append(SKIPPED if isinstance(mark, tuple) else mark)
+                for candidate in mark if isinstance(mark, tuple) else ():
+                    self._shared.extend((len(self._counts), rank, candidate))
         self._lengths.append(len(marks))
         self._counts.append(count)
 
-    def arrays(self) -> tuple[Array, Array]:
-        lengths = np.asarray(self._lengths)
-        width = int(lengths.max(initial=1))
-        check_shape(self._source, len(lengths), width)
-        places = np.full((len(lengths), width), SKIPPED, np.int16)
-        places[np.arange(width) < lengths[:, None]] = self._marks
-        return places, np.asarray(self._counts, np.int64)
+    def arrays(self) -> tuple[Entries, Array]:
+        lengths, marks = np.asarray(self._lengths), np.asarray(self._marks)
+        rows = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+        made = marks != SKIPPED
+        single = rows[made], places_within(lengths)[made], marks[made]
+        shared = np.asarray(self._shared).reshape(-1, 3).T
+        entries = Entries.gather(len(lengths), [single, (shared[0], shared[1], shared[2])])
+        return entries, np.asarray(self._counts, np.int64)
 
 
-def one_mark(candidates: Sequence[int]) -> int:
+def places_within(lengths: Array) -> Array:
+    """0, 1, 2 and so on, starting again for each of these lengths."""
+    starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+    return np.arange(lengths.sum(), dtype=np.int32) - np.repeat(starts, lengths)
+
+
+def one_mark(candidates: Sequence[int]) -> Mark:
     """The mark for a rank that was given to these candidates."""
-    return SHARED if len(set(candidates)) > 1 else candidates[0] if candidates else SKIPPED
-
-
-def closed_up(places: Array, kept: Array) -> Array:
-    """The kept entries of each row, moved to its start and padded with -1."""
-    lengths = kept.sum(axis=1)
-    rankings = np.full((len(places), lengths.max(initial=1)), -1, np.int16)
-    rankings[np.arange(rankings.shape[1]) < lengths[:, None]] = places[kept]
-    return rankings
-
-
-def settle(marks: Marks, gaps: str, overvotes: str = "stop") -> dict[str, Any]:
-    """Apply the reading rules, and return the fields of `Ballots`."""
-    one_of("rule for gaps", gaps, GAP_RULES)
-    check_candidate_count(len(marks.candidates), marks.source)
-    check_total(marks.counts.sum(dtype=float), marks.source)
-    # The two extra entries are where SKIPPED and SHARED index.
-    standing = np.array([True] * len(marks.candidates) + [False, False])
-    standing[list(marks.withdrawn)] = False
-    kept = np.zeros(marks.places.shape, bool)
-    causes: dict[str, Any] = {}
-    step = max(1, _BLOCK_CELLS // marks.places.shape[1])
-    for start in range(0, len(kept), step):
-        block = slice(start, start + step)
-        kept[block], found = _judge(marks.places[block], standing, gaps, overvotes)
-        for cause, rows in found.items():
-            causes[cause] = causes.get(cause, 0) + int(marks.counts[block][rows].sum())
-
-    names, notes = distinct_names(marks.candidates), list(marks.notes)
-    if renamed := [new for old, new in zip(marks.candidates, names, strict=True) if old != new]:
-        notes.append(f"Candidates with the same name were numbered, as in {renamed[0]!r}.")
-    if unused := int((marks.counts == 0).sum()):
-        notes.append(f"Rows with a count of 0 were skipped: {unused:,}.")
-    withdrawn = tuple(names[number] for number in sorted(set(marks.withdrawn)))
-    report = Report(
-        tuple(notes), marks.format, gaps, withdrawn=withdrawn, overvotes=overvotes, **causes
-    )
-    valid = kept.any(axis=1) & (marks.counts > 0)
-    if not valid.any():
-        why = " ".join(report.sentences) or "At least one must rank a candidate."
-        raise InputError(f"{marks.source} has no valid ballots. {why}")
-    rankings = closed_up(marks.places[valid], kept[valid])
-    if withdrawn:
-        rankings = np.where(standing, np.cumsum(standing) - 1, -1).astype(np.int16)[rankings]
-    remaining = np.flatnonzero(standing).tolist()
-    covariates = marks.covariates
-    return {
-        "candidates": tuple(names[number] for number in remaining),
-        "rankings": rankings,
-        "counts": marks.counts[valid],
-        "parties": tuple(marks.parties[number] for number in remaining) if marks.parties else None,
-        "seats": marks.seats,
-        "covariates": None if covariates is None else covariates[valid].reset_index(drop=True),
-        "ordered": not marks.grouped and bool(marks.counts[valid].max() == 1),
-        "title": marks.title,
-        "credit": marks.credit,
-        "report": report,
-    }
-
-
-def _judge(
-    places: Array, standing: Array, gaps: str, overvotes: str
-) -> tuple[Array, dict[str, Array]]:
-    """Which marks count, and which rows fall under each cause in the report."""
-    marked = places != SKIPPED
-    gap = ~marked & np.logical_or.accumulate(marked[:, ::-1], axis=1)[:, ::-1]
-    defect = (places == SHARED) & (overvotes == "stop")
-    if gaps != "close":
-        defect |= gap if gaps == "stop" else gap & np.roll(gap, -1, axis=1)
-    reached = ~np.logical_or.accumulate(defect, axis=1)
-    cut = ~reached[:, -1]
-    at_shared = cut & (places[np.arange(len(places)), defect.argmax(axis=1)] == SHARED)
-    named = reached & (places >= 0)
-    repeated = _repeated(places) & named
-    kept = named & ~repeated & standing[places]
-    valid, names_anyone = kept.any(axis=1), named.any(axis=1)
-    return kept, {
-        "blank": ~marked.any(axis=1),
-        "shared_first": ~names_anyone & (at_shared | (~cut & marked.any(axis=1))),
-        "no_first": ~names_anyone & cut & ~at_shared,
-        "only_withdrawn": names_anyone & ~valid,
-        "cut_at_shared": valid & at_shared,
-        "cut_at_gap": valid & cut & ~at_shared,
-        "gaps_closed": valid & (gap & reached).any(axis=1),
-        "overvotes_skipped": valid & ((places == SHARED) & reached).any(axis=1),
-        "repeats": valid & repeated.any(axis=1),
-    }
-
-
-def _repeated(places: Array) -> Array:
-    """True where a candidate has already appeared in the row."""
-    ordered = np.sort(places, axis=1)
-    again = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)
-    rows = np.flatnonzero(again.any(axis=1))
-    repeated = np.zeros(places.shape, bool)
-    repeated[rows[:, None], np.argsort(places[rows], axis=1, kind="stable")[:, 1:]] = again[rows]
-    return repeated
+    return tuple(candidates) if len(candidates) > 1 else candidates[0] if candidates else SKIPPED

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from stvlab.ballots.ballots import Ballots
+from stvlab.ballots.detection.labels import names_a_sampling_weight
 from stvlab.ballots.formats.blt import blt_text
 from stvlab.ballots.formats.preflib import preflib_text
 from stvlab.ballots.reading import format_named, format_of_suffix, read_ballots
@@ -44,12 +45,16 @@ def _table_bytes(ballots: Ballots, delimiter: str) -> bytes:
     ranks[np.arange(height)[:, None], ballots.rankings] = np.arange(ballots.rankings.shape[1]) + 1
     columns = list(np.array(["", *map(str, range(1, size + 1))], dtype=object)[ranks.T[:size]])
     others: list[object] = []
-    if not (ballots.ordered and ballots.counts.min() == 1):
+    if has_counts := not (ballots.ordered and ballots.counts.min() == 1):
         others.append("count")
         columns.append(ballots.counts.tolist())
     if ballots.covariates is not None:
         for label, values in ballots.covariates.items():
-            others.append(label)
+            # Whole numbers under "weight" would be read back as counts.
+            is_lost = label == ballots.report.weights and not (
+                names_a_sampling_weight(str(label)) and (values % 1).any()
+            )
+            others.append("sampling weight" if is_lost else label)
             columns.append([spreadsheet_text(cell_text(value)) for value in values])
 
     def text(rows: Iterable[Iterable[object]]) -> str:
@@ -65,6 +70,9 @@ def _table_bytes(ballots: Ballots, delimiter: str) -> bytes:
     plain = under(list(ballots.candidates))
     with suppress(InputError):
         again = read_ballots(io.BytesIO(plain))
-        if again.candidates == ballots.candidates and again.total == ballots.total:
+        same = again.candidates == ballots.candidates and again.total == ballots.total
+        if same and np.array_equal(again.counts, ballots.counts[ballots.counts > 0]):
             return plain
+    if has_counts:
+        others[0] = "number of ballots"
     return under([f"Ranking [{name}]" for name in ballots.candidates])

@@ -31,7 +31,7 @@ class Cells:
     row_word: str = "line"
 
     def row(self, index: int) -> list[str]:
-        return list(self.texts[self.codes[index]])
+        return list(map(str, self.texts[self.codes[index]]))
 
     def where(self, index: int) -> str:
         return f"{self.name}, {self.row_word} {self.lines[index]}"
@@ -65,6 +65,12 @@ def cell_text(value: Any) -> str:
     return str(value)
 
 
+class Multiline(str):
+    """A cell's tidy text, which remembers the lines that it was written on."""
+
+    lines: list[str]
+
+
 class Vocabulary(dict[str, int]):
     """Gives each text a code, which it shares with those that differ only in spacing."""
 
@@ -78,6 +84,9 @@ class Vocabulary(dict[str, int]):
             self._texts.append(text)
         else:
             code = self[clean]
+            if code and "\n" in text.strip():
+                self._texts[code] = joined = Multiline(self._texts[code])
+                joined.lines = [tidy(line) for line in text.split("\n") if line.strip()]
         self[text] = code
         return code
 
@@ -93,9 +102,10 @@ def encode_rows(name: str, rows: Iterable[Sequence[str]]) -> tuple[Array, Array]
         lengths = np.fromiter(map(len, block), np.int64, len(block))
         height, width = height + len(block), max(width, int(lengths.max()))
         check_shape(name, height, width)
-        codes = np.zeros((len(block), width), np.int32)
+        codes = np.zeros((len(block), lengths.max()), np.int32)
         flat = map(vocabulary.__getitem__, chain.from_iterable(block))
-        codes[np.arange(width) < lengths[:, None]] = np.fromiter(flat, np.int32, lengths.sum())
+        inside = np.arange(codes.shape[1]) < lengths[:, None]
+        codes[inside] = np.fromiter(flat, np.int32, lengths.sum())
         blocks.append(codes)
     grid = np.zeros((height, width), np.int32)
     while blocks:

@@ -14,8 +14,12 @@ _BLOCK_BYTES = 2**22
 
 
 class Content(NamedTuple):
+    """A file's bytes. ``inner_name`` is its name inside an archive, if it came from one."""
+
     name: str
     data: bytes
+    inner_name: str = ""
+    sheet_prefix: str = ""
 
 
 def read_content(source: Source) -> Content:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stvlab.core.errors import InputError
 from stvlab.tables import limits
-from stvlab.tables.ambiguity import AmbiguityError
+from stvlab.tables.ambiguity import ask
 from stvlab.tables.sources import Content
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
@@ -25,12 +25,9 @@ _CODE_PAGES = {
     "cp950": "Traditional Chinese", "cp949": "Korean", "mac_roman": "Macintosh", "cp850": "DOS",
 }  # fmt: skip
 _OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": (
-        "an old or password-protected workbook, such as .xls. Save it as a plain .xlsx or CSV"
-    ),
     b"{\\rtf": "rich text. Save it as plain text",
     b"%PDF-": "a PDF. Get the data as CSV",
-    b"\x1f\x8b": "compressed. Unpack it first",
+    b"\x1f\x8b": "an archive inside an archive. Unpack it first",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-z\x80-\xff]*")
@@ -43,6 +40,7 @@ _UNWESTERN = re.compile(
 )
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _MARKUP = re.compile(r'\s*(?:(?P<tag><(?:\?xml|!doctype|html|table)\b)|(?:\[\s*)?\{\s*")', re.I)
+_COUNTED_LINE = re.compile(r"^ *\d+ *[:*]", re.MULTILINE)  # ABIF may open with a line of JSON
 _OPENING_FENCE = re.compile(r"```\w* *\n")  # left by copying from a chat or a README
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
@@ -56,7 +54,7 @@ class Text(NamedTuple):
 
 
 def decode(content: Content, encoding: str | None = None) -> Text:
-    name, data = content
+    name, data = content.name, content.data
     for start, kind in _OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"{name} is {kind}.")
@@ -89,7 +87,7 @@ def decode(content: Content, encoding: str | None = None) -> Text:
         text = "\n" + text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Choose a file that holds data.")
-    if markup := _MARKUP.match(text):
+    if (markup := _MARKUP.match(text)) and (markup["tag"] or not _COUNTED_LINE.search(text)):
         kind = "a web page or XML" if markup["tag"] else "JSON"
         raise InputError(f"{name} is {kind}, which is not read. Export the table as CSV or .xlsx.")
     if text.count("\n") > limits.MAX_LINES:
@@ -101,7 +99,7 @@ def decode(content: Content, encoding: str | None = None) -> Text:
 
 def _refuse_binary(name: str, text: str) -> None:
     if "\0" in text or _CONTROL.search(text, 0, 65536):
-        raise InputError(f"{name} is not a text file or an .xlsx workbook. Save the data as CSV.")
+        raise InputError(f"{name} is not a text file or a workbook. Save the data as CSV.")
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -151,12 +149,9 @@ def _code_page(content: Content) -> tuple[str, str]:
     elif western or not (page := _by_language(sample, list(likely))):
         choices = {f"{_CODE_PAGES[p]}: {text[:30]}": p for p, text in (likely | readings).items()}
         line = content.data.count(b"\n", 0, content.data.find(sample.split(b" ")[0])) + 1
-        examples = " or ".join(
-            f"encoding={p!r} ({label})" for label, p in islice(choices.items(), 3)
-        )
-        raise AmbiguityError(
+        raise ask(
             f"{content.name}, line {line}: the text is not UTF-8, and its code page is unclear. "
-            f"Pass {examples}, or save the file as UTF-8.",
+            "Which of these is spelled rightly?",
             "encoding",
             choices,
         )

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.formats.scanning import ballot_count, filled_lines, whole
-from stvlab.ballots.marks import Marks, Rows, one_mark
+from stvlab.ballots.marks import Mark, Marks, Rows, one_mark
 from stvlab.core.errors import InputError
 from stvlab.tables.cells import tidy
 from stvlab.tables.text import Text
@@ -17,7 +17,7 @@ _ENTRY = re.compile(rf"\s*+{_NAME}\s*+(?:/\s*+(-?\d++(?:\.\d++)?)\s*+)?(>++|[=,]
 _DECLARATION = re.compile(rf"=\s*+{_NAME}\s*+:\s*+{_NAME}\s*+(?:#.*)?")
 _OLD_DECLARATION = re.compile(rf"(\[[^\]]*+\])\s*+:\s*+{_NAME}\s*+(?:#.*)?")
 _SETTING = re.compile(r'@?"?([A-Za-z_][\w ]*+)"?\s*+:(.*)')
-_START = re.compile(r'ABIF\b|=[^:,]+:|\[[^\]]+\] *:|\{ *"?\w+"? *:|\d+ *[:*](?!\d\d\b)')
+_START = re.compile(r'ABIF\b|=[^:,]+:|\[[^\]]+\] *:|\{ *"?\w[\w -]*"? *:|\d+ *[:*](?!\d\d\b)')
 
 
 def is_abif(first_line: str) -> bool:
@@ -90,6 +90,7 @@ def read_abif(source: Text) -> Marks:
         seats=whole(settings.get("seats", "")) or None,
         title=tidy(settings.get("title", "")),
         notes=notes,
+        typed=len(candidates.names) > declared,
     )
 
 
@@ -103,7 +104,7 @@ def _metadata(line: str) -> dict[str, str]:
     return {k.strip().lower(): str(v).encode(errors="replace").decode() for k, v in content.items()}
 
 
-def _ranking(text: str, candidates: _Candidates, where: str) -> tuple[list[int], bool]:
+def _ranking(text: str, candidates: _Candidates, where: str) -> tuple[list[Mark], bool]:
     """The marks of one ballot, and whether their order came from scores."""
     groups: list[list[int]] = [[]]
     by_score: defaultdict[float | None, list[int]] = defaultdict(list)

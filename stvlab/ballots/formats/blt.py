@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.formats.blt_names import read_names
 from stvlab.ballots.formats.scanning import ballot_count, filled_lines, one_line, whole
-from stvlab.ballots.marks import SKIPPED, Marks, Rows, one_mark
+from stvlab.ballots.marks import SKIPPED, Mark, Marks, Rows, one_mark
 from stvlab.core.errors import InputError
-from stvlab.tables import AmbiguityError
+from stvlab.tables.ambiguity import ask
+from stvlab.tables.delimited import lines_of
 from stvlab.tables.text import Text
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ _SIZES = re.compile(r"(\d{1,18})\s+(\d{1,18})(?![^\s#\[])(.*)", re.ASCII)
 _COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _TOKEN = re.compile(r'\[[^\]]*\]?|\([^)]*\)?|[#"].*|[^\s#"]+')
 _COMMA_NAME = re.compile(r'^"?Candidate 1"?,', re.MULTILINE)
+_PADDED_SIZES = re.compile(r"\A\s*\d+(?:[ \t]+\d+ *[,;]|[,;]\d+)[,; ]*$", re.MULTILINE)
+_PADDED_ZERO = re.compile(r"0[,; ]*\n *0[,; ]*\n\s*[^\d\s,;]")
+_NUMBERS = re.compile(r"[-=\d,; ]*")
 _MAX_TITLE_LINES = 5
 _ENOUGH_TO_DOUBT = 10
 
@@ -28,18 +32,31 @@ Lines = Iterator[tuple[int, str]]
 
 
 def is_blt(text: str, first_line: str) -> bool:
-    if re.fullmatch(r"\d+,\d+,*", first_line):
-        return bool(_COMMA_NAME.search(text))
+    if re.fullmatch(r"\d+,\d+,*", first_line) and _COMMA_NAME.search(text):
+        return True
+    text = _unpadded(text)
     has_sizes = re.search(r"^[ \t]*\d+[ \t]+\d+[ \t]*(#.*)?$", text[:4000], re.MULTILINE)
     return bool(has_sizes and re.search(r"\n[ \t]*0[ \t]*(#.*)?\n\s*[^\d\s]", text))
 
 
+def _unpadded(text: str) -> str:
+    """The text as it was before a spreadsheet added empty cells, or split it into cells."""
+    if _PADDED_SIZES.search(text, 0, 4000) and _PADDED_ZERO.search(text):
+        lines = (line.rstrip(",;\t ") for line in lines_of(text))
+        return "\n".join(re.sub("[,;]", " ", n) if _NUMBERS.fullmatch(n) else n for n in lines)
+    return text
+
+
 def begins_like_blt(text: str) -> bool:
+    widths = [len(line.split()) for _, line in filled_lines(text[:4000])]
+    if len(widths) > 1 and len(set(widths[: max(2, len(widths) - 1)])) == 1:
+        return False  # a matrix of numbers
     return bool(re.match(r"\s*\d+[ \t]+\d+\s+(-\d+\s+)*\d[\d\t =-]*\s0\b", text[:4000]))
 
 
 def read_blt(source: Text, weight: str | bool | None = None) -> Marks:
     name, text, notes = source
+    text = _unpadded(text)
     if "/*" in text:
         text = _COMMENT.sub(lambda found: found.group(1) or "\n" * found.group().count("\n"), text)
     lines = filled_lines(text)
@@ -122,8 +139,8 @@ class _Body:
             return
         doubt = "the number after each ballot's id could be a weight or the first preference"
         if self._with_ids >= _ENOUGH_TO_DOUBT:
-            raise AmbiguityError(
-                f"{self._source}: {doubt}. Pass weight=True or weight=False.",
+            raise ask(
+                f"{self._source}: {doubt}. Which is it?",
                 "weight",
                 {"It is a weight": True, "It is the first preference": False},
             )
@@ -232,7 +249,7 @@ class _Body:
         else:
             self.notes.append(f"The option {token[:60]} on line {number} was not used.")
 
-    def _mark(self, token: str, number: int) -> int:
+    def _mark(self, token: str, number: int) -> Mark:
         if token in self._codes:
             return self._codes[token]
         group = [self._candidate(part, number) for part in token.split("=")]

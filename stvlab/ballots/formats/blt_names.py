@@ -75,8 +75,18 @@ def _strings(line: str) -> list[str]:
     return [line[1:-1] if len(line) > 1 and line[0] + line[-1] in {'""', "“”", "''"} else line]
 
 
+def _like_parties(texts: Sequence[str]) -> int:
+    """Parties recur, and have words of their own."""
+    return len(texts) - len(set(texts)) + sum(bool(_PARTY_WORDS.search(text)) for text in texts)
+
+
 def names_and_parties(lines: Sequence[str]) -> list[tuple[str, str]] | None:
-    """Split ``Name "Party"``, ``Name (Party)`` or ``Name,Party``, if the endings are parties."""
+    """Split ``Name "Party"``, ``Name (Party)``, ``Name,Party`` or ``Party "Name"``."""
+    quoted = [found.groups() for line in lines if (found := _WITH_PARTY[0].fullmatch(line))]
+    if len(quoted) == len(lines) and quoted:
+        before, inside = map(_like_parties, zip(*quoted, strict=True))
+        if before > inside:
+            return [(name.strip(), party.strip()) for party, name in quoted]
     for pattern in _WITH_PARTY:
         matches = [pattern.fullmatch(line[:_LONGEST_WITH_PARTY]) for line in lines]
         endings = [match.group(2) for match in matches if match]

@@ -9,7 +9,7 @@ import numpy as np
 
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.formats.scanning import ballot_count, filled_lines, one_line, whole
-from stvlab.ballots.marks import Marks, Rows, one_mark
+from stvlab.ballots.marks import Mark, Marks, Rows, one_mark
 from stvlab.core.errors import InputError
 from stvlab.tables.cells import tidy
 from stvlab.tables.text import Text
@@ -51,11 +51,11 @@ def read_preflib(source: Text) -> Marks:
                 f"{line[:30]!r}. If this is another format, name it with format=."
             )
         try:
-            marks = [codes[token] for token in order.lstrip().split(",")]
+            marks: list[Mark] = [codes[token] for token in order.lstrip().split(",")]
         except KeyError:
             marks = _order(order.strip().rstrip(", "), codes, f"{name}, line {number}")
         rows.add(marks, ballot_count(count, name, number), number)
-    places, counts = rows.arrays()
+    entries, counts = rows.arrays()
     stated = whole(header.get("NUMBER VOTERS", ""))
     if stated is not None and stated != counts.sum():
         raise InputError(
@@ -67,7 +67,7 @@ def read_preflib(source: Text) -> Marks:
         name,
         "PrefLib (old layout)" if is_old else "PrefLib",
         [label or str(key) for key, label in names.items()],
-        places,
+        entries,
         counts,
         parties=parties if any(parties) else None,
         seats=whole(header.get("NUMBER SEATS", "")) or None,
@@ -127,8 +127,9 @@ def _new_header(source: str, lines: Lines) -> tuple[dict[str, str], dict[int, st
     return header, dict(sorted(names.items())) or dict.fromkeys(range(1, size + 1), ""), lines
 
 
-def _order(text: str, codes: dict[str, int], where: str) -> list[int]:
-    marks, start = [], 0
+def _order(text: str, codes: dict[str, int], where: str) -> list[Mark]:
+    marks: list[Mark] = []
+    start = 0
     while start < len(text):
         if not (rank := _RANK.match(text, start)):
             raise InputError(

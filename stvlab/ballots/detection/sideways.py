@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stvlab.ballots.layouts import labels
+from stvlab.ballots.detection import labels
 from stvlab.core.arrays import Array
 from stvlab.tables.cells import Cells
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from stvlab.tables.columns import words
 from stvlab.tables.numbers import MISSING
 
 NOT_A_NUMBER = math.inf
@@ -15,15 +16,23 @@ _RANK_WORDS = "ranking|rank|choice|preference|pref|place|position|pick|vote"
 _SKIPS = MISSING | {
     "undervote", "under vote", "under-vote", "under", "skipped", "skip", "blank", "(blank)",
     "unranked", "not ranked", "no selection", "no preference", "no choice", "--",
+    "no opinion", "no answer", "no response", "no rank", "no ranking", "not answered", "undervoted",
+    "no vote", "(none)", "(empty)", "(skipped)", "(no answer)", "(did not vote)", "---",
 }  # fmt: skip
-_OVERVOTES = {"overvote", "over vote", "over-vote", "over"}
+_OVERVOTES = {"overvote", "over vote", "over-vote", "over", "overvoted"}
 
 _NUMBER = r"[-+]?\d{1,30}(?:[.,]\d{1,30})?(?:e[-+]\d\d?)?"
 _RANK_CELL = re.compile(
     rf"(?:(?:{_RANK_WORDS}|no\.) ?)?#?({_NUMBER}|{_ORDINALS}) ?(?:st|nd|rd|th|o|°|er|e)?\.?"
-    rf"(?: (?:{_RANK_WORDS}))?(?: \([^\d()]*\)| [-–] \D+)?"
+    rf"(?: (?:{_RANK_WORDS}))?(?: ?\([^\d()]*\)| [-–] \D+| ?[=:] ?\D+| stars?)?"
 )
-_SEVERAL_ORDINALS = re.compile(r"\d{1,4}(?:st|nd|rd|th)(?:[,;] ?\d{1,4}(?:st|nd|rd|th))+")
+_ONE_OF_SEVERAL = rf"(?:(?:{_RANK_WORDS}) ?)?\d{{1,4}}(?:st|nd|rd|th)?(?: (?:{_RANK_WORDS}))?"
+_SEVERAL = re.compile(rf"{_ONE_OF_SEVERAL}(?:(?: ?[,;|&] ?| ){_ONE_OF_SEVERAL})+", re.I)
+# Among ranks these say "not ranked". Among names, they could be the name of an option.
+_DECLINED = re.compile(
+    r"(no|not|don['’]?t|do not|did not|didn['’]?t|can['’]?t|cannot|prefer not|would not) \D+"
+    r"|none|abstain(ed)?|abstention|unsure|undecided|unrated|indifferent|keine \D+|sans \D+"
+)
 _ORDINAL = rf"(\d{{1,4}}) ?(?:st|nd|rd|th)|({_ORDINALS})"
 _RANK_LABELS = [
     re.compile(rf"(?<![a-z\d])(?:{_ORDINAL})[ _-]?(?:{_RANK_WORDS})s?(?![a-z])", re.I),
@@ -31,7 +40,24 @@ _RANK_LABELS = [
     re.compile(rf"(?:^|(?<=\[))(?:{_ORDINAL})(?=\]?$)", re.I),
 ]
 # These name a rank only above a column of names.
-_BARE_RANK_LABEL = re.compile(r"(?:^[rpc]?|(?<=\[))#?(\d{1,3})(?=\]?$)", re.I)
+_FAVOURITE = "favou?rite|fav|priority|best|wahl|choix|keuze|opci[oó]n|scelta|preferencia"
+_BARE_RANK_LABELS = [
+    re.compile(r"(?:^[rpc]?|(?<=\[))#?(\d{1,3})(?=\]?$)", re.I),
+    re.compile(rf"(?<![a-z\d])(?:{_ORDINAL}|#?(\d\d?)\.?)[ _-](?:{_FAVOURITE}|pick|choice)", re.I),
+    re.compile(rf"(?<![a-z])(?:{_FAVOURITE})[ _.#:-]*(\d\d?)(?![\da-z])", re.I),
+]
+_ANY_ORDINAL = re.compile(rf"\b(?:{_ORDINAL}|(\d\d?))\b", re.I)
+_RANKING = re.compile(r"rank|prefer|order|ballot|vote|choices", re.IGNORECASE)
+_BOOKKEEPING = re.compile(
+    r"(.* )?((over|under) ?vot\w+|duplicat\w+|skip\w*|exhausted|spoil\w+|(in)?valid|informal"
+    r"|flag(s|ged)?|errors?|remade|adjudicated|rejected|verified|checked|audited|reason)( .*)?"
+    r"|(has|is|was) .+|(n|num|no\.?|number|total|max)( of)? (rank|mark|choice|pref)\w*"
+    r"|(ballot|ranking) length|(ranks?|marks?|choices?) (count|used|given|made)"
+)
+_SAMPLING_WEIGHT = re.compile(
+    r"((survey|sample|sampling|design|final|raked|person|respondent|post ?strat\w*|p) ?)?"
+    r"(weights?|wt|wgt|wght)( ?(final|\d+))?|w|gewicht|poids|peso"
+)
 
 _ID = re.compile(
     r"|#|no\.|nr\.?|id .*|.* (id|uuid|guid)s?|id|uuid|guid|unnamed:? \d+|(index|level) ?\d*"
@@ -63,39 +89,58 @@ class RankLabel(NamedTuple):
     is_bare: bool
 
 
-def _words(label: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]|\.(?=\w)", " ", label[:200])
-    return " ".join(spaced.casefold().split())
-
-
 def names_an_id(label: str) -> bool:
     """Ids, timestamps and personal details: what tells voters apart, and is never kept."""
-    return bool(_ID.fullmatch(_words(label)))
+    return bool(_ID.fullmatch(words(label)))
 
 
 def names_a_weight(label: str) -> bool:
-    return bool(_WEIGHT.fullmatch(_words(label)))
+    return bool(_WEIGHT.fullmatch(words(label)))
+
+
+def names_a_sampling_weight(label: str) -> bool:
+    return bool(_SAMPLING_WEIGHT.fullmatch(words(label)))
+
+
+def names_a_ranking(label: str) -> bool:
+    return bool(_RANKING.search(label))
+
+
+def names_bookkeeping(label: str) -> bool:
+    """What an export says about a ballot, such as ``overvote_rank`` or ``is_valid``."""
+    return bool(_BOOKKEEPING.fullmatch(words(label)))
+
+
+def names_no_candidate(label: str) -> bool:
+    """Whether only its cells could show that a column is a candidate's."""
+    return names_an_id(label) or names_a_weight(label) or names_bookkeeping(label)
 
 
 def may_name_a_weight(label: str) -> bool:
-    return bool(_HEADCOUNT.search(_words(label)))
+    return bool(_HEADCOUNT.search(words(label)))
 
 
 def names_a_covariate(label: str) -> bool:
-    return bool(_COVARIATE.fullmatch(_words(label))) or names_a_weight(label)
+    return bool(_COVARIATE.fullmatch(words(label))) or names_a_weight(label)
 
 
 def rank_label(label: str) -> RankLabel | None:
     """The rank in ``Rank 2``, ``Mayor 2nd choice`` or ``Mayor [Second]``, and the other words."""
-    for pattern in (*_RANK_LABELS, _BARE_RANK_LABEL):
+    for pattern in (*_RANK_LABELS, *_BARE_RANK_LABELS):
         if found := pattern.search(label):
             number = next(filter(None, found.groups())).casefold()
             rest = f"{label[: found.start()]} {label[found.end() :]}"
             # Some cast-vote records add "of 5" and a serial number that differs by column.
             question = " ".join(re.sub(r"\(\d+\)|\[ *\]| of \d+\b", " ", rest).split())
             rank = _ORDINAL_WORDS.get(number) or int(number)
-            return RankLabel(question.strip(" :_,"), rank, pattern is _BARE_RANK_LABEL)
+            return RankLabel(question.strip(" :_,"), rank, pattern in _BARE_RANK_LABELS)
     return None
+
+
+def mentions_rank(label: str, rank: int) -> bool:
+    """Whether a label has this number in it, as a figure or an ordinal."""
+    found = (next(filter(None, groups)) for groups in _ANY_ORDINAL.findall(words(label)))
+    return any((_ORDINAL_WORDS.get(number) or int(number)) == rank for number in found)
 
 
 def grid_label(label: str) -> tuple[str, str] | None:
@@ -120,15 +165,21 @@ def is_skip(text: str) -> bool:
 
 
 def is_tick(text: str) -> bool:
-    return folded(text) in {"x", "✓", "✔", "true"}
+    return folded(text) in {"x", "✓", "✔", "true", "*", "/"}
 
 
 def is_overvote(text: str) -> bool:
     return folded(text).removesuffix(".") in _OVERVOTES
 
 
-def has_several_ranks(text: str) -> bool:
-    return bool(_SEVERAL_ORDINALS.fullmatch(text.casefold()))
+def declines(text: str) -> bool:
+    return bool(_DECLINED.fullmatch(folded(text)))
+
+
+def several_ranks(text: str) -> list[int]:
+    """The ranks in ``1st, 2nd`` or ``1;3``."""
+    is_several = len(text) < 500 and _SEVERAL.fullmatch(text)
+    return [int(number) for number in re.findall(r"\d+", text)] if is_several else []
 
 
 def rank_value(text: str) -> float:
@@ -139,6 +190,4 @@ def rank_value(text: str) -> float:
         return math.nan
     if found := _RANK_CELL.fullmatch(folded(text)):
         return float(_ORDINAL_WORDS.get(found.group(1)) or found.group(1).replace(",", "."))
-    if has_several_ranks(text):
-        return min(map(float, re.findall(r"\d+", text)))
     return NOT_A_NUMBER

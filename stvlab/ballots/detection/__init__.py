@@ -1,0 +1,1 @@
+"""Working out what a table of ballots means: its columns, the evidence, and the judge."""

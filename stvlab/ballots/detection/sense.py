@@ -1,0 +1,208 @@
+"""The tests of sense that the judge puts to a reading. Each gives its objection, or None."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from stvlab.ballots.detection import labels, runs
+from stvlab.ballots.detection.columns import Column
+from stvlab.ballots.detection.proposals import Decoded, Reading, Strength
+from stvlab.ballots.detection.table import Table
+from stvlab.ballots.marks import Block
+from stvlab.core.arguments import listed
+from stvlab.core.errors import InputError
+from stvlab.tables.ambiguity import ask
+from stvlab.tables.columns import key, words
+
+_RATING = re.compile(r"\b(rat(e|ings?)|stars?|scores?|points|out of|agree|satisf\w+)\b")
+_POINTS = re.compile(r"\b(stars?|scores?|points)\b")
+_RANK = re.compile(r"rank|order|prefer")
+_REVERSED = re.compile(
+    r"\b1\W{1,4}((is|being|for|as|means) )?((the|your) )?(worst|least|lowest)"
+    r"|\b([2-9]|\d\d)\W{1,4}((is|being|for|as|means) )?((the|your) )?(best|most|highest)"
+)
+_AGAINST = re.compile(r"\b(least|worst|veto|never|not|dislike\w*|avoid|against)\b")
+_PUNCTUATION = re.compile(r"[-+*/=_~|#&:;,.]{2,}|[|&:;,=]")
+_COUNTED = re.compile(r"\d+ ?[:x×*]? (.+)|(.+?) ?[:x×*(]? \(?\d+\)?")
+_SAMPLE_ROWS = 2000
+
+
+def fragments(reading: Reading, decoded: Decoded, table: Table) -> InputError | None:
+    """Do the candidates look like names, and not like pieces of a format that was not known?"""
+    names = decoded.candidates
+    if not decoded.typed or table.options.candidates:
+        return None
+    known = set(names)
+    broken = [name for name in names if _is_broken(name, known)]
+    if len(broken) > 1 and len(broken) >= (0.4 if reading.strength >= Strength.CLEAR else 0.2) * len(names):
+        return InputError(
+            f"{table.name} is not in a format that can be read: {listed(broken[:4])} look like "
+            "pieces of lines, not like candidates. Write each ballot as '40: A > B > C', or make "
+            "a table with columns headed 'Rank 1', 'Rank 2' and so on."
+        )
+    sets = Counter(frozenset(name.split()) for name in names)
+    orders = [name for name in names if sets[frozenset(name.split())] > 1]
+    if len(orders) >= max(2 if len(reading.roles) == 1 else 4, 0.4 * len(names)):
+        return needs_a_separator(table.name, orders)
+    return None
+
+
+def needs_a_separator(source: str, cells: list[str]) -> InputError:
+    return InputError(
+        f"{source}: {listed(cell[:60] for cell in cells[:2])} look like whole rankings, whose "
+        "names need a separator. Put ';' or '>' between them."
+    )
+
+
+def _is_broken(name: str, known: set[str]) -> bool:
+    if any(name.count(a) != name.count(b) for a, b in ("()", "[]", "{}")):
+        return not re.match(r"\w\) ", name)
+    counted = _COUNTED.fullmatch(name[:200])
+    return bool(
+        _PUNCTUATION.fullmatch(name)
+        or re.search(r"\S ?: ?\d+$|^\d+ ?: ?\D|\w ?(>|->) ?\w.*>|^['\"][^'\"]*$", name[:200])
+        or (counted and (counted[1] or counted[2]) in known)
+    )
+
+
+def is_labelled_as_ratings(reading: Reading) -> bool:
+    label = words(reading.name)
+    return bool(_RATING.search(label)) and not _RANK.search(label)
+
+
+def ratings(reading: Reading, decoded: Decoded, table: Table) -> InputError | None:
+    """Do the rows look like rankings, and not like ratings, points or ticks?"""
+    block = decoded.entries.sample()
+    last = block.last_of_all(np.ones(len(decoded.candidates), bool))
+    shared, first = block.shared, block.ranks == 0
+    marked, tied, valid = block.any(block.rows >= 0), block.any(shared), block.any(first & ~shared)
+    rows, uneven = marked.sum(), block.any(_breaks_the_order(block) & ~last)
+    is_ticks = reading.layout != "ovals" and bool(first.all())
+    if reading.layout == "ovals":
+        # Ovals can be marked in any way, so only a question that invites ties has mostly ties.
+        is_rated = rows > 2 and block.any(shared & first).sum() > 0.5 * rows
+    else:
+        is_rated = rows > 2 and (
+            (marked & ~valid).sum() > 0.5 * rows
+            or min(tied.sum(), (uneven | (marked & ~valid)).sum()) >= max(3, 0.3 * rows)
+            or (tied.sum() >= 0.8 * rows and (uneven | (marked & ~valid)).sum() >= 0.2 * rows)
+            or (is_ticks and tied.sum() >= 0.25 * rows)
+        )
+    why = "many rows have ties, gaps or no single 1"
+    cells = [value.casefold() for c in reading.columns[:20] for value in c.values[:20]]
+    if is_labelled_as_ratings(reading) and not any(re.search("st|nd", cell) for cell in cells):
+        is_rated |= bool(_POINTS.search(words(reading.name))) or (tied | uneven).sum() >= 0.2 * rows
+        why = "the question speaks of rating"
+    if any(_REVERSED.search(text) for text in (reading.name.casefold(), *cells)):
+        is_rated, why = True, "the highest number is said to be the best"
+    if not is_rated:
+        return None
+    names = listed(column.name[:40] for column in reading.columns[:4])
+    problem = f"{table.name}: {names} look like scores or ticks, not ranks: {why}."
+    choices = {}
+    if reading.layout == "candidates" and not is_ticks:
+        choices["They are scores: the highest is best, and a tie ends a ballot"] = "scores"
+    if valid.any() or block.any(block.opens_ballot & ~shared).any():
+        choices["They are ranks: 1 is best, and a tie ends a ballot"] = reading.layout
+    if not choices:
+        return InputError(f"{problem} Number each voter's choices 1, 2, 3.")
+    return ask(f"{problem} Which are they?", "layout", choices)
+
+
+def _breaks_the_order(block: Block) -> np.ndarray:
+    """The marks that neither follow the rank before (1, 2, 2, 3) nor count past it (1, 2, 2, 4)."""
+    marks = np.arange(len(block.rows))
+    places = marks - np.maximum.accumulate(np.where(block.opens_ballot, marks, 0))
+    return np.asarray((block.skipped > 0) & (block.ranks != places))
+
+
+def one_more_candidate(reading: Reading, others: list[Column], table: Table) -> InputError | None:
+    """Does a column that was left out hold the very ranks that the candidates' columns lack?"""
+    if reading.layout != "candidates" or reading.strength == Strength.GIVEN:
+        return None
+    columns, unranked = reading.columns, table.options.unranked
+    if not all(column.label for column in columns):
+        return None
+    is_plain = not reading.name
+    for column in others:
+        if not column.is_numeric or len(column.values) > len(columns) + 10:
+            continue
+        marks, clashes, needed = runs.fit_among(column, columns, unranked)
+        is_steady = clashes <= (0 if column.is_running else 0.25 * marks)
+        is_always_last = (
+            is_plain
+            and marks > 2
+            and bool(column.label)
+            and labels.names_an_id(column.label)
+            and not (column.is_running or column.is_ticks)
+            and runs.share_of_runs(runs.marks_in([column, *columns], unranked)) >= 0.8
+        )
+        if is_steady and (needed > (not is_plain) + 0.05 * marks * bool(clashes) or is_always_last):
+            names = dict(zip(columns, reading.items if not is_plain else [], strict=False))
+            without = [names.get(c, c.name) for c in columns]
+            every = [names.get(c, c.name) for c in table.columns if c is column or c in columns]
+            return ask(
+                f"{table.name}: {column.name!r} is not labelled as a candidate, but holds the "
+                "ranks that the other columns lack.",
+                "candidates",
+                {
+                    f"{column.name!r} is a candidate": every,
+                    f"{column.name!r} is not a candidate": without,
+                },
+            )
+    return None
+
+
+def continues(column: Column, ranks: list[Column]) -> bool:
+    """Whether a column names the same candidates as these, but hardly ever twice in a row."""
+    if not column.is_text or len(column.values) > 5000:
+        return False
+
+    def keys(each: Column) -> np.ndarray:
+        found = ["" if labels.is_skip(v) or labels.is_overvote(v) else key(v) for v in each.values]
+        return np.array(found, dtype=object)[each.inverse[:_SAMPLE_ROWS]]
+
+    own, rest = keys(column), np.column_stack([keys(each) for each in ranks])
+    own, rest = own[own != ""], rest[own != ""]
+    known = set(rest.ravel()) | {key(value) for each in ranks for value in each.values}
+    # Voters may rank a candidate again, so the column is held to the standard of the others.
+    usual = np.mean((rest[:, :-1] == rest[:, -1:]).any(axis=1) & (rest[:, -1] != "")) if len(own) else 0
+    clashes = (rest == own[:, None]).any(axis=1).sum()
+    return len(own) > 0 and bool(
+        sum(name in known for name in own) >= 0.3 * len(own)
+        and clashes <= (0.15 + usual) * len(own)
+    )
+
+
+def one_more_rank(reading: Reading, others: list[Column], table: Table) -> InputError | None:
+    """Does a column that was left out look like one more rank?"""
+    if reading.layout != "ranks" or reading.strength == Strength.GIVEN:
+        return None
+    columns = reading.columns
+    more = [
+        column
+        for column in others
+        if not labels.names_an_id(column.label)
+        and not _AGAINST.search(words(column.label))
+        and continues(column, columns)
+    ]
+    if not more:
+        return None
+    names, own = listed(column.name for column in more), [column.name for column in columns]
+    before = [column.name for column in more if column.place < columns[0].place]
+    after = [column.name for column in more if column.name not in before]
+    if columns == sorted(columns, key=lambda column: column.place):
+        every = [column.name for column in table.columns if column in more or column in columns]
+    else:
+        every = [*before, *own, *after]
+    roles = table.options.columns
+    return ask(
+        f"{table.name}: {names} has no rank in its label, but names candidates whom each voter "
+        "has not yet ranked. Is it part of the ranking?",
+        "columns",
+        {
+            f"Yes, the ranks are {listed(every)}": roles | {"ranks": every},
+            "No, it is a separate question": roles | {"ranks": own},
+        },
+    )

@@ -234,6 +234,7 @@ class Ballots(Result):
 
     @property
     def first_preferences(self) -> pd.Series:
+        """How many ballots rank each candidate first."""
         votes = np.bincount(self.rankings[:, 0], self.counts, len(self.candidates))
         index = pd.Index(self.candidates, name="candidate")
         return pd.Series(votes.astype(np.int64), index=index, name="first preferences")
@@ -477,9 +478,9 @@ class Ballots(Result):
         Plot
             The chart, which shows itself in a notebook.
         """
-        from stvlab.ballots.charts import plot_ballots
+        from stvlab.plots.kinds import draw
 
-        return plot_ballots(self, kind)
+        return draw(self, kind)
 
     def _summary(self) -> Summary:
         table = self.first_preferences.to_frame()

@@ -21,7 +21,7 @@ from stvlab.plots.canvas import (
     new_source,
 )
 from stvlab.plots.colours import BLUE, GREY, INK, ORANGE, candidate_colours
-from stvlab.plots.kinds import chart, draw
+from stvlab.plots.kinds import chart
 from stvlab.plots.labels import surnames, unique_labels
 
 _MAX_BARS = 18  # as many as half of a lab's width can label
@@ -239,9 +239,6 @@ class PairwiseChart(_Matrix):
         labels = [short[number] for number in shown]
         shades = 0.12 + 2 * np.abs(shares - 0.5)
         self._show((labels, labels), shares, shades, np.sign(wins - wins.T), tips)
-
-
-plot_ballots = draw
 
 
 @chart(Ballots, "first_preferences")

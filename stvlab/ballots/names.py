@@ -32,7 +32,11 @@ def with_aliases(marks: Marks, aliases: Mapping[str, str]) -> Marks:
     changes.pop(None, None)
     renamed = [changes.get(name, name) for name in names]
     merged = list(
-        dict.fromkeys(new for old, new in zip(names, renamed, strict=True) if old == new or new not in names or new in changes)
+        dict.fromkeys(
+            new
+            for old, new in zip(names, renamed, strict=True)
+            if old == new or new not in names or new in changes
+        )
     )
     numbers = [merged.index(name) for name in renamed]
     notes = list(marks.notes)

@@ -70,7 +70,11 @@ class Preview:
         earlier = Options.checked(self.options).aliases
         aliases = {old: names.get(new, new) for old, new in earlier.items()}
         shown = set(earlier.values())
-        aliases |= {old: new for old, new in names.items() if old not in aliases and (old not in shown or old in self._own_names)}
+        aliases |= {
+            old: new
+            for old, new in names.items()
+            if old not in aliases and (old not in shown or old in self._own_names)
+        }
         return _tidied(self.options | {"aliases": {o: n for o, n in aliases.items() if o != n}})
 
     def withdrawn(self, names: Iterable[str]) -> dict[str, Any]:
@@ -83,7 +87,10 @@ class Preview:
         before = {column.name: column.role for column in self.columns}
         was = before[one_of("column", name, before)]
         after = before | {name: role}
-        if role in {"count", "sampling weight", "ranking"} or (role, self.layout) == ("rank", "long"):
+        if role in {"count", "sampling weight", "ranking"} or (role, self.layout) == (
+            "rank",
+            "long",
+        ):
             after = {n: "ignored" if r == role and n != name else r for n, r in after.items()}
 
         def having(kind: str) -> list[str]:
@@ -106,7 +113,9 @@ class Preview:
             return _tidied(options) | {"covariates": having("covariate")}
         return _tidied(options)
 
-    def _ranking_options(self, name: str, role: str, having: dict[str, list[str]]) -> dict[str, Any]:
+    def _ranking_options(
+        self, name: str, role: str, having: dict[str, list[str]]
+    ) -> dict[str, Any]:
         layout = self.layout or ""
         if role in _LAYOUT_OF and (layout != "long" or role == "ranking"):
             is_kept = (role, layout) in {("candidate", "scores"), ("ranking", "boxes")}
@@ -117,7 +126,9 @@ class Preview:
             earlier = [c.name for c in sorted(self.columns, key=self._rank) if c.name != name]
             ranks = [column for column in earlier if column in having["rank"]]
             place = having["rank"].index(name) if role == "rank" else 0
-            return {"columns": {"ranks": [*ranks[:place], *[name] * (role == "rank"), *ranks[place:]]}}
+            return {
+                "columns": {"ranks": [*ranks[:place], *[name] * (role == "rank"), *ranks[place:]]}
+            }
         if layout in {"lists", "boxes"}:
             return {"columns": {"ranking": having["ranking"]}, "layout": layout}
         if layout in {"candidates", "scores"}:
@@ -163,7 +174,11 @@ def _cells(verdict: Verdict, data: bytes, height: int) -> dict[str, Any]:
         if (cells := verdict.cells) is not None:
             return {"rows": [cells.row(row) for row in range(min(height, len(cells.codes)))]}
         lines = data[:20_000].decode("utf-8-sig", "replace").splitlines()[:height]
-        return {"rows": [[line] for line in lines if line.expandtabs().isprintable() and "�" not in line]}
+        return {
+            "rows": [
+                [line] for line in lines if line.expandtabs().isprintable() and "�" not in line
+            ]
+        }
     body = table.columns[0].body
     is_grid = reading is not None and reading.name and len(reading.items) == len(reading.roles)
     items = dict(zip(reading.roles, reading.items, strict=True)) if reading and is_grid else {}
@@ -180,4 +195,6 @@ def _cells(verdict: Verdict, data: bytes, height: int) -> dict[str, Any]:
 
 def _tidied(options: Mapping[str, Any]) -> dict[str, Any]:
     """Without the options that say nothing. An empty ``unranked`` says something."""
-    return {k: v for k, v in options.items() if v not in (None, [], {}) or (k, v) == ("unranked", [])}
+    return {
+        k: v for k, v in options.items() if v not in (None, [], {}) or (k, v) == ("unranked", [])
+    }

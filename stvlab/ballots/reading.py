@@ -155,7 +155,9 @@ def examine(source: Source | pd.DataFrame, options: Options) -> Verdict:
         return _noting_idle(_workbook(content, sheet, options), options, idle)
     text = decode(content, options.encoding)
     kind = kind or _recognise(text, content.inner_name or content.name)
-    verdict = _table(text, options) if kind == "csv" else Verdict(outcome=_lines(text, kind, options))
+    verdict = (
+        _table(text, options) if kind == "csv" else Verdict(outcome=_lines(text, kind, options))
+    )
     return _noting_idle(verdict, options, ["sheet"] * (sheet is not None))
 
 

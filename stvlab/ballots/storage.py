@@ -31,7 +31,9 @@ def _texts(fields: Fields, name: str) -> tuple[str, ...]:
 def _read_report(fields: Fields) -> Report:
     papers: dict[str, Any] = {name: fields.whole(name) for name in _PAPERS}
     fields.require(fields.value("gaps", str) in GAP_RULES, "gaps", "is no known rule")
-    fields.require(fields.value("overvotes", str) in OVERVOTE_RULES, "overvotes", "is no known rule")
+    fields.require(
+        fields.value("overvotes", str) in OVERVOTE_RULES, "overvotes", "is no known rule"
+    )
     return Report(
         notes=_texts(fields, "notes"),
         format=fields.value("format", str),

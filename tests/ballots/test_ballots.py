@@ -91,7 +91,7 @@ def test_lists_follow_the_reading_rules():
         ({"rankings": ["AB"]}, "list of names"),
         ({"candidates": ["A"]}, "Unknown candidate 'B'"),
         ({"candidates": ["A", "B", "A"]}, "twice"),
-        ({"counts": [1.5]}, "not a whole number.*multiply"),
+        ({"counts": [1.5]}, "not a whole number.*Sampling weights"),
         ({"counts": [-1]}, "not a whole number"),
         ({"counts": [float("nan")]}, "not a whole number"),
         ({"counts": [1, 2]}, "2 entries for 1"),

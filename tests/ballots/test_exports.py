@@ -116,7 +116,7 @@ def archive(member):
     ("content", "cause"),
     [
         (archive("content.xml"), r"\.ods"),
-        (archive("Form.csv"), "'Form.csv'.*Unpack"),
+        (archive("Form.csv"), r"Form.csv\) is empty"),
         ("<html><table></table></html>", "web page"),
         ('{"Sessions": []}', "JSON"),
         ("A,B,C\n1,0,1\n0,1,1\n1,0,0\n", "ticks"),

@@ -85,7 +85,7 @@ def test_ids_without_weights_are_a_choice():
         ("3 2\n4 1 7 0\n0\n" + NAMES, "line 2: unknown candidate '7'"),
         ("3 2\n4 1 2\n2 3 0\n0\n" + NAMES, "line 2: the ballot does not end in 0"),
         ("3 2\n4 1 2\n0\n" + NAMES, "line 2: the ballot does not end in 0"),
-        ("3 2\n0.5 1 0\n0\n" + NAMES, "line 2: '0.5' is not a whole number.*multiply"),
+        ("3 2\n0.5 1 0\n0\n" + NAMES, "line 2: '0.5' is not a whole number"),
         ("3 2\n4 1 2 0\n2 3 0\n", "cut short"),
         ("3 2\n4 1 2 0\n" + NAMES, "lone 0"),
         (BODY + '"A"\n', "3 candidates at the top but 1 names"),

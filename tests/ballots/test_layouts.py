@@ -117,7 +117,7 @@ def test_coded_covariates_with_unknown_names_are_told_from_candidates():
         ("P [A],P [B],Q [C],Q [D]\n1,2,2,1\n", "question", [["A B"], ["D C"]]),
         ("A,B,C\n1,7,2\n2,1,3\n", "unranked", [["A C", "B A C"], ["A C B", "B A C"]]),
         ("A,B\n1,x\n2,1\n", "unranked", [["A", "B A"]]),
-        ("A,B\n0,1\n1,0\n0,1\n", "unranked", [["B", "A", "B"]]),
+        ("A,B\n0,1\n1,0\n0,1\n", "unranked", [["A B", "B A", "A B"], ["B", "A", "B"]]),
         ("Who,A,B\n1,1,2\n2,2,1\n", "candidates", [["A B", "B A"], ["B"]]),
         ("Time,A,B\n1,2,3\n2,1,3\n", "candidates", [["Time A B", "A Time B"], None]),
         ("2,3,1\n3,1,2\n", "layout", [["3 1 2", "2 3 1"], ["2 3 1", "3 1 2"]]),

@@ -46,7 +46,10 @@ class Verdict:
             return self.cells is not None and len(self.cells.codes) > 1
         return isinstance(self.outcome, Marks) or any(
             reading.strength > Strength.POSSIBLE
-            or (reading.strength > Strength.FAINT and not (reading.doubt and reading.layout != "candidates"))
+            or (
+                reading.strength > Strength.FAINT
+                and not (reading.doubt and reading.layout != "candidates")
+            )
             for reading in self.readings
         )
 
@@ -213,13 +216,17 @@ def _with_other_columns(
             c for c in steady if c not in (count, sampling) and not (c.is_empty or extras.is_id(c))
         ]
         if covariates:
-            notes.append(f"Kept as covariates, not candidates: {listed(c.name for c in covariates)}.")
+            notes.append(
+                f"Kept as covariates, not candidates: {listed(c.name for c in covariates)}."
+            )
     for column in covariates:
         roles.setdefault(column, Role("covariate", "It describes voters, and is not a rank."))
     series = {column.name: extras.covariate(column, original) for column in covariates}
     if sampling:
         roles[sampling] = Role("sampling weight", "It holds weights that do not count ballots.")
-        series[sampling.name] = pd.Series(extras.sampling_weights(sampling, rows[entries.lengths > 0]))
+        series[sampling.name] = pd.Series(
+            extras.sampling_weights(sampling, rows[entries.lengths > 0])
+        )
     if unused := [column.name for column in others if column not in roles]:
         notes.append(f"Columns left out, as not candidates: {listed(unused)}.")
     for column in table.columns:

@@ -37,7 +37,9 @@ def by_candidate(
     height = len(columns[0].inverse)
     tables = checked_ranks(columns, len(columns), np.arange(height), options, found)
     if empty := [name for name, table in zip(names, tables, strict=True) if table.max() < 0]:
-        found.notes.append(f"Empty columns, read as candidates whom nobody ranked: {listed(empty)}.")
+        found.notes.append(
+            f"Empty columns, read as candidates whom nobody ranked: {listed(empty)}."
+        )
     parts = []
     for candidate, (column, table) in enumerate(zip(columns, tables, strict=True)):
         rows = np.flatnonzero((table >= 0)[column.inverse]).astype(np.int32)

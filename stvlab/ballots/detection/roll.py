@@ -56,7 +56,9 @@ class Roll:
         if given and all(map(_WHOLE.fullmatch, usual)) and not usual.keys() & self._numbers.keys():
             self._numbers |= {str(n + (not from_zero)): n for n in range(len(given))}
         if given:
-            known = {old: self._numbers[new] for old, new in aliases.items() if new in self._numbers}
+            known = {
+                old: self._numbers[new] for old, new in aliases.items() if new in self._numbers
+            }
             self._numbers = known | self._numbers
         others = [n for n in spellings if n != usual[_key(n)] and not _WHOLE.fullmatch(n)]
         if others and not given:

@@ -35,7 +35,9 @@ def fragments(reading: Reading, decoded: Decoded, table: Table) -> InputError | 
         return None
     known = set(names)
     broken = [name for name in names if _is_broken(name, known)]
-    if len(broken) > 1 and len(broken) >= (0.4 if reading.strength >= Strength.CLEAR else 0.2) * len(names):
+    if len(broken) > 1 and len(broken) >= (
+        0.4 if reading.strength >= Strength.CLEAR else 0.2
+    ) * len(names):
         return InputError(
             f"{table.name} is not in a format that can be read: {listed(broken[:4])} look like "
             "pieces of lines, not like candidates. Write each ballot as '40: A > B > C', or make "
@@ -167,7 +169,9 @@ def continues(column: Column, ranks: list[Column]) -> bool:
     own, rest = own[own != ""], rest[own != ""]
     known = set(rest.ravel()) | {key(value) for each in ranks for value in each.values}
     # Voters may rank a candidate again, so the column is held to the standard of the others.
-    usual = np.mean((rest[:, :-1] == rest[:, -1:]).any(axis=1) & (rest[:, -1] != "")) if len(own) else 0
+    usual = (
+        np.mean((rest[:, :-1] == rest[:, -1:]).any(axis=1) & (rest[:, -1] != "")) if len(own) else 0
+    )
     clashes = (rest == own[:, None]).any(axis=1).sum()
     return len(own) > 0 and bool(
         sum(name in known for name in own) >= 0.3 * len(own)

@@ -1,6 +1,7 @@
 """One cell that holds the number written in each box of the paper, in order: ``3,,1,2``."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,7 +29,9 @@ def _pattern(column: Column) -> tuple[str, list[list[str]]] | None:
             continue
         rows = [_boxes(cell, mark) for cell in cells]
         rows = [row for row in rows if len(row) == len(rows[0])]
-        rows = [row for row in rows if all(not box or box.isdecimal() for box in row) and "1" in row]
+        rows = [
+            row for row in rows if all(not box or box.isdecimal() for box in row) and "1" in row
+        ]
         if len(rows) >= 0.75 * len(cells) and any(row[-1] for row in rows):
             return mark, rows
     return None
@@ -40,7 +43,9 @@ def _readings(table: Table, column: Column, mark: str, doubt: InputError | None)
     boxes = [Column(body, place, f"box {place + 1}") for place in range(codes.shape[1])]
     names = table.options.candidates or []
     if names and len(names) != len(boxes):
-        raise InputError(f"candidates has {len(names)} names for {len(boxes)} boxes. Give one each.")
+        raise InputError(
+            f"candidates has {len(names)} names for {len(boxes)} boxes. Give one each."
+        )
     sets = [] if names else runs.blocks(boxes, table.options.unranked)
     evidence = "Its cells hold a rank or a blank for each box."
     return [
@@ -62,7 +67,7 @@ def _announced(table: Table) -> list[Reading]:
             continue
         mark, rows = pattern
         ranks = np.array([[float(box[:9] or 0) or np.nan for box in row] for row in rows])
-        holes = sum(any(not a and b for a, b in zip(r, r[1:], strict=False)) for r in rows)
+        holes = sum(any(not a and b for a, b in pairwise(r)) for r in rows)
         doubt = None
         if holes < max(2, 0.1 * len(rows)) and not table.options.layout:
             if runs.share_of_runs(ranks) < 0.8 or len(rows) < 2 or "order" in column.label.lower():

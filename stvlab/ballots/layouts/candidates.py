@@ -56,7 +56,9 @@ def grids(table: Table) -> list[Grid]:
         if sum(c.is_numeric for c in items) <= sum(c.is_text for c in items):
             if not (joined and all(column.is_empty for column in items) and len(items) == 1):
                 continue
-        elif all(rank and not rank.is_bare and not rank.question for rank in ranks):
+        elif title != "ranking" and all(
+            rank and not rank.is_bare and not rank.question for rank in ranks
+        ):
             continue
         if joined and _complete_each_other(list(joined[-1].items), list(items), table):
             joined[-1].items.update(items)
@@ -95,14 +97,17 @@ def given(table: Table) -> list[Reading]:
 
 def _of_grid(table: Table, grid: Grid, strength: Strength) -> Reading:
     evidence = "Its label names a question and an item, and it holds ranks."
-    return reading(table, list(grid.items), strength, evidence, list(grid.items.values()), grid.question)
+    return reading(
+        table, list(grid.items), strength, evidence, list(grid.items.values()), grid.question
+    )
 
 
 def _announced(table: Table) -> list[Reading]:
     if table.options.candidates:
         return given(table)
     return [
-        _of_grid(table, grid, Strength.CLEAR)
+        # `Ballots.write` heads its columns so, whatever the names may look like.
+        _of_grid(table, grid, Strength.SURE if grid.question == "Ranking" else Strength.CLEAR)
         for grid in grids(table)
         if labels.names_a_ranking(grid.question) or not all(c.is_ticks for c in grid.items)
     ]
@@ -121,7 +126,11 @@ def _guessed(table: Table) -> list[Reading]:
         pick_them = reading(table, named, Strength.FAINT, "")
         return [replace(pick_them, decode=lambda found: _refuse_unknown(table))]
     if ticked := grids(table):
-        return [_of_grid(table, grid, Strength.LIKELY if _are_plumpers(grid) else Strength.WEAK) for grid in ticked]
+        boxes = {column for grid in ticked for column in grid.items}
+        return [
+            _of_grid(table, grid, Strength.LIKELY if _are_plumpers(grid) else Strength.WEAK)
+            for grid in ticked
+        ] + _by_their_runs(table, [column for column in named if column not in boxes])
     if has_names(table):
         return _by_their_runs(table, named)
     columns = bare_numbers(table)
@@ -133,7 +142,9 @@ def _guessed(table: Table) -> list[Reading]:
             )
         return []
     evidence = "It holds small numbers."
-    return [reading(table, columns, Strength.WEAK, evidence, options.candidates or ())] * bool(columns)
+    return [reading(table, columns, Strength.WEAK, evidence, options.candidates or ())] * bool(
+        columns
+    )
 
 
 def _refuse_unknown(table: Table) -> Decoded:

@@ -51,7 +51,9 @@ def _order_varies(lists: list[list[str]]) -> bool:
 def _look_like_rankings(lists: list[list[str]]) -> bool:
     names = [name for each in lists for name in each]
     distinct = sum(len(set(each)) == len(each) for each in lists)
-    return 2 * len(set(names)) <= len(names) and distinct >= 0.8 * len(lists) and _order_varies(lists)
+    return (
+        2 * len(set(names)) <= len(names) and distinct >= 0.8 * len(lists) and _order_varies(lists)
+    )
 
 
 def _inseparable(lists: list[list[str]]) -> dict[tuple[str, str], int]:
@@ -61,7 +63,7 @@ def _inseparable(lists: list[list[str]]) -> dict[tuple[str, str], int]:
     return {(a, b): n for (a, b), n in pairs.items() if n == times[a] == times[b]}
 
 
-def _separator(column: Column, asked: bool = False) -> str:
+def separator(column: Column, asked: bool = False) -> str:
     """What joins the names in this column's cells, if they are lists."""
     cells = [cell for cell in column.values[:_SAMPLE] if cell]
     if not cells or not (column.is_text or asked or any(cell.count(",") > 1 for cell in cells)):
@@ -81,7 +83,9 @@ def _separator(column: Column, asked: bool = False) -> str:
             return mark
         lists = _sample(column, mark)
         # "Moss, Ada" is one name.
-        is_one_name = len(cells) > 1 and {tuple(n) for n in lists if n[1:]} <= _inseparable(lists).keys()
+        is_one_name = (
+            len(cells) > 1 and {tuple(n) for n in lists if n[1:]} <= _inseparable(lists).keys()
+        )
         if (is_labelled and mark != " " and not is_one_name) or _look_like_rankings(lists):
             return mark
         if asked and mark == " " and _order_varies(lists):
@@ -143,8 +147,8 @@ def _is_announced(column: Column, mark: str) -> bool:
 
 def _announced(table: Table) -> list[Reading]:
     if given := table.given("ranking"):
-        return [_reading(table, given[0], _separator(given[0], True) or ";", Strength.GIVEN)]
-    marks = {column: _separator(column) for column in table.free}
+        return [_reading(table, given[0], separator(given[0], True) or ";", Strength.GIVEN)]
+    marks = {column: separator(column) for column in table.free}
     return [
         _reading(table, column, mark, Strength.CLEAR)
         for column, mark in marks.items()
@@ -156,9 +160,9 @@ def _guessed(table: Table) -> list[Reading]:
     if table.beside:
         return []
     asked = table.options.layout == "lists"
-    marks = {c: _separator(c) for c in table.free if not labels.names_a_covariate(c.label)}
+    marks = {c: separator(c) for c in table.free if not labels.names_a_covariate(c.label)}
     if asked and not any(marks.values()):
-        marks = {c: _separator(c, True) or ";" for c in table.free if c.is_text}
+        marks = {c: separator(c, True) or ";" for c in table.free if c.is_text}
     # Ranks beside a list of ticked boxes are the ranking, so a list comes below "likely".
     return [_reading(table, c, mark, Strength.POSSIBLE) for c, mark in marks.items() if mark]
 

@@ -101,7 +101,10 @@ def _proposed(table: Table, rank: Column) -> list[Reading]:
     share = 1.0
     if not voter:
         pool = [column for column in others if column not in sure]
-        voter, share = max((_voter(pool, r) for r in ([ranks] if shifted is ranks else [ranks, shifted])), key=lambda found: found[1])
+        voter, share = max(
+            (_voter(pool, r) for r in ([ranks] if shifted is ranks else [ranks, shifted])),
+            key=lambda found: found[1],
+        )
         labelled = sorted((c for c in pool if _hint(c, _VOTER) == 2), key=lambda c: c.is_unique)
         if labelled and (sure or candidate) and (_hint(rank, _RANK) == 2 or is_told):
             voter, share = voter if share >= 0.5 else labelled[:1], 1.0
@@ -113,7 +116,8 @@ def _proposed(table: Table, rank: Column) -> list[Reading]:
         return []
     doubt = None
     is_plain = len(options) == 1 and (
-        is_told or (_hint(rank, _RANK) and (_hint(options[0][0], _CANDIDATE) or options[0][0].is_text))
+        is_told
+        or (_hint(rank, _RANK) and (_hint(options[0][0], _CANDIDATE) or options[0][0].is_text))
     )
     if not is_plain or (len(options[0]) > 1 and not candidate):
         doubt = _which_columns(table, voter, options, rank)
@@ -126,7 +130,9 @@ def _proposed(table: Table, rank: Column) -> list[Reading]:
     return _by_contest(table, voter, options[0], rank, strength, doubt)
 
 
-def _candidate_options(ballots: Array, rest: list[Column], sure: list[Column]) -> list[list[Column]]:
+def _candidate_options(
+    ballots: Array, rest: list[Column], sure: list[Column]
+) -> list[list[Column]]:
     """The columns that could name the candidates: they recur, but not on one ballot."""
     if sure:
         return [[max(sure, key=lambda column: column.is_text)]]
@@ -181,7 +187,9 @@ def _by_contest(
         return [Reading("long", strength, evidence, roles, partial(decode, None), doubt=doubt)]
     roles = roles | {contest: "contest"}
     return [
-        Reading("long", strength, evidence, roles, partial(decode, contest.inverse == n), str(v), doubt)
+        Reading(
+            "long", strength, evidence, roles, partial(decode, contest.inverse == n), str(v), doubt
+        )
         for n, v in enumerate(contest.values)
     ]
 
@@ -199,7 +207,8 @@ def _decode(
     if rows is not None:
         body = rank.body.take(rows)
         voter, candidate, [rank] = (
-            [Column(body, c.place, c.label, c.name) for c in part] for part in (voter, candidate, [rank])
+            [Column(body, c.place, c.label, c.name) for c in part]
+            for part in (voter, candidate, [rank])
         )
     if len(voter) == 1 and "" in voter[0].values:
         place = voter[0].where(list(voter[0].values).index(""))
@@ -211,7 +220,9 @@ def _decode(
     from_zero = len(zeros) > 0 and len(np.unique(zeros)) >= 0.95 * len(zeros)
     from_zero &= "0" not in (table.options.unranked or ())
     roll = Roll(table.name, tally([names]), table.options, found, from_zero=from_zero)
-    [places] = checked_ranks([rank], max(len(roll.names), _longest(ballots)), ballots, table.options, found)
+    [places] = checked_ranks(
+        [rank], max(len(roll.names), _longest(ballots)), ballots, table.options, found
+    )
     marks = roll.entries(names)
     lines = marks.rows
     ranks = places[rank.inverse[lines]]
@@ -241,8 +252,14 @@ def _rank_columns(table: Table, hinted: bool) -> list[Column]:
         if bool(hint) != hinted or not column.is_numeric or len(column.values) > 5000:
             continue
         ones, twos, threes = (column.sizes[column.numbers == n].sum() for n in (1, 2, 3))
-        falls = 0 < twos <= 1.2 * ones and threes <= 1.2 * twos and column.sizes[np.isnan(column.numbers)].sum() < 0.9 * len(column.inverse)
-        if hint == 2 or (falls and not labels.rank_label(column.label) and not labels.grid_label(column.label)):
+        falls = (
+            0 < twos <= 1.2 * ones
+            and threes <= 1.2 * twos
+            and column.sizes[np.isnan(column.numbers)].sum() < 0.9 * len(column.inverse)
+        )
+        if hint == 2 or (
+            falls and not labels.rank_label(column.label) and not labels.grid_label(column.label)
+        ):
             found.append(column)
     return sorted(found, key=lambda column: -_hint(column, _RANK))
 

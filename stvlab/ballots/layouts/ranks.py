@@ -12,7 +12,7 @@ from stvlab.ballots.detection.columns import Column
 from stvlab.ballots.detection.proposals import Decoded, Findings, Layout, Reading, Strength
 from stvlab.ballots.detection.roll import Roll, numbered_from_zero, tally
 from stvlab.ballots.detection.table import Table
-from stvlab.ballots.layouts import candidates
+from stvlab.ballots.layouts import candidates, lists
 from stvlab.ballots.marks import Entries
 from stvlab.core.arguments import listed
 from stvlab.core.errors import InputError
@@ -182,23 +182,24 @@ def _is_packed(ranks: np.ndarray) -> np.ndarray:
 
 
 def _guessed(table: Table) -> list[Reading]:
-    texts = [column for column in table.free if column.is_text]
+    forced = table.options.layout == "ranks"
+    texts = [c for c in table.free if c.is_text and (forced or not lists.separator(c))]
     free = [column for column in texts if not (column.label and labels.names_an_id(column.label))]
     stems = _numbered_stems(free)
     if table.beside or len(stems) > 1:
         evidence = "Its label ends in a number, and it names the same candidates as its neighbours."
         return [_reading(table, g.columns, Strength.CLEAR, evidence, name=g.name) for g in stems]
-    forced = table.options.layout == "ranks"
     readings = _orders(table)
     if forced and readings and readings[0].strength > Strength.WEAK:
         return readings
-    if sharing := _sharing_names(free, forced and not candidates.bare_numbers(table)):
+    if sharing := _sharing_names(free, forced and (len(free) > 1 or not readings)):
         between = [c for c in table.free if c.is_empty and c.place < sharing[-1].place]
         empty = [c for c in between if c.place > sharing[0].place or not c.label]
         groups = [Group("", {column.place: column for column in sharing + empty})]
     else:
         groups = _groups(texts)
-        groups = groups or [Group("", {1: texts[0]})] * (len(table.free) == len(texts) == 1)
+        if not groups and len(table.free) == len(texts) == 1:
+            groups = [Group("", {1: texts[0]})]
     for group in groups:
         columns = group.columns
         if not all(labels.is_tick(v) for column in columns for v in column.values if v):
@@ -229,16 +230,29 @@ def _orders(table: Table) -> list[Reading]:
     is_listed = _is_packed(ranks) & ~(np.diff(np.sort(ranks, axis=1)) == 0).any(axis=1)
     is_short, misfits = np.isnan(ranks).any(axis=1), ~runs.are_runs(ranks) & is_listed
     beyond = [set(values[values > len(columns)]) for values in ranks.T]
-    is_named = not any(beyond) and len(columns) > 2 and misfits.sum() >= max(1, 0.3 * is_short.sum())
-    shared = [number for number, times in Counter(n for b in beyond for n in b).items() if times > 1]
+    is_named = (
+        not any(beyond) and len(columns) > 2 and misfits.sum() >= max(1, 0.3 * is_short.sum())
+    )
+    shared = [
+        number for number, times in Counter(n for b in beyond for n in b).items() if times > 1
+    ]
     is_numbered = len(shared) > 1 and all(beyond[:2]) and misfits.mean() >= 0.3
-    if len(ranks) < 3 or is_listed.mean() < 0.85 or (ranks % 1 > 0).any() or not (is_named or is_numbered):
+    if (
+        len(ranks) < 3
+        or is_listed.mean() < 0.85
+        or (ranks % 1 > 0).any()
+        or not (is_named or is_numbered)
+    ):
         return [bare] * bool(options.layout)
     if is_named and _is_packed(ranks).mean() < 0.95:
         return [bare] * bool(options.layout)
     is_serial = len({re.sub(r"\d+", "", column.label) for column in columns}) == 1
     names = [column.name for column in columns] if is_named and not is_serial else []
-    other = {_AS_CANDIDATES: "candidates"} if is_named else {"A column of scores for each candidate": "scores"}
+    other = (
+        {_AS_CANDIDATES: "candidates"}
+        if is_named
+        else {"A column of scores for each candidate": "scores"}
+    )
     doubt = ask(
         f"{table.name}: the rows fill from the left and do not run 1, 2, 3, so the numbers may be "
         "candidates, best first. What does the table have?",
@@ -303,7 +317,7 @@ def _which_order(columns: list[Column], table: Table) -> InputError:
 
 LAYOUT = Layout(
     "a column for each rank",
-    "Give each rank a column of names, or name those columns with columns={'ranks': [...]}.",
+    "Give each rank a column of names, or name them, as in columns={'ranks': ['Top', 'Next']}.",
     _announced,
     _guessed,
 )

@@ -26,7 +26,7 @@ def _decode(columns: list[Column], names: list[str], table: Table, found: Findin
         if np.isinf(scores).any():
             text = str(column.values[value := int(np.isinf(scores).argmax())])
             raise ask(
-                f"{column.where(value)}: {text[:40]!r} is not a score. If it is mistyped, correct it.",
+                f"{column.where(value)}: {text[:40]!r} is not a score. Correct any slip.",
                 "unranked",
                 {f"Not scored: {text[:40]!r}": table.options.unranked_with(text)},
             )

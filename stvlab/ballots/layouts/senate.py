@@ -41,7 +41,9 @@ def _announced(table: Table) -> list[Reading]:
         return []
     roles = {box.column: "group" for box in above} | {box.column: "candidate" for box in below}
     evidence = "Its label is a box of an Australian Senate paper."
-    return [Reading("senate", Strength.SURE, evidence, roles, partial(_decode, above, below, table))]
+    return [
+        Reading("senate", Strength.SURE, evidence, roles, partial(_decode, above, below, table))
+    ]
 
 
 def _numbers(boxes: list[Box], table: Table) -> list[Array]:
@@ -57,7 +59,9 @@ def _numbers(boxes: list[Box], table: Table) -> list[Array]:
 
 def _sequences(boxes: list[Box], tables: list[Array], rows: slice) -> tuple[Array, Array]:
     """Each paper's boxes in the order marked, and how many come before a repeat or a gap."""
-    numbers = np.column_stack([t[b.column.inverse[rows]] for b, t in zip(boxes, tables, strict=True)])
+    numbers = np.column_stack(
+        [t[b.column.inverse[rows]] for b, t in zip(boxes, tables, strict=True)]
+    )
     height, width = len(numbers), len(boxes) + 2
     papers, marked = np.nonzero(numbers)
     cells = papers * width + numbers[papers, marked]

@@ -1,20 +1,29 @@
 """The figure every chart starts from, and the `Plot` that ``.plot()`` returns."""
 
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bokeh.embed import file_html
 from bokeh.models import ColumnDataSource, GridBox, LayoutDOM, NumeralTickFormatter, Range1d
 from bokeh.plotting import figure
 from bokeh.resources import INLINE
 
+from stvlab.core.arguments import positive_number
+from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike, write_atomically
-from stvlab.core.markup import escape
+from stvlab.core.markup import NO_MATH, escape
 from stvlab.plots.colours import GREY, INK
+from stvlab.plots.embed import notebook_bundle
 from stvlab.plots.labels import FONT, WORDS, plain
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 HEIGHT = 330
+_MAX_INCHES, _MIN_DPI, _MAX_DOTS = 50, 30, 100_000_000
 # For text glyphs whose colour is given apart.
 TEXT = {name: setting for name, setting in WORDS.items() if name != "text_color"}
 
@@ -105,34 +114,176 @@ def set_rows(source: ColumnDataSource, rows: Sequence[Sequence[Any]]) -> None:
 
 
 class Plot:
-    """A Bokeh layout that shows in a notebook and saves as a page, both without a network.
+    """A chart that shows in a notebook and saves as a picture or a page, with no network.
 
-    ``figure`` is the Bokeh object, to restyle or to combine with others.
+    Parameters
+    ----------
+    figure : bokeh.models.LayoutDOM
+        The Bokeh figure or layout.
+    title : str
+        A few words that name it.
+    caption : str
+        What it shows and how to read it.
+
+    Attributes
+    ----------
+    figure, title, caption
+        As given. Change any of them before you show or save the plot.
     """
 
     def __init__(self, figure: LayoutDOM, title: str = "stvlab", caption: str = "") -> None:
         self.figure, self.title, self.caption = figure, title, caption
 
     def to_html(self) -> str:
-        """One self-contained page."""
-        return str(file_html(self.figure, INLINE, title=self.title))
+        """Give one self-contained page, with the live chart and its caption.
 
-    def save(self, path: PathLike) -> Path:
-        return write_atomically(path, self.to_html().encode())
+        Returns
+        -------
+        str
+            The page.
+        """
+        return self._page("1200px")
+
+    def to_matplotlib(self, *, size: tuple[float, float] | None = None) -> "Figure":
+        """Paint the chart with matplotlib, to restyle it or add to it.
+
+        Parameters
+        ----------
+        size : (float, float), optional
+            Width and height in inches. By default, as large as in a notebook.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which pyplot does not hold. Its axes are in the data's units.
+
+        Raises
+        ------
+        InputError
+            If ``size`` is not two lengths from 1 to 50 inches.
+
+        Warns
+        -----
+        UserWarning
+            If you have added something to ``figure`` that cannot be painted.
+        """
+        from stvlab.plots.painter import known, paint
+
+        size = _checked_size(size)
+        if missing := known.unpainted(self.figure):
+            message = f"The picture leaves out {', '.join(missing)}. An .html file keeps them."
+            warnings.warn(message, stacklevel=2)
+        return paint(self.figure, size)
+
+    def save(
+        self, path: PathLike, *, size: tuple[float, float] | None = None, dpi: float = 200
+    ) -> Path:
+        """Write the chart to a file, of the kind that its suffix names.
+
+        Parameters
+        ----------
+        path : str or path
+            Ends in ``.png``, ``.svg``, ``.pdf`` or ``.html``. Text stays text in SVG and PDF, and
+            a page keeps the tooltips.
+        size : (float, float), optional
+            Width and height in inches. By default, as large as in a notebook. A page takes only
+            the width.
+        dpi : float, default 200
+            A PNG's dots per inch.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+
+        Raises
+        ------
+        InputError
+            For any other suffix, a size or resolution out of range, or a file that cannot be
+            written.
+
+        Warns
+        -----
+        UserWarning
+            If no installed font has some of the letters of a PNG or PDF.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> plot = sl.Ballots.from_rankings([["Soup", "Pie"], ["Pie"]]).plot()
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     plot.save(f"{folder}/votes.pdf", size=(6, 3)).name
+        'votes.pdf'
+        """
+        kind, size = Path(path).suffix.lower()[1:], _checked_size(size)
+        dpi = positive_number("dpi", dpi)
+        if kind not in ("png", "svg", "pdf", "html"):
+            raise InputError(
+                f"Cannot save a plot as {Path(path).name!r}. "
+                "End the name in .png, .svg, .pdf or .html."
+            )
+        if kind == "html":
+            return write_atomically(path, self._page(f"{size[0]}in" if size else "1200px").encode())
+        from stvlab.plots import painter
+
+        figure = self.to_matplotlib(size=size)
+        if dpi < _MIN_DPI or (
+            kind == "png" and figure.get_size_inches().prod() * dpi**2 > _MAX_DOTS
+        ):
+            raise InputError(
+                f"dpi must be at least {_MIN_DPI}, and give at most {_MAX_DOTS:,} dots in all; "
+                f"{dpi:g} does not. For print, use 300, or save an .svg or .pdf file."
+            )
+        if kind != "svg" and (letters := painter.letters_without_a_font(figure)):
+            warnings.warn(
+                f"No installed font has the letters {letters[:20]}, so they show as boxes. "
+                "Install one that does, or save an .svg file.",
+                stacklevel=2,
+            )
+        return write_atomically(path, painter.encoded(figure, kind, dpi, self.title))
 
     def __repr__(self) -> str:
         return f"Plot({self.title!r})"
 
-    def _repr_html_(self) -> str:
-        return (
-            f'<iframe title="{escape(self.title)}" srcdoc="{escape(self.to_html())}" '
-            f'style="width:100%;height:{_height(self.figure) + 30}px;border:0;background:white">'
-            "</iframe>"
-        )
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return notebook_bundle(self.figure, _described(self), self.caption)
+
+    def _page(self, width: str) -> str:
+        unowned = self.figure.document is None
+        try:
+            page = str(file_html(self.figure, INLINE, title=self.title))
+        finally:
+            # Bokeh leaves the figure in a document of its own, and a model may have only one.
+            if unowned and self.figure.document is not None:
+                self.figure.document.clear()
+        start, end, rest = page.rpartition("</body>")
+        style = f"body {{ display: block; height: auto; max-width: {width}; margin: 1em auto }}"
+        caption = f'<p style="font: 14px/1.4 {FONT}; margin: 1em">{escape(self.caption)}</p>'
+        return f"{start}<style>{style}</style>{caption}{end}{rest}"
 
 
-def _height(layout: LayoutDOM) -> int:
-    heights = [_height(child) for child in getattr(layout, "children", [])]
-    if not heights:
-        return int(layout.height or 400)
-    return sum(heights) if type(layout).__name__ == "Column" else max(heights)
+def figure_html(plot: Plot) -> str:
+    """A plot for a report: inline SVG and its caption, in a ``<figure>`` that needs no script."""
+    from stvlab.plots.painter import inline_svg, paint
+
+    svg = inline_svg(paint(plot.figure), _described(plot))
+    return (
+        f'<figure class="{NO_MATH}">{svg}<figcaption>{escape(plot.caption)}</figcaption></figure>'
+    )
+
+
+def _described(plot: Plot) -> str:
+    return f"{plot.title}. {plot.caption}".strip()
+
+
+def _checked_size(size: Any) -> tuple[float, float] | None:
+    if size is None:
+        return None
+    with suppress(TypeError, ValueError):
+        width, height = size
+        if 1 <= width <= _MAX_INCHES and 1 <= height <= _MAX_INCHES:
+            return float(width), float(height)
+    raise InputError(
+        f"size must be a width and a height in inches, each from 1 to {_MAX_INCHES}, "
+        f"such as (6, 4); not {size!r}."
+    )

@@ -245,8 +245,12 @@ class Plot:
     def __repr__(self) -> str:
         return f"Plot({self.title!r})"
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return notebook_bundle(self.figure, _described(self), self.caption)
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        alt = _described(self)
+        return notebook_bundle(self.figure, alt, self.caption), {"image/png": {"alt": alt}}
+
+    def _repr_html_(self) -> str:
+        return self._repr_mimebundle_()[0]["text/html"]
 
     def _page(self, width: str) -> str:
         unowned = self.figure.document is None

@@ -5,7 +5,6 @@ import gzip
 import json
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 import bokeh
 from bokeh.core.json_encoder import serialize_json
@@ -54,35 +53,32 @@ def document_json(layout: LayoutDOM) -> str:
     return str(serialize_json({**Document().to_json(deferred=False), "roots": roots}))
 
 
-def image_html(figure: Any, description: str) -> str:
-    """A painted figure as an ``<img>``, which even an untrusted notebook shows."""
+def picture(layout: LayoutDOM, description: str, width: float | None = None) -> tuple[str, bytes]:
+    """A layout as an ``<img>``, which even an untrusted notebook shows, and as a PNG."""
     from stvlab.plots import painter
 
+    figure = painter.paint(layout, width=width or painter.WIDTH)
+    png = painter.screen_png(figure)
+    source = f"png;base64,{base_64(png)}"
     if painter.letters_without_a_font(figure):
         # The reader's browser may have a font that this machine lacks.
-        source = "svg+xml;base64," + base_64(painter.encoded(figure, "svg"))
-    else:
-        source = "png;base64," + base_64(painter.screen_png(figure))
-    return (
-        f'<img src="data:image/{source}" alt="{escape(description)}" '
-        f'width="{figure.get_figwidth() * painter.PIXELS_AN_INCH:.0f}" '
-        'style="max-width:100%;height:auto">'
-    )
+        source = f"svg+xml;base64,{base_64(painter.encoded(figure, 'svg'))}"
+    across = figure.get_figwidth() * painter.PIXELS_AN_INCH
+    style = f'width="{across:.0f}" style="max-width:100%;height:auto"'
+    return f'<img src="data:image/{source}" alt="{escape(description)}" {style}>', png
 
 
 def notebook_bundle(layout: LayoutDOM, description: str, caption: str) -> dict[str, str]:
     """A plot's output. It is no widget, as JupyterLab never falls back from a dead one."""
-    from stvlab.plots import painter
-
-    figure = painter.paint(layout)
+    image, png = picture(layout, description)
     runtime, Runtime.sent = "" if Runtime.sent else base_64(packed_bokeh()), True
     arguments = json.dumps([packed(document_json(layout)), runtime, f"bokeh {bokeh.__version__}"])
     html = (
         f'<figure class="stv-plot {NO_MATH}" style="margin:0;width:100%;max-width:1200px">'
-        f"{image_html(figure, description)}"
+        f"{image}"
         f'<figcaption style="font-size:13px;text-align:left">{escape(caption)} '
         f'<span class="stv-revive" style="{SMALL_PRINT}">Run this cell for a chart with tooltips.'
         f"</span></figcaption><script>(() => {{\n{shared_script('live.js')}\n"
         f"goLive(document.currentScript.parentElement, ...{arguments})\n}})()</script></figure>"
     )
-    return {"text/html": html, "image/png": base_64(painter.screen_png(figure))}
+    return {"text/html": html, "image/png": base_64(png)}

@@ -5,7 +5,9 @@ Importing this imports matplotlib, so import it only where a picture is wanted.
 
 import io
 import re
+from collections.abc import Sequence
 from threading import RLock
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -30,7 +32,7 @@ _SAVING = {
     "savefig.transparent": False,
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_SCREEN_DPI = 144
+_SCREEN_DPI, _EXACT_COLOURS = 144, 96
 # A lab paints on a worker thread, and matplotlib's caches are shared.
 _TURN = RLock()
 
@@ -75,22 +77,25 @@ def inline_svg(figure: Figure, description: str) -> str:
     )
 
 
-def screen_png(*figures: Figure) -> bytes:
-    """One small PNG of some figures, one above another. It touches no global settings."""
-    pictures = [_pixels(figure) for figure in figures]
+def screen_png(figure: Figure) -> bytes:
+    """A small PNG. It touches no global settings, so a worker thread may make it."""
+    with _TURN:
+        figure.set_dpi(_SCREEN_DPI)
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    return _compact(Image.frombytes("RGBA", size, pixels).convert("RGB"))
+
+
+def stacked_png(pngs: Sequence[bytes]) -> bytes:
+    """Several pictures as one, from the top."""
+    if len(pngs) == 1:
+        return pngs[0]
+    pictures = [Image.open(io.BytesIO(png)) for png in pngs]
     size = max(each.width for each in pictures), sum(each.height for each in pictures)
     sheet, top = Image.new("RGB", size, "white"), 0
     for picture in pictures:
         sheet.paste(picture, (0, top))
         top += picture.height
-    stream = io.BytesIO()
-    palette = sheet.quantize(256, Image.Quantize.FASTOCTREE)
-    # The octree averages white with its near neighbours, which would tint the whole background.
-    colours = palette.getpalette() or []
-    white = 3 * int(palette.getpixel((0, 0)))  # type: ignore[arg-type]
-    palette.putpalette([*colours[:white], 255, 255, 255, *colours[white + 3 :]])
-    palette.save(stream, "png")
-    return stream.getvalue()
+    return _compact(sheet)
 
 
 def letters_without_a_font(figure: Figure) -> str:
@@ -99,9 +104,19 @@ def letters_without_a_font(figure: Figure) -> str:
     return "".join(sorted(each for each in letters - {"\n"} if font_with(each) is None))
 
 
-def _pixels(figure: Figure) -> Image.Image:
-    with _TURN:
-        if figure.dpi != _SCREEN_DPI:
-            figure.set_dpi(_SCREEN_DPI)
-            figure.canvas.draw()
-        return Image.fromarray(np.asarray(figure.canvas.buffer_rgba()))  # type: ignore[attr-defined]
+def _compact(picture: Image.Image) -> bytes:
+    """A PNG of 256 colours: the commonest exactly, as they are the fills, and a spread of others."""
+    counts = sorted(picture.getcolors(picture.width * picture.height) or [], reverse=True)
+    exact: list[Any] = [colour for _, colour in counts[:_EXACT_COLOURS]]
+    palette = picture.quantize(256 - len(exact), Image.Quantize.FASTOCTREE)
+    # Pillow's own matching of colours is too coarse to tell a pale fill from the page.
+    codes = np.asarray(picture.convert("RGBX")).view("<u4")[..., 0] & 0xFFFFFF
+    table = np.zeros(2**24, np.uint8)
+    table[np.array(exact) @ [1, 2**8, 2**16]] = np.arange(256 - len(exact), 256)
+    places = table[codes]
+    indexed = Image.fromarray(np.where(places, places, np.asarray(palette)))
+    spread = [*(palette.getpalette() or []), *[0] * 768][: 3 * (256 - len(exact))]
+    indexed.putpalette(spread + [channel for colour in exact for channel in colour])
+    stream = io.BytesIO()
+    indexed.save(stream, "png")
+    return stream.getvalue()

@@ -242,7 +242,7 @@ class Panel:
         overhang = min(max(left + width_of(self._title, size, style) - self.box.width, 0), left)
         axes.set_title(
             self._title, loc="left", x=-overhang / self._frame[0], y=1,
-            pad=self._pen.points(self.borders["top"] - size - 2), color=rgba(title.text_color),
+            pad=self._pen.points(self.borders["top"] - size - 5), color=rgba(title.text_color),
             **self._pen.font(self._title, size, style),
         )  # fmt: skip
 

@@ -112,11 +112,13 @@ def _understood(model: Model, name: str, value: Any) -> bool:
 
 
 def _at_default(model: Model, name: str) -> bool:
-    return bool(model.lookup(name).property.matches(getattr(model, name), _default(model, name)))
-
-
-def _default(model: Model, name: str) -> Any:
-    return model.lookup(name).instance_default(model)
+    descriptor, value = model.lookup(name), getattr(model, name)
+    default = descriptor.instance_default(model)
+    if isinstance(value, Model):
+        return type(value) is type(default) and not value.properties_with_values(
+            include_defaults=False
+        )
+    return bool(descriptor.property.matches(value, default))
 
 
 def _models_in(value: Any) -> Iterator[Model]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bokeh.models import Column, GridBox, LayoutDOM, Plot, Row
 
 PIXELS_AN_INCH = 96
-WIDTH = 900
+WIDTH = 980
 # Below these, labels would collide, so the whole picture is scaled down instead.
 _NARROWEST_CHART, _NARROWEST_PICTURE, _LEAST_SHARE_OF_HEIGHT = 300, 560, 0.85
 _MARGIN = 6

@@ -105,7 +105,7 @@ def letters_without_a_font(figure: Figure) -> str:
 
 
 def _compact(picture: Image.Image) -> bytes:
-    """A PNG of 256 colours: the commonest exactly, as they are the fills, and a spread of others."""
+    """A PNG of 256 colours: the commonest, which are the fills, and a spread of the others."""
     counts = sorted(picture.getcolors(picture.width * picture.height) or [], reverse=True)
     exact: list[Any] = [colour for _, colour in counts[:_EXACT_COLOURS]]
     palette = picture.quantize(256 - len(exact), Image.Quantize.FASTOCTREE)

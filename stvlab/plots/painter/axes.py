@@ -214,6 +214,7 @@ class Panel:
             slant["va"] = "center" if abs(guide.angle) > 1.2 else "top"
         for tick, label in zip(axis.get_major_ticks(len(labels)), labels.values(), strict=True):
             text = tick.label1 if side in ("left", "bottom") else tick.label2
+            text.set_text(label)
             text.update(pen.font(label, guide.size, model.major_label_text_font_style) | slant)
         if guide.title:
             self._paint_axis_label(axis, guide, offset)

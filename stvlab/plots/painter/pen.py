@@ -1,12 +1,13 @@
 """Bokeh's pixels, colours and fonts in matplotlib's terms."""
 
 import re
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.font_manager import FontProperties, fontManager, get_font
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import ScaledTranslation, Transform
 
@@ -82,21 +83,26 @@ def rgba(colour: Any, alpha: float = 1) -> Colour:
 @cache
 def font_with(letter: str) -> str | None:
     """The first installed family that has a letter."""
-    others = sorted({font.name for font in fontManager.ttflist} - {_BOXES})
+    regular = _faces(400)
     # matplotlib's own TeX fonts keep other symbols at letters' places.
-    for family in (*_installed(), *(name for name in others if not re.match("cm|STIX", name))):
-        try:
-            if get_font(findfont(FontProperties(family=[family]))).get_char_index(ord(letter)):
+    others = sorted(name for name in regular if not re.match("cm|STIX|Last Resort", name))
+    for family in (*_installed(), *others):
+        # A font of colour bitmaps, for one, cannot be opened.
+        with suppress(OSError, RuntimeError):
+            if get_font(regular[family]).get_char_index(ord(letter)):
                 return family
-        except (OSError, RuntimeError):  # such as a font of colour bitmaps
-            continue
     return None
 
 
 @cache
-def _installed() -> tuple[str, ...]:
-    names = {font.name for font in fontManager.ttflist}
-    return tuple(family for family in _FAMILIES if family in names)
+def _faces(weight: int) -> dict[str, str]:
+    """The file of each family that has an upright face of this weight."""
+    upright = (font for font in fontManager.ttflist if font.style == "normal")
+    return {font.name: font.fname for font in upright if font.weight == weight}
+
+
+def _installed() -> list[str]:
+    return [family for family in _FAMILIES if family in _faces(400)]
 
 
 def _families_for(text: str) -> tuple[str, ...]:
@@ -106,9 +112,11 @@ def _families_for(text: str) -> tuple[str, ...]:
 
 @lru_cache(256)
 def _properties(families: tuple[str, ...], size: float, style: str) -> FontProperties:
+    # Asked for a weight that a family lacks, matplotlib complains on the user's screen.
+    bold = "bold" in style and all(family in _faces(700) for family in families[:-1])
     return FontProperties(
         family=list(families),
         size=size * (0.9 if families[0] == _FAMILIES[-1] else 1),
-        weight="bold" if "bold" in style else "normal",
+        weight="bold" if bold else "normal",
         style="italic" if "italic" in style else "normal",
     )

@@ -17,7 +17,8 @@ ELECTORATE = re.compile(
 )
 _NOT_A_PARTY = re.compile(
     r"(grand )?total( valid)?( votes?)?( cast)?|(valid |all )?votes( cast)?|valid|sum|majority"
-    r"|year|seats|(.* )?(id|code|number)|area|region|county|column \d+|unnamed:.*|row ?names?"
+    r"|year|seats|(.* )?(id|code|number|date|reference)|area|region|county|column \d+"
+    r"|unnamed:.*|row ?names?"
     r"|.*(%|\b(pct|percent(age)?|share|turnout|swing)\b).*"
 )
 _DID_NOT_STAND = re.compile(
@@ -62,11 +63,17 @@ def party_columns(table: pd.DataFrame) -> list[str]:
 
 
 def derived_columns(votes: pd.DataFrame) -> list[str]:
-    """Columns that their figures show to be no party: the others' total, or rates among counts."""
+    """Columns that their figures show to be no party: a total, a rate, a serial or a constant."""
     figures = votes.fillna(0.0)
     is_rate = ((figures % 1 != 0).mean() > 0.5) & (figures.max() <= 100)
     if not (figures.loc[:, ~is_rate].max() > 100).sum() > 1:
         is_rate[:] = False
+    values, span = figures.nunique(), figures.max() - figures.min()
+    is_serial = (values == len(figures)) & (span < 1.25 * len(figures)) & (figures % 1 == 0).all()
+    is_constant = (values == 1) & figures.any()
+    is_label = (is_serial | is_constant) & (len(figures) >= 20)
+    # Made-up tables may be all constants and steady steps.
+    is_rate |= is_label & ((~is_label & ~is_rate & (values > 1)).sum() > 1)
     counts = figures.loc[:, ~is_rate]
     is_total = (2 * counts).eq(counts.sum(axis=1), axis=0).all() & counts.any()
     enough = counts.any().sum() > 2 and len(counts) > 2

@@ -10,7 +10,7 @@ from stvlab.tactical.maximising import maximise
 from stvlab.tactical.problem import Problem
 
 _MAX_CONSTANTS = 30
-_MIN_VOTERS = 200
+MIN_VOTERS = 200
 _MISSING_CODES = [sign * (10**n - k) for n in (2, 3, 4) for k in (1, 2, 3) for sign in (1, -1)]
 
 
@@ -36,10 +36,13 @@ def omitted_constants(problem: Problem, point: Array) -> list[str]:
     statistic = 2 * (best.objective - problem.at(point).objective) / scale
     if corrected > min(0.75 * share, share - 0.02) or chdtrc(added.shape[1], statistic) > 0.01:
         return []
+    name = problem.choices.alternative
+    term = name if name.isidentifier() else f"`{name}`"
+    term = f"C({term})" if pd.api.types.is_numeric_dtype(problem.choices.frame[name]) else term
     return [
         f"With a constant for each party, {corrected:.1%} of voters are tactical and not "
         f"{share:.1%}, and the model fits better: the leading parties' plain popularity is being "
-        f"counted as tactics. Add {problem.choices.alternative!r} to the formula, in place "
+        f"counted as tactics. Add the term {term!r} to the formula, in place "
         "of any term that depends on the party alone."
     ]
 
@@ -48,10 +51,10 @@ def weak_evidence(problem: Problem) -> list[str]:
     occasions, likelihood, notes = problem.occasions, problem.likelihood, []
     voters = occasions.voter_weights
     number = len(voters) if problem.model.errors == "robust" else max(len(voters), voters.sum())
-    if len(problem.types) > 1 and number < _MIN_VOTERS:
+    if len(problem.types) > 1 and number < MIN_VOTERS:
         notes.append(
-            f"{number:,.0f} voters are too few to tell the types apart: the shares can be far out, "
-            "even beyond their intervals. It takes several hundred."
+            f"{number:,.0f} voters are too few to tell the types apart: go by the interval, and "
+            "not the estimate. A useful one takes several hundred."
         )
     for kind, name in enumerate(problem.types[1:], start=1):
         rows = likelihood.available[occasions.occasion, kind]

@@ -10,6 +10,7 @@ from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.markup import plural
 from stvlab.tables import parse_numbers
+from stvlab.tables.columns import key
 from stvlab.tables.matching import hint, match_districts, match_parties
 from stvlab.tables.results import absent_cells, aggregate_rows, derived_columns, party_columns
 from stvlab.tactical.columns import column_of, label_of, numbers
@@ -103,7 +104,7 @@ def _votes(
         notes.append(f"In the results, these are not taken for parties: {listed(unused)}.")
     is_summary = aggregate_rows(list(votes.index), votes.to_numpy())
     votes = votes[~is_summary & (votes.fillna(0) != 0).any(axis="columns")]
-    spare = [name for name in votes.columns if name not in parties.values()]
+    spare = [name for name in votes.columns if name not in parties.values() and votes[name].any()]
     missing = [name for name in choices.alternatives if name not in parties]
     occasions = choices.occasions
     offered = np.bincount(occasions.alternative)
@@ -124,10 +125,18 @@ def _votes(
         )
     if spare:
         notes.append(f"The races also count parties that the survey lacks: {listed(spare)}.")
+    leading = (votes.rank(axis="columns", ascending=False) <= 2)[spare].mean() > 0.8
+    if leading.any():
+        notes.append(
+            f"Check {listed(leading.index[leading])}, which is in the top two nearly everywhere. If "
+            "it is no party, leave it out of the results, or the viable parties will be wrong."
+        )
     return votes, parties
 
 
 def _read_as(kind: str, found: dict[str, str]) -> list[str]:
-    pairs = [f"{ours!r} with {theirs!r}" for ours, theirs in found.items() if ours != theirs]
+    pairs = [
+        f"{ours!r} with {theirs!r}" for ours, theirs in found.items() if key(ours) != key(theirs)
+    ]
     more = f" and {len(pairs) - 6:,} more" if len(pairs) > 6 else ""
     return [f"Matched the {kind} {', '.join(pairs[:6])}{more}."] if pairs else []

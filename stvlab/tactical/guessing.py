@@ -1,16 +1,22 @@
 """What a survey's columns are probably for, so that a lab or a plot can open without being told."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from stvlab.core.errors import InputError
 from stvlab.inference.formulas import quoted
+from stvlab.tables.columns import with_role
+from stvlab.tactical.cautions import MIN_VOTERS
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.model import Tactical
 from stvlab.tactical.problem import independent_columns
+from stvlab.tactical.tidying import completed, names_alternatives
 
-_MAX_CATEGORIES = 8
+_MAX_CATEGORIES, _MAX_CONSTANTS = 8, 12
+_IDENTIFICATION = re.compile(r"pid|party ?id\w*|(party )?identi\w+|partisan\w*")
 
 
 def share_columns(choices: Choices) -> list[str]:
@@ -20,7 +26,7 @@ def share_columns(choices: Choices) -> list[str]:
 
 
 def guessed_model(choices: Choices) -> Tactical:
-    """Every number that describes alternatives, and tactical voters if the race is known."""
+    """All that describes the alternatives, with constants, and tactics if the race is known."""
     frame, shares = choices.frame, share_columns(choices)
     votes = choices.occasions.ungrouped(
         np.isin(np.arange(len(frame)), choices.occasions.chosen).astype(float)
@@ -30,15 +36,26 @@ def guessed_model(choices: Choices) -> Tactical:
         for name in _of_alternatives(choices)
         if name not in (*shares, "viable") and not np.array_equal(frame[name], votes)
     ]
-    terms = [quoted(name) for name in _independent(choices, names) if not set(name) & set("`\\")]
-    if not terms:
+    if not names:
         raise InputError(
-            "No complete column of numbers describes the alternatives, so no model can be guessed. "
+            "No column of numbers describes the alternatives, so no model can be guessed. "
             "Give one, as in model=sl.Tactical('feeling', types={'tactical': 'viable'})."
         )
+    told = with_role(_IDENTIFICATION, _others(choices))
+    identifications = [name for name in told if names_alternatives(choices, name)][:1]
+    complete = completed(choices, names)
+    names = [*identifications, *_independent(complete, names)]
+    # Without constants, popularity passes for tactics. One for a party with no votes is infinite.
+    by_party = complete.frame.groupby(choices.alternative)[names].nunique().max() == 1
+    is_large = len(complete.voters) >= MIN_VOTERS
+    if is_large and complete.votes.nunique() == len(complete.alternatives) <= _MAX_CONSTANTS:
+        names += [] if by_party.any() else [choices.alternative]
+    terms = [quoted(name) for name in names if not set(name) & set("`\\")]
+    if pd.api.types.is_numeric_dtype(frame[choices.alternative]):
+        terms = [f"C({t})" if t == quoted(choices.alternative) else t for t in terms]
     if "viable" not in frame and not shares:
         return Tactical(" + ".join(terms))
-    mixing = "gap" if "gap" in frame or "viable" not in frame else None
+    mixing = "gap" if is_large and ("gap" in frame or "viable" not in frame) else None
     return Tactical(" + ".join(terms), {"tactical": "viable"}, mixing=mixing)
 
 
@@ -74,8 +91,10 @@ def _of_alternatives(choices: Choices) -> list[str]:
         name
         for name, column in _others(choices).items()
         if pd.api.types.is_numeric_dtype(column)
-        and np.isfinite(column.to_numpy(float, na_value=np.nan)).all()
-        and _varies(choices, name)
+        and column.notna().mean() > 0.5
+        and np.isfinite(column.dropna().to_numpy(float)).all()
+        and column.groupby(choices.occasions.ungrouped(choices.occasions.occasion)).nunique().max()
+        > 1
     ]
 
 

@@ -218,7 +218,8 @@ def _without_a_vote(
     frame: pd.DataFrame, chosen: str, occasions: Occasions, which: Array
 ) -> list[str]:
     answers = frame[chosen].iloc[occasions.order[occasions.offsets[:-1]]]
-    named = which & (truth_values(answers) == -2)
+    closed = which & (occasions.numbered(answers) >= 0) & (truth_values(answers) != 0)
+    named = which & (truth_values(answers) == -2) & ~closed
     refuse_misspelt(answers[named], occasions.alternatives)
     if 2 * named.sum() > named.sum() + (~which).sum() > 20:
         raise InputError(
@@ -227,5 +228,6 @@ def _without_a_vote(
             f"{listed(occasions.alternatives)}, or make them blank to leave those voters out."
         )
     other = f"whose answer is none of their alternatives ({tally(answers[named])})"
-    reasons = {"with no vote": which & ~named, other: named}
+    reasons = {"with no vote": which & ~named & ~closed, other: named}
+    reasons["whose vote is for an option that is blank or unavailable"] = closed
     return [left_out(occasions.voters(rows), why) for why, rows in reasons.items() if rows.any()]

@@ -57,9 +57,12 @@ def propose_returns(
     roles = [
         dict.fromkeys(t.columns, "unused") | e.roles for t, e in zip(tables, read, strict=True)
     ]
+    voted = {key(party) for e in read for party in e.votes.columns[e.votes.any()]}
+    blank = {party for e in read for party in e.parties if key(party) not in voted}
+    parties = [p for p in dict.fromkeys(read[0].parties + read[1].parties) if p not in blank]
     arguments: dict[str, Any] = {
         "unit": read[0].unit if read[0].unit == read[1].unit else None,
-        "parties": party if is_long else list(dict.fromkeys(read[0].parties + read[1].parties)),
+        "parties": party if is_long else parties,
         "votes": votes if is_long else None,
         "elections": labels if one_table else None,
         "sheets": None if sheets == (None, None) else sheets,
@@ -67,6 +70,7 @@ def propose_returns(
     }
     if one_table:
         tables, roles = tables[:1], [roles[0] | read[1].roles]
+    roles = [each | {c: "covariate" for c in blank if c in each} for each in roles]
     given = {name: value for name, value in arguments.items() if value is not None}
     layout += ", with a row for each unit and party" * is_long
     return Proposal(layout, tuple(tables), tuple(roles), given, tuple(doubts))
@@ -74,8 +78,7 @@ def propose_returns(
 
 def _elections(table: pd.DataFrame) -> tuple[str, list[str]]:
     """How one table holds several elections, and their labels in order of time."""
-    named = with_role(_ELECTION, table.columns)
-    for name in named:
+    for name in sorted(with_role(_ELECTION, table.columns), key=lambda n: "date" in words(n)):
         if 1 < table[name].nunique() <= len(table) / 2:
             return "one election above the other", _in_time_order(table[name].dropna().unique())
     # Side by side, an election's label is a word that stands beside the same parties' names.

@@ -9,6 +9,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.core.archive import to_bytes
+from stvlab.tactical.guessing import guessed_model
 from stvlab.tactical.reading import propose_survey
 from tests.tactical.surveys import MODEL, as_choices, survey, survey_frame, two_ballots
 
@@ -146,6 +147,13 @@ def test_a_trait_of_voters_is_crossed_with_the_parties_against_the_first():
     assert (fit.parameters, fit.loglik) == (13, pytest.approx(same.loglik))
     assert fit.coefficients["party[B]:gap"] == pytest.approx(same.coefficients["B0"], abs=1e-5)
     np.testing.assert_allclose(fit.predict(choices), fit.predict())
+
+
+def test_the_guessed_model_suits_the_survey(study):
+    assert guessed_model(study).formula == "partyId + like"
+    frame = survey_frame(300).drop(columns="small").assign(z=lambda f: f.z.mask(f.index == 3))
+    assert guessed_model(as_choices(frame)) == replace(MODEL, formula="x + z + party")
+    assert guessed_model(as_choices(frame[frame.id < 130])) == replace(MODEL, mixing=None)
 
 
 def test_one_set_for_all_voters_brings_a_caution():

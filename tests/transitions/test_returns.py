@@ -201,6 +201,12 @@ def test_totals_and_rates_are_no_parties_whatever_their_headings():
     assert list(sl.Returns(wider, frame).covariates) == ["Gültige", "jobless"]
 
 
+def test_a_serial_number_or_a_constant_is_no_party():
+    frame = pd.DataFrame(np.random.default_rng(0).integers(900, size=(25, 2)), columns=["A", "B"])
+    wider = frame.assign(pano=np.arange(25)[::-1] + 100, held=18242)
+    assert list(sl.Returns(wider, frame).covariates) == ["pano", "held"]
+
+
 def test_one_party_has_one_spelling():
     returns = read(SEATS.replace("Red", "RED"), SEATS)
     assert (list(returns.before), returns.notes) == (list(returns.after), ("Read 'RED' as 'Red'.",))

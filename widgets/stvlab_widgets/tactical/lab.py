@@ -56,8 +56,9 @@ class TacticalLab(ModelLab):
         A survey, or a fit or its file. By default, the simulated survey. A fit is shown as it is,
         unless ``model``, ``rule``, ``em_steps`` or another ``seed`` asks for a new one.
     model : Tactical, optional
-        By default, every numeric column that describes the alternatives, with a tactical type
-        where the survey has a column ``viable`` or one of district shares.
+        By default, every numeric column that describes the alternatives, a party identification,
+        and party constants if the survey is large enough, with a tactical type where the survey has
+        a column ``viable`` or one of district shares.
     rule : str, optional
         "top-1", "top-2", "top-3", "over-10" or "over-25", applied to a column with "share" in its
         name. By default, the model's own column says who is viable.
@@ -249,10 +250,10 @@ class TacticalLab(ModelLab):
 
 
 def _with_intervals(steps: Iterator[TacticalFit]) -> Iterator[TacticalFit]:
-    """An interval at the boundary is slow to find, so find it here, off the main thread."""
+    """An interval at the boundary and the notes take refits, so make them off the main thread."""
     for fit in steps:
         if fit.finished:
-            fit.share_intervals()
+            _ = fit.share_intervals(), fit.notes
         yield fit
 
 

@@ -135,6 +135,8 @@ check("tactical_posterior", tactical_posterior)
 #
 # We borrowed the coefficients. With a survey we can estimate them. This one is **simulated**: its
 # 2,177 voters were drawn from Elff's estimates, so we can check our answers against the truth.
+# We picked the seed of that draw, so do not expect every survey to come out as neatly: with seeds
+# 0 to 19, the estimate of the tactical share runs from 7% to 15%.
 #
 # There is a row for each voter and each party that stood in their district. `party_id` marks the
 # party that they identify with, and the feelings for a party and its leader run from $-0.5$ to $0.5$.
@@ -150,7 +152,9 @@ survey.frame.loc[survey.frame["id"] == 1, columns].round(2)
 #
 # EM is safe but slow near the top. So after a few steps we switch to *Newton's method*, which
 # measures how the log-likelihood curves and jumps to where its peak should be. The same curvature
-# gives the *standard errors*, which say how far an estimate might move in another survey.
+# gives the *standard errors*, which say how far an estimate might move in another survey. For
+# a mixture it is found as *Louis's information*: what we would know if each voter's type were seen,
+# less what is lost because it is not.
 #
 # **Guess first.** The fit starts by supposing that half the voters are tactical. Where will it end?
 #
@@ -199,6 +203,13 @@ stated("The true share is 10.2%", (survey.by_voter("true_type") == "tactical").m
 stated(
     "more than five times as many steps", model.fit(survey, em_steps=None).number > 5 * fit.number
 )
+from stvlab.datasets.survey import simulated_survey
+
+others = [
+    model.fit(simulated_survey(seed=seed), em_steps=0).shares["tactical"] for seed in range(20)
+]
+stated("runs from 7%", min(others))
+stated("to 15%", max(others))
 stated("nothing that you have not done", np.allclose(by_hand, fit.posterior["tactical"].head(5)))
 
 # %% [markdown]
@@ -223,7 +234,7 @@ check("tactical_share_by_em", tactical_share_by_em)
 #
 # - Try each rule under **Viable parties**. Which has the smallest BIC? How much does the tactical share depend on the rule?
 # - Set **Judged by** to the *previous* share, as a voter who ignored the polls would.
-# - Open **Reasons**. The model never saw what voters said about their votes. Does it agree with them?
+# - Put back *The top two* and *Share*, then open **Reasons**. The model never saw what voters said about their votes. Does it agree with them?
 # - Open **If all were sincere**. Who loses by tactical voting?
 
 # %%
@@ -288,7 +299,14 @@ careful.share_intervals().round(3)
 # favours the leading parties and is missing from the utilities, such as a harder local campaign,
 # will be counted as tactics.
 #
-# One defence is to let viability into the utilities, so that it may attract *every* voter a little.
+# The first defence is a *constant* for each party, which soaks up its general popularity: add
+# `party` to the formula. A fit that lacks them tries them anyway, and says so if they matter.
+
+# %%
+print(*hasty.notes)
+
+# %% [markdown]
+# Another defence is to let viability into the utilities, so that it may attract *every* voter a little.
 # Tactical voting looks different: a *few* voters desert even a party that they love. In our first
 # survey, the tactical share survives that test.
 
@@ -303,6 +321,7 @@ stated("Not one of those voters exists", (all_sincere.by_voter("true_type") == "
 stated("hardly ever viable", survey.frame.query("minor == 1")["viable"].mean() < 0.02)
 only_minor = sl.Tactical("party_id + feeling + minor", {"tactical": "viable"}).fit(all_sincere)
 stated("they vanish", max(careful.shares["tactical"], only_minor.shares["tactical"]) < 0.001)
+stated("says so if they matter", "With a constant for each party, 0.0%" in hasty.notes[0])
 stated("survives that test", tested.share_intervals().loc["tactical", "low"] > 0.05)
 
 # %% [markdown]

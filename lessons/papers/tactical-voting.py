@@ -9,7 +9,8 @@
 # district results and polls. Everything under "ours" comes from a **simulated** survey of the same
 # size, whose votes were drawn from the paper's own estimates. So this notebook shows that the method
 # recovers a known truth, and that the paper's patterns follow from its model. It is no evidence about
-# British voters, and it cannot confirm the paper's estimates.
+# British voters, and it cannot confirm the paper's estimates. The seed of the draw was picked, and
+# other seeds give other figures.
 
 # %%
 import numpy as np

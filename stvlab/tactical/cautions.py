@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.arrays import Array
+from stvlab.tactical.choices import Choices
 from stvlab.tactical.maximising import maximise
 from stvlab.tactical.problem import Problem
 
 _MAX_CONSTANTS = 30
 MIN_VOTERS = 200
 _MISSING_CODES = [sign * (10**n - k) for n in (2, 3, 4) for k in (1, 2, 3) for sign in (1, -1)]
+
+
+def constants_term(choices: Choices) -> str:
+    name = choices.alternative
+    term = name if name.isidentifier() else f"`{name}`"
+    return f"C({term})" if pd.api.types.is_numeric_dtype(choices.frame[name]) else term
 
 
 def omitted_constants(problem: Problem, point: Array) -> list[str]:
@@ -36,9 +43,7 @@ def omitted_constants(problem: Problem, point: Array) -> list[str]:
     statistic = 2 * (best.objective - problem.at(point).objective) / scale
     if corrected > min(0.75 * share, share - 0.02) or chdtrc(added.shape[1], statistic) > 0.01:
         return []
-    name = problem.choices.alternative
-    term = name if name.isidentifier() else f"`{name}`"
-    term = f"C({term})" if pd.api.types.is_numeric_dtype(problem.choices.frame[name]) else term
+    term = constants_term(problem.choices)
     return [
         f"With a constant for each party, {corrected:.1%} of voters are tactical and not "
         f"{share:.1%}, and the model fits better: the leading parties' plain popularity is being "

@@ -128,8 +128,8 @@ def _votes(
     leading = (votes.rank(axis="columns", ascending=False) <= 2)[spare].mean() > 0.8
     if leading.any():
         notes.append(
-            f"Check {listed(leading.index[leading])}, which is in the top two nearly everywhere. If "
-            "it is no party, leave it out of the results, or the viable parties will be wrong."
+            f"Check {listed(leading.index[leading])}, which is in the top two nearly everywhere. "
+            "If it is no party, leave it out of the results, or the viable parties will be wrong."
         )
     return votes, parties
 

@@ -1,6 +1,8 @@
 """What a survey's columns are probably for, so that a lab or a plot can open without being told."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +10,14 @@ import pandas as pd
 from stvlab.core.errors import InputError
 from stvlab.inference.formulas import quoted
 from stvlab.tables.columns import with_role
-from stvlab.tactical.cautions import MIN_VOTERS
+from stvlab.tactical.cautions import MIN_VOTERS, constants_term, omitted_constants
 from stvlab.tactical.choices import Choices
 from stvlab.tactical.fit import TacticalFit
 from stvlab.tactical.model import Tactical
 from stvlab.tactical.problem import independent_columns
 from stvlab.tactical.tidying import completed, names_alternatives
 
-_MAX_CATEGORIES, _MAX_CONSTANTS = 8, 12
+_MAX_CATEGORIES = 8
 _IDENTIFICATION = re.compile(r"pid|party ?id\w*|(party )?identi\w+|partisan\w*")
 
 
@@ -26,7 +28,7 @@ def share_columns(choices: Choices) -> list[str]:
 
 
 def guessed_model(choices: Choices) -> Tactical:
-    """All that describes the alternatives, with constants, and tactics if the race is known."""
+    """All that describes the alternatives, tactics if the race is known, constants if needed."""
     frame, shares = choices.frame, share_columns(choices)
     votes = choices.occasions.ungrouped(
         np.isin(np.arange(len(frame)), choices.occasions.chosen).astype(float)
@@ -45,18 +47,20 @@ def guessed_model(choices: Choices) -> Tactical:
     identifications = [name for name in told if names_alternatives(choices, name)][:1]
     complete = completed(choices, names)
     names = [*identifications, *_independent(complete, names)]
-    # Without constants, popularity passes for tactics. One for a party with no votes is infinite.
-    by_party = complete.frame.groupby(choices.alternative)[names].nunique().max() == 1
-    is_large = len(complete.voters) >= MIN_VOTERS
-    if is_large and complete.votes.nunique() == len(complete.alternatives) <= _MAX_CONSTANTS:
-        names += [] if by_party.any() else [choices.alternative]
     terms = [quoted(name) for name in names if not set(name) & set("`\\")]
-    if pd.api.types.is_numeric_dtype(frame[choices.alternative]):
-        terms = [f"C({t})" if t == quoted(choices.alternative) else t for t in terms]
     if "viable" not in frame and not shares:
         return Tactical(" + ".join(terms))
+    is_large = len(complete.voters) >= MIN_VOTERS
     mixing = "gap" if is_large and ("gap" in frame or "viable" not in frame) else None
-    return Tactical(" + ".join(terms), {"tactical": "viable"}, mixing=mixing)
+    model = Tactical(" + ".join(terms), {"tactical": "viable"}, mixing=mixing)
+    by_party = complete.frame.groupby(choices.alternative)[names].nunique().max() == 1
+    if is_large and not by_party.any():
+        with suppress(InputError):  # the lab's own fit will report it
+            raced = choices if "viable" in frame else choices.with_race(shares[0])
+            *_, fit = model.steps(raced, em_steps=1)
+            if omitted_constants(fit.problem, fit.point):
+                return replace(model, formula=f"{model.formula} + {constants_term(choices)}")
+    return model
 
 
 def answer_columns(choices: Choices) -> list[str]:

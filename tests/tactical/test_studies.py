@@ -152,7 +152,7 @@ def test_a_trait_of_voters_is_crossed_with_the_parties_against_the_first():
 def test_the_guessed_model_suits_the_survey(study):
     assert guessed_model(study).formula == "partyId + like"
     frame = survey_frame(300).drop(columns="small").assign(z=lambda f: f.z.mask(f.index == 3))
-    assert guessed_model(as_choices(frame)) == replace(MODEL, formula="x + z + party")
+    assert guessed_model(as_choices(frame)) == MODEL
     assert guessed_model(as_choices(frame[frame.id < 130])) == replace(MODEL, mixing=None)
 
 
@@ -183,6 +183,7 @@ def test_popularity_that_passes_for_tactics_is_noticed():
     choices = as_choices(frame.assign(voted=utility == utility.groupby(frame.id).transform("max")))
     model = sl.Tactical("x", {"tactical": "viable"})
     hasty, careful = model.fit(choices), replace(model, formula="x + party").fit(choices)
+    assert guessed_model(choices).formula.endswith(" + party")
     assert hasty.shares["tactical"] > 0.1 > 2 * careful.shares["tactical"]
     assert f"{careful.shares['tactical']:.1%} of voters are tactical" in hasty.notes[0]
     assert not any("constant" in note for note in careful.notes + MODEL.fit(survey(1500)).notes)
@@ -209,7 +210,11 @@ def test_a_proposal_reproduces_the_reading(study):
     assert sl.Choices.read(file(STUDY), **wide.arguments).frame.equals(study.frame)
     for choices in (survey(30), two_ballots(30)):
         nameless = choices.frame.iloc[:, ::-1].rename(columns={"id": "who", "party": "what"})
-        upload = io.BytesIO(nameless.to_csv(index=False).encode())
+        nameless.to_csv(
+            upload := io.BytesIO(),
+            index=False,
+            compression={"method": "zip", "archive_name": "a.csv"},
+        )
         long = propose_survey(upload)
         assert (long.layout, long.roles[0]["gap"]) == ("long", "describes the voter")
         assert sl.Choices.read(upload, **long.arguments).votes.tolist() == choices.votes.tolist()

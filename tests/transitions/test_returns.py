@@ -1,3 +1,4 @@
+import gzip
 import io
 import re
 
@@ -254,7 +255,7 @@ def one_file(layout):
         "glued": first.add_suffix("17").join(second.add_suffix("19")).reset_index(),
         "long": stacked.melt(["Year", "Seat", "Electorate"], var_name="Party", value_name="Votes"),
     }[layout]
-    return io.BytesIO(table.to_csv(index=False).encode()), sl.Returns(first, second)
+    return io.BytesIO(gzip.compress(table.to_csv(index=False).encode())), sl.Returns(first, second)
 
 
 @pytest.mark.parametrize("layout", ["stacked", "beside", "glued", "long", "sheets"])

@@ -57,7 +57,7 @@ class TacticalLab(ModelLab):
         unless ``model``, ``rule``, ``em_steps`` or another ``seed`` asks for a new one.
     model : Tactical, optional
         By default, every numeric column that describes the alternatives, a party identification,
-        and party constants if the survey is large enough, with a tactical type where the survey has
+        and party constants if they alter the share, with a tactical type where the survey has
         a column ``viable`` or one of district shares.
     rule : str, optional
         "top-1", "top-2", "top-3", "over-10" or "over-25", applied to a column with "share" in its

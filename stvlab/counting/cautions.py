@@ -36,11 +36,6 @@ def notes(count: "Count") -> Iterator[str]:
     yield from count.luck_notes
     yield from _mixing(count)
     yield from _lots(count)
-    if pooled := [name for name in count.elected if name in count.ballots.write_ins]:
-        yield (
-            f"{joined(pooled)} is not one person, but these rules count pooled write-ins like any "
-            "candidate. Withdraw them with ballots.without(...) to count the named candidates."
-        )
     if count.empty_seats:
         yield f"Too few candidates stood: {plural(count.empty_seats, 'seat')} left empty."
 

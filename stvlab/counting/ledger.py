@@ -68,7 +68,9 @@ class Ledger:
         # The totals that a tie may look back at, and for each candidate those at which they rose.
         self._moments: list[tuple[str, Array]] = []
         self._rises: defaultdict[int, list[int]] = defaultdict(list)
-        self._barred = np.zeros(self.nobody, bool)
+        self._barred = np.zeros(self.nobody, bool)  # pooled write-ins cannot win
+        self._barred[contest.ballots.numbers(contest.ballots.write_ins)] = True
+        self._barred &= not self._barred.all()
         self._supplied = iter(contest.lots)
         self._open()
 
@@ -91,24 +93,27 @@ class Ledger:
 
     @property
     def finished(self) -> bool:
-        return self.vacancies == 0 or not len(self._hopefuls())
+        return self.vacancies == 0 or not len(self.hopefuls())
 
     def continuing(self) -> Array:
         """The continuing candidates, lowest first."""
         standing = np.flatnonzero(self.status == CONTINUING)
         return standing[np.argsort(self.votes[standing], kind="stable")]
 
-    def _hopefuls(self) -> Array:
+    def hopefuls(self) -> Array:
+        """Those of them who can be elected."""
         standing = self.continuing()
         return standing[~self._barred[standing]]
 
-    def bar_write_ins(self) -> None:
-        """Never elect pooled write-ins."""
-        ballots = self.contest.ballots
-        self._barred[ballots.numbers(ballots.write_ins)] = True
-
-    def continuing_write_ins(self) -> Array:
+    def write_ins(self) -> Array:
+        """The pooled write-ins that are still in the count."""
         return np.flatnonzero(self._barred & (self.status == CONTINUING))
+
+    def write_ins_to_exclude(self) -> Array:
+        """The same, with the reason why they go out before any candidate."""
+        if len(pooled := self.write_ins()):
+            self.because(narration.why_write_ins, pooled)
+        return pooled
 
     def with_surplus(self) -> Array:
         return np.flatnonzero((self.status == ELECTED) & (self.votes > self.quota))
@@ -187,7 +192,7 @@ class Ledger:
             self.elected_at[candidate] = self.number
 
     def elect_on_quota(self) -> bool:
-        standing = self._hopefuls()
+        standing = self.hopefuls()
         reached = standing[self.votes[standing] >= self.quota][-self.vacancies :]
         if len(reached):
             self.elect(reached)
@@ -199,7 +204,7 @@ class Ledger:
 
     def elect_if_no_rivals(self) -> None:
         """Elect all who continue, if there are seats for them all."""
-        standing, vacancies = self._hopefuls(), self.vacancies
+        standing, vacancies = self.hopefuls(), self.vacancies
         if 0 < len(standing) <= vacancies:
             self.elect(standing)
             self.say(narration.take_last_seats, standing[::-1], self.votes.copy())

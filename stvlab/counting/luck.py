@@ -61,13 +61,12 @@ class Luck(Result):
         The loser is the last to stay in the race. The winner is whoever stood lowest, at that
         point, of those who went on to take a seat.
         """
-        return tuple(map(self.count.words.name, _rivals(self.count.records) or ()))
+        return tuple(map(self.count.words.name, _rivals(self.count) or ()))
 
     @property
     def margin(self) -> float:
         """How far apart the rivals were in the count itself, when both were last in the race."""
-        stages = self.count.records
-        return float(_margin(stages, _rivals(stages)))
+        return float(_margin(self.count.records, _rivals(self.count)))
 
     @property
     def margins(self) -> pd.Series:
@@ -146,10 +145,11 @@ def _can_vary(count: "Count") -> bool:
     )
 
 
-def _rivals(stages: tuple[Record, ...]) -> Rivals:
-    won = stages[-1].status == ELECTED
-    for record in reversed(stages):
-        losers = np.flatnonzero(~won & (record.status != EXCLUDED))
+def _rivals(count: "Count") -> Rivals:
+    won = count.records[-1].status == ELECTED
+    lost = ~won & ~np.isin(count.ballots.candidates, count.ballots.write_ins)
+    for record in reversed(count.records):
+        losers = np.flatnonzero(lost & (record.status != EXCLUDED))
         winners = [*np.flatnonzero(won & (record.status == CONTINUING)), *record.elected[::-1]]
         if len(losers) and winners:
             weakest = min(winners, key=record.votes.__getitem__)
@@ -178,7 +178,7 @@ def _one_remix(contest: Contest, rivals: Rivals, seed: int) -> tuple[Array, Arra
 def remixed(count: "Count", times: int, seed: int, progress: Progress) -> Luck:
     times = whole_number("times", times, most=_MAX_REMIXES)
     seeds = replicate_seeds(seed, times)
-    rivals = _rivals(count.records)
+    rivals = _rivals(count)
     if _can_vary(count):
         job = partial(_one_remix, count.contest, rivals)
         found = run_jobs(job, seeds, progress=progress, label="Remixing")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from stvlab.counting.following import Follower
 from stvlab.counting.ledger import Ledger
@@ -17,7 +18,7 @@ class Rules:
     run: Callable[[Ledger], Iterator[Record]]
     follow: Follower
     # The options of `read_ballots` that read a paper as this law does, where it says.
-    reading: Mapping[str, str] = field(default_factory=dict)
+    reading: Mapping[str, Any] = field(default_factory=dict)
     decimals: int = 0
     stage_word: str = "stage"
     one_seat: bool = False

@@ -136,10 +136,25 @@ def check_sentences(result):
             assert abs(figure(terms[0][1]) - waiting) <= shown, text
 
 
+@pytest.mark.slow
 @each_rule
 @given(groups, st.integers(1, 5))
 def test_the_numbers_in_sentences_add_up_and_match_the_sheet(rules, groups, seats):
     check_sentences(sl.count(ballots_of(groups), seats_for(rules, seats), rules))
+
+
+@pytest.mark.slow
+@each_rule
+@given(groups, st.integers(1, 6))
+def test_pooled_write_ins_go_out_first_and_never_win(rules, groups, seats):
+    ballots = replace(ballots_of(groups), candidates=("Write-in 1", "Write-in 2", *NAMES[2:]))
+    result = sl.count(ballots, seats := seats_for(rules, seats), rules)
+    assert len(set(result.elected) - set(ballots.write_ins)) == len(result.elected) == min(seats, 5)
+    for stage in result.stages:
+        if set(stage.excluded) - set(ballots.write_ins):
+            assert (stage.status[list(ballots.write_ins)] == "excluded").all()
+        elif stage.excluded:
+            assert "cannot win" in why(stage) or "together" in why(stage)
 
 
 @each_rule
@@ -175,6 +190,7 @@ def rounding(rules, papers):
     return math.ceil(2 * papers / 10**chosen.decimals) if chosen.decimals else len(NAMES) ** 2
 
 
+@pytest.mark.slow
 @each_rule
 @given(groups, st.integers(1, 4), st.data())
 def test_a_solid_coalition_of_k_quotas_wins_k_seats(rules, others, seats, data):
@@ -197,6 +213,7 @@ def test_a_solid_coalition_of_k_quotas_wins_k_seats(rules, others, seats, data):
     assert len(set(result.elected) & set(slate)) >= quotas
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [name for name in RULES if not RULES[name].order_matters])
 @given(groups, st.integers(1, 4))
 def test_following_every_ballot_gives_the_totals(rules, groups, seats):

@@ -36,14 +36,6 @@ def test_us_ties_go_straight_to_a_lot(rules):
     assert result.lots[0].tied == ("B", "C")
 
 
-@pytest.mark.parametrize("rules", ["portland", "rcv"])
-def test_pooled_write_ins_go_out_first_and_never_win(rules):
-    result = counted("9 UWI B; 3 A; 1 B", 1, rules)
-    assert (moves(result), result.elected) == (["-UWI"], ("B",))
-    assert "cannot win" in why(result.stages[1])
-    assert "not one person" in counted("9 UWI B; 3 A; 1 B", 1, "scottish").notes[0]
-
-
 def test_a_runoff_drops_the_hopeless_together_and_needs_a_majority_of_what_is_left():
     result = counted("43 A; 42 B; 10 C; 5 D", 1, "rcv")
     assert (moves(result), result.elected) == (["-CD"], ("A",))

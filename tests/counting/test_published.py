@@ -1,6 +1,7 @@
 """Against official count sheets, and another program's Meek counts."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -129,6 +130,8 @@ def test_every_total_of_the_reference_counts(shared, file):
     if "aliases" in case:
         options["aliases"] = {a: name for name, others in case["aliases"].items() for a in others}
     ballots, lots = sl.read_ballots(folder / file, **options), []
+    names = ("Undeclared Write-ins" if n in ballots.write_ins else n for n in ballots.candidates)
+    ballots = replace(ballots, candidates=tuple(names))
     # Supply the other program's choice at each lot in turn.
     while len((result := sl.count(ballots, case["seats"], case["rules"], lots=lots)).lots) > len(
         lots

@@ -31,7 +31,7 @@ def _quota(ledger: Ledger) -> int:
 def _elect(ledger: Ledger) -> None:
     """5.1.7: from the top down, whoever has the quota or their share of the active vote."""
     while not ledger.finished:
-        standing, votes, vacancies = ledger.continuing(), ledger.votes.copy(), ledger.vacancies
+        standing, votes, vacancies = ledger.hopefuls(), ledger.votes.copy(), ledger.vacancies
         best = int(votes[standing[-1]])
         used = np.minimum(votes[list(ledger.elected_at)], ledger.quota)
         active = _in_play(ledger) - int(used.sum())
@@ -141,7 +141,9 @@ def run(ledger: Ledger) -> Iterator[Record]:
         yield batches.close()
         if ledger.finished:
             return
-        if (size := _hopeless(ledger)) or not ledger.surplus():
+        if len(write_ins := ledger.write_ins_to_exclude()):
+            _exclude(batches, write_ins)
+        elif (size := _hopeless(ledger)) or not ledger.surplus():
             _exclude(batches, _losers(ledger, max(size, 1)))
         else:
             _move_surplus(batches)

@@ -58,6 +58,9 @@ class Table:
     def exclude_lowest(self) -> None:
         """Section 122: the lowest candidate, or the largest group that must go together."""
         ledger = self.ledger
+        if len(write_ins := ledger.write_ins_to_exclude()):
+            self._exclude(write_ins)
+            return
         standing, before, surplus = ledger.continuing(), ledger.history[-1], ledger.surplus()
         votes = before[standing]
         reach = np.cumsum(votes) + surplus  # the most that each could collect from below
@@ -77,6 +80,10 @@ class Table:
             first = could_save.argmax()
             facts = standing[: hopeless[-1]], int(standing[first]), int(reach[first])
             ledger.because(why_not_together, *facts, self.full_quota)
+        self._exclude(group)
+
+    def _exclude(self, group: Array) -> None:
+        ledger, before = self.ledger, self.ledger.history[-1]
         ledger.exclude(group)
         moved = np.zeros(ledger.nobody + 1, np.int64)
         for giver in ledger.givers:
@@ -164,7 +171,7 @@ def _fill_last_seats(table: Table) -> None:
     """Section 124: stop as soon as no transfer could change the winners, or anyone's expenses."""
     ledger = table.ledger
     ledger.elect_if_no_rivals()
-    if ledger.finished:
+    if ledger.finished or len(ledger.write_ins()):
         return
     standing, surplus, vacancies = ledger.continuing(), ledger.surplus(), ledger.vacancies
     votes = ledger.votes.copy()
@@ -189,7 +196,7 @@ def run(ledger: Ledger) -> Iterator[Record]:
         yield ledger.close(detail=parcel)
         if ledger.finished:
             return
-        if _surplus_must_move(table):
+        if not len(ledger.write_ins()) and _surplus_must_move(table):
             parcel = table.move_surplus(_next_surplus(ledger))
         else:
             parcel = None

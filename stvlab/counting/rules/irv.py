@@ -24,7 +24,7 @@ def run(ledger: Ledger) -> Iterator[Record]:
     while True:
         ledger.elect_on_quota()
         ledger.elect_if_no_rivals()
-        if not ledger.finished:
+        if not ledger.finished and not len(ledger.write_ins()):
             _elect_on_majority(ledger)
         yield ledger.close()
         if ledger.finished:

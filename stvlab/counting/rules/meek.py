@@ -108,15 +108,20 @@ class _Shares:
         ledger.because(_why_keep_factors, rounds)
         self._explain_quota(first_quota)
 
-    def exclude_lowest(self) -> None:
-        ledger, before, first_quota = self.ledger, self.ledger.history[-1], self.ledger.quota
+    def lowest(self) -> Array:
+        """The lowest; anyone within the surplus of them counts as tied."""
+        ledger, before = self.ledger, self.ledger.history[-1]
         standing = ledger.continuing()
         margin = self.excess(before, ledger.quota)
-        giver = ledger.draw(standing[before[standing] <= before[standing[0]] + margin], "exclusion")
-        ledger.because(narration.why_excluded, giver, standing[:2].copy(), before)
-        ledger.exclude([giver])
-        moved = self._change(giver, 0)
-        ledger.say(narration.exclusion, np.array([giver]), before, narration.Moved.of(moved))
+        loser = ledger.draw(standing[before[standing] <= before[standing[0]] + margin], "exclusion")
+        ledger.because(narration.why_excluded, loser, standing[:2].copy(), before)
+        return np.array([loser])
+
+    def exclude(self, loser: Array) -> None:
+        ledger, first_quota = self.ledger, self.ledger.quota
+        ledger.exclude(loser)
+        moved = narration.Moved.of(self._change(int(loser[0]), 0))
+        ledger.say(narration.exclusion, loser, ledger.history[-1], moved)
         self._explain_quota(first_quota)
 
     def _explain_quota(self, old: int) -> None:
@@ -181,10 +186,12 @@ def run(ledger: Ledger) -> Iterator[Record]:
         yield ledger.close(keep=shares.factors())
         if ledger.finished:
             return
-        if not settled and shares.excess(ledger.votes, ledger.quota) >= _SETTLED:
+        if len(write_ins := ledger.write_ins_to_exclude()):
+            shares.exclude(write_ins[:1])
+        elif not settled and shares.excess(ledger.votes, ledger.quota) >= _SETTLED:
             shares.shrink_surpluses()
         if not ledger.givers:
-            shares.exclude_lowest()
+            shares.exclude(shares.lowest())
 
 
 def kept_shares(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[Step]:

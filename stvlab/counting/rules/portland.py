@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from stvlab.counting import narration
 from stvlab.counting.ledger import Ledger
 from stvlab.counting.piles import Piles, follow
 from stvlab.counting.record import Record
@@ -35,7 +34,6 @@ def _move_surpluses(piles: Piles, winners: tuple[int, ...]) -> None:
 def run(ledger: Ledger) -> Iterator[Record]:
     piles = Piles(ledger)
     ledger.start(piles.first_preferences)
-    ledger.bar_write_ins()
     while True:
         ledger.elect_on_quota()
         ledger.elect_if_no_rivals()
@@ -44,8 +42,7 @@ def run(ledger: Ledger) -> Iterator[Record]:
             return
         if record.elected:
             _move_surpluses(piles, record.elected)
-        elif len(write_ins := ledger.continuing_write_ins()):
-            ledger.because(narration.why_write_ins, write_ins)
+        elif len(write_ins := ledger.write_ins_to_exclude()):
             piles.exclude(write_ins)
         else:
             piles.exclude(np.array([ledger.lowest(latest=None)]))

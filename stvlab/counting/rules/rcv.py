@@ -21,11 +21,10 @@ def _losers(ledger: Ledger) -> Array:
     standing, votes = ledger.continuing(), ledger.history[-1]
     hopeless = np.flatnonzero(np.cumsum(votes[standing])[:-1] < votes[standing][1:])
     group = standing[: hopeless.max(initial=0) + 1]
-    write_ins = ledger.continuing_write_ins()
+    write_ins = ledger.write_ins()
     # Write-ins with no votes need no round of their own if a group is going anyway.
     if len(write_ins) and (len(group) == 1 or votes[write_ins].any()):
-        ledger.because(narration.why_write_ins, write_ins)
-        return write_ins
+        return ledger.write_ins_to_exclude()
     if len(group) == 1:
         return np.array([ledger.lowest(latest=None)])
     ledger.because(narration.why_together, group, int(standing[len(group)]), votes, 0)
@@ -35,7 +34,6 @@ def _losers(ledger: Ledger) -> Array:
 def run(ledger: Ledger) -> Iterator[Record]:
     piles = Piles(ledger)
     ledger.start(piles.first_preferences, _majority)
-    ledger.bar_write_ins()
     while True:
         ledger.elect_on_quota()
         ledger.elect_if_no_rivals()

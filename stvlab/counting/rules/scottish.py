@@ -30,7 +30,9 @@ def run(ledger: Ledger) -> Iterator[Record]:
         yield ledger.close()
         if ledger.finished:
             return
-        if ledger.surplus():
+        if len(write_ins := ledger.write_ins_to_exclude()):
+            piles.exclude(write_ins)
+        elif ledger.surplus():
             giver = ledger.largest_surplus(latest=True)
             ledger.begin("surplus", [giver])
             ledger.because(_why_every_paper, giver, piles.move_surplus(giver, _revalue))

@@ -46,7 +46,8 @@ def _move_surplus(batches: Batches) -> None:
 def _exclusion(batches: Batches) -> Iterator[bool]:
     """Exclude the lowest. Each value among their papers takes a count; see `_counts`."""
     ledger, before = batches.ledger, batches.ledger.history[-1]
-    giver = ledger.lowest(latest=True)
+    write_ins = ledger.write_ins_to_exclude()
+    giver = int(write_ins[0]) if len(write_ins) else ledger.lowest(latest=True)
     ledger.exclude([giver])
     values = batches.values([giver])
     if len(ledger.continuing()) == ledger.vacancies or not batches.piles[giver]:
@@ -85,7 +86,7 @@ def _counts(batches: Batches) -> Iterator[bool]:
     ledger.start(batches.first_preferences)
     yield False
     while True:
-        if ledger.surplus():
+        if ledger.surplus() and not len(ledger.write_ins()):
             _move_surplus(batches)
             yield False
         else:

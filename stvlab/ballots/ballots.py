@@ -20,6 +20,7 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike
 from stvlab.core.markup import plural
+from stvlab.core.recipes import Recorded
 from stvlab.core.results import Result, Summary
 from stvlab.tables.frames import distinct_names
 
@@ -38,7 +39,7 @@ class Distinct(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ballots(Result):
+class Ballots(Result, Recorded):
     """The valid ballots of one election or poll.
 
     Get them from `read_ballots`, `Ballots.from_rankings` or ``sl.datasets.load``. Each argument is

@@ -18,6 +18,7 @@ from stvlab.ballots.options import TABLE_OPTIONS, Options
 from stvlab.ballots.validation import validated
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.errors import InputError
+from stvlab.core.recipes import recorded
 from stvlab.tables.archives import unpacked
 from stvlab.tables.cells import frame_cells
 from stvlab.tables.columns import find
@@ -33,6 +34,7 @@ _READERS = {"preflib": preflib.read_preflib, "abif": abif.read_abif, "debian": d
 _MAX_ALIASES_TOLD = 12
 
 
+@recorded("read_ballots")
 def read_ballots(
     source: Source | pd.DataFrame,
     *,

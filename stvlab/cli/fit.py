@@ -56,6 +56,12 @@ if TYPE_CHECKING:
     type=click.Path(dir_okay=False, path_type=Path),
     help="Save the fit, for stvlab.load and the labs.",
 )
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write a report to this .html file.",
+)
 @takes_ballots
 def command(
     ballots: "Ballots",
@@ -69,6 +75,7 @@ def command(
     errors: bool,
     as_json: bool,
     save: Path | None,
+    output: Path | None,
     **options: Any,
 ) -> None:
     """Fit a Plackett-Luce or Benter mixture to FILE, a ballot file or a data set's name."""

@@ -10,15 +10,17 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
-from stvlab.core import __version__
+from stvlab.core import __version__, recipes
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.recipes import Given, Recipe, recipe_of, remember
 from stvlab.core.records import FORMAT_VERSION, Fields, record_of
 
 MAX_UNPACKED_BYTES = 4 * 2**30
@@ -51,7 +53,12 @@ class Savable:
         InputError
             If the file is read-only, or its folder cannot be written to.
         """
-        return write_atomically(path, to_bytes(self))
+        written = write_atomically(path, to_bytes(self))
+        recipe = recipe_of(self)
+        # Code that opened the file just replaced would no longer give this.
+        if recipe is None or any(_same_file(old, written) for old in recipe.saved_files):
+            _remember_file(self, _lasting(recipe), path)
+        return written
 
 
 def to_bytes(value: object) -> bytes:
@@ -63,6 +70,8 @@ def to_bytes(value: object) -> bytes:
             "written_by": __version__,
             "content": _encode(value, archive),
         }
+        if recipe := _lasting(recipe_of(value)):
+            manifest["recipe"] = recipes.to_json(recipe)
         archive.writestr(_MANIFEST, json.dumps(manifest, allow_nan=False))
     return buffer.getvalue()
 
@@ -108,7 +117,9 @@ def load(path: PathLike | IO[bytes]) -> Any:
         with zipfile.ZipFile(source) as archive:
             manifest = _read_manifest(archive)
             content = _Decoder(archive, manifest["version"]).decode(manifest["content"])
-        return content.build() if isinstance(content, Fields) else content
+        opened = content.build() if isinstance(content, Fields) else content
+        _remember_file(opened, _saved_recipe(manifest), path)
+        return opened
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
@@ -121,6 +132,41 @@ def load(path: PathLike | IO[bytes]) -> Any:
             f"{name} is not a whole stvlab fit: it is cut short, damaged or of another kind "
             f"({error}). Copy it again, or save the fit again with fit.save()."
         ) from error
+
+
+def _same_file(one: str, other: Path) -> bool:
+    return Path(one).expanduser().resolve() == other.resolve()
+
+
+def _lasting(recipe: Recipe | None) -> Recipe | None:
+    """A fit's recipe without any saved file, which may be the one that is being replaced."""
+    if recipe is None or recipe.data is None:
+        return None
+    if recipe.saved_files:
+        recipe = recipe.with_data(Given("data"))
+    return None if recipe.saved_files else recipe
+
+
+def _saved_recipe(manifest: Any) -> Recipe | None:
+    """None for calls that this release does not know, as the fit is whole without them."""
+    with suppress(TypeError, ValueError, RecursionError):
+        recipe = recipes.from_json(manifest.get("recipe"))
+        return _lasting(recipe) if isinstance(recipe, Recipe) else None
+    return None
+
+
+def _remember_file(value: Any, recipe: Recipe | None, path: PathLike | IO[bytes]) -> None:
+    """Let the file stand in for whatever the recipe lacks: the data, or everything."""
+    if isinstance(path, str | os.PathLike):
+        opening = Recipe.of(recipes.LOAD, os.fspath(path))
+        if variable := getattr(value, "_data_name", None):
+            data = opening.part(variable)
+            if recipe_of(getattr(value, variable)) is None:
+                remember(getattr(value, variable), data)
+            if recipe and isinstance(recipe.data, Given):
+                recipe = recipe.with_data(data)
+        recipe = recipe if recipe and not recipe.needs else opening
+    remember(value, recipe)
 
 
 def _read_manifest(archive: zipfile.ZipFile) -> Any:

@@ -1,6 +1,7 @@
 """Python source for the calls that remake a result, as labs and reports show it."""
 
 import dataclasses
+import keyword
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -30,18 +31,24 @@ def literal(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(literal, value))}{',' if len(value) == 1 else ''})"
     if dataclasses.is_dataclass(value):
-        return _model_call(value)
+        first, options = model_arguments(value)
+        return call(f"sl.{type(value).__name__}", first, **options)
     return repr(value)
 
 
 def call(function: str, /, *arguments: Any, **keywords: Any) -> Code:
     """Write a call, as in ``call("model.fit", Code("ballots"), seed=0)``."""
-    named = [f"{name}={literal(value)}" for name, value in keywords.items()]
+    named = [
+        f"{name}={literal(value)}"
+        if name.isascii() and name.isidentifier() and not keyword.iskeyword(name)
+        else f"**{literal({name: value})}"
+        for name, value in keywords.items()
+    ]
     return Code(f"{function}({', '.join([*map(literal, arguments), *named])})")
 
 
-def _model_call(model: Any) -> Code:
-    """The first option by position, and those of the rest that are not at their defaults."""
+def model_arguments(model: Any) -> tuple[Any, dict[str, Any]]:
+    """The first option, and by name those of the rest that are not at their defaults."""
     first, *rest = dataclasses.fields(model)
     changed = {}
     for field in rest:
@@ -49,4 +56,4 @@ def _model_call(model: Any) -> Code:
         default = field.default if factory is dataclasses.MISSING else factory()
         if getattr(model, field.name) != default:
             changed[field.name] = getattr(model, field.name)
-    return call(f"sl.{type(model).__name__}", getattr(model, first.name), **changed)
+    return getattr(model, first.name), changed

@@ -11,9 +11,10 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array
-from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.files import PathLike
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
+from stvlab.core.page import delivered
 from stvlab.core.results import Result, Summary
 from stvlab.counting import cautions, exports
 from stvlab.counting.journey import Journey, trace
@@ -283,7 +284,7 @@ class Count(Result):
         str
             The text.
         """
-        return _delivered(exports.csv_text(self), path, "utf-8-sig")
+        return delivered(exports.csv_text(self), path, "utf-8-sig")
 
     def to_json(self, path: PathLike | None = None) -> str:
         """Give every stage as JSON, with its transfers, sentences and reasons.
@@ -298,7 +299,7 @@ class Count(Result):
         str
             The text.
         """
-        return _delivered(exports.json_text(self), path)
+        return delivered(exports.json_text(self), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
         """Make one page, with no scripts or links: the sheet, the flow and each stage explained.
@@ -315,7 +316,7 @@ class Count(Result):
         """
         from stvlab.counting.charts.page import count_page
 
-        return _delivered(count_page(self), path)
+        return delivered(count_page(self), path)
 
     def _summary(self) -> Summary:
         return Summary(
@@ -323,9 +324,3 @@ class Count(Result):
             exports.headlines(self),
             {"Count sheet": exports.readable_sheet(self)},
         )
-
-
-def _delivered(text: str, path: PathLike | None, encoding: str = "utf-8") -> str:
-    if path is not None:
-        write_atomically(path, text.encode(encoding))
-    return text

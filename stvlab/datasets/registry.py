@@ -7,11 +7,11 @@ import pkgutil
 from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from stvlab.core.arguments import one_of
+from stvlab.core.recipes import ITEM, Recipe, recipe_of, remember
 from stvlab.datasets import sets
 from stvlab.datasets.downloads import Source
 
@@ -45,7 +45,6 @@ class _Entries(Mapping[str, Dataset]):
 
 
 ENTRIES = _Entries()
-_CALLS: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 
 
 def catalogue() -> pd.DataFrame:
@@ -101,14 +100,15 @@ def load(name: str) -> Any:
     43942
     """
     data = ENTRIES[one_of("data set", name, ENTRIES)].load()
-    # A series of polls is a plain dict, which cannot be weakly referenced.
-    if isinstance(data, dict):
-        _CALLS.update({poll: f'load("{name}")[{key!r}]' for key, poll in data.items()})
-    else:
-        _CALLS[data] = f'load("{name}")'
+    recipe = Recipe.of("datasets.load", name)
+    remember(data, recipe)
+    for date, poll in data.items() if isinstance(data, dict) else ():
+        remember(poll, recipe.then(ITEM, date))
     return data
 
 
 def loading_call(data: object) -> str | None:
     """The Python that loads this very object, if it came from `load`."""
-    return f"sl.datasets.{_CALLS[data]}" if data in _CALLS else None
+    recipe = recipe_of(data)
+    names = [each.name for each in recipe.calls] if recipe else []
+    return recipe.expression if recipe and set(names) <= {"datasets.load", ITEM} else None

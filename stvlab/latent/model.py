@@ -104,6 +104,16 @@ class LatentSpace(Model):
         """A few words that tell this model from others in a comparison."""
         return f"{self.dimensions}-D map" + ("" if self.valence else ", no valence")
 
+    def _in_words(self) -> list[str]:
+        space = "a line" if self.dimensions == 1 else f"a map of {self.dimensions} dimensions"
+        valence = " Each candidate also has a valence: a popularity apart from their place."
+        return [
+            f"Voters and candidates each have a place on {space}, and voters tend to rank the "
+            f"nearer candidates higher.{valence * self.valence}",
+            "Only distances have a meaning: turned or mirrored, the map says the same. Its scale "
+            f"is set by a normal prior with standard deviation {self.prior_sd:g}.",
+        ]
+
     def fit(
         self,
         ballots: Ballots,

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.archive import Savable
 from stvlab.core.arguments import one_of
 from stvlab.core.errors import InputError
-from stvlab.core.results import Result, Summary
+from stvlab.core.results import Summary
+from stvlab.inference.model import Reportable
 from stvlab.latent.fit import LatentFit
 from stvlab.latent.maps import LatentMode
 
@@ -41,7 +41,7 @@ def checked_polls(polls: object, dimensions: int) -> dict[str, Ballots]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MapSeries(Result, Savable):
+class MapSeries(Reportable):
     """A map for each poll. ``series[label]`` is that poll's fit.
 
     Attributes

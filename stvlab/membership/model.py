@@ -83,6 +83,16 @@ class GradeOfMembership(Model):
         parts += [f"{name} prior {prior:g}" for name, prior in priors.items() if prior != 0.5]
         return ", ".join(parts + ["surrogate"] * (self.sampler == "surrogate"))
 
+    def _in_words(self) -> list[str]:
+        return [
+            f"Every voter is a blend of {plural(self.profiles, 'extreme profile')}. For each "
+            "choice on the ballot, the voter follows one profile, drawn from their own blend, and "
+            "picks among the candidates left in proportion to that profile's support for them.",
+            f"The priors are Dirichlet, with the parameter {self.membership_prior:g} for a voter's "
+            f"blend and {self.support_prior:g} for a profile's supports. The estimates are "
+            "posterior means, found by Markov chain Monte Carlo.",
+        ]
+
     def fit(
         self,
         ballots: Ballots,

@@ -120,6 +120,32 @@ class Mixture(Model):
         parts += [f"prior {self.prior:g}"] if self.prior else []
         return ", ".join(parts)
 
+    def _in_words(self) -> list[str]:
+        blocs = self.components - self.noise
+        who = "The voters are one bloc."
+        if blocs > 1:
+            who = f"Each voter belongs to one of {blocs} blocs, whose sizes are their weights."
+        said = [
+            f"{who} A voter fills in the ballot from the top, choosing among the candidates left "
+            "in proportion to the bloc's support for them (the Plackett-Luce model). A support is "
+            "thus the chance of that bloc's first preference."
+        ]
+        extras = {
+            "Later choices may be more random than the first (Benter's model). A level's damping "
+            "runs from 1, as careful as the first choice, to 0, at random.": self.damping != "none",
+            "A further group, the noise, ranks the candidates at random.": self.noise,
+            f"A voter's chance of being in each bloc depends on {self.gating}.": self.gating,
+            f"Each bloc is given {self.prior:g} imagined first preferences for every candidate, "
+            "which keeps the estimates from sparse data finite.": self.prior,
+            "A candidate left off a ballot is taken to be below all who were ranked.": (
+                self.unranked == "below"
+            ),
+            "A candidate left off a ballot is taken not to have been seen by that voter.": (
+                self.unranked == "absent"
+            ),
+        }
+        return [*said, " ".join(sentence for sentence, holds in extras.items() if holds)]
+
     @classmethod
     def grid(
         cls,

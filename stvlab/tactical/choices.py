@@ -10,6 +10,7 @@ import pandas as pd
 
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.errors import InputError
+from stvlab.core.recipes import Recorded, recorded
 from stvlab.core.results import Result, Summary
 from stvlab.tables.columns import look_alikes
 from stvlab.tactical import districts, races, tidying, wide
@@ -17,7 +18,7 @@ from stvlab.tactical.occasions import Occasions, group
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Choices(Result):
+class Choices(Result, Recorded):
     """A survey of votes, with a row for each voter and each alternative open to them.
 
     Parameters
@@ -135,6 +136,7 @@ class Choices(Result):
         )
 
     @classmethod
+    @recorded("Choices.read")
     def read(
         cls, source: Any, *, sheet: str | None = None, encoding: str | None = None, **columns: Any
     ) -> "Choices":

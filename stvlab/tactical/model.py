@@ -104,6 +104,18 @@ class Tactical(Model):
         kinds = [name if mixing == "1" else f"{name} by {mixing}" for name, mixing in formulas]
         return f"Sincere or {' or '.join(kinds)}" if kinds else "Conditional logit"
 
+    def _in_words(self) -> list[str]:
+        said = [
+            "A voter picks one alternative, and is likelier to pick the more attractive (a "
+            f"conditional logit). What makes one attractive is {self.formula}."
+        ]
+        if self.types:
+            said.append("A sincere voter considers every alternative.")
+        for name, mixing in mixing_formulas(self).items():
+            said.append(f"A {name} voter considers only those marked {self.types[name]}.")
+            said += [f"The chance of being one depends on {mixing}."] * (mixing != "1")
+        return [" ".join(said)]
+
     def fit(
         self,
         choices: Choices,

@@ -98,6 +98,27 @@ class Transitions(Model):
         parts += [plural(len(self.zeros), "zero")] if self.zeros else []
         return ", ".join(parts)
 
+    def _in_words(self) -> list[str]:
+        rates = {
+            "multinomial": "The rates are the same in every unit.",
+            "least-squares": "The rates are those that predict the second election best.",
+            "dirichlet": "Each unit has rates of its own, which vary around the shared ones.",
+            "robust": "Each unit has rates of its own, which vary around the shared ones, and a "
+            "weak prior keeps those off 0 and 1.",
+        }
+        said = [
+            "Of each party's voters at the first election, a share went to each party at the "
+            "second. These rates are estimated from the units' totals alone.",
+            rates[self.kind],
+            *[f"They depend on {self.covariates}."] * bool(self.covariates),
+            *(f"Nobody moves from {one} to {other}." for one, other in self.zeros),
+        ]
+        return [
+            " ".join(said),
+            "This is ecological inference. It assumes that the rates are unrelated to the parties' "
+            "strengths in a unit, given any covariates, and the totals cannot confirm that.",
+        ]
+
     def fit(
         self,
         returns: Returns,

@@ -11,6 +11,7 @@ import pandas as pd
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
+from stvlab.core.recipes import Recorded, recorded
 from stvlab.core.results import Result, Summary
 from stvlab.tables import Source
 from stvlab.tables.columns import find, key, require, usual_spellings
@@ -27,7 +28,7 @@ from stvlab.transitions.reading import (
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Returns(Result):
+class Returns(Result, Recorded):
     """The votes at two elections, with a row for each unit and a column for each party.
 
     The parties may differ between the elections. A party with no votes in a unit is taken not to
@@ -89,6 +90,7 @@ class Returns(Result):
     credit: str
     notes: tuple[str, ...]
 
+    @recorded("Returns")
     def __init__(
         self,
         before: pd.DataFrame | Source,

@@ -1,24 +1,15 @@
 """A count as one HTML page that needs no scripts and no network, and prints well."""
 
 from stvlab.core.markup import escape
+from stvlab.core.page import page, paragraphs
 from stvlab.counting import Count
 from stvlab.counting.charts.flow import Flow
 from stvlab.counting.charts.sheet import reasons_html, sheet_html
 from stvlab.counting.exports import headlines
 from stvlab.plots.labels import shortened
 
-_STYLE = """
-:root { color-scheme: light dark }
-body { max-width: 1100px; margin: 2em auto; padding: 0 1em; font: 15px/1.5 system-ui, sans-serif }
-h1 { margin-bottom: 0 } h2 { margin-top: 1.8em } h3 { margin-bottom: .2em }
-section, footer { max-width: 46em } footer { margin-top: 3em; opacity: .7; font-size: 13px }
-aside { padding-left: 1em; border-left: 3px solid #0072b2; font-size: 14px }
-table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: 3px 8px; border-bottom: 1px solid #8884; text-align: right; white-space: nowrap }
-tbody th { font-weight: 400; text-align: left }
-svg text { fill: currentColor; font-size: 12px; dominant-baseline: middle }
-"""
 _WIDTH, _LEFT, _RIGHT = 1100, 180, 120
+_STAGES_A_SHEET = 9  # as many as a printed page holds
 _OPACITY = {"total": 1, "kept": 0.3, "moved": 0.6}
 
 
@@ -46,36 +37,33 @@ def _flow_svg(count: Count) -> str:
         for now in range(0, flow.stages, 1 + flow.stages // 14)
     ]
     return (
-        f"<svg viewBox='0 0 {_WIDTH} {flow.height + 28}' role='img' "
+        f"<svg class='flow' viewBox='0 0 {_WIDTH} {flow.height + 28}' role='img' "
         f"aria-label='How votes moved from stage to stage'>{''.join(parts)}</svg>"
     )
 
 
 def count_page(count: Count) -> str:
-    ballots = count.ballots
-    title = escape(ballots.title or "Election count")
-    elected, *facts = map(escape, [*headlines(count), *ballots.report.sentences])
-    stages = "\n".join(
+    ballots, numbers = count.ballots, range(1, len(count.stages) + 1)
+    elected, *facts = (line for line in headlines(count) if line not in count.notes)
+    sheets = (
+        f"<p></p><div class='wide'>{sheet_html(count, numbers[at:][:_STAGES_A_SHEET])}</div>"
+        for at in range(0, len(numbers), _STAGES_A_SHEET)
+    )
+    stages = (
         f"<section><h3>{stage.label}</h3><p>{escape(stage.narration)}</p>"
         f"<aside>{reasons_html(stage)}</aside></section>"
         for stage in count.stages
     )
-    credit = f"Ballots: {escape(ballots.credit.rstrip('.'))}. " if ballots.credit else ""
-    return f"""<!DOCTYPE html>
-<html lang="en">
-<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title}</title><style>{_STYLE}</style></head>
-<body>
-<h1>{title}</h1>
-<p>{count.label}</p>
-<p><b>{elected}</b><br>{"<br>".join(facts)}</p>
-<h2>Count sheet</h2>
-<div style="overflow-x:auto">{sheet_html(count, range(1, len(count.stages) + 1))}</div>
-<h2>How the votes moved</h2>
-{_flow_svg(count)}
-<h2>Stage by stage</h2>
-{stages}
-<footer>{credit}Counted with stvlab.</footer>
-</body>
-</html>
-"""
+    body = [
+        f"<p><b>{escape(elected)}</b></p>",
+        paragraphs([*facts, *ballots.report.sentences]),
+        "<h2>Count sheet</h2>",
+        *sheets,
+        "<h2>How the votes moved</h2>",
+        _flow_svg(count),
+        "<h2>Stage by stage</h2>",
+        *stages,
+    ]
+    credit = f"Ballots: {ballots.credit.rstrip('.')}. " if ballots.credit else ""
+    title = ballots.title or "Election count"
+    return page(title, count.label, count.notes, body, f"{credit}Counted with stvlab.")

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import io
+import re
 from contextlib import suppress
 from itertools import islice
 
@@ -12,11 +13,14 @@ import pytest
 
 import stvlab as sl
 from stvlab.core.archive import to_bytes
+from stvlab.core.markup import readable_number
 from stvlab.core.source import literal
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.posterior_fit import PosteriorFit
+from stvlab.inference.report import plots_of
 from stvlab.plots.kinds import kinds_of
 from tests.examples import MODELS, example, example_fit
+from tests.inference.reports import remade, words_of
 from tests.saved.editing import with_each_array_edited
 
 pytestmark = pytest.mark.parametrize("model_class", MODELS, ids=lambda cls: cls.__name__)
@@ -117,6 +121,22 @@ def test_plots_are_chosen_by_kind(model_class):
     assert fit.plot().figure is not None
     with pytest.raises(sl.InputError, match=r"Unknown kind of plot 'trase'\. Did you mean 'trace'"):
         fit.plot("trase")
+
+
+@pytest.mark.slow
+def test_the_report_is_whole_and_its_code_remakes_the_fit(model_class, tmp_path):
+    fit, (model, data, _) = example_fit(model_class), example(model_class)
+    page = fit.to_html(tmp_path / "report.html")
+    assert page == (tmp_path / "report.html").read_text("utf-8")
+    assert not re.search(r"<(script|link|iframe)|(src|href)=\"(?!#|data:)", page)
+    assert page.count("<svg") == page.count("<figcaption>") == len(plots_of(fit)) > 1
+    words = words_of(page)
+    assert model._in_words()
+    assert all(paragraph in words for paragraph in model._in_words())
+    assert re.search(r'class="reference">[^<]*\(\d{4}\)', page)
+    assert all(readable_number(high) in words for high in fit.intervals()["high"].dropna())
+    again = remade(page, **{fit._data_name: data})
+    pd.testing.assert_frame_equal(again.intervals(), fit.intervals())
 
 
 def test_a_saved_fit_comes_back_the_same(model_class):

@@ -81,6 +81,13 @@ def command(
     """Fit a Plackett-Luce or Benter mixture to FILE, a ballot file or a data set's name."""
     if save is not None:
         check_destination(save, "--save")
+    if output is not None:
+        if output.suffix.lower() != ".html":
+            raise InputError(
+                f"--output writes a report, so end {output.name!r} in .html. For the fit itself, "
+                "use --save, and for its estimates as data, --json."
+            )
+        check_destination(output, "--output")
     if unweighted and weights is not None:
         raise InputError("Give --weights or --unweighted, not both.")
     model = stvlab.Mixture(damping=_damping(damping), unranked=unranked or "below", **options)
@@ -92,6 +99,9 @@ def command(
     # Saved first, as a closed pipe ends the command.
     if save is not None:
         click.echo(f"Saved {fit.save(save)}", err=True)
+    if output is not None:
+        fit.to_html(output)
+        click.echo(f"Wrote {output}", err=True)
     if as_json:
         show_json(_record(fit, errors))
     else:

@@ -12,15 +12,15 @@ _STYLE = """
 body { max-width: 1100px; margin: 2em auto; padding: 0 1em; font: 15px/1.5 system-ui, sans-serif }
 h1 { margin-bottom: 0; line-height: 1.2 } h3 { margin-bottom: .2em }
 h2 { margin: 1.6em 0 .5em; border-bottom: 1px solid #8886 }
-h1, p, li { overflow-wrap: anywhere } p { margin: .5em 0 } ul { margin: .5em 0; padding-left: 1.2em }
+h1, p, li { overflow-wrap: anywhere } p, ul { margin: .5em 0 } ul { padding-left: 1.2em }
 p, ul, section, footer, figcaption { max-width: 52em }
 footer { margin-top: 3em; opacity: .75; font-size: 13px }
 aside { padding-left: 1em; border-left: 3px solid #0072b2; font-size: 14px }
 .lead { margin-top: .2em; font-size: 18px } .reference { font-size: 13px }
-.cautions { margin: 1em 0; padding: .5em 1em; border-left: 4px solid #d55e00; background: #d55e001a }
+.cautions { margin: 1em 0; padding: .5em 1em; border-left: 4px solid #d55e00; background: #d502 }
 .tables { display: flex; flex-wrap: wrap; gap: 1em 2.5em; align-items: flex-start }
 .tables > div, .wide { max-width: 100%; overflow-x: auto }
-.caption { margin: 1em 0 .3em; font-weight: 600 }
+.wide + .wide { margin-top: 1.5em } .caption { margin: 1em 0 .3em; font-weight: 600 }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 8px; border-bottom: 1px solid #8884; text-align: right; white-space: nowrap }
 tbody th { font-weight: 400; text-align: left; vertical-align: top }

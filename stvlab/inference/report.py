@@ -65,9 +65,9 @@ def plots_of(result: object) -> dict[str, Plot]:
 
 
 def _notes(fit: Any) -> list[str]:
-    if fit.notes or getattr(fit, "converged", True):
-        return list(fit.notes)
-    return ["The fit had not converged, so these are not yet the estimates."]
+    told = getattr(fit, "converged", True) or isinstance(fit, PosteriorFit)
+    told = told or any("converge" in note for note in fit.notes)
+    return [*["The fit had not converged, so its estimates may yet move."] * (not told), *fit.notes]
 
 
 def _data(label: str, data: Any) -> str:

@@ -5,6 +5,7 @@ from click.testing import CliRunner
 
 import stvlab as sl
 from stvlab.cli import main
+from tests.inference.reports import remade
 
 
 def run(*arguments):
@@ -58,3 +59,13 @@ def test_a_mistake_exits_with_its_cause(arguments, message):
     result = run("simulated-poll", *arguments)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+@pytest.mark.slow
+def test_the_report_holds_code_that_gives_the_same_fit(tmp_path):
+    (tmp_path / "club.csv").write_text("A,B,C\n" + "1,2,3\n1,2,\n2,1,3\n3,2,1\n" * 5)
+    options = [tmp_path / "club.csv", "--gaps", "stop", "--prior", 0.5, "--json", "-o"]
+    result = run(*options, tmp_path / "report.html")
+    fit = remade((tmp_path / "report.html").read_text("utf-8"))
+    assert (fit.loglik, fit.ballots.report.gaps) == (json.loads(result.stdout)["loglik"], "stop")
+    assert "end 'report.pdf' in .html" in run(*options, tmp_path / "report.pdf").stderr

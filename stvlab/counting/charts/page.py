@@ -46,7 +46,7 @@ def count_page(count: Count) -> str:
     ballots, numbers = count.ballots, range(1, len(count.stages) + 1)
     elected, *facts = (line for line in headlines(count) if line not in count.notes)
     sheets = (
-        f"<p></p><div class='wide'>{sheet_html(count, numbers[at:][:_STAGES_A_SHEET])}</div>"
+        sheet_html(count, numbers[at:][:_STAGES_A_SHEET]).replace("hidden</th>", "above</th>")
         for at in range(0, len(numbers), _STAGES_A_SHEET)
     )
     stages = (
@@ -58,7 +58,7 @@ def count_page(count: Count) -> str:
         f"<p><b>{escape(elected)}</b></p>",
         paragraphs([*facts, *ballots.report.sentences]),
         "<h2>Count sheet</h2>",
-        *sheets,
+        *(f"<div class='wide'>{sheet}</div>" for sheet in sheets),
         "<h2>How the votes moved</h2>",
         _flow_svg(count),
         "<h2>Stage by stage</h2>",

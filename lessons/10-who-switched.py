@@ -9,6 +9,7 @@
 #
 # - See how little one seat's totals prove, and how many seats together can say more.
 # - Fit a matrix of transition rates, and test whether one matrix serves every seat.
+# - See why the best fit need not be the best estimate.
 # - Forecast a result on election night.
 # - Recognize the ecological fallacy.
 #
@@ -105,6 +106,7 @@ small_fit.matrix.round(3)
 # 1. Press **Play** to watch it get there from a rough guess. Then read χ² beside the model.
 # 2. Switch to **Dirichlet**. What happens to χ², and to the Liberal row?
 # 3. Compare that row with the numbers you wrote down.
+# 4. Open **Three models**. Do the two with a huge χ² agree about the Liberals?
 
 # %%
 sw.TransitionLab(returns, kind="multinomial", controls=["model"], views=["matrix", "models"])
@@ -113,8 +115,9 @@ sw.TransitionLab(returns, kind="multinomial", controls=["model"], views=["matrix
 # The multinomial model scores over 300 times its degrees of freedom. So many dice would average
 # out almost perfectly, but seats have their own candidates, campaigns and weather.
 #
-# The **Dirichlet model** lets each seat draw its own rates around $P_i$, and a **concentration**
-# $A_i$ says how closely. The only change is
+# The **Dirichlet model** lets each seat draw its own rates around $P_i$. How closely they gather
+# is set by one number for each party, its **concentration** $A_i$: the rates vary from seat to seat
+# as much as they would between polls of about $A_i$ voters. The only change is
 #
 # $$w_i = \frac{X_i + A_i}{1 + A_i}.$$
 #
@@ -126,13 +129,34 @@ fit.intervals().loc["Lib"].round(3)
 
 # %% [markdown]
 # It finds that 79% of Liberals stayed, and 10% went to Labour. The simulation's true rates are 79%
-# and 8%. The multinomial model put loyalty at only 67%: a model that fits badly can mislead about
-# the averages too.
+# and 8%. An estimate of exactly zero means "too few to detect", as its interval shows.
 #
-# Do not be too impressed by the Dirichlet model's chi-square, though. It *estimates* the spread,
-# so it nearly always lands close to its degrees of freedom. A sharper test is to look for a
-# pattern in the seats' misses, the **residuals**.
-# And an estimate of exactly zero means "too few to detect", as its interval shows.
+# Chi-square does not rank the estimates. Least squares has the worst score of the three, yet its
+# loyalty of 79% is right too, for it uses only the seats' averages. The multinomial model says 67%:
+# it can explain large misses only by making more voters switch, so it does.
+#
+# Nor should the Dirichlet model's chi-square impress you. It *estimates* the spread, so it nearly
+# always lands close to its degrees of freedom. A sharper test is to look for a pattern in the
+# seats' misses, the **residuals**.
+#
+# ## That was not a fair contest
+#
+# These seats were drawn from the Dirichlet model, so of course it wins. Real voters follow no model.
+# Where two votes are cast on one paper, the true table can be counted, and there the Dirichlet
+# model does worse than the multinomial: one small party takes the blame for every miss, and the
+# other rates come out too extreme and too certain. The
+# [replication](papers/voter-transitions.ipynb) shows it happening in a Scottish constituency.
+#
+# The **robust** model is built for that. All parties share one concentration, a weak prior keeps
+# rates away from 0 and 1, and the intervals allow for the pull of that prior. **Use it on real
+# elections.**
+
+# %%
+robust = sl.Transitions("robust").fit(returns)
+robust.intervals().loc["Lib"].round(3)
+
+# %% [markdown]
+# Here it pays a little for its caution, with a loyalty of 77%, but its intervals hold the truth.
 #
 # ## EM, the slow way round
 #
@@ -161,7 +185,7 @@ sw.TransitionLab(returns, kind="multinomial", controls=[], views=["race"])
 #
 # Fit the rates to the seats that have declared, and apply them to the others' last result.
 #
-# 1. Slide **Declared** up from the left. How early could you name the largest party?
+# 1. Slide **Declared** up from the left, where a handful of seats are in. How early could you name the largest party?
 # 2. Under **First to declare**, put the highest Labour shares first. Labour now leads in the seats declared:
 #    is the forecast fooled?
 # 3. Under **Residuals**, look for a slope against anything else that we know of a seat. These seats
@@ -187,7 +211,7 @@ yes_by_party = rng.binomial(parties, town_mood[:, None])
 yes = yes_by_party.sum(axis=1)
 
 referendum = sl.Returns(parties, pd.DataFrame({"Yes": yes, "No": 5000 - yes}))
-misled = sl.Transitions("dirichlet").fit(referendum, starts=2)
+misled = sl.Transitions("robust").fit(referendum)
 misled.intervals().round(3)
 
 # %% [markdown]
@@ -280,6 +304,7 @@ check("pooled_rates", pooled_rates)
 #
 # - Totals alone give wide bounds. Anything sharper rests on an assumption about how places differ.
 # - Seats vary far more than dice would. The Dirichlet model allows for that.
+# - A model that wins on its own simulations can lose on real votes. Use the robust one there.
 # - EM is simple here, and slow, because almost everything is missing.
 # - A good fit and narrow intervals do not rule out the ecological fallacy.
 #
@@ -309,7 +334,13 @@ stated("79% of Liberals stayed", fit.matrix.loc["Lib", "Lib"])
 stated("10% went to Labour", fit.matrix.loc["Lib", "Lab"])
 stated("true rates are 79%", SIMULATED_MATRIX[2, 2])
 stated("and 8%", SIMULATED_MATRIX[2, 1])
-stated("only 67%", dice.matrix.loc["Lib", "Lib"])
+stated("says 67%", dice.matrix.loc["Lib", "Lib"])
+squares = sl.Transitions("least-squares").fit(returns, starts=1)
+stated("the worst score of the three", squares.chi_square > dice.chi_square > fit.chi_square)
+stated("loyalty of 79% is right too", squares.matrix.loc["Lib", "Lib"])
+stated("a loyalty of 77%", robust.matrix.loc["Lib", "Lib"])
+held = robust.intervals().loc["Lib"].assign(truth=SIMULATED_MATRIX[2])
+stated("its intervals hold the truth", held["truth"].between(held["low"], held["high"]).all())
 stated("lands close to its degrees of freedom", fit.p_value > 0.05)
 zero = fit.intervals().loc[("Lib", "Con")]
 stated("as its interval shows", zero["estimate"] == 0 < zero["high"])
@@ -327,7 +358,7 @@ stated("not 60 points", 100 * misled.matrix["Yes"].diff().iloc[1])
 # %% [markdown] tags=["instructor"]
 # **Timing**
 #
-# Bounds and least squares, 10 minutes; the two models, 10; EM, 5; election night, 5; the fallacy,
+# Bounds and least squares, 10 minutes; the models, 10; EM, 5; election night, 5; the fallacy,
 # 10; the first two exercises, 5. If time is short, drop EM and its two exercises, but keep the
 # fallacy. Collect the first guesses on the board before opening the lab.
 #
@@ -336,7 +367,7 @@ stated("not 60 points", 100 * misled.matrix["Yes"].diff().iloc[1])
 # - "The net change is the number who switched." The calm and stormy tables answer this.
 # - "A rate of zero means that nobody made that move." It is an estimate pressed against its limit.
 # - "The Dirichlet model passes chi-square, so it is right." It fits the spread, so it can hardly
-#   fail, and it passes on the referendum too.
+#   fail. Nor can the robust model, which passes on the referendum too.
 # - "EM has stopped moving, so it has arrived." Its steps are tiny long before it is close.
 #
 # **Discussion**

@@ -71,7 +71,8 @@ def test_sampled_models(ballots):
 
 
 def test_transitions_and_tactical_voting(returns, choices):
-    fit = sl.Transitions("dirichlet").fit(returns)
+    with pytest.warns(sl.ConvergenceWarning, match="The totals rule out"):
+        fit = sl.Transitions("dirichlet").fit(returns)
     assert (fit.matrix.shape, len(fit.concentration)) == ((2, 3), 2)
     assert fit.chi_square > 0 > fit.loglik
     fit = sl.Tactical("party_id + feeling", types={"tactical": "viable"}, mixing="gap").fit(choices)

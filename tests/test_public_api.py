@@ -41,6 +41,7 @@ INTERNAL = {
     "Choices": {"occasions"},
     "Comparison": {"cv_logliks"},
     "Count": {"contest", "luck_notes", "records", "stage_index", "units", "words"},
+    "KnownReturns": {"verbatim"},
     "LatentFit": {"axes", "reference", "run"},
     "MapStep": {"first_choices", "history", "recent", "record", "since", "warmup"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},

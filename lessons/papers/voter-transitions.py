@@ -71,6 +71,9 @@ beside(published_a, model_a.matrix)
 # the electorates move the statistic by thousands.
 #
 # ## Model B has two optima (Tables 5.2, 5.4 and 5.8)
+#
+# The fits of model B in this notebook warn that a concentration has collapsed. That is part of the
+# story, and the last section shows why it matters.
 
 # %%
 model_b = sl.Transitions("dirichlet").fit(seats)
@@ -136,6 +139,19 @@ furthest = studys_weak.distances.nlargest(4).to_frame()
 beside([17.54, 12.56, 11.56, 10.57], furthest, 2)
 
 # %% [markdown]
+# If the model holds, each distance is about chi-square on 3 degrees of freedom. The study checks
+# that by counting the seats in ranges (Table 5.11). No count of ours differs by more than one, and
+# they are consistent with that distribution, though the four furthest seats are more than expected.
+
+# %%
+distance_check = studys_weak.distance_check
+table_5_11 = [18, 20, 17, 11, 2, 2, 2, 1, 1, 2, 4]
+distance_check.table.assign(study=table_5_11).round(1).T
+
+# %%
+studys_weak.plot("distances")
+
+# %% [markdown]
 # The study's residual plot also comes back: the model expects too much of the Conservatives where they
 # were weak against Labour, and too little where they were strong.
 
@@ -195,7 +211,41 @@ errors.agg(["mean", lambda miss: miss.abs().mean()]).set_axis(["Bias", "Mean err
 # only just held against Labour.
 
 # %%
-sw.TransitionLab(seats, start=2, views=["residuals", "matrix", "night"])
+sw.TransitionLab(seats, kind="dirichlet", start=2, views=["residuals", "matrix", "night"])
+
+# %% [markdown]
+# ## Against the truth
+#
+# Nobody knows the true table for 1974. In the Scottish Parliament election of 2007, each voter's
+# party vote and candidate vote were on one paper, so their table was counted. These are the polling
+# places of Airdrie and Shotts, from the Electoral Commission through Jose M. Pavía's ei.Datasets.
+
+# %%
+airdrie = sl.datasets.load("airdrie-2007")
+kinds = ["least-squares", "multinomial", "dirichlet", "robust"]
+contest = sl.compare(map(sl.Transitions, kinds), airdrie)
+loyalty = ("Labour", "Karen Whitefield")  # Labour's candidate
+scored = pd.DataFrame([fit.intervals().loc[loyalty] for fit in contest.fits], contest.table.index)
+scored["misplaced"] = [airdrie.misplaced(fit.flows) for fit in contest.fits]
+scored.assign(bic=contest["bic"]).round(3)
+
+# %% [markdown]
+# In truth 86.7% of Labour's voters chose its candidate. BIC prefers model B, which says 99.3%
+# with a narrow interval, and puts the most votes in the wrong cell. As in 1974, a concentration has
+# collapsed, and the fit warns of it.
+
+# %%
+contest.fits[2].plot("truth")
+
+# %% [markdown]
+# The robust model is not in the study. It misplaces under half as many votes here, and its interval
+# holds the truth. `docs/performance.md` scores the models on many more tables.
+
+# %%
+contest.fits[3].plot("truth")
+
+# %%
+sw.TransitionLab(airdrie, controls=["model"], views=["truth", "residuals"])
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
@@ -233,6 +283,9 @@ stated("240.1 on", studys_weak.chi_square)
 stated("224 degrees", studys_weak.degrees_of_freedom)
 named = ["Gosport", "Peckham", "Coventry South East", "Liverpool Garston"]
 stated("The same four seats", list(furthest.index) == named)
+stated("by more than one", (distance_check.table["observed"] - table_5_11).abs().max() <= 1)
+stated("consistent with that distribution", distance_check.p_value > 0.05)
+stated("are more than expected", distance_check.table.loc["10+", "expected"] < 4)
 stated("also comes back", studys_weak.residuals["Con"].corr(weakest.traits["partisanship"]) > 0.4)
 stated("3% higher", direct.chi_square / 70443.8 - 1)
 stated("70,443.8 for model A directly, and 71,479.9", fiftieth.chi_square > direct.chi_square)
@@ -244,3 +297,11 @@ stated("Model B does better", errors.abs().mean().idxmin() == "dirichlet")
 stated("too few seats on average", (errors.mean() < 0).all())
 marginal = seats.traits["partisanship"].between(0.5, 0.55)
 stated("only just held against Labour", studys_b.residuals["Con"][marginal].mean() > 500)
+real = airdrie.true_matrix.loc[loyalty]
+stated("In truth 86.7%", real)
+stated("BIC prefers model B", contest.best().model.kind == "dirichlet")
+stated("says 99.3%", scored.loc["Dirichlet", "estimate"])
+stated("the most votes in the wrong cell", scored["misplaced"].idxmax() == "Dirichlet")
+stated("As in 1974, a concentration has", contest.fits[2].concentration.min() < 1)
+stated("under half as many", 2 * scored["misplaced"].iloc[3] < scored["misplaced"].iloc[2])
+stated("holds the truth", scored.loc["Robust", "low"] < real < scored.loc["Robust", "high"])

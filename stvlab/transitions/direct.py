@@ -17,6 +17,8 @@ _SCORING_STEPS = 6
 _STEPS_BETWEEN_REFRESHES = 15
 # Armijo's constant. More than is usual, as scoring overshoots when the model fits badly.
 _SUFFICIENT_RISE = 0.25
+# A prior is a log barrier, and Newton steps can only double a rate that has come too near zero.
+_FRACTION_TO_BOUNDARY = 0.95
 # Where rounding stops the search, it has still converged if it could gain no more than this.
 _NEGLIGIBLE_GAIN = 1e-3
 
@@ -24,10 +26,11 @@ _NEGLIGIBLE_GAIN = 1e-3
 class NullSpace:
     """Coordinates that keep each row's sum: its largest rate makes up for the others.
 
-    ``basis @ step`` is the change in the parameters, for a step from ``lower`` to ``upper``.
+    ``basis @ step`` is the change in the parameters, for a step from ``lower`` to ``upper``. A
+    rate that has a prior may go only ``fraction`` of the way to zero.
     """
 
-    def __init__(self, likelihood: Likelihood, parameters: Array) -> None:
+    def __init__(self, likelihood: Likelihood, parameters: Array, fraction: float = 1.0) -> None:
         matrix = likelihood.units.split(parameters)[0]
         rows, columns = matrix.shape
         largest = np.arange(rows) * columns + matrix.argmax(axis=1)
@@ -35,8 +38,13 @@ class NullSpace:
         free[largest] = False
         basis = np.eye(len(parameters))
         basis[np.repeat(largest, columns), np.arange(matrix.size)] = -1
+        if likelihood.pooled:
+            correlations = np.arange(matrix.size, matrix.size + rows)
+            basis[correlations, correlations[0]], free[correlations[1:]] = 1, False
         self.basis = basis[:, free]
-        self.lower = (likelihood.lower - parameters)[free]
+        room = likelihood.lower - parameters
+        room[: matrix.size][likelihood.pseudo_counts.ravel() > 0] *= fraction
+        self.lower = room[free]
         self.upper = (likelihood.upper - parameters)[free]
 
     def reduced(self, information: Array) -> Array:
@@ -76,7 +84,7 @@ def _step(
     likelihood: Likelihood, point: Point, information: Array, tolerance: float
 ) -> tuple[Point | None, float]:
     """A higher point, if one is worth taking, and the gain that the quadratic promised."""
-    space = NullSpace(likelihood, point.parameters)
+    space = NullSpace(likelihood, point.parameters, _FRACTION_TO_BOUNDARY)
     reduced, gradient = space.reduced(information), point.gradient @ space.basis
     step = space.newton_step(reduced, gradient)
     rise, change = float(gradient @ step), space.basis @ step

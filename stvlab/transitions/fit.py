@@ -18,13 +18,15 @@ from stvlab.inference.intervals import tails
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.optimisation import OptimisationRun
 from stvlab.transitions import forecasting, scaling
+from stvlab.transitions.checks import DistanceCheck, check_distances, faults
 from stvlab.transitions.direct import DIRECT_STOPPING
 from stvlab.transitions.frames import cell_table, rate_table
 from stvlab.transitions.likelihood import Point, Units
 from stvlab.transitions.problem import Estimate, Problem
 from stvlab.transitions.returns import Returns
 from stvlab.transitions.simulation import draw_tables
-from stvlab.transitions.uncertainty import Approximation, refit_resample
+from stvlab.transitions.truth import KnownReturns
+from stvlab.transitions.uncertainty import Approximation, half_widths, refit_resample
 
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
@@ -75,7 +77,7 @@ class TransitionFit(LikelihoodFit):
         """Each row's Dirichlet total A: the smaller, the more its rates vary between units.
 
         It is infinite where they do not vary, and NaN where the row has a single destination,
-        which leaves it undetermined.
+        which leaves it undetermined. The robust model's rows share one value.
         """
         estimate = self._run.estimate
         with np.errstate(divide="ignore"):
@@ -159,8 +161,8 @@ class TransitionFit(LikelihoodFit):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What to know before trusting the estimates: rival optima, and what is undetermined."""
-        notes, optima = [], self._optima
+        """What to know before trusting the estimates: faults, rival optima, what is unknown."""
+        notes, optima = list(faults(self)), self._optima
         if len(optima) > 1:
             rank = next(n for n, starts in enumerate(optima, 1) if self.chosen in starts)
             notes.append(
@@ -199,6 +201,11 @@ class TransitionFit(LikelihoodFit):
         return pd.Series(self._point.distances, units, name="distance", copy=True)
 
     @property
+    def distance_check(self) -> DistanceCheck:
+        """The `distances` set against the chi-square distribution that they should follow."""
+        return check_distances(self._point.distances, self._units.standing.sum(axis=1) - 1)
+
+    @property
     def unit_tables(self) -> pd.DataFrame:
         """Estimated numbers of voters, by unit and first party. Each unit's totals are met."""
         before = self.returns.before
@@ -230,15 +237,14 @@ class TransitionFit(LikelihoodFit):
     @property
     def standard_errors(self) -> pd.DataFrame:
         """Of `matrix`, widened for lack of fit. A rate of 0 or 1 gets none: see `intervals`."""
-        rates, factor = self._matrix, self._approximation.covariance_factor()
-        nearby = [self._units.overall_rates(self._parameters + 1e-5 * c) for c in factor.T]
-        errors = np.sqrt(sum((moved - rates) ** 2 for moved in nearby)) / 1e-5
-        return rate_table(self.returns, np.where((rates > 0) & (rates < 1), errors, np.nan))
+        inside = (self._matrix > 0) & (self._matrix < 1)
+        return rate_table(self.returns, np.where(inside, self._errors, np.nan))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Give an interval for each rate, within 0 and 1.
 
-        They come from a quadratic approximation to the objective. `bootstrap` assumes less.
+        They come from a quadratic approximation to the objective. The robust model's also allow
+        for the bias of its prior, and keep within `Returns.bounds`.
 
         Parameters
         ----------
@@ -256,8 +262,16 @@ class TransitionFit(LikelihoodFit):
             If ``level`` is not between 0 and 1.
         """
         quantiles, estimate = tails(level), self._matrix
-        known = np.where(np.isnan(estimate), 0, self._drawn_matrices)
-        low, high = np.nanquantile(known, quantiles, axis=0)
+        if self.model.kind == "robust":
+            biases = np.nan_to_num(
+                estimate - self._units.overall_rates(self._approximation.unbiased)
+            )
+            half = half_widths(np.nan_to_num(self._errors), biases, level, self.degrees_of_freedom)
+            bounds = self.returns.bounds().to_numpy().T.reshape(2, *estimate.shape)
+            low, high = np.clip([estimate - half, estimate + half], *bounds)
+        else:
+            known = np.where(np.isnan(estimate), 0, self._drawn_matrices)
+            low, high = np.nanquantile(known, quantiles, axis=0)
         low, high = np.minimum(low, estimate), np.maximum(high, estimate)
         return cell_table(self.returns, estimate=estimate, low=low, high=high)
 
@@ -329,8 +343,9 @@ class TransitionFit(LikelihoodFit):
 
         Parameters
         ----------
-        kind : {"matrix", "flows", "intervals", "trace", "residuals"}, default "matrix"
-            Which chart.
+        kind : str, default "matrix"
+            "matrix", "flows", "intervals", "residuals", "distances", "trace" or "starts"; or
+            "truth", if the returns are `KnownReturns`.
         against : str, default "size"
             For "residuals", the column of `Returns.traits` to put across.
         party : str, optional
@@ -346,9 +361,9 @@ class TransitionFit(LikelihoodFit):
         InputError
             If the kind, the trait or the party is unknown.
         """
-        from stvlab.transitions.charts import plot_fit
+        from stvlab.plots.kinds import draw
 
-        return plot_fit(self, kind, against, party)
+        return draw(self, kind, against=against, party=party)
 
     @property
     def _observations(self) -> float:
@@ -370,20 +385,21 @@ class TransitionFit(LikelihoodFit):
     def _parameters(self) -> Array:
         return self._problem.parameters(self._run.estimate)
 
-    @property
+    @cached_property
     def _matrix(self) -> Array:
-        return self._units.overall_rates(self._parameters)
+        return scaling.overall_rates(self._problem.likelihood, self._parameters)
 
     @cached_property
     def _point(self) -> Point:
         return self._problem.likelihood.normal_at(self._parameters)
 
-    @property
-    def _usual_distance(self) -> float:
-        """What a typical unit's distance exceeds one time in twenty, if the model holds."""
-        from scipy.special import chdtri
-
-        return float(chdtri(self._problem.likelihood.observations / len(self.returns), 0.05))
+    @cached_property
+    def _errors(self) -> Array:
+        """By the delta method."""
+        rates, factor = self._units.overall_rates, self._approximation.covariance_factor()
+        centre = rates(self._parameters)
+        squares = ((rates(self._parameters + 1e-5 * column) - centre) ** 2 for column in factor.T)
+        return np.sqrt(sum(squares, 0 * centre)) / 1e-5
 
     @cached_property
     def _approximation(self) -> Approximation:
@@ -417,6 +433,10 @@ class TransitionFit(LikelihoodFit):
             totals = self.concentration
             words = totals.map("{:,.1f}".format).replace({"nan": "undetermined", "inf": "infinite"})
             tables["Concentration (smaller: varies more between units)"] = words.to_frame("A").T
+        if isinstance(self.returns, KnownReturns):
+            lines.append(
+                f"{self.returns.misplaced(self.flows):.1%} of votes are in the wrong cell."
+            )
         if self._problem.terms:
             tables["Effects on the log-odds of a move"] = self.coefficients
         where = f"{self.returns.title}, " if self.returns.title else ""

@@ -71,9 +71,9 @@ class Forecast(Result):
         InputError
             If there is no such kind.
         """
-        from stvlab.transitions.charts import plot_forecast
+        from stvlab.plots.kinds import draw
 
-        return plot_forecast(self, kind)
+        return draw(self, kind)
 
     def _summary(self) -> Summary:
         title = (

@@ -13,6 +13,12 @@ from stvlab.transitions import kernels
 # it the effect on a rate near zero would have no finite estimate.
 EFFECT_PENALTY = 0.25
 _MAX_EFFECT = 10.0
+# The robust model's prior gives a cell this many pseudo-counts on average. With few units it would
+# outweigh them, so in all it has at most a share of the number of independent totals: under a half,
+# so that an exact fit stays exact. docs/performance.md says how both were chosen.
+PSEUDO_COUNT = 2.5
+MAX_PRIOR_SHARE = 1 / 3
+_MIN_RATE = 1e-100
 # Lets a row's voters go somewhere in a unit where none of their usual parties stood.
 _TRACE = 1e-12
 
@@ -98,8 +104,16 @@ class Likelihood:
         self.observations = int(units.standing.sum()) - len(after)
         allowed, terms = units.allowed, units.covariates.shape[1]
         choices = allowed.sum(axis=1) - 1
-        varies = (choices > 0) & (kind == "dirichlet")
-        self.free_parameters = int(choices.sum() * (1 + terms) + varies.sum())
+        # The robust model's rows share one correlation, so that no row can take all the misfit.
+        self.pooled = kind == "robust"
+        varies = (choices > 0) & (kind == "dirichlet") | self.pooled
+        correlations = choices.any() if self.pooled else varies.sum()
+        self.free_parameters = int(choices.sum() * (1 + terms) + correlations)
+
+        sizes = np.sqrt(after.sum(axis=0)) * self.pooled
+        counts = PSEUDO_COUNT * allowed * (choices > 0)[:, None] * sizes / (sizes.mean() or 1)
+        limit = MAX_PRIOR_SHARE * self.observations
+        self.pseudo_counts = counts * (limit / counts.sum() if counts.sum() > limit else 1)
 
         cells, reach = np.arange(allowed.size), np.tile(allowed.ravel() * _MAX_EFFECT, terms)
         self.lower = np.concatenate([np.zeros(allowed.size + len(allowed)), -reach])
@@ -120,6 +134,23 @@ class Likelihood:
         """As `at`, but least-squares estimates are scored as the multinomial model's."""
         return Point(self, parameters, least_squares=False)
 
+    def quasi_at(self, parameters: Array) -> "Point":
+        """As `normal_at`, with the covariance taken as known (Brown and Payne, 1986).
+
+        The rates' scores then have mean zero whatever the units' true variances are.
+        """
+        return Point(self, parameters, least_squares=False, quasi=True)
+
+    def log_prior(self, parameters: Array) -> tuple[float, Array, Array]:
+        """The penalty on effects and rates: its value, gradient and diagonal information."""
+        value, gradient = -float(self.penalty @ parameters**2) / 2, -self.penalty * parameters
+        information, counts = self.penalty.copy(), self.pseudo_counts.ravel()
+        rates = np.maximum(parameters[: len(counts)], _MIN_RATE)
+        gradient[: len(counts)] += counts / rates
+        information[: len(counts)] += counts / rates**2
+        value += float(counts @ np.log(rates)) if (rates[counts > 0] > _MIN_RATE).all() else -np.inf
+        return value, gradient, information
+
     def project(self, parameters: Array) -> Array:
         """A copy within the limits, whose rows of rates sum to one."""
         inside = np.clip(parameters, self.lower, self.upper)
@@ -132,10 +163,12 @@ class Point:
     """The objective at some parameters, and on request its derivatives.
 
     Least squares is cast as a likelihood too, of equal and independent errors, so that one
-    tolerance and one penalty suit all three models.
+    tolerance and one penalty suit all the models.
     """
 
-    def __init__(self, likelihood: Likelihood, parameters: Array, *, least_squares: bool) -> None:
+    def __init__(
+        self, likelihood: Likelihood, parameters: Array, *, least_squares: bool, quasi: bool = False
+    ) -> None:
         self.parameters, self._likelihood = parameters, likelihood
         units, after, count = likelihood.units, likelihood.after, likelihood.observations
         self.rates, self._ratios = units.rates_and_ratios(parameters)
@@ -149,6 +182,8 @@ class Point:
             self.precision, log_determinants = kernels.precisions(
                 after, self.rates, self.multipliers
             )
+        if quasi:
+            self.multipliers = np.zeros_like(units.before)
         self.distances, self._cell_scores = kernels.scores(
             units.before, after, self.rates, self.multipliers, self.precision
         )
@@ -159,7 +194,8 @@ class Point:
             else float(log_determinants.sum()) + self.chi_square
         )
         self.loglik = -(count * math.log(2 * math.pi) + misfit) / 2
-        self.objective = self.loglik - float(likelihood.penalty @ parameters**2) / 2
+        log_prior, self._prior_gradient, self.prior_information = likelihood.log_prior(parameters)
+        self.objective = self.loglik + log_prior
 
     @cached_property
     def scores(self) -> Array:
@@ -168,7 +204,7 @@ class Point:
 
     @cached_property
     def gradient(self) -> Array:
-        return self.scores.sum(axis=0) - self._likelihood.penalty * self.parameters
+        return self.scores.sum(axis=0) + self._prior_gradient
 
     def information(self) -> Array:
         likelihood = self._likelihood
@@ -180,7 +216,7 @@ class Point:
             self._jacobian,
             likelihood.direction,
         )
-        return expected + np.diag(likelihood.penalty)
+        return expected + np.diag(self.prior_information)
 
     @cached_property
     def _jacobian(self) -> Array:

@@ -1,4 +1,4 @@
-"""Who switched: the three models of transitions between two elections."""
+"""Who switched: the models of transitions between two elections."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,7 +10,7 @@ import pandas as pd
 from stvlab.core.arguments import checked_seed, one_of, whole_number
 from stvlab.core.arrays import frozen
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress
+from stvlab.core.jobs import Progress, warn_of_convergence
 from stvlab.core.markup import plural
 from stvlab.inference.model import Model
 from stvlab.inference.optimisation import (
@@ -21,13 +21,19 @@ from stvlab.inference.optimisation import (
     multistart,
     warn_unconverged,
 )
+from stvlab.transitions.checks import faults
 from stvlab.transitions.direct import DIRECT_STOPPING, maximise
 from stvlab.transitions.fit import TransitionFit
 from stvlab.transitions.problem import Estimate, Problem
 from stvlab.transitions.returns import Returns
 from stvlab.transitions.scaling import EM_STOPPING, maximise_by_em
 
-KINDS = {"least-squares": "Least squares", "multinomial": "Multinomial", "dirichlet": "Dirichlet"}
+KINDS = {
+    "least-squares": "Least squares",
+    "multinomial": "Multinomial",
+    "dirichlet": "Dirichlet",
+    "robust": "Robust",
+}
 METHODS = {"direct": "direct", "em": "EM", "accelerated-em": "accelerated EM"}
 
 
@@ -40,9 +46,11 @@ class Transitions(Model):
 
     Parameters
     ----------
-    kind : {"dirichlet", "multinomial", "least-squares"}, default "dirichlet"
-        "multinomial": the same rates in every unit. "dirichlet": each unit draws its rates around
-        shared ones. "least-squares": the rates that predict the second election best.
+    kind : {"robust", "dirichlet", "multinomial", "least-squares"}, default "dirichlet"
+        Use "robust" on real elections: it is the Dirichlet model with one concentration for all
+        parties, a prior that keeps rates off 0 and 1, and intervals that allow for both.
+        "dirichlet": each unit draws its rates around shared ones. "multinomial": the same rates in
+        every unit. "least-squares": the rates that predict the second election best.
     method : {"direct", "em", "accelerated-em"}, default "direct"
         The optimiser. EM fits only the multinomial model, without covariates.
     zeros : sequence of (str, str), optional
@@ -162,7 +170,7 @@ class Transitions(Model):
 
         Examples
         --------
-        >>> fit = sl.Transitions("multinomial").fit(sl.datasets.load("simulated-returns"))
+        >>> fit = sl.Transitions("robust").fit(sl.datasets.load("simulated-returns"))
         >>> fit.matrix.shape
         (4, 4)
         """
@@ -173,7 +181,11 @@ class Transitions(Model):
         runs, best = multistart(run_from, starts, progress, decimals=4)
         if not runs[best].converged:
             warn_unconverged(f"The {self.kind} model", len(runs[best].trace) - 1)
-        return TransitionFit(self, returns, seed, runs, best, problem)
+        fit = TransitionFit(self, returns, seed, runs, best, problem)
+        # The default kind is the one that a user may not have chosen.
+        if self.kind == "dirichlet" and (found := faults(fit)):
+            warn_of_convergence(" ".join(found))
+        return fit
 
     def steps(
         self,

@@ -108,6 +108,9 @@ class Problem:
             # are found. Other zeros are eased, as they can leave a unit with no variance at all.
             split = matrix.max(axis=1) < 1 - 1e-9
             matrix, correlations = matrix + 1e-6 * split[:, None], correlations * split
+        if likelihood.pooled:
+            # The prior rules out the boundary.
+            matrix, correlations = matrix + 0.02 / columns, np.full(rows, correlations.mean())
         return frozen(likelihood.project(units.join(matrix, correlations)))
 
     def _permitted(self, before: Array, after: Array) -> Array:

@@ -60,7 +60,7 @@ def maximise_by_em(
 def unit_tables(likelihood: Likelihood, point: Point) -> Array:
     """Each unit's estimated table, ``(K, I, J)``, with that unit's own totals."""
     units, rates = likelihood.units, point.rates
-    if likelihood.kind == "dirichlet":
+    if likelihood.kind in ("dirichlet", "robust"):
         # Rows that vary more between units take more of a unit's residual.
         omega_r = (point.precision @ point.residuals[:, :, None]).transpose(0, 2, 1)
         omega_r = omega_r - (rates * omega_r).sum(axis=2, keepdims=True)
@@ -80,3 +80,12 @@ def unit_tables(likelihood: Likelihood, point: Point) -> Array:
             _ROUNDS_FOR_TABLES,
         )
     return tables
+
+
+def overall_rates(likelihood: Likelihood, parameters: Array) -> Array:
+    """A fit's matrix. The robust model's adds up the units' tables, so it is within the bounds."""
+    if likelihood.kind != "robust":
+        return likelihood.units.overall_rates(parameters)
+    flows = unit_tables(likelihood, likelihood.normal_at(parameters)).sum(axis=0)
+    voters = flows.sum(axis=1, keepdims=True)
+    return flows / np.where(voters > 0, voters, np.nan)

@@ -12,6 +12,7 @@ from stvlab.transitions.fit import TransitionFit
 from stvlab.transitions.model import Transitions
 from stvlab.transitions.problem import Estimate, Problem
 from stvlab.transitions.returns import Returns
+from stvlab.transitions.truth import KnownReturns
 
 _RETURNS_FIELDS = ("before", "after", "covariates", "title", "credit", "notes")
 _MAX_MAGNITUDE = 1e100  # so that no product of two fields overflows
@@ -45,9 +46,11 @@ def _write_fit(fit: TransitionFit) -> dict[str, Any]:
         }
         for run in fit.runs
     ]
+    returns = fit.returns
     return {
         "model": fit.model,
-        "returns": fit.returns,
+        "returns": returns.select([True] * len(returns)),  # without any truth
+        "truth": returns.truth if isinstance(returns, KnownReturns) else None,
         "seed": fit.seed,
         "starts": starts,
         "chosen": fit.chosen,
@@ -56,6 +59,8 @@ def _write_fit(fit: TransitionFit) -> dict[str, Any]:
 
 def _read_fit(fields: Fields) -> TransitionFit:
     model, returns = fields.value("model", Transitions), fields.value("returns", Returns)
+    if fields.get("truth") is not None:
+        returns = KnownReturns(returns, fields.value("truth", pd.DataFrame))
     problem, starts = Problem(model, returns), fields.parts("starts")
     fields.require(len(starts) <= MAX_STARTS, "starts", f"should be at most {MAX_STARTS:,}")
     runs = tuple(_read_run(start, problem) for start in starts)
@@ -77,7 +82,11 @@ def _read_run(fields: Fields, problem: Problem) -> OptimisationRun[Estimate]:
     fixed = likelihood.units.split((likelihood.upper == 0) & (parameters != 0))
     for name, wrong in zip(("rates", "correlations", "effects"), fixed, strict=True):
         fields.require(not wrong.any(), name, "should be 0 wherever the model fixes them")
-    fields.confirm("loglik", likelihood.normal_at(parameters).loglik)
+    pooled = np.ptp(estimate.correlations) == 0 or not likelihood.pooled
+    fields.require(pooled, "correlations", "should be equal in the robust model")
+    point = likelihood.normal_at(parameters)
+    fields.confirm("loglik", point.loglik)
+    fields.require(np.isfinite(point.objective), "rates", "should be above 0 in the robust model")
     trace = fields.array("trace", (None,))
     fields.confirm("loglik", trace[-1])
     figures = fields.number("loglik"), fields.number("objective")

@@ -115,6 +115,7 @@ def test_a_data_set_is_what_the_catalogue_says_and_is_credited(name, request):
     if entry.sources:
         request.getfixturevalue("shared")
     kinds = {"ballots": sl.Ballots, "polls": dict, "returns": sl.Returns, "choices": sl.Choices}
+    kinds["districts"] = dict
     assert isinstance(sl.datasets.load(name), kinds[entry.holds])
     assert f"`{name}`" in (ROOT / "docs/data.md").read_text("utf-8")
 

@@ -20,7 +20,7 @@ def test_2019_gives_the_real_parliament_and_can_be_fitted(shared):
     assert returns.before.shape == returns.after.shape == (650, 7)
     won = seats_won(returns.after)
     assert [won[party] for party in ("Con", "Lab", "Lib Dem", "SNP")] == [365, 202, 11, 48]
-    fit = sl.Transitions().fit(returns, starts=1)
+    fit = sl.Transitions("robust").fit(returns, starts=1)
     assert fit.converged
     assert fit.matrix.loc["SNP", "Plaid Cymru"] == 0
     assert fit.matrix.loc["Con", "Con"] > fit.matrix.loc["Lab", "Lab"] > 0.7

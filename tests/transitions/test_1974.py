@@ -27,7 +27,8 @@ def test_the_multinomial_model(seats):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_dirichlet_model_finds_both_optima(seats, seed):
-    higher = sl.Transitions("dirichlet").fit(seats, seed=seed)
+    with pytest.warns(sl.ConvergenceWarning, match="'Non-voters' has collapsed"):
+        higher = sl.Transitions("dirichlet").fit(seats, seed=seed)
     assert len(higher.optima) == 2
     # The reference stopped at a concentration of 0.05, from where the likelihood rises a little.
     assert -6056.38 <= higher.loglik <= -6056.2
@@ -44,8 +45,13 @@ def test_the_dirichlet_model_finds_both_optima(seats, seed):
 
 def test_the_seats_where_liberals_were_weakest(seats):
     weakest = seats.select(seats.traits["Lib_share"].nsmallest(80).index)
-    fit = sl.Transitions("dirichlet").fit(weakest, starts=2).optimum(2)
+    *_, last = sl.Transitions("dirichlet").steps(weakest, start=2)
+    fit = last.to_fit()
     assert diagonal(fit) == [0.875, 0.936, 0.714, 1]
     assert round(fit.chi_square, 1) == 240.1
     furthest = ["Gosport", "Peckham", "Coventry South East", "Liverpool Garston"]
     assert list(fit.distances.nlargest(4).index) == furthest
+    # The study's Table 5.11. Our electorates differ a little, which moves a seat across an edge.
+    check, published = fit.distance_check, [18, 20, 17, 11, 2, 2, 2, 1, 1, 2, 4]
+    assert np.abs(check.table["observed"].cumsum() - np.cumsum(published)).max() <= 1
+    assert check.p_value > 0.05

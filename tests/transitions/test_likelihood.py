@@ -33,14 +33,14 @@ def moments(likelihood, parameters):
         yield after[kept], (before @ rates)[kept], covariance[np.ix_(kept, kept)]
 
 
-@pytest.mark.parametrize("kind", ["multinomial", "dirichlet"])
+@pytest.mark.parametrize("kind", ["multinomial", "dirichlet", "robust"])
 def test_the_likelihood_is_the_normal_density(kind):
     likelihood, parameters = somewhere(kind)
     expected = sum(multivariate_normal.logpdf(*unit) for unit in moments(likelihood, parameters))
     assert likelihood.at(parameters).loglik == pytest.approx(expected, rel=1e-8)
 
 
-@pytest.mark.parametrize("kind", ["least-squares", "multinomial", "dirichlet"])
+@pytest.mark.parametrize("kind", ["least-squares", "multinomial", "dirichlet", "robust"])
 def test_the_gradient_matches_differences(kind):
     likelihood, parameters = somewhere(kind)
     free = likelihood.upper > 0

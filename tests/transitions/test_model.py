@@ -14,14 +14,14 @@ from stvlab.transitions.scaling import maximise_by_em
 from tests.environment import AWKWARD_NAMES
 from tests.transitions.cases import TRUTH, election
 
-KINDS = ["least-squares", "multinomial", "dirichlet"]
+KINDS = ["least-squares", "multinomial", "dirichlet", "robust"]
 MODELS = [*map(sl.Transitions, KINDS), sl.Transitions("multinomial", method="accelerated-em")]
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.label)
 
 
-@pytest.fixture(scope="module")
-def varied():
-    return sl.Transitions(covariates="urban").fit(
+@pytest.fixture(scope="module", params=["dirichlet", "robust"])
+def varied(request):
+    return sl.Transitions(request.param, covariates="urban").fit(
         election(200, concentration=60, effect=0.5), starts=2
     )
 
@@ -70,7 +70,7 @@ def test_structural_zeros_hold(model):
     assert fit.degrees_of_freedom == model.fit(returns, starts=1).degrees_of_freedom + 1
 
 
-@pytest.mark.parametrize("kind", KINDS[1:])
+@pytest.mark.parametrize("kind", KINDS[1:3])
 def test_steps_rise_and_end_at_the_fit(kind):
     model, returns = sl.Transitions(kind), election(concentration=30)
     steps = list(model.steps(returns))
@@ -108,7 +108,8 @@ def test_residuals_and_tables_add_up(varied):
     returns, tables = varied.returns, varied.unit_tables
     assert varied.distances.sum() == pytest.approx(varied.chi_square)
     assert np.allclose(varied.fitted + varied.residuals, returns.after)
-    assert np.allclose(varied.flows.sum(), varied.fitted.sum())
+    totals = returns.after if varied.model.kind == "robust" else varied.fitted
+    assert np.allclose(varied.flows.sum(), totals.sum())
     assert np.allclose(tables.groupby("unit", sort=False).sum(), returns.after)
     assert np.allclose(tables.sum(axis=1), returns.scaled.stack())
     table, bounds = varied.unit_table("unit 5"), returns.bounds("Unit 5")
@@ -147,6 +148,9 @@ def test_any_counts_give_a_sound_fit_or_a_message(votes, model):
     assert np.isfinite(fit.loglik)
     assert np.allclose(rows.sum(axis=1), 1) and (rows >= 0).all(axis=None)
     assert fit.standard_errors.shape == fit.matrix.shape
+    if model.kind == "robust":
+        table = fit.intervals()[fit.matrix.notna().to_numpy().ravel()]
+        assert ((table.low >= 0) & (table.low <= table.high) & (table.high <= 1 + 1e-9)).all()
 
 
 def test_the_fallacy_bites_unless_the_cause_is_known():
@@ -173,7 +177,9 @@ def test_a_saved_fit_comes_back(varied, tmp_path):
     assert loaded.unit_tables.equals(varied.unit_tables)
 
 
-@pytest.mark.parametrize("kind", ["matrix", "flows", "intervals", "residuals", "trace"])
+@pytest.mark.parametrize(
+    "kind", ["matrix", "flows", "intervals", "residuals", "trace", "distances"]
+)
 def test_names_stay_text(kind):
     fit = sl.Transitions().fit(election(names=AWKWARD_NAMES), starts=1)
     assert "<img" not in fit._repr_html_() + fit.returns._repr_html_()

@@ -6,12 +6,14 @@ import pytest
 import stvlab as sl
 from tests.transitions.cases import TRUTH, election
 
+each_kind = pytest.mark.parametrize("kind", ["dirichlet", "robust"])
 ON_THE_EDGE = np.array([[0.85, 0, 0.15], [0.005, 0.795, 0.2], [0.15, 0.1, 0.75]])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("kind", "concentration"), [("least-squares", 50), ("multinomial", np.inf), ("dirichlet", 50)]
+    ("kind", "concentration"),
+    [("least-squares", 50), ("multinomial", np.inf), ("dirichlet", 50), ("robust", 50)],
 )
 def test_errors_match_the_spread_of_estimates(kind, concentration):
     fits = [
@@ -21,7 +23,8 @@ def test_errors_match_the_spread_of_estimates(kind, concentration):
     estimates = np.array([fit.matrix for fit in fits])
     errors = np.mean([fit.standard_errors for fit in fits], axis=0)
     assert (estimates.std(axis=0) / errors).mean() == pytest.approx(1, abs=0.15)
-    assert (np.abs(estimates.mean(axis=0) - TRUTH) < errors / 2).all()
+    if kind != "robust":  # whose prior has a bias, which its intervals allow for
+        assert (np.abs(estimates.mean(axis=0) - TRUTH) < errors / 2).all()
 
 
 @pytest.mark.slow
@@ -42,8 +45,9 @@ def test_intervals_cover_and_respect_the_boundary():
     assert (fit.intervals(0.5).high < table.high).any()
 
 
-def test_the_bootstrap_agrees_with_the_errors():
-    fit = sl.Transitions().fit(election(150, concentration=50), starts=1)
+@each_kind
+def test_the_bootstrap_agrees_with_the_errors(kind):
+    fit = sl.Transitions(kind).fit(election(150, concentration=50), starts=1)
     bootstrap = fit.bootstrap(80)
     assert (bootstrap.standard_errors / fit.standard_errors).stack().between(0.7, 1.4).all()
     table = bootstrap.intervals()
@@ -53,12 +57,13 @@ def test_the_bootstrap_agrees_with_the_errors():
 
 
 @pytest.mark.slow
-def test_forecasts_cover_the_result():
+@each_kind
+def test_forecasts_cover_the_result(kind):
     totals, units = [], []
     for seed in range(15):
         returns = election(100, concentration=40, seed=seed)
         forecast = (
-            sl.Transitions().fit(returns.select(returns.units[:25]), starts=1).forecast(returns)
+            sl.Transitions(kind).fit(returns.select(returns.units[:25]), starts=1).forecast(returns)
         )
         for table in (forecast.votes, forecast.seats):
             totals += list(table.actual.between(table.low, table.high))
@@ -82,9 +87,10 @@ def test_a_forecast_narrows_to_the_result():
     assert forecasts[0].plot("shares").figure.renderers
 
 
-def test_a_live_forecast_needs_only_the_first_election():
+@each_kind
+def test_a_live_forecast_needs_only_the_first_election(kind):
     returns = election(concentration=200, effect=0.5)
-    fit = sl.Transitions(covariates="urban").fit(returns.select(returns.units[:40]), starts=1)
+    fit = sl.Transitions(kind, covariates="urban").fit(returns.select(returns.units[:40]), starts=1)
     live = fit.forecast(returns.before, covariates=returns.covariates, level=0.5)
     rehearsal = fit.forecast(returns)
     assert "actual" not in live.votes
@@ -96,11 +102,12 @@ def test_a_live_forecast_needs_only_the_first_election():
         fit.forecast(returns.before[["A", "B"]])
 
 
-def test_a_party_that_no_declared_unit_shows_is_named():
+@each_kind
+def test_a_party_that_no_declared_unit_shows_is_named(kind):
     returns = election()
     before, after = returns.before.copy(), returns.after.copy()
     before.iloc[:40, 1] = after.iloc[:40, 1] = 0
     returns = sl.Returns(before, after)
-    fit = sl.Transitions().fit(returns.select(returns.units[:40]), starts=1)
+    fit = sl.Transitions(kind).fit(returns.select(returns.units[:40]), starts=1)
     assert fit.matrix.loc["B"].isna().all()
     assert "No declared unit shows 'B'" in repr(fit.forecast(returns))

@@ -38,9 +38,10 @@ def run_code(lab, **names):
     return names
 
 
-def test_it_opens_on_simulated_data_and_replays_the_climb():
+def test_it_opens_on_simulated_data_and_replays_the_fit():
     lab = sw.TransitionLab()
     view = lab.views.built["matrix"]
+    assert lab.result.model.kind == "robust" and "truth" not in lab.views.names
     assert lab.result.converged and not lab.player.playing
     assert drawn(view, "matrix")["rate"] == pytest.approx(lab.result.matrix.to_numpy().ravel())
     lab.player.reset()
@@ -106,9 +107,25 @@ def test_election_night(lab):
         choose(view, declared=50, order=order)
         assert list(drawn(view, "shares")["low"]) == run_code(lab)["forecast"].shares.low.tolist()
     choose(view, declared=2)
-    assert "No new forecast yet" in view.story.text
+    assert "first that the model can make. 4 of 60 units" in view.story.text
+    assert list(drawn(view, "shares")["low"]) == run_code(lab)["forecast"].shares.low.tolist()
     choose(view, declared=100)
     assert "All 60 units are in" in view.story.text
+
+
+@pytest.mark.slow
+def test_the_truth_is_drawn_beside_the_estimate(shared):
+    airdrie = sl.datasets.load("airdrie-2007")
+    lab = sw.TransitionLab(airdrie)
+    view = open_view(lab, "truth")
+    assert drawn(view, "true")["rate"] == pytest.approx(airdrie.true_matrix.to_numpy().ravel())
+    assert f"{run_code(lab)['misplaced']:.1%} of the votes" in view.story.text
+    choose(lab, model=("dirichlet", "direct"))
+    assert drawn(view, "estimated")["rate"] == pytest.approx(lab.result.matrix.to_numpy().ravel())
+    assert "robust" in view.notes.text
+    choose(lab, range=(0, 80))
+    assert "only for all the units" in view.story.text
+    lab.close()
 
 
 def test_the_fallacy_and_its_cure(lab):

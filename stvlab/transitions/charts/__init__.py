@@ -1,22 +1,17 @@
 """Charts of voter transitions."""
 
+from stvlab.core.errors import InputError
 from stvlab.plots.canvas import Plot
-from stvlab.plots.kinds import chart, draw
+from stvlab.plots.kinds import chart
 from stvlab.plots.labels import shortened
-from stvlab.transitions import Forecast, TransitionFit
+from stvlab.transitions import Forecast, KnownReturns, TransitionFit
 from stvlab.transitions.charts.flows import FlowChart
-from stvlab.transitions.charts.matrix import MatrixChart
+from stvlab.transitions.charts.matrix import MatrixChart, TruthChart
 from stvlab.transitions.charts.parties import colours_of
 from stvlab.transitions.charts.ranges import ForecastChart, RangeChart
-from stvlab.transitions.charts.residuals import UnitChart, draw_residuals
+from stvlab.transitions.charts.residuals import UnitChart, distance_histogram, draw_residuals
 
 _MAX_INTERVALS = 30
-
-plot_forecast = draw
-
-
-def plot_fit(fit: TransitionFit, kind: str, against: str, party: str | None) -> Plot:
-    return draw(fit, kind, against=against, party=party)
 
 
 @chart(TransitionFit, "matrix")
@@ -48,16 +43,46 @@ def _intervals(fit: TransitionFit) -> Plot:
     largest = fit.flows.stack().nlargest(_MAX_INTERVALS).index
     title = "Rates, with 95% intervals" + ": the largest flows" * (len(table) > len(largest))
     table = table[table.index.isin(largest)]
+    if isinstance(fit.returns, KnownReturns):
+        table, title = (
+            table.assign(actual=fit.returns.true_matrix.stack()),
+            f"{title} (◆ the truth)",
+        )
     drawn = RangeChart("Rate", shares=True, height=80 + 20 * len(table), name="intervals")
     moves = [f"{shortened(source, 10)} → {shortened(target, 10)}" for source, target in table.index]
     drawn.draw(table.set_axis(moves), [colours[source] for source, _ in table.index], title)
-    drawn.figure.x_range.end = 1.25
+    drawn.figure.x_range.end = 1.35 if "actual" in table else 1.25
     drawn.figure.xaxis.ticker = [0, 0.25, 0.5, 0.75, 1]
     caption = (
         "Each bar is the share of one party's voters who are estimated to have made that move. "
         "The whisker is its 95% interval."
     )
     return Plot(drawn.figure, "Transition rates", caption)
+
+
+@chart(TransitionFit, "truth")
+def _truth(fit: TransitionFit) -> Plot:
+    if not isinstance(fit.returns, KnownReturns):
+        raise InputError(
+            "The true table of these returns is not known. Try sl.datasets.load('airdrie-2007'), "
+            "or give yours to sl.transitions.KnownReturns."
+        )
+    drawn = TruthChart(fit.returns)
+    drawn.draw(fit)
+    caption = (
+        "The estimated rates, which use only the units' totals, beside the rates that were counted "
+        "from the ballots themselves."
+    )
+    return Plot(drawn.figure, "The estimate and the truth", caption)
+
+
+@chart(TransitionFit, "distances")
+def _distances(fit: TransitionFit) -> Plot:
+    caption = (
+        "The bars count the units by their squared distance from the model. The line is what the "
+        "chi-square distribution expects, if the model holds."
+    )
+    return Plot(distance_histogram(fit.distance_check), "Residual distances", caption)
 
 
 @chart(TransitionFit, "residuals")

@@ -9,11 +9,13 @@ from bokeh.models import ColumnDataSource, HoverTool
 from stvlab.plots.canvas import (
     HEIGHT,
     TEXT,
+    in_grid,
     new_figure,
 )
 from stvlab.plots.colours import BLUE, INK
-from stvlab.transitions import Returns
+from stvlab.transitions import KnownReturns, Returns, TransitionFit
 from stvlab.transitions.charts.parties import Parties
+from stvlab.transitions.model import KINDS
 
 
 class MatrixChart:
@@ -77,3 +79,20 @@ class MatrixChart:
         )
         if title is not None:
             self.figure.title.text = title
+
+
+class TruthChart:
+    """An estimated matrix, and beside it the true one, which is left blank if it is unknown."""
+
+    def __init__(self, returns: Returns) -> None:
+        self._estimate = MatrixChart(returns, " ", width=480, name="estimated")
+        truth = MatrixChart(returns, "The truth is not known", width=480, name="true")
+        if isinstance(returns, KnownReturns):
+            truth.draw(returns.truth, "The truth, counted from the ballots")
+        self.figure = in_grid([self._estimate.figure, truth.figure], [1, 1])
+
+    def draw(self, fit: TransitionFit) -> None:
+        title, flows = f"{KINDS[fit.model.kind]} estimate", fit.flows
+        if isinstance(fit.returns, KnownReturns):
+            title += f": {fit.returns.misplaced(flows):.1%} of votes in the wrong cell"
+        self._estimate.draw(flows, title)

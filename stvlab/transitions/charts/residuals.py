@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from bokeh.models import HoverTool, NumeralTickFormatter, Range1d
+from bokeh.plotting import figure
 
 from stvlab.core.arguments import one_of
 from stvlab.core.arrays import Array
@@ -11,10 +12,11 @@ from stvlab.plots.canvas import (
     WORDS,
     new_figure,
     new_source,
+    tidy_legend,
 )
-from stvlab.plots.colours import BLUE, GREY
+from stvlab.plots.colours import BLUE, GREY, INK
 from stvlab.plots.labels import plain, shortened
-from stvlab.transitions import Returns, TransitionFit
+from stvlab.transitions import DistanceCheck, Returns, TransitionFit
 from stvlab.transitions.charts.parties import colours_of
 
 _NAMED = 4
@@ -97,7 +99,7 @@ def draw_residuals(chart: UnitChart, fit: TransitionFit, against: str, party: st
     x = x.astype(float).replace([np.inf, -np.inf], np.nan)
     across = shortened(trait_label(returns, against), 60)
     if party is None:
-        y, colour, level = fit.distances, BLUE, fit._usual_distance
+        y, colour, level = fit.distances, BLUE, fit.distance_check.limit
         labels = (
             "Distance from the model (1 in 20 should top the line)",
             across,
@@ -113,3 +115,15 @@ def draw_residuals(chart: UnitChart, fit: TransitionFit, against: str, party: st
         )
     guide = np.array([x.min(), x.max()] if x.notna().any() else [0, 1]), np.full(2, level)
     chart.draw(x, y, labels, guide, colour=colour, named=_NAMED)
+
+
+def distance_histogram(check: DistanceCheck) -> figure:
+    ranges, (observed, expected) = list(check.table.index), check.table.to_numpy().T
+    title = f"Distances against the chi-square distribution (p = {check.p_value:.3f})"
+    chart = new_figure(title, "Squared distance", "Units", x_range=ranges)
+    chart.vbar(ranges, 0.8, observed, color=BLUE, alpha=0.6, line_width=0, legend_label="Observed")
+    chart.line(ranges, expected, color=INK, line_width=2, legend_label="Expected")
+    chart.scatter(ranges, expected, color=INK, size=6)
+    chart.y_range.start, chart.xgrid.visible = 0, False
+    tidy_legend(chart, "top_center")
+    return chart

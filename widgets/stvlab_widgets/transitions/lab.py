@@ -10,7 +10,7 @@ from stvlab.core.arguments import whole_number
 from stvlab.core.files import PathLike
 from stvlab.core.source import literal
 from stvlab.inference.formulas import quoted
-from stvlab.transitions import Returns, TransitionFit, Transitions
+from stvlab.transitions import KnownReturns, Returns, TransitionFit, Transitions
 from stvlab.transitions.charts.residuals import numeric_traits, trait_label
 from stvlab_widgets.parts import (
     Analysis,
@@ -29,8 +29,10 @@ from stvlab_widgets.transitions.night_view import NightView
 from stvlab_widgets.transitions.race_view import RaceView
 from stvlab_widgets.transitions.residuals_view import ResidualView
 from stvlab_widgets.transitions.shared import MAX_ITERATIONS, SavedStep
+from stvlab_widgets.transitions.truth_view import TruthView
 
 _MODELS = {
+    "Robust": ("robust", "direct"),
     "Least squares": ("least-squares", "direct"),
     "Multinomial": ("multinomial", "direct"),
     "Multinomial, EM": ("multinomial", "em"),
@@ -39,6 +41,7 @@ _MODELS = {
 }
 _VIEWS: dict[str, type[View]] = {
     "matrix": MatrixView,
+    "truth": TruthView,
     "race": RaceView,
     "models": ModelsView,
     "residuals": ResidualView,
@@ -63,8 +66,8 @@ class TransitionLab(ModelLab):
     data : Returns, TransitionFit or path, optional
         Returns, or a fit or its file, which brings its own model, start and seed. By default,
         simulated elections.
-    kind : str, default "dirichlet"
-        The first model: "least-squares", "multinomial" or "dirichlet".
+    kind : str, default "robust"
+        The first model: "robust", "least-squares", "multinomial" or "dirichlet".
     method : str, default "direct"
         How to fit it. The multinomial model also has "em" and "accelerated-em".
     zeros : sequence of (str, str), optional
@@ -78,8 +81,8 @@ class TransitionLab(ModelLab):
     controls : sequence of str, optional
         Which to show, of "model", "covariates", "start", "filter" and "range". By default, all.
     views : sequence of str, optional
-        Which tabs to show, of "matrix", "race", "models", "residuals", "night" and "fallacy". By
-        default, all.
+        Which tabs to show, of "matrix", "race", "models", "residuals", "night" and "fallacy"; and
+        "truth", for returns whose true table is known. By default, all.
 
     Raises
     ------
@@ -113,7 +116,7 @@ class TransitionLab(ModelLab):
         self,
         data: Returns | TransitionFit | PathLike | None = None,
         *,
-        kind: str = "dirichlet",
+        kind: str = "robust",
         method: str = "direct",
         zeros: Sequence[tuple[str, str]] = (),
         covariates: str | None = None,
@@ -132,6 +135,8 @@ class TransitionLab(ModelLab):
         self._add_controls(whole_number("start", saved.chosen + 1 if saved else start))
         self.controls.show_only(controls)
         set_visible(self._statistic, self.controls.offers("model"))
+        if views is None and not isinstance(returns, KnownReturns):
+            views = [name for name in _VIEWS if name != "truth"]
         self.views.offer(_VIEWS, views)
         self.views.after_draw = self._grey_out
         self.shared_player = Player(self.runner, self._draw, _caption, noun="Iteration", speed=3)
@@ -144,6 +149,13 @@ class TransitionLab(ModelLab):
         return self.shared_player.current.to_fit()
 
     def code(self) -> str:
+        """Give the Python, seed included, that reproduces what is on screen.
+
+        Returns
+        -------
+        str
+            Lines to run in a cell. They leave the iteration on screen in ``fit``.
+        """
         if self.view.standalone:
             return self.view.code
         steps = self.analysis.call("steps", max_iterations=self.shared_player.current.number)

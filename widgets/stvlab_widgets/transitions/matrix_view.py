@@ -40,7 +40,7 @@ class MatrixView(View):
             text = f"The starting guess. {likelihood} Step or Play to improve it."
         else:
             text = f"Iteration {snapshot.number:,}: adjusting the rates to the totals. {likelihood}"
-        self.story.text = text
+        self.story.text, self.notes.text = text, " ".join(fit.notes)
 
 
 def verdict(fit: TransitionFit) -> str:
@@ -54,11 +54,13 @@ def verdict(fit: TransitionFit) -> str:
             f"Chi-square is {ratio:,.{0 if ratio > 10 else 1}f} times its degrees of freedom: the "
             "units differ more than one shared matrix allows."
         )
+    if fit.model.kind == "robust":
+        return "Each unit has rates of its own, around these. A weak prior keeps them off 0 and 1."
     totals = fit.concentration
     text = "Each unit has rates of its own, around these"
     if (totals < float("inf")).any():
         text += f"; the row {listed([totals.idxmin()])} varies most"
-        text += f" (concentration {totals.min():,.1f})"
+        text += f" (concentration {totals.min():,.1f}: the smaller, the more it varies)"
     if totals.isna().any():
         text += (
             f". With one destination, {listed(totals.index[totals.isna()])} has no concentration"

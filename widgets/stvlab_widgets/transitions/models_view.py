@@ -1,4 +1,4 @@
-"""The three models' answers side by side."""
+"""The three classic models' answers side by side."""
 
 from dataclasses import replace
 from functools import partial
@@ -13,11 +13,11 @@ from stvlab_widgets.parts import Text, View, row
 from stvlab_widgets.transitions.shared import assemble
 
 _STARTS = 4
-_IDEAS = (
-    "Least squares picks the rates that predict the second election best.",
-    "The multinomial model gives every unit the same rates, and blames the rest on chance.",
-    "The Dirichlet model lets each unit draw its own rates around shared ones.",
-)
+_IDEAS = {
+    "least-squares": "Least squares picks the rates that predict the second election best.",
+    "multinomial": "The multinomial model gives every unit the same rates, and blames chance.",
+    "dirichlet": "The Dirichlet model lets each unit draw its own rates around shared ones.",
+}
 
 
 class ModelsView(View):
@@ -25,13 +25,13 @@ class ModelsView(View):
 
     def build(self) -> widgets.Widget:
         self.player, returns = None, self.lab.opened.data
-        self._charts = [MatrixChart(returns, KINDS[kind], width=345, name=kind) for kind in KINDS]
-        ideas = row(*(Text(idea, kind="note") for idea in _IDEAS), kind="split")
+        self._charts = [MatrixChart(returns, KINDS[kind], width=345, name=kind) for kind in _IDEAS]
+        ideas = row(*(Text(idea, kind="note") for idea in _IDEAS.values()), kind="split")
         return assemble(self, ideas, *(chart.figure for chart in self._charts))
 
     def load(self) -> None:
         analysis = self.lab.analysis
-        models = [replace(analysis.model, kind=kind, method="direct") for kind in KINDS]
+        models = [replace(analysis.model, kind=kind, method="direct") for kind in _IDEAS]
         options = {"starts": _STARTS, "seed": analysis.seed}
         fitting = call("model.fit", Code("returns"), **options)
         code = f"fits = [{fitting} for model in {literal(models)}]"
@@ -52,5 +52,6 @@ class ModelsView(View):
         self.story.text = (
             "Chi-square (χ²) adds up how far the units fall from what a model expects. A model "
             f"that fits scores near its degrees of freedom, about {fits[-1].degrees_of_freedom:,} "
-            f"here. The Dirichlet model's {optima['starts'].sum()} starts {peaks}."
+            "here. That tests its account of the spread, and does not say whose rates are right. "
+            f"The Dirichlet model's {optima['starts'].sum()} starts {peaks}."
         )

@@ -34,30 +34,37 @@ class NightView(View):
             analysis.seed,
             replace(analysis.model, method="direct"),
         )
-        count = math.ceil(self.controls["declared"] * len(returns) / 100)
+        wanted = math.ceil(self.controls["declared"] * len(returns) / 100)
         if order:
-            first = returns.traits.nlargest(count, order)
-            picking = f"nlargest({count}, {literal(order)})"
+            queue = returns.traits.sort_values(order, ascending=False, kind="stable").index
+            ordering = f'sort_values({literal(order)}, ascending=False, kind="stable")'
         else:
-            first = returns.traits.sample(frac=1, random_state=seed).head(count)
-            picking = f"sample(frac=1, random_state={seed}).head({count})"
+            queue = returns.traits.sample(frac=1, random_state=seed).index
+            ordering = f"sample(frac=1, random_state={seed})"
 
-        def work(_: object) -> Forecast | InputError:
-            try:
-                declared = returns.select(first.index)
-                fit = model.fit(declared, starts=_STARTS, seed=seed, progress=False)
-                return fit.forecast(returns, seed=seed)
-            except InputError as error:
-                return error
+        def work(_: object) -> Forecast:
+            count = wanted
+            while True:
+                try:
+                    declared = returns.select(queue[:count])
+                    fit = model.fit(declared, starts=_STARTS, seed=seed, progress=False)
+                    return fit.forecast(returns, seed=seed)
+                except InputError:
+                    # Too few units is no mistake early in the night: wait for more of them.
+                    if count >= len(queue):
+                        raise
+                    count += 1 + count // 10
 
-        def done(forecast: Forecast | InputError) -> None:
-            if isinstance(forecast, InputError):
-                # Early in the night this is no mistake, so it is not shown as one.
-                self.story.text = f"No new forecast yet: slide on. {forecast}"
-                return
+        def done(forecast: Forecast) -> None:
             self._tell(forecast)
+            if forecast.declared > wanted:
+                self.story.text = (
+                    "No new forecast yet: this is the first that the model can make. "
+                    + self.story.text
+                )
             self.reproduce(
-                f"declared = returns.select(returns.traits.{picking}.index)\n"
+                f"queue = returns.traits.{ordering}.index\n"
+                f"declared = returns.select(queue[:{forecast.declared}])\n"
                 f"early = {literal(model)}.fit(declared, starts={_STARTS}, seed={seed})\n"
                 f"forecast = early.forecast(returns, seed={seed})\n",
                 forecast=forecast,

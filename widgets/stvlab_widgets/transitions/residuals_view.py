@@ -29,9 +29,11 @@ class ResidualView(View):
         draw_residuals(self._signed, fit, against, self.controls["party"])
         draw_residuals(self._distances, fit, against, None)
         unsettled = "" if fit.converged else f"At iteration {snapshot.number:,}, not yet settled. "
+        follow = "have" if fit.distance_check.p_value >= 0.05 else "do not have"
         self.story.text = (
             f"{unsettled}Each dot is a unit; point at one for its name. A slope or a curve on the "
             "left means that the rates change with this trait. The right-hand chart adds up each "
-            f"unit's misses over all parties: the furthest out is {fit.distances.idxmax()}."
+            f"unit's misses over all parties: the furthest out is {fit.distances.idxmax()}. "
+            f"Those distances {follow} the spread that the model expects."
         )
         self.reproduce(call("fit.plot", "residuals", against=against, party=self.controls["party"]))

@@ -26,4 +26,4 @@ class SavedStep(NamedTuple):
 def assemble(view: View, bar: widgets.Widget, *figures: LayoutDOM) -> widgets.Widget:
     """Every view's bar takes the same room, so the page does not jump between tabs."""
     pane = view.add_pane(figure_row(*figures, sizing_mode="stretch_width", spacing=12))
-    return column(styled(bar, min_height="45px"), view.story, pane)
+    return column(styled(bar, min_height="45px"), view.story, view.notes, pane)

@@ -75,7 +75,9 @@ class Preview:
             for old, new in names.items()
             if old not in aliases and (old not in shown or old in self._own_names)
         }
-        return _tidied(self.options | {"aliases": {o: n for o, n in aliases.items() if o != n}})
+        without = dict.fromkeys(names.get(name, name) for name in self.options.get("without", ()))
+        aliases = {old: new for old, new in aliases.items() if old != new}
+        return _tidied(self.options | {"aliases": aliases, "without": list(without)})
 
     def withdrawn(self, names: Iterable[str]) -> dict[str, Any]:
         """The options with exactly these candidates withdrawn."""

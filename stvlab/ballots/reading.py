@@ -7,6 +7,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from stvlab.ballots.ballots import Ballots
+from stvlab.ballots.detection.columns import Column
 from stvlab.ballots.detection.judge import Verdict, judge
 from stvlab.ballots.formats import abif, blt, debian, preflib, votekit
 from stvlab.ballots.formats.blt_names import names_and_parties
@@ -213,11 +214,19 @@ def _noting_idle(verdict: Verdict, options: Options, idle: list[str]) -> Verdict
         if reading is not None:
             if options.candidates and not (marks.typed or reading.items):
                 idle.append("candidates")
+            if options.unranked and not _any_cell_is(options.unranked, reading.columns):
+                idle.append("unranked")
             if options.weight is True and all(r.kind != "count" for r in verdict.roles.values()):
                 idle.append("weight")
         if idle := [f"{name}=" for name in idle if getattr(options, name) is not None]:
             verdict.outcome = _noted(marks, f"With this input, {' and '.join(idle)} had no effect.")
     return verdict
+
+
+def _any_cell_is(cells: list[str], columns: list[Column]) -> bool:
+    """Whether any of these is in these columns, alone or in a list. It errs towards yes."""
+    wanted = {cell.casefold() for cell in cells}
+    return any(cell in value.casefold() for c in columns for value in c.values for cell in wanted)
 
 
 def _recognise(source: Text, name: str) -> str:

@@ -1,11 +1,13 @@
 """Made-up ballot files, held in memory."""
 
 import io
+import re
 from collections import Counter
 
 import openpyxl
 
 import stvlab as sl
+from stvlab.ballots import AmbiguityError
 
 
 def upload(content, name="votes.txt"):
@@ -40,3 +42,21 @@ def tally(ballots):
     for paper, count in zip(papers(ballots), ballots.counts.tolist(), strict=True):
         counts[paper] += count
     return dict(counts)
+
+
+def outcomes(content, name="votes.txt", depth=4, **options):
+    """What reading gives after every chain of answers, as (options, ballots or refusal)."""
+    try:
+        return [(options, read(content, name, **options))]
+    except AmbiguityError as error:
+        assert depth, f"The questions go on: {error}"
+        assert not re.search(r"\w=", re.sub(r"'[^']*'", "", error.question)), error.question
+        for _, answer in error.answers:
+            assert options | answer != options, f"An answer changes nothing: {error}"
+        return [
+            found
+            for _, answer in error.answers
+            for found in outcomes(content, name, depth - 1, **options | answer)
+        ]
+    except sl.InputError as error:
+        return [(options, error)]

@@ -3,7 +3,7 @@
 import pytest
 
 import stvlab as sl
-from stvlab.ballots import AmbiguityError
+from stvlab.ballots import AmbiguityError, validation
 from tests.ballots.files import papers, read, tally
 
 BODY, NAMES = "3 2\n4 1 2 0\n2 3 0\n0\n", '"Á"\n"B"\n"C"\n"Fruit"\n'
@@ -27,6 +27,14 @@ DIALECTS = {
     "blt title first": "Our election\n" + BODY + NAMES,
     "blt commas": '3,2,\n4,1,2,\n2,3,\n"Candidate 1","Á","x",\n"Candidate 2","B","y",\n'
     '"Candidate 3","C","x",\n"Fruit",\n',
+    "blt padded": (BODY + NAMES).replace("\n", ",,\n"),
+    "blt in cells": BODY.replace(" ", ";") + NAMES,
+    "votekit": "VoteKit RankProfile,v2\nCandidates\n(Á:str:0),(B:str:1),(C:str:2)\n=,=\n"
+    "Ranking_1,Ranking_2,&,Weight,&\n{'0'},{'1'},&,4.0,&\n{'2'},{'~'},&,2.0,&\n",
+    "debian": "Option 1-->: Á\n/ Option 2->: B\n|/ Option 3>: C\n"
+    + "V: 13- x\n" * 4
+    + "V: 221 y\nV: --1 z\n",
+    "abif metadata": '{"ballot count": 6}\n{"title": "F"}\n4: Á > B\n2: C\n',
     "preflib": NEW,
     "preflib spaces": NEW.replace("1,2\n", " 1 , {2} \n"),
     "preflib complete": NEW.replace("2: 3", "2: 3,{1,2}"),
@@ -56,6 +64,21 @@ def test_parties_in_name_lines(line):
     text = BODY + "\n".join(map(line.format, "ABC", ["Red", "Blue", "Red"])) + "\nFruit"
     assert read(text).parties == ("Red", "Blue", "Red")
     assert read(text, split_parties=True).candidates == ("A", "B", "C")
+
+
+def test_the_party_may_come_first():
+    text = BODY + 'Red "A"\nBlue "B"\nRed "C"\nFruit'
+    ballots = read(text, split_parties=True)
+    assert (ballots.candidates, ballots.parties) == (("A", "B", "C"), ("Red", "Blue", "Red"))
+
+
+def test_one_very_long_ballot_does_not_widen_the_rest(monkeypatch):
+    monkeypatch.setattr(validation, "_MAX_PADDED_CELLS", 10_000)
+    longest = " ".join(map(str, range(1, 201)))
+    names = "".join(f"N{n}\n" for n in range(200))
+    ballots = read(f"200 1\n1 {longest} 0\n" + "1 7 0\n1 9 0\n" * 500 + f"0\n{names}Title")
+    assert (ballots.rankings.shape, ballots.counts.tolist()) == ((3, 200), [1, 500, 500])
+    assert "order of the papers is lost" in repr(ballots.report)
 
 
 def test_an_aside_in_brackets_is_not_a_party():

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from stvlab.ballots.ballots import Ballots
+from stvlab.ballots.detection import labels
 from stvlab.ballots.detection.judge import Role, Verdict
 from stvlab.ballots.names import likely_aliases
 from stvlab.ballots.options import Options
@@ -127,10 +128,10 @@ class Preview:
         if layout == "ranks":
             earlier = [c.name for c in sorted(self.columns, key=self._rank) if c.name != name]
             ranks = [column for column in earlier if column in having["rank"]]
-            place = having["rank"].index(name) if role == "rank" else 0
-            return {
-                "columns": {"ranks": [*ranks[:place], *[name] * (role == "rank"), *ranks[place:]]}
-            }
+            if role == "rank":
+                label = labels.rank_label(name)
+                ranks.insert(max(label.rank - 1, 0) if label else having["rank"].index(name), name)
+            return {"columns": {"ranks": ranks}}
         if layout in {"lists", "boxes"}:
             return {"columns": {"ranking": having["ranking"]}, "layout": layout}
         if layout in {"candidates", "scores"}:
@@ -182,8 +183,8 @@ def _cells(verdict: Verdict, data: bytes, height: int) -> dict[str, Any]:
             ]
         }
     body = table.columns[0].body
-    is_grid = reading is not None and reading.name and len(reading.items) == len(reading.roles)
-    items = dict(zip(reading.roles, reading.items, strict=True)) if reading and is_grid else {}
+    parts = {column: labels.grid_label(column.label) for column in table.columns}
+    items = {c: p[1] for c, p in parts.items() if p and reading and p[0] == reading.name}
     return {
         "columns": [
             ColumnRole(column.name, *verdict.roles.get(column, _UNDECIDED), items.get(column, ""))

@@ -83,7 +83,8 @@ def takes_ballots(function: Callable[..., None]) -> Callable[..., None]:
         given = {name: options.pop(f"reading_{name}") for name in _OPTIONS}
         given = {name: value for name, value in given.items() if value not in (None, ())}
         by_rule = rules_named(options["rules"]).reading if "rules" in options else {}
-        ballots = _ballots(file, given, by_rule)
+        # The column that a fit is weighted by does not count ballots, whatever its label.
+        ballots = _ballots(file, given, {**by_rule, "sampling_weights": options.get("weights")})
         for sentence in ballots.report.sentences:
             click.echo(f"Note: {in_flags(sentence)}", err=True)
         function(ballots=ballots, **options)
@@ -98,7 +99,7 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _ballots(file: str, options: dict[str, Any], by_rule: Mapping[str, str]) -> Ballots:
+def _ballots(file: str, options: dict[str, Any], defaults: Mapping[str, Any]) -> Ballots:
     try:
         is_file = Path(file).expanduser().is_file()
     except (OSError, RuntimeError):
@@ -109,7 +110,7 @@ def _ballots(file: str, options: dict[str, Any], by_rule: Mapping[str, str]) -> 
     nearest += [name for name in ENTRIES if name.startswith(f"{file.lower()}-")]
     if not is_file and nearest:
         raise InputError(f"There is no file or data set {file!r}. Did you mean {nearest[0]!r}?")
-    options = {**by_rule, **options}
+    options = {**defaults, **options}
     if "weight" in options:
         weight = options["weight"]
         options["weight"] = {"false": False, "true": True}.get(weight.lower(), weight)

@@ -186,10 +186,10 @@ def look_alikes(names: Iterable[str]) -> list[tuple[str, str]]:
         full = [word for word in own if len(word) > 2 and not word.isdigit()]
         wider = set.intersection(*(holders[word] for word in full)) - {a} if full else set()
         wider = {b for b in wider if _abbreviates(own, parts[b])}
+        same = {b for b in wider if sorted(parts[b]) == sorted(own)}
         # A word that several names share is a surname or a stem, and is short for none of them.
-        if len(wider) == 1:
-            b = wider.pop()
-            pairs.add((min(a, b), max(a, b)))
+        is_clear = len({frozenset(parts[b]) for b in wider - same}) == 1
+        pairs |= {(min(a, b), max(a, b)) for b in (wider if is_clear else same)}
     return [(given[a], given[b]) for a, b in sorted(pairs)]
 
 

@@ -89,6 +89,12 @@ def _delimiter(sample: str) -> str:
     if any(_QUOTED_LIST.fullmatch(line) for line in lines):
         return ","
 
+    # In one column of lists, the comma in "Moss, Ada > Ben Reed" belongs to a name.
+    body = "".join(lines[1:])
+    is_in_names = "," not in "".join(lines[:1]) and not re.search(r",\S|,\n|\t", body)
+    if is_in_names and re.search(r"[;>][^;>,\n]*,", body) and re.search(r",[^;>,\n]*[;>]", body):
+        return ";" if ";" in body else "\t"
+
     def merit(delimiter: str) -> tuple[int, int]:
         widths: Counter[int] = Counter()
         with suppress(csv.Error):

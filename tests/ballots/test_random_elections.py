@@ -95,7 +95,7 @@ def as_text(header, rows, voters, rng):
 
 
 def orders(ballots, names):
-    known = {f"box {n}": name for n, name in enumerate(names, start=1)}
+    known = {f"{w} {n}": name for n, name in enumerate(names, 1) for w in ("box", "column")}
     candidates = [known.get(name, name) for name in ballots.candidates]
     rows = [[candidates[n] for n in row if n >= 0] for row in ballots.rankings.tolist()]
     return rows, ballots.total, set(candidates) - set(names)

@@ -47,13 +47,14 @@ READ = {
         table("Q [Oak],Q [Elm],Q [Yew],Rate us [Food],Rate us [Room]", RANKS, ["2,2", "3,4"] * 2 + ["5,4"]),
         ORDERS,
     ),
+    "item like an id": (table("Oak,Email,Yew", RANKS), [o.replace("Elm", "Email") for o in ORDERS]),
     "empty flag": (table("Oak,Elm,Yew,spoiled", RANKS, [""] * 5), ORDERS),
     "unknown empty": (table("scan_ref,Oak,Elm,Yew,Anything else?", [""] * 5, RANKS, [""] * 5), ORDERS),
     "zero flag": (table("Remade,Oak,Elm,Yew", [0] * 5, RANKS), ORDERS),
     "sparse flag": (table("Oak,Elm,Yew,Skipped rank", RANKS, ["", "", 2, "", ""]), ORDERS),
     "marks counted": (table("Oak,Elm,Yew,n_ranked", SHORT_RANKS, [2, 1, 3, 2, 1]), SHORT),
     "count of marks": (table("Oak,Elm,Yew,Votes", SHORT_RANKS * 5, [2, 1, 3, 2, 1] * 5), SHORT * 5),
-    "declined": (table("Oak,Elm,Yew", [r.replace(",,", "Not sure,Don't know,") for r in SHORT_RANKS]), SHORT),
+    "declined": (table("Oak,Elm,Yew", ["1,2,No opinion", "Not sure,Don't know,1", *SHORT_RANKS[2:]]), SHORT),
     "tied last": (table("Oak,Elm,Yew,Ash", ["1,4,4,4", "2,1,4,4", "4,4,1,4"] * 9), ["Oak", "Elm Oak", "Yew"] * 9),
     "tied dense": (table("Oak,Elm,Yew,Ash", ["1,2,2,2", "2,1,3,3", "2,2,1,2"] * 9), ["Oak", "Elm Oak", "Yew"] * 9),
     "midranks": (table("Oak,Elm,Yew", ["1,2.5,2.5", "2,1,3", "2.5,2.5,1"]), ["Oak", "Elm Oak Yew", "Yew"]),
@@ -96,8 +97,8 @@ ASKED = {
         "question",
         ORDERS,
     ),
-    "item like an id": (table("Oak,Date,Yew", RANKS[:3]), "candidates", [o.replace("Elm", "Date") for o in ORDERS[:3]]),
-    "item like a count": (table("Oak,Weight,Yew", RANKS), "candidates", [o.replace("Elm", "Weight") for o in ORDERS]),
+    "item like an id": (table("Oak,Date,Yew", RANKS[:2]), "candidates", [o.replace("Elm", "Date") for o in ORDERS[:2]]),
+    "item like a count": (table("Oak,Weight,Yew", RANKS[:2]), "candidates", [o.replace("Elm", "Weight") for o in ORDERS[:2]]),
     "count of marks": (table("Votes,Oak,Elm,Yew", [2, 1, 3, 2, 1], SHORT_RANKS), "weight", SHORT),
     "points": (table("Give points [Oak],Give points [Elm],Give points [Yew]", RANKS), "layout", [" ".join(o.split()[::-1]) for o in ORDERS]),
     "reversed": (table("Q (3 = best) [Oak],Q (3 = best) [Elm],Q (3 = best) [Yew]", RANKS), "layout", [" ".join(o.split()[::-1]) for o in ORDERS]),
@@ -111,7 +112,7 @@ ASKED = {
     "long unlabelled": (long("a,b,c", "{v},{name},{rank}"), "columns", SHORT),
     "two contests": (long("voter,race,candidate,rank", "{v},Trees,{name},{rank}\n{v},Tea,T{name},{rank}"), "question", SHORT),
     "full boxes": (cells("{}", ",", ["2 3 1", "1 3 2"]), "layout", ["2 3 1", "1 3 2"]),
-    "ticked boxes": (table("Pets", ["Cat;Dog", "Cat;Fish", "Dog;Fish", "Cat;Dog;Fish"]), "layout", ["Cat Dog", "Cat Fish", "Dog Fish", "Cat Dog Fish"]),
+    "ticked boxes": (table("Id,Pets", "wxyz", ["Cat;Dog", "Cat;Fish", "Dog;Fish", "Cat;Dog;Fish"]), "layout", ["Cat Dog", "Cat Fish", "Dog Fish", "Cat Dog Fish"]),
     "odd column": (table("Oak,Elm,Yew,Kod", RANKS, ["", "", "x", "", 4]), "unranked", ORDERS),
     "thousands": ("weight;A;B\n1.200;1;2\n30;2;1\n", "weight", ["A B", "B A"]),
     "fractional count": ("count,A,B\n1.5,1,2\n3,2,1\n", "weight", ["A B", "B A"]),
@@ -142,7 +143,7 @@ def test_ratings_are_never_counted_as_ranks(header, voters, top):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("[Oak, Elm] 40\n[Elm, Oak] 25\n[Yew, Oak] 3\n[Oak, Yew] 1", "pieces of lines"),
+        ("[Oak, Elm, Yew]\n[Elm, Oak, Yew]\n[Yew, Oak, Elm]\n[Oak, Yew]", "pieces of lines"),
         ("Oak > Elm : 40\nElm > Oak : 25\nYew > Oak : 3", "pieces of lines"),
         ("40 x Oak>Elm\n25 x Elm>Oak\n3 x Yew>Oak", "pieces of lines"),
         ("Ranking\nJo Oak Al Elm\nAl Elm Jo Oak\nJo Oak Al Elm Cy Yew", "need a separator"),
@@ -191,7 +192,7 @@ def test_the_american_readings():
     assert "Irish" not in repr(skip.report)
     assert papers(read(text)) == ["A B", "A B", "A B", "A"]
     assert papers(read(text, unranked="overvote"))[0] == "A"
-    assert papers(read("A,B,C,D\n1,4,,\n1,3,,\n2,1,3,4\n", gaps="two"))[:2] == ["A", "A B"]
+    assert papers(read("A,B,C,D\n1,4,,\n1,3,,\n2,,1,3\n", gaps="two"))[:2] == ["A", "A B"]
 
 
 def test_pooled_write_ins_are_recognised():

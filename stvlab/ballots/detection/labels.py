@@ -113,7 +113,8 @@ def names_bookkeeping(label: str) -> bool:
 
 def names_no_candidate(label: str) -> bool:
     """Whether only its cells could show that a column is a candidate's."""
-    return names_an_id(label) or names_a_weight(label) or names_bookkeeping(label)
+    is_weight = names_a_weight(label) or (len(label) > 1 and names_a_sampling_weight(label))
+    return is_weight or names_an_id(label) or names_bookkeeping(label)
 
 
 def may_name_a_weight(label: str) -> bool:

@@ -22,6 +22,7 @@ _SAMPLE_ROWS = 4000
 _ENOUGH_ROWS = 20
 _MIN_ROWS = 2
 _MAX_BLOCK_COLUMNS = 300
+_MAX_TRIMMED = 7
 _ENOUGH_LINKS = 5  # each rank that follows the one before it has at most an even chance
 
 
@@ -104,6 +105,34 @@ def blocks(columns: Sequence[Column], unranked: list[str] | None) -> list[list[C
         for start, end in spans
         if not all(labels.names_a_covariate(column.label) for column in numeric[start:end])
     ]
+
+
+def indispensable(columns: Sequence[Column], unranked: list[str] | None) -> list[Column]:
+    """In the stretch of columns that makes the best rankings, those that often fill a gap."""
+    if not 1 < len(columns) <= _MAX_BLOCK_COLUMNS:
+        return []
+    ranks, width = marks_in(columns, unranked, 200), len(columns)
+    is_odd = np.array([labels.names_no_candidate(column.label) for column in columns])
+    is_named = is_odd | [labels.names_a_covariate(column.label) for column in columns]
+    if not is_odd.any():
+        return []
+
+    def links(chosen: Array) -> int:
+        return int((ranks[:, chosen][are_runs(ranks[:, chosen])] > 1).sum())
+
+    places, ends = np.arange(width), range(min(width, _MAX_TRIMMED))
+    tried = [(places >= a) & (places < width - b) for a in ends for b in ends if a + b < width]
+    tried += [~is_named | (places == place) for place in np.flatnonzero(is_odd)]
+    best = max(tried, key=links)
+    if links(best) < _ENOUGH_LINKS or share_of_runs(ranks[:, best]) < 0.6:
+        return []
+    inside = [column for column, kept in zip(columns, best, strict=True) if kept]
+    fits = {
+        column: fit_among(column, [other for other in inside if other is not column], unranked)
+        for column in inside
+        if labels.names_no_candidate(column.label)
+    }
+    return [column for column, fit in fits.items() if fit.needed >= max(2, 0.05 * fit.marks)]
 
 
 def _convinces(ranks: Array) -> bool:

@@ -126,34 +126,40 @@ def one_more_candidate(reading: Reading, others: list[Column], table: Table) -> 
     columns, unranked = reading.columns, table.options.unranked
     if not all(column.label for column in columns):
         return None
-    is_plain = not reading.name
-    for column in others:
-        if not column.is_numeric or len(column.values) > len(columns) + 10:
-            continue
-        marks, clashes, needed = runs.fit_among(column, columns, unranked)
-        is_steady = clashes <= (0 if column.is_running else 0.25 * marks)
-        is_always_last = (
-            is_plain
-            and marks > 2
-            and bool(column.label)
-            and labels.names_an_id(column.label)
-            and not (column.is_running or column.is_ticks)
-            and runs.share_of_runs(runs.marks_in([column, *columns], unranked)) >= 0.8
-        )
-        if is_steady and (needed > (not is_plain) + 0.05 * marks * bool(clashes) or is_always_last):
-            names = dict(zip(columns, reading.items if not is_plain else [], strict=False))
-            without = [names.get(c, c.name) for c in columns]
-            every = [names.get(c, c.name) for c in table.columns if c is column or c in columns]
-            return ask(
-                f"{table.name}: {column.name!r} is not labelled as a candidate, but holds the "
-                "ranks that the other columns lack.",
-                "candidates",
-                {
-                    f"{column.name!r} is a candidate": every,
-                    f"{column.name!r} is not a candidate": without,
-                },
-            )
-    return None
+    more = [column for column in others if _fills_the_gaps(column, reading, unranked)]
+    if not more:
+        return None
+    items = dict(zip(columns, reading.items, strict=True)) if reading.name else {}
+    without = [items.get(column, column.name) for column in columns]
+    every = [items.get(c, c.name) for c in table.columns if c in more or c in columns]
+    names = listed(column.name for column in more)
+    choices = {f"Candidates too: {names}": every}
+    for column in more[:4] if len(more) > 1 else ():
+        others_named = [other.name for other in more if other is not column]
+        choices[f"Only {column.name!r} is"] = [name for name in every if name not in others_named]
+    return ask(
+        f"{table.name}: the ranks that the candidates' columns lack are under {names}, which is "
+        "not how a candidate is labelled.",
+        "candidates",
+        choices | {f"Not candidates: {names}": without},
+    )
+
+
+def _fills_the_gaps(column: Column, reading: Reading, unranked: list[str] | None) -> bool:
+    columns, is_plain = reading.columns, not reading.name
+    if not column.is_numeric or len(column.values) > len(columns) + 10:
+        return False
+    marks, clashes, needed = runs.fit_among(column, columns, unranked)
+    if clashes > (0 if column.is_running else 0.25 * marks + (marks > 4)):
+        return False
+    if needed > (not is_plain) + 0.05 * marks * bool(clashes):
+        return True
+    is_odd_label = labels.names_an_id(column.label) or labels.names_a_weight(column.label)
+    is_seldom_first = is_plain and is_odd_label and not (column.is_running or column.is_ticks)
+    if labels.names_a_weight(column.label) and "" not in column.values and not needed:
+        return False
+    together = runs.share_of_runs(runs.marks_in([column, *columns], unranked))
+    return is_seldom_first and marks > 1 and together >= 0.75
 
 
 def continues(column: Column, ranks: list[Column]) -> bool:

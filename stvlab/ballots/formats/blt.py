@@ -23,7 +23,7 @@ _COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _TOKEN = re.compile(r'\[[^\]]*\]?|\([^)]*\)?|[#"].*|[^\s#"]+')
 _COMMA_NAME = re.compile(r'^"?Candidate 1"?,', re.MULTILINE)
 _PADDED_SIZES = re.compile(r"\A\s*\d+(?:[ \t]+\d+ *[,;]|[,;]\d+)[,; ]*$", re.MULTILINE)
-_PADDED_ZERO = re.compile(r"0[,; ]*\n *0[,; ]*\n\s*[^\d\s,;]")
+_PADDED_ZERO = re.compile(r"0[,; ]*\n\s*0[,; ]*\n\s*[^\d\s,;]")
 _NUMBERS = re.compile(r"[-=\d,; ]*")
 _MAX_TITLE_LINES = 5
 _ENOUGH_TO_DOUBT = 10

@@ -23,7 +23,7 @@ def _boxes(text: str, mark: str) -> list[str]:
 
 def _pattern(column: Column) -> tuple[str, list[list[str]]] | None:
     """The separator and a sample, if cells have equally many boxes, and most have a 1."""
-    cells = [cell for cell in column.values[:_SAMPLE] if cell]
+    cells = [cell for cell in column.values[column.inverse[:_SAMPLE]] if cell]
     for mark in ",;|":
         if not cells or cells[0].count(mark) < 2:
             continue
@@ -70,7 +70,7 @@ def _announced(table: Table) -> list[Reading]:
         holes = sum(any(not a and b for a, b in pairwise(r)) for r in rows)
         doubt = None
         if holes < max(2, 0.1 * len(rows)) and not table.options.layout:
-            if runs.share_of_runs(ranks) < 0.8 or len(rows) < 2 or "order" in column.label.lower():
+            if runs.share_of_runs(ranks) < 0.6 or len(rows) < 2 or "order" in column.label.lower():
                 continue
             doubt = ask(
                 f"{column.where(0)}: the numbers could be candidates, best first, or the rank "

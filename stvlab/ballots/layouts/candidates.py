@@ -12,7 +12,9 @@ from stvlab.ballots.detection.columns import Column, pick
 from stvlab.ballots.detection.numbered import by_candidate
 from stvlab.ballots.detection.proposals import Decoded, Findings, Layout, Reading, Strength
 from stvlab.ballots.detection.table import Table
+from stvlab.core.arguments import listed
 from stvlab.core.errors import InputError
+from stvlab.tables.ambiguity import ask
 from stvlab.tables.columns import find
 
 
@@ -163,12 +165,12 @@ def _are_plumpers(grid: Grid) -> bool:
 
 def has_names(table: Table) -> bool:
     """Whether columns of numbers have labels that could be candidates' names."""
-    return any(
-        column.is_numeric
-        and np.isinf(labels.rank_value(column.label))
-        and not (labels.names_an_id(column.label) or labels.names_a_weight(column.label))
-        for column in table.free
-    )
+    numeric = [column for column in table.free if column.is_numeric]
+    worded = [column for column in numeric if np.isinf(labels.rank_value(column.label))]
+    plain = [
+        c for c in worded if not (labels.names_an_id(c.label) or labels.names_a_weight(c.label))
+    ]
+    return bool(plain) or len(worded) == len(numeric) > 1
 
 
 def bare_numbers(table: Table) -> list[Column]:
@@ -191,21 +193,30 @@ def _by_their_runs(table: Table, named: list[Column]) -> list[Reading]:
     unranked = table.options.unranked
     pool = [column for column in named if not labels.names_no_candidate(column.label)]
     ranked = runs.in_range(named, unranked)
-    sure = [c for c in ranked if c in pool and not labels.names_a_covariate(c.label)]
-    for column in ranked:
-        # "Email" or "Weight" can be an item, and then the other columns cannot do without it.
-        if column not in pool and sure:
-            marks, clashes, needed = runs.fit_among(column, sure, unranked)
-            pool += [column] * (needed >= max(5, 0.1 * marks) and clashes <= 0.15 * marks)
+    # "Email" or "Weight" can be an item, and then the other columns cannot do without it.
+    pool += runs.indispensable(ranked, unranked)
     found = runs.candidate_columns([column for column in named if column in pool], unranked)
     chosen = found.columns
     is_unopposed = len(chosen) == 1 and list(chosen[0].values) == ["1"] and len(table.free) == 1
     if len(chosen) < 2 and not is_unopposed:
-        return []
+        return _despite_their_labels(table, ranked)
     strength = Strength.LIKELY if found.fit >= 0.5 and not is_unopposed else Strength.WEAK
     evidence = "Its numbers fit among the other candidates' ranks."
     proposed = reading(table, chosen, strength, evidence, late_doubt=found.doubt)
     return [replace(proposed, doubt=found.doubt if found.is_clean else None)]
+
+
+def _despite_their_labels(table: Table, columns: list[Column]) -> list[Reading]:
+    if len(columns) < 2 or runs.share_of_runs(runs.marks_in(columns, None)) < 0.75:
+        return []
+    names = [column.name for column in columns]
+    doubt = ask(
+        f"{table.name}: {listed(names)} hold ranks, but are not all labelled like candidates.",
+        "candidates",
+        {"They are the candidates": names},
+    )
+    proposed = reading(table, columns, Strength.WEAK, "Its numbers fit among the others' ranks.")
+    return [replace(proposed, doubt=doubt)]
 
 
 LAYOUT = Layout(

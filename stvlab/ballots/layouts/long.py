@@ -74,6 +74,11 @@ def _voter(others: list[Column], ranks: Array) -> tuple[list[Column], float]:
         for key in keys:
             if share < 1 and (found := _share_in_runs(key, ranks)) > share:
                 best, share = key, found
+    # Two slips can add up to one good ballot, so an id that parts only a few is believed.
+    for column in tried if best else ():
+        ballots, finer = _joint(best).max() + 1, _joint([*best, column]).max() + 1
+        if _hint(column, _VOTER) and not column.is_unique and ballots < finer <= 1.15 * ballots:
+            best.append(column)
     return sorted(best, key=lambda column: column.place), share
 
 
@@ -82,14 +87,21 @@ def _differs_within(ballots: Array, columns: Sequence[Column]) -> bool:
     return bool(repeats <= 0.2 * (len(ballots) - ballots.max() - 1))
 
 
+def _ballots_of(table: Table, rank: Column, pool: list[Column]) -> tuple[list[Column], float]:
+    """The columns that identify a ballot, and how well they do, with ranks from 1 or from 0."""
+    ranks = ranks_of(rank, table.options.unranked)
+    ranks = np.minimum(np.nan_to_num(ranks, nan=-1, posinf=-1), 10**6)[rank.inverse]
+    pool = [column for column in pool if "" not in column.values or _hint(column, _VOTER)]
+    found = [_voter(pool, ranks)]
+    if (ranks == 0).sum() >= (ranks == 1).sum() > 0:
+        found.append(_voter(pool, ranks + 1))
+    return max(found, key=lambda each: each[1])
+
+
 def _proposed(table: Table, rank: Column) -> list[Reading]:
-    ranks = np.nan_to_num(ranks_of(rank, table.options.unranked)[rank.inverse], nan=-1, posinf=-1)
-    ranks = np.minimum(ranks, 10**6)
-    if (ranks == 0).sum() >= (ranks == 1).sum() > 0 and _hint(rank, _RANK):
-        shifted = ranks + 1
-    else:
-        shifted = ranks
-    voter, candidate = table.given("voter"), table.given("candidate")
+    voter, candidate, share = table.given("voter"), table.given("candidate"), 1.0
+    is_given = bool(voter or candidate or table.given("rank"))
+    is_told = is_given or bool(table.options.layout)
     others = [
         column
         for column in table.free
@@ -97,36 +109,27 @@ def _proposed(table: Table, rank: Column) -> list[Reading]:
         and not (column.is_empty or labels.names_a_weight(column.label))
     ]
     sure = [column for column in others if _hint(column, _CANDIDATE) == 2]
-    is_told = bool(voter or candidate or table.given("rank") or table.options.layout)
-    share = 1.0
     if not voter:
         pool = [column for column in others if column not in sure]
-        voter, share = max(
-            (_voter(pool, r) for r in ([ranks] if shifted is ranks else [ranks, shifted])),
-            key=lambda found: found[1],
-        )
+        voter, share = _ballots_of(table, rank, pool)
         labelled = sorted((c for c in pool if _hint(c, _VOTER) == 2), key=lambda c: c.is_unique)
         if labelled and (sure or candidate) and (_hint(rank, _RANK) == 2 or is_told):
             voter, share = voter if share >= 0.5 else labelled[:1], 1.0
     if not voter or share < (0.5 if is_told else 0.75):
         return []
     ballots, rest = _joint(voter), [column for column in others if column not in voter]
-    options = [candidate] if candidate else _candidate_options(ballots, rest, sure)
-    if not options:
+    if not (options := [candidate] if candidate else _candidate_options(ballots, rest, sure)):
         return []
-    doubt = None
-    is_plain = len(options) == 1 and (
-        is_told
-        or (_hint(rank, _RANK) and (_hint(options[0][0], _CANDIDATE) or options[0][0].is_text))
-    )
-    if not is_plain or (len(options[0]) > 1 and not candidate):
-        doubt = _which_columns(table, voter, options, rank)
-    if table.options.columns.keys() & {"voter", "candidate", "rank"}:
-        strength = Strength.GIVEN
-    elif _hint(rank, _RANK):
-        strength = Strength.SURE
+    [first, *more] = options[0]
+    is_labelled = _hint(rank, _RANK) and (_hint(first, _CANDIDATE) or first.is_text)
+    is_plain = bool(candidate) or (len(options) == 1 and not more and (is_told or is_labelled))
+    # With no label to go by, a few rows can fit by chance, but they seldom lie together too.
+    lie_together = (np.diff(ballots) >= 0).all() and (np.bincount(ballots) > 1).sum() > 2
+    if is_given or is_labelled:
+        strength = Strength.GIVEN if is_given else Strength.SURE
     else:
-        strength = Strength.CLEAR if ballots.max() > 2 and share > 0.9 else Strength.FAINT
+        strength = Strength.CLEAR if lie_together and share > 0.9 else Strength.FAINT
+    doubt = None if is_plain else _which_columns(table, voter, options, rank)
     return _by_contest(table, voter, options[0], rank, strength, doubt)
 
 
@@ -246,20 +249,16 @@ def _joined(columns: list[Column]) -> Column:
 
 def _rank_columns(table: Table, hinted: bool) -> list[Column]:
     """Columns of small numbers in which each rank is no commoner than the one before."""
-    found = []
+    found, taken = [], [*table.given("voter"), *table.given("candidate")]
     for column in table.free:
-        hint = _hint(column, _RANK)
-        if bool(hint) != hinted or not column.is_numeric or len(column.values) > 5000:
+        hint, label = _hint(column, _RANK), column.label
+        if bool(hint) != hinted or column in taken or not column.is_numeric:
+            continue
+        if len(column.values) > 5000 or labels.names_bookkeeping(label):
             continue
         ones, twos, threes = (column.sizes[column.numbers == n].sum() for n in (1, 2, 3))
-        falls = (
-            0 < twos <= 1.2 * ones
-            and threes <= 1.2 * twos
-            and column.sizes[np.isnan(column.numbers)].sum() < 0.9 * len(column.inverse)
-        )
-        if hint == 2 or (
-            falls and not labels.rank_label(column.label) and not labels.grid_label(column.label)
-        ):
+        falls = 0 < twos <= 1.2 * ones and threes <= 1.2 * twos
+        if hint == 2 or (falls and not (labels.rank_label(label) or labels.grid_label(label))):
             found.append(column)
     return sorted(found, key=lambda column: -_hint(column, _RANK))
 
@@ -275,7 +274,8 @@ def _announced(table: Table) -> list[Reading]:
             return readings
         raise InputError(f"{table.name}: the other columns are unclear. {LAYOUT.needs}")
     ranks = _rank_columns(table, True)
-    return _first(table, ranks) if len(ranks) <= 2 else []
+    readings = _first(table, ranks) if len(ranks) <= 2 else []
+    return [r for r in readings if r.strength > Strength.FAINT or table.options.layout]
 
 
 def _guessed(table: Table) -> list[Reading]:

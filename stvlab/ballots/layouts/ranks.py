@@ -25,6 +25,7 @@ _LAST = re.compile(r"\b(last|final) (choice|preference|pick|rank|place)\b|\[last
 _TOP = re.compile(r"\b(top|best|favou?rite|main|preferred|first|winner)\b")
 _STEM = re.compile(r"(.*?)[ _.#-]*(\d{1,3})")
 _AS_RANKS = "A column for each rank, holding candidates"
+_AS_SCORES = "A column for each candidate, holding scores"
 _AS_CANDIDATES = "A column for each candidate, holding ranks"
 
 
@@ -192,7 +193,8 @@ def _guessed(table: Table) -> list[Reading]:
     readings = _orders(table)
     if forced and readings and readings[0].strength > Strength.WEAK:
         return readings
-    if sharing := _sharing_names(free, forced and (len(free) > 1 or not readings)):
+    is_asked = forced or (table.options.header is False and len(free) == len(table.free))
+    if sharing := _sharing_names(free, is_asked and (len(free) > 1 or not readings)):
         between = [c for c in table.free if c.is_empty and c.place < sharing[-1].place]
         empty = [c for c in between if c.place > sharing[0].place or not c.label]
         groups = [Group("", {column.place: column for column in sharing + empty})]
@@ -222,37 +224,11 @@ def _orders(table: Table) -> list[Reading]:
         return [bare]
     columns = [column for column in columns if not labels.names_a_covariate(column.label)]
     columns = [c for c in columns if not (c.is_unique and len(c.values) > 2 * len(columns) + 20)]
-    if len(columns) < 2:
-        return [bare] * bool(options.layout)
-    ranks = runs.marks_in(columns, options.unranked)
-    ranks[ranks < 0] = np.nan
-    ranks = ranks[~np.isnan(ranks).all(axis=1)]
-    is_listed = _is_packed(ranks) & ~(np.diff(np.sort(ranks, axis=1)) == 0).any(axis=1)
-    is_short, misfits = np.isnan(ranks).any(axis=1), ~runs.are_runs(ranks) & is_listed
-    beyond = [set(values[values > len(columns)]) for values in ranks.T]
-    is_named = (
-        not any(beyond) and len(columns) > 2 and misfits.sum() >= max(1, 0.3 * is_short.sum())
-    )
-    shared = [
-        number for number, times in Counter(n for b in beyond for n in b).items() if times > 1
-    ]
-    is_numbered = len(shared) > 1 and all(beyond[:2]) and misfits.mean() >= 0.3
-    if (
-        len(ranks) < 3
-        or is_listed.mean() < 0.85
-        or (ranks % 1 > 0).any()
-        or not (is_named or is_numbered)
-    ):
-        return [bare] * bool(options.layout)
-    if is_named and _is_packed(ranks).mean() < 0.95:
-        return [bare] * bool(options.layout)
+    if not (kind := _kind_of_order(columns, table)):
+        return [bare] if options.layout else []
     is_serial = len({re.sub(r"\d+", "", column.label) for column in columns}) == 1
-    names = [column.name for column in columns] if is_named and not is_serial else []
-    other = (
-        {_AS_CANDIDATES: "candidates"}
-        if is_named
-        else {"A column of scores for each candidate": "scores"}
-    )
+    names = [column.name for column in columns] if kind == "named" and not is_serial else []
+    other = {_AS_CANDIDATES: "candidates"} if kind == "named" else {_AS_SCORES: "scores"}
     doubt = ask(
         f"{table.name}: the rows fill from the left and do not run 1, 2, 3, so the numbers may be "
         "candidates, best first. What does the table have?",
@@ -261,6 +237,33 @@ def _orders(table: Table) -> list[Reading]:
     )
     evidence = "Its rows fill from the left, and do not run 1, 2, 3."
     return [_reading(table, columns, Strength.CLEAR, evidence, doubt=doubt, names=names)]
+
+
+def _kind_of_order(columns: list[Column], table: Table) -> str | None:
+    """Whether rows list candidates who are "named" in the header, or are merely "numbered"."""
+    if len(columns) < 2 or any(column.several for column in columns):
+        return None
+    ranks = runs.marks_in(columns, table.options.unranked)
+    ranks[ranks < 0] = np.nan
+    ranks = ranks[~np.isnan(ranks).all(axis=1)]
+    is_packed = _is_packed(ranks)
+    is_listed = is_packed & ~(np.diff(np.sort(ranks, axis=1)) == 0).any(axis=1)
+    if len(ranks) < 3 or is_listed.mean() < 0.85 or (ranks % 1 > 0).any():
+        return None
+    ranked = runs.in_range(table.free, table.options.unranked)
+    if runs.indispensable(ranked, table.options.unranked):
+        return None
+    for column in ranked:
+        marks, clashes, needed = runs.fit_among(column, columns, table.options.unranked)
+        if column not in columns and needed and clashes <= 0.25 * marks:
+            return None  # the gaps are another candidate's ranks
+    short, misfits = np.isnan(ranks).any(axis=1).sum(), (is_listed & ~runs.are_runs(ranks)).sum()
+    beyond = [set(values[values > len(columns)]) for values in ranks.T]
+    if not any(beyond):
+        is_named = len(columns) > 2 and is_packed.mean() >= 0.95 and misfits >= max(2, 0.3 * short)
+        return "named" if is_named else None
+    recurring = sum(times > 1 for times in Counter(n for each in beyond for n in each).values())
+    return "numbered" if recurring > 1 and all(beyond[:2]) and misfits >= 0.3 * len(ranks) else None
 
 
 def _numbered_stems(columns: list[Column]) -> list[Group]:

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 
@@ -23,6 +24,16 @@ class Runtime:
     """BokehJS is too large to go with every plot, so only the first one that is shown brings it."""
 
     sent = False
+    # Another way to get it to the page, so that no plot need bring it.
+    send: Callable[[], None] | None = None
+
+    @classmethod
+    def for_next_plot(cls) -> str:
+        if cls.send is not None:
+            cls.send()
+            return ""
+        sent, cls.sent = cls.sent, True
+        return "" if sent else base_64(packed_bokeh())
 
 
 @cache
@@ -71,7 +82,7 @@ def picture(layout: LayoutDOM, description: str, width: float | None = None) -> 
 def notebook_bundle(layout: LayoutDOM, description: str, caption: str) -> dict[str, str]:
     """A plot's output. It is no widget, as JupyterLab never falls back from a dead one."""
     image, png = picture(layout, description)
-    runtime, Runtime.sent = "" if Runtime.sent else base_64(packed_bokeh()), True
+    runtime = Runtime.for_next_plot()
     arguments = json.dumps([packed(document_json(layout)), runtime, f"bokeh {bokeh.__version__}"])
     html = (
         f'<figure class="stv-plot {NO_MATH}" style="margin:0;width:100%;max-width:1200px">'

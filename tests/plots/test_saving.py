@@ -98,6 +98,7 @@ def test_a_plot_can_be_shown_saved_and_shown_again(tmp_path):
 
 def test_only_the_first_plot_shown_brings_bokeh(monkeypatch):
     monkeypatch.setattr(embed.Runtime, "sent", False)
+    monkeypatch.setattr(embed.Runtime, "send", None)
     plot = plot_of(AWKWARD_NAMES, title=AWKWARD_NAMES[4])
     first, second = plot._repr_html_(), plot._repr_html_()
     assert len(first) > 400_000 > 10 * len(second)

@@ -206,7 +206,7 @@ def test_the_code_repeats_a_view_as_it_is_worked(kind, name):
         lab.view.inputs["next"].click()
         lab.player.step(3)
         check_code(lab, data)
-    transport = {"view", "code", "play", "back", "next", "reset", "speed"}
+    transport = {"view", "code", "play", "back", "next", "reset", "speed", "replay"}
     for control, widget in usable(lab.view.inputs):
         if control not in transport and control not in lab.controls.widgets:
             nudge(widget)

@@ -1,9 +1,9 @@
-"""Interactive labs for stvlab. Importing this also makes ``.plot()`` charts follow the theme."""
+"""Interactive labs for stvlab."""
 
 from typing import TYPE_CHECKING
 
 from stvlab.core import discovery as _discovery
-from stvlab_widgets.parts.pane import show_plots_in_panes as _show_plots_in_panes
+from stvlab_widgets.parts.pane import share_runtime_with_plots as _share_runtime_with_plots
 
 # Only for editors and type checkers: a name that is missing here works all the same.
 if TYPE_CHECKING:
@@ -25,4 +25,4 @@ def __dir__() -> list[str]:
     return list(__all__)
 
 
-_show_plots_in_panes()
+_share_runtime_with_plots()

@@ -1,7 +1,10 @@
 """Knowing whether anyone is watching, so that frames never queue and nothing plays unseen."""
 
+import secrets
 import time
 from collections.abc import Callable
+
+import traitlets
 
 from stvlab_widgets.parts.scripted import Scripted, script
 
@@ -13,9 +16,12 @@ _SECONDS_OF_GRACE = 0.12
 
 class Heartbeat(Scripted):
     _esm = script(__file__)
+    # The class and the display id of the lab's picture.
+    still = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, on_removed: Callable[[], None]) -> None:
-        super().__init__(layout={"display": "none"})
+        super().__init__(layout={"display": "none"}, still=f"stv-{secrets.token_hex(8)}")
+        self.showings = 0
         self._on_removed = on_removed
         self._unanswered_since: float | None = None
         self._last_beat = 0.0
@@ -27,6 +33,11 @@ class Heartbeat(Scripted):
         if self._unanswered_since is None and now - self._last_beat >= _SECONDS_BETWEEN_BEATS:
             self._unanswered_since = self._last_beat = now
             self.send({})
+
+    def replace_still(self, bundle: dict[str, str]) -> None:
+        """Have the page update the lab's picture, if it may have been reloaded."""
+        if self.showings > 1:
+            self.send({"still": bundle})
 
     def forget(self) -> None:
         self._unanswered_since = None
@@ -47,5 +58,6 @@ class Heartbeat(Scripted):
 
     def _receive(self, kind: str) -> None:
         self.forget()
+        self.showings += kind == "shown"
         if kind == "removed":
             self._on_removed()

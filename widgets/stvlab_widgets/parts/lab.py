@@ -3,21 +3,29 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
+from IPython import get_ipython
+from IPython.display import display
 
 import stvlab as sl
 from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.core.errors import InputError
+from stvlab.core.files import PathLike, write_atomically
 from stvlab.core.markup import escape
 from stvlab.core.source import call, literal
 from stvlab_widgets.parts.analysis import Analysis, Opens
 from stvlab_widgets.parts.controls import Controls
+from stvlab_widgets.parts.download import Courier
+from stvlab_widgets.parts.keepsake import Keepsake, follow_labs
 from stvlab_widgets.parts.layout import Text, column, free, row, styled
+from stvlab_widgets.parts.outline import on_show
 from stvlab_widgets.parts.pane import ensure_runtime
 from stvlab_widgets.parts.player import Player
+from stvlab_widgets.parts.replay import MAX_STEPS, replay_page
 from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.view import View, Views
 
@@ -57,7 +65,8 @@ class Lab(widgets.VBox):
         self.title, self.subtitle = title, ""
         self.runner = Runner(self._flush, self.stop)
         self.controls, self.header = Controls(self.runner), Controls(self.runner, kind="row")
-        self.views = Views(self)
+        self.views, self._keepsake = Views(self), Keepsake(self)
+        self.add_class(f"{self.runner.heartbeat.still}-lab")
         self.analysis: Any = None
         self.shared_player: Any = None
         self.story: Any = None
@@ -92,6 +101,49 @@ class Lab(widgets.VBox):
         """
         return self.view.code or getattr(self.analysis, "data_code", "")
 
+    def record(self, path: PathLike) -> Path:
+        """Write the open view's whole run as one page that needs no kernel and no network.
+
+        The page has Play, Back, Step, a scrubber, the narration and the tooltips. A long run is
+        thinned, and the page says so. The lab stays at the step that it was showing.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in ``.html``.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+
+        Raises
+        ------
+        InputError
+            If the name has another suffix, the lab is still at work, or the file cannot be written.
+        """
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"A replay is a web page, so end {Path(path).name!r} in .html.")
+        return write_atomically(path, self.replay_html().encode())
+
+    def replay_html(self) -> str:
+        """Give the page that `record` writes, to put in an ``<iframe>``.
+
+        Returns
+        -------
+        str
+            The whole page.
+
+        Raises
+        ------
+        InputError
+            If the lab is still at work on the open view.
+        """
+        lab = self._innermost()
+        if lab.player and lab.player in lab.runner.jobs:
+            raise InputError("The lab is still working. Record it once its chart has appeared.")
+        return replay_page(lab)
+
     def stop(self) -> None:
         """Pause, and abandon any work in progress."""
         if self.shared_player:
@@ -119,6 +171,10 @@ class Lab(widgets.VBox):
             What stands under the heading, from the top, including ``views.tabs`` and
             ``views.page``.
         """
+        self._courier = Courier("replay.html")
+        tip = "Download this view's run as a page that needs no Python"
+        self.header.button("replay", "Replay", self._download_replay, tip).add_class("stv-record")
+        self.header.place(self._courier)
         runner, extras = self.runner, styled(self.header.widget, flex="none")
         header = row(self.heading, runner.busy, extras, self.code_button, kind="header")
         self.children = [header, self._listing, runner.message, column(*children), runner.heartbeat]
@@ -128,7 +184,34 @@ class Lab(widgets.VBox):
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
 
+    def _ipython_display_(self) -> None:
+        # The empty HTML is for viewers that cannot show a widget: the picture follows.
+        display(self._repr_mimebundle_() | {"text/html": "<span></span>"}, raw=True)
+        if hasattr(get_ipython(), "kernel") and self.comm is not None:
+            self._keepsake.show()
+
+    def _innermost(self) -> "Lab":
+        """This lab, or the one that is open inside it."""
+        return [self, *(part for part in on_show(self) if isinstance(part, Lab))][-1]
+
+    def _download_replay(self) -> None:
+        def work() -> None:
+            if self.player and self.player.loaded and self.player not in self.runner.jobs:
+                self.player.track.look_ahead(MAX_STEPS)
+
+        def deliver(_: None) -> None:
+            self.runner.announce("Recording…")
+            try:
+                self._courier.deliver(self.replay_html().encode())
+            finally:
+                self.runner.announce()
+
+        if self.player:
+            self.player.pause()
+        self.runner.background(self._courier, work, deliver, "Running to the end")
+
     def _flush(self) -> None:
+        follow_labs()
         subtitle = self.views.current.subtitle or self.subtitle
         self.heading.html = f"<b>{escape(self.title)}</b> <span>{escape(subtitle)}</span>"
         for view in self.views.built.values():

@@ -1,9 +1,7 @@
 """The plot pane: a Bokeh layout inside ipywidgets, offline, at one message a frame."""
 
-import gzip
 from collections.abc import Callable
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +11,10 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
+from bokeh.model import Model
 from bokeh.models import CustomJS, LayoutDOM
-from IPython import get_ipython
-from IPython.display import display
 
-from stvlab.plots.canvas import Plot
-from stvlab.plots.colours import INK, PAPER
+from stvlab.plots.embed import Runtime, packed_bokeh, shared_script
 from stvlab_widgets.parts.scripted import Scripted, script
 
 _HERE = Path(__file__).parent
@@ -29,15 +25,14 @@ _REPORT = """cb_obj.origin.document.stvReport?.(
 class _Runtime(anywidget.AnyWidget):
     """Carries BokehJS and the labs' stylesheet to the page, once for each kernel."""
 
-    _esm = (_HERE / "runtime.js").read_text("utf-8")
+    _esm = shared_script() + (_HERE / "runtime.js").read_text("utf-8")
     _css = (_HERE / "lab.css").read_text("utf-8")
     packed = traitlets.Bytes().tag(sync=True)
 
 
 @cache
 def _send_runtime() -> _Runtime:
-    source = files("bokeh").joinpath("server/static/js/bokeh.min.js").read_bytes()
-    return _Runtime(packed=gzip.compress(source, compresslevel=6))
+    return _Runtime(packed=packed_bokeh())
 
 
 def ensure_runtime() -> None:
@@ -58,26 +53,30 @@ class Pane(Scripted):
         What to show.
     guard : callable
         Wraps the handlers of taps and drags. `View.add_pane` gives the lab's.
+
+    Attributes
+    ----------
+    figure : bokeh.models.LayoutDOM
+        What it shows.
+    version : int
+        Goes up with every change.
     """
 
-    _esm = script(__file__)
+    _esm = shared_script() + script(__file__)
     # The document travels as state, so it is drawn even while a later cell keeps the kernel busy.
     _snapshot = traitlets.Unicode().tag(sync=True)
-    _theme = traitlets.Dict({INK: "--jp-ui-font-color1", PAPER: "--jp-layout-color1"}).tag(
-        sync=True
-    )
 
     def __init__(
         self, figure: LayoutDOM, guard: Callable[..., Any] = lambda call, **_: call
     ) -> None:
         ensure_runtime()
         self._guard = guard
-        self._revision = 0
+        self._revision = self.version = 0
         self._watched = False
         self._document = Document()
         self._changes: list[DocumentPatchedEvent] = []
         self._pointer_handlers: list[Callable[[str, float, float], None]] = []
-        self._document.on_change(lambda change: self._changes.append(change))
+        self._document.on_change(lambda change: self._note(change))
         self.show(figure)
         super().__init__(layout={"width": "100%"})
         self.on_msg(lambda _, message, buffers: self._receive(message))
@@ -111,10 +110,14 @@ class Pane(Scripted):
             self._revision += 1
             self.send({"revision": self._revision, "patch": serialize_json({"events": events})})
 
-    def release(self) -> None:
-        """Hand the layout back, so that it can be shown or saved elsewhere."""
-        self._document.clear()
-        self._changes.clear()
+    def take_changes(self) -> set[tuple[Model, str]]:
+        """Give each model and property that has changed, for a replay in place of the page."""
+        changes, self._changes, self._replaced = self._changes, [], True
+        return {(each.model, each.attr) for each in changes if hasattr(each, "attr")}
+
+    def _note(self, change: DocumentPatchedEvent) -> None:
+        self._changes.append(change)
+        self.version += 1
 
     def _whole_document(self) -> str:
         self._revision += 1
@@ -143,21 +146,6 @@ class Pane(Scripted):
         self.flush()
 
 
-class _StillPane(Pane):
-    """Shows a `Plot` once and keeps no hold on its figure."""
-
-    def __init__(self, plot: Plot) -> None:
-        super().__init__(plot.figure)
-        self.flush()
-        self.release()
-
-    def _receive(self, message: dict[str, Any]) -> None:
-        if message["revision"] < 0:
-            self._snapshot += " "  # any change makes the page redraw it, in the new theme
-
-
-def show_plots_in_panes() -> None:
-    """Have IPython show each `Plot` in a pane, rather than in a page with its own BokehJS."""
-    if (shell := get_ipython()) is not None:
-        formatter = shell.display_formatter.ipython_display_formatter
-        formatter.for_type(Plot, lambda plot: display(_StillPane(plot)))
+def share_runtime_with_plots() -> None:
+    """Have each plot use the labs' BokehJS, which a saved notebook does not have to hold."""
+    Runtime.send = ensure_runtime

@@ -3,7 +3,8 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Generic
 
@@ -79,6 +80,11 @@ class Player(Generic[Snapshot]):
         """The snapshots kept, and the place among them."""
         assert self._track is not None, "nothing is loaded"
         return self._track
+
+    @property
+    def loaded(self) -> bool:
+        """Whether it has any steps yet."""
+        return self._track is not None
 
     @property
     def current(self) -> Snapshot:
@@ -184,6 +190,17 @@ class Player(Generic[Snapshot]):
         self._stale = False
         self._sync()
         self._draw(self.current)
+
+    @contextmanager
+    def showing(self, track: Track[Snapshot]) -> Iterator[None]:
+        """Stand on another track for a while, and then draw this one's step again."""
+        before = self._track, self.playing, self._steps_owed
+        self._track = track
+        try:
+            yield
+        finally:
+            self._track, self.playing, self._steps_owed = before
+            self.redraw()
 
     def _toggle(self) -> None:
         if self.playing:

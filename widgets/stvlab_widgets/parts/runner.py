@@ -106,6 +106,15 @@ class Runner:
             _log.error("Error in a lab", exc_info=error)
             self.message.text = f"Something went wrong ({type(error).__name__}: {error})."
 
+    @contextmanager
+    def at_once(self) -> Iterator[None]:
+        """Run work as before ``started``: in this thread, with errors raised and nothing sent."""
+        started, self.started = self.started, False
+        try:
+            yield
+        finally:
+            self.started = started
+
     def spawn(self, coroutine: Any) -> None:
         """Start a task on the main loop, which itself holds tasks only weakly."""
         assert self.loop is not None

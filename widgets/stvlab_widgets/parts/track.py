@@ -3,9 +3,12 @@
 import time
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from copy import copy
+from itertools import islice
+from threading import Lock
 from typing import Generic, TypeVar
 
-from stvlab.core.jobs import Cancellation
+from stvlab.core.jobs import Cancellation, stop_if_cancelled
 
 Snapshot = TypeVar("Snapshot")
 
@@ -21,6 +24,9 @@ class Track(Generic[Snapshot]):
         self.snapshots = list(self._source) if self.finished else [next(self._source)]
         self._numbers = list(range(len(self.snapshots)))
         self._cursor = 0
+        # Worked out, and not yet recorded.
+        self._waiting: list[Snapshot] = []
+        self._computing = Lock()
 
     @property
     def position(self) -> int:
@@ -32,6 +38,11 @@ class Track(Generic[Snapshot]):
         return self._numbers[self.position]
 
     @property
+    def length(self) -> int:
+        """How many snapshots there have been, forgotten ones included."""
+        return self._numbers[-1] + 1
+
+    @property
     def ahead(self) -> int:
         return len(self.snapshots) - 1 - self.position
 
@@ -41,15 +52,32 @@ class Track(Generic[Snapshot]):
     def compute(self, steps: int, seconds: float) -> tuple[list[Snapshot], bool]:
         """Take up to ``steps`` more, and say whether they ran out. Safe on a worker thread."""
         deadline = time.monotonic() + seconds
-        fresh: list[Snapshot] = []
-        for snapshot in self._source:
-            fresh.append(snapshot)
-            if len(fresh) >= steps or time.monotonic() > deadline:
-                return fresh, False
-        return fresh, True
+        taken = 0
+        while self._reach(taken + 1):
+            taken += 1
+            if taken >= steps or time.monotonic() > deadline:
+                return self._waiting[:taken], False
+        return self._waiting[:taken], True
+
+    def look_ahead(self, steps: int) -> bool:
+        """Work out so many steps past those kept, if there are as many. Safe on a worker thread."""
+        for wanted in range(1, steps + 1):
+            stop_if_cancelled()
+            # Under the track's own flag, as a run that is stopped inside a step cannot go on.
+            if not self.cancellation.run(self._reach, wanted):
+                return False
+        return True
+
+    def whole(self, steps: int) -> "Track[Snapshot]":
+        """A copy that goes up to ``steps`` further. This track will still meet those steps."""
+        more, whole = self.look_ahead(steps), copy(self)
+        whole.snapshots, whole.finished = self.snapshots + self._waiting, not more
+        whole._numbers = [*self._numbers, *range(self.length, self.length + len(self._waiting))]
+        return whole
 
     def record(self, fresh: list[Snapshot], finished: bool) -> None:
         self.finished = finished
+        del self._waiting[: len(fresh)]
         for snapshot in fresh:
             self._numbers.append(self._numbers[-1] + 1)
             self.snapshots.append(snapshot)
@@ -61,3 +89,9 @@ class Track(Generic[Snapshot]):
             self.snapshots = [self.snapshots[i] for i in kept]
             if len(kept) > self._keep * 3 // 4:
                 self._stride *= 2
+
+    def _reach(self, waiting: int) -> bool:
+        """Whether so many steps are waiting, once any that are lacking have been worked out."""
+        with self._computing:
+            self._waiting.extend(islice(self._source, max(waiting - len(self._waiting), 0)))
+            return len(self._waiting) >= waiting

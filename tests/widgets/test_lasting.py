@@ -1,0 +1,137 @@
+"""What a lab leaves behind: its picture and its replay."""
+
+import base64
+import gzip
+import json
+import re
+from html import unescape
+
+import numpy as np
+import pytest
+from bokeh.models import ColumnDataSource
+
+import stvlab as sl
+import stvlab_widgets as sw
+from stvlab_widgets.parts import replay
+from stvlab_widgets.parts.track import Track
+from stvlab_widgets.workbench.subject import model_labs
+from tests.environment import AWKWARD_NAMES
+from tests.plots.gallery import check_still
+from tests.widgets.test_contract import brief, data_for, small, views_of
+from tests.widgets.toy_lab import ToyLab
+
+pytestmark = pytest.mark.usefixtures("unsent")
+
+
+def recording(page):
+    """A replay's frames, and the strings that their numbers stand for."""
+    packed = re.findall(r'^replay\("[^"]*", "([^"]*)"', page, re.M)[0]
+    return json.loads(gzip.decompress(base64.b64decode(packed))).values()
+
+
+def readouts(page):
+    frames, strings = recording(page)
+    return [strings[frame["readout"]] for frame in frames]
+
+
+def opened_on(kind, name):
+    for variable in kind.opens.data:
+        data = data_for(kind) if small(variable) is None else small(variable)
+        try:
+            return kind(data, views=[name], **brief(kind))
+        except sl.InputError:
+            continue
+    raise AssertionError("It opens on none of the small data.")
+
+
+def as_left(lab):
+    player = lab.player
+    place = player and (player.readout.text, player.track.position, len(player.track.snapshots))
+    sources = [s for pane in lab.view.panes for s in pane.figure.select({"type": ColumnDataSource})]
+    rows = {s.name: sorted(map(len, s.data.values())) for s in sources if s.name}
+    return place, lab.view.story.text, lab.code(), rows
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        pytest.param(kind, name, id=f"{kind.__name__}-{name}")
+        for kind in model_labs()
+        for name in views_of(kind)
+    ],
+)
+def test_every_view_leaves_a_picture_and_a_replay(kind, name, monkeypatch, caplog):
+    monkeypatch.setattr(replay, "MAX_STEPS", 3)
+    monkeypatch.setattr(replay, "MAX_FRAMES", 3)
+    lab = opened_on(kind, name)
+    if lab.player:
+        lab.player.step(3)
+    for pane in lab.view.panes:
+        check_still(pane.figure)
+    bundle, before = lab._keepsake.bundle(), as_left(lab)
+    assert not caplog.records
+    assert lab.view.story.html in bundle["text/html"] and "Run this cell" in bundle["text/html"]
+    alts = re.findall(r'<img src="data:[^"]*" alt="([^"]*)"', bundle["text/html"])
+    assert len(alts) == bundle["text/html"].count("<img")
+    assert bool(alts) == ("image/png" in bundle)
+    assert all(lab.view.story.text in unescape(alt) for alt in alts)
+
+    page = lab.replay_html()
+    frames, strings = recording(page)
+    assert len(frames[0]["panes"]) == len(alts)
+    markup = "".join(strings[n] for frame in frames for n in [frame["outline"], *frame["texts"]])
+    assert "<img" not in markup + page and "</script" not in markup
+    assert as_left(lab) == before
+    lab.close()
+
+
+def test_a_replay_holds_the_whole_run_and_the_lab_goes_on_as_it_would_have(tmp_path):
+    lab = ToyLab(last=10)
+    lab.player.step(2)
+    page = lab.record(tmp_path / "replay.html").read_text("utf-8")
+    assert readouts(page) == [f"Value {n}" for n in range(11)]
+    assert "thinned" not in page and "goes on" not in page
+    assert (lab.player.readout.text, lab.player.track.ahead) == ("Value 2", 0)
+    lab.player.play()
+    assert lab.player.seen == list(range(11))
+    with pytest.raises(sl.InputError, match=r"end 'replay\.mp4' in \.html"):
+        lab.record(tmp_path / "replay.mp4")
+
+
+@pytest.mark.slow
+def test_a_long_run_is_thinned_and_says_so(monkeypatch):
+    lab = ToyLab(last=400)
+    shown = readouts(page := lab.replay_html())
+    assert "it shows 100 of the run's 401 steps" in page
+    assert (shown[:3], shown[-1]) == (["Value 0", "Value 1", "Value 2"], "Value 400")
+    monkeypatch.setattr(replay, "MAX_BYTES", 6000)
+    assert 2 <= len(fewer := readouts(lab.replay_html())) < 100 and fewer[-1] == "Value 400"
+    monkeypatch.setattr(replay, "MAX_STEPS", 5)
+    assert "The run goes on" in ToyLab(last=400).replay_html()
+
+
+def test_steps_that_were_looked_at_are_met_again_in_order():
+    track = Track(iter(np.arange(9)), keep=100)
+    in_flight = track.compute(2, 1)
+    assert track.whole(100).snapshots == list(range(9))
+    track.record(*in_flight)
+    track.record(*track.compute(100, 1))
+    assert (track.snapshots, track.finished) == (list(range(9)), True)
+
+
+@pytest.mark.slow
+def test_a_count_is_under_two_megabytes_and_a_workbench_records_its_open_lab():
+    workbench = sw.Workbench("minneapolis-2013")
+    assert len(readouts(workbench.replay_html())) == 1
+    workbench.views.tabs.value = sw.CountLab.opens.tab
+    page = workbench.replay_html()
+    assert len(readouts(page)) == len(workbench.result.stages)
+    assert len(page.encode()) < 2e6
+
+
+def test_a_title_stays_text():
+    ballots = sl.Ballots.from_rankings([AWKWARD_NAMES], title="</title>$note" + AWKWARD_NAMES[0])
+    page = sw.CountLab(ballots, seats=1).replay_html()
+    assert ballots.title in unescape(page)
+    assert (page.count("</title>"), page.count("</script>"), page.count("<img")) == (1, 1, 0)

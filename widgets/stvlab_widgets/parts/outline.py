@@ -1,0 +1,105 @@
+"""What a lab shows, as plain HTML: the part that its picture and its replay share."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import ipywidgets as widgets
+from bokeh.models import Plot, Spacer
+
+from stvlab.core.markup import escape
+from stvlab.plots.embed import SMALL_PRINT
+from stvlab_widgets.parts.layout import Text
+from stvlab_widgets.parts.pane import Pane
+
+WIDTH = 1080
+# Gives the HTML that stands for a text or a chart, which has about so many pixels across.
+Filler = Callable[[Any, float], str]
+
+_PASSING = {"stv-busy", "stv-error"}
+_ACROSS = "display:flex;flex-wrap:wrap;align-items:baseline;gap:0 16px"
+_TEXT_STYLES = {
+    "stv-note": SMALL_PRINT,
+    "stv-story": "margin:6px 0;padding:4px 10px;border-left:3px solid #0072b2",
+    "stv-code": "font-family:monospace;white-space:pre-wrap",
+    "stv-table": "max-height:420px;overflow:auto",
+}
+
+
+def on_show(widget: widgets.Widget) -> Iterator[widgets.Widget]:
+    """A widget and all inside it, less what is hidden and what is only there to be pressed."""
+    if _shows(widget):
+        yield widget
+        for child in getattr(widget, "children", ()):
+            yield from on_show(child)
+
+
+def outline(widget: widgets.Widget, fill: Filler, width: float = WIDTH) -> str:
+    """Styles are inline, as an untrusted notebook drops a stylesheet."""
+    if not _shows(widget):
+        return ""
+    if isinstance(widget, Text | Pane):
+        return fill(widget, width)
+    if not isinstance(widget, widgets.Box):
+        return _setting(widget)
+    kinds = set(widget._dom_classes)
+    children = [child for child in widget.children if _shows(child)]
+    if "stv-split" in kinds:
+        fixed = [_fixed_width(child) for child in children]
+        each = (width - sum(fixed)) / max(fixed.count(0), 1) - 16
+        parts = [
+            f'<div style="flex:{f"0 1 {own}" if own else "1 1 300"}px;min-width:0">{inner}</div>'
+            for child, own in zip(children, fixed, strict=True)
+            if (inner := outline(child, fill, own or each))
+        ]
+    else:
+        parts = [outline(child, fill, width) for child in children]
+    style = "" if kinds & {"stv-column", "stv-lab"} else f' style="{_ACROSS}"'
+    return f"<div{style}>{''.join(parts)}</div>" if any(parts) else ""
+
+
+def text_block(text: Text, content: str, attributes: str = "") -> str:
+    styles = [_TEXT_STYLES[kind] for kind in text._dom_classes if kind in _TEXT_STYLES]
+    return f'<div {attributes} style="{";".join([*styles, "max-width:100%"])}">{content}</div>'
+
+
+def described(pane: Pane) -> str:
+    """A pane's charts in words, for those who cannot see them."""
+    sentences = []
+    for chart in sorted(pane.figure.select({"type": Plot}), key=lambda c: (len(c.id), c.id)):
+        title = chart.title.text.strip() if chart.title else ""
+        axes = [a.axis_label for a in (*chart.yaxis, *chart.xaxis) if a.visible and a.axis_label]
+        sentences.append(": ".join(filter(None, [title, " against ".join(axes)])).rstrip("."))
+    return f"Chart. {'. '.join(filter(None, sentences))}.".replace("\u2060", "")
+
+
+def _shows(widget: widgets.Widget) -> bool:
+    layout = widget.layout
+    if layout.display == "none" or layout.visibility == "hidden":
+        return False
+    if isinstance(widget, Pane):
+        return not isinstance(widget.figure, Spacer)
+    return not _PASSING & set(widget._dom_classes)
+
+
+def _fixed_width(widget: widgets.Widget) -> int:
+    found = re.fullmatch(r"(?:0 0 )?(\d+)px", widget.layout.flex or widget.layout.width or "")
+    return int(found[1]) if found else 0
+
+
+def _setting(control: widgets.Widget) -> str:
+    """A control's label and value. Buttons and typed text say nothing of the picture."""
+    if isinstance(control, widgets.ToggleButtons):
+        return f"<div><b>{escape(control.label)}</b></div>"
+    if isinstance(control, widgets.Checkbox):
+        value = "yes" if control.value else "no"
+    elif isinstance(control, widgets.Dropdown):
+        value = control.label
+    elif control.has_trait("step") and control.has_trait("value"):
+        ends = control.value if isinstance(control.value, tuple) else [control.value]
+        value = " to ".join(f"{end:,.10g}" for end in ends)
+    else:
+        return ""
+    if control.description in ("", "Speed"):
+        return ""
+    return f'<span style="{SMALL_PRINT}">{escape(control.description)}: {escape(value)} </span>'

@@ -121,6 +121,10 @@ def may_name_a_weight(label: str) -> bool:
     return bool(_HEADCOUNT.search(words(label)))
 
 
+def names_a_trait(label: str) -> bool:
+    return words(label) in {"age", "sex", "gender", "year", "class", "grade", "precinct", "batch"}
+
+
 def names_a_covariate(label: str) -> bool:
     return bool(_COVARIATE.fullmatch(words(label))) or names_a_weight(label)
 

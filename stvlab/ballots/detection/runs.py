@@ -337,7 +337,11 @@ def _idle(numeric: list[Column], ranks: Array, kept: Array) -> Array:
     is_odd = np.array([styles.count(style) == 1 for style in styles])
     is_flag = (clashes == marks) & (is_odd | ((marks > 1) & ~(ranks > 1).any(axis=0)))
     is_flag &= [not is_write_in(column.label) for column in numeric]
-    return np.asarray((is_code | is_flag) & (gains.min(axis=0) >= 0) & (clashes > 0))
+    idle = (is_code | is_flag) & (gains.min(axis=0) >= 0) & (clashes > 0)
+    # In a few rows an age or a year can fit by chance, if it is the only such label.
+    traits = kept & (marks == len(ranks)) & [labels.names_a_trait(c.label) for c in numeric]
+    named = kept & [labels.names_a_covariate(column.label) for column in numeric]
+    return np.asarray(idle | (traits & (len(ranks) < 10) & (named.sum() == 1)))
 
 
 def _suspects(ranks: Array, kept: Array, named: Array, running: Array) -> list[int]:

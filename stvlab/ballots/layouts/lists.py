@@ -121,7 +121,8 @@ def _decode(column: Column, mark: str, table: Table, found: Findings) -> Decoded
 def _reading(table: Table, column: Column, mark: str, strength: Strength) -> Reading:
     doubt, lists = None, _sample(column, mark)
     is_told = mark == ">" or table.options.layout or labels.names_a_ranking(column.label)
-    if strength < Strength.CLEAR and not is_told and len(lists) > 3 and not _order_varies(lists):
+    is_suspect = len(lists) > 3 or sum(other.is_numeric for other in table.free) > 2
+    if strength < Strength.CLEAR and not is_told and is_suspect and not _order_varies(lists):
         doubt = ask(
             f"{table.name}: the names under {column.name!r} always come in one order, as ticked "
             "boxes do. Are they rankings?",

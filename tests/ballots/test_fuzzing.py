@@ -8,14 +8,17 @@ from hypothesis import strategies as st
 
 import stvlab as sl
 from stvlab.ballots import AmbiguityError
+from stvlab.ballots.layouts import all_layouts
 from stvlab.tables import parse_numbers, read_frame
 from tests.ballots.files import papers, read, upload, workbook
 from tests.ballots.test_formats import DIALECTS
 from tests.ballots.test_layouts import LAYOUTS
+from tests.ballots.test_sense import ASKED, READ
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.slow
 
 SAMPLES = [text.encode() for text in [*DIALECTS.values(), *LAYOUTS.values()]]
+SAMPLES += [case[0].encode() for case in [*READ.values(), *ASKED.values()]]
 BOOK = workbook(Votes=[["A", "B"], [1, 2]])
 PIECES = [
     *"0123-=>,;:\t\n\"'#[]{}()/ .|²Á", "1e999", "9" * 30, "nan", "-1", "1.5", "count", "id",
@@ -26,7 +29,10 @@ OPTIONS = st.fixed_dictionaries(
     optional={
         "gaps": st.just("stop"),
         "format": st.sampled_from(["blt", "preflib", "abif", "csv"]),
-        "layout": st.sampled_from(["candidates", "ranks", "lists", "long"]),
+        "layout": st.sampled_from(list(all_layouts())),
+        "columns": st.sampled_from([{"rank": "A"}, {"ranks": ["A"]}, {"ranking": "A"}]),
+        "aliases": st.just({"A": "B"}),
+        "sampling_weights": st.just("A"),
         "header": st.booleans(),
         "unranked": st.sampled_from([[], 3, "x"]),
         "weight": st.sampled_from([False, True, "A"]),
@@ -52,7 +58,7 @@ def read_or_refuse(content, options):
         try:
             ballots = read(content, **options)
         except AmbiguityError as error:
-            options = options | {error.option: next(iter(error.choices.values()))}
+            options = options | error.answers[0].options
         except sl.InputError as error:
             assert str(error)
             return

@@ -68,14 +68,13 @@ ASKED = {
 }
 
 
-def test_every_hard_case_is_read_rightly_or_asked_about(shared, subtests):
+def test_every_hard_case_is_read_rightly_or_asked_about(shared):
     folder = shared / "cases" / "reading"
     cases = json.loads((folder / "expected.json").read_text("utf-8"))
     cases = {name: case for name, case in cases.items() if case["call"] == "read_ballots"}
     assert len(cases) == 28
     for name, case in cases.items():
-        with subtests.test(name):
-            check_case(folder / name, case)
+        check_case(folder / name, case)
 
 
 def check_case(path, case):

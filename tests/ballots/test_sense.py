@@ -44,34 +44,71 @@ READ = {
     "a forecast": (table("Rank 1,Rank 2,Rank 3,Who will win?", NAMES, ["Oak"] * 5), ORDERS),
     "grid reworded": (table("Trees [Oak],Trees [Elm],Trees (cont.) [Yew]", RANKS), ORDERS),
     "ratings beside": (
-        table("Q [Oak],Q [Elm],Q [Yew],Rate us [Food],Rate us [Room]", RANKS, ["2,2", "3,4"] * 2 + ["5,4"]),
+        table(
+            "Q [Oak],Q [Elm],Q [Yew],Rate us [Food],Rate us [Room]",
+            RANKS,
+            ["2,2", "3,4"] * 2 + ["5,4"],
+        ),
         ORDERS,
     ),
     "item like an id": (table("Oak,Email,Yew", RANKS), [o.replace("Elm", "Email") for o in ORDERS]),
     "empty flag": (table("Oak,Elm,Yew,spoiled", RANKS, [""] * 5), ORDERS),
-    "unknown empty": (table("scan_ref,Oak,Elm,Yew,Anything else?", [""] * 5, RANKS, [""] * 5), ORDERS),
+    "unknown empty": (
+        table("scan_ref,Oak,Elm,Yew,Anything else?", [""] * 5, RANKS, [""] * 5),
+        ORDERS,
+    ),
     "zero flag": (table("Remade,Oak,Elm,Yew", [0] * 5, RANKS), ORDERS),
     "sparse flag": (table("Oak,Elm,Yew,Skipped rank", RANKS, ["", "", 2, "", ""]), ORDERS),
     "marks counted": (table("Oak,Elm,Yew,n_ranked", SHORT_RANKS, [2, 1, 3, 2, 1]), SHORT),
     "count of marks": (table("Oak,Elm,Yew,Votes", SHORT_RANKS * 5, [2, 1, 3, 2, 1] * 5), SHORT * 5),
-    "declined": (table("Oak,Elm,Yew", ["1,2,No opinion", "Not sure,Don't know,1", *SHORT_RANKS[2:]]), SHORT),
-    "tied last": (table("Oak,Elm,Yew,Ash", ["1,4,4,4", "2,1,4,4", "4,4,1,4"] * 9), ["Oak", "Elm Oak", "Yew"] * 9),
-    "tied dense": (table("Oak,Elm,Yew,Ash", ["1,2,2,2", "2,1,3,3", "2,2,1,2"] * 9), ["Oak", "Elm Oak", "Yew"] * 9),
-    "midranks": (table("Oak,Elm,Yew", ["1,2.5,2.5", "2,1,3", "2.5,2.5,1"]), ["Oak", "Elm Oak Yew", "Yew"]),
-    "several": (table("Oak,Elm,Yew", ['"1;2",3,', "2,1,3", '3,"1,2",']), ["Oak Elm", "Elm Oak Yew", "Elm Oak"]),
-    "from zero": (table("Rank 1,Rank 2,Rank 3", ["2,0,1", "0,1,2", "1,2,0"]), ["2 0 1", "0 1 2", "1 2 0"]),
-    "zero pads": (table("Rank 1,Rank 2,Rank 3", ["2,0,0", "3,1,0", "1,2,3"]), ["2", "3 1", "1 2 3"]),
+    "declined": (
+        table("Oak,Elm,Yew", ["1,2,No opinion", "Not sure,Don't know,1", *SHORT_RANKS[2:]]),
+        SHORT,
+    ),
+    "tied last": (
+        table("Oak,Elm,Yew,Ash", ["1,4,4,4", "2,1,4,4", "4,4,1,4"] * 9),
+        ["Oak", "Elm Oak", "Yew"] * 9,
+    ),
+    "tied dense": (
+        table("Oak,Elm,Yew,Ash", ["1,2,2,2", "2,1,3,3", "2,2,1,2"] * 9),
+        ["Oak", "Elm Oak", "Yew"] * 9,
+    ),
+    "midranks": (
+        table("Oak,Elm,Yew", ["1,2.5,2.5", "2,1,3", "2.5,2.5,1"]),
+        ["Oak", "Elm Oak Yew", "Yew"],
+    ),
+    "several": (
+        table("Oak,Elm,Yew", ['"1;2",3,', "2,1,3", '3,"1,2",']),
+        ["Oak Elm", "Elm Oak Yew", "Elm Oak"],
+    ),
+    "from zero": (
+        table("Rank 1,Rank 2,Rank 3", ["2,0,1", "0,1,2", "1,2,0"]),
+        ["2 0 1", "0 1 2", "1 2 0"],
+    ),
+    "zero pads": (
+        table("Rank 1,Rank 2,Rank 3", ["2,0,0", "3,1,0", "1,2,3"]),
+        ["2", "3 1", "1 2 3"],
+    ),
     "python lists": (cells("['{}']", "', '"), ORDERS),
     "sets": (cells("({{'{}'}})", "'}, {'"), ORDERS),
     "spaces": (cells("{}", " "), ORDERS),
     "lines": (cells("{}", "\n"), ORDERS),
     "arrows": (cells("{}", " -> ", SHORT), SHORT),
-    "surname first": (table("Rank 1,Rank 2", ['"Oak, J","Elm, K"', '"Elm, K",']), ["Oak, J Elm, K", "Elm, K"]),
-    "boxes": (table("Marks", [f'"{r}"' for r in SHORT_RANKS]), [p.replace("Oak", "box 1").replace("Elm", "box 2").replace("Yew", "box 3") for p in SHORT]),
+    "surname first": (
+        table("Rank 1,Rank 2", ['"Oak, J","Elm, K"', '"Elm, K",']),
+        ["Oak, J Elm, K", "Elm, K"],
+    ),
+    "boxes": (
+        table("Marks", [f'"{r}"' for r in SHORT_RANKS]),
+        [p.replace("Oak", "box 1").replace("Elm", "box 2").replace("Yew", "box 3") for p in SHORT],
+    ),
     "long reworded": (long("Ward,Form,Tree,PrefNo", "N,{v},{name},{rank}"), SHORT),
     "long in batches": (long("Rank,Paper,Box,Candidate", "{rank},{paper},{batch},{name}"), SHORT),
-    "average row": (table("Who,Oak,Elm,Yew", [*"vwxyz", "Average rank"], [*RANKS, "2,1.8,2.2"]), ORDERS),
-}  # fmt: skip
+    "average row": (
+        table("Who,Oak,Elm,Yew", [*"vwxyz", "Average rank"], [*RANKS, "2,1.8,2.2"]),
+        ORDERS,
+    ),
+}
 
 
 @pytest.mark.parametrize("name", READ)
@@ -90,34 +127,97 @@ def test_what_is_clear_is_read_with_no_question(name):
 ASKED = {
     "backup": (table("Rank 1,Rank 2,Anyone else?", NAMES), "columns", ORDERS),
     "two plain": (table("Oak,Elm,Yew,Tea,Milk,Cola", RANKS, RANKS[::-1]), "question", ORDERS),
-    "plain and names": (table("Oak,Elm,Yew,Choice 1,Choice 2", RANKS, ["P,Q"] * 5), "question", ORDERS),
-    "stems and grid": (table("Tree 1,Tree 2,Tree 3,Q [P],Q [R]", NAMES, ["1,2"] * 5), "question", ORDERS),
-    "two sets": (
-        table("Left,Right,Oak,Elm,Yew", ["1,2", "2,1"] * 3 + ["1,2"] + [","] * 4, [",,"] * 6 + RANKS),
+    "plain and names": (
+        table("Oak,Elm,Yew,Choice 1,Choice 2", RANKS, ["P,Q"] * 5),
         "question",
         ORDERS,
     ),
-    "item like an id": (table("Oak,Date,Yew", RANKS[:2]), "candidates", [o.replace("Elm", "Date") for o in ORDERS[:2]]),
-    "item like a count": (table("Oak,Weight,Yew", RANKS[:2]), "candidates", [o.replace("Elm", "Weight") for o in ORDERS[:2]]),
+    "stems and grid": (
+        table("Tree 1,Tree 2,Tree 3,Q [P],Q [R]", NAMES, ["1,2"] * 5),
+        "question",
+        ORDERS,
+    ),
+    "worded second": (
+        table("Choice 1,Choice 2,Best tree,Next best,Otherwise", ["P,Q"] * 5, NAMES),
+        "question",
+        ORDERS,
+    ),
+    "stars": (table("Oak,Elm,Yew", ["5,3,0", "4,5,0", "0,2,5"]), "layout", ORDERS[:3]),
+    "two sets": (
+        table(
+            "Left,Right,Oak,Elm,Yew", ["1,2", "2,1"] * 3 + ["1,2"] + [","] * 4, [",,"] * 6 + RANKS
+        ),
+        "question",
+        ORDERS,
+    ),
+    "item like an id": (
+        table("Oak,Date,Yew", RANKS[:2]),
+        "candidates",
+        [o.replace("Elm", "Date") for o in ORDERS[:2]],
+    ),
+    "item like a count": (
+        table("Oak,Weight,Yew", RANKS[:2]),
+        "candidates",
+        [o.replace("Elm", "Weight") for o in ORDERS[:2]],
+    ),
     "count of marks": (table("Votes,Oak,Elm,Yew", [2, 1, 3, 2, 1], SHORT_RANKS), "weight", SHORT),
-    "points": (table("Give points [Oak],Give points [Elm],Give points [Yew]", RANKS), "layout", [" ".join(o.split()[::-1]) for o in ORDERS]),
-    "reversed": (table("Q (3 = best) [Oak],Q (3 = best) [Elm],Q (3 = best) [Yew]", RANKS), "layout", [" ".join(o.split()[::-1]) for o in ORDERS]),
-    "percentages": (table("Oak,Elm,Yew", ["90,55,10", "35,80,20", "15,45,70"]), "layout", ORDERS[:3]),
-    "orders under names": (table("Oak,Elm,Yew", ["1,2", "3", "2,3,1", "3,1", "2"]), "layout", SHORT),
-    "orders of many": (table("a,b", ["7,9", "9,4", "4,7", "9,7"]), "layout", ["7 9", "9 4", "4 7", "9 7"]),
-    "ranks under ranks": (table("Rank_1,Rank_2,Rank_3", SHORT_RANKS), "layout", [p.replace("Oak", "Rank_1").replace("Elm", "Rank_2").replace("Yew", "Rank_3") for p in SHORT]),
-    "short from zero": (table("Rank 1,Rank 2", ["0,3", "2,0", "1,"]), "unranked", ["0 3", "2 0", "1"]),
+    "points": (
+        table("Give points [Oak],Give points [Elm],Give points [Yew]", RANKS),
+        "layout",
+        [" ".join(o.split()[::-1]) for o in ORDERS],
+    ),
+    "reversed": (
+        table("Q (3 = best) [Oak],Q (3 = best) [Elm],Q (3 = best) [Yew]", RANKS),
+        "layout",
+        [" ".join(o.split()[::-1]) for o in ORDERS],
+    ),
+    "percentages": (
+        table("Oak,Elm,Yew", ["90,55,10", "35,80,20", "15,45,70"]),
+        "layout",
+        ORDERS[:3],
+    ),
+    "orders under names": (
+        table("Oak,Elm,Yew", ["1,2", "3", "2,3,1", "3,1", "2"]),
+        "layout",
+        SHORT,
+    ),
+    "orders of many": (
+        table("a,b", ["7,9", "9,4", "4,7", "9,7"]),
+        "layout",
+        ["7 9", "9 4", "4 7", "9 7"],
+    ),
+    "ranks under ranks": (
+        table("Rank_1,Rank_2,Rank_3", SHORT_RANKS),
+        "layout",
+        [
+            p.replace("Oak", "Rank_1").replace("Elm", "Rank_2").replace("Yew", "Rank_3")
+            for p in SHORT
+        ],
+    ),
+    "short from zero": (
+        table("Rank 1,Rank 2", ["0,3", "2,0", "1,"]),
+        "unranked",
+        ["0 3", "2 0", "1"],
+    ),
     "ranks from zero": (table("Oak,Elm,Yew", ["0,1,2", "1,0,2", "2,1,0"]), "unranked", ORDERS[:3]),
     "long from zero": (long("voter,item,position", "{v},{name},{zero}"), "unranked", SHORT),
     "long unlabelled": (long("a,b,c", "{v},{name},{rank}"), "columns", SHORT),
-    "two contests": (long("voter,race,candidate,rank", "{v},Trees,{name},{rank}\n{v},Tea,T{name},{rank}"), "question", SHORT),
+    "two contests": (
+        long("voter,race,candidate,rank", "{v},Trees,{name},{rank}\n{v},Tea,T{name},{rank}"),
+        "question",
+        SHORT,
+    ),
     "full boxes": (cells("{}", ",", ["2 3 1", "1 3 2"]), "layout", ["2 3 1", "1 3 2"]),
-    "ticked boxes": (table("Id,Pets", "wxyz", ["Cat;Dog", "Cat;Fish", "Dog;Fish", "Cat;Dog;Fish"]), "layout", ["Cat Dog", "Cat Fish", "Dog Fish", "Cat Dog Fish"]),
+    "ticked boxes": (
+        table("Id,Pets", "wxyz", ["Cat;Dog", "Cat;Fish", "Dog;Fish", "Cat;Dog;Fish"]),
+        "layout",
+        ["Cat Dog", "Cat Fish", "Dog Fish", "Cat Dog Fish"],
+    ),
     "odd column": (table("Oak,Elm,Yew,Kod", RANKS, ["", "", "x", "", 4]), "unranked", ORDERS),
     "thousands": ("weight;A;B\n1.200;1;2\n30;2;1\n", "weight", ["A B", "B A"]),
     "fractional count": ("count,A,B\n1.5,1,2\n3,2,1\n", "weight", ["A B", "B A"]),
     "one row": ("Oak,Elm\n", "header", ["Oak Elm"]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", ASKED)
@@ -170,6 +270,11 @@ def test_look_alike_names_are_reported_and_merged_by_aliases():
     merged = read(text, aliases=aliases | {"Z. Hart": "Zoë Hart", "Nobody": "X"})
     assert merged.first_preferences.to_dict() == {"Ian Cale": 0, "Ian Cole": 1, "Zoë Hart": 6}
     assert "match no candidate, and had no effect: 'Nobody'" in repr(merged.report)
+
+
+def test_a_serial_number_after_a_name_is_a_look_alike():
+    ballots = read("Rank 1,Rank 2\nJo Oak (47),Al Elm\nAl Elm (59),Jo Oak\nJo Oak,\nAl Elm,\n")
+    assert "'Jo Oak (47)': 'Jo Oak'" in repr(ballots.report)
 
 
 def test_aliases_come_before_the_reading_rules():

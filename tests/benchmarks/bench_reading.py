@@ -26,6 +26,20 @@ def growth(name, ratio):
     return Figure(name, f"{ratio:.1f}×", "about 10×", ratio <= MAX_GROWTH)
 
 
+def long_ballot(path):
+    """One ballot of 2,000 names among 90,000 short ones, against the same file without it."""
+    short = "".join(f"1 {n % 9 + 1} 0\n" for n in range(90_000))
+    names = "".join(f'"N{n}"\n' for n in range(2000))
+    peaks = []
+    for length in (1, 2000):
+        longest = " ".join(map(str, range(1, length + 1)))
+        path.write_text(f'2000 1\n1 {longest} 0\n{short}0\n{names}"Title"\n')
+        peaks.append(peak_bytes(lambda: sl.read_ballots(path)))
+    ratio = peaks[1] / peaks[0]
+    shown = f"{peaks[1] / 1e6:.0f} MB, {ratio:.1f}×"
+    return Figure("Read a BLT file with one very long ballot: memory", shown, "under 3×", ratio < 3)
+
+
 def run():
     papers, names = map(local_path, ENTRIES["meath-2002"].sources)
     header, *rows = papers.read_text("utf-8-sig").splitlines()
@@ -47,6 +61,8 @@ def run():
         yield growth("Read ten Meaths (CSV): time", taken / times["CSV"])
         small, large = (peak_bytes(lambda p=p: sl.read_ballots(p)) for p in (papers, larger))
         yield growth("Read ten Meaths (CSV): memory", large / small)
+
+        yield long_ballot(Path(folder, "lopsided.blt"))
 
     names = ["dublin-north-2002", "portland-2024", "minneapolis-2013"]
     slowest = max(best_seconds(lambda name=name: sl.datasets.load(name)) for name in names)

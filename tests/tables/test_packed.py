@@ -36,7 +36,8 @@ def xls(rows):
 def ods(rows, repeated=1):
     def cell(value):
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
-        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+        text = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
 
     start = f'<table:table-row table:number-rows-repeated="{repeated}">'
     body = "".join(f"{start}{''.join(map(cell, row))}</table:table-row>" for row in rows)

@@ -24,7 +24,7 @@ _REVERSED = re.compile(
 )
 _AGAINST = re.compile(r"\b(least|worst|veto|never|not|dislike\w*|avoid|against)\b")
 _PUNCTUATION = re.compile(r"[-+*/=_~|#&:;,.]{2,}|[|&:;,=]")
-_COUNTED = re.compile(r"\d+ ?[:x×*]? (.+)|(.+?) ?[:x×*(]? \(?\d+\)?")
+_COUNTED = re.compile(r"\d+ ?[:x×*]? (.+)|(.+?)(?: ?[:×*^]| x) ?\d+")
 _SAMPLE_ROWS = 2000
 
 
@@ -89,6 +89,7 @@ def ratings(reading: Reading, decoded: Decoded, table: Table) -> InputError | No
             (marked & ~valid).sum() > 0.5 * rows
             or min(tied.sum(), (uneven | (marked & ~valid)).sum()) >= max(3, 0.3 * rows)
             or (tied.sum() >= 0.8 * rows and (uneven | (marked & ~valid)).sum() >= 0.2 * rows)
+            or (uneven & block.any(block.ranks >= len(decoded.candidates))).sum() > 0.5 * rows
             or (is_ticks and tied.sum() >= 0.25 * rows)
         )
     why = "many rows have ties, gaps or no single 1"
@@ -190,10 +191,13 @@ def one_more_rank(reading: Reading, others: list[Column], table: Table) -> Input
     if reading.layout != "ranks" or reading.strength == Strength.GIVEN:
         return None
     columns = reading.columns
+    # Nothing comes before a first choice.
+    start = min(c.place for c in columns) if reading.strength >= Strength.CLEAR else -1
     more = [
         column
         for column in others
-        if not labels.names_an_id(column.label)
+        if column.place > start
+        and not labels.names_an_id(column.label)
         and not _AGAINST.search(words(column.label))
         and continues(column, columns)
     ]

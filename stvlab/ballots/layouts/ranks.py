@@ -23,6 +23,7 @@ _SAMPLE = 500
 _FEW_ROWS = 10
 _LAST = re.compile(r"\b(last|final) (choice|preference|pick|rank|place)\b|\[last\]$")
 _TOP = re.compile(r"\b(top|best|favou?rite|main|preferred|first|winner)\b")
+_NEXT = re.compile(r"\b(runner up|next|back ?up|reserve|alternat\w+|otherwise|else|fallback)\b")
 _STEM = re.compile(r"(.*?)[ _.#-]*(\d{1,3})")
 _AS_RANKS = "A column for each rank, holding candidates"
 _AS_SCORES = "A column for each candidate, holding scores"
@@ -186,10 +187,10 @@ def _guessed(table: Table) -> list[Reading]:
     forced = table.options.layout == "ranks"
     texts = [c for c in table.free if c.is_text and (forced or not lists.separator(c))]
     free = [column for column in texts if not (column.label and labels.names_an_id(column.label))]
-    stems = _numbered_stems(free)
-    if table.beside or len(stems) > 1:
-        evidence = "Its label ends in a number, and it names the same candidates as its neighbours."
-        return [_reading(table, g.columns, Strength.CLEAR, evidence, name=g.name) for g in stems]
+    clear = _numbered_stems(free) or _worded_ranks(free)
+    if table.beside or len(clear) > 1:
+        evidence = "It names the same candidates as its neighbours, but not on the same ballot."
+        return [_reading(table, g.columns, Strength.CLEAR, evidence, name=g.name) for g in clear]
     readings = _orders(table)
     if forced and readings and readings[0].strength > Strength.WEAK:
         return readings
@@ -279,6 +280,25 @@ def _numbered_stems(columns: list[Column]) -> list[Group]:
         if sorted(group.ranks) == list(range(1, max(len(group.ranks), 2) + 1))
         and len(group.columns[0].inverse) > 2
         and sense.continues(group.columns[1], group.columns[:1])
+    ]
+
+
+def _worded_ranks(columns: list[Column]) -> list[Group]:
+    """Neighbours such as "Favourite" and "Runner-up", if their cells make a ranking."""
+    stretches: list[list[Column]] = []
+    for column in columns:
+        last = stretches[-1] if stretches else []
+        if last and column.place == last[-1].place + 1 and sense.continues(column, last):
+            last.append(column)
+        else:
+            stretches.append([column])
+    return [
+        Group("", dict(enumerate(stretch)))
+        for stretch in stretches
+        if len(stretch) > 1
+        and len(stretch[0].inverse) > 3
+        and (_TOP.search(words(stretch[0].label)) or labels.names_a_ranking(stretch[0].label))
+        and _NEXT.search(words(stretch[1].label))
     ]
 
 

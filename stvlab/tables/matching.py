@@ -17,7 +17,8 @@ def match_districts(wanted: Iterable[str], known: Iterable[str]) -> dict[str, st
     Case, spacing, accents and punctuation do not count, nor "&" for "and", nor the order of the
     words: "Devon North" is "North Devon". A name that could be either of two matches neither.
     """
-    names, free, found = list(dict.fromkeys(wanted)), list(known), {}
+    names, free = list(dict.fromkeys(wanted)), list(known)
+    found: dict[str, str] = {}
     spellings: tuple[Callable[[str], object], ...] = (str, key, _in_any_order)
     for spelling in spellings:
         if not (names := [name for name in names if name not in found]):

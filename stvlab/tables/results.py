@@ -88,7 +88,7 @@ def aggregate_rows(labels: Sequence[str], figures: Array) -> Array:
     # Small or round figures can add up by chance.
     telling = (figures.sum(axis=1) >= 1000) & ((figures % 50 != 0).sum(axis=1) > 1)
     above, since = np.cumsum(figures, axis=0) - figures, 0
-    for row in np.flatnonzero(found | telling):
+    for row in np.flatnonzero(found | telling).tolist():
         if found[row] or (row - since > 1 and (figures[row] == above[row] - above[since]).all()):
             found[row], since = True, row + 1
     for row in np.flatnonzero(~found)[-1:]:

@@ -51,7 +51,7 @@ class TacticalFit(LikelihoodFit):
     chosen: int
 
     @property
-    def model(self) -> "Tactical":  # type: ignore[override]
+    def model(self) -> "Tactical":
         """The model that was fitted."""
         return self.problem.model
 
@@ -142,7 +142,7 @@ class TacticalFit(LikelihoodFit):
         problem, weights, notes = (
             self.problem,
             self.problem.occasions.weights,
-            [*self.choices.notes],
+            [],
         )
         if self.finished:
             notes += uncertainty.describe_unbounded(problem, self.point, self._covariance.unbounded)
@@ -158,7 +158,7 @@ class TacticalFit(LikelihoodFit):
                 )
         if self.model.errors != "robust" and (weights != weights.round()).any():
             notes.append('Weights are taken as counts. For sampling weights, use errors="robust".')
-        return tuple(notes)
+        return (*notes, *self.choices.notes)
 
     @property
     def estimates(self) -> pd.Series:

@@ -33,7 +33,8 @@ def independent_columns(matrix: Array) -> list[int]:
     """The columns that earlier ones do not determine."""
     norms = np.linalg.norm(matrix, axis=0)
     triangle = np.asarray(np.linalg.qr(matrix / np.where(norms > 0, norms, 1), mode="r"))
-    basis, kept = triangle[:, :0], []
+    basis = triangle[:, :0]
+    kept: list[int] = []
     for number, column in enumerate(triangle.T):
         if (size := np.linalg.norm(rest := column - basis @ (basis.T @ column))) > 1e-9:
             basis, kept = np.column_stack([basis, rest / size]), [*kept, number]

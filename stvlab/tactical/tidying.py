@@ -61,7 +61,8 @@ def with_non_answers_blank(
     frame: pd.DataFrame, kept: Iterable[str | None], notes: list[str]
 ) -> pd.DataFrame:
     """Columns of numbers as numbers, where only "Don't know" and the like made them text."""
-    changed, said = {}, []
+    changed = {}
+    said: list[str] = []
     for name, column in frame.drop(columns=list(kept), errors="ignore").items():
         if pd.api.types.is_numeric_dtype(column):
             continue

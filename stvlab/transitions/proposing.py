@@ -45,7 +45,8 @@ def propose_returns(
         read_frame(s, sheet=n, encoding=encoding) for s, n in zip(sources, sheets, strict=True)
     ]
     one_table = second is None and sheets[0] == sheets[1]
-    layout, labels = "a table for each election", (None, None)
+    layout = "a table for each election"
+    labels: tuple[str | None, str | None] = (None, None)
     if one_table:
         layout, found = _elections(tables[0])
         labels = (found[-2], found[-1])

@@ -128,8 +128,8 @@ class _Table:
         covariates = pd.DataFrame({c: self._covariate(c) for c in kept}, index=self.frame.index)
         if unasked := [column for column in kept if column not in named]:
             self._note(f"kept as covariates, not parties: {listed(unasked)}")
-        roles = self.roles | dict.fromkeys(kept, "covariate") | {electorate: "electorate"}
-        roles = {self.original[c]: role for c, role in roles.items() if c in self.original}
+        found = self.roles | dict.fromkeys(kept, "covariate") | {electorate: "electorate"}
+        roles = {heading: found[c] for c, heading in self.original.items() if c in found}
         index, unit = pd.Index(self.units, name="unit"), self.unit
         tables = votes.set_axis(index), covariates.set_axis(index)
         return Election(self.name, self.headings, *tables, self.notes, unit, parties, roles)

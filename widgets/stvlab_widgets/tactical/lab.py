@@ -13,6 +13,7 @@ from stvlab.core.markup import plural
 from stvlab.tactical import Choices, Tactical, TacticalFit
 from stvlab.tactical.charts.voter_types import first_share
 from stvlab.tactical.guessing import answer_columns, guessed_model, share_columns
+from stvlab.tactical.problem import without_blanks
 from stvlab_widgets.parts import (
     Analysis,
     ModelLab,
@@ -146,6 +147,13 @@ class TacticalLab(ModelLab):
         return self.shared_player.current
 
     def code(self) -> str:
+        """Give the Python that reproduces what is on screen.
+
+        Returns
+        -------
+        str
+            Lines to run in a cell, which leave the step on screen in ``fit``.
+        """
         analysis, number = self.analysis, self.result.number
         if self.view.standalone:
             return self.view.code
@@ -155,7 +163,10 @@ class TacticalLab(ModelLab):
         return f"{analysis.model_code}fit = next(fit for fit in {steps} if fit.number == {number})"
 
     def _plain_bic(self) -> float:
-        return Tactical(self._base.model.formula).fit(self.opened.data).bic
+        model, choices = self._base.model, self.opened.data
+        if set(model.types.values()) <= set(choices.frame):
+            choices = without_blanks(model, choices)  # the same voters, so that BICs compare
+        return Tactical(model.formula).fit(choices).bic
 
     def _add_controls(self, rule: str | None, em_steps: int | None) -> None:
         choices, model = self._base.data, self._base.model
@@ -247,6 +258,8 @@ class TacticalLab(ModelLab):
         if not fit.model.types and len(self.controls.widgets["rule"].options) == 1:
             sentences.append(_NO_RACE)
         self.story.text = " ".join(sentences)
+        # The box keeps its height so that charts stay put, but never at the cost of a caution.
+        self.story.layout.height = "auto" if fit.notes else None
 
 
 def _with_intervals(steps: Iterator[TacticalFit]) -> Iterator[TacticalFit]:

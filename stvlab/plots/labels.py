@@ -64,8 +64,8 @@ def unique_labels(names: Sequence[str], width: int = 24) -> list[str]:
 
 
 def surnames(names: Sequence[str], width: int = 14) -> list[str]:
-    """Each name's last word, for tight places; the whole name where that would be unclear."""
-    last_words = [(_AFTER_NAME.sub("", name).split() or [name])[-1] for name in names]
+    """Each name's surname, for tight places; the whole name where that would be unclear."""
+    last_words = [_surname(name) for name in names]
     times = Counter(last_words)
     return unique_labels(
         [
@@ -74,6 +74,15 @@ def surnames(names: Sequence[str], width: int = 14) -> list[str]:
         ],
         width,
     )
+
+
+def _surname(name: str) -> str:
+    """The words in capitals where others are not, as in "VAN DUREN Shane"; or else the last."""
+    words = _AFTER_NAME.sub("", name).split() or [name]
+    capitals = [word for word in words if word[-3:].isupper() and "." not in word]
+    # Short runs of capitals are initials or titles, such as JP or III.
+    surname = " ".join(capitals)
+    return surname if len(surname) > 3 and len(capitals) < len(words) else words[-1]
 
 
 def wordings(*texts: str) -> str:

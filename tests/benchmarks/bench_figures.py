@@ -1,11 +1,12 @@
-"""How long a still picture takes, from its Bokeh layout to the bytes of a file."""
+"""How long a still picture takes, from its Bokeh layout to a file, and how large a replay is."""
 
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import stvlab as sl
-from tests.benchmarks.measuring import best_seconds, within
+import stvlab_widgets as sw
+from tests.benchmarks.measuring import Figure, best_seconds, within
 
 
 def run():
@@ -27,3 +28,8 @@ def run():
             slowest = max(taken, key=taken.get)
             name = f"A still as {suffix.upper()}: the slowest of {len(plots)} ({slowest})"
             yield within(name, taken[slowest], 0.5)
+    for lab, limit in ((sw.CountLab, 2), (sw.MapLab, 6)):
+        size = len(lab().replay_html().encode()) / 1e6
+        yield Figure(
+            f"A replay of {lab.__name__}()", f"{size:.2f} MB", f"under {limit} MB", size < limit
+        )

@@ -17,7 +17,8 @@ WIDTH = 1080
 Filler = Callable[[Any, float], str]
 
 _PASSING = {"stv-busy", "stv-error"}
-_ACROSS = "display:flex;flex-wrap:wrap;align-items:baseline;gap:0 16px"
+_GAP = 16
+_ACROSS = f"display:flex;flex-wrap:wrap;gap:0 {_GAP}px"
 _TEXT_STYLES = {
     "stv-note": SMALL_PRINT,
     "stv-story": "margin:6px 0;padding:4px 10px;border-left:3px solid #0072b2",
@@ -45,16 +46,19 @@ def outline(widget: widgets.Widget, fill: Filler, width: float = WIDTH) -> str:
     kinds = set(widget._dom_classes)
     children = [child for child in widget.children if _shows(child)]
     if "stv-split" in kinds:
-        fixed = [_fixed_width(child) for child in children]
-        each = (width - sum(fixed)) / max(fixed.count(0), 1) - 16
+        flexes = [_flex(child) for child in children]
+        spare = width - sum(basis + _GAP for _, basis in flexes)
+        share = spare / (sum(grow for grow, _ in flexes) or 1)
         parts = [
-            f'<div style="flex:{f"0 1 {own}" if own else "1 1 300"}px;min-width:0">{inner}</div>'
-            for child, own in zip(children, fixed, strict=True)
-            if (inner := outline(child, fill, own or each))
+            f'<div style="flex:{grow:g} 1 {basis:g}px;min-width:0">{inner}</div>'
+            for child, (grow, basis) in zip(children, flexes, strict=True)
+            if (inner := outline(child, fill, basis + grow * share))
         ]
+        style = f' style="{_ACROSS};align-items:flex-start"'
     else:
         parts = [outline(child, fill, width) for child in children]
-    style = "" if kinds & {"stv-column", "stv-lab"} else f' style="{_ACROSS}"'
+        across = not kinds & {"stv-column", "stv-lab"}
+        style = f' style="{_ACROSS};align-items:baseline"' if across else ""
     return f"<div{style}>{''.join(parts)}</div>" if any(parts) else ""
 
 
@@ -82,9 +86,11 @@ def _shows(widget: widgets.Widget) -> bool:
     return not _PASSING & set(widget._dom_classes)
 
 
-def _fixed_width(widget: widgets.Widget) -> int:
-    found = re.fullmatch(r"(?:0 0 )?(\d+)px", widget.layout.flex or widget.layout.width or "")
-    return int(found[1]) if found else 0
+def _flex(widget: widgets.Widget) -> tuple[float, float]:
+    """A column's share of the spare room, and its width before that, as in ``lab.css``."""
+    if found := re.fullmatch(r"([\d.]+) [\d.]+ ([\d.]+)(?:px)?", widget.layout.flex or ""):
+        return float(found[1]), float(found[2])
+    return 1, 300
 
 
 def _setting(control: widgets.Widget) -> str:

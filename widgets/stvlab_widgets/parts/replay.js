@@ -1,7 +1,7 @@
 
 // Plays the frames that replay.py recorded.
 const NARROW = 700
-const LEAST_WIDTH = 520
+const LEAST_WIDTH = 680
 
 // On a narrow screen, charts that stood side by side are stacked.
 function stack(node) {
@@ -23,7 +23,7 @@ function fitPhone(documents) {
   const width = Math.max(LEAST_WIDTH, ...fixed) + 24
   document.querySelector("[name=viewport]").content = `width=${width}`
   const scale = document.documentElement.clientWidth / own
-  if (scale > 1) document.documentElement.style.fontSize = `${15 * scale}px`
+  if (scale > 1) document.documentElement.style.fontSize = `${14 * scale}px`
 }
 
 async function replay(bokeh, recording, speed) {
@@ -59,11 +59,23 @@ async function replay(bokeh, recording, speed) {
     el.stvApplied = pane.changes
   }
 
+  // The narration keeps the room of its longest sentence, so that the charts below stay still.
+  function holdStoryHeight(outline, texts) {
+    const n = texts.findIndex((el) => el.matches(".story"))
+    if (n < 0) return
+    const heights = frames.filter((frame) => frame.outline === outline).map((frame) => {
+      texts[n].innerHTML = strings[frame.texts[n]]
+      return texts[n].offsetHeight
+    })
+    texts[n].style.minHeight = `${Math.max(...heights)}px`
+  }
+
   async function draw(frame) {
     const all = (selector) => [...lab.querySelectorAll(selector)]
     if (frame.outline !== frames[shown]?.outline) {
       for (const el of all("[data-pane]")) await showDocument(el, null)
       lab.innerHTML = strings[frame.outline]
+      holdStoryHeight(frame.outline, all("[data-text]"))
     }
     all("[data-text]").forEach((el, n) => {
       if (el.stvNumber !== frame.texts[n]) el.innerHTML = strings[(el.stvNumber = frame.texts[n])]

@@ -1,0 +1,13 @@
+from stvlab.plots.labels import surnames
+
+
+def test_a_surname_in_capitals_is_found_wherever_it_stands():
+    names = {
+        "GALLAGHER Katy": "GALLAGHER",
+        "VAN DUREN Shane": "VAN DUREN",
+        "Marc McRAE": "McRAE",
+        "G.V. Wright": "Wright",
+        "JP Moss": "Moss",
+        "ADA LOVELACE": "LOVELACE",
+    }
+    assert surnames(list(names)) == list(names.values())

@@ -1,89 +1,89 @@
-"""The workbench's first tab: what was read, and controls for reading it another way."""
+"""The workbench's first tab: a file beside what was made of it, and the means to correct that."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 
 from stvlab.ballots.charts import FirstPreferenceChart
-from stvlab.core.markup import escape, plural
-from stvlab_widgets.parts import (
-    Text,
-    View,
-    column,
-    row,
-)
-from stvlab_widgets.workbench.subject import File
+from stvlab.core.markup import escape
+from stvlab_widgets.parts import Text, View, column, row
+from stvlab_widgets.workbench import glimpses
+from stvlab_widgets.workbench.corrections import candidate_controls, reading_controls
+from stvlab_widgets.workbench.downloads import notebook
+from stvlab_widgets.workbench.files import ROWS, Inspection
+from stvlab_widgets.workbench.grid import Grid
+from stvlab_widgets.workbench.questions import ReadingQuestion, RulesQuestion
 
-# Each option's label and choices, the default first.
-_OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
-    "gaps": ("A skipped rank", {"is closed up": "close", "ends the ballot": "stop"}),
-    "layout": (
-        "Layout of the table",
-        {
-            "Work it out": "",
-            "A column a candidate": "candidates",
-            "A column a rank": "ranks",
-            "A list in each cell": "lists",
-            "A row a mark": "long",
-            "A column an oval": "ovals",
-        },
-    ),
-    "split_parties": ("Parties in names", {"stay there": False, "are split off": True}),
-}
-_DEFAULTS = {name: next(iter(choices.values())) for name, (_, choices) in _OPTIONS.items()}
-_MAX_COVARIATES_NAMED = 12
+_UNDERSTOOD = {"ballots": "ballots", "returns": "units", "choices": "voters"}
 
 
 class DataView(View):
     label = "Data"
 
     def build(self) -> widgets.Widget:
-        if self.analysis is None:
+        self.question: Any = None
+        self.downloads, self.report = self.add_controls("column"), Text(kind="report")
+        self._owned.append(self.report)
+        if (subject := self.lab.subject) is None:
             return column()
+        self.analysis = subject.analysis
+        if self.analysis:
+            self.downloads.download("save notebook", "Notebook", "data.ipynb", self.notebook)
+        if subject.inspection:
+            return self._of_file(subject.inspection)
         data, kind = self.analysis.data, self.analysis.variable
-        report = Text(kind="plain" if kind == "ballots" else "table")
-        if kind != "ballots":
-            report.html = _polls(data) if kind == "polls" else data._repr_html_()
-            return report
-        report.html = _report(data)
-        if (file := self.lab.subject.file) is not None:
-            self.controls.on_change = partial(self._reread, file)
-            for name, (label, choices) in _OPTIONS.items():
-                if name != "layout" or data.report.format.startswith(("CSV", "Workbook")):
-                    self.controls.choice(
-                        name, label, file.options.get(name, _DEFAULTS[name]), choices
-                    )
-        chart = self.add_pane(FirstPreferenceChart(data, height=380).figure)
-        return row(column(report, self.controls.widget), chart, kind="split")
+        self.report.html = glimpses.report(data)
+        if kind == "polls":
+            return column(self.report)
+        if kind == "ballots":
+            shown = self.add_pane(FirstPreferenceChart(data, height=400).figure)
+        else:
+            shown = _titled("Totals", glimpses.totals(data))
+        return row(self.report, shown, kind="split")
 
-    def _reread(self, file: File) -> None:
-        options = {**file.options, **{name: self.controls[name] for name in self.controls.widgets}}
-        changed = {name: v for name, v in options.items() if (name, v) not in _DEFAULTS.items()}
-        self.lab.open_source(replace(file, options=changed))
+    def load(self) -> None:
+        if self.question:
+            self.work(self.question.work, self.question.show, "Trying each answer")
+
+    def notebook(self) -> bytes:
+        return notebook(self.lab.subject, self.analysis.data_code, self.analysis.variable)
+
+    def _of_file(self, inspection: Inspection) -> widgets.Widget:
+        def reassign(name: str, role: str) -> None:
+            self.lab.open_source(inspection.with_role(name, role))
+
+        files = [
+            column(
+                Text(f"The first rows of {sheet.name}", kind="title"),
+                Grid(self.runner, sheet, inspection.roles, reassign),
+            )
+            for sheet in inspection.sheets
+            if sheet.rows
+        ]
+        controls = reading_controls(self, inspection)
+        if not self.analysis:
+            self.question = ReadingQuestion(self, inspection)
+            return column(self.question.widget, row(*files, kind="split"), controls)
+
+        data, kind = self.analysis.data, self.analysis.variable
+        if kind == "ballots" and data.rules is None:
+            self.question = RulesQuestion(self, inspection)
+        self.report.html = glimpses.report(data, inspection.doubts)
+        rows = glimpses.first_rows(data, ROWS + (kind == "ballots"))
+        understood = _titled(f"The first {_UNDERSTOOD[kind]}, as understood", rows)
+        totals = _titled(
+            "First preferences" if kind == "ballots" else "Totals", glimpses.totals(data)
+        )
+        return column(
+            row(*files, understood, kind="split").add_class("stv-beside"),
+            controls,
+            row(self.report, totals, kind="split").add_class("stv-findings"),
+            *([candidate_controls(self, inspection)] if kind == "ballots" else []),
+            *([self.question.widget] if self.question else []),
+        )
 
 
-def _report(ballots: Any) -> str:
-    facts = [f"{ballots.total:,} valid ballots", f"{len(ballots.candidates):,} candidates"]
-    if ballots.seats:
-        facts.append(plural(ballots.seats, "seat"))
-    lines = [
-        *filter(None, [ballots.title]),
-        *(ballots.report.sentences or ["Every ballot was read as it stood."]),
-    ]
-    if ballots.report.format:
-        lines.append(f"Format: {ballots.report.format}.")
-    if ballots.covariates is not None:
-        names = ", ".join(map(str, ballots.covariates.columns[:_MAX_COVARIATES_NAMED]))
-        more = "…" if ballots.covariates.shape[1] > _MAX_COVARIATES_NAMED else "."
-        lines.append(f"Known about each voter: {names}{more}")
-    if ballots.credit:
-        lines.append(f"Source: {ballots.credit}")
-    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
-    return f"<h4>{escape(', '.join(facts))}</h4><ul>{items}</ul>"
-
-
-def _polls(polls: dict[str, Any]) -> str:
-    items = (f"{date}: {poll.total:,} ballots. {poll.title}" for date, poll in polls.items())
-    return f"<h4>{len(polls)} polls</h4><ul>{''.join(f'<li>{escape(i)}</li>' for i in items)}</ul>"
+def _titled(title: str, markup: str) -> Text:
+    text = Text(kind="glimpse")
+    text.html = f"<div class='stv-title'>{escape(title)}</div>{markup}"
+    return text

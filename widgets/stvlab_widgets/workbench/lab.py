@@ -1,39 +1,37 @@
 """The workbench: any data set or file, through every lab that suits it."""
 
 import os
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from stvlab.core.errors import InputError
 from stvlab.datasets.registry import DOWNLOADED, ENTRIES
 from stvlab.plots.labels import shortened
-from stvlab.tables import AmbiguityError
 from stvlab.tables.sources import read_content
-from stvlab_widgets.parts import (
-    Controls,
-    Lab,
-    Text,
-    View,
-)
+from stvlab_widgets.parts import Controls, Lab, Text, View, column
+from stvlab_widgets.parts.layout import set_visible
 from stvlab_widgets.workbench.data_view import DataView
+from stvlab_widgets.workbench.files import File
 from stvlab_widgets.workbench.lab_view import LabView
-from stvlab_widgets.workbench.subject import File, Subject, model_labs, subject_of
+from stvlab_widgets.workbench.paste import Paste
+from stvlab_widgets.workbench.subject import Subject, model_labs, subject_of
 from stvlab_widgets.workbench.upload import Upload
+from stvlab_widgets.workbench.wording import keep_plain
 
+_MAX_UNDONE = 30
 _NO_CALL = "# The data is in workbench.data. Each lab shows its own Python."
 
 
 class Workbench(Lab):
-    """Pick a data set or upload a file, see how it was read, then count, fit and map it.
+    """Pick a data set, upload a file or paste a table, then count, fit and map it.
 
-    Each lab that opens the data has a tab, with downloads of its tables, figures and fit.
+    The first tab shows how a file was read, and lets you correct that. Each lab that opens the
+    data has a tab, with downloads of its report, figures, tables, notebook and fit.
 
     Parameters
     ----------
     data : str, path, data or fit, optional
-        What to start on: a data set's name, a ballot file, a saved fit, or data or a fit in
-        memory. By default, Dublin North 2002.
+        What to start on: a data set's name, a file of ballots, returns or a survey, a saved fit,
+        or data or a fit in memory. By default, Dublin North 2002.
 
     Raises
     ------
@@ -57,16 +55,34 @@ class Workbench(Lab):
         sets = {f"{n} (download)" if e.kind == DOWNLOADED else n: n for n, e in ENTRIES.items()}
         options = {"Your own": "", **sets}
         self.header.choice("data", "Data set", "", options, on_change=self._pick, width=340)
-        self.header.place(Upload(self.runner, lambda *file: self._open(File(*file))))
-        self.subject: Subject | None = None
+        self.header.button("undo", "Undo", self._undo, "Go back to what was open before")
+        self.subject: Any = None
+        self._history: list[Any] = []  # what was opened, ending with what is open
         self.open_source = self._open
-        self.question, self.answers = Text(kind="question"), Controls(self.runner, kind="row")
+        # A source of data is a button here that ends by calling `open_source`.
+        self.sources, self.paste = (
+            Controls(self.runner, kind="column"),
+            Paste(self.runner, self._open),
+        )
+        self.sources.place(Upload(self.runner, lambda *f: self._open(File(*f)), "Upload a file"))
+        self.sources.button("paste", "Paste a table", self.paste.show)
+        self._download_title, self._downloads = Text("Download", kind="title"), column()
+        keep_plain(self.runner.message)
         if isinstance(data, os.PathLike) or (isinstance(data, str) and data not in ENTRIES):
             data = File(os.fspath(data), read_content(data).data)
-        self.views.offer({"data": DataView})
-        self.views.draw()
+        self.views.after_draw = self._follow_tab
         self._open("dublin-north-2002" if data is None else data)
-        self.lay_out(self.question, self.answers.widget, self.views.tabs, self.views.page)
+        rail = column(
+            Text("Open", kind="title"),
+            self.sources.widget,
+            Text("Look at", kind="title"),
+            self.views.tabs,
+            self._download_title,
+            self._downloads,
+            self.runner.busy,
+        )
+        self.add_class("stv-bench")
+        self.lay_out(rail.add_class("stv-rail"), self.paste.widget, self.views.page)
 
     @property
     def data(self) -> Any:
@@ -99,7 +115,11 @@ class Workbench(Lab):
         if name := self.header["data"]:
             self._open(name)
 
-    def _open(self, source: Any) -> None:
+    def _undo(self) -> None:
+        *earlier, last, _ = self._history
+        self._open(last, earlier)
+
+    def _open(self, source: Any, history: list[Any] | None = None) -> None:
         def attempt() -> Subject | InputError:
             try:
                 return subject_of(source)
@@ -108,35 +128,46 @@ class Workbench(Lab):
 
         def done(outcome: Subject | InputError) -> None:
             if isinstance(outcome, Subject):
-                self.subject, self.analysis, self.subtitle = outcome, outcome.analysis, outcome.name
+                self._adopt(outcome, [*(self._history if history is None else history), source])
             self.header.set_values({"data": self.subtitle if self.subtitle in ENTRIES else ""})
-            if isinstance(outcome, Subject):
-                self._offer_labs()
-            elif isinstance(outcome, AmbiguityError) and isinstance(source, File):
-                self._ask(source, outcome)
-            else:
+            if isinstance(outcome, InputError):
                 raise outcome
 
-        self.question.text = ""
-        self.answers.clear()
         reading = isinstance(source, File)
         label = f"Reading {shortened(source.name, 30)}" if reading else "Loading"
         self.runner.background("open", attempt, done, label)
 
-    def _ask(self, file: File, ambiguity: AmbiguityError) -> None:
-        self.question.text = f"{ambiguity} Which is meant?"
-        for label, value in ambiguity.choices.items():
-            answered = replace(file, options={**file.options, ambiguity.option: value})
-            self.answers.button(label, shortened(label, 70), partial(self._open, answered), label)
+    def _adopt(self, subject: Subject, history: list[Any]) -> None:
+        found = subject.inspection
+        # Returns may only be waiting for their second file.
+        waits = self.runner.started or not found or found.answers or found.file.kind == "returns"
+        if found and found.problem and not waits:
+            raise found.problem
+        self.subject, self.subtitle = subject, subject.name
+        self.analysis = subject.analysis or self.analysis
+        # Only the last two files are worth their memory.
+        contents = list({id(each.content): None for each in history if isinstance(each, File)})
+        kept = [e for e in history if not isinstance(e, File) or id(e.content) in contents[-2:]]
+        self._history = kept[-_MAX_UNDONE:]
+        self.header.show({"undo": len(self._history) > 1})
+        self.paste.show(False)
+        self._offer_labs(subject.analysis)
 
-    def _offer_labs(self) -> None:
-        labs = {
-            lab.opens.tab: lab for lab in model_labs() if self.analysis.variable in lab.opens.data
-        }
+    def _offer_labs(self, analysis: Any) -> None:
+        suited = (lab for lab in model_labs() if analysis and analysis.variable in lab.opens.data)
+        labs = {lab.opens.tab: lab for lab in suited}
         tabs = {
             tab: type("LabView", (LabView,), {"label": lab.opens.label, "lab_type": lab})
             for tab, lab in labs.items()
         }
-        owners = [tab for tab, lab in labs.items() if lab.opens.read(self.analysis.fit)]
+        owners = [tab for tab, lab in labs.items() if lab.opens.read(analysis.fit)]
         self.views.offer({"data": DataView, **tabs}, first=[*owners, "data"][0])
+        set_visible(self.views.tabs, True)
         self.views.draw()
+
+    def _follow_tab(self) -> None:
+        view = self.views.current
+        # A lab has a heading of its own.
+        (self.add_class if isinstance(view, LabView) else self.remove_class)("stv-in-lab")
+        self._downloads.children = [view.downloads.widget]
+        set_visible(self._download_title, bool(view.downloads.widgets))

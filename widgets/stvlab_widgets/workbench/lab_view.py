@@ -3,18 +3,15 @@
 from typing import Any
 
 import ipywidgets as widgets
-from bokeh.embed import file_html
-from bokeh.resources import INLINE
+from bokeh.models import Spacer
 
 from stvlab.core.archive import Savable, to_bytes
 from stvlab.core.errors import InputError
-from stvlab_widgets.parts import (
-    Analysis,
-    Text,
-    View,
-    column,
-)
+from stvlab.plots.canvas import Plot
+from stvlab_widgets.parts import Analysis, View, column
+from stvlab_widgets.workbench import downloads
 from stvlab_widgets.workbench.tables import zipped_tables
+from stvlab_widgets.workbench.wording import keep_plain
 
 
 class LabView(View):
@@ -24,22 +21,22 @@ class LabView(View):
         opens, analysis = self.lab_type.opens, self.analysis
         if not opens.read(analysis.fit):
             analysis = Analysis(analysis.data, analysis.variable, analysis.data_code)
-        self.inner = inner = self.lab_type(analysis)
-
-        def offer(name: str, label: str, ending: str, content: Any) -> None:
-            # A lab that plays on would change its charts while they are being written out.
-            inner.header.download(f"save {name}", label, opens.tab + ending, content, inner.stop)
-
-        inner.header.place(Text("Download:", kind="note"))
-        offer("tables", "Tables", "-tables.zip", self.tables)
-        offer("figures", "Figures", "-figures.html", self.figures)
+        self.inner = self.lab_type(analysis)
+        keep_plain(self.inner.runner.message)
+        self.downloads = self.add_controls("column")
+        offered = {
+            "Report": ("-report.html", self.report),
+            "Figures": ("-figures.zip", self.figures),
+            "Tables": ("-tables.zip", self.tables),
+            "Notebook": (".ipynb", self.notebook),
+        }
         if any(issubclass(kind, Savable) for kind in opens.fits.values()):
-            offer("fit", "Fit", ".stvlab", lambda: to_bytes(self._finished()))
-        else:
-            offer(
-                "page", f"Whole {opens.tab}", ".html", lambda: self._finished().to_html().encode()
-            )
-        return column(inner)
+            offered["Fit"] = (".stvlab", lambda: to_bytes(self._finished()))
+        for label, (ending, content) in offered.items():
+            before = self.inner.stop if label == "Figures" else self._settle
+            name = f"save {label.lower()}"
+            self.downloads.download(name, label, opens.tab + ending, content, before)
+        return column(self.inner)
 
     def result(self) -> Any:
         return self.inner.result
@@ -47,14 +44,31 @@ class LabView(View):
     def stop(self) -> None:
         self.inner.stop()
 
+    def report(self) -> bytes:
+        return downloads.report(self._finished(), self.inner.code())
+
+    def figures(self) -> bytes:
+        view = self.inner.view
+        charts = [pane.figure for pane in view.panes if not isinstance(pane.figure, Spacer)]
+        on_screen = [Plot(chart, view.label, view.story.text) for chart in charts]
+        return downloads.figures(self.result() if on_screen else self._finished(), on_screen)
+
     def tables(self) -> bytes:
         return zipped_tables(self._finished())
 
-    def figures(self) -> bytes:
-        """The charts on screen, or the result's own if the open tab has none."""
-        figures = [pane.figure for pane in self.inner.view.panes]
-        figures = figures or [self._finished().plot().figure]
-        return str(file_html(figures, INLINE, title=self.inner.title)).encode()
+    def notebook(self) -> bytes:
+        result, kinds = self._finished(), self.lab_type.opens.fits
+        variable = next(name for name, kind in kinds.items() if isinstance(result, kind))
+        code = self.inner.code()
+        return downloads.notebook(self.lab.subject, code, variable, hasattr(result, "plot"))
+
+    def _settle(self) -> None:
+        """Pause, so that result and code agree, on a tab whose code gives the result."""
+        views = self.inner.views
+        for name in views.names:
+            if self.inner.view.standalone:
+                views.tabs.value = name
+        self.inner.stop()
 
     def _finished(self) -> Any:
         if (result := self.result()) is None:

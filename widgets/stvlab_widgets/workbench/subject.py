@@ -1,35 +1,24 @@
 """What the workbench has open, and the labs that could open it."""
 
-import io
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import stvlab as sl
 import stvlab_widgets
 from stvlab.core.archive import is_saved_fit
-from stvlab.core.source import call
+from stvlab.core.source import Code, call
 from stvlab.datasets.registry import ENTRIES
-from stvlab_widgets.parts import (
-    Analysis,
-    ModelLab,
-)
-
-
-@dataclass(frozen=True)
-class File:
-    """A user's file, with the options that it is being read with."""
-
-    name: str
-    content: bytes
-    options: Mapping[str, Any] = field(default_factory=dict)
+from stvlab_widgets.parts import ModelLab
+from stvlab_widgets.workbench.files import File, Inspection, inspected
 
 
 class Subject(NamedTuple):
-    analysis: Analysis
+    """``analysis`` is None while a file waits for the user to say how to read it."""
+
+    analysis: Any
     name: str
-    file: File | None = None
+    inspection: Inspection | None = None
 
 
 def model_labs() -> list[type[ModelLab]]:
@@ -43,13 +32,7 @@ def subject_of(given: Any, source: str | None = None, name: str = "") -> Subject
     if isinstance(given, str) and given in ENTRIES:
         return subject_of(sl.datasets.load(given), call("sl.datasets.load", given), given)
     if isinstance(given, File):
-        stream = io.BytesIO(given.content)
-        stream.name = Path(given.name).name
-        if is_saved_fit(given.content):
-            return subject_of(sl.load(stream), call("sl.load", given.name), stream.name)
-        source = call("sl.read_ballots", given.name, **given.options)
-        analysis = subject_of(sl.read_ballots(stream, **given.options), source).analysis
-        return Subject(analysis, stream.name, given)
+        return _of_file(given)
     for lab in model_labs():
         if found := lab.opens.read(given, source):
             kind = found.variable if found.fit is None else "fit"
@@ -58,3 +41,21 @@ def subject_of(given: Any, source: str | None = None, name: str = "") -> Subject
         "The workbench opens a data set's name, a file, Ballots, Returns, Choices or a fit, "
         f"not {type(given).__name__}."
     )
+
+
+def _of_file(file: File) -> Subject:
+    name = " and ".join(Path(each.name).name for each in (file, file.second) if each)
+    if is_saved_fit(file.content):
+        return subject_of(sl.load(file.stream()), call("sl.load", file.name), name)
+    found = inspected(file)
+    if found.problem is not None:
+        # With nothing to show, there is nothing that the user could put right.
+        if not (found.sheets or found.answers):
+            raise found.problem
+        return Subject(None, name, found)
+    analysis = subject_of(found.data, found.source).analysis
+    if file.facts:
+        code = call("ballots = dataclasses.replace", Code("ballots"), **file.facts)
+        analysis = analysis.derived(replace(found.data, **file.facts), code)
+        analysis = replace(analysis, data_code=f"import dataclasses\n\n{analysis.data_code}")
+    return Subject(analysis, name, found)

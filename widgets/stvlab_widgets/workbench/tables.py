@@ -1,8 +1,6 @@
 """A result's tables, as a zip of CSV files."""
 
-import io
 import re
-import zipfile
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +10,7 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.errors import InputError
 from stvlab.core.markup import csv_bytes
+from stvlab_widgets.workbench.downloads import zipped
 
 
 def _beside_ballots(ballots: Ballots, estimates: pd.DataFrame) -> pd.DataFrame:
@@ -55,9 +54,5 @@ def zipped_tables(result: Any) -> bytes:
                 files[name.replace(" ", "-")] = make(result)
             except InputError as error:
                 notes.append(f"There is no table of {name}. {error}")
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("summary.txt", "\n\n".join(notes))
-        for name, table in files.items():
-            archive.writestr(f"{name}.csv", csv_bytes(table))
-    return buffer.getvalue()
+    sheets = {f"{name}.csv": csv_bytes(table) for name, table in files.items()}
+    return zipped({"summary.txt": "\n\n".join(notes), **sheets})

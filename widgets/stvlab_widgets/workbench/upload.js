@@ -4,9 +4,9 @@ const PIECE_BYTES = 2 ** 20
 function render({ model, el }) {
   const button = el.appendChild(document.createElement("button"))
   const input = el.appendChild(document.createElement("input"))
-  button.className = "jupyter-button stv-primary"
-  button.textContent = "Upload a file"
-  button.title = "Ballots (BLT, PrefLib, ABIF, CSV, xlsx) or a saved fit"
+  button.className = model.get("primary") ? "jupyter-button stv-primary" : "jupyter-button"
+  button.textContent = model.get("label")
+  button.title = "Ballots, election results, a survey or a saved fit"
   input.type = "file"
   input.hidden = true
   button.addEventListener("click", () => input.click())

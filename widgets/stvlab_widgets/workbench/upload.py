@@ -1,7 +1,10 @@
 """A button that brings a file from the user's computer into memory."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
+
+import traitlets
 
 from stvlab.core.errors import InputError
 from stvlab_widgets.parts.runner import Runner
@@ -12,9 +15,19 @@ MAX_UPLOAD_BYTES = 200 * 2**20
 
 class Upload(Scripted):
     _esm = script(__file__)
+    # Every workbench has an upload button, so this brings the styles for all of it.
+    _css = Path(__file__).with_name("workbench.css").read_text("utf-8")
+    label = traitlets.Unicode().tag(sync=True)
+    primary = traitlets.Bool().tag(sync=True)
 
-    def __init__(self, runner: Runner, on_file: Callable[[str, bytes], None]) -> None:
-        super().__init__()
+    def __init__(
+        self,
+        runner: Runner,
+        on_file: Callable[[str, bytes], None],
+        label: str,
+        primary: bool = True,
+    ) -> None:
+        super().__init__(label=label, primary=primary)
         self._runner, self._on_file = runner, on_file
         self._name, self._size, self._received = "", 0, bytearray()
         receive = runner.guard(self._receive)
@@ -27,7 +40,7 @@ class Upload(Scripted):
             if self._size > MAX_UPLOAD_BYTES:
                 raise InputError(
                     f"{self._name} is over {MAX_UPLOAD_BYTES // 2**20} MB, the most that can be "
-                    "uploaded. Put it beside a notebook and open it with sw.Workbench(path)."
+                    "uploaded. Zip it, or leave out the columns that are not needed."
                 )
         elif message["kind"] == "unreadable":
             raise InputError(f"The browser could not read {self._name}. Choose it again.")

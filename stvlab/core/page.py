@@ -25,7 +25,7 @@ table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabula
 th, td { padding: 3px 8px; border-bottom: 1px solid #8884; text-align: right; white-space: nowrap }
 tbody th { font-weight: 400; text-align: left; vertical-align: top }
 .tables th { max-width: 18em; white-space: normal; overflow-wrap: break-word }
-.tables thead th { vertical-align: bottom } .tables thead tr + tr th { text-align: left }
+.tables thead th { vertical-align: bottom }
 figure { margin: 1.5em 0 } figure svg { border-radius: 4px } figcaption { font-size: 14px }
 .flow text { fill: currentColor; font-size: 12px; dominant-baseline: middle }
 pre { padding: .8em 1em; background: #8881; font-size: 13px; white-space: pre-wrap;
@@ -36,7 +36,7 @@ pre { padding: .8em 1em; background: #8881; font-size: 13px; white-space: pre-wr
   body { max-width: none; margin: 0; padding: 0; font-size: 10pt }
   table { font-size: 7.5pt } th, td { padding: 1px 4px }
   figcaption, pre, aside, .reference, footer { font-size: 8.5pt }
-  .tables { display: block } .tables > div { display: inline-block; margin: 0 2em 1em 0;
+  .tables { display: block } .tables > div { display: inline-block; margin: 0 1em 1em 0;
     vertical-align: top }
   .tables > div, .wide { overflow: visible }
   h2, h3, .caption { break-after: avoid }
@@ -44,7 +44,7 @@ pre { padding: .8em 1em; background: #8881; font-size: 13px; white-space: pre-wr
 }
 """
 # A longer or wider table is cut into pieces, which stand side by side or fit a printed page.
-_ROWS, _COLUMNS = 30, 9
+_ROWS, _COLUMNS = 20, 11
 
 
 def page(title: str, lead: str, cautions: Sequence[str], body: Iterable[str], footer: str) -> str:
@@ -79,6 +79,7 @@ def bullets(lines: Iterable[str]) -> str:
 
 def table(caption: str, frame: pd.DataFrame) -> str:
     """Every cell of a table, under its caption."""
+    frame = frame.rename_axis(index=[None] * frame.index.nlevels)  # a row of its own otherwise
     pieces = (
         html_table(frame.iloc[rows, columns], max_rows=_ROWS)
         for columns in _even_slices(frame.shape[1], _COLUMNS)

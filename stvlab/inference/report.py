@@ -52,7 +52,7 @@ def fit_page(result: Any, code: str | None = None) -> str:
     title = data[0].title if len(data) == 1 else f"{len(data)} polls"
     lead = re.sub(rf"[:,] {re.escape(title)}$|{re.escape(title)}, ", "", summary.title)
     footer = f"Fitted with stvlab {__version__}."
-    return page(title or "A fitted model", lead if title else summary.title, cautions, body, footer)
+    return page(title or summary.title, lead if title else "", cautions, body, footer)
 
 
 def plots_of(result: object) -> dict[str, Plot]:
@@ -117,8 +117,8 @@ def _remaking(result: Any) -> str:
         if saved and saved.saved_files:
             said.append(f"The data is also in the saved fit, as {saved.expression}.")
     if recipe.needs:
-        said.append("Where these came from is not known, so set them first as they were then.")
-    asked = [f"# {name}: what was given as this argument" for name in recipe.needs]
+        said.append("Set the variables in the comments first: their source is not known.")
+    asked = [f"# {name}: as given when this was fitted" for name in recipe.needs]
     lines = ["import stvlab as sl", "", *asked, *recipe.lines(variable, data)]
     return paragraphs(said) + _listing("\n".join(lines))
 

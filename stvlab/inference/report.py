@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -25,8 +25,8 @@ _UNKNOWN = (
 )
 
 
-def fit_page(result: Any, code: str | None = None) -> str:
-    """``code`` is for a fit that came from a lab, which knows how it was made."""
+def fit_page(result: Any, code: str | None = None, cautions: Sequence[str] = ()) -> str:
+    """``code`` and ``cautions`` are for a lab, which knows how its fit was made."""
     fits = {"": result} if isinstance(result, Fit) else dict(result.fits)
     summary, data = result._summary(), [fit._data for fit in fits.values()]
     notes = [note for fit in fits.values() for note in fit.notes]
@@ -46,7 +46,7 @@ def fit_page(result: Any, code: str | None = None) -> str:
         "<h2>To make this again</h2>",
         _listing(code) if code else _remaking(result),
     ]
-    cautions = [
+    cautions = [*cautions] + [
         f"{label}: {note}" if label else note for label, fit in fits.items() for note in _notes(fit)
     ]
     title = data[0].title if len(data) == 1 else f"{len(data)} polls"

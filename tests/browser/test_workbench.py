@@ -32,9 +32,12 @@ def test_the_voila_app_takes_a_file_from_upload_to_a_saved_fit(jupyter, tmp_path
             "\n".join([",".join([*AWKWARD_NAMES[:4], "Notes"]), *rows])
         )
         upload(app, tmp_path / "club.csv")
-        expect(app.page.locator(".stv-question")).to_contain_text("unranked")
-        app.page.locator(".stv-question + .stv-row button").first.click()
-        expect(app.lab()).to_contain_text("3,000 valid ballots, 4 candidates")
+        expect(app.page.locator(".stv-question")).to_contain_text("9")
+        expect(app.page.locator(".stv-card").first).to_contain_text("3,000 valid ballots")
+        app.page.locator(".stv-card button").first.click()
+        expect(app.page.locator(".stv-report")).to_contain_text("3,000 valid ballots, 4 candidates")
+        app.page.get_by_label("Role of Notes").select_option("ignored")
+        expect(app.page.locator(".stv-report")).not_to_contain_text("Known about each voter")
 
         app.press("Count")
         app.press("Step", lab=1)
@@ -52,15 +55,24 @@ def test_the_voila_app_takes_a_file_from_upload_to_a_saved_fit(jupyter, tmp_path
         download.value.save_as(tmp_path / "blocs.stvlab")
         assert sl.load(tmp_path / "blocs.stvlab").ballots.candidates == tuple(AWKWARD_NAMES[:4])
         with app.page.expect_download() as download:
-            app.press("Figures")
-        download.value.save_as(tmp_path / "figures.html")
+            app.press("Report")
+        download.value.save_as(tmp_path / "report.html")
+        # The chart's axis is above the fold.
+        assert app.lab().bounding_box()["height"] < 610
 
         upload(app, tmp_path / "blocs.stvlab")
         expect(app.lab().locator(".stv-heading").first).to_contain_text("blocs.stvlab")
         expect(app.page.locator(".stv-lab")).to_have_count(2)
+
+        app.press("Paste a table")
+        app.page.locator("textarea:visible").fill("Soup\tPie\n1\t2\n2\t1\n1\t2")
+        app.press("Read this table")
+        expect(app.page.locator(".stv-report")).to_contain_text("3 valid ballots, 2 candidates")
         assert not app.errors()
 
     saved = Notebook(jupyter.new_page())
-    saved.page.goto((tmp_path / "figures.html").as_uri())
-    expect(saved.page.locator("canvas").first).to_be_visible()
+    saved.page.goto((tmp_path / "report.html").as_uri())
+    expect(saved.page.locator("figure svg").first).to_be_visible()
+    expect(saved.page.locator("pre")).to_contain_text('sl.read_ballots("club.csv", unranked=')
+    expect(saved.page.locator("img, script")).to_have_count(0)
     assert not saved.errors()

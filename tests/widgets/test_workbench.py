@@ -64,7 +64,7 @@ def on_screen(workbench):
 
 
 def roles(workbench):
-    return {name: role for name, role, _ in found(workbench, Grid)[0].sheet["columns"]}
+    return {name: role for name, role, *_ in found(workbench, Grid)[0].sheet["columns"]}
 
 
 def give_role(workbench, name, role):

@@ -97,7 +97,9 @@ def reading_controls(view: View, inspection: Inspection) -> widgets.Widget:
     for name, option in _MORE.items():
         if names.get(name, file.kind == "ballots" and is_table):
             offer(more, name, *option)
-    opened = widgets.ToggleButton(inspection.data is None and not inspection.answers)
+    opened = widgets.ToggleButton(
+        file.kind == "ballots" and not (view.analysis or inspection.answers)
+    )
     opened.value |= any(name in file.options for name in _MORE)
     main.add("more", "More options", opened, lambda: set_visible(more.widget, opened.value))
     set_visible(more.widget, opened.value)

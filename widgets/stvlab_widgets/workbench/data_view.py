@@ -6,11 +6,12 @@ import ipywidgets as widgets
 
 from stvlab.ballots.charts import FirstPreferenceChart
 from stvlab.core.markup import escape
+from stvlab.plots.labels import shortened
 from stvlab_widgets.parts import Text, View, column, row
 from stvlab_widgets.workbench import glimpses
 from stvlab_widgets.workbench.corrections import candidate_controls, reading_controls
 from stvlab_widgets.workbench.downloads import notebook
-from stvlab_widgets.workbench.files import ROWS, Inspection
+from stvlab_widgets.workbench.files import ROWS, Inspection, Sheet
 from stvlab_widgets.workbench.grid import Grid
 from stvlab_widgets.workbench.questions import ReadingQuestion, RulesQuestion
 
@@ -54,7 +55,7 @@ class DataView(View):
 
         files = [
             column(
-                Text(f"The first rows of {sheet.name}", kind="title"),
+                Text(_described(sheet), kind="title"),
                 Grid(self.runner, sheet, inspection.roles, reassign),
             )
             for sheet in inspection.sheets
@@ -75,12 +76,17 @@ class DataView(View):
             "First preferences" if kind == "ballots" else "Totals", glimpses.totals(data)
         )
         return column(
+            *([self.question.widget] if self.question else []),
             row(*files, understood, kind="split").add_class("stv-beside"),
             controls,
             row(self.report, totals, kind="split").add_class("stv-findings"),
             *([candidate_controls(self, inspection)] if kind == "ballots" else []),
-            *([self.question.widget] if self.question else []),
         )
+
+
+def _described(sheet: Sheet) -> str:
+    wide = f": {len(sheet.columns):,} columns, so scroll across" * (len(sheet.columns) > 5)
+    return f"The first rows of {shortened(sheet.name, 40)}{wide}"
 
 
 def _titled(title: str, markup: str) -> Text:

@@ -13,6 +13,10 @@ from stvlab.plots.canvas import Plot
 from stvlab_widgets.workbench.subject import Subject
 
 _PRINT_DPI = 200
+_MIDWAY = (
+    "This is the fit as it stood on screen, before its run had ended. For the final estimates, "
+    "press Play, let it finish, and download the report again."
+)
 
 
 def zipped(files: Mapping[str, bytes | str]) -> bytes:
@@ -23,8 +27,9 @@ def zipped(files: Mapping[str, bytes | str]) -> bytes:
     return buffer.getvalue()
 
 
-def report(result: Any, code: str) -> bytes:
-    page = fit_page(result, code) if isinstance(result, Reportable) else result.to_html()
+def report(result: Any, code: str, is_midway: bool) -> bytes:
+    cautions = [_MIDWAY] * is_midway
+    page = fit_page(result, code, cautions) if isinstance(result, Reportable) else result.to_html()
     return page.encode()
 
 

@@ -15,6 +15,7 @@ from stvlab.core.errors import InputError
 from stvlab.core.source import call
 from stvlab.counting.rules import RULES
 from stvlab.tables import AmbiguityError, read_frame
+from stvlab.tables.columns import is_numeric, truth_values
 from stvlab.tables.proposal import Proposal
 from stvlab.tactical.reading import propose_survey
 from stvlab.transitions.proposing import propose_returns
@@ -65,10 +66,10 @@ class File:
 
 
 class Sheet(NamedTuple):
-    """A table's first rows. Each column has a name, a role and the evidence for that."""
+    """A table's first rows. Each column has a name, a role, the evidence, and a short name."""
 
     name: str
-    columns: list[tuple[str, str, str]]
+    columns: list[tuple[str, str, str, str]]
     rows: list[list[str]]
 
 
@@ -104,21 +105,22 @@ def inspected(file: File) -> Inspection:
     if file.kind:
         return _READERS[file.kind](file)
     ballots = _ballots(replace(file, kind="ballots"))
-    if ballots.data is not None or not ballots.sheets:
+    is_ranked = ballots.data is not None and ballots.data.lengths.max() > 1
+    if is_ranked or not (ballots.answers or any(sheet.columns for sheet in ballots.sheets)):
         return ballots
-    survey, returns = _choices(file.as_kind("choices")), _returns(file.as_kind("returns"))
-    if _holds_votes(returns) and survey.data is None:
+    survey = _choices(file.as_kind("choices"))
+    if survey.data is not None and _marks_one_vote(survey.data):
+        return survey
+    if ballots.data is None and _holds_votes(returns := _returns(file.as_kind("returns"))):
         return returns
-    if not ballots.answers:
-        return survey if survey.data is not None else ballots
-    others = [(f"It is {KINDS['choices'].lower()}", survey.file)] * (survey.data is not None)
-    return replace(ballots, answers=ballots.answers + others)
+    others = [("It is a survey of votes", survey.file)] * (survey.data is not None)
+    return replace(ballots, answers=ballots.answers + others) if ballots.answers else ballots
 
 
 def _ballots(file: File) -> Inspection:
     name, options = Path(file.name).name, file.reading
     found = ballot_files.preview(file.content, name, height=ROWS, **options)
-    columns = [(column.name, column.role, column.evidence) for column in found.columns]
+    columns = [(c.name, c.role, c.evidence, c.item or c.name) for c in found.columns]
     inspection = Inspection(
         file,
         [Sheet(name, columns, found.rows)] if found.rows or found.answers else [],
@@ -207,12 +209,16 @@ def _undecided(file: File) -> Proposal:
     for each in filter(None, (file, file.second)):
         with suppress(InputError):
             tables.append(read_frame(each.stream(), **known))
-    return Proposal("", tuple(tables), tuple(dict.fromkeys(t, "undecided") for t in tables), {})
+    roles = [dict.fromkeys(table, "undecided") for table in tables]
+    for table, found in zip(tables, roles, strict=True) if file.kind == "returns" else ():
+        with suppress(InputError):
+            found |= election_in(table, Layout(), None).roles
+    return Proposal("", tuple(tables), tuple(roles), {})
 
 
 def _sheet(table: pd.DataFrame, roles: Mapping[str, str]) -> Sheet:
     rows = table.head(ROWS).fillna("").astype(str).to_numpy().tolist()
-    return Sheet(table.attrs["source"], [(c, roles.get(c, "unused"), "") for c in table], rows)
+    return Sheet(table.attrs["source"], [(c, roles.get(c, "unused"), "", c) for c in table], rows)
 
 
 def _survey_role(arguments: dict[str, Any], roles: dict[str, str], column: str, role: str) -> None:
@@ -250,6 +256,12 @@ def _returns_role(arguments: dict[str, Any], roles: dict[str, str], column: str,
     for name in ("unit", "electorate", "parties", "votes"):
         arguments.pop(name, None)
     arguments |= named
+
+
+def _marks_one_vote(survey: Any) -> bool:
+    """A long table of ranks can pass for a survey, with the first rank for the vote."""
+    votes = survey.frame[survey.chosen].dropna()
+    return not is_numeric(votes) or bool((truth_values(votes) >= 0).all())
 
 
 def _holds_votes(returns: Inspection) -> bool:

@@ -8,10 +8,10 @@ from stvlab.ballots import Ballots
 from stvlab.core.markup import escape, html_table, plural
 from stvlab.core.page import bullets
 from stvlab.plots.colours import candidate_colours
-from stvlab.plots.labels import shortened
+from stvlab.plots.labels import surnames
 from stvlab_widgets.workbench.wording import plain
 
-_MAX_NAMED, _MAX_RANKS, _MAX_CANDIDATES = 12, 12, 200
+_MAX_NAMED, _MAX_RANKS, _MAX_CANDIDATES, _LONG_NAME = 12, 12, 200, 16
 
 
 def headline(data: Any) -> str:
@@ -46,12 +46,15 @@ def first_rows(data: Any, rows: int) -> str:
             return html_table(data.votes.head(rows).to_frame().rename_axis(index=lambda _: None))
         both = data.before.add_suffix(" before").join(data.after.add_suffix(" after"))
         return html_table(both.head(rows).round().astype(int).rename_axis(index=None))
-    lines = []
+    lines, short = [], data.candidates
+    if max(map(len, short)) > _LONG_NAME:
+        short = tuple(surnames(short, _LONG_NAME))
     for row in np.flatnonzero(data.counts)[:rows]:
-        ranked = [data.candidates[c] for c in data.rankings[row, :_MAX_RANKS] if c >= 0]
+        ranked = [c for c in data.rankings[row, :_MAX_RANKS] if c >= 0]
         times = f"<i>{data.counts[row]:,} ×</i> " * int(data.counts[row] > 1)
-        order = " <i>›</i> ".join(escape(shortened(name, 22)) for name in ranked)
-        lines.append(f"<li title='{escape(' › '.join(ranked))}'>{times}{order}</li>")
+        order = " <i>›</i> ".join(escape(short[c]) for c in ranked)
+        in_full = escape(" › ".join(data.candidates[c] for c in ranked))
+        lines.append(f"<li title='{in_full}'>{times}{order}</li>")
     return f"<ul class='stv-papers'>{''.join(lines)}</ul>"
 
 

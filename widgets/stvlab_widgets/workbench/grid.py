@@ -53,7 +53,7 @@ class Grid(Scripted):
         on_role: Callable[[str, str], None],
     ) -> None:
         columns = sheet.columns[:_MAX_COLUMNS]
-        used = dict.fromkeys([*offered, *(role for _, role, _ in columns)])
+        used = dict.fromkeys([*offered, *(role for _, role, *_ in columns)])
         rows = [[shortened(cell, _MAX_LETTERS) for cell in r[:_MAX_COLUMNS]] for r in sheet.rows]
         roles = {role: _ROLES.get(role, (role.capitalize(), colours.GREY)) for role in used}
         shown = {"name": sheet.name, "columns": columns, "rows": rows}

@@ -45,7 +45,11 @@ class LabView(View):
         self.inner.stop()
 
     def report(self) -> bytes:
-        return downloads.report(self._finished(), self.inner.code())
+        player = self.inner.player
+        is_midway = bool(
+            player and not player.at_end and not getattr(self.result(), "converged", 0)
+        )
+        return downloads.report(self._finished(), self.inner.code(), is_midway)
 
     def figures(self) -> bytes:
         view = self.inner.view

@@ -64,8 +64,8 @@ _PYTHON = re.compile(
     rf"|{_CALL}{_BRACKETED})"
 )
 _MARK = "\0"
-_LAST_CLAUSE = re.compile(r"(.*)(?:;|, or |: for |, as in )", re.DOTALL)
-_INSTRUCTION = re.compile(r"(If|For|To|Name|Give one|Pass|With)\b")
+_LAST_CLAUSE = re.compile(r"(.*)(?:;|, or |, so |: |, as in )", re.DOTALL)
+_INSTRUCTION = re.compile(r"(If|For|To|Name|Give one|Pass|With|Use|Try|Call|Read)\b")
 
 
 def plain(message: str) -> str:
@@ -79,8 +79,9 @@ def plain(message: str) -> str:
         head, mark, _ = sentence.partition(_MARK)
         if not mark:
             kept.append(sentence)
-        elif (clause := _LAST_CLAUSE.match(head)) and not _INSTRUCTION.match(head):
-            kept.append(f"{clause[1]}.")
+        elif not _INSTRUCTION.match(head):
+            clause = _LAST_CLAUSE.match(head)
+            kept.append(f"{clause[1]}." if clause else sentence.replace(_MARK, "a setting"))
     return " ".join(dict.fromkeys(filter(None, [*kept, *hints])))
 
 

@@ -148,8 +148,8 @@ sl.read_ballots(io.BytesIO(coded), unranked=9).length_counts
 #    (Portland's were cleaned before they were published. For a raw file, pick `minneapolis-2013`.)
 # 2. Open **Count** and press **Play**. Does a leader on first preferences miss a seat?
 # 3. Play **Voting blocs**, then **Map**. Do they tell the same story about who shares voters?
-# 4. At the top of any lab, download its **Tables**, its **Figures** or the **Fit** itself. The tables include
-#    intervals, and an estimate for each ballot.
+# 4. Beside any lab, download a **Report**, its **Figures**, its **Tables**, a **Notebook** that repeats it, or
+#    the **Fit** itself. The tables include intervals, and an estimate for each ballot.
 
 # %%
 workbench = sw.Workbench("portland-2024")

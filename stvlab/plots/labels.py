@@ -115,3 +115,8 @@ def fitted_text(chart: Any, source: ColumnDataSource, **style: Any) -> GlyphRend
     chart.js_on_change("inner_width", choose_again)
     style = WORDS | {"text_align": "center"} | style
     return chart.text("x", "y", text, angle, source=source, **style)
+
+
+def party_beside(name: str, party: str) -> str:
+    """The party to print beside a name: none, if the name has it already."""
+    return "" if re.search(rf"(?<!\w){re.escape(party)}(?![\w.])", name) else party

@@ -20,7 +20,7 @@ from stvlab_widgets.workbench.tables import zipped_tables
 from stvlab_widgets.workbench.upload import MAX_UPLOAD_BYTES, Upload
 from stvlab_widgets.workbench.wording import plain
 from tests.environment import AWKWARD_NAMES
-from tests.inference.reports import remade
+from tests.inference.reports import remade, words_of
 from tests.tactical.surveys import survey_frame
 from tests.widgets.running import quietly
 
@@ -371,3 +371,11 @@ def test_the_tables_go_beyond_the_summary(name, tab, details):
     workbench = sw.Workbench(name)
     assert details < set(downloaded_tables(open_tab(workbench, tab).result()))
     workbench.close()
+
+
+def test_a_party_that_is_in_the_name_is_not_printed_again(workbench):
+    blt = b'2 1\n3 1 2 0\n2 2 0\n0\n"Ada MOSS (Lab)"\n"Ben REED (Con)"\n"Ward"\n'
+    upload(workbench, "ward.blt", blt)
+    assert workbench.data.parties == ("Lab", "Con")
+    for words in (on_screen(workbench), words_of(sl.count(workbench.data).to_html())):
+        assert words.count("Lab") == words.count("MOSS (Lab)") > 0

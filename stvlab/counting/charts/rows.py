@@ -14,7 +14,7 @@ from stvlab.plots.canvas import (
     FONT,
 )
 from stvlab.plots.colours import GREY, INK, candidate_colours
-from stvlab.plots.labels import plain, shortened, unique_labels
+from stvlab.plots.labels import party_beside, plain, shortened, unique_labels
 
 # Lighter than an independent's grey, and still visible on a dark page.
 NOBODY_COLOUR = "#C3C7CE"
@@ -47,7 +47,8 @@ class Rows:
         colours, parties = candidate_colours(count.ballots), ballots.parties or [""] * candidates
         self.names = [*(ballots.candidates[c] for c in shown), *pooled, NON_TRANSFERABLE]
         self.size = len(self.names)
-        self.parties = [*(parties[c] for c in shown), *[""] * (len(pooled) + 1)]
+        beside = (party_beside(ballots.candidates[c], parties[c]) for c in shown)
+        self.parties = [*beside, *[""] * (len(pooled) + 1)]
         self.colours = [*(colours[c] for c in shown), *[GREY] * len(pooled), NOBODY_COLOUR]
 
         row_of = np.full(candidates + 1, len(shown))

@@ -8,7 +8,7 @@ from stvlab.counting.charts.rows import leading
 from stvlab.counting.exports import footer_rows
 from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.plots.colours import BLUE, GREEN, candidate_colours
-from stvlab.plots.labels import shortened, surnames
+from stvlab.plots.labels import party_beside, shortened, surnames
 
 _ROWS_IN_SIGHT = 13
 _PINNED = "position:sticky;z-index:1;background:var(--jp-layout-color0)"
@@ -97,7 +97,8 @@ def sheet_html(
         gone = records[numbers[1] - 2]
         shown = [c for c in shown if gone.status[c] != EXCLUDED or gone.votes[c]]
     for c in shown:
-        name, party = ballots.candidates[c], ballots.parties[c] if ballots.parties else ""
+        name = ballots.candidates[c]
+        party = party_beside(name, ballots.parties[c]) if ballots.parties else ""
         tick = " ✓" * int(records[known - 1].status[c] == ELECTED)
         lines.append(
             f"<tr><th scope='row' title='{escape(f'{name} {party}'.strip())}'>{swatch(colours[c])}"

@@ -8,7 +8,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.markup import escape, html_table, plural
 from stvlab.core.page import bullets
 from stvlab.plots.colours import candidate_colours
-from stvlab.plots.labels import surnames
+from stvlab.plots.labels import party_beside, surnames
 from stvlab_widgets.workbench.wording import plain
 
 _MAX_NAMED, _MAX_RANKS, _MAX_CANDIDATES, _LONG_NAME = 12, 12, 200, 16
@@ -66,7 +66,7 @@ def totals(data: Any, most: int = _MAX_CANDIDATES) -> str:
     votes, colours, lines = data.first_preferences.to_numpy(), candidate_colours(data), []
     for c in np.argsort(-votes, kind="stable")[:most]:
         name, party = data.candidates[c], data.parties[c] if data.parties else ""
-        label = escape(name) + f" <i>{escape(party)}</i>" * (party not in name)
+        label = f"{escape(name)} <i>{escape(party_beside(name, party))}</i>"
         bar = f"width:{votes[c] / votes.max():.0%};background:{colours[c]}"
         lines.append(
             f"<span title='{escape(name)}'>{label}</span><span>{votes[c]:,}</span>"

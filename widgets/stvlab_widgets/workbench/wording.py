@@ -8,54 +8,15 @@ _ROLES = "Change a column's role in the list under its name."
 _MORE = "under More options."
 # For each argument that a message may name, the control that stands for it.
 _INSTEAD = {
-    **dict.fromkeys(
-        [
-            "columns",
-            "candidates",
-            "covariates",
-            "weight",
-            "sampling_weights",
-            "parties",
-            "votes",
-            "unit",
-            "electorate",
-            "voter",
-            "alternative",
-            "chosen",
-            "ballot",
-        ],
-        _ROLES,
-    ),
-    **dict.fromkeys(["layout", "format"], f"You can choose the layout {_MORE}"),
+    "columns|candidates|covariates|weight|sampling_weights|parties|votes|unit|electorate": _ROLES,
+    "voter|alternative|chosen|ballot": _ROLES,
+    "layout|format": f"You can choose the layout {_MORE}",
     "header": f"You can say what the first row holds {_MORE}",
     "encoding": f"You can choose the encoding {_MORE}",
-    **dict.fromkeys(
-        [
-            "gaps",
-            "overvotes",
-            "aliases",
-            "without",
-            "unranked",
-            "question",
-            "sheet",
-            "sheets",
-            "split_parties",
-            "elections",
-            "unmatched",
-            "absent",
-            "model",
-            "rules",
-            "seats",
-            "seed",
-            "starts",
-            "prior",
-            "draws",
-            "sampler",
-            "weights",
-        ],
-        "",
-    ),
+    "gaps|overvotes|aliases|without|unranked|question|sheets|sheet|split_parties|elections": "",
+    "unmatched|absent|model|rules|seats|seed|starts|prior|draws|sampler|weights": "",
 }
+_HINTS = {name: hint for names, hint in _INSTEAD.items() for name in names.split("|")}
 _QUOTED = r"'[^']*'|\"[^\"]*\""
 _BRACKETED = rf"[\[{{(](?:{_QUOTED}|\[(?:{_QUOTED}|[^\]'\"])*\]|[^\[\]}})'\"])*[\]}})]"
 _CALL = r"(?:sl|sw|fit|ballots)\.[A-Za-z_.]*[A-Za-z_]"
@@ -70,7 +31,7 @@ _INSTRUCTION = re.compile(r"(If|For|To|Name|Give one|Pass|With|Use|Try|Call|Read
 
 def plain(message: str) -> str:
     """Leave out each clause that tells the reader to write Python, and name the control."""
-    hints = [_INSTEAD.get(found[1], "") for found in _PYTHON.finditer(message)]
+    hints = [_HINTS.get(found[1], "") for found in _PYTHON.finditer(message)]
     if not hints:
         return message
     marked = _PYTHON.sub(_MARK, message).replace(f" ({_MARK})", "")

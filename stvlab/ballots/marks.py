@@ -33,7 +33,7 @@ class Block(NamedTuple):
         return np.bincount(self.rows[marks], minlength=self.height) > 0
 
     def only(self, marks: Array) -> "Block":
-        return Block(self.start, self.height, *(part[marks] for part in self[2:]))  # type: ignore[index]
+        return Block(self.start, self.height, *(part[marks] for part in self[2:]))
 
     @property
     def opens_ballot(self) -> Array:

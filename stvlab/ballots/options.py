@@ -74,7 +74,7 @@ def _aliases(given: object) -> dict[str, str]:
     """Each spelling and its name. A name may also be given with the list of its spellings."""
     if not isinstance(given, Mapping):
         raise InputError("aliases must map spellings to names, as in {'Ada Mos': 'Ada Moss'}.")
-    aliases = {}
+    aliases: dict[str, str] = {}
     for name, value in given.items():
         if isinstance(value, list | tuple | set):
             aliases |= dict.fromkeys(name_list("aliases", value), cell_text(name))

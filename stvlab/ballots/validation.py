@@ -49,7 +49,11 @@ def validated(marks: Marks, gaps: str, overvotes: str) -> dict[str, Any]:
     names = distinct_names(marks.candidates)
     notes = _notes(marks, names, causes.pop("tied_last", 0))
     withdrawn = tuple(names[number] for number in np.flatnonzero(~standing))
-    fields = dict(causes, withdrawn=withdrawn, overvotes=overvotes, weights=marks.weights)
+    fields: dict[str, Any] = dict(causes) | {
+        "withdrawn": withdrawn,
+        "overvotes": overvotes,
+        "weights": marks.weights,
+    }
     valid = lengths > 0
     if not valid.any():
         sentences = Report(tuple(notes), marks.format, gaps, **fields).sentences
@@ -97,8 +101,8 @@ def _counted(
     skipped, shared = block.skipped, block.shared
     at_gap = skipped >= _SKIPS_THAT_END[gaps]
     defect = at_gap | shared if overvotes == "stop" else at_gap
-    earlier = np.cumsum(defect) - defect
-    reached = earlier == np.maximum.accumulate(np.where(block.opens_ballot, earlier, 0))
+    earlier: Array = np.cumsum(defect) - defect
+    reached: Array = earlier == np.maximum.accumulate(np.where(block.opens_ballot, earlier, 0))
     cut_at_gap, cut_at_shared = block.any(reached & at_gap), block.any(reached & defect & ~at_gap)
     passed_over = block.any(reached & shared & ~defect)
     named = block.only(reached & ~defect & ~shared)

@@ -340,6 +340,7 @@ def test_senate_papers_are_expanded_above_the_line():
         ("Gewicht;A;B\n0,500;1;2\n2,000;2;1\n", {}, "Gewicht", 2),
         ("count,final_weight,A,B\n3,0.5,1,2\n4,2,2,1\n", {}, "final_weight", 7),
         ("z,A,B\n0.5,1,2\n2,2,1\n", {"weight": "z", "covariates": []}, "z", 2),
+        ("count,z,A,B\n3,0.5,1,2\n4,2,2,1\n", {"weight": "z"}, "z", 7),
         ("weight,A,B\n5,1,2\n20,2,1\n", {"sampling_weights": "weight"}, "weight", 2),
     ],
 )

@@ -51,8 +51,10 @@ def count_column(
 ) -> Column | None:
     """The column that says how many ballots a row stands for. It asks about one that may."""
     weight = table.options.weight
-    if weight is False or isinstance(weight, str):
-        return table.named(weight)[0] if weight else None
+    if weight is False:
+        return None
+    if isinstance(weight, str) and not _has_fractions(named := table.named(weight)[0]):
+        return named
     labelled = [c for c in others if labels.names_a_weight(c.label) and _holds_weights(c)]
     labelled = labelled or [c for c in others if c.is_numeric and c.label.casefold() in {"n", "w"}]
     counts = []
@@ -147,18 +149,16 @@ def _unusable(column: Column, wrong: Array, problem: str, **choices: str) -> Amb
     return ask(f"{column.where(value)}: {problem}", "weight", choices | _ONCE)
 
 
-def sampling_weights(column: Column, rows: Array) -> Array:
-    """The weights of these rows."""
+def sampling_weights(column: Column, rows: Array, is_named: bool) -> Array:
+    """The whole column, once the weights of these rows are known to be usable."""
     numbers = _decimals(column)
-    if (wrong := ~(numbers >= 0) & np.isin(np.arange(len(numbers)), rows)).any():
-        value = column.inverse[wrong.argmax()]
-        raise ask(
-            f"{column.where(value)}: the sampling weight is missing or negative. Correct it, "
-            "delete the row, or do without weights.",
-            "weight",
-            _ONCE,
+    if len(wrong := rows[~(numbers[rows] >= 0)]):
+        problem = (
+            f"{column.where(column.inverse[wrong[0]])}: the sampling weight is missing or "
+            "negative. Correct it, or delete the row."
         )
-    return np.asarray(numbers)
+        raise InputError(problem) if is_named else ask(problem, "weight", _ONCE)
+    return numbers
 
 
 def counts_in(column: Column, is_named: bool) -> Array:

@@ -224,9 +224,8 @@ def _with_other_columns(
     series = {column.name: extras.covariate(column, original) for column in covariates}
     if sampling:
         roles[sampling] = Role("sampling weight", "It holds weights that do not count ballots.")
-        series[sampling.name] = pd.Series(
-            extras.sampling_weights(sampling, rows[entries.lengths > 0])
-        )
+        marked, is_named = rows[entries.lengths > 0], options.sampling_weights is not None
+        series[sampling.name] = pd.Series(extras.sampling_weights(sampling, marked, is_named))
     if unused := [column.name for column in others if column not in roles]:
         notes.append(f"Columns left out, as not candidates: {listed(unused)}.")
     for column in table.columns:

@@ -48,9 +48,12 @@ def _hint(column: Column, patterns: Sequence[re.Pattern[str]]) -> int:
 
 def _joint(columns: Sequence[Column]) -> Array:
     """A number for each combination of these columns' cells, in order of appearance."""
-    codes = columns[0].inverse.astype(np.int64)
-    for column in columns[1:]:
-        codes = pd.factorize(codes * len(column.values) + column.inverse)[0]
+    codes = np.zeros(len(columns[0].inverse), np.int64)
+    for column in columns:
+        own = column.inverse
+        if not "".join(column.values).isascii():
+            own = pd.factorize(pd.Series(column.values).str.normalize("NFKC"))[0][own]
+        codes = pd.factorize(codes * len(column.values) + own)[0]
     return codes
 
 
@@ -106,7 +109,8 @@ def _proposed(table: Table, rank: Column) -> list[Reading]:
         column
         for column in table.free
         if column not in (rank, *voter, *candidate)
-        and not (column.is_empty or labels.names_a_weight(column.label))
+        and not labels.names_a_weight(column.label)
+        and (not column.is_empty or _hint(column, _CANDIDATE) == 2)
     ]
     sure = [column for column in others if _hint(column, _CANDIDATE) == 2]
     if not voter:

@@ -7,6 +7,7 @@ stands for its candidates, in printed order (Commonwealth Electoral Act 1918, ss
 
 import re
 from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def _announced(table: Table) -> list[Reading]:
     groups = [box.group for box in boxes]
     line = next((n for n, group in enumerate(groups) if group in groups[:n]), 0)
     above, below = boxes[:line], boxes[line:]
-    if line < 2 or not set(groups[:line]) <= set(groups[line:]):
+    if line < 2 or [group for group, _ in groupby(groups[line:])][:line] != groups[:line]:
         return []
     roles = {box.column: "group" for box in above} | {box.column: "candidate" for box in below}
     evidence = "Its label is a box of an Australian Senate paper."

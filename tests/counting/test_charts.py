@@ -65,6 +65,14 @@ def test_a_sheet_marks_the_stages_that_it_leaves_out_and_adds_up(dublin_north):
     assert sheet.split("Total")[1].count("43,942.00") == 3
 
 
+def test_a_long_sheet_pools_those_who_left_before_the_stages_in_sight():
+    result = sl.count(sl.datasets.load("minneapolis-2013"))
+    assert "scroll for all 36 rows" in sheet_html(result, [1, 2, 3], 3)
+    late = sheet_html(result, [1, 32, 33], 33)
+    assert "31 others together" in late
+    assert "scroll" not in late
+
+
 def test_a_long_journey_has_a_cell_for_each_stretch_without_change():
     result = sl.count(sl.datasets.load("minneapolis-2013"))
     cells = drawn(result.follow(["UWI", "BETSY HODGES"]).plot(), "journey")

@@ -10,7 +10,7 @@ from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.plots.colours import BLUE, GREEN, candidate_colours
 from stvlab.plots.labels import party_beside, shortened, surnames
 
-_ROWS_IN_SIGHT = 13
+_ROWS_IN_SIGHT = 16  # in the lab, the sums included
 _PINNED = "position:sticky;z-index:1;background:var(--jp-layout-color0)"
 _SUM = "font-weight:400;text-align:left"
 _QUIET = "opacity:.65;font-size:11px;font-weight:400"
@@ -92,7 +92,8 @@ def sheet_html(
     skipped = f"<th scope='col' style='{_GAP};width:46px'>{{}}<br>hidden</th>"
     colours, lines = candidate_colours(count.ballots), []
     shown = leading(count, most)
-    if len(shown) > _ROWS_IN_SIGHT and len(numbers) > 1 and numbers[1] > 2:
+    footer = pinned = footer_rows(count)
+    if len(shown) + len(pinned) > _ROWS_IN_SIGHT and len(numbers) > 1 and numbers[1] > 2:
         # Those whose votes had all gone before the stages in sight would only push others out.
         gone = records[numbers[1] - 2]
         shown = [c for c in shown if gone.status[c] != EXCLUDED or gone.votes[c]]
@@ -107,19 +108,23 @@ def sheet_html(
             + across(cell(n, units[c], records[n - 1].status[c]) for n in numbers)
             + "</tr>"
         )
-    footer = footer_rows(count)
     if others := len(units) - len(shown):
         footer = {f"{others:,} others together": units.sum(0) - units[shown].sum(0)} | footer
     sums = []
     for name, values in footer.items():
         cells = across(cell(n, values, shift=name != "Quota") for n in numbers)
-        sums.append(f"<tr><th scope='row' style='{_SUM}'><i>{name}</i></th>{cells}</tr>")
+        (sums if name in pinned else lines).append(
+            f"<tr><th scope='row' style='{_SUM}'><i>{name}</i></th>{cells}</tr>"
+        )
     # Fixed columns, so that the lab's sheet does not shift as it fills.
     layout = "table-layout:fixed;line-height:1.05" if current else ""
+    more = ""
+    if current and len(lines) + len(sums) > _ROWS_IN_SIGHT:
+        more = f"<br><span style='{_QUIET}'>scroll for all {len(lines)} rows</span>"
     top, bottom = (f"{_PINNED};{edge}:0" if current else "" for edge in ("top", "bottom"))
     return (
         f"<table style='width:100%;{layout}'><thead style='{top}'>"
-        f"<tr><th style='width:205px;text-align:left'>Candidate</th>"
+        f"<tr><th style='width:205px;text-align:left'>Candidate{more}</th>"
         f"{across(heads, skipped)}</tr></thead>"
         f"<tbody>{''.join(lines)}</tbody>"
         f"<tfoot style='{bottom}'>{''.join(sums)}</tfoot></table>"

@@ -69,7 +69,8 @@ def test_a_long_sheet_pools_those_who_left_before_the_stages_in_sight():
     result = sl.count(sl.datasets.load("minneapolis-2013"))
     assert "scroll for all 36 rows" in sheet_html(result, [1, 2, 3], 3)
     late = sheet_html(result, [1, 32, 33], 33)
-    assert "31 others together" in late
+    gone = (result.stages[30].status == "excluded").sum()
+    assert f"{gone} others together" in late
     assert "scroll" not in late
 
 

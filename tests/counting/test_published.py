@@ -35,6 +35,7 @@ def winners(result):
     return sorted(number + 1 for number in result.ballots.numbers(result.elected))
 
 
+@pytest.mark.slow
 def test_sixty_scottish_wards(shared):
     folder = shared / "cases/scotland"
     wards = json.loads((folder / "expected.json").read_text("utf-8"))["wards"]
@@ -69,6 +70,7 @@ def test_meek_winners(shared):
             assert winners(result) in case["winner_sets_seen"], case["file"]
 
 
+@pytest.mark.slow
 def test_meek_order_of_events_and_quotas_to_the_last_digit(shared):
     checked = 0
     for case, ballots in meek_cases(shared):

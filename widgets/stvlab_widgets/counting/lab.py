@@ -139,6 +139,13 @@ class CountLab(ModelLab):
         return self.analysis.fit
 
     def code(self) -> str:
+        """Write the Python that repeats what is on screen.
+
+        Returns
+        -------
+        str
+            Code that leaves the count in ``result``.
+        """
         counting = call("sl.count", Code("ballots"), **_arguments(self.result))
         return f"{self.opened.data_code}result = {counting}\n{self.view.code or 'result'}"
 

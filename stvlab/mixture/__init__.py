@@ -2,7 +2,7 @@
 
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.fit import MixtureFit
-from stvlab.mixture.matching import follow_blocs
+from stvlab.mixture.matching import follow_blocs, plot_polls
 from stvlab.mixture.minorizers import Minorizer
 from stvlab.mixture.model import Mixture
 from stvlab.mixture.steps import MixtureStep
@@ -16,5 +16,6 @@ __all__ = [
     "MixtureStep",
     "StandardErrors",
     "follow_blocs",
+    "plot_polls",
 ]
 TOP_LEVEL = ("Mixture",)

@@ -365,6 +365,11 @@ class MixtureFit(BallotFit, LikelihoodFit):
     # Experts
 
     @property
+    def covariates(self) -> tuple[str, ...]:
+        """The covariates that the gate reads. Empty if there is none."""
+        return () if self.model.gating is None else self._design.variables
+
+    @property
     def coefficients(self) -> pd.DataFrame:
         """Components by terms: the gate's log odds of each against the first."""
         terms = pd.Index(self._design.columns, name="term")
@@ -541,7 +546,8 @@ class MixtureFit(BallotFit, LikelihoodFit):
         Parameters
         ----------
         kind : str, default "blocs"
-            One of "blocs", "damping", "trace", "starts" and "experts".
+            One of "blocs", "damping", "worths" (of the first bloc), "uncertainty", "experts",
+            "trace" and "starts".
 
         Returns
         -------

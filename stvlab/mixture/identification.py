@@ -29,7 +29,7 @@ def why_not_identified(fit: "MixtureFit", likelihood: Likelihood) -> str | None:
     if model.components == 1 and model.damping == "none":
         return None
     tree = likelihood.sample.tree
-    if fit.parameters > (freedom := _degrees_of_freedom(tree)):
+    if fit.parameters > (freedom := degrees_of_freedom(tree)):
         longest = int(fit.ballots.lengths.max())
         ballots = f"ballots that rank at most {longest} of {tree.candidates} candidates"
         return (
@@ -48,7 +48,7 @@ def why_not_identified(fit: "MixtureFit", likelihood: Likelihood) -> str | None:
     return None
 
 
-def _degrees_of_freedom(tree: Tree) -> int:
+def degrees_of_freedom(tree: Tree) -> int:
     """How many chances could be told apart, by any number of ballots of these forms."""
     forms = {}
     for size in np.unique(tree.sizes):

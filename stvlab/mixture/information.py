@@ -23,9 +23,11 @@ if TYPE_CHECKING:
 
 MAX_IN_FULL = 1_500
 _CHUNK_VALUES = 2_000_000
-# A ballot with less responsibility than this adds next to nothing to a bloc's own block. A product
-# of scores has its square, so that can do with the larger limit.
-_MIN_RESPONSIBILITY, _MIN_IN_PRODUCTS = 1e-10, 1e-3
+# A ballot with less responsibility than this adds next to nothing to a bloc's information. Blocks
+# are rough in any case, and far quicker with the larger limit.
+_MIN_RESPONSIBILITY, _MIN_IN_BLOCKS = 1e-10, 1e-3
+# With less of the whole support left in a set, subtracting those chosen would cancel.
+_MIN_SHARE_LEFT = 1e-4
 _TIED = 1e-9
 
 # Square matrices down the diagonal: one in all or, for a large model, one more for each bloc.
@@ -40,6 +42,7 @@ class Information:
         self._shares, self._support = likelihood.responsibilities(), fit.blocs.support
         self.design = np.ones((1, 1)) if sample.patterns is None else sample.patterns
         self.voters, self.in_blocks = sample.voters, fit.parameters > MAX_IN_FULL
+        self._negligible = _MIN_IN_BLOCKS if self.in_blocks else _MIN_RESPONSIBILITY
         names = fit.blocs.names
         self.estimated = [k for k, n in enumerate(names) if not (fit.model.noise and n == NOISE)]
         self.levels = _damping_coordinates(fit, len(self._damping))
@@ -61,9 +64,7 @@ class Information:
             scores[:, : self.mixing_size] = self._logit_scores(self._shares[chunk], chunk)
             for k in self.estimated:
                 block, at = self.place_of(k)
-                members = np.flatnonzero(
-                    self._shares[chunk, k] >= self.in_blocks * _MIN_IN_PRODUCTS
-                )
+                members = np.flatnonzero(self._shares[chunk, k] >= self.in_blocks * _MIN_IN_BLOCKS)
                 share = self._shares[chunk[members], k, None]
                 by_support, by_damping = self._bloc_scores(k, chunk[members])
                 scores[members, self.mixing_size : self.shared_size] += share * by_damping
@@ -149,7 +150,7 @@ class Information:
         """Over a component's expected members: in the shared coordinates, then its own."""
         size = self.shared_size + self._tree.candidates
         matrix, certainty = np.zeros((size, size)), np.arange(len(self._support)) == k
-        for rows in _chunks(np.flatnonzero(self._shares[:, k] > _MIN_RESPONSIBILITY), size):
+        for rows in _chunks(np.flatnonzero(self._shares[:, k] > self._negligible), size):
             scores = np.zeros((len(rows), size))
             scores[:, : self.mixing_size] = self._logit_scores(certainty, rows)
             if k in self.estimated:
@@ -161,25 +162,11 @@ class Information:
 
     def _complete(self, k: int, expectation: Expectation) -> Array:
         """A bloc's complete-data information: in the damping coordinates, then its log supports."""
-        tree, logs, damping = self._tree, self._log_support[k], self._damping
-        reach, size = expectation.tables.reach[:, k], tree.candidates
-        in_support, in_damping = np.zeros((size, size)), np.zeros(len(damping))
-        across = -expectation.tables.chosen[:, k].reshape(len(damping), size)
-        powers = np.exp(damping[:, None] * logs)
-        for sets in _chunks(np.flatnonzero(reach > _MIN_RESPONSIBILITY), size):
-            stop_if_cancelled()
-            levels, voters = tree.set_levels[sets], reach[sets]
-            chances = powers[levels] * _on_offer(tree, sets)
-            chances /= chances.sum(axis=1, keepdims=True)
-            power, centred = damping[levels, None], logs - (chances @ logs)[:, None]
-            expected = chances * voters[:, None]
-            in_support += np.diag((expected * power**2).sum(axis=0))
-            in_support -= _gram(chances * power * np.sqrt(voters)[:, None])
-            if self.levels.size:
-                by_level = (levels == np.arange(len(damping))[:, None]).astype(float)
-                in_damping += by_level @ (expected * centred**2).sum(axis=1)
-                across += by_level @ (expected * (1 + power * centred))
-        across = self.levels.T @ across
+        reach = expectation.tables.reach[:, k]
+        in_support, in_damping, across = _choice_information(
+            self._tree, reach * (reach > self._negligible), self._log_support[k], self._damping
+        )
+        across = self.levels.T @ (across - expectation.tables.chosen[:, k].reshape(across.shape))
         return np.block(
             [[self.levels.T * in_damping @ self.levels, across], [across.T, in_support]]
         )
@@ -196,15 +183,6 @@ def _gram(rows: Array) -> Array:
 def _crossed(left: Array, right: Array) -> Array:
     """The Kronecker product of each pair of rows."""
     return (left[:, :, None] * right[:, None, :]).reshape(len(left), left.shape[1] * right.shape[1])
-
-
-def _on_offer(tree: Tree, sets: Array) -> Array:
-    """``(sets, candidates)``: who is in each set."""
-    places = np.arange(tree.orders.shape[1])
-    inside = (places >= tree.set_levels[sets, None]) & (places < tree.set_sizes[sets, None])
-    members = np.zeros((len(sets), tree.candidates), bool)
-    members[np.nonzero(inside)[0], tree.orders[tree.set_rows[sets]][inside]] = True
-    return members
 
 
 def _damping_coordinates(fit: "MixtureFit", reached: int) -> Array:
@@ -240,3 +218,54 @@ def _scores(tree: Tree, rows: Array, log_support: Array, damping: Array) -> tupl
                 candidate = orders[row, place]
                 by_support[index, candidate] -= scale * powers[level, candidate]
     return by_support, by_damping
+
+
+@kernel
+def _choice_information(
+    tree: Tree, reach: Array, log_support: Array, damping: Array
+) -> tuple[Array, Array, Array]:
+    """Second derivatives of the sets' log totals: in log supports, in damping, and across the two.
+
+    A set that holds most candidates is added for all of them, then taken off for those gone.
+    """
+    size, levels = len(log_support), len(damping)
+    in_support, pairs = np.zeros((size, size)), np.zeros((size, size))
+    in_damping, across, powers = np.zeros(levels), np.zeros((levels, size)), np.zeros(size)
+    for level in range(levels):
+        # By candidate, and last for all: sums of rate, rate x mean log support, and rate / total.
+        sums, whole, whole_moment = np.zeros((3, size + 1)), 0.0, 0.0
+        for j in range(size):
+            powers[j] = math.exp(damping[level] * log_support[j])
+            whole, whole_moment = whole + powers[j], whole_moment + powers[j] * log_support[j]
+        for each in range(len(reach)):
+            if tree.set_levels[each] != level or reach[each] == 0:
+                continue
+            order, total, moment = tree.orders[tree.set_rows[each]], whole, whole_moment
+            for j in order[:level]:
+                total, moment = total - powers[j], moment - powers[j] * log_support[j]
+            subtract = tree.set_sizes[each] == size > 2 * level and total > _MIN_SHARE_LEFT * whole
+            members = order[:level] if subtract else order[level : tree.set_sizes[each]]
+            if not subtract:
+                total = moment = 0.0
+                for j in members:
+                    total, moment = total + powers[j], moment + powers[j] * log_support[j]
+            rate, mean = reach[each] / total, moment / total
+            in_damping[level] -= reach[each] * mean * mean
+            for row, term in enumerate((rate, rate * mean, rate / total * subtract)):
+                sums[row, size] += term * subtract
+                for j in members:
+                    sums[row, j] += -term if subtract else term
+            for i in members:
+                for j in members:
+                    pairs[i, j] += rate / total
+        for i in range(size):
+            expected, power = powers[i] * (sums[0, i] + sums[0, size]), damping[level]
+            in_damping[level] += expected * log_support[i] ** 2
+            at_mean = powers[i] * (sums[1, i] + sums[1, size])
+            across[level, i] = expected + power * (expected * log_support[i] - at_mean)
+            in_support[i, i] += power**2 * expected
+            for j in range(size):
+                both = pairs[i, j] + sums[2, size] + sums[2, i] + sums[2, j]
+                in_support[i, j] -= power**2 * powers[i] * powers[j] * both
+                pairs[i, j] = 0.0
+    return in_support, in_damping, across

@@ -13,6 +13,7 @@ from stvlab.mixture.blocs import NOISE, Blocs
 
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
+    from stvlab.plots.canvas import Plot
 
 
 def matching_order(blocs: Blocs, reference: Blocs) -> tuple[Array, list[str]]:
@@ -49,7 +50,7 @@ def follow_blocs(fits: Mapping[Any, "MixtureFit"]) -> pd.DataFrame:
         or not fits
         or not all(hasattr(f, "blocs") for f in fits.values())
     ):
-        raise InputError("follow_blocs needs a dict of mixture fits, such as {date: fit, ...}.")
+        raise InputError("A series needs a dict of mixture fits, such as {date: fit, ...}.")
     last_seen, tables = pd.DataFrame(), {}
     for label, fit in fits.items():
         names, shifts = _matched_names(fit.blocs, last_seen)
@@ -60,6 +61,29 @@ def follow_blocs(fits: Mapping[Any, "MixtureFit"]) -> pd.DataFrame:
         table.insert(0, ("weight", ""), fit.blocs.weights)
         tables[label] = table
     return pd.concat(tables, names=["fit", "bloc"])
+
+
+def plot_polls(fits: Mapping[Any, "MixtureFit"]) -> "Plot":
+    """Chart each candidate's support, and the sizes of any blocs, through a series of polls.
+
+    Parameters
+    ----------
+    fits : dict
+        Mixture fits in order, as for `follow_blocs`.
+
+    Returns
+    -------
+    Plot
+        It shows itself in a notebook.
+
+    Raises
+    ------
+    InputError
+        If a fit shares fewer than two candidates with an earlier bloc.
+    """
+    from stvlab.mixture.charts.polls import polls_plot
+
+    return polls_plot(fits, follow_blocs(fits))
 
 
 def _matched_names(blocs: Blocs, known: pd.DataFrame) -> tuple[list[str], Array]:

@@ -1,11 +1,14 @@
 import io
+import json
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 import stvlab as sl
+from stvlab.cli import main
 from stvlab.core.archive import to_bytes
 from tests.mixture.twins import TWO_BLOCS
 from tests.saved.editing import with_each_array_edited
@@ -111,6 +114,42 @@ def test_weights_are_saved_and_checked(weighted):
     with pytest.raises(sl.InputError, match="other fields give"):
         for _, file in with_each_array_edited(content, reverse_weights):
             sl.load(file)
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(column, weights=(0.5, 1.25, 2.5)):
+        orders = ["1,2,3", "2,1,3", "3,2,1", "1,3,2"]
+        rows = [f"{orders[row % 4]},{weights[row % 4 % 3]}" for row in range(40)]
+        (path := tmp_path / "poll.csv").write_text("\n".join([f"Ann,Bob,Cy,{column}", *rows]))
+        return str(path)
+
+    return write
+
+
+def test_a_files_own_weights_are_used_and_said_unless_turned_off(file):
+    ballots = sl.read_ballots(file("weight"))
+    fit, plain = sl.Mixture().fit(ballots), sl.Mixture().fit(ballots, weights=False)
+    assert "Weighted by 'weight'" in repr(fit)
+    assert "Weighted" not in repr(plain)
+    assert fit.support.at["Bloc 1", "Cy"] > plain.support.at["Bloc 1", "Cy"] + 0.1
+
+
+@pytest.mark.parametrize(
+    ("column", "weights", "flags", "used"),
+    [
+        ("weight", (0.5, 1.25, 2.5), [], "weight"),
+        ("weight", (0.5, 1.25, 2.5), ["--unweighted"], None),
+        ("pw", (0.5, 1.25, 2.5), ["--weights", "pw"], "pw"),
+        ("weight", (50, 125, 250), ["--weights", "weight"], "weight"),
+    ],
+)
+def test_the_command_takes_weights(file, column, weights, flags, used):
+    result = CliRunner().invoke(main, ["fit", file(column, weights), "--json", *flags])
+    assert result.exit_code == 0, result.output
+    record = json.loads(result.stdout)
+    assert record["weighted_by"] == used
+    assert record["effective_size"] == pytest.approx(27.14 if used else 40, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,12 @@
 """Charts of mixtures: the blocs, the damping, and who joins which bloc."""
 
+from stvlab.core.errors import InputError
 from stvlab.mixture import MixtureFit
+from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.charts.damping import DampingChart
-from stvlab.mixture.charts.experts import gate_covariates, shares_figure
+from stvlab.mixture.charts.experts import shares_figure
 from stvlab.mixture.charts.mosaic import MosaicChart
+from stvlab.mixture.charts.uncertainty import uncertainty_figure, worths_figure
 from stvlab.plots.canvas import Plot, in_grid
 from stvlab.plots.kinds import chart
 
@@ -33,9 +36,36 @@ def _damping(fit: MixtureFit) -> Plot:
 
 @chart(MixtureFit, "experts")
 def _experts(fit: MixtureFit) -> Plot:
-    figures = [shares_figure(fit.shares_by(name)) for name in gate_covariates(fit)]
+    if not fit.covariates:
+        raise InputError("This mixture has no gate. Fit one, as in Mixture(3, gating='age').")
+    figures = [shares_figure(fit.shares_by(name)) for name in fit.covariates]
     caption = (
         "The chance that a voter belongs to each bloc, against each covariate. The thicker a "
         "bloc's band, the more of those voters it holds."
     )
     return Plot(in_grid(figures, [1, 1][: len(figures)]), "Who joins which bloc", caption)
+
+
+@chart(MixtureFit, "uncertainty")
+def _uncertainty(fit: MixtureFit) -> Plot:
+    if fit.model.components == 1:
+        raise InputError("With one component, every ballot's bloc is certain. Fit two or more.")
+    weights = fit.sampling_weights
+    voters = fit.ballots.counts * (1.0 if weights is None else weights.to_numpy())
+    figure = uncertainty_figure(fit.uncertainty.to_numpy(), voters, fit.model.components)
+    caption = (
+        "Ballots on the left clearly belong to one bloc. Those further right could have come from "
+        "several, as happens when blocs overlap or a ballot is short."
+    )
+    return Plot(figure, f"Clustering uncertainty: {fit.model.label}", caption)
+
+
+@chart(MixtureFit, "worths")
+def _worths(fit: MixtureFit) -> Plot:
+    bloc = next((name for name in fit.blocs.names if name != NOISE), NOISE)
+    figure = worths_figure(fit.log_worths(bloc), bloc if fit.model.components > 1 else "")
+    caption = (
+        "The log of each candidate's support, with 1.96 quasi-standard errors either side. Two "
+        "candidates whose bars do not overlap are clearly different."
+    )
+    return Plot(figure, f"Log worths: {fit.model.label}", caption)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool, LayoutDOM, Range1d
 
-from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import bloc_colours
 from stvlab.plots.canvas import (
     HEIGHT,
@@ -17,10 +16,6 @@ from stvlab.plots.labels import fitted_text, shortened, unique_labels, wordings
 
 _MAX_BARS_OF_NUMBERS = 6
 _MIN_NAMED = 0.055
-
-
-def gate_covariates(fit: MixtureFit) -> tuple[str, ...]:
-    return fit._design.variables
 
 
 def shares_figure(shares: pd.DataFrame, height: int = HEIGHT) -> LayoutDOM:

@@ -88,7 +88,11 @@ class BicView(View):
         self._mosaic.draw(fit.blocs)
         self.say(*self._told(frame, criterion), cautions(fit))
         model = literal(family).replace("(1", "(k", 1)
-        options = {"starts": self.lab.fits.starts, "seed": self.analysis.seed}
+        options = {
+            **self.analysis.options,
+            "starts": self.lab.fits.starts,
+            "seed": self.analysis.seed,
+        }
         self.reproduce(
             f"{self.analysis.data_code}models = [{model} for k in range(1, {len(frame) + 1})]\n"
             f"comparison = {call('sl.compare', Code('models'), Code('ballots'), **options)}\n"

@@ -6,7 +6,7 @@ import ipywidgets as widgets
 
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural, signed
-from stvlab.core.source import literal
+from stvlab.core.source import Code, call, literal
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.damping import DampingChart, FlatteningChart, levels_reached, pins_of
 from stvlab.plots.canvas import in_grid
@@ -53,8 +53,14 @@ class DampingView(View):
             if analysis.fit is not None or freed is analysis:
                 return free, fits.of(analysis), fits.code(analysis)
             # From the free fit, so that the blocs stay the same ones as a slider moves.
-            fit = analysis.model.fit(analysis.data, initial=free, progress=False).matched_to(free)
-            refit = f"fit = {literal(analysis.model)}.fit(ballots, initial=fit).matched_to(fit)\n"
+            fit = analysis.run("fit", initial=free, progress=False).matched_to(free)
+            refitting = call(
+                f"{literal(analysis.model)}.fit",
+                Code("ballots"),
+                initial=Code("fit"),
+                **analysis.options,
+            )
+            refit = f"fit = {refitting}.matched_to(fit)\n"
             return free, fit, fits.code(freed) + refit
 
         self.work(work, lambda outcome: self._compare(*outcome), "Fitting")

@@ -14,7 +14,7 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.mixture.charts.responsibilities import ResponsibilityChart
 from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.fitting import em_steps, step_code
-from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble
+from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble, cautions
 from stvlab_widgets.parts import View
 
 _SAMPLE = 9
@@ -61,7 +61,7 @@ class EMView(View):
         self._ballots.draw(frame.responsibilities, f"{ballots}: {shared}")
         self._mosaic.set_title(f"The blocs: {refitted}")
         self._mosaic.draw(frame.step.blocs)
-        self.say(*self._told(frame))
+        self.say(*self._told(frame), cautions(self.result() if self.player.at_end else None))
         sample = "ballots" if self._whole else f"ballots.sample({_SAMPLE})"
         self.reproduce(
             f"{step_code(self.analysis, frame.step.number)}"

@@ -5,7 +5,7 @@ import pandas as pd
 
 from stvlab.core.source import call
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.experts import gate_covariates, shares_figure
+from stvlab.mixture.charts.experts import shares_figure
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import shortened, unique_labels
@@ -28,7 +28,7 @@ class ExpertsView(View):
 
     def _adopt(self, fits: list[MixtureFit]) -> None:
         self.fit, self._plain_bic = fits[0], fits[1].bic
-        names = gate_covariates(self.fit) if self.fit.model.gating else ()
+        names = self.fit.covariates
         against = self.toolbar.widgets["against"]
         # A covariate that has just been added is the one to look at.
         fresh = [name for name in names if name not in dict(against.options).values()]

@@ -1,7 +1,7 @@
 """The lab's calls to the library, each beside the Python that repeats it."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stvlab.core.jobs import Progress
 from stvlab.mixture import MixtureFit, MixtureStep
@@ -17,6 +17,15 @@ class Iterate(NamedTuple):
 
     step: MixtureStep
     logliks: list[float]
+
+
+def weights_as_fitted(fit: MixtureFit | None) -> dict[str, Any]:
+    """The options that weight every further fit as an opened one was."""
+    if fit is None:
+        return {}
+    if (weights := fit.sampling_weights) is None:
+        return {"weights": False} if fit.ballots.report.weights else {}
+    return {"weights": weights.name or weights.to_numpy()}
 
 
 def em_steps(analysis: Analysis, start: int = 0) -> Iterator[MixtureStep]:

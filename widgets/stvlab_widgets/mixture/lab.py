@@ -1,13 +1,15 @@
 """MixtureLab."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike
-from stvlab.mixture import Mixture, MixtureFit
+from stvlab.mixture import MixtureFit
 from stvlab.mixture.damping import Damping
+from stvlab.mixture.defaults import suited_model
 from stvlab.mixture.model import MAX_STARTS
 from stvlab_widgets.mixture.bic_view import BicView
 from stvlab_widgets.mixture.blocs_view import BlocsView
@@ -15,7 +17,7 @@ from stvlab_widgets.mixture.checks_view import ChecksView
 from stvlab_widgets.mixture.damping_view import DampingView
 from stvlab_widgets.mixture.em_view import EMView
 from stvlab_widgets.mixture.experts_view import ExpertsView
-from stvlab_widgets.mixture.fitting import Fits, em_steps
+from stvlab_widgets.mixture.fitting import Fits, em_steps, weights_as_fitted
 from stvlab_widgets.mixture.mm_view import MMView
 from stvlab_widgets.mixture.model_controls import ModelControls
 from stvlab_widgets.mixture.recount_view import RecountView
@@ -45,26 +47,31 @@ class MixtureLab(ModelLab):
     data : Ballots, MixtureFit or path, optional
         Ballots, or a fit or its file, which brings its own model and seed. By default, Dublin
         North 2002.
-    components : int, default 4
-        How many blocs, counting any noise.
-    damping : str or sequence, default "free"
+    components : int, optional
+        How many blocs, counting any noise. By default 4, or fewer if the ballots are few or short.
+    damping : str or sequence, optional
         Whether later preferences may be more random than the first, as for `stvlab.Mixture`.
+        By default "free", or "none" if the ballots are few.
     noise : bool, default False
         Whether one component ranks at random.
     gating : str, optional
         A formula in the voters' covariates, on which their chances of each bloc depend.
-    prior : float, default 0.0
-        The pseudo-count that keeps supports from zero, as for `stvlab.Mixture`.
+    prior : float, optional
+        The pseudo-count that keeps supports from zero, as for `stvlab.Mixture`. By default 0, or
+        0.5 if the ballots are few.
     starts : int, default 5
         How many random starts lie behind each fit that the lab makes. From 8 to 12 of them race.
     seed : int, default 0
         Chooses the starts.
     controls : sequence of str, optional
-        Which to show, of "components", "damping", "noise", "seed" and "gating". By default, all.
+        Which to show, of "components", "damping", "noise", "prior", "seed", "unranked" and
+        "gating". By default, all that suit the ballots.
     views : sequence of str, optional
         Which tabs to show. "blocs", "em" and "starts" play EM from random starts, and "bic" plays
         through the numbers of components. "mm", "damping", "experts", "checks" and "recount" work
         on a finished fit, which they make when opened. "truth" fits simulated ballots of its own.
+    unranked : {"below", "absent"}, default "below"
+        Whether those left off a ballot were thought worse, or were never seen.
 
     Raises
     ------
@@ -94,6 +101,7 @@ class MixtureLab(ModelLab):
         {"fit": MixtureFit},
         "ballots or a mixture's fit",
         "dublin-north-2002",
+        automatic=("components", "damping", "prior"),
         order=2,
     )
 
@@ -101,21 +109,27 @@ class MixtureLab(ModelLab):
         self,
         data: Ballots | MixtureFit | PathLike | None = None,
         *,
-        components: int = 4,
-        damping: Damping = "free",
+        components: int | None = None,
+        damping: Damping | None = None,
         noise: bool = False,
         gating: str | None = None,
-        prior: float = 0.0,
+        prior: float | None = None,
         starts: int = 5,
         seed: int = 0,
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
+        unranked: str = "below",
     ) -> None:
         super().__init__("Voting blocs", data, seed)
-        model = Mixture(components, damping=damping, noise=noise, gating=gating, prior=prior)
-        self.analysis = self.opened.changed(self.opened.model or model)
+        chosen = {"components": components, "damping": damping, "noise": noise, "prior": prior}
+        model = self.opened.model or suited_model(
+            self.opened.data, **chosen, gating=gating, unranked=unranked
+        )
+        self.analysis = replace(
+            self.opened.changed(model), options=weights_as_fitted(self.opened.fit)
+        )
         self.fits = Fits(whole_number("starts", starts, most=MAX_STARTS))
-        em_steps(self.analysis)  # checks the model against the ballots
+        start = next(em_steps(self.analysis)).to_fit()  # checks the model against the ballots
         ballots, offered = self.opened.data, dict(_VIEWS)
         if ballots.covariates is None or ballots.covariates.empty:
             del offered["experts"]
@@ -125,6 +139,8 @@ class MixtureLab(ModelLab):
                     "sl.datasets.load('simulated-poll')."
                 )
         self.subtitle = f"{ballots.title or 'Ballots'} · {ballots.total:,} ballots"
+        if (weights := start.sampling_weights) is not None:
+            self.subtitle += f", weighted by {weights.name}" if weights.name else ", weighted"
         self.model_controls = ModelControls(self, controls)
         self.views.offer(offered, views)
         self.views.draw()

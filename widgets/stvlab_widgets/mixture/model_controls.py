@@ -8,6 +8,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.errors import InputError
 from stvlab.mixture.charts.damping import levels_reached
 from stvlab.mixture.damping import Damping
+from stvlab.mixture.subsets import look_like_subsets
 from stvlab.plots.labels import unique_labels
 from stvlab_widgets.mixture.fitting import em_steps
 from stvlab_widgets.parts import Analysis, Lab, set_visible
@@ -17,8 +18,12 @@ _TIPS = {
     "components": "How many voting blocs, counting any noise",
     "damping": "Whether later preferences may be more random than the first",
     "noise": "Make one component rank at random",
+    "prior": "Imagined first preferences for everyone in every bloc, which steady a small poll",
+    "unranked": "Whether those left off a ballot were thought worse, or were never seen",
     "seed": "Another seed gives another random start",
 }
+_PRIORS = (0.0, 0.1, 0.5, 1.0, 2.0, 5.0)
+_UNRANKED = {"Thought worse": "below", "Never seen": "absent"}
 _DAMPINGS = {
     "None (Plackett-Luce)": "none",
     "Free (Benter)": "free",
@@ -39,6 +44,9 @@ class ModelControls:
         controls.slider("components", "Components", model.components, (1, MAX_COMPONENTS))
         controls.choice("damping", "Damping", "none", _DAMPINGS)
         controls.switch("noise", "One is noise", model.noise)
+        priors = {f"{prior:g}": prior for prior in sorted({*_PRIORS, model.prior})}
+        controls.choice("prior", "Prior", model.prior, priors, width=110)
+        controls.choice("unranked", "Left off", model.unranked, _UNRANKED, width=190)
         controls.number("seed", "Seed", analysis.seed)
         for name, tip in _TIPS.items():
             controls.widgets[name].tooltip = tip
@@ -48,7 +56,8 @@ class ModelControls:
         controls.choice("gating", "Blocs depend on", first, {"(nothing)": ""} | gates)
         controls.choice("gating too", "and on", second, {"(nothing else)": ""} | terms)
         controls.show_only(shown)
-        controls.show({"gating": gates})
+        subsets = model.unranked == "absent" or look_like_subsets(analysis.data, model)
+        controls.show({"gating": gates, "unranked": subsets})
         set_visible(controls.widgets["gating too"], controls.offers("gating") and len(gates) > 1)
         self._show_damping(model.damping)
 
@@ -70,7 +79,10 @@ class ModelControls:
         wanted = self._lab.analysis.changed(
             damping=self.pins if controls["damping"] == "pinned" else controls["damping"],
             gating=" + ".join(terms) or None,
-            **{name: controls[name] for name in ("components", "noise", "seed")},
+            **{
+                name: controls[name]
+                for name in ("components", "noise", "prior", "unranked", "seed")
+            },
         )
         # Asking for steps checks the model against the ballots, before any view takes it up.
         check = partial(em_steps, wanted)

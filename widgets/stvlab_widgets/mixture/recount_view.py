@@ -9,7 +9,7 @@ import numpy as np
 
 from stvlab.core.jobs import Progress
 from stvlab.core.source import call
-from stvlab.counting.rules import RULES
+from stvlab.counting.rules import ASSUMED, RULES
 from stvlab.inference.charts.checks import SeatChart
 from stvlab.inference.recount import Recount
 from stvlab.mixture import MixtureFit
@@ -35,11 +35,15 @@ class RecountView(View):
         self._sizes: dict[str, int] = {}
         ballots, toolbar = self.analysis.data, self.toolbar
         seats, most = ballots.seats or 1, min(len(ballots.candidates) - 1, _MAX_SEATS_OFFERED)
-        rules = {rule.title: name for name, rule in RULES.items() if not rule.one_seat}
+        rules = {
+            rule.title: name
+            for name, rule in RULES.items()
+            if not rule.one_seat or name == ballots.rules
+        }
         sizes = {f"{ballots.total:,}, as cast": 0, "500": 500, "5,000": 5000}
         toolbar.button("fitted", "Fitted sizes", self._restore, "Put the sliders back")
         toolbar.choice("seats", "Seats", seats, sorted({seats, *range(1, most + 1)}), width=110)
-        toolbar.choice("rules", "Rules", "irish", rules, width=200)
+        toolbar.choice("rules", "Rules", ballots.rules or ASSUMED, rules, width=200)
         toolbar.choice("size", "Voters", 0, sizes, width=190)
         toolbar.choice("elections", "Elections", 20, (20, 100, 500), width=140)
         self._mosaic = MosaicChart(ballots, "The electorate", height=HEIGHT, name="electorate")
@@ -78,8 +82,9 @@ class RecountView(View):
         def show(outcome: tuple[MixtureFit, Recount]) -> None:
             self.fit, recount = outcome
             self._seats.draw(recount)
+            doubts = recount.notes if recount.contradicts and not moved else ()
             heading = f"With the {'new' if moved else 'fitted'} sizes,"
-            self.say(heading, self._told(recount), cautions(fitted))
+            self.say(heading, self._told(recount), [*doubts, *cautions(fitted)])
             self.reproduce(code, recount=recount)
 
         self.work(work, show, "Recounting")

@@ -6,7 +6,7 @@ from bokeh.models import LayoutDOM
 
 from stvlab.ballots import Ballots
 from stvlab.core.markup import escape
-from stvlab.mixture import MixtureFit
+from stvlab.mixture import MixtureFit, defaults
 from stvlab.mixture.charts.mosaic import colour_key
 from stvlab.plots.labels import shortened
 from stvlab_widgets.parts import (
@@ -22,7 +22,6 @@ HEIGHT = 335
 FAST = {"noun": "Iteration", "speeds": (1, 3, 15, 30, FULL_SPEED), "speed": 15, "keep": 600}
 SLOW = FAST | {"speeds": (0.5, 1, 3, 15, FULL_SPEED), "speed": 1}
 _PANEL_COLUMN = 181
-_UNCONVERGED = "This fit had not converged. Fewer components, or more ballots, would help."
 
 
 def assemble(view: View, figure: LayoutDOM, columns: int = 0, key: Ballots | None = None) -> Any:
@@ -44,9 +43,7 @@ def assemble(view: View, figure: LayoutDOM, columns: int = 0, key: Ballots | Non
 
 def cautions(fit: MixtureFit | None) -> list[str]:
     """What a finished fit would have warned of outside a lab."""
-    if fit is None:
-        return []
-    return list(fit.notes) if fit.converged else [_UNCONVERGED, *fit.notes]
+    return [] if fit is None else defaults.cautions(fit)
 
 
 def amount(size: float) -> str:

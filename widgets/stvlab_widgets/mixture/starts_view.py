@@ -12,7 +12,7 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
-from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
 from stvlab_widgets.parts import View
 
 Race = tuple[Iterate, ...]
@@ -49,7 +49,7 @@ class StartsView(View):
         self._race.draw_starts(traces, [run.step.converged for run in frame], shown)
         self._mosaic.set_title(f"The blocs of start {shown}")
         self._mosaic.draw(frame[shown].step.blocs)
-        self.say(*_told(frame))
+        self.say(*_told(frame), cautions(self.result() if self.player.at_end else None))
         self.reproduce(f"{step_code(self.analysis, frame[shown].step.number, shown)}fit.plot()")
 
     def result(self) -> MixtureFit | None:

@@ -68,7 +68,9 @@ class TruthView(View):
             f"ballots = truth.simulate({self._drawn.total}, seed={self._draw_seed})\n"
         )
         chosen = self.lab.analysis
-        model = replace(chosen.model, gating=None, damping=_for_fruit(chosen.model.damping))
+        model = replace(
+            chosen.model, gating=None, unranked="below", damping=_for_fruit(chosen.model.damping)
+        )
         analysis = Analysis(self._drawn, "ballots", code, model, chosen.seed)
 
         def done(fit: MixtureFit) -> None:

@@ -46,7 +46,7 @@ def suited_model(ballots: Ballots, **chosen: Any) -> Mixture:
 def cautions(fit: MixtureFit) -> list[str]:
     """A fit's notes, and what else a newcomer should know before reading its blocs."""
     found = list(fit.notes or vanishing_supports(fit))
-    if not fit.converged:
+    if not fit.converged and len(fit.trace) > 1:
         found.insert(0, "This fit had not converged. Fewer components, or a prior, would help.")
     if fit.model.components > 1 and fit.effective_size < _AMPLE * fit.parameters:
         found.append(

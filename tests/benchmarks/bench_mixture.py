@@ -11,6 +11,7 @@ import stvlab as sl
 from stvlab.mixture import Blocs
 from tests.benchmarks.measuring import Figure, best_seconds, duration, faster, seconds, within
 from tests.environment import ROOT
+from tests.mixture.twins import judged
 
 ITERATIONS = 50
 
@@ -18,6 +19,7 @@ ITERATIONS = 50
 def run():
     ballots = sl.datasets.load("dublin-west-2002")
     yield against_choix(ballots)
+    yield from subsets_against_choix()
     yield from against_numpy(ballots)
     yield ten_starts(ballots)
     yield paper_grid(ballots)
@@ -44,6 +46,26 @@ def against_choix(ballots):
     np.testing.assert_allclose(fit_afresh().support.iloc[0], theirs[0] / theirs[0].sum(), atol=1e-5)
     name = "Plackett-Luce fit of Dublin West, tree included"
     return faster(name, best_seconds(fit_afresh), "choix", taken, 100)
+
+
+def subsets_against_choix():
+    """Simulated, in the shapes of a racing season, a field trial and a league."""
+    import choix
+
+    for judges, items, size in (36, 83, 43), (842, 10, 3), (20_000, 300, 2):
+        truth = Blocs(np.random.default_rng(0).lognormal(0, 0.5, items))
+        rankings = judged(truth, judges, [size]).rankings
+
+        def ours(truth=truth, rankings=rankings):
+            fresh = sl.Ballots(truth.candidates, rankings, np.ones(len(rankings), int))
+            return sl.Mixture(unranked="absent").fit(fresh)
+
+        def theirs(items=items, lists=rankings.tolist()):  # noqa: B008
+            return np.exp(choix.ilsr_rankings(items, lists))
+
+        np.testing.assert_allclose(ours().support.iloc[0], theirs() / theirs().sum(), rtol=5e-3)
+        name = f"{judges:,} judges who each rank {size} of {items} items"
+        yield faster(name, best_seconds(ours), "choix", best_seconds(theirs, 2), 1)
 
 
 class NumpyEm:

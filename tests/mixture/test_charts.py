@@ -3,11 +3,12 @@ import pytest
 from bokeh.models import Plot as Figure
 
 import stvlab as sl
-from stvlab.mixture import Blocs
+from stvlab.mixture import Blocs, plot_polls
 from stvlab.mixture.charts.damping import FlatteningChart
 from stvlab.mixture.charts.minorizer import MinorizerChart
 from stvlab.mixture.charts.mosaic import MosaicChart, colour_key, favourites
 from tests.environment import AWKWARD_NAMES
+from tests.plots.gallery import check_still
 
 
 def drawn(figure, name):
@@ -95,3 +96,31 @@ def test_awkward_names_stay_text():
     assert "<img src" not in plot.to_html().rpartition("application/json")[2]
     [legend] = plot.figure.select_one({"type": Figure}).legend
     assert not any("$$" in item.label.value for item in legend.items)
+
+
+def test_the_uncertainty_chart_shares_out_every_ballot(fit):
+    shares = drawn(fit.plot("uncertainty").figure, "uncertainty")["share"]
+    assert (shares.sum(), shares[0]) == pytest.approx((1, (fit.uncertainty < 0.05).mean()))
+    with pytest.raises(sl.InputError, match="one component"):
+        sl.Mixture().fit(fit.ballots).plot("uncertainty")
+
+
+def test_worths_are_drawn_best_first_with_comparison_intervals(fit):
+    one = sl.Mixture().fit(fit.ballots)
+    dots, table = drawn(one.plot("worths").figure, "worths"), one.log_worths()
+    assert dots["who"] == list(table["log_worth"].sort_values(ascending=False).index)
+    reach = 1.96 * table["quasi_standard_error"][dots["who"]].to_numpy()
+    assert dots["high"] - dots["worth"] == pytest.approx(reach)
+
+
+def test_support_is_followed_across_polls_as_a_candidate_enters():
+    first, *_, last = sl.datasets.load("simulated-campaign").values()
+    fits = {"Sep": sl.Mixture().fit(first), "Oct": sl.Mixture(2).fit(last, starts=2)}
+    figure = plot_polls(fits).figure
+    lines = {source.data["who"][0]: source.data for source in figure.select({"name": "polls"})}
+    assert np.isnan(lines["C"]["support"][0])
+    expected = [fit.weights @ fit.support["B"] for fit in fits.values()]
+    assert lines["B"]["support"] == pytest.approx(expected)
+    assert lines["B"]["low"][0] < expected[0] < lines["B"]["high"][0]
+    assert sum(drawn(figure, "shares")["share"]) == pytest.approx(2)
+    check_still(figure)

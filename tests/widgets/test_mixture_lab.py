@@ -8,6 +8,7 @@ import stvlab as sl
 from stvlab.mixture import Blocs
 from stvlab_widgets import MixtureLab
 from tests.environment import AWKWARD_NAMES
+from tests.mixture import twins
 from tests.widgets.running import quietly
 
 VIEWS = ["blocs", "em", "mm", "damping", "starts", "bic", "experts", "checks", "recount"]
@@ -226,7 +227,7 @@ def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit, unsent
 def test_what_a_fit_would_warn_of_is_shown(unsent):
     ballots = sl.Ballots.from_rankings([["A", "B"], ["B"], ["A"]], candidates=["A", "B", "C"])
     lab = MixtureLab(ballots, components=1, damping="none", views="checks")
-    assert "Nobody ranks 'C'" in lab.view.notes.text
+    assert "Nobody ranks 'C'" in lab.view.story.text
 
 
 @pytest.mark.slow
@@ -276,3 +277,35 @@ def test_every_view_copes_with_a_few_odd_ballots(rankings, unsent):
 def test_bad_input_is_named(fruit, options, message):
     with pytest.raises(sl.InputError, match=message):
         MixtureLab(**{"data": fruit} | options)
+
+
+def test_a_class_of_thirty_gets_a_small_model_a_prior_and_a_caution(shared):
+    ballots = sl.read_ballots(shared / "cases" / "models" / "simulated_class_poll.csv")
+    lab = MixtureLab(ballots)
+    assert lab.result.model == sl.Mixture(2, prior=0.5)
+    assert f"{ballots.total} ballots are few for 9 parameters" in lab.view.story.text
+    lab.player.play()
+    assert lab.result.converged
+    assert lab.result.support.max(axis=None) < 0.8
+    set_to(lab.controls, prior=0.0, components=4)
+    lab.player.play()
+    assert reproduced(lab, ballots=ballots)["fit"].model == sl.Mixture(4)
+    assert "heading for zero" in lab.view.story.text
+
+
+def test_subsets_bring_a_caution_and_a_control():
+    ballots = twins.judged(twins.random_blocs(1, 8), 400, [3, 4])
+    lab = MixtureLab(ballots, components=1)
+    assert "look like subsets" in lab.view.story.text
+    set_to(lab.controls, unranked="absent")
+    assert reproduced(lab, ballots=ballots)["fit"].model.unranked == "absent"
+    assert "Caution" not in lab.view.story.text
+
+
+@pytest.mark.parametrize("view", ["blocs", "damping", "bic"])
+def test_an_opened_fit_keeps_its_sampling_weights(poll, view):
+    fit = sl.Mixture(1).fit(poll, weights=1 + poll.covariates["age"])
+    lab = MixtureLab(fit, views=[view], starts=1)
+    set_to(lab.controls, damping="monotone")
+    assert lab.result.effective_size == pytest.approx(fit.effective_size)
+    reproduced(lab, fit=fit)

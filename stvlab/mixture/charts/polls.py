@@ -40,7 +40,7 @@ def _support_figure(fits: list[MixtureFit], labels: list[str]) -> LayoutDOM:
         if fit.model.components == 1:
             ends = fit.intervals().xs("support", level="parameter").droplevel("bloc")
             low.loc[poll], high.loc[poll] = ends["low"], ends["high"]
-    top, last = 1.08 * np.nanmax([support, high]), len(fits) - 1
+    top, last = 1.08 * np.nanmax([support.to_numpy(), high.to_numpy()]), len(fits) - 1
     chart = new_figure(
         "Support across polls",
         "Poll",

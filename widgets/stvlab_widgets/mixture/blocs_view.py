@@ -13,16 +13,17 @@ from stvlab.mixture.charts.mosaic import MosaicChart, favourites
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
-from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
-from stvlab_widgets.parts import Analysis, View
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, MixtureView, amount, assemble, cautions
+from stvlab_widgets.parts import Analysis
 
 
-class BlocsView(View):
+class BlocsView(MixtureView):
     label = "Blocs"
 
     def build(self) -> widgets.Widget:
         self.add_player(_caption, **FAST)
         ballots = self.analysis.data
+        self._from_the_start: list[str] = []
         self._trace, self._damping = LoglikChart(height=HEIGHT), DampingChart(ballots, HEIGHT)
         self._mosaic = MosaicChart(ballots, "The blocs, and whom each supports", height=HEIGHT)
         figures = [self._trace.figure, self._mosaic.figure, self._damping.figure]
@@ -37,7 +38,10 @@ class BlocsView(View):
         if isinstance(frame, Iterate):
             step, blocs = frame.step, frame.step.blocs
             self._trace.draw_run(np.array(frame.logliks[: step.number + 1]), step.limit)
-            self.say(*self._told(frame), cautions(self.result() if self.player.at_end else None))
+            if step.number == 0:
+                self._from_the_start = cautions(self.result())
+            doubts = cautions(self.result()) if self.player.at_end else self._from_the_start
+            self.say(*self._told(frame), doubts)
             code = step_code(self.analysis, step.number, _start(self.analysis))
         else:
             blocs, code = frame.blocs, self.analysis.fit_code

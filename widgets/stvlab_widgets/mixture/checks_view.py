@@ -8,11 +8,10 @@ from stvlab.inference.charts.checks import CheckChart
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.mixture import MixtureFit
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
-from stvlab_widgets.parts import View
+from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, assemble, cautions
 
 
-class ChecksView(View):
+class ChecksView(MixtureView):
     label = "Checks"
 
     def build(self) -> widgets.Widget:

@@ -14,8 +14,7 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.mixture.charts.responsibilities import ResponsibilityChart
 from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.fitting import em_steps, step_code
-from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble, cautions
-from stvlab_widgets.parts import View
+from stvlab_widgets.mixture.shared import HEIGHT, SLOW, MixtureView, amount, assemble, cautions
 
 _SAMPLE = 9
 
@@ -27,7 +26,7 @@ class HalfStep(NamedTuple):
     gain: float = 0.0
 
 
-class EMView(View):
+class EMView(MixtureView):
     label = "E and M steps"
 
     def build(self) -> widgets.Widget:

@@ -1,5 +1,6 @@
 """The layout and the wording that the lab's views share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from bokeh.models import LayoutDOM
@@ -24,6 +25,15 @@ SLOW = FAST | {"speeds": (0.5, 1, 3, 15, FULL_SPEED), "speed": 1}
 _PANEL_COLUMN = 181
 
 
+class MixtureView(View):
+    """Cautions go in the main box, which grows to hold them."""
+
+    def say(self, heading: str, sentence: str, cautions: Sequence[str] = ()) -> None:
+        warned = f"<br><b>⚠ Caution:</b> {escape(' '.join(cautions))}" if cautions else ""
+        self.story.html = f"<b>{escape(heading)}</b> {escape(sentence)}{warned}"
+        styled(self.story, height="auto" if cautions else "52px", min_height="52px")
+
+
 def assemble(view: View, figure: LayoutDOM, columns: int = 0, key: Ballots | None = None) -> Any:
     """Toolbar, story and charts, with ``columns`` of controls to their left."""
     body = view.add_pane(figure)
@@ -38,7 +48,7 @@ def assemble(view: View, figure: LayoutDOM, columns: int = 0, key: Ballots | Non
     # A blank legend keeps every view the same height.
     legend = Text(kind="note")
     legend.html = f"<div style='text-align:center'>{''.join(swatches) or '&nbsp;'}</div>"
-    return column(view.toolbar.widget, view.story, body, legend, view.notes)
+    return column(view.toolbar.widget, view.story, body, legend)
 
 
 def cautions(fit: MixtureFit | None) -> list[str]:

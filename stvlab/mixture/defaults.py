@@ -52,5 +52,7 @@ def cautions(fit: MixtureFit) -> list[str]:
         found.append(
             f"{fit.effective_size:,.0f} ballots are few for {fit.parameters:,} parameters, so "
             "chance alone can make blocs like these."
+            + " A prior of 0.5 keeps their supports from 0% and 100%."
+            * (not fit.model.prior)
         )
     return found

@@ -226,7 +226,7 @@ def test_a_truth_is_hidden_then_recovered_better_from_more_ballots(fruit, unsent
 
 def test_what_a_fit_would_warn_of_is_shown(unsent):
     ballots = sl.Ballots.from_rankings([["A", "B"], ["B"], ["A"]], candidates=["A", "B", "C"])
-    lab = MixtureLab(ballots, components=1, damping="none", views="checks")
+    lab = MixtureLab(ballots, components=1, damping="none", prior=0, views="checks")
     assert "Nobody ranks 'C'" in lab.view.story.text
 
 
@@ -290,7 +290,7 @@ def test_a_class_of_thirty_gets_a_small_model_a_prior_and_a_caution(shared):
     set_to(lab.controls, prior=0.0, components=4)
     lab.player.play()
     assert reproduced(lab, ballots=ballots)["fit"].model == sl.Mixture(4)
-    assert "heading for zero" in lab.view.story.text
+    assert "A prior of 0.5" in lab.view.story.text
 
 
 def test_subsets_bring_a_caution_and_a_control():

@@ -34,7 +34,7 @@ def polls_plot(fits: Mapping[Any, MixtureFit], blocs: pd.DataFrame) -> Plot:
 
 
 def _support_figure(fits: list[MixtureFit], labels: list[str]) -> LayoutDOM:
-    support = pd.DataFrame([fit.weights @ fit.support for fit in fits])
+    support = pd.DataFrame([fit.weights @ fit.support for fit in fits]).reset_index(drop=True)
     low, high = support * np.nan, support * np.nan
     for poll, fit in enumerate(fits):
         if fit.model.components == 1:

@@ -102,7 +102,7 @@ def orders(ballots, names):
 
 
 def trial(layout, seed):
-    """Whether a question was asked."""
+    """Whether a question was asked of a table that has only one honest reading."""
     rng = random.Random(f"{layout} {seed}")
     names, voters = election(rng)
     text = as_text(*laid_out(layout, names, voters, rng), voters, rng)
@@ -112,7 +112,9 @@ def trial(layout, seed):
     try:
         read(text)
     except sl.InputError:
-        return True
+        header = text.splitlines()[0]
+        could_be_orders = layout == "boxes" and (",," not in text or header == "Marks")
+        return not could_be_orders and "count" not in header
     return False
 
 
@@ -123,4 +125,4 @@ LAYOUTS = ["candidates", "grid", "ranks", "lists", "boxes", "ovals", "long"]
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_an_election_comes_back_or_an_answer_brings_it_back(layout):
     asked = [trial(layout, seed) for seed in range(60)]
-    assert sum(asked) < 0.5 * len(asked)
+    assert sum(asked) < 0.15 * len(asked)

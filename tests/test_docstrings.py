@@ -48,6 +48,8 @@ def raises(function):
     return any(isinstance(node, ast.Name) and node.id in checks for node in ast.walk(tree))
 
 
+# numpydoc reads every attribute of a class, among them some that ipywidgets has deprecated.
+@pytest.mark.filterwarnings(r"ignore:Widget\.\w+ is deprecated:DeprecationWarning")
 @each_object
 def test_the_docstring_is_whole(thing):
     text = inspect.getdoc(thing)

@@ -88,3 +88,4 @@ def command(arguments: tuple[str, ...]) -> None:
         LabApp.launch_instance(jupyter_arguments(folder, arguments[has_folder:]))
     finally:
         compiler.terminate()
+        compiler.wait()

@@ -1,13 +1,17 @@
+from functools import partial
+
 import numpy as np
 
 import stvlab as sl
+from stvlab.core.jobs import Cancellation
 from tests.benchmarks.measuring import best_seconds, within
 from tests.transitions.cases import election
 
 
 def run():
     def fitting(returns):
-        return lambda: sl.Transitions("dirichlet").fit(returns, progress=False)
+        fit = partial(sl.Transitions("dirichlet").fit, returns, progress=False)
+        return partial(Cancellation(quiet=True).run, fit)
 
     seats = sl.datasets.load("uk-1974")
     yield within("Dirichlet transitions, 244 seats, 16 starts", best_seconds(fitting(seats)), 1)

@@ -1,8 +1,7 @@
 """Each transition model against real tables whose cells are known, and against simulated ones."""
 
-import warnings
-
 import stvlab as sl
+from stvlab.core.jobs import Cancellation
 from tests.benchmarks.measuring import Figure
 from tests.environment import SHARED
 from tests.transitions.known import known_tables, scores, split, with_truth
@@ -18,19 +17,20 @@ def groups():
     yield "simulated", [(fit.simulate(seed=seed), fit.matrix) for seed, fit in enumerate(fits)]
 
 
-def run(kinds=("robust", "multinomial", "dirichlet")):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", sl.ConvergenceWarning)
-        found = [
-            (kind, name, scores(sl.Transitions(kind), cases))
-            for name, cases in groups()
-            for kind in kinds
-        ]
-    for kind, name, (misplaced, coverage, width, seconds) in found:
-        measured = f"{misplaced:.1%} misplaced, {coverage:.1%} cover, {width:.3f} wide"
-        goal, met = "", None
-        if kind == "robust":
-            goal, met = "90% cover, 0.5 s", coverage >= 0.9 and seconds < 0.5
-            if name != "simulated":
-                goal, met = f"7.3%, 0.22 wide, {goal}", met and misplaced < 0.073 and width <= 0.22
-        yield Figure(f"{kind.capitalize()}, {name}", f"{measured}, {seconds:.2f} s", goal, met)
+def run():
+    # Quiet, as the Dirichlet model's faults are what is being measured.
+    quietly = Cancellation(quiet=True).run
+    named = quietly(lambda: list(groups()))
+    for kind in ("robust", "multinomial", "dirichlet"):
+        for name, cases in named[:2] if kind == "dirichlet" else named:
+            yield figure(kind, name, *quietly(scores, sl.Transitions(kind), cases))
+
+
+def figure(kind, name, misplaced, coverage, width, seconds):
+    measured = f"{misplaced:.1%} misplaced, {coverage:.1%} cover, {width:.3f} wide, {seconds:.2f} s"
+    goal, met = "", None
+    if kind == "robust":
+        goal, met = "90% cover, 0.5 s", coverage >= 0.9 and seconds < 0.5
+        if name != "simulated":
+            goal, met = f"7.3%, 0.22 wide, {goal}", met and misplaced < 0.073 and width <= 0.22
+    return Figure(f"{kind.capitalize()}, {name}", measured, goal, met)

@@ -143,8 +143,8 @@ fit.intervals().loc["Lib"].round(3)
 #
 # These seats were drawn from the Dirichlet model, so of course it wins. Real voters follow no model.
 # Where two votes are cast on one paper, the true table can be counted, and there the Dirichlet
-# model does worse than the multinomial: one small party takes the blame for every miss, and the
-# other rates come out too extreme and too certain. The
+# model does worse than the multinomial: it blames the misses on a party's voters now and then moving
+# all together, and its rates come out too extreme and too certain. The
 # [replication](papers/voter-transitions.ipynb) shows it happening in a Scottish constituency.
 #
 # The **robust** model is built for that. All parties share one concentration, a weak prior keeps

@@ -239,7 +239,8 @@ contest.fits[2].plot("truth")
 
 # %% [markdown]
 # The robust model is not in the study. It misplaces under half as many votes here, and its interval
-# holds the truth. `docs/performance.md` scores the models on many more tables.
+# holds the truth. This table is one of those that it was tuned on:
+# `docs/performance.md` scores it on many others.
 
 # %%
 contest.fits[3].plot("truth")

@@ -28,8 +28,8 @@ def faults(fit: "TransitionFit") -> tuple[str, ...]:
     found, totals = [], fit.concentration
     if (collapsed := totals < COLLAPSED).any():
         found.append(
-            f"The concentration of {listed(totals.index[collapsed])} has collapsed: those voters "
-            "take up the units' misfit, which leaves the other rates too extreme and too certain."
+            f"The concentration of {listed(totals.index[collapsed])} has collapsed: the model puts "
+            "the misfit down to rare mass moves, which makes its rates too extreme and too certain."
         )
     table = fit.returns.bounds().assign(rate=fit.matrix.to_numpy().ravel())
     excess = np.maximum(table["low"] - table["rate"], table["rate"] - table["high"])

@@ -122,7 +122,7 @@ def test_the_truth_is_drawn_beside_the_estimate(shared):
     assert f"{run_code(lab)['misplaced']:.1%} of the votes" in view.story.text
     choose(lab, model=("dirichlet", "direct"))
     assert drawn(view, "estimated")["rate"] == pytest.approx(lab.result.matrix.to_numpy().ravel())
-    assert "robust" in view.notes.text
+    assert "Choose the Robust model" in view.story.text
     choose(lab, range=(0, 80))
     assert "only for all the units" in view.story.text
     lab.close()

@@ -58,7 +58,7 @@ def constituency(name: str, tables: pd.Series) -> KnownReturns:
     returns = Returns(
         before,
         after,
-        parties=[*before.columns, *after.columns],
+        parties=sorted([*before, *after], key=lambda name: (name == "Other", name == "Blank")),
         unmatched="drop",
         title=f"{name}, 2007: party vote to candidate vote",
         credit="The Electoral Commission, prepared by Jose M. Pavía for ei.Datasets (CC BY 4.0)",

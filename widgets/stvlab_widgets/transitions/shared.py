@@ -7,6 +7,7 @@ from bokeh.layouts import row as figure_row
 from bokeh.models import LayoutDOM
 
 from stvlab.transitions import TransitionFit
+from stvlab.transitions.checks import faults
 from stvlab_widgets.parts import View, column, styled
 
 # Plain EM would take many thousands, and its point is made well before.
@@ -23,7 +24,17 @@ class SavedStep(NamedTuple):
         return self.fit
 
 
+def caution(fit: TransitionFit) -> str:
+    """A fit's faults, in words that need no Python."""
+    if not faults(fit):
+        return ""
+    return (
+        "Caution: these rates are too extreme, as a concentration has collapsed or the totals rule "
+        "one of them out. Choose the Robust model."
+    )
+
+
 def assemble(view: View, bar: widgets.Widget, *figures: LayoutDOM) -> widgets.Widget:
     """Every view's bar takes the same room, so the page does not jump between tabs."""
     pane = view.add_pane(figure_row(*figures, sizing_mode="stretch_width", spacing=12))
-    return column(styled(bar, min_height="45px"), view.story, view.notes, pane)
+    return column(styled(bar, min_height="45px"), view.story, pane)

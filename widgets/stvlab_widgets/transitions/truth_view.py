@@ -7,7 +7,7 @@ import ipywidgets as widgets
 from stvlab.transitions import KnownReturns
 from stvlab.transitions.charts.matrix import TruthChart
 from stvlab_widgets.parts import View
-from stvlab_widgets.transitions.shared import assemble
+from stvlab_widgets.transitions.shared import assemble, caution
 
 
 class TruthView(View):
@@ -20,7 +20,6 @@ class TruthView(View):
     def draw(self, snapshot: Any) -> None:
         fit = snapshot.to_fit()
         self._chart.draw(fit)
-        self.notes.text = " ".join(fit.notes)
         if not isinstance(fit.returns, KnownReturns):
             self.story.text = (
                 "The truth is known only for all the units. Keep them all to compare."
@@ -32,6 +31,7 @@ class TruthView(View):
         misplaced = fit.returns.misplaced(fit.flows)
         self.story.text = (
             "The model sees only each unit's totals. Beside the true table, it puts "
-            f"{misplaced:.1%} of the votes in the wrong cell. Which model comes closest?"
+            f"{misplaced:.1%} of the votes in the wrong cell. "
+            + (caution(fit) or "Which model comes closest?")
         )
         self.reproduce("misplaced = returns.misplaced(fit.flows)\n", misplaced=misplaced)

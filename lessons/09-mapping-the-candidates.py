@@ -153,6 +153,9 @@ check("axis_shares", axis_shares)
 solid = sl.LatentSpace(3).mode(some)
 solid.variance_explained.round(2)
 
+# %%
+solid.plot("3d")
+
 # %% [markdown]
 # The third axis falls well short, so the rule keeps two. It is a rule of thumb: a small axis can still
 # be real, and matter a great deal to the few candidates whom it separates.
@@ -179,7 +182,7 @@ sw.MapLab(maps[True], controls=[], views=["move"])
 # we get?
 
 # %%
-fit = sl.LatentSpace(2).fit(some, chains=2, warmup=200, draws=1200, progress=False)
+fit = sl.LatentSpace(2).fit(some, progress=False)
 raw = fit.position_draws(aligned=False)  # chains x draws x candidates x dimensions
 glennon, owen = some.numbers(["Jim Glennon", "Nora Owen"])
 apart = np.linalg.norm(raw[:, :, glennon] - raw[:, :, owen], axis=-1)

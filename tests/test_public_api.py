@@ -43,7 +43,7 @@ INTERNAL = {
     "Count": {"contest", "luck_notes", "records", "stage_index", "units", "words"},
     "KnownReturns": {"verbatim"},
     "LatentFit": {"axes", "reference", "run"},
-    "MapStep": {"first_choices", "history", "recent", "record", "since", "warmup"},
+    "MapStep": {"first_choices", "recent", "record", "since"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},
     "MembershipFit": {"run"},
     "MixtureFit": {"chosen", "runs", "weighting"},

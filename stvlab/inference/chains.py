@@ -58,6 +58,11 @@ class Run:
     chains: tuple[Chain, ...]
     warmup: int
 
+    @property
+    def length(self) -> int:
+        """How many draws each chain has."""
+        return self.chains[0].sweeps - self.warmup
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -110,10 +115,17 @@ class LiveChains:
             draw = {name: values[:, 0] for name, values in draws.items()}
             yield Sweep(self.number, self.number <= self.warmup, draw)
 
-    def finish(self, draws: int, progress: Progress, earlier: Run | None = None) -> Run:
+    def finish(
+        self,
+        draws: int,
+        progress: Progress,
+        earlier: Run | None = None,
+        *,
+        counted_from: int | None = None,
+    ) -> Run:
         """Complete the warm-up, then keep ``draws`` sweeps of each chain after ``earlier``'s."""
-        first = self.number
-        last = max(first, self.warmup) + whole_number("draws", draws)
+        first = self.number if counted_from is None else counted_from
+        last = max(self.number, self.warmup) + whole_number("draws", draws)
         blocks = [] if earlier is None else [earlier.draws]
         with progress_reporter(progress, last - first, "Sampling") as report:
             while self.number < last:

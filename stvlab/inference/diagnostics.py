@@ -1,4 +1,7 @@
-"""R-hat and effective sample size, from ArviZ, and the criteria that compare sampled models."""
+"""R-hat and effective sample size (Vehtari et al., 2021), and criteria that compare sampled models.
+
+The figures are ArviZ's, and are tested against it. Importing it takes longer than a small fit.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,18 +19,54 @@ _WORST = 2
 
 def diagnose(draws: Array, labels: Sequence[str]) -> pd.DataFrame:
     """Rank-normalised split R-hat and bulk ESS of ``(chains, draws, quantities)``."""
-    from arviz_stats.base import array_stats
+    from scipy.special import ndtri
 
     table = pd.DataFrame(np.nan, index=pd.Index(labels, name="quantity"), columns=["r_hat", "ess"])
     chains, length = draws.shape[:2]
     if length < _MIN_DRAWS:
         return table
-    # ArviZ wants two chains for R-hat; the halves of a lone one still show a drift.
-    compared = draws if chains > 1 else draws[0, length % 2 :].reshape(2, length // 2, -1)
+
+    def split(values: Array) -> Array:
+        half = values.shape[1] // 2
+        return np.concatenate([values[:, :half], values[:, -half:]])
+
+    def normal_scores(values: Array) -> Array:
+        ranks = pd.DataFrame(values.reshape(-1, len(labels))).rank().to_numpy()
+        return np.asarray(ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(values.shape))
+
+    halves = split(draws)
+    scores = normal_scores(halves)
+    # R-hat wants two chains; the halves of a lone one still show a drift.
+    compared = halves if chains > 1 else split(split(draws[:, length % 2 :]))
+    folded = np.abs(compared - np.median(compared, axis=(0, 1)))
     with np.errstate(divide="ignore", invalid="ignore"):
-        table["r_hat"] = array_stats.rhat(compared, chain_axis=0, draw_axis=1)
-        table["ess"] = array_stats.ess(draws, chain_axis=0, draw_axis=1)
+        bulk = _r_hat(scores if chains > 1 else normal_scores(compared))
+        table["r_hat"] = np.fmax(bulk, _r_hat(normal_scores(folded)))
+        table["ess"] = _effective_size(scores)
     return table
+
+
+def _r_hat(draws: Array) -> Array:
+    between, within = draws.mean(axis=1).var(axis=0, ddof=1), draws.var(axis=1, ddof=1).mean(axis=0)
+    return np.asarray(np.sqrt(between / within + 1 - 1 / draws.shape[1]))
+
+
+def _effective_size(draws: Array) -> Array:
+    """From the autocorrelations, summed in pairs by Geyer's initial monotone sequence."""
+    chains, length, quantities = draws.shape
+    spectrum = np.fft.rfft(draws - draws.mean(axis=1, keepdims=True), 2 * length, axis=1)
+    covariances = np.fft.irfft((np.abs(spectrum) ** 2).mean(axis=0), axis=0)[:length] / length
+    variance = covariances[0] + draws.mean(axis=1).var(axis=0, ddof=1)
+    correlations = 1 - (covariances[0] * length / (length - 1) - covariances) / variance
+    correlations[0] = 1
+    even, odd = correlations[: (length - 1) // 2 * 2].reshape(-1, 2, quantities).swapaxes(0, 1)
+    pairs = even + odd
+    end = np.vstack([pairs[:-1] <= 0, np.ones(quantities, bool)]).argmax(axis=0)
+    summed = np.minimum.accumulate(pairs).sum(axis=0, where=np.arange(len(pairs))[:, None] < end)
+    last = end, np.arange(quantities)
+    time = 2 * summed - 1 + np.where(pairs[last] >= 0, even[last], np.maximum(even[last], 0))
+    size = chains * length
+    return np.where(variance > 0, size / np.maximum(time, 1 / np.log10(size)), size)
 
 
 def diagnose_worst(draws: Array, labels: Sequence[str]) -> pd.DataFrame:

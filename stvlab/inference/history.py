@@ -7,11 +7,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.inference.chains import Chain, LiveChains, Run
 from stvlab.inference.posterior_fit import PosteriorFit
+from stvlab.inference.run_length import RunLength
 
 Fitted = TypeVar("Fitted", bound=PosteriorFit)
 Step = TypeVar("Step", bound="ChainStep[Any]")
@@ -29,6 +29,7 @@ class History(Generic[Fitted]):
     ) -> None:
         self.live, self.warmup, self._make_fit = live, live.warmup, make_fit
         self.first = 0 if earlier is None else live.warmup + 1
+        self.last = live.number  # how far the chains mean to go, as yet
         self.checkpoint = live.chains()
         if earlier is None:
             starts = [live.sampler.initial_draw(state) for state in live.states]
@@ -116,14 +117,16 @@ class ChainStep(Generic[Fitted]):
 class ChainSteps(Iterator[Step]):
     """Yields a snapshot of where the chains stand, then one for each sweep."""
 
-    def __init__(self, history: History[Any], draws: int) -> None:
-        self._history = history
-        self._last = max(history.live.number, history.warmup) + whole_number("draws", draws)
+    def __init__(self, history: History[Any], length: RunLength) -> None:
+        self._history, self._length = history, length
+        history.last = max(history.live.number, history.warmup) + length.first
         self._step: Step | None = None
 
     def __next__(self) -> Step:
-        if self._step is not None:
-            if self._step.number == self._last:
+        if (step := self._step) is not None:
+            if step.number == self._history.last and self._length.first < self._length.cap:
+                self._history.last += self._length.more(step.to_fit())
+            if step.number == self._history.last:
                 raise StopIteration
             self._history.advance()
         self._step = self._snapshot()

@@ -7,6 +7,7 @@ from typing import Self
 
 import pandas as pd
 
+from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
@@ -20,6 +21,25 @@ from stvlab.inference.diagnostics import (
     posterior_intervals,
 )
 from stvlab.inference.model import Fit, warned
+
+# With fewer, the prior does much to shape a fit.
+FEW_BALLOTS = 100
+
+
+def weights_notes(data: object) -> tuple[str, ...]:
+    """A note if these are ballots with sampling weights, which no sampled model uses."""
+    if not isinstance(data, Ballots) or data.report is None or data.report.weights is None:
+        return ()
+    return (
+        f"These ballots have sampling weights in {data.report.weights!r}, which this model "
+        "ignores: it describes the sample, not the population. sl.Mixture uses them.",
+    )
+
+
+def data_cautions(ballots: Ballots) -> tuple[str, ...]:
+    """What a lab should say of these ballots, however well its chains do."""
+    few = f"With only {plural(ballots.total, 'ballot')}, the prior shapes the result: try another."
+    return (few,) * (ballots.total < FEW_BALLOTS) + weights_notes(ballots)
 
 
 class PosteriorFit(Fit):
@@ -44,9 +64,10 @@ class PosteriorFit(Fit):
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the estimates, in sentences. Empty if there is nothing."""
+        ignored = weights_notes(self._data)
         if self.converged:
-            return ()
-        return (f"{disagreement_note(self.diagnostics)} {self._advice()}".strip(),)
+            return ignored
+        return (f"{disagreement_note(self.diagnostics)} {self._advice()}".strip(), *ignored)
 
     @cached_property
     def criteria(self) -> dict[str, float]:
@@ -99,8 +120,7 @@ class PosteriorFit(Fit):
 
     def _chains_line(self, acceptance: float) -> str:
         """The line of a summary that says how much was drawn, and how well."""
-        draws = self.run.chains[0].sweeps - self.run.warmup
-        made = f"{plural(len(self.run.chains), 'chain')} of {draws:,} draws"
+        made = f"{plural(len(self.run.chains), 'chain')} of {self.run.length:,} draws"
         return f"{made}: {chain_readout(self.diagnostics, acceptance)}."
 
     @property

@@ -51,8 +51,8 @@ class Electorate:
         self.rows[: self.total] = np.repeat(order, self.counts[order])
         picks = self.choices[self.rows]
         picks[self.total :] = self.candidates
-        self._picks = np.ascontiguousarray(picks.reshape(*self._shape, -1).transpose(0, 2, 1))
-        self._depths = depths[self.rows].reshape(self._shape).max(axis=1).astype(np.int64)
+        self.picks = np.ascontiguousarray(picks.reshape(*self._shape, -1).transpose(0, 2, 1))
+        self.depths = depths[self.rows].reshape(self._shape).max(axis=1).astype(np.int64)
 
     def logliks(self, coefficients: Array, voters: Array) -> Array:
         """Each voter's log-likelihood, for ``voters`` of shape ``(D, size)``."""
@@ -66,13 +66,15 @@ class Electorate:
     def sum_by_row(self, values: Array) -> Array:
         """``(D, distinct ballots)`` totals of ``(D, size)`` values."""
         rows = self.rows[: self.total]
-        return np.array([np.bincount(rows, axis[: self.total]) for axis in values])
+        return np.array(
+            [np.bincount(rows, axis[: self.total], len(self.counts)) for axis in values]
+        )
 
     def _evaluate(
         self, coefficients: Array, voters: Array, gradient: bool
     ) -> tuple[Array, Array, Array]:
         blocked = np.ascontiguousarray(voters).reshape(-1, *self._shape)
-        return evaluate(coefficients, blocked, self._picks, self._depths, gradient)
+        return evaluate(coefficients, blocked, self.picks, self.depths, gradient)
 
 
 def check_mappable(ballots: Ballots, dimensions: int) -> None:

@@ -1,4 +1,4 @@
-"""The default sampler: voters jump, and the candidates move with the voters in tow.
+"""The default sampler for many ballots: the candidates move with the voters in tow.
 
 Holding thousands of voters still pins the candidates down far more tightly than the ballots do,
 which is why a random walk crawls. Here what is held is each voter's offset from a centre that
@@ -6,6 +6,7 @@ follows the candidates (`LaplaceApproximation`). That change of variables is a s
 Jacobian is 1, and the candidates then take a Hamiltonian step scaled by the curvature that remains.
 """
 
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -14,26 +15,24 @@ from scipy.linalg import block_diag
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.inference.chains import State
-from stvlab.latent.geometry import chain_rule, predictor_coefficients, principal_axes, procrustes
+from stvlab.inference.hamiltonian import leapfrog, metric_root, tuned, tuning_rate
+from stvlab.latent.geometry import chain_rule, predictor_coefficients, principal_axes
 from stvlab.latent.laplace import LaplaceApproximation
-from stvlab.latent.sampling import MapSampler, Move, coefficients_of, tuning_rate
+from stvlab.latent.sampling import MapSampler, Move, coefficients_of, columns_of, transformed
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
 
-# Voters' proposals are Student's t, whose heavy tails leave nobody stranded.
-_DEGREES_OF_FREEDOM = 12
-_ACCEPTANCE = 0.75
-# A step is an angle round the orbit of a standard normal. Past a right angle it overshoots the
-# mean, which offsets the drag of the voters.
-_FIRST_STEP_SIZE, _MAX_STEP_SIZE, _PATH_LENGTH = 0.2, 2.1, 1.4
+# `JointSampler` does better with fewer.
+MIN_BALLOTS = 250
+
+_FIRST_STEP_SIZE, _PATH_LENGTH = 0.2, 1.4
 _MAX_LEAPFROG_STEPS = 6
 # Warm-up sweeps at which the approximations are made afresh, as shares of the warm-up.
 _REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 _GREEDY_SHARE = 1 / 4
 # With fewer ballots the candidates stray from the expansion point, so voters also walk.
 _FEW_BALLOTS = 2000
-_SPIN = 0.2
 
 
 class Point(NamedTuple):
@@ -86,7 +85,12 @@ class FastSampler(MapSampler):
         self._reparametrisations: dict[bytes, Reparametrisation] = {}
 
     def start(self, rng: np.random.Generator) -> State:
-        return super().start(rng) | {"step_size": np.array(_FIRST_STEP_SIZE)}
+        # Chains in version-1 files never rescaled, and carry on without.
+        rescales = self.model.valence and self.wishart_freedom() >= self.model.dimensions
+        return super().start(rng) | {
+            "step_size": np.array(_FIRST_STEP_SIZE),
+            "rescales": np.array(rescales),
+        }
 
     def move(
         self, state: State, rng: np.random.Generator, number: int, warmup: int
@@ -95,44 +99,79 @@ class FastSampler(MapSampler):
         if refit:
             self._reset_expansion_point(state)
         basis, rate = self._reparametrisation(state), tuning_rate(number, warmup)
-        shifts = basis.laplace.shifts(coefficients_of(state))
-        voters = self._independence_step(state, rng, basis.laplace, shifts)
+        proposal = basis.laplace.propose(coefficients_of(state), state["voters"], rng)
+        voters = self.accept_or_reject_voters(state, rng, *proposal)
         if self.electorate.total < _FEW_BALLOTS:
             self.walk_voters(state, rng, rate)
-
-        offsets = state["voters"] - shifts
-        here = self.point(basis, basis.coordinates(_columns(state)), offsets, state["voters"])
-        if refit:
-            state["metric_root"] = self._metric_root(basis, here, offsets)
         greedy = number <= _GREEDY_SHARE * warmup
-        chance, accepted = self._hmc_step(state, rng, basis, here, offsets, greedy)
-        angle = state["step_size"] * np.exp(rate / 2 * (chance - _ACCEPTANCE))
-        state["step_size"] = np.minimum(angle, _MAX_STEP_SIZE)
+        if state["rescales"] and not greedy:
+            self.rescale(state, rng)
 
-        # The posterior is the same at every rotation, so this turn is always accepted.
-        identity = np.eye(self.model.dimensions)
-        nudged = identity + _SPIN * rng.standard_normal(identity.shape)
-        state["orientation"] = state["orientation"] @ procrustes(nudged, identity)
+        evaluate = partial(self.point, basis, state)
+        here = evaluate(basis.coordinates(columns_of(state)), moved=False)
+        if refit:
+            nudge = 0.1 / np.sqrt(self.electorate.total)
+            state["metric_root"] = metric_root(evaluate, here, nudge, self.precision)
+        size = state["step_size"]
+        steps = 1 if greedy else int(min(np.ceil(_PATH_LENGTH / size), _MAX_LEAPFROG_STEPS))
+        angle = size * rng.uniform(0.8, 1.1)
+        there, log_ratio = leapfrog(evaluate, here, state["metric_root"], angle, steps, rng)
+        if greedy and np.isfinite(there.log_density):
+            # Far from the posterior, a step can be well worth taking and yet hard to reverse.
+            log_ratio = max(log_ratio, there.log_density - here.log_density)
+
+        log_uniform = np.array(-rng.standard_exponential())
+        move = Move("map", there.positions, there.voters, np.array(log_ratio), log_uniform)
+        self.on_proposal(state, move)
+        if accepted := bool(log_uniform < log_ratio):
+            state.update(positions=there.positions, valence=there.valence)
+            state.update(voters=there.voters, logliks=there.logliks)
+        state["step_size"] = tuned(size, log_ratio, rate)
+        self.spin(state, rng)
         return voters, float(accepted)
 
+    def rescale(self, state: State, rng: np.random.Generator) -> None:
+        """Stretch and shear the voters one way and the candidates the other: parameter expansion.
+
+        The valences take up what is left, so no utility changes. The voters' scatter is drawn from
+        its Wishart law, and the candidates' prior alone decides. Triangular matrices keep the
+        positions within the `Reparametrisation`.
+        """
+        positions, voters, dimensions = state["positions"], state["voters"], self.model.dimensions
+        real = voters[:, : self.electorate.total]
+        bartlett = np.tril(rng.standard_normal((dimensions, dimensions)), -1)
+        bartlett += np.diag(np.sqrt(rng.chisquare(self.wishart_freedom() - np.arange(dimensions))))
+        root = np.linalg.cholesky(
+            [[np.einsum("v,v->", one, other) for other in real] for one in real]
+        )
+        matrix = self.model.prior_sd * bartlett @ np.linalg.inv(root)
+
+        moved = positions @ np.linalg.inv(matrix)
+        valence = state["valence"] + (moved**2 - positions**2).mean(axis=1)
+        valence -= valence.mean()
+        farther = (moved**2).sum() + valence @ valence - (columns_of(state) ** 2).sum()
+        if -rng.standard_exponential() < -self.precision / 2 * farther:
+            state.update(positions=moved, valence=valence, voters=transformed(matrix, voters))
+            state["voters"][:, self.electorate.total :] = voters[:, self.electorate.total :]
+
+    def wishart_freedom(self) -> int:
+        """The Jacobian has a power for each voter, less one for each candidate that is free."""
+        return self.electorate.total - self.electorate.candidates + 1
+
     def point(
-        self,
-        basis: Reparametrisation,
-        coordinates: Array,
-        offsets: Array,
-        voters: Array | None = None,
+        self, basis: Reparametrisation, state: State, coordinates: Array, moved: bool = True
     ) -> Point:
-        columns = basis.columns(coordinates)
+        """The state, if its candidates went to ``coordinates`` and its voters followed."""
+        columns, voters = basis.columns(coordinates), state["voters"]
         positions, valence = columns[:, 1:], columns[:, 0]
         coefficients = predictor_coefficients(positions, valence)
-        if voters is None:
-            voters = offsets + basis.laplace.shifts(coefficients)
+        if moved:
+            voters = basis.laplace.shifted(voters, coefficients_of(state), coefficients)
         logliks, by_coefficient, by_voter = self.electorate.gradients(coefficients, voters)
-        by_voter -= self.precision * voters
-        by_coefficient += basis.laplace.through_shifts(by_voter)
+        through_voters, log_prior = basis.laplace.through_shifts(voters, by_voter)
+        by_coefficient += through_voters
 
-        squares = coordinates @ coordinates + np.einsum("dv,dv->", voters, voters)
-        log_density = logliks.sum() - self.precision / 2 * squares
+        log_density = logliks.sum() + log_prior - self.precision / 2 * coordinates @ coordinates
         gradient = basis.coordinates(chain_rule(by_coefficient, positions))
         gradient -= self.precision * coordinates
         diagonal = coordinates[basis.diagonal]
@@ -143,11 +182,6 @@ class FastSampler(MapSampler):
     def log_jacobian(self, diagonal: Array, powers: Array) -> float:
         """The log volume of all the rotations of a map, which its coordinates stand for."""
         return float(powers @ np.log(np.abs(diagonal)))
-
-    def log_proposal_ratio(self, old: Array, new: Array) -> Array:
-        """Log density of proposing the ``old`` squared standard distances, less the ``new``."""
-        power = (_DEGREES_OF_FREEDOM + self.model.dimensions) / 2
-        return np.asarray(power * np.log((_DEGREES_OF_FREEDOM + new) / (_DEGREES_OF_FREEDOM + old)))
 
     def _reparametrisation(self, state: State) -> Reparametrisation:
         key = state["expansion_point"].tobytes()
@@ -160,75 +194,7 @@ class FastSampler(MapSampler):
         if "expansion_point" in state:
             self._reparametrisations.pop(state["expansion_point"].tobytes(), None)
         rotation = principal_axes(state["positions"])
-        state["positions"], state["orientation"] = (
-            state["positions"] @ rotation,
-            rotation.T @ state["orientation"],
-        )
-        state["voters"] = np.einsum("de,dv->ev", rotation, state["voters"])
-        state["expansion_point"] = _columns(state)
-
-    def _independence_step(
-        self, state: State, rng: np.random.Generator, laplace: LaplaceApproximation, shifts: Array
-    ) -> float:
-        centres = laplace.centres + shifts
-        old = np.einsum("dev,ev->dv", laplace.inverse_roots, state["voters"] - centres)
-        new = rng.standard_normal(centres.shape)
-        new *= np.sqrt(_DEGREES_OF_FREEDOM / rng.chisquare(_DEGREES_OF_FREEDOM, centres.shape[1]))
-        proposed = centres + np.einsum("dev,ev->dv", laplace.roots, new)
-        squares = (np.einsum("dv,dv->v", standard, standard) for standard in (old, new))
-        return self.accept_or_reject_voters(state, rng, proposed, self.log_proposal_ratio(*squares))
-
-    def _metric_root(self, basis: Reparametrisation, here: Point, offsets: Array) -> Array:
-        """A square root of the inverse curvature, from differences of the gradient."""
-        nudge = 0.1 / np.sqrt(self.electorate.total)
-        nudged = here.coordinates + nudge * np.eye(len(here.coordinates))
-        changes = np.array([here.gradient - self.point(basis, n, offsets).gradient for n in nudged])
-        curvatures, directions = np.linalg.eigh(np.nan_to_num(changes + changes.T) / (2 * nudge))
-        return np.asarray(directions / np.sqrt(np.maximum(np.abs(curvatures), self.precision)))
-
-    def _hmc_step(
-        self,
-        state: State,
-        rng: np.random.Generator,
-        basis: Reparametrisation,
-        here: Point,
-        offsets: Array,
-        greedy: bool,
-    ) -> tuple[float, bool]:
-        """One Hamiltonian step. Gives the chance that it had, and whether it was taken.
-
-        With sin and tan in place of the usual step lengths, the leapfrog is still reversible and
-        keeps volume, and on a standard normal it is exact at any angle.
-        """
-        root, angle = state["metric_root"], state["step_size"] * rng.uniform(0.8, 1.1)
-        leapfrog_steps = (
-            1
-            if greedy
-            else min(int(np.ceil(_PATH_LENGTH / state["step_size"])), _MAX_LEAPFROG_STEPS)
-        )
-        first = momentum = rng.standard_normal(len(root))
-        there = here
-        with np.errstate(all="ignore"):
-            for _ in range(leapfrog_steps):
-                momentum = momentum + np.tan(angle / 2) * (there.gradient @ root)
-                moved = there.coordinates + np.sin(angle) * (root @ momentum)
-                there = self.point(basis, moved, offsets)
-                momentum = momentum + np.tan(angle / 2) * (there.gradient @ root)
-            gain = there.log_density - here.log_density
-            log_ratio = gain - float(momentum @ momentum - first @ first) / 2
-        if greedy:
-            # Far from the posterior, a step can be well worth taking and yet hard to reverse.
-            log_ratio = max(log_ratio, gain)
-        log_ratio = log_ratio if np.isfinite(log_ratio) else -np.inf
-
-        log_uniform = np.array(-rng.standard_exponential())
-        move = Move("map", there.positions, there.voters, np.array(log_ratio), log_uniform)
-        self.on_proposal(state, move)
-        if accepted := bool(log_uniform < log_ratio):
-            state.update(positions=there.positions, valence=there.valence)
-            state.update(voters=there.voters, logliks=there.logliks)
-        return float(np.exp(min(log_ratio, 0))), accepted
-
-
-def _columns(state: State) -> Array:
-    return np.column_stack([state["valence"], state["positions"]])
+        state["positions"] = state["positions"] @ rotation
+        state["orientation"] = rotation.T @ state["orientation"]
+        state["voters"] = transformed(rotation.T.copy(), state["voters"])
+        state["expansion_point"] = columns_of(state)

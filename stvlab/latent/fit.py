@@ -16,8 +16,9 @@ from stvlab.inference import chains, diagnostics
 from stvlab.inference.intervals import checked_level
 from stvlab.inference.posterior_fit import PosteriorFit
 from stvlab.latent.electorate import Electorate
-from stvlab.latent.fast import FastSampler
+from stvlab.latent.fast import MIN_BALLOTS, FastSampler
 from stvlab.latent.geometry import covariances, ellipse_axes, nearest_principal_axes, plane
+from stvlab.latent.joint import JointSampler
 from stvlab.latent.maps import MapFit
 from stvlab.latent.monitoring import invariants
 from stvlab.latent.sampling import MapSampler
@@ -27,8 +28,12 @@ if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
 
 
-def sampler_for(model: "LatentSpace", ballots: Ballots, reference: Array) -> MapSampler:
-    kind = FastSampler if model.sampler == "fast" else RandomWalk
+def sampler_for(
+    model: "LatentSpace", ballots: Ballots, reference: Array, state: chains.State | None = None
+) -> MapSampler:
+    """A chain that has a ``state`` carries on as it began, whatever suits its ballots."""
+    joint = ballots.total < MIN_BALLOTS if state is None else "voter_mass" in state
+    kind = RandomWalk if model.sampler == "random-walk" else JointSampler if joint else FastSampler
     return kind(model, ballots, frozen(reference))
 
 
@@ -57,6 +62,8 @@ class LatentFit(MapFit, PosteriorFit):
     reference: Array  # the rough mode that draws are aligned to: valence, then position
     run: chains.Run
     axes: Array | None = None  # the rotation to the axes shown, or None for the principal axes
+
+    _is_estimate = True
 
     def _monitored(self) -> tuple[Array, Sequence[str]]:
         return invariants(self.run.draws, self.ballots.candidates, self.model.valence)
@@ -125,7 +132,7 @@ class LatentFit(MapFit, PosteriorFit):
 
     @property
     def _sampler(self) -> MapSampler:
-        return sampler_for(self.model, self.ballots, self.reference)
+        return sampler_for(self.model, self.ballots, self.reference, self.run.chains[0].state)
 
     def to_arviz(self) -> Any:
         """Export the aligned draws for ArviZ.
@@ -176,8 +183,8 @@ class LatentFit(MapFit, PosteriorFit):
         # Voters who cast the same ballot have the same posterior, so their draws are pooled.
         electorate = Electorate(self.ballots)
         totals = np.sum([chain.state["voter_totals"] for chain in self.run.chains], axis=0)
-        means = electorate.sum_by_row(totals) / electorate.counts / self.run.draws["loglik"].size
-        return np.asarray(means.T @ self._rotation)
+        means = electorate.sum_by_row(totals) / np.maximum(electorate.counts, 1)
+        return np.asarray(means.T @ self._rotation / self.run.draws["loglik"].size)
 
     def _summary(self) -> Summary:
         chains_line = self._chains_line(self.acceptance["candidates"])

@@ -26,6 +26,27 @@ def _float_from_bits(typing_context: Any, bits: Any) -> Any:
     return types.float64(types.int64), generate
 
 
+@intrinsic
+def _bits_from_float(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(types.int64))
+
+    return types.int64(types.float64), generate
+
+
+@vector_kernel
+def log_of_positive(x: float) -> float:
+    """``log(x)`` good to 13 digits, and about -709 at zero. A call to libm would stop SIMD."""
+    bits = _bits_from_float(x)
+    twos = (bits - 0x3FE6A09E667F3BCD) >> 52  # leaves a factor from 1 / sqrt(2) to sqrt(2)
+    factor = _float_from_bits(bits - (twos << 52))
+    r = (factor - 1) / (factor + 1)
+    square = r * r
+    series = 1 / 9 + square * (1 / 11 + square * (1 / 13 + square * (1 / 15)))
+    series = 1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square * series)))
+    return 2 * r * series + np.int32(twos) * 0.6931471805599453
+
+
 @vector_kernel
 def exp_of_negative(x: float) -> float:
     """``exp(x)`` for ``x <= 0``, good to 12 digits. A call to libm would stop SIMD."""
@@ -97,7 +118,7 @@ def evaluate(
                 product[lane] *= own * inverse[level, lane] + (0.0 if own > 0 else 1.0)
             if level % _LEVELS_PER_LOG == 0:
                 for lane in range(lanes):
-                    logliks[block, lane] += np.log(product[lane])
+                    logliks[block, lane] += log_of_positive(product[lane])
                     product[lane] = 1.0
         if not with_gradient:
             continue
@@ -174,3 +195,70 @@ def derivatives(coefficients: Array, voters: Array, picks: Array) -> Array:
                     running[level, d] - coefficients[j, d] * running[level, 0]
                 )
     return result
+
+
+@vector_kernel
+def trajectory(
+    columns: Array,
+    momenta: Array,
+    sizes: Array,
+    voters: Array,
+    voter_momenta: Array,
+    voter_size: float,
+    picks: Array,
+    depths: Array,
+    precision: float,
+    steps: int,
+) -> tuple[float, Array, Array, float]:
+    """Leapfrog the candidates' ``columns``, which need not be centred, and the ``voters`` in place.
+
+    Gives the log acceptance ratio, each voter's log-likelihood at the end, and the mean squared
+    gradients on the way: in each of the columns' entries, and in a voter's coordinate.
+    """
+    (candidates, width), (dimensions, size) = columns.shape, voters.shape
+    blocked = voters.reshape((dimensions, len(picks), picks.shape[2]))
+    coefficients, centred = np.empty((candidates, width)), np.empty((candidates, width))
+    squares, voter_squares, log_ratio = np.zeros((candidates, width)), 0.0, 0.0
+    logliks = np.empty((0, 0))
+    for step in range(steps + 1):
+        for d in range(width):
+            mean = 0.0
+            for j in range(candidates):
+                mean += columns[j, d] / candidates
+            for j in range(candidates):
+                own = centred[j, d] = columns[j, d] - mean
+                coefficients[j, d] = 2 / dimensions * own if d else own
+                coefficients[j, 0] -= own * own / dimensions if d else 0.0
+        logliks, gradient, by_voter = evaluate(coefficients, blocked, picks, depths, step >= 0)
+        by_place = by_voter.reshape((dimensions, size))
+
+        # Energy is counted before the first half step of the momenta, and after the last.
+        kick, drift = 1.0 if 0 < step < steps else 0.5, 1.0 if step < steps else 0.0
+        energy = 0.0
+        for d in range(width):
+            mean = 0.0
+            for j in range(candidates):
+                if d:
+                    gradient[j, d] -= gradient[j, 0] * centred[j, d]
+                    gradient[j, d] *= 2 / dimensions
+                mean += gradient[j, d] / candidates
+            for j in range(candidates):
+                force, before = gradient[j, d] - mean - precision * columns[j, d], momenta[j, d]
+                momenta[j, d] += kick * sizes[j, d] * force
+                energy += precision * columns[j, d] ** 2 + (momenta[j, d] if step else before) ** 2
+                columns[j, d] += drift * sizes[j, d] * momenta[j, d]
+                squares[j, d] += force * force / (steps + 1)
+        for d in range(dimensions):
+            for v in range(size):
+                force, before = by_place[d, v] - precision * voters[d, v], voter_momenta[d, v]
+                after = voter_momenta[d, v] = before + kick * voter_size * force
+                energy += precision * voters[d, v] ** 2 + (after if step else before) ** 2
+                voters[d, v] += drift * voter_size * after
+                voter_squares += force * force
+        if step == 0 or step == steps:
+            log_density = -energy / 2
+            for block in range(len(logliks)):
+                for lane in range(logliks.shape[1]):
+                    log_density += logliks[block, lane]
+            log_ratio += log_density if step else -log_density
+    return log_ratio, logliks, squares, voter_squares / (steps + 1) / (dimensions * size)

@@ -14,6 +14,7 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.core.results import Summary
 from stvlab.inference.ballot_fit import BallotFit
+from stvlab.inference.posterior_fit import weights_notes
 from stvlab.inference.simulation import draw_lengths, draw_rankings, simulated_ballots
 from stvlab.latent.electorate import free_choices
 from stvlab.latent.geometry import predictor_coefficients, procrustes, utilities, variance_shares
@@ -218,7 +219,8 @@ class MapFit(BallotFit):
         Parameters
         ----------
         kind : str, default "map"
-            ``"map"``, the ``"variance"`` along each axis or, if sampled, the worst ``"trace"``.
+            ``"map"``, a ``"3d"`` view of three dimensions, the ``"variance"`` along each axis or,
+            if sampled, the worst ``"trace"``.
         dimensions : pair of int, default (1, 2)
             The two dimensions to show, counting from 1.
 
@@ -344,11 +346,13 @@ class LatentMode(CandidateMap):
     log_posterior: float
     converged: bool
 
+    _is_estimate = True
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the estimates, in sentences. Empty if there is nothing."""
         unconverged = "The search for the mode had not converged. Raise max_iterations."
-        return () if self.converged else (unconverged,)
+        return (() if self.converged else (unconverged,)) + weights_notes(self.ballots)
 
     def _summary(self) -> Summary:
         return self._described(", mode only", f"Log posterior {self.log_posterior:,.1f}.")

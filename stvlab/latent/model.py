@@ -10,9 +10,11 @@ from stvlab.ballots import Ballots
 from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, run_jobs
-from stvlab.inference.chains import LiveChains, sample
+from stvlab.inference.chains import LiveChains
 from stvlab.inference.model import Model, warned
 from stvlab.inference.optimisation import MAX_STARTS, Stopping
+from stvlab.inference.posterior_fit import FEW_BALLOTS
+from stvlab.inference.run_length import RunLength
 from stvlab.latent.electorate import check_mappable, check_memory
 from stvlab.latent.fit import LatentFit, sampler_for
 from stvlab.latent.geometry import nearest_principal_axes
@@ -29,7 +31,9 @@ MAX_VOTERS_FOR_PROPOSALS = 200
 
 # Wider priors would reach utilities whose exponentials underflow.
 MAX_PRIOR_SD = 5
-_CHAINS, _WARMUP, _DRAWS = 2, 200, 600
+_CHAINS, _WARMUP, _FIRST_DRAWS = 2, 200, 300
+# With more ballots the fast sampler's approximations are good at once, so half the warm-up does.
+_MANY_BALLOTS = 5000
 
 
 @dataclass(frozen=True)
@@ -118,9 +122,9 @@ class LatentSpace(Model):
         self,
         ballots: Ballots,
         *,
-        draws: int = _DRAWS,
+        draws: int | None = None,
         chains: int = _CHAINS,
-        warmup: int = _WARMUP,
+        warmup: int | None = None,
         seed: int = 0,
         progress: Progress = True,
     ) -> LatentFit:
@@ -130,12 +134,15 @@ class LatentSpace(Model):
         ----------
         ballots : Ballots
             The voters' rankings.
-        draws : int, default 600
-            How many sweeps of each chain to keep.
+        draws : int, optional
+            How many sweeps of each chain to keep. By default, the chains run until every R-hat is
+            under 1.05 and every ESS over 300, but stop at 10,000 draws, or at 3,000 with more than
+            2,000 ballots.
         chains : int, default 2
             Independent chains, which R-hat compares.
-        warmup : int, default 200
-            Sweeps to drop at the start of each chain.
+        warmup : int, optional
+            Sweeps to drop at the start of each chain: 200, or 100 for the fast sampler on more
+            than 5,000 ballots.
         seed : int, default 0
             Fixes the result, whatever the number of workers.
         progress : bool or callable, default True
@@ -164,18 +171,17 @@ class LatentSpace(Model):
         (5, 1)
         """
         sampler = self._sampler(ballots, seed)
-        run = sample(
-            sampler, chains=chains, warmup=warmup, draws=draws, seed=seed, progress=progress
-        )
-        return warned(LatentFit(self, ballots, seed, sampler.reference, run))
+        live, length = _started(sampler, draws, chains, warmup, seed)
+        make_fit = partial(LatentFit, self, ballots, seed, sampler.reference)
+        return length.sample(live, make_fit, progress)
 
     def steps(
         self,
         ballots: Ballots,
         *,
-        draws: int = _DRAWS,
+        draws: int | None = None,
         chains: int = _CHAINS,
-        warmup: int = _WARMUP,
+        warmup: int | None = None,
         seed: int = 0,
     ) -> MapSteps:
         """Make the sweeps of `fit` one at a time.
@@ -184,12 +190,15 @@ class LatentSpace(Model):
         ----------
         ballots : Ballots
             The voters' rankings.
-        draws : int, default 600
-            How many sweeps of each chain to keep.
+        draws : int, optional
+            How many sweeps of each chain to keep. By default, the chains run until every R-hat is
+            under 1.05 and every ESS over 300, but stop at 10,000 draws, or at 3,000 with more than
+            2,000 ballots.
         chains : int, default 2
             Independent chains, which R-hat compares.
-        warmup : int, default 200
-            Sweeps to drop at the start of each chain.
+        warmup : int, optional
+            Sweeps to drop at the start of each chain: 200, or 100 for the fast sampler on more
+            than 5,000 ballots.
         seed : int, default 0
             Fixes the result, whatever the number of workers.
 
@@ -216,8 +225,8 @@ class LatentSpace(Model):
         [0, 1, 2, 3]
         """
         sampler = self._sampler(ballots, seed)
-        live = LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed)
-        return MapSteps(sampler, live, draws, seed)
+        live, length = _started(sampler, draws, chains, warmup, seed)
+        return MapSteps(sampler, live, length, seed)
 
     def proposals(
         self, ballots: Ballots, *, warmup: int = _WARMUP, seed: int = 0
@@ -303,9 +312,9 @@ class LatentSpace(Model):
         polls: Mapping[str, Ballots],
         *,
         mode_only: bool = False,
-        draws: int = _DRAWS,
+        draws: int | None = None,
         chains: int = _CHAINS,
-        warmup: int = _WARMUP,
+        warmup: int | None = None,
         seed: int = 0,
         progress: Progress = True,
     ) -> MapSeries:
@@ -349,3 +358,22 @@ class LatentSpace(Model):
         check_mappable(ballots, self.dimensions)
         check_memory(ballots, self.dimensions)
         return sampler_for(self, ballots, initial_estimate(self, ballots, checked_seed(seed)))
+
+
+def suited_model(ballots: Ballots) -> LatentSpace:
+    """The map to try first on these ballots.
+
+    The usual prior expects voters who never waver. Many ballots overrule it, but a few do not.
+    """
+    dimensions = 2 if len(ballots.candidates) > 3 else 1
+    return LatentSpace(dimensions, prior_sd=1.5 if ballots.total < FEW_BALLOTS else 3.0)
+
+
+def _started(
+    sampler: MapSampler, draws: int | None, chains: int, warmup: int | None, seed: int
+) -> tuple[LiveChains, RunLength]:
+    total = sampler.ballots.total
+    length = RunLength.of(draws, _FIRST_DRAWS, total)
+    if warmup is None:
+        warmup = _WARMUP // (2 if sampler.model.sampler == "fast" and total > _MANY_BALLOTS else 1)
+    return LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed), length

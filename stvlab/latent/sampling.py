@@ -1,4 +1,4 @@
-"""What both samplers share: the start, the voters' random walk, alignment and running means."""
+"""What the samplers share: the start, the voters' random walk, alignment and running means."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
+from stvlab.core.jit import vector_kernel
 from stvlab.inference.chains import Draw, State
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.geometry import predictor_coefficients, procrustes, random_rotation
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _OVERDISPERSION = 0.6
 _MIN_SD = 0.1
 _VOTER_ACCEPTANCE = 0.35
+_SPIN = 0.2
 
 
 class Move(NamedTuple):
@@ -68,7 +70,8 @@ class MapSampler:
     def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
         draw = self.describe(state, self.move(state, rng, number, warmup))
         if number > warmup:
-            state["voter_totals"] += np.einsum("de,dv->ev", self.alignment(state), state["voters"])
+            inverse_alignment = draw["rotation"] @ state["orientation"].T
+            state["voter_totals"] += transformed(inverse_alignment, state["voters"])
         return draw
 
     def move(
@@ -98,7 +101,7 @@ class MapSampler:
         """One random-walk step for each voter, tuning its size at ``rate``."""
         voters = state["voters"]
         proposed = voters + state["voter_step"] * rng.standard_normal(voters.shape)
-        accepted = self.accept_or_reject_voters(state, rng, proposed, 0.0)
+        accepted = self.accept_or_reject_voters(state, rng, proposed, np.zeros(voters.shape[1]))
         if self.model.voter_step is None:
             state["voter_step"] = state["voter_step"] * np.exp(
                 rate * (accepted - _VOTER_ACCEPTANCE)
@@ -106,30 +109,75 @@ class MapSampler:
         return accepted
 
     def accept_or_reject_voters(
-        self, state: State, rng: np.random.Generator, proposed: Array, correction: Array | float
+        self, state: State, rng: np.random.Generator, proposed: Array, log_ratio: Array
     ) -> float:
         """Accept or reject each voter's proposal. Given the candidates, voters are independent.
 
-        ``correction`` is the log of the reverse proposal's density over the forward one's.
+        ``log_ratio`` comes as the reverse proposal's log density, less the forward one's.
         """
-        voters, logliks = state["voters"], self.electorate.logliks(coefficients_of(state), proposed)
-        farther = np.einsum("dv,dv->v", proposed - voters, proposed + voters)
-        log_ratio = logliks - state["logliks"] - self.precision / 2 * farther + correction
+        logliks = self.electorate.logliks(coefficients_of(state), proposed)
         log_uniform = -rng.standard_exponential(len(logliks))
+        voters, logliks = _keep_accepted(
+            state["voters"], state["logliks"], proposed, logliks, log_ratio, log_uniform,
+            self.precision,
+        )  # fmt: skip
         self.on_proposal(state, Move("voter", state["positions"], proposed, log_ratio, log_uniform))
-        accepted = log_uniform < log_ratio
-        state["voters"] = np.where(accepted, proposed, voters)
-        state["logliks"] = np.where(accepted, logliks, state["logliks"])
-        return np.count_nonzero(accepted[: self.electorate.total]) / self.electorate.total
+        state.update(voters=voters, logliks=logliks)
+        total = self.electorate.total
+        return np.count_nonzero(log_uniform[:total] < log_ratio[:total]) / total
+
+    def spin(self, state: State, rng: np.random.Generator) -> None:
+        """The posterior is the same at every rotation, so this move is always accepted."""
+        identity = np.eye(self.model.dimensions)
+        nudged = identity + _SPIN * rng.standard_normal(identity.shape)
+        state["orientation"] = state["orientation"] @ procrustes(nudged, identity)
 
 
 def coefficients_of(state: State) -> Array:
     return predictor_coefficients(state["positions"], state["valence"])
 
 
-def tuning_rate(number: int, warmup: int) -> float:
-    """How hard sweep ``number`` pulls a step size: less and less, and not at all after warm-up."""
-    return min(1.0, 3 * number**-0.6) if number <= warmup else 0.0
+def columns_of(state: State) -> Array:
+    return np.column_stack([state["valence"], state["positions"]])
+
+
+@vector_kernel
+def transformed(matrix: Array, voters: Array) -> Array:
+    """``matrix @ voters``. BLAS would start threads of its own, beside the chains'."""
+    result = np.zeros(voters.shape)
+    for d in range(len(voters)):
+        for e in range(len(voters)):
+            weight = matrix[d, e]
+            for v in range(voters.shape[1]):
+                result[d, v] += weight * voters[e, v]
+    return result
+
+
+@vector_kernel
+def _keep_accepted(
+    voters: Array,
+    logliks: Array,
+    proposed: Array,
+    new_logliks: Array,
+    log_ratio: Array,
+    log_uniform: Array,
+    precision: float,
+) -> tuple[Array, Array]:
+    """Add the posterior's part to ``log_ratio``, and give everyone's next place and likelihood."""
+    places, kept = np.empty(voters.shape), np.empty(len(logliks))
+    for v in range(len(kept)):
+        log_ratio[v] += new_logliks[v] - logliks[v]
+    for d in range(len(voters)):
+        for v in range(len(kept)):
+            log_ratio[v] -= precision / 2 * (proposed[d, v] ** 2 - voters[d, v] ** 2)
+    for d in range(len(voters)):
+        for v in range(len(kept)):
+            new, old = proposed[d, v], voters[d, v]
+            places[d, v] = new if log_uniform[v] < log_ratio[v] else old
+    for v in range(len(kept)):
+        new, old = new_logliks[v], logliks[v]
+        kept[v] = new if log_uniform[v] < log_ratio[v] else old
+    return places, kept
 
 
 def _ignore(state: State, move: Move) -> None:

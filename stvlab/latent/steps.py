@@ -10,6 +10,7 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.inference.chains import LiveChains
 from stvlab.inference.diagnostics import diagnose_worst
 from stvlab.inference.history import ChainStep, ChainSteps, History
+from stvlab.inference.run_length import RunLength
 from stvlab.latent.fit import LatentFit, acceptance_rates
 from stvlab.latent.maps import CandidateMap
 from stvlab.latent.monitoring import invariants
@@ -51,22 +52,13 @@ class MapStep(ChainStep[LatentFit]):
         """The shares of the voters' and of the candidates' recent proposals that were accepted."""
         return acceptance_rates(self.recent)
 
-    # For the lab and its charts, until they use `since` and `recent`.
-    @property
-    def history(self) -> dict[str, Array]:
-        return {**self.since(0), "turn": self.since(0)["rotation"]}
-
-    @property
-    def warmup(self) -> int:
-        return self.record.warmup
-
 
 class MapSteps(ChainSteps[MapStep]):
     """An iterator of `MapStep` snapshots, which can give the fit of its sweeps so far."""
 
-    def __init__(self, sampler: MapSampler, live: LiveChains, draws: int, seed: int) -> None:
+    def __init__(self, sampler: MapSampler, live: LiveChains, length: RunLength, seed: int) -> None:
         make_fit = partial(LatentFit, sampler.model, sampler.ballots, seed, sampler.reference)
-        super().__init__(History(live, make_fit), draws)
+        super().__init__(History(live, make_fit), length)
         self._sampler, electorate = sampler, sampler.electorate
         shown = min(electorate.total, MAX_VOTERS_SHOWN)
         self._shown = np.random.default_rng(seed).choice(electorate.total, shown, replace=False)

@@ -20,7 +20,10 @@ from stvlab.latent.series import MapSeries
 _BOUNDS: dict[str, Any] = {"low": -1e6, "high": 1e6}
 _STEP_BOUNDS: dict[str, Any] = {"low": 1e-300, "high": 1e300}
 _DRAWS = ("positions", "valence", "loglik", "accepted", "rotation")
-_TUNING = ("voter_step", "candidate_steps", "step_size", "expansion_point", "metric_root")
+_TUNING = (
+    "voter_step", "candidate_steps", "step_size", "expansion_point", "metric_root",
+    "candidate_masses", "voter_mass", "rescales",
+)  # fmt: skip
 
 
 def _write_map(fit: CandidateMap) -> dict[str, Any]:
@@ -116,7 +119,7 @@ def _read_fit(fields: Fields) -> LatentFit:
         logliks = electorate.logliks(predictor_coefficients(positions, valence), voters)
         agrees = np.isclose(logliks.sum(), draws["loglik"][chain, -1], rtol=1e-6, atol=1e-6)
         part.require(agrees, "voters", "should give the last draw's log-likelihood")
-        return _read_tuning(part, model, positions) | {
+        return _read_tuning(part, model, positions, ballots.total) | {
             "positions": positions,
             "valence": valence,
             "voters": voters,
@@ -128,6 +131,8 @@ def _read_fit(fields: Fields) -> LatentFit:
     reference = fields.array("reference", (candidates, 1 + dimensions), **_BOUNDS)
     axes = None if fields["axes"] is None else _orthogonal(fields, "axes", (), dimensions)
     run = storage.read_run(fields, draws, read_state)
+    alike = len({frozenset(chain.state) for chain in run.chains}) == 1
+    fields.require(alike, "resume", "should have one sampler for all the chains")
     fit = LatentFit(model, ballots, fields.whole("seed"), reference, run, axes)
     storage.confirm_criteria(fields, fit)
     return fit
@@ -147,20 +152,27 @@ def _read_draws(fields: Fields, candidates: int, dimensions: int) -> dict[str, A
     return draws
 
 
-def _read_tuning(fields: Fields, model: LatentSpace, positions: Array) -> State:
+def _read_tuning(fields: Fields, model: LatentSpace, positions: Array, voters: int) -> State:
     candidates, dimensions = positions.shape
     state = {"voter_step": fields.array("voter_step", (), **_STEP_BOUNDS)}
     if model.sampler == "random-walk":
         steps = fields.array("candidate_steps", (candidates,), **_STEP_BOUNDS)
         return state | {"candidate_steps": steps}
+    state["step_size"] = fields.array("step_size", (), low=1e-300, high=np.pi)
+    if "voter_mass" in fields:
+        masses = {"voter_mass": (), "candidate_masses": (candidates, 2)}
+        return state | {name: fields.array(name, masses[name], **_STEP_BOUNDS) for name in masses}
     point = fields.array("expansion_point", (candidates, 1 + dimensions), **_BOUNDS)
     in_subspace = np.abs(np.triu(point[:, 1:].T @ positions, 1)).max() < 1e-6
     fields.require(in_subspace, "expansion_point", "should fix the rotation of the positions")
+    rescales = fields.array("rescales", (), bool)
+    possible = model.valence and voters >= candidates + dimensions - 1
+    fields.require(possible or not rescales, "rescales", "does not suit the model")
     free = model.valence * (candidates - 1) + sum(candidates - 1 - d for d in range(dimensions))
     return state | {
         "expansion_point": point,
+        "rescales": rescales,
         "metric_root": fields.array("metric_root", (free, free), **_BOUNDS),
-        "step_size": fields.array("step_size", (), low=1e-300, high=np.pi),
     }
 
 
@@ -205,7 +217,11 @@ def _fit_from_version_1(fields: Fields) -> dict[str, Any]:
 
     def migrate_state(state: Fields) -> dict[str, Any]:
         voters = state.array("voters", shape).T
-        return with_new_names(state) | {"voters": voters[lanes], "blank_voters": voters[total:]}
+        return with_new_names(state) | {
+            "voters": voters[lanes],
+            "blank_voters": voters[total:],
+            "rescales": False,
+        }
 
     return storage.sampled_from_version_1(fields, length, migrate_state) | {
         "reference": fields["reference"],

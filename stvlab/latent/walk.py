@@ -4,8 +4,9 @@ import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.inference.chains import State
+from stvlab.inference.hamiltonian import tuning_rate
 from stvlab.latent.geometry import predictor_coefficients
-from stvlab.latent.sampling import MapSampler, Move, tuning_rate
+from stvlab.latent.sampling import MapSampler, Move
 
 _ACCEPTANCE = 0.33
 

@@ -51,6 +51,8 @@ class MembershipFit(BallotFit, PosteriorFit):
     starts: int
     run: chains.Run
 
+    _is_estimate = True
+
     @property
     def support(self) -> pd.DataFrame:
         """Posterior means: each profile's chance of putting each candidate first."""

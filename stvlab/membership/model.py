@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arguments import one_of, positive_number, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
-from stvlab.inference.chains import LiveChains, sample
-from stvlab.inference.model import Model, warned
+from stvlab.inference.chains import LiveChains
+from stvlab.inference.model import Model
+from stvlab.inference.posterior_fit import FEW_BALLOTS
+from stvlab.inference.run_length import RunLength
 from stvlab.membership.fit import MembershipFit
 from stvlab.membership.sampler import MembershipSampler
 from stvlab.membership.steps import MembershipStep, MembershipSteps
@@ -20,7 +23,9 @@ MAX_PROFILES = 50
 # Below this, draws pile up nearer to zero than a float can hold, and the chains hardly move.
 MIN_PRIOR, MAX_PRIOR = 0.05, 1000
 
-_CHAINS, _WARMUP, _DRAWS, _STARTS = 4, 300, 2000, 10
+_CHAINS, _STARTS = 4, 10
+# The warm-up, and the draws before the first look at them. Hamiltonian sweeps go much further.
+_GIBBS_SWEEPS, _HAMILTONIAN_SWEEPS = (300, 500), (60, 150)
 
 
 @dataclass(frozen=True)
@@ -97,9 +102,9 @@ class GradeOfMembership(Model):
         self,
         ballots: Ballots,
         *,
-        draws: int = _DRAWS,
+        draws: int | None = None,
         chains: int = _CHAINS,
-        warmup: int = _WARMUP,
+        warmup: int | None = None,
         starts: int = _STARTS,
         seed: int = 0,
         progress: Progress = True,
@@ -110,12 +115,14 @@ class GradeOfMembership(Model):
         ----------
         ballots : Ballots
             The voters' rankings.
-        draws : int, default 2000
-            How many sweeps of each chain to keep.
+        draws : int, optional
+            How many sweeps of each chain to keep. By default, the chains run until every R-hat is
+            under 1.05 and every ESS over 300, but stop at 10,000 draws, or at 3,000 with more than
+            2,000 ballots.
         chains : int, default 4
             Independent chains, which R-hat compares.
-        warmup : int, default 300
-            Sweeps to drop at the start of each chain.
+        warmup : int, optional
+            Sweeps to drop at the start of each chain: 300, or 60 with Hamiltonian moves.
         starts : int, default 10
             The posterior can have several modes, so each chain begins where the best of this many
             short trial runs ended. With 1 it begins at random.
@@ -146,19 +153,17 @@ class GradeOfMembership(Model):
         >>> sl.GradeOfMembership(2).fit(ballots, chains=2, starts=1).support.shape
         (2, 5)
         """
-        sampler, seed = self._sampler(ballots, starts), checked_seed(seed)
-        run = sample(
-            sampler, chains=chains, warmup=warmup, draws=draws, seed=seed, progress=progress
-        )
-        return warned(MembershipFit(self, ballots, seed, sampler.starts, run))
+        sampler = self._sampler(ballots, starts)
+        live, length = _started(sampler, draws, chains, warmup, seed)
+        return length.sample(live, partial(MembershipFit, self, ballots, seed, starts), progress)
 
     def steps(
         self,
         ballots: Ballots,
         *,
-        draws: int = _DRAWS,
+        draws: int | None = None,
         chains: int = _CHAINS,
-        warmup: int = _WARMUP,
+        warmup: int | None = None,
         starts: int = _STARTS,
         seed: int = 0,
     ) -> Iterator[MembershipStep]:
@@ -168,12 +173,14 @@ class GradeOfMembership(Model):
         ----------
         ballots : Ballots
             The voters' rankings.
-        draws : int, default 2000
-            How many sweeps of each chain to keep.
+        draws : int, optional
+            How many sweeps of each chain to keep. By default, the chains run until every R-hat is
+            under 1.05 and every ESS over 300, but stop at 10,000 draws, or at 3,000 with more than
+            2,000 ballots.
         chains : int, default 4
             Independent chains, which R-hat compares.
-        warmup : int, default 300
-            Sweeps to drop at the start of each chain.
+        warmup : int, optional
+            Sweeps to drop at the start of each chain: 300, or 60 with Hamiltonian moves.
         starts : int, default 10
             The posterior can have several modes, so each chain begins where the best of this many
             short trial runs ended. With 1 it begins at random.
@@ -203,18 +210,41 @@ class GradeOfMembership(Model):
         >>> [step.warming_up for step in steps]
         [True, True, False, False]
         """
-        sampler, draws = self._sampler(ballots, starts), whole_number("draws", draws)
-        live = LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed)
-        return MembershipSteps(sampler, live, draws, checked_seed(seed))
+        sampler = self._sampler(ballots, starts)
+        return MembershipSteps(sampler, *_started(sampler, draws, chains, warmup, seed), seed)
 
     def _sampler(self, ballots: Ballots, starts: int) -> MembershipSampler:
         candidates = len(checked_ballots(ballots).candidates)
         if candidates < 2:
             raise InputError("With one candidate there is no choice to model. Give at least two.")
-        if self.profiles > 1 and (candidates == 2 or ballots.lengths.max() == 1):
+        if self.profiles > 1 and _has_single_choices(ballots):
             cause = "With two candidates" if candidates == 2 else "As each ranks just one name"
             raise InputError(
                 f"{cause}, every ballot holds a single choice, which any blend of profiles "
                 "explains as well as any other. Use one profile, or ballots that rank more."
             )
         return MembershipSampler(self, ballots, whole_number("starts", starts))
+
+
+def suited_model(ballots: Ballots) -> GradeOfMembership:
+    """The model to try first on these ballots.
+
+    A few cannot fill three profiles, nor show that a support is near zero, as the usual prior
+    expects. So they get two, and a flat prior.
+    """
+    few = ballots.total < FEW_BALLOTS
+    profiles = 1 if _has_single_choices(ballots) else 2 if few else 3
+    return GradeOfMembership(profiles, support_prior=1.0 if few else 0.5)
+
+
+def _has_single_choices(ballots: Ballots) -> bool:
+    return bool(len(ballots.candidates) <= 2 or ballots.lengths.max() == 1)
+
+
+def _started(
+    sampler: MembershipSampler, draws: int | None, chains: int, warmup: int | None, seed: int
+) -> tuple[LiveChains, RunLength]:
+    usual, first = _HAMILTONIAN_SWEEPS if sampler.hamiltonian else _GIBBS_SWEEPS
+    length = RunLength.of(draws, first, sampler.ballots.total)
+    warmup = usual if warmup is None else warmup
+    return LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed), length

@@ -1,6 +1,7 @@
 """One sweep: each choice's profile, then the supports, then relabelling and running means."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +10,11 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.chains import Draw, State
+from stvlab.inference.hamiltonian import tuning_rate
 from stvlab.membership import kernels, moves
 from stvlab.membership.labels import common_orders, matching
 from stvlab.membership.layout import Layout
+from stvlab.membership.marginal import MarginalPosterior, draw_labels, is_worthwhile
 
 if TYPE_CHECKING:
     from stvlab.membership.model import GradeOfMembership
@@ -21,6 +24,8 @@ if TYPE_CHECKING:
 _DEVIANCE_VOTERS = 1500
 # In warm-up, the running means forget all but about this many sweeps.
 _WARMUP_MEMORY = 20
+# Hamiltonian moves are scaled at these shares of the warm-up, and begin at the first.
+_METRIC_FITS = (1 / 2, 5 / 6)
 _TRIAL_VOTERS, _TRIAL_SWEEPS, _LABEL_SWEEPS = 3000, 100, 5
 
 
@@ -30,6 +35,12 @@ class MembershipSampler:
     def __init__(self, model: "GradeOfMembership", ballots: Ballots, starts: int = 1) -> None:
         self.model, self.ballots, self.starts = model, ballots, starts
         self.layout = Layout.of(ballots)
+        self.hamiltonian = model.sampler == "gibbs" and is_worthwhile(self.layout, model.profiles)
+
+    @cached_property
+    def marginal(self) -> MarginalPosterior:
+        priors = self.model.membership_prior, self.model.support_prior
+        return MarginalPosterior(self.layout, self.model.profiles, *priors)
 
     def start(self, rng: np.random.Generator) -> State:
         if self.starts == 1 or self.model.profiles == 1:
@@ -53,7 +64,10 @@ class MembershipSampler:
         }
 
     def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
-        self._redraw_labels(state, rng)
+        if "metric_root" in state:
+            self._hamiltonian_move(state, rng, tuning_rate(number, warmup))
+        else:
+            self._redraw_labels(state, rng)
         tallies = self.tallies(state["labels"])
         if self.model.sampler == "surrogate":
             accepted = self._metropolis(state, tallies, rng, warming_up=number <= warmup)
@@ -64,7 +78,12 @@ class MembershipSampler:
         order = matching(state["support"], state["mean_support"])
         support = state["support"][order]
         self._average(state, support, order, number, warmup)
-        spacing = min(20, 2 + self.ballots.total // _DEVIANCE_VOTERS)
+        if self.hamiltonian and number in [int(share * warmup) for share in _METRIC_FITS]:
+            self.marginal.fit_metric(state, state["mean_support"][np.argsort(order)])
+        # Hamiltonian runs are short, and would otherwise have too few deviances.
+        spacing = min(
+            5 if "metric_root" in state else 20, 2 + self.ballots.total // _DEVIANCE_VOTERS
+        )
         measured = number > warmup and (number - warmup - 1) % spacing == 0
         return {
             "support": support,
@@ -156,6 +175,13 @@ class MembershipSampler:
             state["labels"],
             state["counts"],
         )
+
+    def _hamiltonian_move(self, state: State, rng: np.random.Generator, rate: float) -> None:
+        """That move ignores the labels, so they must be drawn afresh and not merely updated."""
+        self.marginal.move(state, rng, rate)
+        layout, chances = self.layout, self.chances(state["support"])
+        uniforms, labels, counts = rng.random(len(layout.pairs)), state["labels"], state["counts"]
+        draw_labels(self.marginal.lattice, layout.level_starts, chances, uniforms, labels, counts)
 
     def _metropolis(
         self, state: State, tallies: moves.Tallies, rng: np.random.Generator, warming_up: bool

@@ -13,6 +13,7 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.inference.chains import LiveChains, Run
 from stvlab.inference.diagnostics import diagnose, diagnose_worst
 from stvlab.inference.history import ChainStep, ChainSteps, History
+from stvlab.inference.run_length import RunLength
 from stvlab.membership.fit import MembershipFit
 from stvlab.membership.labels import as_drawn, reordered, support_labels
 from stvlab.membership.sampler import MembershipSampler, chain_orders
@@ -79,14 +80,13 @@ class MembershipSteps(ChainSteps[MembershipStep]):
         self,
         sampler: MembershipSampler,
         live: LiveChains,
-        draws: int,
+        length: RunLength,
         seed: int,
         earlier: Run | None = None,
     ) -> None:
         make_fit = partial(MembershipFit, sampler.model, sampler.ballots, seed, sampler.starts)
-        super().__init__(History(live, make_fit, earlier), draws)
+        super().__init__(History(live, make_fit, earlier), length)
         self._sampler, self._followed = sampler, followed_ballots(sampler.ballots)
-        vars(self._history).update(sampler=sampler, followed=self._followed, last=self._last)
 
     def _snapshot(self) -> MembershipStep:
         history, states = self._history, self._history.live.states
@@ -104,7 +104,7 @@ def continued(fit: MembershipFit, draws: int) -> MembershipSteps:
     """The step at which ``fit`` stopped, then ``draws`` more."""
     sampler = MembershipSampler(fit.model, fit.ballots, fit.starts)
     live = LiveChains(sampler, fit.run.chains, fit.run.warmup)
-    return MembershipSteps(sampler, live, draws, fit.seed, fit.run)
+    return MembershipSteps(sampler, live, RunLength.exactly(draws), fit.seed, fit.run)
 
 
 def followed_ballots(ballots: Ballots) -> Array:

@@ -11,6 +11,7 @@ from stvlab.inference import storage
 from stvlab.inference.chains import State
 from stvlab.membership.fit import MembershipFit
 from stvlab.membership.layout import Layout
+from stvlab.membership.marginal import is_affordable
 from stvlab.membership.model import GradeOfMembership
 from stvlab.membership.sampler import label_counts
 
@@ -23,8 +24,9 @@ def _write(fit: MembershipFit) -> dict[str, Any]:
     places = _places(layout.level_starts, layout.voter_ballots)
 
     def write_state(state: State) -> dict[str, Any]:
-        proposal = {name: state[name] for name in ("proposal", "log_ratio") if name in state}
-        return {"support": state["support"], "labels": state["labels"][places], **proposal}
+        names = ("support", "proposal", "log_ratio", "baseline", "metric_root", "step_size")
+        kept = {name: state[name] for name in names if name in state}
+        return kept | {"labels": state["labels"][places]}
 
     return storage.write_sampled(fit, write_state) | {
         "ballots": fit.ballots,
@@ -68,6 +70,12 @@ def _read(fields: Fields) -> MembershipFit:
         if model.sampler == "surrogate":
             state["proposal"] = part.array("proposal", shape, low=-1.001, high=1.001)
             state["log_ratio"] = part.array("log_ratio", shape[:1], finite=False)
+        if "metric_root" in part:
+            part.require(is_affordable(layout, shape[0]), "metric_root", "does not suit the model")
+            free = shape[0] * (shape[1] - 1)
+            state["metric_root"] = part.array("metric_root", (free, free), low=-2, high=2)
+            state["baseline"] = part.array("baseline", shape[:1], int, low=0, high=shape[1] - 1)
+            state["step_size"] = part.array("step_size", (), low=1e-300, high=np.pi)
         return state
 
     run = storage.read_run(fields, draws, read_state)

@@ -5,6 +5,6 @@ from stvlab.membership.model import GradeOfMembership
 
 
 def warm_up() -> None:
-    ballots = Ballots.from_rankings([["A", "B"], ["C"]])
-    *_, step = GradeOfMembership(2).steps(ballots, draws=1, chains=1, warmup=0, starts=1)
+    ballots = Ballots.from_rankings([["A", "B"], ["C"]], [3000, 1])
+    *_, step = GradeOfMembership(2).steps(ballots, draws=1, chains=1, warmup=2, starts=1)
     step.to_fit().simulate()

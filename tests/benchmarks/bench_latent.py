@@ -12,7 +12,7 @@ from stvlab.inference.chains import LiveChains
 from stvlab.inference.diagnostics import diagnose
 from stvlab.latent.geometry import procrustes
 from stvlab.latent.monitoring import invariants
-from tests.benchmarks.measuring import Figure, best_seconds, within
+from tests.benchmarks.measuring import Figure, best_seconds, seconds, within
 
 # The walk needs thousands of sweeps before its ESS can be measured, hence a sample of the ballots.
 RACE_BALLOTS = 5000
@@ -27,8 +27,8 @@ began = time.perf_counter()
 fit = sl.LatentSpace(2).fit(sl.datasets.load("dublin-north-2002"), progress=False)
 seconds = time.perf_counter() - began
 peak = [line for line in open("/proc/self/status") if line.startswith("VmHWM")][0].split()[1]
-r_hat = fit.diagnostics["r_hat"].max()
-print(json.dumps([seconds, r_hat, int(peak) / 1e3, fit.positions.values.tolist()]))
+r_hat, ess = fit.diagnostics["r_hat"].max(), fit.diagnostics["ess"].min()
+print(json.dumps([seconds, r_hat, ess, int(peak) / 1e3, fit.positions.values.tolist()]))
 """
 
 
@@ -68,18 +68,23 @@ def run():
     )
 
     output = subprocess.run([sys.executable, "-c", FRESH_FIT], capture_output=True, check=True)
-    taken, r_hat, megabytes, final = json.loads(output.stdout)
+    taken, r_hat, ess, megabytes, final = json.loads(output.stdout)
     name = "Latent space, all of Dublin North in 2-D"
     yield Figure(
         f"{name}: the default fit",
-        f"R-hat {r_hat:.3f} in {taken:.1f} s",
-        "under 1.05 within 60 s",
-        r_hat < 1.05 and taken <= 60,
+        f"R-hat {r_hat:.3f} and ESS {ess:.0f} in {taken:.1f} s",
+        "under 1.05 and over 300 within 8 s",
+        r_hat < 1.05 and ess > 300 and taken <= 8,
     )
     yield Figure(
         f"{name}: the process's peak", f"{megabytes:.0f} MB", "under 600 MB", megabytes < 600
     )
     yield within(f"{name}: a recognisable map", seconds_to_recognise(north, np.array(final)), 5)
+    slowest = max(
+        seconds(lambda n=size: sl.LatentSpace(2).fit(north.sample(n, seed=n), progress=False))
+        for size in (20, 30, 40, 50)
+    )
+    yield within("Latent space, the slowest default fit of 20 to 50 ballots", slowest, 10)
     west = sl.datasets.load("dublin-west-2002")
     for dimensions, limit in ((1, 0.2), (2, 3)):
         taken = best_seconds(lambda d=dimensions: sl.LatentSpace(d).mode(west), repeats=2)

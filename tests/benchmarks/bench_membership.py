@@ -1,5 +1,6 @@
 """Grade of membership: the cost of a sweep, and memory against the number of draws."""
 
+import time
 import tracemalloc
 
 import stvlab as sl
@@ -10,8 +11,8 @@ SWEEPS = 200
 
 
 def sweep_seconds(ballots, model):
-    """One chain past its warm-up, with relabelling, running means and deviances."""
-    live = LiveChains.start(model._sampler(ballots, 1), chains=1, warmup=100, seed=0)
+    """One chain without Hamiltonian moves, but with relabelling, running means and deviances."""
+    live = LiveChains.start(model._sampler(ballots, 1), chains=1, warmup=0, seed=0)
     return best_seconds(lambda: live.advance(SWEEPS), repeats=3) / SWEEPS
 
 
@@ -28,6 +29,16 @@ def run():
     for sampler in ("gibbs", "surrogate"):
         taken = sweep_seconds(west, sl.GradeOfMembership(4, sampler=sampler))
         yield within(f"Grade of membership, a {sampler} sweep, Dublin West, K = 4", taken, 2.5e-3)
+
+    portland, began = sl.datasets.load("portland-2024"), time.process_time()
+    fit = sl.GradeOfMembership().fit(portland, progress=False)
+    taken, table = time.process_time() - began, fit.diagnostics
+    yield Figure(
+        "Grade of membership, the default fit of Portland",
+        f"R-hat {table['r_hat'].max():.3f} and ESS {table['ess'].min():.0f} in {taken:.1f} CPU-s",
+        "under 1.05 within 15 CPU-s",
+        fit.converged and taken <= 15,
+    )
 
     sampler = sl.GradeOfMembership(4)._sampler(west, 1)
     few, many = peak_megabytes(sampler, 100), peak_megabytes(sampler, 1000)

@@ -137,3 +137,20 @@ def test_a_long_trace_is_thinned_but_ends_on_its_last_sweep():
     assert 100 < len(lines["xs"][0]) <= 301
     assert lines["ys"][1] == pytest.approx(values[1, lines["xs"][1]])
     assert lines["xs"][0][-1] == 5000 <= chart.figure.x_range.end
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("chains", "length"), [(1, 400), (2, 9), (2, 301), (4, 60)])
+def test_r_hat_and_ess_are_those_of_arviz(chains, length):
+    from arviz_stats.base import array_stats
+
+    noise = np.random.default_rng(length).standard_normal((chains, length, 5))
+    # Independent, drifting, tied, alternating, and spread differently in each chain.
+    noise[..., 1] = noise[..., 1].cumsum(axis=1)
+    noise[..., 2] = noise[..., 2].round()
+    noise[..., 3] -= 0.8 * np.roll(noise[..., 3], 1, axis=1)
+    noise[..., 4] *= 1 + np.arange(chains)[:, None]
+    table, axes = diagnostics.diagnose(noise, list("abcde")), {"chain_axis": 0, "draw_axis": 1}
+    compared = noise if chains > 1 else noise.reshape(2, -1, 5)
+    np.testing.assert_allclose(table["r_hat"], array_stats.rhat(compared, **axes))
+    np.testing.assert_allclose(table["ess"], array_stats.ess(noise, **axes))

@@ -5,6 +5,7 @@ import stvlab as sl
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.placement import LabelPlacer
 from stvlab.latent.charts.scene import Scene
+from stvlab.latent.charts.solid import projection
 from tests.environment import AWKWARD_NAMES
 from tests.latent.twins import true_map
 
@@ -57,3 +58,18 @@ def test_the_frame_widens_for_a_candidate_who_settles_outside_it():
     chart.draw(Scene(far, burnt_in=True))
     assert all(chart.holds(*point) for point in far)
     assert chart.figure.x_range.end == chart.corners[1, 0]
+
+
+def test_three_dimensions_are_shown_from_two_sides():
+    fit = true_map(3)
+    figure, seen = fit.plot("3d").figure, []
+    for azimuth in (25, 115):
+        drawn = figure.select_one({"name": f"view {azimuth} candidates"}).data
+        seen.append(np.column_stack([drawn["x"], drawn["y"]]))
+        np.testing.assert_allclose(seen[-1], fit.positions @ projection(azimuth), atol=1e-9)
+        np.testing.assert_allclose(
+            projection(azimuth).T @ projection(azimuth), np.eye(2), atol=1e-12
+        )
+    assert np.linalg.matrix_rank(np.hstack(seen), tol=1e-6) == 3
+    with pytest.raises(sl.InputError, match="three dimensions"):
+        true_map(2).plot("3d")

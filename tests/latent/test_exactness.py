@@ -11,6 +11,7 @@ from stvlab.inference.chains import sample
 from stvlab.inference.diagnostics import diagnose
 from stvlab.latent.fast import FastSampler
 from stvlab.latent.grid import initial_estimate, normal_grid
+from stvlab.latent.joint import JointSampler
 from stvlab.latent.walk import RandomWalk
 from tests.latent.twins import ballot_loglik
 
@@ -61,7 +62,7 @@ def worst_error(kind, dimensions, valence):
     return np.abs((values[0].mean(axis=0) - expected) / values[0].std(axis=0) * np.sqrt(ess)).max()
 
 
-@pytest.mark.parametrize("kind", [FastSampler, RandomWalk])
+@pytest.mark.parametrize("kind", [FastSampler, JointSampler, RandomWalk])
 @pytest.mark.parametrize(("dimensions", "valence"), [(2, True), (1, False)])
 @pytest.mark.slow
 def test_the_sampler_matches_quadrature(kind, dimensions, valence):
@@ -73,9 +74,19 @@ class WithoutTheJacobian(FastSampler):
         return 0.0
 
 
-class AsIfJumpsWereSymmetric(FastSampler):
-    def log_proposal_ratio(self, old, new):
-        return 0.0
+class AsIfProposalsWereSymmetric(FastSampler):
+    def accept_or_reject_voters(self, state, rng, proposed, log_ratio):
+        return super().accept_or_reject_voters(state, rng, proposed, 0 * log_ratio)
+
+
+class RescalingWithTheWrongJacobian(FastSampler):
+    def wishart_freedom(self):
+        return super().wishart_freedom() + 0.7  # a whole power would flatten the map altogether
+
+
+class WithHotMomenta(JointSampler):
+    def draw_momenta(self, shape, rng):
+        return 1.3 * super().draw_momenta(shape, rng)
 
 
 class WithThePriorTwice(RandomWalk):
@@ -83,7 +94,16 @@ class WithThePriorTwice(RandomWalk):
         return 2 * super().log_prior(positions, valence, voters)
 
 
-@pytest.mark.parametrize("kind", [WithoutTheJacobian, AsIfJumpsWereSymmetric, WithThePriorTwice])
+WRONG = [
+    WithoutTheJacobian,
+    AsIfProposalsWereSymmetric,
+    RescalingWithTheWrongJacobian,
+    WithHotMomenta,
+    WithThePriorTwice,
+]
+
+
+@pytest.mark.parametrize("kind", WRONG)
 @pytest.mark.slow
 def test_a_wrong_ratio_fails_the_same_test(kind):
     assert worst_error(kind, 2, True) > MAX_STANDARD_ERRORS

@@ -120,22 +120,23 @@ def test_export_to_arviz(fit):
     np.testing.assert_allclose(posterior["valence"].mean(("chain", "draw")), fit.valence)
 
 
-@pytest.mark.parametrize("options", [{}, WALK])
+@pytest.mark.parametrize(("options", "size"), [({}, 150), ({}, 600), (WALK, 150)])
 @unconverged
-def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, tmp_path):
-    model = sl.LatentSpace(2, **options)
-    whole = model.fit(FEW, **BRIEF | {"draws": 20})
-    extended = sl.load(model.fit(FEW, **BRIEF).save(tmp_path / "map")).extend(8)
-    steps = model.steps(FEW, draws=20, warmup=16)
+def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, size, tmp_path):
+    model, ballots = sl.LatentSpace(2, **options), TRUTH.simulate(size)
+    whole = model.fit(ballots, **BRIEF | {"draws": 20})
+    extended = sl.load(model.fit(ballots, **BRIEF).save(tmp_path / "map")).extend(8)
+    steps = model.steps(ballots, draws=20, warmup=16)
     early = list(islice(steps, 17))
     assert steps.to_fit() is None and early[-1].warming_up
     held = early[3].positions.copy()
-    assert [step.number for step in steps] == list(range(17, 37))
+    later = list(steps)
+    assert [step.number for step in later] == list(range(17, 37))
     np.testing.assert_array_equal(early[3].positions, held)
-    for other in (extended, steps.to_fit()):
+    for other in (extended, steps.to_fit(), later[3].to_fit().extend(16)):
         np.testing.assert_allclose(other.position_draws(), whole.position_draws(), atol=1e-9)
         np.testing.assert_allclose(other.voters, whole.voters, atol=1e-9)
-    assert all(FEW.total not in values.shape for values in whole.run.draws.values())
+    assert all(size not in values.shape for values in whole.run.draws.values())
 
 
 @unconverged

@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
+from scipy.stats import multivariate_t
 
 import stvlab as sl
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.fast import FastSampler, Reparametrisation
 from stvlab.latent.geometry import predictor_coefficients, principal_axes
 from stvlab.latent.grid import GridPosterior, normal_grid
-from stvlab.latent.kernels import derivatives, exp_of_negative
+from stvlab.latent.kernels import derivatives, exp_of_negative, log_of_positive, trajectory
 from stvlab.latent.laplace import LaplaceApproximation
+from stvlab.latent.sampling import transformed
 from tests.latent.twins import ballot_loglik, true_map
 
 
@@ -54,14 +56,16 @@ def test_the_derivatives_match_differences():
     np.testing.assert_allclose(found[1:], numeric, atol=1e-6)
 
 
-def test_the_guide_predicts_how_voters_follow_the_candidates():
+def test_the_laplace_approximation_predicts_how_voters_follow_the_candidates():
     truth = true_map()
     electorate = Electorate(truth.simulate(100))
     coefficients = predictor_coefficients(truth.candidates[:, 1:], truth.candidates[:, 0])
     moved = coefficients + 0.01 * np.random.default_rng(0).normal(size=coefficients.shape)
     before, after = (LaplaceApproximation(electorate, f, 1 / 9) for f in (coefficients, moved))
     change = after.centres - before.centres
-    assert np.linalg.norm(before.shifts(moved) - change) < 0.15 * np.linalg.norm(change)
+    assert np.linalg.norm(
+        before.shifted(0 * change, coefficients, moved) - change
+    ) < 0.15 * np.linalg.norm(change)
 
 
 @pytest.mark.parametrize("valence", [True, False])
@@ -72,10 +76,11 @@ def test_the_hamiltonian_gradient_matches_differences(valence):
     sampler = FastSampler(sl.LatentSpace(3, valence=valence), truth.simulate(150), table)
     anchor = Reparametrisation(sampler, table)
     np.testing.assert_allclose(anchor.columns(anchor.coordinates(table)), table, atol=1e-12)
-    offsets = rng.normal(size=(3, sampler.electorate.size))
+    state = {"positions": table[:, 1:], "valence": table[:, 0]}
+    state["voters"] = rng.normal(size=(3, sampler.electorate.size))
     at = anchor.coordinates(table + 0.02 * rng.normal(size=table.shape))
-    numeric = differences(lambda c: sampler.point(anchor, c, offsets).log_density, at, 1e-4)
-    np.testing.assert_allclose(sampler.point(anchor, at, offsets).gradient, numeric, atol=0.01)
+    numeric = differences(lambda c: sampler.point(anchor, state, c).log_density, at, 1e-4)
+    np.testing.assert_allclose(sampler.point(anchor, state, at).gradient, numeric, atol=0.01)
 
 
 def test_the_grid_posterior_matches_the_definition():
@@ -88,3 +93,53 @@ def test_the_grid_posterior_matches_the_definition():
     assert value == pytest.approx(np.log(np.exp(logliks) @ weights).sum() - (table**2).sum() / 18)
     numeric = differences(lambda t: posterior.log_density(t)[0], table)
     np.testing.assert_allclose(gradient.ravel(), numeric, atol=1e-5)
+
+
+def test_the_polynomial_logarithm():
+    x = np.concatenate([np.geomspace(1e-300, 1, 2000), np.linspace(0.5, 2, 500)])
+    np.testing.assert_allclose([log_of_positive(v) for v in x], np.log(x), rtol=1e-13, atol=1e-13)
+
+
+def test_voters_proposals_are_students_t():
+    truth, rng = true_map(3), np.random.default_rng(5)
+    electorate = Electorate(truth.simulate(600))
+    coefficients = predictor_coefficients(truth.candidates[:, 1:], truth.candidates[:, 0])
+    laplace = LaplaceApproximation(electorate, coefficients, 1 / 9)
+    voters = rng.normal(size=(3, electorate.size))
+    proposed, log_ratio = laplace.propose(coefficients, voters, rng)
+    for v in (0, 300, 599):
+        root = laplace.roots[..., v]
+        density = multivariate_t(laplace.centres[:, v], root @ root.T, df=12).logpdf
+        assert log_ratio[v] == pytest.approx(density(voters[:, v]) - density(proposed[:, v]))
+    matrix = rng.normal(size=(3, 3))
+    np.testing.assert_allclose(transformed(matrix, voters), matrix @ voters)
+
+
+def test_a_trajectory_is_a_plain_leapfrog():
+    rng, electorate = np.random.default_rng(6), Electorate(true_map().simulate(7))
+    start, momenta = rng.normal(size=(2, 6 * 3 + 2 * 7))
+    sizes = np.append(rng.uniform(0.02, 0.1, 18), [0.07] * 14)
+
+    def parts(flat):
+        return flat[:18].reshape(6, 3), flat[18:].reshape(2, 7)
+
+    def log_density(flat):
+        columns, voters = parts(flat)
+        columns = columns - columns.mean(axis=0)
+        coefficients = predictor_coefficients(columns[:, 1:], columns[:, 0])
+        return electorate.logliks(coefficients, voters).sum() - flat @ flat / 8
+
+    end, final = start, momenta
+    for _ in range(4):
+        final = final + sizes / 2 * differences(log_density, end)
+        end = end + sizes * final
+        final = final + sizes / 2 * differences(log_density, end)
+    expected = log_density(end) - log_density(start) - (final @ final - momenta @ momenta) / 2
+
+    (columns, voters), (of_columns, of_voters) = parts(start), parts(momenta)
+    log_ratio, *_ = trajectory(
+        columns, of_columns, parts(sizes)[0], voters, of_voters, 0.07,
+        electorate.picks, electorate.depths, 1 / 4, 4,
+    )  # fmt: skip
+    np.testing.assert_allclose(start, end, atol=1e-7)
+    assert log_ratio == pytest.approx(expected, abs=1e-6)

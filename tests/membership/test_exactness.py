@@ -9,7 +9,7 @@ from scipy import stats
 import stvlab as sl
 from stvlab.inference.chains import sample
 from stvlab.inference.diagnostics import diagnose
-from stvlab.membership import kernels, moves
+from stvlab.membership import kernels, marginal, moves
 from stvlab.membership.layout import Layout
 from tests.membership.twins import choice_chances, election, enumerated, prior_points
 
@@ -47,13 +47,18 @@ def blind_to_labels(support):
 
 
 @cache
-def posterior_means(membership_prior, support_prior):
+def posterior_points(membership_prior, support_prior):
     points = prior_points(16, (2, 3), support_prior)
     weights = np.ones(len(points))
     for ranking, count in zip(TINY.rankings, TINY.counts, strict=True):
         weights *= enumerated(points, ranking, membership_prior)[0] ** count
     assert weights.sum() ** 2 / (weights**2).sum() > 5000, "too few points carry the integral"
-    return np.average(blind_to_labels(points), axis=0, weights=weights)
+    return points, weights / weights.sum()
+
+
+def posterior_means(membership_prior, support_prior):
+    points, weights = posterior_points(membership_prior, support_prior)
+    return weights @ blind_to_labels(points)
 
 
 @each_sampler
@@ -67,6 +72,42 @@ def test_whole_sweeps_match_quadrature(sampler, wrong, monkeypatch):
     values = blind_to_labels(run.draws["support"])
     errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
     worst = np.abs((values.mean(axis=(0, 1)) - posterior_means(0.3, 1.5)) / errors).max()
+    assert (worst > LIMIT) == wrong
+
+
+@right_and_wrong
+@pytest.mark.slow
+def test_whole_hamiltonian_sweeps_match_quadrature(wrong, monkeypatch):
+    monkeypatch.setattr(marginal, "_MIN_VOTERS", 0)
+    if wrong:
+        # Labels that were drawn for the supports as they stood before the move.
+        monkeypatch.setattr("stvlab.membership.sampler.draw_labels", lambda *_: None)
+    model = sl.GradeOfMembership(2, membership_prior=0.3, support_prior=1.5)
+    run = sample(model._sampler(TINY, 1), chains=1, warmup=100, draws=2500, seed=1)
+    assert "metric_root" in run.chains[0].state
+    values = blind_to_labels(run.draws["support"])
+    errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
+    worst = np.abs((values.mean(axis=(0, 1)) - posterior_means(0.3, 1.5)) / errors).max()
+    assert (worst > LIMIT) == wrong
+
+
+@right_and_wrong
+@pytest.mark.slow
+@pytest.mark.parametrize("prior", [0.4, 0.5, 1.5])
+def test_a_hamiltonian_move_keeps_the_posterior(wrong, prior, monkeypatch):
+    """Copies start from the posterior, and one move must not shift them on average."""
+    posterior = marginal.MarginalPosterior(Layout.of(TINY), 2, 0.3, prior)
+    if wrong:
+        monkeypatch.setattr(posterior, "jacobian_power", lambda: 3)
+    rng, (points, weights) = np.random.default_rng(0), posterior_points(0.3, prior)
+    before, after = points[rng.choice(len(points), 2000, p=weights)], []
+    tuning = {"baseline": np.array([0, 2]), "step_size": 0.9, "metric_root": 0.3 * np.eye(4)}
+    for support in before:
+        posterior.move(state := tuning | {"support": support}, rng, 0.0)
+        after.append(state["support"])
+    shifts = blind_to_labels(np.array(after)) - blind_to_labels(before)
+    assert shifts.any(axis=1).mean() > 0.3
+    worst = np.abs(shifts.mean(axis=0) / shifts.std(axis=0)).max() * np.sqrt(len(shifts))
     assert (worst > LIMIT) == wrong
 
 

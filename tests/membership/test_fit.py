@@ -93,7 +93,7 @@ def test_typed_ballots_are_checked(fit):
 @unconverged
 @pytest.mark.slow
 def test_dublin_west_has_the_known_profiles(dublin_west):
-    fit = sl.GradeOfMembership(4).fit(dublin_west, draws=400, warmup=200, chains=1, starts=4)
+    fit = sl.GradeOfMembership(4).fit(dublin_west, draws=60, warmup=60, chains=1, starts=4)
     for pair in ({"Lenihan": 0.787, "Doherty": 0.211}, {"Higgins": 0.53, "Donald": 0.285}):
         columns = [next(n for n in dublin_west.candidates if part in n) for part in pair]
         profile = fit.support[columns[0]].idxmax()

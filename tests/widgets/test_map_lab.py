@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import stvlab as sl
 import stvlab_widgets as sw
+from stvlab.ballots.report import Report
 from tests.environment import AWKWARD_NAMES
 from tests.latent.twins import true_map
 
@@ -167,3 +170,15 @@ def test_data_with_no_map_is_refused():
         sw.MapLab(sl.Ballots.from_rankings([["A", "B"]]))
     with pytest.raises(sl.InputError, match="MapLab opens"):
         sw.MapLab(3)
+
+
+def test_a_class_gets_a_prior_to_suit_it_and_is_cautioned():
+    ballots = sl.datasets.load("simulated-poll").sample(30)
+    lab = sw.MapLab(replace(ballots, report=Report(weights="age")))
+    assert lab.analysis.model == sl.LatentSpace(2, prior_sd=1.5)
+    for view in ("map", "ballot", "chains"):
+        lab.view.inputs["view"].value = view
+        assert "only 30 ballots" in lab.view.story.text and "ignores" in lab.view.story.text
+    lab.view.inputs["prior_sd"].value = 3.0
+    assert lab.analysis.model == sl.LatentSpace(2)
+    lab.close()

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import stvlab as sl
 import stvlab_widgets as sw
+from stvlab.ballots.report import Report
 from tests.environment import AWKWARD_NAMES
 from tests.membership.twins import TRUTH, election, simulated
 from tests.widgets.running import quietly
@@ -147,7 +150,7 @@ def test_an_impossible_model_is_explained_and_the_last_run_stays():
     lab.controls.widgets["profiles"].value = 2
     assert "two candidates" in lab.runner.message.text
     assert lab.result.model.profiles == 1
-    assert "GradeOfMembership(1)" in lab.code()
+    assert "GradeOfMembership(1," in lab.code()
 
 
 @pytest.mark.parametrize("bad", [{"data": 3}, {"sample": 0}, {"views": ["map"]}, {"chains": 0}])
@@ -166,3 +169,14 @@ def test_awkward_names_stay_text():
     lab.views.tabs.value = "ballot"
     lab.views.built["ballot"].builder.buttons[AWKWARD_NAMES[4]].click()
     compile(lab.code(), "code", "exec")
+
+
+def test_a_class_gets_a_model_to_suit_it_and_is_cautioned():
+    ballots = sl.datasets.load("simulated-poll").sample(30)
+    lab = sw.MembershipLab(replace(ballots, report=Report(weights="age")))
+    assert lab.analysis.model == sl.GradeOfMembership(2, support_prior=1)
+    assert "only 30 ballots" in lab.story.text and "ignores" in lab.story.text
+    lab.close()
+    lab = sw.MembershipLab(sl.Ballots.from_rankings([["A"], ["B"], ["C"]]), support_prior=0.5)
+    assert lab.analysis.model == sl.GradeOfMembership(1)
+    lab.close()

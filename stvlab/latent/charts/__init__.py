@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh.layouts import row
 
+from stvlab.core.errors import InputError
 from stvlab.latent import LatentFit, MapSeries
 from stvlab.latent.charts.bars import CandidateBars, VarianceChart, draw_popularity
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import scene_of_fit
 from stvlab.latent.charts.series import SeriesChart
+from stvlab.latent.charts.solid import solid_view
 from stvlab.latent.maps import MapFit
 from stvlab.latent.monitoring import invariants
 from stvlab.plots.canvas import Plot
@@ -36,6 +38,24 @@ def plot_map(fit: MapFit, dimensions: Sequence[int] = (1, 2)) -> Plot:
         "Voters tend to rank nearby candidates higher, so neighbours share supporters."
     )
     return Plot(row(drawn.figure, bars.figure, spacing=14), title, caption)
+
+
+@chart(MapFit, "3d")
+def plot_solid(fit: MapFit) -> Plot:
+    if fit.model.dimensions < 3:
+        raise InputError(
+            f"A 3-D view needs three dimensions, and this map has {fit.model.dimensions}. "
+            "Fit sl.LatentSpace(3), or use plot('map')."
+        )
+    title = f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
+    views = solid_view(fit, 25, title), solid_view(fit, 115, "The same, after a quarter turn")
+    caption = (
+        "Two views of the candidates in the first three dimensions. The foot of each stalk is "
+        "their place in dimensions 1 and 2, and its height is dimension 3. Candidates are near "
+        "only if they are near in both views."
+    )
+    regions = " Ellipses are 95% regions." * isinstance(fit, LatentFit)
+    return Plot(row(*views, spacing=8), title, caption + regions)
 
 
 @chart(MapFit, "variance")

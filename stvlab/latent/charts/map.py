@@ -22,7 +22,7 @@ from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
 from stvlab.plots.labels import surnames
 
 # In pixels.
-_MARGIN, _REACH_OF_A_TAP, _SHORTEST_LEADER = np.array([66, 42]), 12, 13
+_REACH_OF_A_TAP, _SHORTEST_LEADER = 12, 13
 # The frame's half height holds this many prior standard deviations of the voters.
 _VOTER_SPAN = 1.85
 # Past this many, trails are left out and ellipses are faint, or the names would drown in them.
@@ -48,6 +48,7 @@ class MapChart:
         cover: Array | None = None,
         voters: bool = True,
         turning: bool = False,
+        margin: tuple[int, int] = (66, 42),
         title: str = "",
         name: str = "map",
     ) -> None:
@@ -56,7 +57,7 @@ class MapChart:
         cover = candidate_points(like, dimensions) if cover is None else cover
         if turning and not self._line:
             cover = np.full((1, 2), np.linalg.norm(like.positions, axis=1).max() * 0.9)
-        self.corners = self._frame(cover, voters)
+        self.corners = self._frame(cover, voters, margin)
         half = np.ptp(self.corners, axis=0)[0 if self._line else 1] / 2
         span = (1.3 if self._line else 1) * _VOTER_SPAN * like.model.prior_sd
         self.shrink = max(1, round(span / half))
@@ -116,7 +117,7 @@ class MapChart:
         self._candidates.data.update(dict(zip(names, columns.T.copy(), strict=True)), size=sizes)
 
     def widen_for(self, scene: Scene) -> None:
-        """Zoom out if a burnt_in candidate is out of sight, as the range began from a rough map."""
+        """Zoom out if a candidate stays out of sight, as the range began from a rough map."""
         middle, half = self.corners.mean(axis=0), np.ptp(self.corners, axis=0) / 2
         if scene.burnt_in and (reach := (np.abs(scene.candidates - middle) / half).max()) > 0.98:
             self.corners[:] = middle + np.outer([-1, 1], 1.12 * reach * half)
@@ -176,12 +177,12 @@ class MapChart:
         under = np.flatnonzero((np.abs(self._centres - pointer) <= self._placer.halves).all(axis=1))
         return int(under[0]) if len(under) else None
 
-    def _frame(self, cover: Array, voters: bool) -> Array:
+    def _frame(self, cover: Array, voters: bool, margin: tuple[int, int]) -> Array:
         """Corners that hold the points, with equal units on both axes of a plane."""
         # Voters gather round the origin; without them, the points may as well fill the frame.
         middle = np.zeros(2) if voters else (cover.min(axis=0) + cover.max(axis=0)) / 2
         reach = np.maximum(np.abs(cover - middle).max(axis=0), 0.05)
-        units = reach / (self._size / 2 - _MARGIN)
+        units = reach / (self._size / 2 - margin)
         if not self._line:
             return np.asarray(middle + np.outer([-0.5, 0.5], self._size * units.max()))
         # Candidates stand mostly above the hill of voters.

@@ -5,7 +5,7 @@ import numpy as np
 
 from stvlab.core.markup import plural
 from stvlab.latent.charts.map import MapChart
-from stvlab_widgets.latent.shared import Snapshot, beside, show_map
+from stvlab_widgets.latent.shared import Snapshot, beside, narrate, show_map
 from stvlab_widgets.parts import BallotBuilder, View
 
 
@@ -27,12 +27,14 @@ class BallotView(View):
         regions = "The dashed lines hold 50% and 95% of where they could be."
         if ranking:
             choices = plural(len(ranking), "preference")
-            self.story.text = (
+            narrate(
+                self,
                 f"The star is the best guess for a voter with your {choices}. {regions} "
-                "Add more names, and see what each one tells."
+                "Add more names, and see what each one tells.",
             )
         else:
-            self.story.text = (
+            narrate(
+                self,
                 f"With a blank ballot, this voter could be anywhere in the electorate. {regions} "
-                "Click a first preference below."
+                "Click a first preference below.",
             )

@@ -37,11 +37,11 @@ class ChainsView(View):
         self.variance.draw(self._run.map_at(snapshot).variance_explained.to_numpy())
         aligned, first, warmup = self.lab.controls["align"], 0, 0
         if isinstance(snapshot, MapStep):
-            positions, warmup = snapshot.history["positions"], snapshot.warmup
-            positions = positions if aligned else positions @ snapshot.history["turn"]
             # Once the warm-up is well over, its plunge would only flatten the rest.
+            warmup = snapshot.record.warmup
             first = warmup + 1 if snapshot.number > 1.5 * warmup else 0
-            positions = positions[:, first:]
+            draws = snapshot.since(first)
+            positions = draws["positions"] if aligned else draws["positions"] @ draws["rotation"]
         elif isinstance(snapshot, LatentFit):
             positions, first = snapshot.position_draws(aligned=aligned), snapshot.run.warmup + 1
         else:

@@ -8,11 +8,12 @@ from typing import Any
 
 from stvlab.ballots import Ballots
 from stvlab.core.files import PathLike
+from stvlab.core.markup import escape
 from stvlab.core.source import literal
 from stvlab.inference.diagnostics import chain_readout
-from stvlab.latent import LatentFit, LatentSpace, MapSeries
+from stvlab.latent import LatentFit, MapSeries
 from stvlab.latent.maps import MapFit
-from stvlab.latent.model import MAX_DIMENSIONS
+from stvlab.latent.model import MAX_DIMENSIONS, suited_model
 from stvlab.latent.series import checked_polls
 from stvlab.latent.steps import MapStep
 from stvlab_widgets.latent.ballot_view import BallotView
@@ -38,8 +39,10 @@ from stvlab_widgets.parts import (
 )
 from stvlab_widgets.parts.analysis import model_settings
 from stvlab_widgets.parts.lab import add_sample_control
+from stvlab_widgets.parts.layout import cautions_html
 
 _SAMPLES = (30_000, 10_000, 3000, 1000, 300, 100)
+_PRIOR_SDS = (0.5, 1, 1.5, 2, 3, 5)
 _STEPS = (0.001, 0.005, 0.02, 0.1, 0.5)
 _VIEWS: dict[str, type[View]] = {
     "campaign": CampaignView,
@@ -59,14 +62,16 @@ class MapLab(ModelLab):
     data : Ballots, dict of Ballots, map, series or path, optional
         Ballots; a dict of polls, earliest first; or a fitted map or series or its file, which
         brings its own model and seed. By default, Dublin North 2002.
-    dimensions : int, default 2
-        How many dimensions the map has.
+    dimensions : int, optional
+        How many dimensions the map has: by default 2, or 1 for three candidates.
     valence : bool, default True
         Whether a candidate may have an appeal that owes nothing to distance.
     sampler : {"fast", "random-walk"}, default "fast"
         How the chains move.
     step : float, optional
         The random walk's step for candidates. By default, it is tuned.
+    prior_sd : float, optional
+        The prior's standard deviation: by default 3, or 1.5 for under 100 ballots.
     align : bool, default True
         Whether draws are turned to match one another.
     sample : int or None, default 5000
@@ -76,8 +81,8 @@ class MapLab(ModelLab):
     seed : int, default 0
         Draws the sample, and drives the chains.
     controls : sequence of str, optional
-        Which to show, of "dimensions", "axes", "valence", "sampler", "step", "align", "sample",
-        "seed" and, for a series, "poll". By default, all.
+        Which to show, of "dimensions", "axes", "valence", "sampler", "step", "prior_sd", "align",
+        "sample", "seed" and, for a series, "poll". By default, all.
     views : sequence of str, optional
         Which tabs to show, of "map", "ballot", "move", "chains", "proposals" and, for a series,
         "campaign". By default, all.
@@ -110,6 +115,7 @@ class MapLab(ModelLab):
         "ballots, a dict of polls or a map",
         "dublin-north-2002",
         settings=lambda fit: _settings(fit),
+        automatic=("dimensions", "prior_sd"),
         order=4,
     )
 
@@ -117,10 +123,11 @@ class MapLab(ModelLab):
         self,
         data: Ballots | Mapping[str, Ballots] | MapFit | MapSeries | PathLike | None = None,
         *,
-        dimensions: int = 2,
+        dimensions: int | None = None,
         valence: bool = True,
         sampler: str = "fast",
         step: float | None = None,
+        prior_sd: float | None = None,
         align: bool = True,
         sample: int | None = 5000,
         seed: int = 0,
@@ -130,7 +137,16 @@ class MapLab(ModelLab):
         super().__init__("Candidate map", data, seed)
         self._polls = _polls(self.opened)
         if self.opened.fit is None:
-            model = LatentSpace(dimensions, valence=valence, sampler=sampler, candidate_step=step)
+            chosen = {"dimensions": dimensions, "prior_sd": prior_sd}
+            model = replace(
+                suited_model(
+                    min((poll.data for poll in self._polls.values()), key=lambda b: b.total)
+                ),
+                valence=valence,
+                sampler=sampler,
+                candidate_step=step,
+                **{name: value for name, value in chosen.items() if value is not None},
+            )
             self.opened = self.opened.changed(model)
         else:
             self.opened = replace(self.opened, seed=_settings(self.opened.fit).get("seed", seed))
@@ -140,7 +156,7 @@ class MapLab(ModelLab):
         self.views.offer({n: v for n, v in _VIEWS.items() if series or n != "campaign"}, views)
         self.views.after_draw, self.status = self._make_way, Text(kind="note")
         self.shared_player = player = Player(
-            self.runner, self._draw, _caption, noun="Sweep", keep=1000
+            self.runner, self.views.draw, _caption, noun="Sweep", keep=1000
         )
         self._restart()
         # Two of the views bring their own player, so this one goes under the tabs, as theirs do.
@@ -165,7 +181,7 @@ class MapLab(ModelLab):
         code, draws = analysis.model_code, self.run.steps.draws
         if draws:
             code += f"fit = {analysis.call('fit', draws=draws)}\n"
-            if current.number == current.warmup + draws and not view.code:
+            if current.number == current.record.warmup + draws and not view.code:
                 return f"{code}fit.plot()"
         # The map on screen is the mean of the latest sweeps up to this one.
         name = "shown" if draws or view.code else "fit"
@@ -190,6 +206,8 @@ class MapLab(ModelLab):
         steps = sorted({*_STEPS, model.candidate_step or _STEPS[0]})
         sizes = {"Tuned": 0} | {f"{step:g}": step for step in steps}
         controls.choice("step", "Step size", model.candidate_step or 0, sizes, width=80)
+        priors = {f"{sd:g}": float(sd) for sd in sorted({*_PRIOR_SDS, model.prior_sd})}
+        controls.choice("prior_sd", "Prior spread", model.prior_sd, priors, width=84)
         controls.switch("align", "Align draws", align, on_change=self._rebuild)
         largest = max(poll.total for poll in ballots)
         styled(add_sample_control(self, sample, largest, _SAMPLES), width="110px")
@@ -203,7 +221,10 @@ class MapLab(ModelLab):
         wanted = replace(poll, model=opened.model, seed=opened.seed).changed(
             voter_step=opened.model.voter_step if walking else None,
             candidate_step=controls["step"] or None if walking else None,
-            **{name: controls[name] for name in ("dimensions", "valence", "sampler", "seed")},
+            **{
+                name: controls[name]
+                for name in ("dimensions", "valence", "sampler", "prior_sd", "seed")
+            },
         )
         self.shared_player.load(
             lambda: SamplerRun(wanted.sampled(size), controls), partial(self._adopt, poll.data)
@@ -228,9 +249,9 @@ class MapLab(ModelLab):
     def _make_way(self) -> None:
         set_visible(self.shared_player.widget, not self.view.standalone)
         self.status.layout.visibility = "hidden" if self.view.standalone else None
+        self._report(self.shared_player.current)
 
-    def _draw(self, snapshot: Snapshot) -> None:
-        self.views.draw(snapshot)
+    def _report(self, snapshot: Snapshot) -> None:
         if isinstance(snapshot, MapStep):
             rate = snapshot.acceptance["candidates"] if snapshot.number else None
             readout = chain_readout(snapshot.diagnostics, rate)
@@ -238,9 +259,11 @@ class MapLab(ModelLab):
             readout = chain_readout(snapshot.diagnostics, snapshot.acceptance["candidates"])
         else:
             readout = chain_readout(None, None)
-        self.status.text = (
-            f"{readout}. R-hat near 1 means that the chains agree; "
-            "ESS is how many independent draws they are worth."
+        # The chains' view has no story but this line.
+        cautions = self.run.cautions(snapshot) if self.view.story is self.status else ()
+        self.status.html = (
+            f"{escape(readout)}. R-hat near 1 means that the chains agree; "
+            f"ESS is how many independent draws they are worth.{cautions_html(cautions)}"
         )
 
 

@@ -8,7 +8,7 @@ from stvlab.latent.charts.bars import CandidateBars, draw_popularity
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MapStep
-from stvlab_widgets.latent.shared import Snapshot, beside, show_map
+from stvlab_widgets.latent.shared import Snapshot, beside, narrate, show_map
 from stvlab_widgets.parts import View
 
 _NOBODY, _PLACE = -1, -2
@@ -50,7 +50,7 @@ class MapView(View):
             self._draw_place(fit, snapshot)
         elif focus == _NOBODY:
             draw_popularity(self.bars, fit)
-            self.story.text = self._overview(snapshot)
+            narrate(self, self._overview(snapshot))
         else:
             self._draw_supporters(focus)
 
@@ -63,13 +63,14 @@ class MapView(View):
         axes, place = self._run.axes, np.zeros(fit.model.dimensions)
         place[axes] = self._tapped[: len(axes)] * self.chart.shrink
         if isinstance(snapshot, MapStep) and not self.lab.controls["align"]:
-            place = snapshot.history["turn"][0, -1] @ place
+            place = snapshot.since(snapshot.number)["rotation"][0, 0] @ place
         support = fit.support_at(place).to_numpy()
         self.bars.draw("Chance of their first preference", support, _percentages(support))
         ranking = ", then ".join(self.chart.labels[j] for j in np.argsort(-support)[:3])
-        self.story.text = (
+        narrate(
+            self,
             f"A voter at the star most likely ranks {ranking}. That is a tendency, and no more: "
-            "each choice is drawn at random, with chances like those below."
+            "each choice is drawn at random, with chances like those below.",
         )
 
     def _draw_supporters(self, focus: int) -> None:
@@ -79,10 +80,11 @@ class MapView(View):
         seconds[focus] = np.nan
         self.bars.draw(f"Second choices of {label}’s voters", seconds, _percentages(seconds))
         party = f" ({ballots.parties[focus]})" if ballots.parties and ballots.parties[focus] else ""
-        self.story.text = (
+        narrate(
+            self,
             f"{ballots.candidates[focus]}{party} is first on {firsts:,} of these ballots. "
             "Those voters are lit up on the map. Do their second choices go to the neighbours? "
-            "Tap again to see everyone."
+            "Tap again to see everyone.",
         )
 
     def _overview(self, snapshot: Snapshot) -> str:

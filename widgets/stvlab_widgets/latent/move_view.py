@@ -18,6 +18,7 @@ from stvlab_widgets.latent.shared import (
     Snapshot,
     beside,
     candidate_options,
+    narrate,
     show_map,
 )
 from stvlab_widgets.parts import (
@@ -148,13 +149,15 @@ class MoveView(View):
         label = self.chart.labels[who]
         held = f"{ELECTIONS} simulated elections of {self._size:,} voters"
         if self._change.any():
-            self.story.text = (
+            narrate(
+                self,
                 f"{label} goes from {was[who]:.1%} to {now[who]:.1%}, and wins a seat in "
                 f"{seats_now[who]} of {held} (before: {seats_then[who]}). "
-                "Ticks mark the shares before the move."
+                "Ticks mark the shares before the move.",
             )
         else:
-            self.story.text = (
+            narrate(
+                self,
                 f"Drag a candidate, or use the sliders. Unmoved, {label} wins a seat in "
-                f"{seats_now[who]} of {held}, counted by Irish rules."
+                f"{seats_now[who]} of {held}, counted by Irish rules.",
             )

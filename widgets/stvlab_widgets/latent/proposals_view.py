@@ -26,9 +26,8 @@ _PROPOSALS = 2000
 _PREVIEW = 300
 _SAMPLERS = {
     "random-walk": "The random walk moves each voter in turn, then each candidate.",
-    "fast": "The fast sampler offers each voter a fresh place that suits their ballot, then a "
-    "plain step, and then moves the whole map at once. Its ratios also allow for how places are "
-    "offered.",
+    "fast": "With so few, the fast sampler offers each voter a plain step, and then slides the "
+    "whole map along the slope of the posterior (Hamiltonian Monte Carlo).",
 }
 
 

@@ -6,6 +6,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from stvlab.core.markup import escape
+from stvlab.inference.diagnostics import chains_agree
+from stvlab.inference.posterior_fit import data_cautions
 from stvlab.latent.charts.scene import Scene, scene_of_fit, scene_of_step
 from stvlab.latent.geometry import plane
 from stvlab.latent.maps import MapFit
@@ -19,6 +22,7 @@ from stvlab_widgets.parts import (
     row,
     styled,
 )
+from stvlab_widgets.parts.layout import cautions_html
 
 DRAWS = 3000
 
@@ -56,15 +60,31 @@ class SamplerRun:
     def map_at(self, snapshot: Snapshot) -> MapFit:
         return self.steps.map_at(snapshot) if isinstance(snapshot, MapStep) else snapshot
 
+    def cautions(self, snapshot: Snapshot) -> list[str]:
+        cautions = list(data_cautions(self.analysis.data))
+        if not isinstance(snapshot, MapStep):
+            return list(dict.fromkeys([*snapshot.notes, *cautions]))
+        table, judged = snapshot.diagnostics, snapshot.number > 2 * snapshot.record.warmup
+        if judged and table is not None and not chains_agree(table):
+            cautions.insert(0, "The chains still disagree, so do not trust this map yet.")
+        return cautions
+
     def scene(self, snapshot: Snapshot, aligned: bool = True) -> Scene:
         if isinstance(snapshot, MapStep):
             return scene_of_step(snapshot, self.dimensions, aligned)
         return scene_of_fit(snapshot, self.dimensions)
 
 
+def narrate(view: View, text: str) -> None:
+    """Set a view's story, with the run's cautions."""
+    cautions = view.lab.run.cautions(view.lab.shared_player.current)
+    view.story.html = escape(text) + cautions_html(cautions)
+
+
 def beside(view: View, story_height: int, *others: widgets.Widget) -> widgets.Widget:
     """The view's first pane, with its story and the others in a column to the right."""
-    side = column(styled(view.story, height=f"{story_height}px"), *others, flex="1 1 300px")
+    story = styled(view.story, height="auto", min_height=f"{story_height}px")
+    side = column(story, *others, flex="1 1 300px")
     return row(view.panes[0], side, kind="split")
 
 

@@ -8,7 +8,7 @@ import ipywidgets as widgets
 from stvlab.core.source import call
 from stvlab.membership.charts.posteriors import VoterChart
 from stvlab.membership.charts.profiles import favourites
-from stvlab.membership.watch import Watch
+from stvlab.membership.steps import LiveSummary
 from stvlab_widgets.membership.shared import HEIGHT
 from stvlab_widgets.parts import BallotBuilder, Text, View, column, row
 
@@ -30,17 +30,17 @@ class BallotView(View):
     def load(self) -> None:
         self._drawn_at = -math.inf
 
-    def draw(self, watch: Watch) -> None:
+    def draw(self, summary: LiveSummary) -> None:
         if self.player.playing and time.monotonic() < self._drawn_at + _SECONDS_BETWEEN_POSTERIORS:
             return
         ranking, names = (
             self.builder.ranking,
-            favourites(watch.means, self.analysis.data.candidates),
+            favourites(summary.means, self.analysis.data.candidates),
         )
-        self._chart.draw(watch.memberships_of(ranking, _DRAWS).draws, names)
+        self._chart.draw(summary.memberships_of(ranking, _DRAWS).draws, names)
         self._drawn_at = time.monotonic()
         self.reproduce(f"{call('fit.memberships_of', ranking)}.plot()")
-        if watch.step.warming_up:
+        if summary.step.warming_up:
             self.note.text = "The profiles are not known yet. Play the chains past their warm-up."
         elif not ranking:
             self.note.text = "A blank ballot says nothing, so the chart shows the prior."

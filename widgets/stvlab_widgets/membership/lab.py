@@ -13,11 +13,11 @@ from stvlab.core.arguments import whole_number
 from stvlab.core.files import PathLike
 from stvlab.core.markup import escape
 from stvlab.inference.diagnostics import R_HAT_LIMIT, chain_readout, chains_agree
-from stvlab.membership import GradeOfMembership, MembershipFit, MembershipStep
+from stvlab.inference.posterior_fit import data_cautions
+from stvlab.membership import MembershipFit, MembershipStep
 from stvlab.membership.fit import SEPARATE_MODES
-from stvlab.membership.model import MIN_PRIOR
-from stvlab.membership.steps import continued
-from stvlab.membership.watch import Watch
+from stvlab.membership.model import MIN_PRIOR, suited_model
+from stvlab.membership.steps import LiveSummary, continued
 from stvlab.plots.labels import shortened, unique_labels
 from stvlab_widgets.membership.ballot_view import BallotView
 from stvlab_widgets.membership.proposals_view import ProposalView
@@ -35,6 +35,7 @@ from stvlab_widgets.parts import (
 )
 from stvlab_widgets.parts.analysis import model_settings
 from stvlab_widgets.parts.lab import add_sample_control
+from stvlab_widgets.parts.layout import cautions_html
 
 _VIEWS: dict[str, type[View]] = {
     "trace": TraceView,
@@ -65,12 +66,14 @@ class MembershipLab(ModelLab):
     data : Ballots, MembershipFit or path, optional
         Ballots, or a fit or its file, which brings its own model, run and seed. By default, Dublin
         North 2002.
-    profiles : int, default 3
-        How many pure profiles each voter is a blend of.
+    profiles : int, optional
+        How many pure profiles each voter is a blend of: by default 3, or 2 for under 100 ballots.
     sampler : {"gibbs", "surrogate"}, default "gibbs"
         How the supports are drawn.
-    membership_prior, support_prior : float, default 0.5
-        The Dirichlet priors on each voter's blend and on each profile's supports.
+    membership_prior : float, default 0.5
+        The Dirichlet prior on each voter's blend.
+    support_prior : float, optional
+        The Dirichlet prior on each profile's supports: by default 0.5, or 1 for under 100 ballots.
     sample : int or None, default 2000
         The most ballots to use, drawn at random with ``seed``; None uses them all. A fit keeps
         all of its own unless this is given, and a smaller sample of them is fitted afresh.
@@ -119,6 +122,7 @@ class MembershipLab(ModelLab):
         "ballots or a grade of membership fit",
         "dublin-north-2002",
         settings=lambda fit: model_settings(fit) | _run_options(fit),
+        automatic=("profiles", "support_prior"),
         order=3,
     )
 
@@ -126,10 +130,10 @@ class MembershipLab(ModelLab):
         self,
         data: Ballots | MembershipFit | PathLike | None = None,
         *,
-        profiles: int = 3,
+        profiles: int | None = None,
         sampler: str = "gibbs",
         membership_prior: float = 0.5,
-        support_prior: float = 0.5,
+        support_prior: float | None = None,
         sample: int | None = 2000,
         chains: int = 4,
         warmup: int = 150,
@@ -142,17 +146,24 @@ class MembershipLab(ModelLab):
     ) -> None:
         super().__init__("Mixed membership", data, seed)
         ballots, saved = self.opened.data, self.opened.fit
-        priors = {"membership_prior": membership_prior, "support_prior": support_prior}
-        model = self.opened.model or GradeOfMembership(profiles, sampler=sampler, **priors)
+        model = self.opened.model
+        if model is None:
+            chosen = {"profiles": profiles, "support_prior": support_prior}
+            model = replace(
+                suited_model(ballots),
+                sampler=sampler,
+                membership_prior=membership_prior,
+                **{name: value for name, value in chosen.items() if value is not None},
+            )
         options = {"chains": chains, "warmup": warmup, "draws": draws, "starts": starts}
         self._base = replace(
             self.opened, model=model, options=_run_options(saved) if saved else options
         )
         self._add_controls(sample, relabel)
         self.controls.show_only(controls)
-        self._diagnosed: tuple[Watch, pd.DataFrame, float] | None = None
+        self._diagnosed: tuple[LiveSummary, pd.DataFrame, float] | None = None
         self.ranking = [str(ballots.first_preferences.idxmax())]
-        self.story = Text(kind="story")
+        self.story = Text(kind="story", height="auto", min_height="52px")
         self.views.offer(_VIEWS, views)
         self.shared_player = player = Player(
             self.runner, self._draw, _caption, noun="Sweep", speeds=_SPEEDS, speed=100, keep=1200
@@ -246,26 +257,27 @@ class MembershipLab(ModelLab):
         self.shared_player.redraw()
 
     def _draw(self, step: MembershipStep) -> None:
-        watch = Watch(step, self.controls["relabel"])
+        summary = LiveSummary(step, self.controls["relabel"])
         self.controls.widgets["more"].disabled = step.warming_up
-        self.views.draw(watch)
-        table = self._diagnose(watch)
-        readout = escape(chain_readout(table, watch.acceptance))
-        self.story.html = f"<b>{readout}</b><br>{escape(self._advice(watch, table))}"
+        self.views.draw(summary)
+        table = self._diagnose(summary)
+        readout = escape(chain_readout(table, summary.acceptance))
+        cautions = cautions_html(data_cautions(self.analysis.data))
+        self.story.html = f"<b>{readout}</b><br>{escape(self._advice(summary, table))}{cautions}"
 
-    def _diagnose(self, watch: Watch) -> pd.DataFrame:
+    def _diagnose(self, summary: LiveSummary) -> pd.DataFrame:
         """Playing, look a few times a second at the worst suspects; at rest, look at everything."""
         if self._diagnosed and self.shared_player.playing:
             last, table, when = self._diagnosed
-            same = (last.recording, last.relabel) == (watch.recording, watch.relabel)
+            same = (last.step.record, last.relabel) == (summary.step.record, summary.relabel)
             if same and time.monotonic() - when < _SECONDS_BETWEEN_DIAGNOSES:
                 return table
-        table = watch.diagnostics(complete=not self.shared_player.playing)
-        self._diagnosed = watch, table, time.monotonic()
+        table = summary.diagnostics(complete=not self.shared_player.playing)
+        self._diagnosed = summary, table, time.monotonic()
         return table
 
-    def _advice(self, watch: Watch, table: pd.DataFrame) -> str:
-        step = watch.step
+    def _advice(self, summary: LiveSummary, table: pd.DataFrame) -> str:
+        step = summary.step
         if step.number == 0:
             return (
                 "Press Play. R-hat compares the chains: near 1, they agree. ESS is how many "
@@ -275,7 +287,7 @@ class MembershipLab(ModelLab):
             return "Warming up: these sweeps let the chains forget their starts, and are not kept."
         if table["r_hat"].isna().all():
             return "The warm-up is over. A few more draws, and the chains can be compared."
-        if not watch.relabel and self.analysis.model.profiles > 1:
+        if not summary.relabel and self.analysis.model.profiles > 1:
             return (
                 "Relabelling is off: chains may number the same profiles differently, and on a few "
                 "ballots they swap numbers as they go. Averages then blur the profiles."

@@ -4,7 +4,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from stvlab.membership.charts.profiles import ProfileChart
-from stvlab.membership.watch import Watch
+from stvlab.membership.steps import LiveSummary
 from stvlab_widgets.membership.shared import SHORT
 from stvlab_widgets.parts import Text, View, column
 
@@ -12,6 +12,7 @@ _GIBBS = (
     "Gibbs draws straight from a conditional posterior, so its ratio is always 1 and nothing is "
     "rejected. The surrogate Metropolis sampler does reject."
 )
+_HAMILTONIAN = " With this many ballots, a Hamiltonian move comes first."
 _SURROGATE = (
     "A proposal is accepted with the chance given by its ratio, and always if that is over 1. "
     "One with a support below zero is impossible."
@@ -31,9 +32,10 @@ class ProposalView(View):
         self.note = Text(kind="note")
         return column(self.add_pane(self._chart.figure), self.note)
 
-    def draw(self, watch: Watch) -> None:
-        step, gibbs = watch.step, self.lab.analysis.model.sampler == "gibbs"
-        self.note.text = _GIBBS if gibbs else _SURROGATE + _UPHILL * step.warming_up
+    def draw(self, summary: LiveSummary) -> None:
+        step, gibbs = summary.step, self.lab.analysis.model.sampler == "gibbs"
+        gibbs_note = _GIBBS + _HAMILTONIAN * step.sampler.hamiltonian
+        self.note.text = gibbs_note if gibbs else _SURROGATE + _UPHILL * step.warming_up
         if (moves := step.moves) is None:
             support = step.support[0]
             self._chart.draw(

@@ -3,7 +3,7 @@
 import ipywidgets as widgets
 
 from stvlab.membership.charts.profiles import ProfileChart
-from stvlab.membership.watch import Watch
+from stvlab.membership.steps import LiveSummary
 from stvlab_widgets.membership.shared import HEIGHT
 from stvlab_widgets.parts import View
 
@@ -19,6 +19,6 @@ class SupportView(View):
         self._chart = ProfileChart(ballots, profiles, label, height=HEIGHT)
         return self.add_pane(self._chart.figure)
 
-    def draw(self, watch: Watch) -> None:
-        self._chart.draw_posterior(watch.sample, watch.current)
-        self.reproduce(f'fit.plot("support"{"" if watch.relabel else ", relabel=False"})')
+    def draw(self, summary: LiveSummary) -> None:
+        self._chart.draw_posterior(summary.sample, summary.current)
+        self.reproduce(f'fit.plot("support"{"" if summary.relabel else ", relabel=False"})')

@@ -4,7 +4,7 @@ import ipywidgets as widgets
 from bokeh.layouts import row as figure_row
 
 from stvlab.membership.charts.posteriors import FillingChart
-from stvlab.membership.watch import Watch
+from stvlab.membership.steps import LiveSummary
 from stvlab.plots.labels import shortened
 from stvlab.plots.trace import TraceChart
 from stvlab_widgets.membership.shared import HEIGHT
@@ -20,15 +20,13 @@ class TraceView(View):
         both = figure_row(self._trace.figure, self._posterior.figure, sizing_mode="stretch_width")
         return self.add_pane(both)
 
-    def draw(self, watch: Watch) -> None:
+    def draw(self, summary: LiveSummary) -> None:
         profile, candidate = self.lab.controls["trace"]
         if candidate is None:
-            candidate = int(watch.means[profile].argmax())
-        name, recording = shortened(self.analysis.data.candidates[candidate], 40), watch.recording
-        sweeps, values = watch.trace(profile, candidate)
+            candidate = int(summary.means[profile].argmax())
+        name, record = shortened(self.analysis.data.candidates[candidate], 40), summary.step.record
+        sweeps, values = summary.trace(profile, candidate)
         self._trace.set_title(f"Profile {profile + 1}'s support for {name}")
-        self._trace.draw(sweeps, values, recording.warmup)
-        self._posterior.draw(
-            values[:, sweeps > recording.warmup], recording.last - recording.warmup
-        )
-        self.reproduce(f'fit.plot("trace"{"" if watch.relabel else ", relabel=False"})')
+        self._trace.draw(sweeps, values, record.warmup)
+        self._posterior.draw(values[:, sweeps > record.warmup], record.last - record.warmup)
+        self.reproduce(f'fit.plot("trace"{"" if summary.relabel else ", relabel=False"})')

@@ -8,7 +8,7 @@ from bokeh.layouts import row as figure_row
 
 from stvlab.membership.charts.profiles import favourites
 from stvlab.membership.charts.voters import BlendChart, TriangleChart
-from stvlab.membership.watch import Watch
+from stvlab.membership.steps import LiveSummary
 from stvlab.plots.labels import surnames
 from stvlab_widgets.membership.shared import SHORT
 from stvlab_widgets.parts import (
@@ -27,7 +27,7 @@ class VotersView(View):
 
     def build(self) -> widgets.Widget:
         self._chosen: int | None = None
-        self._voters = len(Watch(self.player.current).memberships)
+        self._voters = len(self.player.current.memberships)
         self._ballots, profiles = self.analysis.data, self.analysis.model.profiles
         self._charts: list[Any] = [
             BlendChart(self._voters, self._ballots.total, profiles, SHORT - 6)
@@ -44,19 +44,19 @@ class VotersView(View):
         self.reproduce('fit.plot("voters")')
         return column(self.pane, bar.widget)
 
-    def draw(self, watch: Watch) -> None:
-        names = favourites(watch.means, self._ballots.candidates)
+    def draw(self, summary: LiveSummary) -> None:
+        names = favourites(summary.means, self._ballots.candidates)
         for chart in self._charts:
-            chart.draw(watch.memberships, names, self._chosen)
+            chart.draw(summary.step.memberships, names, self._chosen)
         if self._chosen is None:
-            hint = "" if watch.relabel else " Memberships are always relabelled."
+            hint = "" if summary.relabel else " Memberships are always relabelled."
             self.note.text = f"Or tap one to see their ballot.{hint}"
             return
         short = surnames(self._ballots.candidates)
-        ranking = self._ballots.distinct.rankings[watch.recording.followed[self._chosen]]
+        ranking = self._ballots.distinct.rankings[summary.step.followed[self._chosen]]
         ranked = [short[number] for number in ranking if number >= 0]
         ballot = " > ".join(ranked[:_MAX_NAMES]) + " > …" * (len(ranked) > _MAX_NAMES)
-        blend = " / ".join(f"{share:.0%}" for share in watch.memberships[self._chosen])
+        blend = " / ".join(f"{share:.0%}" for share in summary.step.memberships[self._chosen])
         self.note.text = f"This voter ranked {ballot}. Memberships: {blend}."
 
     def _tap(self, chart: TriangleChart | BlendChart, x: float, y: float) -> None:

@@ -1,7 +1,7 @@
 """Rows, columns and text, styled by ``lab.css``."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import unescape
 from typing import Any
 
@@ -47,6 +47,11 @@ class Text(widgets.HTML):
     @html.setter
     def html(self, markup: str) -> None:
         self.value = markup and f"<div class='{NO_MATH}' role='{self._role}'>{markup}</div>"
+
+
+def cautions_html(cautions: Sequence[str]) -> str:
+    """A line to end a story with, or nothing."""
+    return f"<br><b>Caution:</b> {escape(' '.join(cautions))}" if cautions else ""
 
 
 def styled(widget: Any, **css: str) -> Any:

@@ -86,7 +86,7 @@ class FastSampler(MapSampler):
 
     def start(self, rng: np.random.Generator) -> State:
         # Chains in version-1 files never rescaled, and carry on without.
-        rescales = self.model.valence and self.wishart_freedom() >= self.model.dimensions
+        rescales = self.model.valence and self.bartlett_freedoms().min() > 0
         return super().start(rng) | {
             "step_size": np.array(_FIRST_STEP_SIZE),
             "rescales": np.array(rescales),
@@ -140,7 +140,7 @@ class FastSampler(MapSampler):
         positions, voters, dimensions = state["positions"], state["voters"], self.model.dimensions
         real = voters[:, : self.electorate.total]
         bartlett = np.tril(rng.standard_normal((dimensions, dimensions)), -1)
-        bartlett += np.diag(np.sqrt(rng.chisquare(self.wishart_freedom() - np.arange(dimensions))))
+        bartlett += np.diag(np.sqrt(rng.chisquare(self.bartlett_freedoms())))
         root = np.linalg.cholesky(
             [[np.einsum("v,v->", one, other) for other in real] for one in real]
         )
@@ -154,9 +154,13 @@ class FastSampler(MapSampler):
             state.update(positions=moved, valence=valence, voters=transformed(matrix, voters))
             state["voters"][:, self.electorate.total :] = voters[:, self.electorate.total :]
 
-    def wishart_freedom(self) -> int:
-        """The Jacobian has a power for each voter, less one for each candidate that is free."""
-        return self.electorate.total - self.electorate.candidates + 1
+    def bartlett_freedoms(self) -> Array:
+        """The Jacobian has a power for each voter, less one for each candidate that is free.
+
+        They rise along the diagonal of the lower triangular ``B``, so that ``B'B`` is Wishart.
+        """
+        freedom = self.electorate.total - self.electorate.candidates + 1
+        return np.asarray(freedom - np.arange(self.model.dimensions)[::-1])
 
     def point(
         self, basis: Reparametrisation, state: State, coordinates: Array, moved: bool = True

@@ -12,6 +12,7 @@ from stvlab.inference.diagnostics import diagnose
 from stvlab.latent.fast import FastSampler
 from stvlab.latent.grid import initial_estimate, normal_grid
 from stvlab.latent.joint import JointSampler
+from stvlab.latent.sampling import coefficients_of
 from stvlab.latent.walk import RandomWalk
 from tests.latent.twins import ballot_loglik
 
@@ -79,11 +80,6 @@ class AsIfProposalsWereSymmetric(FastSampler):
         return super().accept_or_reject_voters(state, rng, proposed, 0 * log_ratio)
 
 
-class RescalingWithTheWrongJacobian(FastSampler):
-    def wishart_freedom(self):
-        return super().wishart_freedom() + 0.7  # a whole power would flatten the map altogether
-
-
 class WithHotMomenta(JointSampler):
     def draw_momenta(self, shape, rng):
         return 1.3 * super().draw_momenta(shape, rng)
@@ -97,7 +93,6 @@ class WithThePriorTwice(RandomWalk):
 WRONG = [
     WithoutTheJacobian,
     AsIfProposalsWereSymmetric,
-    RescalingWithTheWrongJacobian,
     WithHotMomenta,
     WithThePriorTwice,
 ]
@@ -107,3 +102,38 @@ WRONG = [
 @pytest.mark.slow
 def test_a_wrong_ratio_fails_the_same_test(kind):
     assert worst_error(kind, 2, True) > MAX_STANDARD_ERRORS
+
+
+class WithTheUsualBartlettOrder(FastSampler):
+    def bartlett_freedoms(self):
+        return super().bartlett_freedoms()[::-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [FastSampler, WithTheUsualBartlettOrder])
+def test_rescaling_changes_no_likelihood_and_keeps_the_prior(kind):
+    sampler = kind(sl.LatentSpace(2, prior_sd=PRIOR_SD), BALLOTS, np.zeros((3, 3)))
+    rng, shifts = np.random.default_rng(0), []
+
+    def summary(state):
+        """No rotation changes these."""
+        positions, voters = state["positions"], state["voters"]
+        along = np.linalg.qr(positions.T, mode="r").diagonal()
+        return np.log(
+            np.abs([*along, (state["valence"] ** 2).sum(), np.linalg.det(voters @ voters.T)])
+        )
+
+    for _ in range(3000):
+        table, voters = PRIOR_SD * rng.normal(size=(3, 3)), PRIOR_SD * rng.normal(size=(2, 5))
+        table -= table.mean(axis=0)
+        # Lower triangular in the first two candidates, as on a chain's own axes.
+        rotation = np.linalg.qr(table[:, 1:].T)[0]
+        before = {"positions": table[:, 1:] @ rotation, "valence": table[:, 0], "voters": voters}
+        sampler.rescale(after := dict(before), rng)
+        shifts.append(summary(after) - summary(before))
+        old, new = (
+            sampler.electorate.logliks(coefficients_of(s), s["voters"]) for s in (before, after)
+        )
+        assert np.allclose(old, new)
+    worst = np.abs(np.mean(shifts, axis=0) / np.std(shifts, axis=0)).max() * np.sqrt(len(shifts))
+    assert (worst < MAX_STANDARD_ERRORS) == (kind is FastSampler)

@@ -14,6 +14,8 @@
 # Allow 45 minutes.
 
 # %%
+import warnings
+
 import numpy as np
 
 import stvlab as sl
@@ -158,7 +160,9 @@ transfers.loc[worst].round(2)
 # a seat.
 
 # %%
-recount = four.recount(20, progress=False)
+with warnings.catch_warnings(action="ignore"):  # it would warn of just what we print next
+    recount = four.recount(20, progress=False)
+print(*recount.notes)
 recount.table.head(6).round(2)
 
 # %% [markdown]

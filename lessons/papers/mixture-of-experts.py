@@ -62,9 +62,11 @@ stated("Age and government satisfaction survive", search.best().model.gating == 
 # Age and government satisfaction survive, as in the paper.
 #
 # ## The four blocs (Figure 3)
+#
+# From here on, errors come from the empirical information, as the paper's do.
 
 # %%
-fit = comparison.best()
+fit = comparison.best().with_errors("empirical")
 fit.plot()
 
 # %%

@@ -68,18 +68,20 @@ pd.DataFrame(
 # we cannot know that this is what happened.
 #
 # The paper's standard errors are also far smaller than ours. It gives $2 \times 10^{-6}$ as the
-# largest for a support; ours is 0.0025. Its information matrix treats supports that must sum to one
-# as if they were free. Resampling the ballots gives a check that needs no formula.
+# largest for a support; by its method, the empirical information, ours is 0.0025. It treats supports
+# that must sum to one as if they were free.
+# Resampling the ballots gives a check that needs no formula.
 
 # %%
 resampled = benter.bootstrap(100).standard_errors
-pd.DataFrame(
-    {"information": benter.standard_errors.support.iloc[0], "bootstrap": resampled.support.iloc[0]}
-).round(4)
+empirical = benter.with_errors("empirical").standard_errors
+kinds = {"empirical": empirical, "sandwich": benter.standard_errors, "bootstrap": resampled}
+pd.DataFrame({kind: errors.support.iloc[0] for kind, errors in kinds.items()}).round(4)
 
 # %% [markdown]
-# The two agree to within a factor of about two. They are no closer because one bloc describes these
-# voters badly, and only the bootstrap allows for a wrong model.
+# The empirical information agrees with the bootstrap only to within a factor of about two, because it
+# takes the model as true, and one bloc describes these voters badly. The sandwich, which is our
+# default, allows for a wrong model, and is within a quarter of the bootstrap throughout.
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
@@ -91,9 +93,11 @@ stated("score -223,742", printed_benter.score(ballots))
 stated("the maximum is -221,398", benter.loglik)
 stated("it does reach our answer", abs(crawl.loglik - benter.loglik) < 0.01)
 stated("more than thirty times as many", len(crawl.trace) > 30 * len(stride.trace))
-ratios = (resampled.support / benter.standard_errors.support).iloc[0]
+robust = (resampled.support / benter.standard_errors.support).iloc[0]
+stated("within a quarter of the bootstrap", robust.between(0.8, 1.25).all())
+ratios = (resampled.support / empirical.support).iloc[0]
 stated("within a factor of about two", ratios.between(0.45, 2.2).all())
-stated("ours is 0.0025", benter.standard_errors.support.max(axis=None))
+stated("ours is 0.0025", empirical.support.max(axis=None))
 
 # %% [markdown]
 # ## Fifteen blocs (Table 6)

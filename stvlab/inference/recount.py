@@ -84,7 +84,7 @@ class Recount(Result):
             for name, chance in against.items()
         )
         if not self.contradicts:
-            return (f"The real count was not the likeliest result: {cases}.",)
+            return (f"The model gives the real result less than an even chance: {cases}.",)
         return (
             f"This contradicts the real count: {cases}. Unless the electorate was changed on "
             "purpose, the model misses something that decided the election, so do not rely on "

@@ -31,7 +31,17 @@ _hints_given: Counter[str] = Counter()
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """What the checker has to say. ``detail`` is code or values, shown as typed."""
+    """What the checker has to say.
+
+    Attributes
+    ----------
+    status : str
+        "correct", "unsolved", "mistake", "wrong", "error", "hint" or "solution".
+    message : str
+        A sentence or two for the learner.
+    detail : str
+        Code or values, shown as typed.
+    """
 
     status: Status
     message: str
@@ -39,6 +49,7 @@ class Feedback:
 
     @property
     def passed(self) -> bool:
+        """Whether the answer was right on every input."""
         return self.status == "correct"
 
     def __repr__(self) -> str:
@@ -57,7 +68,30 @@ class Feedback:
 
 
 def check(name: str, answer: Answer) -> Feedback:
-    """Try a function on several inputs. Whatever it does, the notebook runs on."""
+    """Try a function on several inputs. Whatever it does, the notebook runs on.
+
+    Parameters
+    ----------
+    name : str
+        The exercise, which is named after the function that it asks for.
+    answer : callable
+        The learner's function.
+
+    Returns
+    -------
+    Feedback
+        The verdict, with the first input on which the answer fails.
+
+    Raises
+    ------
+    InputError
+        If there is no such exercise.
+
+    Examples
+    --------
+    >>> sl.exercises.check("droop_quota", lambda ballots, seats: ballots // (seats + 1) + 1).passed
+    True
+    """
     exercise = find(name)
     if not callable(answer):
         return Feedback("error", f'Pass the function itself: check("{name}", {name}).')
@@ -82,7 +116,23 @@ def check(name: str, answer: Answer) -> Feedback:
 
 
 def hint(name: str) -> Feedback:
-    """One more hint each time it is called."""
+    """Give one more hint each time it is called.
+
+    Parameters
+    ----------
+    name : str
+        The exercise, which is named after the function that it asks for.
+
+    Returns
+    -------
+    Feedback
+        The hints so far.
+
+    Raises
+    ------
+    InputError
+        If there is no such exercise.
+    """
     hints = find(name).hints
     _hints_given[name] = given = min(_hints_given[name] + 1, len(hints))
     more = "Run this again for another." if given < len(hints) else f'Next: solution("{name}").'
@@ -90,6 +140,23 @@ def hint(name: str) -> Feedback:
 
 
 def solution(name: str) -> Feedback:
+    """Show one way to solve an exercise.
+
+    Parameters
+    ----------
+    name : str
+        The exercise, which is named after the function that it asks for.
+
+    Returns
+    -------
+    Feedback
+        Its ``detail`` is the function's source.
+
+    Raises
+    ------
+    InputError
+        If there is no such exercise.
+    """
     return Feedback("solution", "Yours may look different and still be right.", find(name).source)
 
 

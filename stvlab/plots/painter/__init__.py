@@ -23,7 +23,7 @@ from stvlab.plots.painter.layout import PIXELS_AN_INCH, WIDTH, arranged
 from stvlab.plots.painter.pen import Pen, font_with
 
 # Text stays text, and the same chart gives the same bytes.
-_SAVING = {
+_SAVING: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "stvlab",
     "pdf.fonttype": 42,
@@ -44,7 +44,8 @@ def paint(
     boxes, (across, down), zoom = arranged(layout, size, width)
     inches = size or (across / PIXELS_AN_INCH, down / PIXELS_AN_INCH)
     with _TURN:
-        figure = Figure(inches, dpi=PIXELS_AN_INCH, facecolor="white", layout="none")
+        figure = Figure(inches, dpi=PIXELS_AN_INCH, facecolor="white")
+        figure.set_layout_engine("none")
         FigureCanvasAgg(figure)
         pen = Pen(figure, zoom)
         panels = [Panel(chart, box, pen) for chart, box in boxes]

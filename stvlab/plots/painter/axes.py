@@ -285,7 +285,8 @@ class Panel:
             return
         labels, handles = zip(*entries, strict=True)
         size, (width, height) = pixels(legend.label_text_font_size), self._frame
-        where = legend.location.replace("top", "upper").replace("bottom", "lower").replace("_", " ")
+        where: Any = legend.location.replace("_", " ")
+        where = where.replace("top", "upper").replace("bottom", "lower")
         beyond = self._depth(_SIDES.get(place, ""))
         where, anchor = {
             "right": ("center left", (1 + beyond / width, 0.5)),

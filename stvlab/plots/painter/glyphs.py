@@ -32,8 +32,8 @@ _CORNERS = {
     "diamond": np.array([[0, 1], [2 / 3, 0], [0, -1], [-2 / 3, 0]]) / 2,
     "triangle": _TRIANGLE,
     "inverted_triangle": -_TRIANGLE,
-    "star": Path.unit_regular_star(5, 0.382).vertices[:-1] / 2,  # type: ignore[index]
-    "hex": Path.unit_regular_polygon(6).vertices[:-1, ::-1] / 2,  # type: ignore[index,call-overload]
+    "star": np.asarray(Path.unit_regular_star(5, 0.382).vertices)[:-1] / 2,
+    "hex": np.asarray(Path.unit_regular_polygon(6).vertices)[:-1, ::-1] / 2,
 }
 _STROKES = {"dash": [0], "cross": [0, 90], "x": [45, 135], "asterisk": [0, 45, 90, 135]}
 MARKERS = {"circle", *_CORNERS, *_STROKES}

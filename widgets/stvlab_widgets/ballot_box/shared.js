@@ -1,0 +1,4 @@
+// This widget is there to carry the box's stylesheet.
+function render({ el }) {
+  el.hidden = true
+}

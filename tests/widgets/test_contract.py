@@ -143,8 +143,10 @@ def views_of(kind):
 def test_every_lab_is_on_the_one_base():
     labs = [getattr(sw, name) for name in sw.__all__]
     assert all(issubclass(lab, Lab) for lab in labs)
-    assert {lab for lab in labs if not issubclass(lab, ModelLab)} == {sw.Workbench}
-    assert len({lab.opens.tab for lab in model_labs()}) == len(labs) - 1
+    # These two fit nothing themselves: they hand data to the others.
+    sources = {sw.Workbench, sw.BallotBox}
+    assert {lab for lab in labs if not issubclass(lab, ModelLab)} == sources
+    assert len({lab.opens.tab for lab in model_labs()}) == len(labs) - len(sources)
 
 
 @every_lab

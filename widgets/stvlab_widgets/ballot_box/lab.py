@@ -78,7 +78,11 @@ class BallotBox(Lab):
         if candidates is not None:
             candidates = checked_candidates(candidates)
             path = default_path(candidates) if path is None else path
-        store = Store(path, candidates, title) if path is not None and (candidates or is_used(path)) else None
+        store = (
+            Store(path, candidates, title)
+            if path is not None and (candidates or is_used(path))
+            else None
+        )
         super().__init__("Ballot box")
         self.wanted_path, self.wanted_title = path, title
         self.store: Any = None
@@ -215,7 +219,9 @@ class BallotBox(Lab):
         add("reopen", "Reopen", self.reopen, "Hide the results, and take more ballots")
         add("new", "New election", partial(self._take_up, None), "These ballots stay in their file")
         for name, label in {"restore": "Put them back", "forget": "Leave them out"}.items():
-            settle = partial(self._act, lambda yes: self.store.settle_missing(yes), name == "restore")
+            settle = partial(
+                self._act, lambda yes: self.store.settle_missing(yes), name == "restore"
+            )
             self.controls.widgets[name] = mend.button(name, label, settle)
         self._warning, self._mend = Text(), mend.widget
         self._notice = column(self._warning, self._mend).add_class("stv-question")
@@ -239,7 +245,10 @@ class BallotBox(Lab):
         seen = None
         while self.comm is not None:
             server = self.phones and self.phones.server
-            now = self.store and self.store.stamp, server and (server, server.visited, server.trouble)
+            now = (
+                self.store and self.store.stamp,
+                server and (server, server.visited, server.trouble),
+            )
             if now != seen:
                 seen = now
                 self._changed()
@@ -257,7 +266,9 @@ class BallotBox(Lab):
         if is_closed:
             self.phones.halt()
         is_open = bool(status) and not is_closed
-        self.subtitle = " · ".join(filter(None, [store.settings["title"], store.path.name])) if store else ""
+        self.subtitle = (
+            " · ".join(filter(None, [store.settings["title"], store.path.name])) if store else ""
+        )
         self.header.show(
             {
                 "undo": is_open and status.last,
@@ -268,8 +279,13 @@ class BallotBox(Lab):
             }
         )
         if is_open:
-            for name, verb, entry in ("undo", "Undo", status.last), ("redo", "Put back", status.undone):
-                self.header.widgets[name].description = f"{verb} {_described(*entry)}" if entry else verb
+            for name, verb, entry in (
+                ("undo", "Undo", status.last),
+                ("redo", "Put back", status.undone),
+            ):
+                self.header.widgets[name].description = (
+                    f"{verb} {_described(*entry)}" if entry else verb
+                )
         self._warn()
         self.views.draw()
 
@@ -291,7 +307,7 @@ class BallotBox(Lab):
         if status and status.torn:
             sentences.append(
                 "The file's last line was cut off before the box had taken it, and is not counted. "
-                "If the last voter was not told that their ballot was in, they should cast it again."
+                "A voter who was not told that their ballot was in should cast it again."
             )
         if server and server.trouble:
             sentences.append(f"A phone was turned away. {server.trouble}")

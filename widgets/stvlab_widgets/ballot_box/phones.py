@@ -53,7 +53,10 @@ class Phones:
     def resume(self) -> None:
         """Serve as before, if that was chosen lately and this computer is on the same network."""
         settings = self._store.settings
-        address, is_recent = settings["address"], time.time() - settings["served_at"] < RESUME_SECONDS
+        address, is_recent = (
+            settings["address"],
+            time.time() - settings["served_at"] < RESUME_SECONDS,
+        )
         if address and is_recent and not (self.server or settings["closed"]):
             with suppress(InputError):
                 self.start(address != _THIS_COMPUTER and address)
@@ -79,14 +82,18 @@ class Phones:
         try:
             return PaperServer(self._store, address, 0)
         except OSError as error:
-            raise InputError(f"Cannot listen on {address}: {error.strerror}. {OTHER_WAYS}") from error
+            raise InputError(
+                f"Cannot listen on {address}: {error.strerror}. {OTHER_WAYS}"
+            ) from error
 
 
 def obstacle() -> str:
     """Why phones cannot reach this computer, as far as it can tell."""
     if host := network.remote_host():
         return f"This notebook runs on {host}, where phones cannot reach it."
-    return "" if network.room_addresses() else "This computer is on no network that phones can join."
+    return (
+        "" if network.room_addresses() else "This computer is on no network that phones can join."
+    )
 
 
 def _room_address(room: bool | str) -> str:

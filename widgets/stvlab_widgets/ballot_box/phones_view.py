@@ -45,7 +45,7 @@ class PhonesView(VotingView):
         self.actions.show(
             {
                 "network": len(addresses) > 1 and not problem,
-                "room": not (problem or in_room and server.address in addresses),
+                "room": not (problem or (in_room and server.address in addresses)),
                 "try": not (server or network.remote_host()),
                 "stop": server,
             }

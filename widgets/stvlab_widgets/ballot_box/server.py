@@ -16,7 +16,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from tornado import httpserver, netutil, web
+from tornado import httpserver, web
 
 from stvlab.core.errors import InputError
 from stvlab.core.markup import escape
@@ -62,11 +62,12 @@ class PaperServer:
         self.wrong_codes = Allowance(*WRONG_CODES)
         self._everyone = Allowance(*FROM_ALL_BROWSERS)
         self._browsers: dict[str, Allowance] = {}
-        sockets = netutil.bind_sockets(port, address, socket.AF_INET, backlog=MAX_CONNECTIONS)
-        self.port = sockets[0].getsockname()[1]
+        bound = socket.create_server((address, port), backlog=MAX_CONNECTIONS)
+        bound.setblocking(False)
+        self.port = bound.getsockname()[1]
         self._ready = threading.Event()
         self._thread = threading.Thread(
-            target=lambda: asyncio.run(self._serve(sockets)), name="ballot-box", daemon=True
+            target=lambda: asyncio.run(self._serve(bound)), name="ballot-box", daemon=True
         )
         self._thread.start()
         self._ready.wait(_PATIENCE_SECONDS)
@@ -87,7 +88,7 @@ class PaperServer:
         own = self._browsers.setdefault(entry, Allowance(*FROM_ONE_BROWSER))
         return own.take() and self._everyone.take()
 
-    async def _serve(self, sockets: list[socket.socket]) -> None:
+    async def _serve(self, bound: socket.socket) -> None:
         self._loop, self._stopping = asyncio.get_running_loop(), asyncio.Event()
         routes: Any = [(".*", _Paper, {"server": self})]
         listener = _Listener(
@@ -98,7 +99,7 @@ class PaperServer:
             idle_connection_timeout=_PATIENCE_SECONDS,
             body_timeout=_PATIENCE_SECONDS,
         )
-        listener.add_sockets(sockets)
+        listener.add_socket(bound)
         self._ready.set()
         await self._stopping.wait()
         listener.stop()
@@ -174,7 +175,9 @@ class _Paper(web.RequestHandler):
         elif not self.server.admits(entry := self._entry(token)):
             self._answer(429, "That is too many ballots at once. Wait a moment, and send it again.")
         elif len(self.request.body) > MAX_BODY_BYTES:
-            self._answer(413, "That is too long to be a ballot. Reload the page, and mark it again.")
+            self._answer(
+                413, "That is too long to be a ballot. Reload the page, and mark it again."
+            )
         else:
             self._cast(entry)
 
@@ -195,7 +198,9 @@ class _Paper(web.RequestHandler):
             self._answer(409 if isinstance(error, NotTakenError) else 400, str(error))
         else:
             self.server.trouble = ""
-            self._answer(200, "Your ballot was changed." if revised else "Your ballot is in the box.")
+            self._answer(
+                200, "Your ballot was changed." if revised else "Your ballot is in the box."
+            )
 
     def _report(self, error: FileError) -> None:
         self.server.trouble = str(error)
@@ -207,7 +212,10 @@ class _Paper(web.RequestHandler):
 
     def _entry(self, token: str) -> str:
         """The file holds only a hash, so reading it gives nobody the right to revise."""
-        return "phone-" + hmac.new(self.server.code.encode(), token.encode(), "sha256").hexdigest()[:16]
+        return (
+            "phone-"
+            + hmac.new(self.server.code.encode(), token.encode(), "sha256").hexdigest()[:16]
+        )
 
     def _answer(self, status: int, message: str) -> None:
         self.set_status(status)

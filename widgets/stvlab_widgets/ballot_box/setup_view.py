@@ -31,7 +31,7 @@ class SetupView(View):
             earlier.button(f"resume {path.name}", path.name, partial(self._resume, path))
         self.say(
             "Name the candidates.",
-            "Then pass this computer round, type the ballots in, or let the class vote from phones.",
+            "Then pass this computer round, type the ballots in, or vote from phones.",
         )
         offer = Text("Or carry on with an earlier box:" if earlier.widgets else "")
         beside = [self.story.add_class("stv-said"), offer, earlier.widget]

@@ -215,7 +215,10 @@ class Store:
                 entry: rows
                 for entry, rows in before.entries().items()
                 if len(now.get(entry, ())) < len(rows)
-                or (entry.startswith("phone") and sheet.ranking(now[entry][0]) != before.ranking(rows[0]))
+                or (
+                    entry.startswith("phone")
+                    and sheet.ranking(now[entry][0]) != before.ranking(rows[0])
+                )
             }
             if set(before.candidates) == set(sheet.candidates):
                 self._set(missing=self._settings["missing"] | missing)

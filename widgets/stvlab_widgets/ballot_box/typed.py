@@ -15,7 +15,7 @@ from stvlab_widgets.ballot_box.store import MAX_BALLOTS, checked_ranking
 from stvlab_widgets.workbench.wording import plain
 
 _JOINT = r"(?:-?>|[→,;\t])"
-_COUNT = re.compile(r"(\d{1,9}) *(?:[×*:]|x(?![^\W\d]))\s*(.*)", re.IGNORECASE)
+_COUNT = re.compile(r"(\d{1,9}) *[x×*:]\s*(.*)", re.IGNORECASE)
 _MAX_PROBLEMS = 4
 # The first is not so in a box, and the second would give away part of the result.
 _UNTOLD = ("Kept as covariates", "Empty columns")
@@ -95,7 +95,9 @@ def _table(text: str, candidates: Sequence[str]) -> Typed:
         rankings = [[names[n] for n in row if n >= 0] for row in ballots.rankings.tolist()]
         papers = _papers(list(zip(rankings, ballots.counts.tolist(), strict=True)))
         notes = [plain(s) for s in ballots.report.sentences if not s.startswith(_UNTOLD)]
-        return Typed(papers, notes + ["Only the rankings were kept."] * (ballots.covariates is not None))
+        return Typed(
+            papers, notes + ["Only the rankings were kept."] * (ballots.covariates is not None)
+        )
 
     try:
         return read()
@@ -104,7 +106,9 @@ def _table(text: str, candidates: Sequence[str]) -> Typed:
             return read(candidates=list(candidates))
         problem = plain(str(error))
         if isinstance(error, AmbiguityError):
-            problem = f"{error.question} Paste only the columns of the ranking, with their headings."
+            problem = (
+                f"{error.question} Paste only the columns of the ranking, with their headings."
+            )
         raise InputError(f"Nothing was added. {problem}") from None
 
 

@@ -35,7 +35,7 @@ def suited_model(ballots: Ballots, **chosen: Any) -> Mixture:
         (2, "none", _FOR_TWO_BLOCS),
         (1, "none", 0),
     ]:
-        model = Mixture(**{"components": components, "damping": damping} | chosen)
+        model = replace(Mixture(components, damping=damping), **chosen)
         if needed * parameters(model) <= voters and parameters(model) < freedom:
             break
     if "prior" not in chosen and voters < _WITHOUT_A_PRIOR * parameters(model):

@@ -81,7 +81,7 @@ def _has_a_ridge(fit: "MixtureFit", likelihood: Likelihood) -> bool:
     if not fit.model.prior:
         return Covariance(fit, likelihood, "information").has_a_ridge
     # A prior curves any ridge. But ample ballots whose scores miss a direction are blind to it.
-    ample = np.count_nonzero(counts) > fit.parameters
+    ample = int(np.count_nonzero(counts)) > fit.parameters
     return ample and not _is_full_rank(fit, information, counts, floor=1e-12)
 
 

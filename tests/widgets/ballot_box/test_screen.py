@@ -95,6 +95,13 @@ def test_a_closed_box_stays_closed_for_every_box_on_the_file(new_box):
     assert held(box) == [["Pie"], ["Soup"]]
 
 
+def test_a_lesson_can_leave_the_labs_out(new_box):
+    box = new_box(labs=False)
+    box.cast(["Pie"])
+    box.close_voting()
+    assert box.views.names == ["result"] and "open count" not in box.view.inputs
+
+
 @pytest.mark.slow
 def test_one_click_opens_each_lab_that_opens_ballots_and_closing_frees_them(new_box):
     before, box = live_widgets(), new_box(AWKWARD_NAMES, title=AWKWARD_NAMES[0])
@@ -118,7 +125,7 @@ def test_one_click_opens_each_lab_that_opens_ballots_and_closing_frees_them(new_
 def test_the_workbench_holds_an_election_and_counts_it():
     bench = sw.Workbench(sl.Ballots.from_rankings([["A", "B"]]))
     bench.sources.widgets["box"].click()
-    box = bench.ballot_box
+    box = bench.box_panel.box
     assert not work(box, candidates="Soup, Pie", start=None)
     assert not work(box, view="typed", lines="2 x Pie\nSoup", add=None, close=None)
     work(box, **{"open count": None})

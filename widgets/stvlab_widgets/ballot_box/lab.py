@@ -45,6 +45,8 @@ class BallotBox(Lab):
         another election.
     title : str, optional
         The question at the head of the paper.
+    labs : bool, default True
+        Whether a closed box offers the labs that open ballots, or shows first choices alone.
 
     Raises
     ------
@@ -72,6 +74,7 @@ class BallotBox(Lab):
         path: PathLike | None = None,
         *,
         title: str | None = None,
+        labs: bool = True,
     ) -> None:
         if not isinstance(path, str | os.PathLike | None) or not isinstance(title, str | None):
             raise InputError("path and title must be text, as in path='class.csv'.")
@@ -84,7 +87,7 @@ class BallotBox(Lab):
             else None
         )
         super().__init__("Ballot box")
-        self.wanted_path, self.wanted_title = path, title
+        self.wanted_path, self.wanted_title, self.offers_labs = path, title, bool(labs)
         self.store: Any = None
         self.phones: Any = None
         self.status: Any = None
@@ -293,7 +296,9 @@ class BallotBox(Lab):
         self.analysis, views = None, _VIEWS if self.store else {"setup": SetupView}
         if shows_results:
             self.analysis = Analysis(self.ballots, "ballots", self.code())
-            views = {"result": ResultView} | ({} if self.hand_over else lab_views())
+            views = {"result": ResultView} | (
+                lab_views() if self.offers_labs and not self.hand_over else {}
+            )
         self.views.offer(views)
 
     def _warn(self) -> None:

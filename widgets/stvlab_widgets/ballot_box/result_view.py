@@ -26,7 +26,7 @@ class ResultView(View):
         grid = "display:grid;grid-template-columns:fit-content(40%) max-content 1fr;gap:5px 12px"
         bars.html = f'<div class="stv-firsts" style="{grid}">{lines}</div>'
         actions = self.add_controls("row")
-        for kind in ballot_labs():
+        for kind in ballot_labs() if lab.offers_labs else ():
             tab = kind.opens.tab
             button = actions.button(f"open {tab}", kind.opens.label, partial(lab.open_in, tab))
             if len(actions.widgets) == 1:
@@ -35,8 +35,8 @@ class ResultView(View):
         actions.download("save", "Download the ballots", path.name, path.read_bytes)
         self.say(
             f"The box is closed, with {plural(ballots.total, 'ballot')}.",
-            "These are first choices only. Open the ballots in a lab to see what the later "
-            "choices do.",
+            "These are first choices only."
+            + " Open the ballots in a lab to see what the later choices do." * lab.offers_labs,
         )
         return column(self.story.add_class("stv-said"), bars, actions.widget)
 

@@ -9,6 +9,7 @@ from stvlab.plots.labels import shortened
 from stvlab.tables.sources import read_content
 from stvlab_widgets.parts import Controls, Lab, Text, View, column
 from stvlab_widgets.parts.layout import set_visible
+from stvlab_widgets.workbench.box_panel import BoxPanel
 from stvlab_widgets.workbench.data_view import DataView
 from stvlab_widgets.workbench.files import File
 from stvlab_widgets.workbench.lab_view import LabView
@@ -66,6 +67,7 @@ class Workbench(Lab):
         )
         self.sources.place(Upload(self.runner, lambda *f: self._open(File(*f)), "Upload a file"))
         self.sources.button("paste", "Paste a table", self.paste.show)
+        self.box_panel = BoxPanel(self)
         self._download_title, self._downloads = Text("Download", kind="title"), column()
         keep_plain(self.runner.message)
         if isinstance(data, os.PathLike) or (isinstance(data, str) and data not in ENTRIES):
@@ -82,7 +84,9 @@ class Workbench(Lab):
             self.runner.busy,
         )
         self.add_class("stv-bench")
-        self.lay_out(rail.add_class("stv-rail"), self.paste.widget, self.views.page)
+        self.lay_out(
+            rail.add_class("stv-rail"), self.paste.widget, self.box_panel.widget, self.views.page
+        )
 
     @property
     def data(self) -> Any:
@@ -161,11 +165,14 @@ class Workbench(Lab):
             for tab, lab in labs.items()
         }
         owners = [tab for tab, lab in labs.items() if lab.opens.read(analysis.fit)]
+        if chosen := self.box_panel.tab_for(self._history[-1]):
+            owners = [chosen]
         self.views.offer({"data": DataView, **tabs}, first=[*owners, "data"][0])
         set_visible(self.views.tabs, True)
         self.views.draw()
 
     def _follow_tab(self) -> None:
+        self.box_panel.hide()
         view = self.views.current
         # A lab has a heading of its own.
         (self.add_class if isinstance(view, LabView) else self.remove_class)("stv-in-lab")

@@ -485,7 +485,9 @@ class Ballots(Result, Recorded):
 
     def _summary(self) -> Summary:
         table = self.first_preferences.to_frame()
-        if self.parties:
+        if any(
+            f"({p})" not in n for n, p in zip(self.candidates, self.parties or (), strict=False)
+        ):
             table.insert(0, "party", self.parties)
         sizes = {"ballot": self.total, "candidate": len(self.candidates), "seat": self.seats}
         lines = [", ".join(plural(n, noun) for noun, n in sizes.items() if n)]

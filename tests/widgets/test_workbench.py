@@ -240,6 +240,7 @@ def test_no_case_puts_python_on_the_screen(workbench, shared):
         ("Alike: 'A'. To merge them, read with aliases={'G.V. W': 'G. [W]'}.", "Alike: 'A'."),
         ("Make them agree, or pass unmatched='drop' to leave them out.", "Make them agree."),
         ("No model. Give one, as in model=sl.Tactical('x', types={'a': 'b'}).", "No model."),
+        ("Drop the term, or set prior=0.5.", "Drop the term, or set the prior to 0.5."),
         ("The column 'seats=3' holds x=1.", "The column 'seats=3' holds x=1."),
     ],
 )
@@ -379,3 +380,31 @@ def test_a_party_that_is_in_the_name_is_not_printed_again(workbench):
     assert workbench.data.parties == ("Lab", "Con")
     for words in (on_screen(workbench), words_of(sl.count(workbench.data).to_html())):
         assert words.count("Lab") == words.count("MOSS (Lab)") > 0
+
+
+@pytest.mark.slow
+def test_a_labs_cautions_stay_but_their_python_goes(workbench):
+    upload(workbench, "club.csv", GAPPED)
+    open_tab(workbench, "blocs")
+    workbench.view.say("Done.", "R-hat is 2. Draw more with fit.extend(draws). <A & B>")
+    assert workbench.view.story.text == "Done. R-hat is 2. Let it run for longer. <A & B>"
+
+
+@pytest.mark.slow
+def test_a_class_poll_gets_a_model_of_its_size(workbench, shared):
+    path = shared / "cases/models/simulated_class_poll.csv"
+    upload(workbench, path.name, path.read_bytes())
+    tab = open_tab(workbench, "blocs")
+    assert b"before its run had ended" in tab.report()
+    workbench.player.step(2000)
+    fit = tab.result()
+    assert fit.converged
+    assert fit.parameters < fit.ballots.total / 2
+    assert fit.support.to_numpy().max() < 0.9
+
+
+@pytest.mark.slow
+def test_returns_are_fitted_robustly():
+    workbench = sw.Workbench("simulated-returns")
+    assert open_tab(workbench, "transitions").result().model.kind == "robust"
+    workbench.close()

@@ -1,7 +1,7 @@
 """Rows, columns and text, styled by ``lab.css``."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from html import unescape
 from typing import Any
 
@@ -28,6 +28,7 @@ class Text(widgets.HTML):
         super().__init__()
         styled(self, **css).add_class("stv-text").add_class(f"stv-{kind}")
         self._role = {"error": "alert", "busy": "status"}.get(kind, "none")
+        self.reword: Callable[[str], str] = str  # applied to all markup before it is shown
         self.text = text
 
     @property
@@ -46,6 +47,7 @@ class Text(widgets.HTML):
 
     @html.setter
     def html(self, markup: str) -> None:
+        markup = self.reword(markup)
         self.value = markup and f"<div class='{NO_MATH}' role='{self._role}'>{markup}</div>"
 
 

@@ -22,7 +22,8 @@ class LabView(View):
         if not opens.read(analysis.fit):
             analysis = Analysis(analysis.data, analysis.variable, analysis.data_code)
         self.inner = self.lab_type(analysis)
-        keep_plain(self.inner.runner.message)
+        self._send, self.inner.runner.flush = self.inner.runner.flush, self._flush
+        self._flush()
         self.downloads = self.add_controls("column")
         offered = {
             "Report": ("-report.html", self.report),
@@ -65,6 +66,11 @@ class LabView(View):
         variable = next(name for name, kind in kinds.items() if isinstance(result, kind))
         code = self.inner.code()
         return downloads.notebook(self.lab.subject, code, variable, hasattr(result, "plot"))
+
+    def _flush(self) -> None:
+        """After each of the lab's callbacks, any of which may have opened a new view."""
+        keep_plain(self.inner.runner.message, self.inner.view.story, self.inner.view.notes)
+        self._send()
 
     def _settle(self) -> None:
         """Pause, so that result and code agree, on a tab whose code gives the result."""

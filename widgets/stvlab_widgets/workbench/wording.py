@@ -1,7 +1,9 @@
 """The library's messages for someone who has controls, and no Python."""
 
 import re
+from html import unescape
 
+from stvlab.core.markup import escape
 from stvlab_widgets.parts import Text
 
 _ROLES = "Change a column's role in the list under its name."
@@ -14,9 +16,20 @@ _INSTEAD = {
     "header": f"You can say what the first row holds {_MORE}",
     "encoding": f"You can choose the encoding {_MORE}",
     "gaps|overvotes|aliases|without|unranked|question|sheets|sheet|split_parties|elections": "",
-    "unmatched|absent|model|rules|seats|seed|starts|prior|draws|sampler|weights": "",
+    "unmatched|absent|model|rules|seats|seed|starts|prior|draws|sampler|weights|errors": "",
 }
 _HINTS = {name: hint for names, hint in _INSTEAD.items() for name in names.split("|")}
+# Advice that can be followed here too, in other words.
+_PHRASES = {
+    r"set prior=([\d.]*\d)": r"set the prior to \1",
+    r"such as prior=": "such as ",
+    r'fit with unranked="absent"': "choose Never seen",
+    r"Leave them out with ballots\.without\(\.\.\.\)": "Withdraw them on the Data tab",
+    r"Draw more with fit\.extend\(draws\)(, or lengthen the warm-up)?": "Let it run for longer",
+    r"see fit\.check\(\)": "open the Checks tab",
+    r"Raise max_iterations\.|: see \.optima and \.optimum\(number\)": "",
+    r", or give the lab a model=": "",
+}
 _QUOTED = r"'[^']*'|\"[^\"]*\""
 _BRACKETED = rf"[\[{{(](?:{_QUOTED}|\[(?:{_QUOTED}|[^\]'\"])*\]|[^\[\]}})'\"])*[\]}})]"
 _CALL = r"(?:sl|sw|fit|ballots)\.[A-Za-z_.]*[A-Za-z_]"
@@ -26,11 +39,13 @@ _PYTHON = re.compile(
 )
 _MARK = "\0"
 _LAST_CLAUSE = re.compile(r"(.*)(?:;|, or |, so |: |, as in )", re.DOTALL)
-_INSTRUCTION = re.compile(r"(If|For|To|Name|Give one|Pass|With|Use|Try|Call|Read)\b")
+_INSTRUCTION = re.compile(r"(If|For|To|Name|Give one|Pass|With|Fit with|Use|Try|Call|Read)\b")
 
 
 def plain(message: str) -> str:
     """Leave out each clause that tells the reader to write Python, and name the control."""
+    for phrase, instead in _PHRASES.items():
+        message = re.sub(phrase, instead, message)
     hints = [_HINTS.get(found[1], "") for found in _PYTHON.finditer(message)]
     if not hints:
         return message
@@ -46,11 +61,16 @@ def plain(message: str) -> str:
     return " ".join(dict.fromkeys(filter(None, [*kept, *hints])))
 
 
-def keep_plain(text: Text) -> None:
-    """Reword whatever is shown in a box of plain text from now on."""
+def keep_plain(*texts: Text) -> None:
+    """Reword what these show, now and from now on."""
+    for text in texts:
+        if text.reword is not _plain_markup:
+            text.reword, text.value = _plain_markup, _plain_markup(text.value)
 
-    def reword(_: object) -> None:
-        if (words := plain(text.text)) != text.text:
-            text.text = words or "That cannot be done with this data."
 
-    text.observe(reword, "value")
+def _plain_markup(markup: str) -> str:
+    def between_tags(found: re.Match[str]) -> str:
+        words = unescape(found[0])
+        return found[0] if (kept := plain(words)) == words else escape(kept)
+
+    return re.sub(r"(?:^|(?<=>))[^<]+", between_tags, markup)

@@ -180,8 +180,7 @@ def _recording_method(method: Callable[..., Any]) -> Callable[..., Any]:
                 remember(made, recipe)
         return made
 
-    returned = str(method.__annotations__.get("return"))
-    if not any(word in returned for word in ("Path", "None")):  # so nothing that writes a file
+    if "path" not in names:  # so nothing that writes a file
         _METHODS.add(method.__name__)
     return recording
 

@@ -130,6 +130,7 @@ def test_unknown_calls_are_said_to_be_so_even_when_the_file_is_replaced(poll):
     "step",
     [
         ["save", {"tuple": ["ran"]}, {"dict": []}],
+        ["to_html", {"tuple": ["ran"]}, {"dict": []}],
         ["optimum(1); open('ran', 'w'); fit.optimum", {"tuple": [1]}, {"dict": []}],
         ["optimum", {"tuple": [{"given": "open('ran', 'w')"}]}, {"dict": []}],
         ["optimum", 3],

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from stvlab.inference.comparison import compare
     from stvlab.latent import LatentSpace
     from stvlab.membership import GradeOfMembership
+    from stvlab.methods import compare_methods
     from stvlab.mixture import Mixture
     from stvlab.tactical import Choices, Tactical
     from stvlab.transitions import Returns, Transitions

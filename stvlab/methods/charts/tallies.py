@@ -96,7 +96,7 @@ def rounds_figure(outcome: Outcome, ballots: Ballots) -> LayoutDOM:
         _bars(chart, f"round {number + 1}", tallies)
         labels = []
         for row, name in shown:
-            won = name in outcome.winners and (
+            won = name in outcome.winners and bool(
                 votes[name] == votes.max() if number else rounds.shape[1] == 1
             )
             labels.append(

@@ -21,6 +21,7 @@ PACKAGES.remove("tables")
 MODULES = ["stvlab", *(f"stvlab.{package}" for package in PACKAGES), "stvlab_widgets"]
 # Public as what the functions above return, though not for importing.
 RETURNED = [
+    "stvlab.counting.officer.Ruling",
     "stvlab.counting.stage.Lot",
     "stvlab.counting.words.Reason",
     "stvlab.exercises.tutor.Feedback",
@@ -46,7 +47,10 @@ INTERNAL = {
     "MapStep": {"first_choices", "recent", "record", "since"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},
     "MembershipFit": {"run"},
+    "MethodComparison": {"cautions"},
     "MixtureFit": {"chosen", "runs", "weighting"},
+    "PaperCount": {"choices", "desks"},
+    "Question": {"desk"},
     "Stage": {"record", "words"},
     "Returns": {"verbatim"},
     "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs"},

@@ -8,9 +8,12 @@ from stvlab.counting.words import Words
 
 NOBODY = -1
 
-# For each stage: the share of the vote that each candidate (or NOBODY) holds, and what happened.
-Step = tuple[dict[int, float], str]
+# The share of a vote that each candidate (or NOBODY) holds at one stage.
+Shares = dict[int, float]
+Step = tuple[Shares, str]  # with what happened
 Follower = Callable[[Sequence[Record], Sequence[int]], Iterator[Step]]
+# The same for a paper that was in the count, given its place in `mixing.paper_rows` as well.
+Locator = Callable[[Sequence[Record], Sequence[int], int], Iterator[Shares]]
 
 
 def next_choice(ranking: Sequence[int], continuing: Array, leaving: Container[int] = ()) -> int:

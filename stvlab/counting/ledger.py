@@ -81,6 +81,7 @@ class Ledger:
         self._draws: list[Draw] = []
         self._sentences: list[_Unspoken] = []
         self._reasons: list[_Unspoken] = []
+        self._grounds = 0
 
     @property
     def number(self) -> int:
@@ -179,6 +180,7 @@ class Ledger:
     def begin(self, action: str, givers: Iterable[int]) -> None:
         """Name the stage's action, "surplus" or "exclusion", and whose votes it moves."""
         self.action, self.givers = action, [int(giver) for giver in givers]
+        self._grounds = len(self._reasons)
 
     def exclude(self, candidates: Iterable[int]) -> None:
         self.begin("exclusion", candidates)
@@ -305,6 +307,7 @@ class Ledger:
             tuple(self._draws),
             tuple(self._sentences),
             tuple(self._reasons),
+            self._grounds,
             detail,
             keep,
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
+from stvlab.counting.ledger import Contest
 
 _STRETCHES = _STRETCH = 64  # a long file is judged on this many stretches of this many rows
 _IMPLAUSIBLE = log(1e-4)
@@ -43,6 +44,18 @@ def alphabetical_rows(ballots: Ballots) -> Array:
     """An order that owes nothing to the file's, so that its mix does not either."""
     places = np.append(np.argsort(np.argsort(ballots.candidates)), -1).astype(np.int16)
     return np.lexsort(places[ballots.rankings].T[::-1]).astype(np.int32)
+
+
+def paper_rows(contest: Contest) -> Array:
+    """Each paper's row of the ballots, in the order in which the papers are counted."""
+    counts = contest.ballots.counts
+    rows = np.arange(len(counts), dtype=np.int32)
+    if contest.mixed and contest.sorted_rows is not None:
+        rows = contest.sorted_rows
+    rows = np.repeat(rows, counts[rows])
+    if contest.mixed:
+        np.random.default_rng(contest.mix_seed).shuffle(rows)
+    return rows
 
 
 def mixed_in(ballots: Ballots, added: int, seed: int) -> Ballots:

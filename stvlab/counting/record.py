@@ -38,5 +38,6 @@ class Record:
     draws: tuple[Draw, ...]
     sentences: tuple[Callable[[Words], str], ...]
     reasons: tuple[Callable[[Words], Reason], ...]
+    grounds: int  # how many of the reasons, from the first, are for the choice of givers
     detail: Any = None  # whatever else the rules need in order to follow a ballot
     keep: Mapping[int, int] | None = None  # Meek's keep factors, for the elected

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import one_of
+from stvlab.core.arguments import one_of, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.files import PathLike
 from stvlab.core.jobs import Progress
@@ -20,6 +20,7 @@ from stvlab.counting import cautions, exports
 from stvlab.counting.journey import Journey, trace
 from stvlab.counting.ledger import Contest
 from stvlab.counting.luck import Luck, remixed
+from stvlab.counting.papers import MAX_PAPERS, SAMPLE, PaperCount
 from stvlab.counting.record import Record
 from stvlab.counting.rules import ASSUMED, RULES
 from stvlab.counting.running import checked_contest, with_lots
@@ -172,6 +173,32 @@ class Count(Result):
             If the ranking is empty or names somebody who did not stand.
         """
         return trace(self, ranking)
+
+    def papers(self, sample: int = SAMPLE) -> PaperCount:
+        """Lay the count out paper by paper, to watch or to make by hand.
+
+        Parameters
+        ----------
+        sample : int, default 60
+            An election of more than 72 papers is too large for that. So many of its papers are
+            then drawn with the count's seed, and counted on their own.
+
+        Returns
+        -------
+        PaperCount
+            Where each paper lies at each stage, and questions for a returning officer.
+
+        Raises
+        ------
+        InputError
+            If ``sample`` is not a whole number from 1 to 72.
+        """
+        sample, total = whole_number("sample", sample, most=MAX_PAPERS), self.ballots.total
+        if total <= MAX_PAPERS:
+            return PaperCount(self, None)
+        return PaperCount(
+            self.what_if(ballots=self.ballots.sample(sample, seed=self.seed)).after, total
+        )
 
     def what_if(
         self,

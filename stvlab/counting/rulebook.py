@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from stvlab.counting.following import Follower
+from stvlab.counting.following import Follower, Locator
 from stvlab.counting.ledger import Ledger
 from stvlab.counting.record import Record
 
@@ -17,6 +17,11 @@ class Rules:
     description: str  # one line, for somebody who must choose
     run: Callable[[Ledger], Iterator[Record]]
     follow: Follower
+    locate: Locator | None = None  # where `follow` can give only chances
+    # How to work out the first quota, for somebody who got it wrong.
+    quota_recipe: str = (
+        "Divide the papers by one more than the seats, drop any fraction, and add 1."
+    )
     # The options of `read_ballots` that read a paper as this law does, where it says.
     reading: Mapping[str, Any] = field(default_factory=dict)
     decimals: int = 0

@@ -23,6 +23,8 @@ from stvlab.methods.proportionality import gallagher_index, has_parties, party_t
 if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
 
+METHODS = ("plurality", "two-round", "borda", "condorcet", "block", "sntv", "stv")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MethodComparison(Result):
@@ -92,20 +94,24 @@ class MethodComparison(Result):
         """
         return gallagher_index(self.parties)
 
-    @cached_property
+    @property
     def notes(self) -> tuple[str, ...]:
         """Cautions in plain words: whatever depends on a convention or on luck."""
-        ballots, notes = self.count.ballots, []
+        return tuple(note for _, note in self.cautions)
+
+    @cached_property
+    def cautions(self) -> tuple[tuple[str | None, str], ...]:
+        """Each note, after the method that it concerns, or None if it concerns them all."""
+        ballots, notes = self.count.ballots, list[tuple[str | None, str]]()
         for name, convention in CONVENTIONS.items():
             other = borda_count(ballots, self.count.seats, name)
             if set(other.winners) != set(self.outcomes["borda"].winners):
-                notes.append(
-                    f"Borda depends on how short ballots are scored: if "
-                    f"{convention.label.lower()}, {_result(other)}."
-                )
-        notes += [f"Under STV, {note[0].lower()}{note[1:]}" for note in self.count.luck_notes]
+                change = f"if {convention.label.lower()}, {_result(other)}"
+                notes.append(("borda", f"Borda depends on how short ballots are scored: {change}."))
+        notes += [("stv", f"STV: {note}") for note in self.count.luck_notes]
         if 0 < len(ballots.write_ins) < len(ballots.candidates):
-            notes.append(f"{joined(ballots.write_ins)} stands for many people, and cannot win.")
+            pooled = joined(ballots.write_ins)
+            notes.append((None, f"Pooled write-ins ({pooled}) are many people, and cannot win."))
         return tuple(notes)
 
     def plot(self, kind: str = "winners") -> "Plot":

@@ -108,6 +108,15 @@ def new_source(*columns: str, name: str | None = None) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
+def sliding(source: ColumnDataSource, *columns: str) -> ColumnDataSource:
+    """Have these columns slide to their new values in a lab or a replay, and return the source.
+
+    Rows are matched by their "key". A new row starts from "COLUMN_from", if there is one.
+    """
+    source.tags = ["sliding", *columns]
+    return source
+
+
 def set_rows(source: ColumnDataSource, rows: Sequence[Sequence[Any]]) -> None:
     """Replace a source's rows. Each has its values in the order of the columns."""
     source.data = {name: [row[at] for row in rows] for at, name in enumerate(source.data)}

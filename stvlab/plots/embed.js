@@ -58,6 +58,44 @@ async function showDocument(el, json) {
   return el.stvDocument
 }
 
+// Makes a change to a document. The columns named by canvas.sliding then move there gradually.
+function withSliding(doc, change) {
+  const still = matchMedia("(prefers-reduced-motion: reduce)").matches
+  const sources = still ? [] : [...doc.all_models].filter((model) => model.tags[0] === "sliding")
+  const before = sources.map((source) => source.data)
+  change()
+  sources.forEach((source, n) => source.data !== before[n] && slide(source, before[n]))
+}
+
+function slide(source, old) {
+  const target = source.data, began = performance.now()
+  // A slide takes no longer than the gap between changes, so that fast play does not lag.
+  const duration = Math.max(80, Math.min(650, began - (source.stvChanged ?? -Infinity)))
+  source.stvChanged = began
+  const rows = new Map(Array.from(old.key, (key, row) => [key, row]))
+  const starts = source.tags.slice(1).map((name) => [
+    name,
+    Array.from(target.key, (key, row) =>
+      rows.has(key) ? old[name][rows.get(key)] : (target[`${name}_from`] ?? target[name])[row],
+    ),
+  ])
+  let shown = target
+  function frame() {
+    if (source.data !== shown || !source.document) return
+    const time = Math.min((performance.now() - began) / duration, 1)
+    const eased = time * time * (3 - 2 * time), data = { ...target }
+    if (time < 1) {
+      for (const [name, start] of starts) {
+        data[name] = start.map((from, row) => from + eased * (target[name][row] - from))
+      }
+      requestAnimationFrame(frame)
+    }
+    source.setv({ data }, { sync: false, check_eq: false })
+    shown = source.data
+  }
+  frame()
+}
+
 function onThemeChange(changed) {
   // The theme's stylesheet arrives a moment after its name changes.
   const watcher = new MutationObserver(() => setTimeout(changed, 400))

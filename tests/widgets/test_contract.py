@@ -122,6 +122,8 @@ def nudge(widget):
         widget.value = not widget.value
     elif isinstance(widget, ipywidgets.IntRangeSlider):
         widget.value = (widget.min + 10, widget.max)
+    elif isinstance(widget, ipywidgets.Text):
+        widget.value += "1"
     elif hasattr(widget, "options"):
         widget.index = abs(widget.index - 1) if len(widget.options) > 1 else widget.index
     else:

@@ -1,12 +1,13 @@
 """Charts of a count."""
 
 from stvlab.core.arguments import whole_number
-from stvlab.counting import Count, Journey, Luck, WhatIf
+from stvlab.counting import Count, Journey, Luck, PaperCount, WhatIf
 from stvlab.counting.charts.bars import BarChart
 from stvlab.counting.charts.flow import FlowChart
 from stvlab.counting.charts.journey import JourneyChart
 from stvlab.counting.charts.luck import LuckChart
 from stvlab.counting.charts.outcomes import OutcomesChart
+from stvlab.counting.charts.papers import PaperChart
 from stvlab.plots.canvas import Plot
 from stvlab.plots.kinds import chart
 
@@ -64,6 +65,14 @@ def _luck(luck: Luck) -> Plot:
         "lead for the last seat varies. Red bars are remixes in which that lead is lost."
     )
     return Plot(drawn.figure, "The luck of the surplus", caption)
+
+
+@chart(PaperCount, "papers")
+def _papers(papers: PaperCount, stage: int | None = None) -> Plot:
+    drawn, number = PaperChart(papers), _stage_number(papers.count, stage)
+    drawn.draw(papers.desks[number - 1])
+    caption = f"The piles after {papers.count.stages[number - 1].label.lower()}. {drawn.guide}"
+    return Plot(drawn.figure, "The papers", f"{caption} {papers.note}".strip())
 
 
 def _stage_number(count: Count, stage: int | None) -> int:

@@ -8,7 +8,15 @@ from bokeh.models import HoverTool
 from stvlab.counting import Count
 from stvlab.counting.charts.rows import Rows, label_rows, rounded
 from stvlab.counting.record import ELECTED, EXCLUDED
-from stvlab.plots.canvas import HEIGHT, WORDS, new_figure, new_source, number_axis, set_rows
+from stvlab.plots.canvas import (
+    HEIGHT,
+    WORDS,
+    new_figure,
+    new_source,
+    number_axis,
+    set_rows,
+    sliding,
+)
 from stvlab.plots.colours import INK, PAPER
 
 Piece = tuple[float, float, int, int]  # of a bar: its left end, right end, giver and stage
@@ -20,11 +28,12 @@ class BarChart:
     def __init__(self, count: Count, height: int = HEIGHT) -> None:
         self._rows = rows = Rows(count, _MAX_CANDIDATES)
         self._stage_word = count.words.stage_word
-        self._segments = new_source(
-            "row", "left", "right", "colour", "alpha", "name", "what", name="segments"
-        )
+        place = ("row", "left", "right")
+        columns = ("key", *place, *(f"{c}_from" for c in place), "colour", "alpha", "name", "what")
+        self._segments = sliding(new_source(*columns, name="segments"), *place)
         self._gone = new_source("row", "left", "right", "colour", name="gone")
-        self._labels = new_source("row", "x", "total", "text", "alpha", "style", name="totals")
+        columns = ("key", "row", "x", "total", "text", "alpha", "style")
+        self._labels = sliding(new_source(*columns, name="totals"), "x")
         self._quota = new_source("x", "text", name="quota")
         longest = max(rows.totals.max(), rows.quotas[0])
         self._sliver = longest / 150  # under three pixels
@@ -104,7 +113,7 @@ class BarChart:
                 text += "  ✓ elected"
             alpha = 0.55 if status == EXCLUDED and change == 0 else 1
             style = "bold" if status == ELECTED else "normal"
-            labels.append((row, max(total, before[row]), total, text, alpha, style))
+            labels.append((row, row, max(total, before[row]), total, text, alpha, style))
         set_rows(self._labels, labels)
 
     def _stacked(self, now: int) -> list[tuple[object, ...]]:
@@ -127,6 +136,8 @@ class BarChart:
         """A row's segments. Old slivers side by side are joined, or their edges would hide them."""
         rows, name = self._rows, self._rows.names[row]
 
+        departures = self._departures(now)
+
         def is_sliver(piece: Piece) -> bool:
             return piece[1] - piece[0] < self._sliver and 0 < piece[3] < now
 
@@ -135,17 +146,21 @@ class BarChart:
             if slivers and len(run) > 2:
                 left, right = run[0][0], run[-1][1]
                 what = f"{rounded(right - left)} from {len(run)} small transfers"
-                yield row, left, right, rows.colours[row], 0.5, name, what
+                place = row, left, right
+                yield f"{row} slivers {left}", *place, *place, rows.colours[row], 0.5, name, what
                 continue
             for left, right, giver, stage in run:
                 source = f"from {rows.names[giver]} at {self._stage_word} {stage + 1}"
                 what = f"{rounded(right - left)} {source if stage else 'first preferences'}"
-                yield (
-                    row,
-                    left,
-                    right,
-                    rows.colours[giver],
-                    1 if stage in (0, now) else 0.7,
-                    name,
-                    what,
-                )
+                place, alpha = (row, left, right), 1 if stage in (0, now) else 0.7
+                start = (giver, *departures[giver, row]) if 0 < stage == now else place
+                key = f"{row} {giver} {stage}"
+                yield key, *place, *start, rows.colours[giver], alpha, name, what
+
+    def _departures(self, now: int) -> dict[tuple[int, int], tuple[float, float]]:
+        """The stretch of its giver's bar that each of a stage's transfers slides from."""
+        ends, stretches = self._rows.totals[now].copy(), {}
+        for giver, taker, votes in self._rows.flows[now]:
+            stretches[giver, taker] = ends[giver], ends[giver] + votes
+            ends[giver] += votes
+        return stretches

@@ -256,6 +256,7 @@ RULES = Rules(
     "The Electoral Reform Society, for UK unions and societies: the last batch shares a surplus.",
     run,
     follow,
+    quota_recipe="Divide the papers by one more than the seats, and round up to two decimals.",
     reading={"gaps": "stop", "overvotes": "stop"},
     decimals=2,
     common=True,

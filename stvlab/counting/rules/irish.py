@@ -13,8 +13,9 @@ import numpy as np
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.markup import plural
 from stvlab.counting import narration
-from stvlab.counting.following import NOBODY, Step, first_step, goes, next_choice
+from stvlab.counting.following import NOBODY, Shares, Step, first_step, goes, next_choice
 from stvlab.counting.ledger import Ledger, droop_quota, heaps
+from stvlab.counting.mixing import paper_rows
 from stvlab.counting.narration import Moved, destinations, is_are, pooled, surplus_sum
 from stvlab.counting.record import CONTINUING, Record
 from stvlab.counting.rulebook import Rules
@@ -27,6 +28,7 @@ class Parcel(NamedTuple):
     arrived: int  # the count at which the elected candidate received them
     sizes: Array  # by next continuing choice
     moved: Array
+    taken: Array  # the numbers of the papers that moved, or were set aside
 
 
 class Table:
@@ -36,11 +38,7 @@ class Table:
         self.ledger = ledger
         contest = ledger.contest
         ballots = contest.ballots
-        self._rows = np.repeat(np.arange(len(ballots.counts), dtype=np.int32), ballots.counts)
-        if contest.mixed:  # section 114(3)
-            if contest.sorted_rows is not None:
-                self._rows = np.repeat(contest.sorted_rows, ballots.counts[contest.sorted_rows])
-            np.random.default_rng(contest.mix_seed).shuffle(self._rows)
+        self._rows = paper_rows(contest)  # section 114(3)
         # A candidate saves their expenses when four times their votes exceed this.
         self.full_quota = droop_quota(ballots.total, contest.constituency_seats)
         self._piles: list[list[tuple[int, Array]]] = [[] for _ in ballots.candidates]
@@ -105,11 +103,14 @@ class Table:
         order, sizes = ledger.sort(self._rows.take(papers))
         ledger.because(why_these_papers, giver, len(papers), arrived)
         moved = self._apportion(surplus, sizes)
-        for taker, heap in heaps(papers.take(order), sizes):
+        papers = papers.take(order)
+        taken = [papers[len(papers) - moved[-1] :]]
+        for taker, heap in heaps(papers, sizes):
             if moved[taker]:
-                self._piles[taker].append((ledger.number, heap[-moved[taker] :]))
+                taken.append(heap[-moved[taker] :])
+                self._piles[taker].append((ledger.number, taken[-1]))
         ledger.move(giver, moved)
-        parcel = Parcel(arrived, frozen(sizes), frozen(moved))
+        parcel = Parcel(arrived, frozen(sizes), frozen(moved), frozen(np.concatenate(taken)))
         ledger.say(surplus_moves, giver, ledger.quota, parcel)
         return parcel
 
@@ -250,6 +251,16 @@ def whole_paper(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[S
         yield dict(shares), " ".join(dict.fromkeys(events))
 
 
+def real_paper(records: Sequence[Record], ranking: Sequence[int], paper: int) -> Iterator[Shares]:
+    """Where one of the count's own papers lay, which is no matter of chance."""
+    holder = ranking[0]
+    yield {holder: 1.0}
+    for before, record in pairwise(records):
+        if holder in record.givers and (record.detail is None or paper in record.detail.taken):
+            holder = next_choice(ranking, before.status == CONTINUING, record.givers)
+        yield {holder: 1.0}
+
+
 def _expenses_line(full_quota: int) -> str:
     quarter = f"{full_quota / 4:,.2f}".rstrip("0").rstrip(".")
     return f"a quarter of the quota ({quarter}), which earns back election expenses"
@@ -379,6 +390,7 @@ RULES = Rules(
     "The Dáil: whole papers move, from the top of the last parcel.",
     run,
     whole_paper,
+    locate=real_paper,
     reading={"gaps": "stop", "overvotes": "stop"},
     stage_word="count",
     order_matters=True,

@@ -226,6 +226,7 @@ RULES = Rules(
     "Meek's method, for computers: winners keep a share of every vote, and the quota falls.",
     run,
     kept_shares,
+    quota_recipe="Divide the papers by one more than the seats, and keep the fraction.",
     decimals=9,
     shares_equal_ranks=True,
     common=True,

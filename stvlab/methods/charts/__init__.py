@@ -8,6 +8,7 @@ from stvlab.counting.charts.bars import BarChart
 from stvlab.methods import MethodComparison, Outcome
 from stvlab.methods.charts.grids import pairwise_figure, winners_figure
 from stvlab.methods.charts.tallies import parties_figure, rounds_figure, scores_figure
+from stvlab.methods.comparison import METHODS
 from stvlab.plots.canvas import Plot
 from stvlab.plots.kinds import chart
 
@@ -48,5 +49,5 @@ def _working(method: str, methods: MethodComparison) -> Plot:
     return Plot(figure, outcome.title, f"{outcome.rule} {outcome.verdict}")
 
 
-for _method in ("plurality", "two-round", "borda", "condorcet", "block", "sntv", "stv"):
+for _method in METHODS:
     chart(MethodComparison, _method)(partial(_working, _method))

@@ -6,18 +6,22 @@ from typing import Any
 
 import stvlab as sl
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import whole_number
+from stvlab.core.arguments import one_of, whole_number
 from stvlab.core.markup import escape
 from stvlab.core.source import Code, call
 from stvlab.counting import Count, Stage
 from stvlab.counting.cautions import REMEDY, names_other_winners
 from stvlab.counting.journey import checked_ranking
+from stvlab.methods.comparison import METHODS
 from stvlab_widgets.counting.ballots_view import BallotsView
 from stvlab_widgets.counting.bars_view import BarsView
 from stvlab_widgets.counting.flow_view import FlowView
 from stvlab_widgets.counting.follow_view import FollowView
 from stvlab_widgets.counting.luck_view import LuckView
-from stvlab_widgets.counting.shared import RulesAndSeats
+from stvlab_widgets.counting.methods_view import MethodsView
+from stvlab_widgets.counting.officer_view import OfficerView
+from stvlab_widgets.counting.papers_view import PapersView
+from stvlab_widgets.counting.shared import SPEEDS, OwnStory, RulesAndSeats, bold_then
 from stvlab_widgets.counting.sheet_view import SheetView
 from stvlab_widgets.counting.what_if_view import WhatIfView
 from stvlab_widgets.parts import (
@@ -26,18 +30,21 @@ from stvlab_widgets.parts import (
     Player,
     Text,
     View,
+    column,
     row,
     styled,
 )
 
-_SPEEDS = (0.25, 0.5, 1, 3, 10)
 _VIEWS: dict[str, type[View]] = {
     "bars": BarsView,
+    "papers": PapersView,
+    "officer": OfficerView,
     "sheet": SheetView,
     "flow": FlowView,
     "follow": FollowView,
     "what-if": WhatIfView,
     "luck": LuckView,
+    "methods": MethodsView,
     "ballots": BallotsView,
 }
 
@@ -57,13 +64,16 @@ class CountLab(ModelLab):
         The stage to open at.
     ranking : sequence of str, optional
         The ballot to follow at first.
+    method : str, optional
+        What "Other methods" shows at first: a key of ``compare_methods(...).winners``, or
+        "parties". By default, or if it does not suit the seats, all the methods together.
     seed : int, default 0
         Mixes the papers and draws lots.
     controls : sequence of str, optional
         Which to show, of "rules", "seats" and "seed". By default, all.
     views : sequence of str, optional
-        Which tabs to show, of "bars", "sheet", "flow", "follow", "what-if", "luck" and "ballots".
-        By default, all.
+        Which tabs to show, of "bars", "papers", "officer", "sheet", "flow", "follow", "what-if",
+        "luck", "methods" and "ballots". By default, all.
 
     Raises
     ------
@@ -103,6 +113,7 @@ class CountLab(ModelLab):
         rules: str | None = None,
         stage: int = 1,
         ranking: Sequence[str] | None = None,
+        method: str | None = None,
         seed: int = 0,
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
@@ -117,6 +128,7 @@ class CountLab(ModelLab):
         position = whole_number("stage", stage, most=len(count.stages)) - 1
         self.first_ranking = None if ranking is None else checked_ranking(ranking)
         ballots.numbers(self.first_ranking or ())
+        self.first_method = method and one_of("method", method, [*METHODS, "parties"])
 
         self.controls.on_change = self._recount
         self._settings = RulesAndSeats(self.controls, count)
@@ -128,10 +140,11 @@ class CountLab(ModelLab):
         self.story = Text(kind="story", height="72px")
         self.views.offer(_VIEWS, views)
         self.shared_player = Player(
-            self.runner, self._draw, self._caption, noun="Stage", speeds=_SPEEDS, speed=1
+            self.runner, self.views.draw, self._caption, noun="Stage", speeds=SPEEDS, speed=1
         )
+        self._bar, self.views.after_draw = column(), self._narrate
         self._load(lambda: count, position)
-        self.lay_out(top, self.shared_player.widget, self.story, self.views.tabs, self.views.page)
+        self.lay_out(top, self._bar, self.story, self.views.tabs, self.views.page)
 
     @property
     def result(self) -> Count:
@@ -182,9 +195,13 @@ class CountLab(ModelLab):
     def _caption(self, stage: Stage) -> str:
         return f"{stage.label} of {len(self.result.stages)}"
 
-    def _draw(self, stage: Stage) -> None:
-        self.story.html = f"<b>{stage.label}.</b> {escape(stage.narration)}"
-        self.views.draw(stage)
+    def _narrate(self) -> None:
+        view, stage = self.view, self.shared_player.current
+        if isinstance(view, OwnStory):
+            self._bar.children, self.story.html = [view.toolbar.widget], view.told
+        else:
+            self._bar.children = [self.shared_player.widget]
+            self.story.html = bold_then(f"{stage.label}.", stage.narration)
 
 
 def _notes_html(count: Count) -> str:

@@ -5,16 +5,37 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from stvlab.core.markup import escape
 from stvlab.counting import Count
 from stvlab.counting.rules import RULES
 from stvlab_widgets.parts import (
     Controls,
+    View,
     column,
     row,
 )
 
 HEIGHT = 330
+SPEEDS = (0.25, 0.5, 1, 3, 10)
 _MAX_SEATS_OFFERED = 12
+
+
+def bold_then(heading: str, text: str) -> str:
+    return f"<b>{escape(heading)}</b> {escape(text)}"
+
+
+class OwnStory(View):
+    """A view that does not follow the count's stages. Its toolbar takes the player's place."""
+
+    standalone = True
+    told = "Working…"
+
+    def tell(self, heading: str, *paragraphs: str) -> None:
+        """Narrate in the lab's box, now if this view is open and again whenever it is."""
+        first, *rest = paragraphs
+        self.told = "<br>".join([bold_then(heading, first), *map(escape, filter(None, rest))])
+        if self.lab.view is self:
+            self.story.html = self.told
 
 
 class RulesAndSeats:

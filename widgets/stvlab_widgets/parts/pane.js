@@ -39,7 +39,8 @@ function render({ model, el }) {
     inTurn(() => {
       if (!el.stvDocument || message.revision <= revision) return
       if (message.revision > revision + 1) return askIfStale()
-      el.stvDocument.apply_json_patch(themed(message.patch, el))
+      const doc = el.stvDocument
+      withSliding(doc, () => doc.apply_json_patch(themed(message.patch, el)))
       revision = message.revision
     })
   model.on("change:_snapshot", onSnapshot)

@@ -46,16 +46,19 @@ async function replay(bokeh, recording, speed) {
       Object.assign(el, { stvNumber: pane.document, stvApplied: {}, stvFirst: {} })
     }
     const { stvDocument: doc, stvApplied: applied, stvFirst: first } = el
-    const events = []
+    const events = [], undone = []
     for (const key of Object.keys({ ...applied, ...pane.changes })) {
       if (applied[key] === pane.changes[key]) continue
       const [id, name] = key.split(" ")
       const model = doc.get_model_by_id(id)
       if (!(key in first)) first[key] = model[name]
       if (key in pane.changes) events.push(themed(strings[pane.changes[key]], el))
-      else model.setv({ [name]: first[key] })
+      else undone.push([model, { [name]: first[key] }])
     }
-    doc.apply_json_patch({ events })
+    withSliding(doc, () => {
+      for (const [model, values] of undone) model.setv(values)
+      doc.apply_json_patch({ events })
+    })
     el.stvApplied = pane.changes
   }
 

@@ -47,7 +47,12 @@ def test_the_papers_follow_the_rules_and_a_sample_says_so(dublin_north):
     lab.view.inputs["rules"].value = "scottish"
     lab.player.play()
     cards = lab.view.pane.figure.select_one({"name": "cards"}).data
-    assert len(cards["value"]) == 20 and any(cards["value"])
+    assert len(cards["value"]) == 20 and lab.view.papers.count.rules == "scottish"
+    lab.close()
+    lab = sw.CountLab(election("8 A B; 2 B; 3 C"), seats=2, rules="scottish", views=["papers"])
+    lab.player.step()
+    cards, kept = (lab.view.pane.figure.select_one({"name": n}).data for n in ("cards", "kept"))
+    assert cards["value"].count("0.38") == kept["value"].count("0.62") == 8
     lab.close()
 
 

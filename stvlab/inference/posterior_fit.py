@@ -38,7 +38,7 @@ def weights_notes(data: object) -> tuple[str, ...]:
 
 def data_cautions(ballots: Ballots) -> tuple[str, ...]:
     """What a lab should say of these ballots, however well its chains do."""
-    few = f"With only {plural(ballots.total, 'ballot')}, the prior shapes the result: try another."
+    few = f"With only {plural(ballots.total, 'ballot')}, the result depends on the prior. Vary it."
     return (few,) * (ballots.total < FEW_BALLOTS) + weights_notes(ballots)
 
 

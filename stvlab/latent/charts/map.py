@@ -27,6 +27,7 @@ _REACH_OF_A_TAP, _SHORTEST_LEADER = 12, 13
 _VOTER_SPAN = 1.85
 # Past this many, trails are left out and ellipses are faint, or the names would drown in them.
 _MANY_CANDIDATES = 20
+_SDS_IN_VIEW = 2.2  # with the room that zooming out adds, enough for a 95% ellipse
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 33))
 
 
@@ -119,7 +120,10 @@ class MapChart:
     def widen_for(self, scene: Scene) -> None:
         """Zoom out if a candidate stays out of sight, as the range began from a rough map."""
         middle, half = self.corners.mean(axis=0), np.ptp(self.corners, axis=0) / 2
-        if scene.burnt_in and (reach := (np.abs(scene.candidates - middle) / half).max()) > 0.98:
+        extents = np.abs(scene.candidates - middle)
+        if scene.covariances is not None and not self._crowded:
+            extents = extents + _SDS_IN_VIEW * np.sqrt(scene.covariances.diagonal(0, 1, 2))
+        if scene.burnt_in and (reach := (extents / half).max()) > 0.98:
             self.corners[:] = middle + np.outer([-1, 1], 1.12 * reach * half)
             for axis, ends in zip(
                 (self.figure.x_range, self.figure.y_range), self.corners.T, strict=True

@@ -57,7 +57,8 @@ def scene_of_fit(fit: MapFit, dimensions: Sequence[int]) -> Scene:
     papers = rng.choice(ballots.total, min(ballots.total, MAX_VOTERS_SHOWN), replace=False)
     rows = np.searchsorted(np.cumsum(ballots.counts), papers, side="right")
     voters = fit.voters.to_numpy()[papers][:, plane(dimensions, fit.model.dimensions)]
-    return Scene(candidate_points(fit, dimensions), spread, voters, ballots.rankings[rows, 0])
+    points = candidate_points(fit, dimensions)
+    return Scene(points, spread, voters, ballots.rankings[rows, 0], burnt_in=spread is not None)
 
 
 def scene_of_step(step: MapStep, dimensions: Sequence[int], aligned: bool = True) -> Scene:

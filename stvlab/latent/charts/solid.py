@@ -13,7 +13,7 @@ from stvlab.latent.maps import MapFit
 from stvlab.plots.canvas import FONT
 from stvlab.plots.colours import GREY, INK
 
-_SIZE = (450, 380)
+_SIZE = (450, 330)
 _ELEVATION = np.radians(24)
 _FLOOR_LINES = 5
 

@@ -173,6 +173,13 @@ class MapLab(ModelLab):
         return self.run.steps.to_fit() if isinstance(current, MapStep) else current
 
     def code(self) -> str:
+        """Give the Python that repeats what is on screen.
+
+        Returns
+        -------
+        str
+            Code that runs the chains to the sweep shown, and draws the open view.
+        """
         analysis, current, view = self.analysis, self.shared_player.current, self.view
         if view.standalone:
             return super().code()

@@ -180,6 +180,13 @@ class MembershipLab(ModelLab):
         return None if step.warming_up else step.to_fit()
 
     def code(self) -> str:
+        """Give the Python that repeats what is on screen.
+
+        Returns
+        -------
+        str
+            Code that runs the chains to the sweep shown, and draws the open view.
+        """
         analysis, number = self.analysis, self.shared_player.current.number
         draws = number - analysis.options["warmup"]
         if analysis.fit is not None:

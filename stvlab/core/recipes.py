@@ -271,7 +271,7 @@ def from_json(node: Any) -> Any:
         case list():
             return [from_json(item) for item in node]
         case {"calls": [_, *_] as calls}:
-            return Recipe(tuple(_call_from_json(*each, not at) for at, each in enumerate(calls)))
+            return Recipe(tuple(_call_from_json(each, not at) for at, each in enumerate(calls)))
         case {"given": str(name)} if name.isidentifier():
             return Given(name)
         case {"dict": list(pairs)}:
@@ -285,7 +285,8 @@ def from_json(node: Any) -> Any:
     return node
 
 
-def _call_from_json(name: Any, arguments: Any, keywords: Any, is_first: bool) -> Call:
+def _call_from_json(node: Any, is_first: bool) -> Call:
+    name, arguments, keywords = node
     arguments, keywords = from_json(arguments), from_json(keywords)
     if not (
         name in (_FUNCTIONS if is_first else _METHODS)

@@ -142,11 +142,14 @@ def candidate_controls(view: View, inspection: Inspection) -> widgets.Widget:
             raise InputError("That is the same candidate. Choose or type another name.")
         apply(preview.renamed({edits["candidate"]: new.strip()}))
 
+    def merge() -> None:
+        if edits["merge"]:
+            rename(edits["merge"])
+
     listed, idle = {name: name for name in names}, lambda: None
     edits.choice("candidate", "Candidate", names[0], listed, on_change=idle, width=190)
     edits.add("name", "New name", widgets.Text(), idle, width=150)
     edits.button("rename", "Rename", lambda: rename(edits["name"]))
-    merge = lambda: edits["merge"] and rename(edits["merge"])  # noqa: E731
     edits.choice("merge", "Merge into", "", {"": ""} | listed, on_change=merge, width=190)
     withdraw = lambda: apply(preview.withdrawn([*withdrawn, edits["candidate"]]))  # noqa: E731
     edits.button("withdraw", "Withdraw", withdraw, "Leave this candidate off every ballot")

@@ -142,7 +142,9 @@ def _returns(file: File) -> Inspection:
 
     def propose() -> Proposal:
         known = {k: v for k, v in options.items() if k in ("sheets", "encoding")}
-        return propose_returns(file.stream(), file.second and file.second.stream(), **known)
+        return propose_returns(
+            file.stream(), file.second.stream() if file.second else None, **known
+        )
 
     def read(arguments: dict[str, Any]) -> tuple[Any, str]:
         arguments |= options

@@ -113,8 +113,8 @@ class FastSampler(MapSampler):
             nudge = 0.1 / np.sqrt(self.electorate.total)
             state["metric_root"] = metric_root(evaluate, here, nudge, self.precision)
         size = state["step_size"]
-        steps = 1 if greedy else int(min(np.ceil(_PATH_LENGTH / size), _MAX_LEAPFROG_STEPS))
-        angle = size * rng.uniform(0.8, 1.1)
+        steps = 1 if greedy else int(np.minimum(np.ceil(_PATH_LENGTH / size), _MAX_LEAPFROG_STEPS))
+        angle = float(size) * rng.uniform(0.8, 1.1)
         there, log_ratio = leapfrog(evaluate, here, state["metric_root"], angle, steps, rng)
         if greedy and np.isfinite(there.log_density):
             # Far from the posterior, a step can be well worth taking and yet hard to reverse.

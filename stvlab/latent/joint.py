@@ -52,7 +52,7 @@ class JointSampler(MapSampler):
         voters = state["voters"].copy()
         # Steps of many sizes, since the posterior is stiffer in some places than in others.
         size = state["step_size"] * rng.uniform(0.4, 1.2)
-        steps = int(min(np.ceil(_PATH_LENGTH / state["step_size"]), _MAX_LEAPFROG_STEPS))
+        steps = int(np.minimum(np.ceil(_PATH_LENGTH / state["step_size"]), _MAX_LEAPFROG_STEPS))
         sizes = size / np.sqrt(state["candidate_masses"].repeat([1, self.model.dimensions], axis=1))
         if not self.model.valence:
             sizes[:, 0] = columns[:, 0] = 0

@@ -68,7 +68,7 @@ class LaplaceApproximation:
         """A draw of Student's t for each voter, and the log density of where they are, less its."""
         centres = self.shifted(self.centres, self.coefficients, coefficients)
         normals = rng.standard_normal(voters.shape)
-        chi_squares = rng.chisquare(_DEGREES_OF_FREEDOM, voters.shape[1])
+        chi_squares = np.asarray(rng.chisquare(_DEGREES_OF_FREEDOM, voters.shape[1]))
         proposed, ratios = _student_proposals(
             voters, centres, self.roots, self.inverse_roots, normals, chi_squares
         )

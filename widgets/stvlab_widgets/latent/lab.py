@@ -137,7 +137,7 @@ class MapLab(ModelLab):
         super().__init__("Candidate map", data, seed)
         self._polls = _polls(self.opened)
         if self.opened.fit is None:
-            chosen = {"dimensions": dimensions, "prior_sd": prior_sd}
+            chosen: dict[str, Any] = {"dimensions": dimensions, "prior_sd": prior_sd}
             model = replace(
                 suited_model(
                     min((poll.data for poll in self._polls.values()), key=lambda b: b.total)

@@ -148,7 +148,7 @@ class MembershipLab(ModelLab):
         ballots, saved = self.opened.data, self.opened.fit
         model = self.opened.model
         if model is None:
-            chosen = {"profiles": profiles, "support_prior": support_prior}
+            chosen: dict[str, Any] = {"profiles": profiles, "support_prior": support_prior}
             model = replace(
                 suited_model(ballots),
                 sampler=sampler,

@@ -27,7 +27,7 @@ class TypedView(VotingView):
         roll = Text()
         roll.html = f"<b>Candidates:</b> {escape(' · '.join(names))}"
         entry = column(self.controls.widget, self.toolbar.widget).add_class("stv-entry")
-        return self.beside(entry, self.notes, roll)
+        return self.beside(entry, roll)
 
     def _add(self) -> None:
         typed = read_typed(self.controls["lines"], self.lab.store.candidates)

@@ -14,15 +14,15 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import shortened
 from stvlab_widgets.mixture.model_controls import MAX_COMPONENTS
-from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, amount, assemble, cautions
-from stvlab_widgets.parts import Analysis
+from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import Analysis, View
 
 Curve = tuple[MixtureFit, ...]
 _EARLIER_CURVES = 3
 _SIZES = (4, 6, 8, 10, MAX_COMPONENTS)
 
 
-class BicView(MixtureView):
+class BicView(View):
     label = "How many?"
 
     def build(self) -> widgets.Widget:

@@ -13,11 +13,11 @@ from stvlab.mixture.charts.mosaic import MosaicChart, favourites
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
-from stvlab_widgets.mixture.shared import FAST, HEIGHT, MixtureView, amount, assemble, cautions
-from stvlab_widgets.parts import Analysis
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import Analysis, View
 
 
-class BlocsView(MixtureView):
+class BlocsView(View):
     label = "Blocs"
 
     def build(self) -> widgets.Widget:

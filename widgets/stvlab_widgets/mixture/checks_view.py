@@ -8,10 +8,11 @@ from stvlab.inference.charts.checks import CheckChart
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.mixture import MixtureFit
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, assemble, cautions
+from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
+from stvlab_widgets.parts import View
 
 
-class ChecksView(MixtureView):
+class ChecksView(View):
     label = "Checks"
 
     def build(self) -> widgets.Widget:

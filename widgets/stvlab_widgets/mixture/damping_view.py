@@ -10,15 +10,15 @@ from stvlab.core.source import Code, call, literal
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.damping import DampingChart, FlatteningChart, levels_reached, pins_of
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, amount, assemble, cautions
-from stvlab_widgets.parts import Text
+from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import Text, View
 
 _FREE = "free"
 _LEVELS_A_COLUMN = 6
 _HINT = "Drag a slider to pin its level, or to the far left to free it. All else is refitted."
 
 
-class DampingView(MixtureView):
+class DampingView(View):
     """Free is a position on each slider, so that the kernel never has to move one during a drag."""
 
     label = "Pin the damping"

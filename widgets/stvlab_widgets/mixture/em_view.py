@@ -14,7 +14,8 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.mixture.charts.responsibilities import ResponsibilityChart
 from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.fitting import em_steps, step_code
-from stvlab_widgets.mixture.shared import HEIGHT, SLOW, MixtureView, amount, assemble, cautions
+from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble, cautions
+from stvlab_widgets.parts import View
 
 _SAMPLE = 9
 
@@ -26,7 +27,7 @@ class HalfStep(NamedTuple):
     gain: float = 0.0
 
 
-class EMView(MixtureView):
+class EMView(View):
     label = "E and M steps"
 
     def build(self) -> widgets.Widget:

@@ -9,10 +9,11 @@ from stvlab.mixture.charts.experts import shares_figure
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import shortened, unique_labels
-from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, amount, assemble, cautions
+from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import View
 
 
-class ExpertsView(MixtureView):
+class ExpertsView(View):
     label = "Experts"
 
     def build(self) -> widgets.Widget:

@@ -13,12 +13,13 @@ from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.charts.damping import levels_reached
 from stvlab.mixture.charts.minorizer import MinorizerChart
 from stvlab.plots.labels import shortened, unique_labels
-from stvlab_widgets.mixture.shared import HEIGHT, SLOW, MixtureView, amount, assemble
+from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble
+from stvlab_widgets.parts import View
 
 _CRAWL = "It is so narrow that the steps are tiny: raise the Speed."
 
 
-class MMView(MixtureView):
+class MMView(View):
     label = "MM"
 
     def build(self) -> widgets.Widget:

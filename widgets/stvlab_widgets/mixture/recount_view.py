@@ -16,13 +16,14 @@ from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import surnames
-from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, assemble, cautions
+from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
+from stvlab_widgets.parts import View
 
 _MAX_SEATS_OFFERED = 12
 _SCALED = "The sizes are scaled to add up to 100%"
 
 
-class RecountView(MixtureView):
+class RecountView(View):
     """Sliders are relative sizes, so moving one never makes the kernel move the others."""
 
     label = "Recount"

@@ -1,6 +1,5 @@
 """The layout and the wording that the lab's views share."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from bokeh.models import LayoutDOM
@@ -23,15 +22,6 @@ HEIGHT = 335
 FAST = {"noun": "Iteration", "speeds": (1, 3, 15, 30, FULL_SPEED), "speed": 15, "keep": 600}
 SLOW = FAST | {"speeds": (0.5, 1, 3, 15, FULL_SPEED), "speed": 1}
 _PANEL_COLUMN = 181
-
-
-class MixtureView(View):
-    """Cautions go in the main box, which grows to hold them."""
-
-    def say(self, heading: str, sentence: str, cautions: Sequence[str] = ()) -> None:
-        warned = f"<br><b>⚠ Caution:</b> {escape(' '.join(cautions))}" if cautions else ""
-        self.story.html = f"<b>{escape(heading)}</b> {escape(sentence)}{warned}"
-        styled(self.story, height="auto" if cautions else "52px", min_height="52px")
 
 
 def assemble(view: View, figure: LayoutDOM, columns: int = 0, key: Ballots | None = None) -> Any:

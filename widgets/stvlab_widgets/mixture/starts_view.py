@@ -12,13 +12,14 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
-from stvlab_widgets.mixture.shared import FAST, HEIGHT, MixtureView, amount, assemble, cautions
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
+from stvlab_widgets.parts import View
 
 Race = tuple[Iterate, ...]
 _MIN_RACING, _MAX_RACING, _LEADER = 8, 12, -1
 
 
-class StartsView(MixtureView):
+class StartsView(View):
     label = "Starts"
 
     def build(self) -> widgets.Widget:

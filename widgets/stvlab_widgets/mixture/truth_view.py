@@ -12,15 +12,16 @@ from stvlab.core.markup import plural
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.shared import HEIGHT, MixtureView, assemble, cautions
+from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
 from stvlab_widgets.mixture.truth_editor import FRUIT, TruthEditor, secret_truth
 from stvlab_widgets.parts import (
     Analysis,
+    View,
 )
 from stvlab_widgets.parts.layout import set_primary
 
 
-class TruthView(MixtureView):
+class TruthView(View):
     """The lab's controls choose the model that is fitted, which need not be the true one."""
 
     label, subtitle = "Set a truth", "Simulated ballots, on which voters rank five fruits"

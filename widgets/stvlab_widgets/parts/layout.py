@@ -53,7 +53,8 @@ class Text(widgets.HTML):
 
 def cautions_html(cautions: Sequence[str]) -> str:
     """A line to end a story with, or nothing."""
-    return f"<br><b>Caution:</b> {escape(' '.join(cautions))}" if cautions else ""
+    text = escape(" ".join(cautions))
+    return f"<br><b class='stv-caution'>⚠ Caution:</b> {text}" if cautions else ""
 
 
 def styled(widget: Any, **css: str) -> Any:

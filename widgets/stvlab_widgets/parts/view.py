@@ -10,7 +10,7 @@ from stvlab.core.arguments import one_of
 from stvlab.core.errors import InputError
 from stvlab.core.markup import escape
 from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.layout import Text, column, free, set_visible
+from stvlab_widgets.parts.layout import Text, cautions_html, column, free, set_visible
 from stvlab_widgets.parts.pane import Pane
 from stvlab_widgets.parts.player import Player
 
@@ -42,8 +42,8 @@ class View:
         What steps it: the lab's, or the one from `add_player`.
     panes : list of Pane
         Its charts.
-    story, notes : Text
-        Its narration (the lab's, if that has one) and any cautions. `say` sets both.
+    story : Text
+        Its narration (the lab's, if that has one), which `say` sets.
     controls, toolbar : Controls
         A block of labelled controls, and a line of them. A change calls `refresh`.
     fit : object
@@ -62,11 +62,10 @@ class View:
         self.fit: Any = None
         self.panes: list[Pane] = []
         self.story: Text = lab.story or Text("Working…", kind="story")
-        self.notes = Text(kind="note")
         self._groups: list[Controls] = []
         self.controls, self.toolbar = self.add_controls(), self.add_controls("player")
         self.toolbar.widget.layout.min_height = "28px"
-        self._owned = [self.notes] if lab.story else [self.notes, self.story]
+        self._owned = [] if lab.story else [self.story]
         self._plays = False
         self._loaded: list[object] = []
         self.reproduce("")
@@ -115,9 +114,9 @@ class View:
         self.toolbar.on_change = self.refresh
 
     def say(self, heading: str, sentence: str, cautions: Sequence[str] = ()) -> None:
-        """Narrate what is on screen."""
-        self.story.html = f"<b>{escape(heading)}</b> {escape(sentence)}"
-        self.notes.text = " ".join(["Caution:", *cautions]) if cautions else ""
+        """Narrate what is on screen. Cautions go in the same box, which grows to hold them."""
+        opening = f"<b>{escape(heading)}</b> " if heading else ""
+        self.story.html = f"{opening}{escape(sentence)}{cautions_html(cautions)}"
 
     def reproduce(self, code: str, **outputs: Any) -> None:
         """Note the Python for what is on screen, and what its variables should come to."""

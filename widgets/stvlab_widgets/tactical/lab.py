@@ -252,14 +252,12 @@ class TacticalLab(ModelLab):
         self.controls.show({"compare": self.views.name == "reasons"})
         if view.standalone:
             return
-        sentences = [view.sentence(fit), *fit.notes]
+        sentences = [view.sentence(fit)]
         if not fit.finished and self.views.name != "fit":
             sentences.insert(0, "The fit is not finished: press Play.")
         if not fit.model.types and len(self.controls.widgets["rule"].options) == 1:
             sentences.append(_NO_RACE)
-        self.story.text = " ".join(sentences)
-        # The box keeps its height so that charts stay put, but never at the cost of a caution.
-        self.story.layout.height = "auto" if fit.notes else None
+        view.say("", " ".join(sentences), fit.notes)
 
 
 def _with_intervals(steps: Iterator[TacticalFit]) -> Iterator[TacticalFit]:

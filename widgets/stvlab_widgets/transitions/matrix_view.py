@@ -12,7 +12,7 @@ from stvlab.transitions.charts.matrix import MatrixChart
 from stvlab_widgets.parts import (
     View,
 )
-from stvlab_widgets.transitions.shared import SavedStep, assemble, caution
+from stvlab_widgets.transitions.shared import SavedStep, assemble, cautions
 
 
 class MatrixView(View):
@@ -40,12 +40,10 @@ class MatrixView(View):
             text = f"The starting guess. {likelihood} Step or Play to improve it."
         else:
             text = f"Iteration {snapshot.number:,}: adjusting the rates to the totals. {likelihood}"
-        self.story.text = text
+        self.say("", text, cautions(fit) if fit.converged else ())
 
 
 def verdict(fit: TransitionFit) -> str:
-    if warning := caution(fit):
-        return warning
     ratio = fit.chi_square / fit.degrees_of_freedom
     if fit.model.kind == "least-squares":
         return "Least squares seeks only the best prediction, and has no model of how units vary."

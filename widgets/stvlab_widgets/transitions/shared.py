@@ -12,6 +12,10 @@ from stvlab_widgets.parts import View, column, styled
 
 # Plain EM would take many thousands, and its point is made well before.
 MAX_ITERATIONS = 1_000
+_TOO_EXTREME = (
+    "These rates are too extreme, as a concentration has collapsed or the totals rule one of them "
+    "out. Choose the Robust model."
+)
 
 
 class SavedStep(NamedTuple):
@@ -24,14 +28,9 @@ class SavedStep(NamedTuple):
         return self.fit
 
 
-def caution(fit: TransitionFit) -> str:
+def cautions(fit: TransitionFit) -> list[str]:
     """A fit's faults, in words that need no Python."""
-    if not faults(fit):
-        return ""
-    return (
-        "Caution: these rates are too extreme, as a concentration has collapsed or the totals rule "
-        "one of them out. Choose the Robust model."
-    )
+    return [_TOO_EXTREME] if faults(fit) else []
 
 
 def assemble(view: View, bar: widgets.Widget, *figures: LayoutDOM) -> widgets.Widget:

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 from stvlab.transitions import KnownReturns
 from stvlab.transitions.charts.matrix import TruthChart
 from stvlab_widgets.parts import View
-from stvlab_widgets.transitions.shared import assemble, caution
+from stvlab_widgets.transitions.shared import assemble, cautions
 
 
 class TruthView(View):
@@ -29,9 +29,9 @@ class TruthView(View):
             self.reproduce("")
             return
         misplaced = fit.returns.misplaced(fit.flows)
-        self.story.text = (
+        told = (
             "The model sees only each unit's totals. Beside the true table, it puts "
-            f"{misplaced:.1%} of the votes in the wrong cell. "
-            + (caution(fit) or "Which model comes closest?")
+            f"{misplaced:.1%} of the votes in the wrong cell. Which model comes closest?"
         )
+        self.say("", told, cautions(fit))
         self.reproduce("misplaced = returns.misplaced(fit.flows)\n", misplaced=misplaced)

@@ -7,7 +7,7 @@ from stvlab.ballots import Ballots
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.identification import degrees_of_freedom
 from stvlab.mixture.model import Mixture
-from stvlab.mixture.notes import vanishing_supports
+from stvlab.mixture.notes import NOT_IDENTIFIED, vanishing_supports
 from stvlab.mixture.problem import Problem
 from stvlab.mixture.weighting import weighting_of
 
@@ -54,5 +54,20 @@ def cautions(fit: MixtureFit) -> list[str]:
             "chance alone can make blocs like these."
             + " A prior of 0.5 keeps their supports from 0% and 100%."
             * (not fit.model.prior)
+        )
+    return found
+
+
+def plain_cautions(fit: MixtureFit) -> list[str]:
+    """The gist of `cautions`, for a reader who knows no statistics."""
+    found = []
+    if any(note.startswith(NOT_IDENTIFIED) for note in fit.notes):
+        found.append("Quite different blocs would suit these ballots just as well. Ask for fewer.")
+    if fit.blocs.weights.min() * fit.ballots.total < 1:
+        found.append("One bloc holds less than one voter, and means nothing.")
+    if fit.model.components > 1 and fit.effective_size < _AMPLE * fit.parameters:
+        found.append(
+            f"With {fit.ballots.total:,} ballots, chance alone can make blocs. Trust one only if "
+            "you can see it in the papers."
         )
     return found

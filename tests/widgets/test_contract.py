@@ -145,8 +145,8 @@ def views_of(kind):
 def test_every_lab_is_on_the_one_base():
     labs = [getattr(sw, name) for name in sw.__all__]
     assert all(issubclass(lab, Lab) for lab in labs)
-    # These two fit nothing themselves: they hand data to the others.
-    sources = {sw.Workbench, sw.BallotBox}
+    # These fit nothing themselves: they gather data, or hand it to the others.
+    sources = {sw.Workbench, sw.BallotBox, sw.ClassLab, sw.PaperPack}
     assert {lab for lab in labs if not issubclass(lab, ModelLab)} == sources
     assert len({lab.opens.tab for lab in model_labs()}) == len(labs) - len(sources)
 

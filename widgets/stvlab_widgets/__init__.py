@@ -8,6 +8,7 @@ from stvlab_widgets.parts.pane import share_runtime_with_plots as _share_runtime
 # Only for editors and type checkers: a name that is missing here works all the same.
 if TYPE_CHECKING:
     from stvlab_widgets.ballot_box import BallotBox
+    from stvlab_widgets.classroom import ClassLab, PaperPack
     from stvlab_widgets.counting import CountLab
     from stvlab_widgets.latent import MapLab
     from stvlab_widgets.membership import MembershipLab

@@ -21,6 +21,7 @@ from stvlab_widgets.latent.campaign_view import CampaignView
 from stvlab_widgets.latent.chains_view import ChainsView
 from stvlab_widgets.latent.map_view import MapView
 from stvlab_widgets.latent.move_view import MoveView
+from stvlab_widgets.latent.plain_view import PlainView
 from stvlab_widgets.latent.proposals_view import ProposalView
 from stvlab_widgets.latent.shared import (
     DRAWS,
@@ -85,7 +86,7 @@ class MapLab(ModelLab):
         "sample", "seed" and, for a series, "poll". By default, all.
     views : sequence of str, optional
         Which tabs to show, of "map", "ballot", "move", "chains", "proposals" and, for a series,
-        "campaign". By default, all.
+        "campaign". By default, all of those. "plain" is the finished map, with no statistical term.
 
     Raises
     ------
@@ -153,7 +154,8 @@ class MapLab(ModelLab):
         self._add_controls(sample, align)
         self.controls.show_only(controls)
         series = len(self._polls) > 1
-        self.views.offer({n: v for n, v in _VIEWS.items() if series or n != "campaign"}, views)
+        offered = {name: view for name, view in _VIEWS.items() if series or name != "campaign"}
+        self.views.offer(offered if views is None else offered | {"plain": PlainView}, views)
         self.views.after_draw, self.status = self._make_way, Text(kind="note")
         self.shared_player = player = Player(
             self.runner, self.views.draw, _caption, noun="Sweep", keep=1000
@@ -167,7 +169,7 @@ class MapLab(ModelLab):
     @property
     def result(self) -> MapFit | MapSeries | None:
         """The fit of all the sweeps made so far, or the series. None during the warm-up."""
-        if isinstance(self.view, CampaignView):
+        if isinstance(self.view, CampaignView | PlainView):
             return self.view.fit
         current = self.shared_player.current
         return self.run.steps.to_fit() if isinstance(current, MapStep) else current

@@ -20,6 +20,7 @@ from stvlab_widgets.mixture.experts_view import ExpertsView
 from stvlab_widgets.mixture.fitting import Fits, em_steps, weights_as_fitted
 from stvlab_widgets.mixture.mm_view import MMView
 from stvlab_widgets.mixture.model_controls import ModelControls
+from stvlab_widgets.mixture.plain_view import PlainView
 from stvlab_widgets.mixture.recount_view import RecountView
 from stvlab_widgets.mixture.starts_view import StartsView
 from stvlab_widgets.mixture.truth_view import TruthView
@@ -70,6 +71,7 @@ class MixtureLab(ModelLab):
         Which tabs to show. "blocs", "em" and "starts" play EM from random starts, and "bic" plays
         through the numbers of components. "mm", "damping", "experts", "checks" and "recount" work
         on a finished fit, which they make when opened. "truth" fits simulated ballots of its own.
+        "plain", which shows only when named, finds the blocs with no statistical term.
     unranked : {"below", "absent"}, default "below"
         Whether those left off a ballot were thought worse, or were never seen.
 
@@ -131,6 +133,8 @@ class MixtureLab(ModelLab):
         self.fits = Fits(whole_number("starts", starts, most=MAX_STARTS))
         start = next(em_steps(self.analysis)).to_fit()  # checks the model against the ballots
         ballots, offered = self.opened.data, dict(_VIEWS)
+        if views is not None:
+            offered["plain"] = PlainView
         if ballots.covariates is None or ballots.covariates.empty:
             del offered["experts"]
             if views is not None and "experts" in views:

@@ -1,0 +1,99 @@
+"""The finished map, for a reader who knows no statistics."""
+
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from bokeh.models import Spacer
+
+from stvlab.core.markup import escape, plural
+from stvlab.inference.diagnostics import chains_agree
+from stvlab.inference.posterior_fit import FEW_BALLOTS
+from stvlab.latent import LatentFit
+from stvlab.latent.charts.bars import CandidateBars
+from stvlab.latent.charts.map import MapChart
+from stvlab.latent.charts.scene import Scene, candidate_points, scene_of_fit
+from stvlab.latent.maps import MapFit
+from stvlab_widgets.latent.shared import beside, candidate_options, show_map
+from stvlab_widgets.parts import View
+
+_NOBODY, _PLANE = -1, (1, 2)
+
+
+class PlainView(View):
+    label = "In plain words"
+    standalone = True
+
+    def build(self) -> widgets.Widget:
+        self._pane, self._side = self.add_pane(Spacer(height=340)), self.add_pane()
+        chooser = self.controls.choice(
+            "focus", "Look at", _NOBODY, {"": _NOBODY}, on_change=self._tell
+        )
+        chooser.style.description_width, chooser.layout.width = "initial", "100%"
+        return beside(self, 92, chooser, self._side)
+
+    def load(self) -> None:
+        analysis = self.lab.analysis
+        self.work(lambda _: analysis.fit or analysis.run("fit"), self._adopt, "Drawing the map")
+
+    def tap(self, x: float, y: float) -> None:
+        """Pick a candidate, or let go of them."""
+        tapped = self.chart.candidate_at(x, y)
+        let_go = tapped is None or tapped == self.controls["focus"]
+        self.controls.set_values({"focus": _NOBODY if let_go else tapped})
+        self._tell()
+
+    def _adopt(self, fit: MapFit) -> None:
+        self.fit, analysis, names = fit, self.analysis, fit.ballots.candidates
+        # Voters would be drawn at another scale, which would spoil the reading of distances.
+        self._scene = Scene(candidate_points(fit, _PLANE), scene_of_fit(fit, _PLANE).covariances)
+        self.chart = MapChart(fit, _PLANE, voters=False, margin=(110, 80), name="plain map")
+        self.chart.figure.axis.visible = False
+        show_map(self._pane, self.chart.figure).on_tap(self.chart.figure, self.tap)
+        self._bars = CandidateBars(fit.ballots, height=230, name="plain bars")
+        self._side.show(self._bars.figure)
+        self.controls.set_options(
+            "focus", {"Everyone": _NOBODY} | candidate_options(names), _NOBODY
+        )
+        fitting = analysis.fit_code or f"{analysis.model_code}fit = {analysis.call('fit')}\n"
+        self.reproduce(f"{fitting}fit.plot()")
+        self._tell()
+
+    def _tell(self) -> None:
+        ballots, focus = self.fit.ballots, self.controls["focus"]
+        self.chart.draw(self._scene, None if focus == _NOBODY else focus)
+        firsts = ballots.first_preferences.to_numpy()
+        if focus == _NOBODY:
+            title, votes, words = "First choices", firsts.astype(float), self._overview()
+        else:
+            title = f"Second choices of {self.chart.labels[focus]}’s voters"
+            votes = ballots.transfers.to_numpy(float)[focus, :-1].copy()
+            votes[focus], words = np.nan, self._neighbours(focus, int(firsts[focus]))
+        self._bars.draw(title, votes / ballots.total, [f"{number:,.0f}" for number in votes])
+        self.story.html = escape(words) + _doubts(self.fit)
+
+    def _overview(self) -> str:
+        rings = " A ring shows how far the ballots leave a place in doubt."
+        rings *= isinstance(self.fit, LatentFit)
+        return (
+            "Candidates stand close together when the same voters like them. Only distance "
+            f"matters: left, right, up and down mean nothing.{rings} Tap a name."
+        )
+
+    def _neighbours(self, focus: int, firsts: int) -> str:
+        name = self.fit.ballots.candidates[focus]
+        distances = self.fit.distances[name].drop(name)
+        return (
+            f"{name} stands nearest to {distances.idxmin()}, and farthest from "
+            f"{distances.idxmax()}. {name} is first on {plural(firsts, 'ballot')}"
+            + (": do their second choices go to the neighbours?" if firsts else ".")
+        )
+
+
+def _doubts(fit: Any) -> str:
+    doubts = []
+    if isinstance(fit, LatentFit) and not chains_agree(fit.diagnostics):
+        doubts.append("The computer drew this map several times, and the drawings disagree.")
+    if fit.ballots.total < FEW_BALLOTS:
+        doubts.append(f"With {plural(fit.ballots.total, 'ballot')}, it is only a rough sketch.")
+    return f"<br><b>Caution:</b> {' '.join(doubts)}" if doubts else ""

@@ -9,9 +9,6 @@ from hypothesis import HealthCheck, settings
 import stvlab as sl
 from tests.environment import SHARED, unavailable
 
-if SHARED.is_dir():
-    os.environ["STVLAB_DATA"] = str(SHARED / "data")
-
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -6,6 +6,8 @@ from bokeh.core.properties import value
 from bokeh.models import (
     FactorRange,
     HoverTool,
+    Legend,
+    LegendItem,
     LinearColorMapper,
     NumeralTickFormatter,
     Range1d,
@@ -19,13 +21,14 @@ from stvlab.plots.canvas import (
     Plot,
     new_figure,
     new_source,
+    tidy_legend,
 )
 from stvlab.plots.colours import BLUE, GREY, INK, ORANGE, candidate_colours
 from stvlab.plots.kinds import chart
 from stvlab.plots.labels import surnames, unique_labels
 
 _MAX_BARS = 18  # as many as half of a lab's width can label
-_MAX_IN_A_PLOT = 40
+_MAX_IN_A_PLOT, _MAX_IN_KEY = 40, 10
 _MAX_ROWS = 20  # beyond this, a matrix's labels would overlap
 
 
@@ -46,7 +49,9 @@ class _Bars:
         self.figure = new_figure(
             title, x_label, "Ballots", height=height, x_range=FactorRange(), y_range=Range1d(0, 1)
         )
-        bars = self.figure.vbar("label", 0.8, "ballots", color="colour", source=self._source)
+        self._bars = bars = self.figure.vbar(
+            "label", 0.8, "ballots", color="colour", source=self._source
+        )
         self.figure.text(
             "label", "ballots", "text", source=self._source, y_offset=-3, text_align="center",
             text_font=value(FONT), text_font_size="11px", text_color=INK,
@@ -81,6 +86,9 @@ class FirstPreferenceChart(_Bars):
         self._most = most
         self.figure.xaxis.major_label_orientation = 0.8
         self.figure.min_border_left = 70
+        self._key = Legend(ncols=2)
+        self.figure.add_layout(self._key)
+        tidy_legend(self.figure)
         self.draw(ballots)
 
     def draw(self, ballots: Ballots) -> None:
@@ -97,6 +105,11 @@ class FirstPreferenceChart(_Bars):
             ballots.total,
             [colours[number] for number in shown],
         )
+        named = [party for party in dict.fromkeys(parties) if party][:_MAX_IN_KEY]
+        self._key.items = [
+            LegendItem(label=value(label), renderers=[self._bars], index=parties.index(party))
+            for party, label in zip(named, unique_labels(named, 22), strict=True)
+        ]
 
 
 class LengthChart(_Bars):

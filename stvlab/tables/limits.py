@@ -7,7 +7,7 @@ MAX_UNPACKED_BYTES = 2**28
 MAX_LINES = 20_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 200_000_000
-MAX_ODS_CELLS = 10_000_000
+MAX_WORKBOOK_CELLS = 10_000_000
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

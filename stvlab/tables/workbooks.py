@@ -1,4 +1,4 @@
-"""Workbooks: xlsx through openpyxl, and xls and ods through calamine."""
+"""Workbooks: xlsx through openpyxl, xls through xlrd, and ods through calamine."""
 
 import io
 import warnings
@@ -19,6 +19,7 @@ from stvlab.tables.sources import Content
 
 _XLS = b"\xd0\xcf\x11\xe0"
 _MAX_ROWS = 2**20  # Excel's own limit
+_LAST_DAY = 2_900_000  # of those that a datetime can hold, as Excel numbers them
 
 
 def is_workbook(content: Content) -> bool:
@@ -28,8 +29,10 @@ def is_workbook(content: Content) -> bool:
 def workbook_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
     """The sheet asked for, or else every visible one that holds anything."""
     try:
-        is_xlsx = not content.data.startswith(_XLS) and _checked_archive(content) == "xlsx"
-        sheets = _xlsx_sheets(content, sheet) if is_xlsx else _calamine_sheets(content, sheet)
+        kind = "xls" if content.data.startswith(_XLS) else _checked_archive(content)
+        sheets = {"xlsx": _xlsx_sheets, "xls": _xls_sheets, "ods": _ods_sheets}[kind](
+            content, sheet
+        )
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage can fail anywhere, and a panic in Rust is no Exception
@@ -87,15 +90,19 @@ def _check_ods_extent(name: str, stream: IO[bytes]) -> None:
             column += abs(int(attributes.get("table:number-columns-repeated", 1)))
             if any("value" in key or "formula" in key for key in attributes):
                 height, width = row, max(width, column)
-                if earlier + height * width > limits.MAX_ODS_CELLS:
-                    raise InputError(
-                        f"{name} has more than {limits.MAX_ODS_CELLS:,} cells, the limit for an "
-                        ".ods workbook. Save the sheet as CSV."
-                    )
+                _check_cells(name, earlier + height * width)
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = start
     parser.ParseFile(stream)
+
+
+def _check_cells(name: str, cells: int) -> None:
+    if cells > limits.MAX_WORKBOOK_CELLS:
+        raise InputError(
+            f"{name} has more than {limits.MAX_WORKBOOK_CELLS:,} cells, the limit for an .xls or "
+            ".ods workbook. Save the sheet as CSV."
+        )
 
 
 def _xlsx_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
@@ -116,7 +123,31 @@ def _xlsx_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
             book.close()
 
 
-def _calamine_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
+def _xls_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
+    """Calamine would set aside all the room that a sheet claims. xlrd holds only what it finds."""
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LAST_DAY:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    options = {"logfile": io.StringIO(), "on_demand": True, "ragged_rows": True}
+    with xlrd.open_workbook(file_contents=content.data, **options) as book:
+        pages, size = {}, 0
+        for number in range(book.nsheets):
+            page = pages[book.sheet_names()[number]] = book.sheet_by_index(number)
+            size += max(page.nrows * page.ncols, page._dimnrows * page._dimncols)
+            _check_cells(content.name, size)
+        return {
+            title: _cells(content.name, ([*map(value, row)] for row in pages[title].get_rows()))
+            for title in _wanted({t: not page.visibility for t, page in pages.items()}, sheet)
+        }
+
+
+def _ods_sheets(content: Content, sheet: str | None) -> dict[str, Cells]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content.data))

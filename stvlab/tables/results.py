@@ -17,7 +17,9 @@ ELECTORATE = re.compile(
 )
 _NOT_A_PARTY = re.compile(
     r"(grand )?total( valid)?( votes?)?( cast)?|(valid |all )?votes( cast)?|valid|sum|majority"
-    r"|year|seats|(.* )?(id|code|number|date|reference)|area|region|county|column \d+"
+    r"|(total |valid )?(ballots|papers)( cast)?|gültige( stimmen)?|wähler|votants|exprimés|margin"
+    r"|year|seats|(.* )?(id|code|number|date|reference|fips)|n[or]\.|nr|area|region|county"
+    r"|(.* )?(population|density|households|income|median|mean|average)( .*)?|age|column \d+"
     r"|unnamed:.*|row ?names?"
     r"|.*(%|\b(pct|percent(age)?|share|turnout|swing)\b).*"
 )
@@ -27,6 +29,7 @@ _DID_NOT_STAND = re.compile(
     r"|nicht angetreten"
 )
 _NO_FIGURE = re.compile(r"[-–—_.*x×/ ]*|n[ ./]*[ac]\.?|nil|none|absent|not applicable")
+_MAX_COMPARED = 60
 _SUBTOTAL = re.compile(r"\b((sub ?)?totals?|average)\b")
 
 
@@ -68,16 +71,45 @@ def derived_columns(votes: pd.DataFrame) -> list[str]:
     is_rate = ((figures % 1 != 0).mean() > 0.5) & (figures.max() <= 100)
     if not (figures.loc[:, ~is_rate].max() > 100).sum() > 1:
         is_rate[:] = False
-    values, span = figures.nunique(), figures.max() - figures.min()
-    is_serial = (values == len(figures)) & (span < 1.25 * len(figures)) & (figures % 1 == 0).all()
+    values, span, steps = figures.nunique(), figures.max() - figures.min(), figures.diff()[1:]
+    is_dense = (span < 1.25 * len(figures)) | ((steps > 0).all() & (span < 0.05 * figures.min()))
+    is_serial = (values == len(figures)) & is_dense & (figures % 1 == 0).all()
     is_constant = (values == 1) & figures.any()
     is_label = (is_serial | is_constant) & (len(figures) >= 20)
+    is_label |= (steps == 1).all() & (figures.min() <= 1) & (len(figures) > 3)
     # Made-up tables may be all constants and steady steps.
     is_rate |= is_label & ((~is_label & ~is_rate & (values > 1)).sum() > 1)
-    counts = figures.loc[:, ~is_rate]
-    is_total = (2 * counts).eq(counts.sum(axis=1), axis=0).all() & counts.any()
-    enough = counts.any().sum() > 2 and len(counts) > 2
-    return [*votes.columns[is_rate], *counts.columns[is_total & enough]]
+    counts = figures.loc[:, ~is_rate & figures.any()]
+    margins = _margins(counts)
+    return [*votes.columns[is_rate], *margins, *_totals(counts.drop(columns=margins))]
+
+
+def _margins(counts: pd.DataFrame) -> list[str]:
+    """The column that is the winner's lead over the runner-up, if there is one."""
+    if len(counts) > 3 and 3 < counts.shape[1] <= _MAX_COMPARED:
+        for name in counts:
+            ordered = np.sort(counts.drop(columns=name), axis=1)
+            if (counts[name] == ordered[:, -1] - ordered[:, -2]).all() and counts[name].std() > 100:
+                return [name]
+    return []
+
+
+def _totals(counts: pd.DataFrame) -> list[str]:
+    """Columns that are the sum of the smaller ones, or that and a few spoilt papers."""
+    totals: list[str] = []
+    parts: list[str] = []
+    for name in counts.sum().sort_values().index if len(counts) > 2 else ():
+        is_total = False
+        if 1 < len(parts) <= 10 * _MAX_COMPARED:
+            whole = counts[parts].sum(axis=1)
+            ratio, shares = counts[name] / whole, counts[parts].div(whole, axis=0)
+            # A party with half the vote everywhere would vary as much as the others do.
+            is_steady = len(counts) > 4 and 10 * ratio.std() < shares.std().max()
+            is_total = (counts[name] == whole).all() or (
+                is_steady and ratio.between(0.97, 1.1).all()
+            )
+        (totals if is_total else parts).append(name)
+    return totals
 
 
 def aggregate_rows(labels: Sequence[str], figures: Array) -> Array:

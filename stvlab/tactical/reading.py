@@ -100,12 +100,13 @@ def _as_long(table: pd.DataFrame) -> _Found | None:
     kinds = table.nunique()
     voters = [c for c in table if _MAX_ALTERNATIVES >= len(table) / max(kinds[c], 1) >= 1.5]
     voters.sort(key=lambda c: bool(table[c].str.contains(r"\d[.,]\d").any()))  # ids are whole
-    parties = [c for c in table if 1 < kinds[c] <= _MAX_ALTERNATIVES and table[c].notna().all()]
+    most = min(_MAX_ALTERNATIVES, len(table) - 1)
+    parties = [c for c in table if 1 < kinds[c] <= most and table[c].notna().all()]
     parties.sort(key=lambda c: (is_numeric(table[c]), (truth_values(table[c]) >= 0).all()))
     ballots = with_role(_BALLOT, table.columns)[:1]
     for voter in _named_first(_VOTER, voters)[:5]:
         groups = table.groupby([voter, *ballots], sort=False).ngroup()
-        varying = table.groupby(groups).nunique().max().loc[lambda most: most > 1].index
+        varying = table.groupby(groups).nunique().max().loc[lambda each: each > 1].index
         for party in [c for c in parties if c in varying][:5]:
             if pd.DataFrame({"group": groups, "party": table[party]}).duplicated().any():
                 continue

@@ -10,11 +10,11 @@ from stvlab.core.errors import InputError
 from stvlab.tables import AmbiguityError, Source, read_frame
 from stvlab.tables.columns import key, with_role, words
 from stvlab.tables.proposal import Proposal
-from stvlab.tables.results import holds_votes
+from stvlab.tables.results import holds_votes, party_columns
 from stvlab.transitions.reading import Layout, election_in, without_label
 
-_PARTY = re.compile(r"party( (name|abbreviation|label))?|option|list|partei|parti")
-_VOTES = re.compile(r"((number of|total|valid|party|candidate) )?votes?|count|stimmen|voix")
+_PARTY = re.compile(r"party( (name|abbreviation|label))?|option|list|partei|parti(do|to|j)?")
+_VOTES = re.compile(r"((number of|total|valid|party|candidate) ?)?votes?|count|stimmen|voix|votos")
 _ELECTION = re.compile(r"(election )?(year|date)|election|round|side|when|time|period|wave")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _EARLY = ("before", "first", "old", "previous", "then", "from", "pre")
@@ -51,8 +51,8 @@ def propose_returns(
         layout, found = _elections(tables[0])
         labels = (found[-2], found[-1])
         doubts.append(f"The election {labels[0]!r} is taken to come before {labels[1]!r}.")
-    party, votes = (next(iter(with_role(r, tables[0].columns)), None) for r in (_PARTY, _VOTES))
-    is_long = party is not None and votes is not None and not holds_votes(tables[0][party])
+    party, votes = _long_columns(tables[0])
+    is_long = party is not None and votes is not None
     columns = Layout(parties=(str(party),), votes=votes) if is_long else Layout()
     read = [election_in(t, columns, label) for t, label in zip(tables, labels, strict=True)]
     roles = [
@@ -75,6 +75,20 @@ def propose_returns(
     given = {name: value for name, value in arguments.items() if value is not None}
     layout += ", with a row for each unit and party" * is_long
     return Proposal(layout, tuple(tables), tuple(roles), given, tuple(doubts))
+
+
+def _long_columns(table: pd.DataFrame) -> tuple[str | None, str | None]:
+    """The columns of parties and of votes, if the table has a row for each unit and party."""
+    names = list(table.columns.difference(with_role(_ELECTION, table.columns), sort=False))
+    texts, figures = [n for n in names if not holds_votes(table[n])], party_columns(table[names])
+    votes = sorted(with_role(_VOTES, names), key=lambda name: "total" in words(name)) or figures
+    parties = with_role(_PARTY, texts)
+    if len({*figures, *votes[:1]}) == 1:
+        # One column of figures can only be every party's, and the last label before it says whose.
+        parties += [name for name in texts if 2 * table[name].nunique() <= len(table)][::-1]
+    elif votes is figures:
+        return None, None
+    return next(iter(parties), None), next(iter(votes), None)
 
 
 def _elections(table: pd.DataFrame) -> tuple[str, list[str]]:

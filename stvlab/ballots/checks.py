@@ -34,8 +34,8 @@ def check_total(total: float, where: str) -> None:
 
 def count_error(value: object, where: str) -> InputError:
     return InputError(
-        f"{where}: {value!r} is not a whole number of ballots. Correct it. Sampling weights belong "
-        "in a table's column headed 'weight', or in a covariate."
+        f"{where}: {value!r} is not a whole number of ballots. Correct it if it is a slip. "
+        "Sampling weights are read from a table headed 'weight', 'Rank 1', 'Rank 2' and so on."
     )
 
 

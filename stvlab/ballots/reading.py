@@ -21,7 +21,7 @@ from stvlab.core.arguments import listed, one_of
 from stvlab.core.errors import InputError
 from stvlab.core.recipes import recorded
 from stvlab.tables.archives import unpacked
-from stvlab.tables.cells import frame_cells
+from stvlab.tables.cells import Cells, Overflowing, frame_cells
 from stvlab.tables.columns import find
 from stvlab.tables.delimited import delimited_cells
 from stvlab.tables.headers import trimmed
@@ -249,7 +249,18 @@ def _recognise(source: Text, name: str) -> str:
 
 
 def _table(source: Text, options: Options) -> Verdict:
-    cells = delimited_cells(source)
+    """One very long ballot need not widen every row, if its last cells are more ranks."""
+    cells = delimited_cells(source, narrow=True)
+    if isinstance(cells.texts[-1], Overflowing):
+        verdict = _judged(cells, options)
+        reading, last = verdict.chosen, verdict.table and verdict.table.columns[-1]
+        if reading and reading.layout == "ranks" and reading.columns[-1] is last:
+            return verdict
+        cells = delimited_cells(source)
+    return _judged(cells, options)
+
+
+def _judged(cells: Cells, options: Options) -> Verdict:
     if not votekit.is_votekit(cells):
         return judge(trimmed(cells), "CSV", options)
     cells, names = votekit.votekit_table(cells)

@@ -21,6 +21,7 @@ _GZIP = b"\x1f\x8b"
 _DOCUMENTS = {"[Content_Types].xml", "content.xml"}
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.])|/$")
 _NOT_DATA = re.compile(r"(^|/)(read_?me|licen[cs]e)[^/]*$|\.(pdf|md|html?|docx?|png|jpe?g)$", re.I)
+_NOT_READ = (".json", ".xml")
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _BLOCK_BYTES = 2**22
 
@@ -85,6 +86,8 @@ def _member(name: str, members: list[str], sheet: str | None) -> tuple[str, str 
     data = [member for member in members if not _NOT_DATA.search(member)] or members
     if not data:
         raise InputError(f"{name} is an empty archive. Choose a file that holds data.")
+    # Where nothing else is there, opening any one of these says why it is not read.
+    data = [member for member in data if not member.lower().endswith(_NOT_READ)] or data[:1]
     if len(data) == 1:
         return data[0], sheet, ""
     if sheet is not None:

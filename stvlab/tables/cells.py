@@ -71,6 +71,12 @@ class Multiline(str):
     lines: list[str]
 
 
+class Overflowing(str):
+    """The last cell that the grid has room for, which holds the rest of its row."""
+
+    rest: list[str]
+
+
 class Vocabulary(dict[str, int]):
     """Gives each text a code, which it shares with those that differ only in spacing."""
 

@@ -169,13 +169,12 @@ def look_alikes(names: Iterable[str]) -> list[tuple[str, str]]:
     keys = [key(name)[:100] for name in given]
     parts = [[key(word) for word in re.findall(r"[^\s,.()]+", name[:100])] for name in given]
     distances = cdist(keys, keys, scorer=OSA.distance, score_cutoff=2, dtype=np.int8)
+    numbers = pd.factorize(pd.Series([" ".join(re.findall(r"\d+", each)) for each in keys]))[0]
     pairs = set()
-    for a, b in np.argwhere(np.triu(distances <= 2, 1)).tolist():
+    for a, b in np.argwhere(np.triu((distances <= 2) & (numbers == numbers[:, None]), 1)).tolist():
         allowed = (min(len(keys[a]), len(keys[b])) >= 4) + (min(len(keys[a]), len(keys[b])) >= 12)
         changed = set(parts[a]) ^ set(parts[b])
-        is_series = re.findall(r"\d+", keys[a]) != re.findall(r"\d+", keys[b]) or all(
-            len(word) < 3 or not word.strip("ivx") for word in changed
-        )
+        is_series = all(len(word) < 3 or not word.strip("ivx") for word in changed)
         if not distances[a, b] or (distances[a, b] <= allowed and not is_series):
             pairs.add((a, b))
     holders = defaultdict(set)

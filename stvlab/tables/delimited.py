@@ -10,8 +10,9 @@ from itertools import islice
 
 import numpy as np
 
+from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.tables.cells import Cells, encode_rows
+from stvlab.tables.cells import Cells, Overflowing, encode_rows, tidy
 from stvlab.tables.limits import MAX_COLUMNS, check_shape
 from stvlab.tables.text import Text
 
@@ -19,7 +20,10 @@ _DELIMITERS = "\t;,|"  # in order of preference, since a name is likelier to hol
 _DECLARED = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _SPACE_AFTER_QUOTE = r'(?<=[^"{0}\n ]") +(?=[{0}\n]|\Z)'
 _QUOTED_LIST = re.compile(r'"[^"]*;"\n')  # one cell, as Microsoft Forms writes a ranking
+_QUOTED_LABELS = re.compile(r'"[^"]*"( "[^"]*")+\n')  # as R's write.table writes them
 _BLOCK_CHARACTERS = 2**20
+_SMALL_GRID = 2**20  # cells
+_MAX_PADDING = 10  # places in a larger grid, for each cell in the file
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -32,7 +36,8 @@ def lines_of(text: str) -> Iterator[str]:
         start = end + 1
 
 
-def delimited_cells(source: Text) -> Cells:
+def delimited_cells(source: Text, *, narrow: bool = False) -> Cells:
+    """With ``narrow``, a row far longer than the others ends in an `Overflowing` cell."""
     name, text, notes = source
     if declared := _DECLARED.match(text):
         delimiter, text = declared.group(1), text[declared.end() - 1 :]
@@ -42,12 +47,34 @@ def delimited_cells(source: Text) -> Cells:
         text = re.sub(_SPACE_AFTER_QUOTE.format(delimiter), "", text)
     if delimiter == " ":
         text = "\n".join(map(str.strip, lines_of(text)))
-    if '"' not in text and delimiter != " ":
-        codes, texts = encode_rows(name, _split_lines(name, text, delimiter))
-        return Cells(name, codes, texts, np.arange(len(codes)) + 1, notes, delimiter)
-    starts = array("i")
-    codes, texts = encode_rows(name, _records(name, text, delimiter, starts))
-    return Cells(name, codes, texts, np.asarray(starts), notes, delimiter)
+    starts, is_plain = array("i"), '"' not in text and delimiter != " "
+    rows = (
+        _split_lines(name, text, delimiter) if is_plain else _records(name, text, delimiter, starts)
+    )
+    if narrow:
+        height = text.count("\n") + 1
+        room = max(_SMALL_GRID, _MAX_PADDING * (height + text.count(delimiter)))
+        codes, texts = _encode_within(name, rows, room // height)
+    else:
+        codes, texts = encode_rows(name, rows)
+    lines = np.arange(len(codes)) + 1 if is_plain else np.asarray(starts)
+    return Cells(name, codes, texts, lines, notes, delimiter)
+
+
+def _encode_within(name: str, rows: Iterator[list[str]], width: int) -> tuple[Array, Array]:
+    long_rows: dict[int, Overflowing] = {}
+
+    def cut(number: int, row: list[str]) -> list[str]:
+        if any(rest := [tidy(cell) for cell in row[width:]]):
+            long_rows[number] = Overflowing(tidy(row[width - 1]))
+            long_rows[number].rest = rest
+        return row[:width]
+
+    codes, texts = encode_rows(
+        name, (cut(n, r) if len(r) > width else r for n, r in enumerate(rows))
+    )
+    codes[list(long_rows), -1] = len(texts) + np.arange(len(long_rows))
+    return codes, np.concatenate([texts, np.array(list(long_rows.values()), dtype=object)])
 
 
 def _split_lines(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
@@ -88,6 +115,9 @@ def _delimiter(sample: str) -> str:
 
     if any(_QUOTED_LIST.fullmatch(line) for line in lines):
         return ","
+
+    if lines and _QUOTED_LABELS.fullmatch(lines[0]):
+        return " "
 
     # In one column of lists, the comma in "Moss, Ada > Ben Reed" belongs to a name.
     body = "".join(lines[1:])

@@ -10,7 +10,9 @@ import pandas as pd
 from stvlab.core.errors import InputError
 from stvlab.tables.cells import cell_text
 
-MISSING = frozenset({"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "<na>"})
+MISSING = frozenset(
+    {"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "#null!", "\\n", "<na>"}
+)
 
 _SPACING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{2}})*(?:{0}\d{{3}})+"

@@ -207,7 +207,7 @@ ASKED = {
         "question",
         SHORT,
     ),
-    "full boxes": (cells("{}", ",", ["2 3 1", "1 3 2"]), "layout", ["2 3 1", "1 3 2"]),
+    "full boxes": (table("Ranks", ['"2,3,1"', '"1,3,2"']), "layout", ["2 3 1", "1 3 2"]),
     "ticked boxes": (
         table("Id,Pets", "wxyz", ["Cat;Dog", "Cat;Fish", "Dog;Fish", "Cat;Dog;Fish"]),
         "layout",

@@ -2,13 +2,16 @@
 
 import gzip
 import io
+import struct
 import zipfile
 
 import pytest
 import xlwt
 
 from stvlab import InputError
-from stvlab.tables import limits, read_frame
+from stvlab.ballots.options import Options
+from stvlab.ballots.reading import examine
+from stvlab.tables import delimited, limits, read_frame
 from tests.ballots.files import outcomes, papers, read, upload, workbook
 
 TEXT, ROWS = b"A,B\n1,2\n2,1\n", [["A", "B"], [1, 2], [2, 1]]
@@ -88,6 +91,33 @@ def test_the_limit_on_unpacked_size_holds(monkeypatch, pack):
         read(pack(b"1,2\n" * 2**19))
     with pytest.raises(InputError, match="inside an archive"):
         read(pack(pack(TEXT)))
+
+
+def test_an_xls_sheet_that_claims_vast_dimensions_is_refused():
+    honest = struct.pack("<HHIIHH", 0x200, 14, 1, 4, 1, 3)
+    assert honest in PACKED["xls"]
+    vast = struct.pack("<HHIIHH", 0x200, 14, 0, 2**31 - 1, 0, 2**15 - 1)
+    with pytest.raises(InputError, match="limit"):
+        read(PACKED["xls"].replace(honest, vast))
+
+
+@pytest.mark.parametrize("lead", ["", "v{},"])
+def test_one_long_row_does_not_widen_the_others(monkeypatch, lead):
+    monkeypatch.setattr(delimited, "_SMALL_GRID", 0)
+    names = [f"Name {n}" for n in range(90)]
+    ballots = [names[n % 7 : n % 7 + n % 3 + 1] for n in range(200)]
+    ballots[70] = names[::-1]
+    header = "Voter," + ",".join(f"Rank {n + 1}" for n in range(90)) + "\n" if lead else ""
+    text = header + "\n".join(lead.format(n) + ",".join(each) for n, each in enumerate(ballots))
+    assert examine(upload(text), Options()).cells.codes.shape[1] < 45
+    assert papers(read(text)) == [" ".join(each) for each in ballots]
+
+
+def test_a_wide_header_of_names_over_short_rows_is_read_whole(monkeypatch):
+    monkeypatch.setattr(delimited, "_SMALL_GRID", 0)
+    header = ",".join(f"Name {n}" for n in range(90))
+    ballots = read("\n".join([header, *["1,2", "2,1"] * 100, "," * 89 + "1"]))
+    assert (len(ballots.candidates), papers(ballots)[-1]) == (90, "Name 89")
 
 
 def test_repeated_cells_in_ods_are_counted_before_they_are_made():

@@ -1,5 +1,6 @@
 """The columns beside a ranking: counts, sampling weights, ids and covariates."""
 
+import math
 import re
 from contextlib import suppress
 
@@ -76,7 +77,7 @@ def count_column(
         and not is_id(column, by_label=False)
         and (
             column.label.casefold() in {"", "number", "num", "total", "times"}
-            or (labels.may_name_a_weight(column.label) and _is_a_tally(entries))
+            or (_may_count(column, entries) and _is_a_tally(entries))
         )
         and not (len(rows) >= _ENOUGH_ROWS and _what_else(column, entries, rows))
     ]
@@ -95,6 +96,23 @@ def _what_else(column: Column, entries: Entries, rows: Array) -> str | None:
     if np.mean(np.nan_to_num(numbers) == entries.lengths) >= 0.8 and len(rows) > 2:
         return "matches the number of marks in each row"
     return "numbers the rows" if len(rows) > 4 and column.is_running and numbers[0] <= 1 else None
+
+
+def _may_count(column: Column, entries: Entries) -> bool:
+    """Whether something besides a table with no ranking twice suggests that these are counts."""
+    if labels.may_name_a_weight(column.label):
+        return True
+    numbers = column.numbers[column.inverse]
+    if labels.names_a_covariate(column.label) or labels.names_an_id(column.label):
+        return False
+    if len(column.values) == 1 or not (np.isfinite(numbers) & (numbers >= 1)).all():
+        return False
+    # Even voters who rank at random would repeat one another this often.
+    size = int(max(entries.candidates.max(initial=0), entries.ranks.max(initial=0))) + 1
+    lengths = enumerate(np.bincount(entries.lengths)[: min(size, 12) + 1].tolist())
+    repeats = sum(math.comb(rows, 2) / math.perm(size, length) for length, rows in lengths)
+    is_sorted = len(column.values) > 3 and (np.diff(numbers) <= 0).all()
+    return bool((repeats > 3 or is_sorted) and (numbers == numbers.round()).all())
 
 
 def _is_a_tally(entries: Entries) -> bool:

@@ -160,7 +160,7 @@ def _chosen(readings: list[Reading], table: Table) -> Reading:
 
 def _is_rated(reading: Reading, table: Table) -> bool:
     """Whether its label and its cells both say that a question is not a ranking."""
-    if table.options.layout or not sense.is_labelled_as_ratings(reading):
+    if table.options.layout or not labels.names_scores(reading.name):
         return False
     with suppress(InputError):
         return bool(sense.ratings(replace(reading, name=""), reading.decode(Findings()), table))
@@ -181,6 +181,7 @@ def _tested(reading: Reading, table: Table, found: Findings, others: list[Column
         or sense.one_more_rank(reading, others, table)
         or (sense.ratings(reading, decoded, table) if may_be_rated else None)
         or next(iter(found.doubts), None)
+        or sense.padding(decoded, table)
     )
     if objection:
         raise objection
@@ -270,8 +271,9 @@ def _no_ranking(table: Table) -> InputError:
             "1, 2, 3."
         )
     needs = (
-        "Give each candidate a column of ranks (1, 2, 3), or each rank a column of names headed "
-        "'Rank 1', 'Rank 2' and so on."
+        "Give each candidate a column of ranks (1, 2, 3); or each rank a column of names, headed "
+        "'Rank 1', 'Rank 2' and so on; or each preference a row, under 'voter', 'candidate' and "
+        "'rank'."
     )
     if table.options.layout:
         needs = all_layouts()[table.options.layout].needs

@@ -18,12 +18,34 @@ _SKIPS = MISSING | {
     "unranked", "not ranked", "no selection", "no preference", "no choice", "--",
     "no opinion", "no answer", "no response", "no rank", "no ranking", "not answered", "undervoted",
     "no vote", "(none)", "(empty)", "(skipped)", "(no answer)", "(did not vote)", "---",
+    "no further preference", "no further preferences", "keine angabe", "sans réponse", "-99",
+    "-999",
 }  # fmt: skip
 _OVERVOTES = {"overvote", "over vote", "over-vote", "over", "overvoted"}
 
+# French, Spanish, Portuguese, Italian, German, Dutch, Chinese and Japanese, from first to sixth.
+_FOREIGN_ORDINALS = (
+    "premi[eè]re?|prim(?:er|eir)?[oa]?|ee?rst(?:e[rs]?)?|一",
+    "deuxième|se[cg][ou]nd[eoa]?|zweit(?:e[rs]?)?|tweede|二",
+    "troisième|ter(?:cer|ceir|z)[oa]?|dritt(?:e[rs]?)?|derde|三",
+    "quatrième|[cq]uart[oa]|vier[dt](?:e[rs]?)?|四",
+    "cinquième|quint[oa]|fünft(?:e[rs]?)?|vijfde|五",
+    "sixième|se[sx]t[oa]|sechst(?:e[rs]?)?|zesde|六",
+)
+_FOREIGN_RANKS = (
+    "choix|v(?:œ|oe)u|rang|classement|préférence|prefer[eê]n(?:ci|z)a|lugar|puesto|escolha|scelta"
+    "|wahl|wunsch|platz|präferenz|keuze|voorkeur|выбор|место|希望|志[愿願]|位"
+)
+_FOREIGN = re.compile(
+    rf"(?<![^\W_])(?:(?:{_FOREIGN_RANKS})[ _#]*(?:n[°ºo]\.? ?)?(\d{{1,3}})"
+    rf"|第?(?:(\d{{1,3}})\.?(?:[oaºª°]|[eè]?re?|[eè]me|e|-?[йе])?|({')|('.join(_FOREIGN_ORDINALS)}))"
+    rf"[ _-]?(?:{_FOREIGN_RANKS}|opci[oó]n|opção))(?![^\W_])",
+    re.IGNORECASE,
+)
+
 _NUMBER = r"[-+]?\d{1,30}(?:[.,]\d{1,30})?(?:e[-+]\d\d?)?"
 _RANK_CELL = re.compile(
-    rf"(?:(?:{_RANK_WORDS}|no\.) ?)?#?({_NUMBER}|{_ORDINALS}) ?(?:st|nd|rd|th|o|°|er|e)?\.?"
+    rf"(?:(?:{_RANK_WORDS}|no\.)[ _]?)?#?({_NUMBER}|{_ORDINALS}) ?(?:st|nd|rd|th|o|°|er|e)?\.?"
     rf"(?: (?:{_RANK_WORDS}))?(?: ?\([^\d()]*\)| [-–] \D+| ?[=:] ?\D+| stars?)?"
 )
 _ONE_OF_SEVERAL = rf"(?:(?:{_RANK_WORDS}) ?)?\d{{1,4}}(?:st|nd|rd|th)?(?: (?:{_RANK_WORDS}))?"
@@ -40,12 +62,14 @@ _RANK_LABELS = [
     re.compile(rf"(?:^|(?<=\[))(?:{_ORDINAL})(?=\]?$)", re.I),
 ]
 # These name a rank only above a column of names.
-_FAVOURITE = "favou?rite|fav|priority|best|wahl|choix|keuze|opci[oó]n|scelta|preferencia"
+_FAVOURITE = "favou?rite|fav|priority|best|opci[oó]n"
 _BARE_RANK_LABELS = [
     re.compile(r"(?:^[rpc]?|(?<=\[))#?(\d{1,3})(?=\]?$)", re.I),
     re.compile(rf"(?<![a-z\d])(?:{_ORDINAL}|#?(\d\d?)\.?)[ _-](?:{_FAVOURITE}|pick|choice)", re.I),
     re.compile(rf"(?<![a-z])(?:{_FAVOURITE})[ _.#:-]*(\d\d?)(?![\da-z])", re.I),
 ]
+_LAST = re.compile(rf"\b(last|final) ({_RANK_WORDS})\b|^last$|\[last\]$")
+_SCORES = re.compile(r"\b(rat(e|ings?)|stars?|scores?|points|out of|agree|satisf\w+)\b")
 _ANY_ORDINAL = re.compile(rf"\b(?:{_ORDINAL}|(\d\d?))\b", re.I)
 _RANKING = re.compile(r"rank|prefer|order|ballot|vote|choices", re.IGNORECASE)
 _BOOKKEEPING = re.compile(
@@ -69,17 +93,18 @@ _ID = re.compile(
 _WEIGHT = re.compile(
     r"((ballot|vote|voter|survey|sample) )?(weights?|counts?)|wt|wgt|freq|frequency|multiplicity"
     r"|((number|num|no\.?|n|#) ?(of )?)?(votes|voters|ballots|papers)|tally|quantity|qty"
-    r"|gewicht|anzahl|poids|peso|aantal"
+    r"|gewicht|anzahl|häufigkeit|stimmen|poids|effectifs?|voix|peso|votos|frecuencia|voti|aantal"
 )
 _HEADCOUNT = re.compile(
     r"\b(votes|voters|ballots|papers|slips|students|pupils|members|people|respondents|responses"
-    r"|copies|occurrences|stimmen|voix|votos)\b|^how many$"
+    r"|copies|occurrences|stimmen|voix|votos|nombre)\b|^how many$"
 )
 # A candidate could be called any of these, so the cells must agree.
 _COVARIATE = re.compile(
     r"(.* )?(age|sex|gender|year|class|grade|group|region|area|precinct|batch|district|county"
     r"|station|tabulator|style|income|education|party|status|score|duration|progress|finished"
-    r"|comments?|notes?|remarks?|feedback|number|num|total)( .*)?|ward( no| name| code)?|no|n|w"
+    r"|completed?|check|sum|comments?|notes?|remarks?|feedback|number|num|total)( .*)?"
+    r"|ward( no| name| code)?|no|n|w"
 )
 
 
@@ -106,6 +131,14 @@ def names_a_ranking(label: str) -> bool:
     return bool(_RANKING.search(label))
 
 
+def names_scores(label: str) -> bool:
+    return bool(_SCORES.search(words(label))) and not re.search("rank|order|prefer", words(label))
+
+
+def names_the_last(text: str) -> bool:
+    return bool(_LAST.search(words(text)))
+
+
 def names_bookkeeping(label: str) -> bool:
     """What an export says about a ballot, such as ``overvote_rank`` or ``is_valid``."""
     return bool(_BOOKKEEPING.fullmatch(words(label)))
@@ -129,8 +162,20 @@ def names_a_covariate(label: str) -> bool:
     return bool(_COVARIATE.fullmatch(words(label))) or names_a_weight(label)
 
 
+def in_english(text: str) -> str:
+    """Text with ``Zweite Wahl`` as ``2th choice`` and ``Choix 2`` as ``choice 2``, to be parsed."""
+
+    def translated(found: re.Match[str]) -> str:
+        if found[1]:
+            return f"choice {found[1]}"
+        return f"{found[2] or (found.lastindex or 0) - 2}th choice"
+
+    return _FOREIGN.sub(translated, text, count=1)
+
+
 def rank_label(label: str) -> RankLabel | None:
     """The rank in ``Rank 2``, ``Mayor 2nd choice`` or ``Mayor [Second]``, and the other words."""
+    label = in_english(label)
     for pattern in (*_RANK_LABELS, *_BARE_RANK_LABELS):
         if found := pattern.search(label):
             number = next(filter(None, found.groups())).casefold()
@@ -193,6 +238,6 @@ def rank_value(text: str) -> float:
         return float(text)
     if is_skip(text):
         return math.nan
-    if found := _RANK_CELL.fullmatch(folded(text)):
+    if found := len(text) < 200 and _RANK_CELL.fullmatch(in_english(folded(text))):
         return float(_ORDINAL_WORDS.get(found.group(1)) or found.group(1).replace(",", "."))
     return NOT_A_NUMBER

@@ -16,6 +16,8 @@ from stvlab.core.arrays import Array
 from stvlab.core.markup import plural
 from stvlab.tables.ambiguity import AmbiguityError, Answer, ask
 
+SCORES_NOTE = "The scores were turned into ranks, highest first. Equal scores share one."
+
 _MAX_CODES_OFFERED = 5
 
 
@@ -27,6 +29,18 @@ def ranks_of(column: Column, unranked: Sequence[str] | None) -> Array:
     numbers = [number for number in map(labels.rank_value, unranked) if np.isfinite(number)]
     is_unranked = np.isin(column.numbers, numbers) | [v.casefold() in words for v in column.values]
     return np.where(is_unranked, np.nan, column.numbers)
+
+
+def scores_of(column: Column, options: Options) -> Array:
+    scores = ranks_of(column, options.unranked)
+    if np.isinf(scores).any():
+        text = str(column.values[value := int(np.isinf(scores).argmax())])
+        raise ask(
+            f"{column.where(value)}: {text[:40]!r} is not a score. Correct any slip.",
+            "unranked",
+            {f"Not scored: {text[:40]!r}": options.unranked_with(text)},
+        )
+    return scores
 
 
 def by_candidate(
@@ -69,6 +83,12 @@ def checked_ranks(
 ) -> list[Array]:
     """For each column, each value's place on the ballot from 0, or -1 for none."""
     tables = [ranks_of(column, options.unranked) for column in columns]
+    if max(table[np.isfinite(table)].max(initial=0) for table in tables) == size - 1:
+        # On a scale that runs "First", "Second", "Last", only one rank is left for "Last".
+        for n, (column, table) in enumerate(zip(columns, tables, strict=True)):
+            words = np.flatnonzero(np.isinf(table))[:20]
+            tables[n] = table.copy()
+            tables[n][[v for v in words if labels.names_the_last(column.values[v])]] = size
     if any((table == 0).any() for table in tables):
         if _starts_at_zero(columns, tables, ballot_of):
             tables = [np.where(table < 0, table, table + 1) for table in tables]
@@ -77,13 +97,13 @@ def checked_ranks(
                 found.doubts.append(which_zero(columns[0], options, "its first choice"))
         else:
             found.notes.append("A rank of 0 was read as not ranked.")
-    if words := [
+    if skips := [
         value
         for column, table in zip(columns, tables, strict=True)
         for value in column.values[np.isnan(table)]
         if any(map(str.isalpha, value)) and len(value) > 3
     ]:
-        found.notes.append(f"Read as not ranked: {listed(dict.fromkeys(words))}.")
+        found.notes.append(f"Read as not ranked: {listed(dict.fromkeys(skips))}.")
     tables = [np.where(np.isnan(table), 0, table) for table in tables]
     if _are_midranks(columns, tables, ballot_of):
         tables = [np.where(np.modf(table)[0] == 0.5, np.floor(table), table) for table in tables]

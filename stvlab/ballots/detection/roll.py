@@ -13,7 +13,7 @@ from stvlab.ballots.marks import OVERVOTE, Entries, Mark, Rows, one_mark
 from stvlab.ballots.options import Options
 from stvlab.core.arguments import listed, one_of
 from stvlab.core.errors import InputError
-from stvlab.tables.cells import Multiline, tidy
+from stvlab.tables.cells import Multiline, Overflowing, tidy
 
 _WHOLE = re.compile(r"0*(\d+)(?:[.,]0+)?", re.ASCII)
 _NEGATIVE = re.compile(r"-\d+(\.0)?")
@@ -110,7 +110,8 @@ class Roll:
         """Whom each cell of a column names."""
         rows = Rows(column.body.name)
         for value, text in enumerate(column.values):
-            rows.add([self.mark(text, column, value)], 0, 0)
+            texts = [text, *text.rest] if isinstance(text, Overflowing) else [text]
+            rows.add([self.mark(each, column, value) for each in texts], 0, 0)
         return rows.arrays()[0].take(column.inverse)
 
 
@@ -124,6 +125,7 @@ def tally(columns: Iterable[Column]) -> Counter[str]:
     cells: Counter[str] = Counter()
     for column in columns:
         cells.update(dict(zip(column.values, column.sizes.tolist(), strict=True)))
+        cells.update(t for v in column.values if isinstance(v, Overflowing) for t in v.rest)
     return cells
 
 

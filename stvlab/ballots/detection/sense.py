@@ -10,14 +10,13 @@ from stvlab.ballots.detection.columns import Column
 from stvlab.ballots.detection.proposals import Decoded, Reading, Strength
 from stvlab.ballots.detection.table import Table
 from stvlab.ballots.marks import Block
+from stvlab.ballots.names import is_write_in
 from stvlab.core.arguments import listed
 from stvlab.core.errors import InputError
 from stvlab.tables.ambiguity import ask
 from stvlab.tables.columns import key, words
 
-_RATING = re.compile(r"\b(rat(e|ings?)|stars?|scores?|points|out of|agree|satisf\w+)\b")
 _POINTS = re.compile(r"\b(stars?|scores?|points)\b")
-_RANK = re.compile(r"rank|order|prefer")
 _REVERSED = re.compile(
     r"\b1\W{1,4}((is|being|for|as|means) )?((the|your) )?(worst|least|lowest)"
     r"|\b([2-9]|\d\d)\W{1,4}((is|being|for|as|means) )?((the|your) )?(best|most|highest)"
@@ -68,9 +67,35 @@ def _is_broken(name: str, known: set[str]) -> bool:
     )
 
 
-def is_labelled_as_ratings(reading: Reading) -> bool:
-    label = words(reading.name)
-    return bool(_RATING.search(label)) and not _RANK.search(label)
+def padding(decoded: Decoded, table: Table) -> InputError | None:
+    """Does some name only fill out the ends of ballots, as a form's word for "no choice" does?"""
+    options = table.options
+    if not decoded.typed or options.candidates or options.numbers_are_literal:
+        return None
+    block = decoded.entries.sample()
+    block = block.only(block.candidates >= 0)
+    opens, marks = block.opens_ballot, block.candidates
+    ballot = np.cumsum(opens) - 1
+    # A voter may give one candidate every rank, so the first choice does not count.
+    later = marks != marks[opens][ballot]
+    is_last = marks == marks[np.roll(opens, -1)][ballot]
+    times, last, again = (
+        np.bincount(marks[later & kind], minlength=len(decoded.candidates))
+        for kind in (later, is_last, block.repeated)
+    )
+    for number in np.flatnonzero((last >= 0.95 * times) & (again >= np.maximum(1, 0.2 * times))):
+        name = decoded.candidates[number]
+        if (times[number] > 3 or labels.declines(name)) and not is_write_in(name):
+            return ask(
+                f"{table.name}: {name!r} fills the last ranks of ballots, often more than once. "
+                "Does it mean that the voter ranked nobody else?",
+                "unranked",
+                {
+                    "Yes, it means no choice": options.unranked_with(name),
+                    "No, it is a candidate": options.unranked_with(""),
+                },
+            )
+    return None
 
 
 def ratings(reading: Reading, decoded: Decoded, table: Table) -> InputError | None:
@@ -94,7 +119,7 @@ def ratings(reading: Reading, decoded: Decoded, table: Table) -> InputError | No
         )
     why = "many rows have ties, gaps or no single 1"
     cells = [value.casefold() for c in reading.columns[:20] for value in c.values[:20]]
-    if is_labelled_as_ratings(reading) and not any(re.search("st|nd", cell) for cell in cells):
+    if labels.names_scores(reading.name) and not any(re.search("st|nd", cell) for cell in cells):
         is_rated |= bool(_POINTS.search(words(reading.name))) or (tied | uneven).sum() >= 0.2 * rows
         why = "the question speaks of rating"
     if any(_REVERSED.search(text) for text in (reading.name.casefold(), *cells)):

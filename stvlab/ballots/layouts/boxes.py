@@ -1,5 +1,6 @@
 """One cell that holds the number written in each box of the paper, in order: ``3,,1,2``."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,8 +14,10 @@ from stvlab.ballots.layouts import candidates
 from stvlab.core.errors import InputError
 from stvlab.tables.ambiguity import ask
 from stvlab.tables.cells import encode_rows
+from stvlab.tables.columns import words
 
 _SAMPLE = 500
+_BOXES = re.compile(r"\b(box(es)?|marks|ranks|positions|places)\b")
 
 
 def _boxes(text: str, mark: str) -> list[str]:
@@ -70,7 +73,8 @@ def _announced(table: Table) -> list[Reading]:
         holes = sum(any(not a and b for a, b in pairwise(r)) for r in rows)
         doubt = None
         if holes < max(2, 0.1 * len(rows)) and not table.options.layout:
-            if runs.share_of_runs(ranks) < 0.6 or len(rows) < 2 or "order" in column.label.lower():
+            # With no blank amid the numbers, only a label can suggest that they are not lists.
+            if runs.share_of_runs(ranks) < 0.6 or not (holes or _BOXES.search(words(column.label))):
                 continue
             doubt = ask(
                 f"{column.where(0)}: the numbers could be candidates, best first, or the rank "

@@ -200,6 +200,9 @@ def _by_their_runs(table: Table, named: list[Column]) -> list[Reading]:
     is_unopposed = len(chosen) == 1 and list(chosen[0].values) == ["1"] and len(table.free) == 1
     if len(chosen) < 2 and not is_unopposed:
         return _despite_their_labels(table, ranked)
+    lacking = found.doubt and set(ranked) > set(chosen)
+    if lacking and runs.share_of_runs(runs.marks_in(ranked, unranked)) == 1:
+        return _despite_their_labels(table, ranked)
     strength = Strength.LIKELY if found.fit >= 0.5 and not is_unopposed else Strength.WEAK
     evidence = "Its numbers fit among the other candidates' ranks."
     proposed = reading(table, chosen, strength, evidence, late_doubt=found.doubt)

@@ -1,7 +1,9 @@
 """A whole ranking in one cell: ``A;B;C``, ``A > B > C``, ``['A', 'B']`` or ``a b c``."""
 
+import json
 import re
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from itertools import combinations, pairwise
 
@@ -16,7 +18,7 @@ from stvlab.tables.cells import Multiline, tidy
 
 _SAMPLE = 500
 _BRACKETED = "[]"
-_IN_BRACKETS = re.compile(r"c?\(.*\)|\[.*\]")
+_IN_BRACKETS = re.compile(r"c?\(.*\)|\[.*\]|\{[^{}']*\}")
 _ITEM = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|((?:frozenset\()?\{[^}]*\}\)?|[^,]+))""")
 _PLACE = re.compile(r"(\d{1,3})[.):] ?(\D.*)")
 
@@ -27,6 +29,9 @@ def _split(text: str, mark: str) -> list[str]:
     elif mark == _BRACKETED and _IN_BRACKETS.fullmatch(text):
         inner = text.removeprefix("c")[1:-1]
         names = [tidy("".join(groups)) for groups in _ITEM.findall(inner)]
+        with suppress(ValueError, RecursionError):  # JSON has escapes, such as \u00e9
+            escaped = json.loads(text) if "\\" in text else ()
+            names = [tidy(str(n).encode(errors="replace").decode()) for n in escaped] or names
         names = names[0].split() if len(names) == 1 and re.fullmatch(r"[\d ]+", names[0]) else names
     elif mark == ">":
         names = [tidy(name) for name in re.split("-?>+", text.rstrip("> "))]
@@ -69,10 +74,12 @@ def separator(column: Column, asked: bool = False) -> str:
     if not cells or not (column.is_text or asked or any(cell.count(",") > 1 for cell in cells)):
         return ""
     if all(map(_IN_BRACKETS.fullmatch, cells)) and any(re.search("[, ]", c) for c in cells):
-        return _BRACKETED
+        # Braces hold a database's array, or else a set, which has no order.
+        is_set = cells[0].startswith("{") and not _order_varies(_sample(column, _BRACKETED))
+        return "" if is_set and not asked else _BRACKETED
     is_labelled = asked or labels.names_a_ranking(column.label)
     # Names can hold a ">" too, but then they do not end in a semicolon.
-    for mark in ";>|,\n ":
+    for mark in (*";>|,\n", " / ", " "):
         if mark == "\n":
             joined = [cell for cell in cells if isinstance(cell, Multiline)]
         else:
@@ -86,9 +93,9 @@ def separator(column: Column, asked: bool = False) -> str:
         is_one_name = (
             len(cells) > 1 and {tuple(n) for n in lists if n[1:]} <= _inseparable(lists).keys()
         )
-        if (is_labelled and mark != " " and not is_one_name) or _look_like_rankings(lists):
+        if (is_labelled and " " not in mark and not is_one_name) or _look_like_rankings(lists):
             return mark
-        if asked and mark == " " and _order_varies(lists):
+        if asked and " " in mark and _order_varies(lists):
             return mark
     return ""
 
@@ -106,6 +113,13 @@ def _decode(column: Column, mark: str, table: Table, found: Findings) -> Decoded
         if min(len(a), len(b)) > 1 or a[:1].isdigit() != b[:1].isdigit()
     ):
         raise sense.needs_a_separator(table.name, [text for text in column.values[:3] if text])
+    everyone = {str(n + 1) for n in range(len(lists[0]))}
+    may_be_boxes = mark in set(",;|") and len(everyone) > 2 and not options.layout
+    if may_be_boxes and all(set(names) == everyone for names in lists):
+        found.notes.append(
+            "The numbers were read as candidates, best first. If they are the rank in each "
+            "candidate's box, read with layout='boxes'."
+        )
     cells: Counter[str] = Counter()
     for names, size in zip(lists, column.sizes.tolist(), strict=True):
         cells.update(dict.fromkeys(names, size))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from stvlab.ballots.detection import labels
 from stvlab.ballots.detection.columns import Column
-from stvlab.ballots.detection.numbered import checked_ranks, ranks_of
+from stvlab.ballots.detection.numbered import SCORES_NOTE, checked_ranks, ranks_of, scores_of
 from stvlab.ballots.detection.proposals import Decoded, Findings, Layout, Reading, Strength
 from stvlab.ballots.detection.roll import Roll, tally
 from stvlab.ballots.detection.table import Table
@@ -29,11 +29,14 @@ _VOTER = (
 )
 _CANDIDATE = (
     re.compile(r"(candidate|item|option|alternative|choice) ?(name|id)?"),
-    re.compile(r".*\b(cand\w*|item|option|alternative|choice|nominee|name)\b.*"),
+    re.compile(r".*\b([ck]and\w*|item|op[ct]i[oó]n|alternative|choice|nominee|name)\b.*"),
 )
 _RANK = (
     re.compile(r"(rank|ranking|preference|position) ?(no\.?|number)?"),
-    re.compile(r".*\b(rank\w*|pref\w*|pos|position|order|place|priority|choice)\b.*"),
+    re.compile(
+        r".*\b(ran[kg]\w*|pref\w*|pos|posi[ct]i[oó]n|order|place|platz|priority|choice)\b.*"
+        r"|variable|value"  # as pandas and R name the columns of a melted table
+    ),
 )
 _CONTEST = re.compile(r"(contest|race|office|question|election|poll)( (id|name|title|no))?")
 _MAX_COLUMNS_TRIED = 12
@@ -227,6 +230,8 @@ def _decode(
     from_zero = len(zeros) > 0 and len(np.unique(zeros)) >= 0.95 * len(zeros)
     from_zero &= "0" not in (table.options.unranked or ())
     roll = Roll(table.name, tally([names]), table.options, found, from_zero=from_zero)
+    if table.options.layout == "scores":
+        rank = _ranked(rank, ballots, table, found)
     [places] = checked_ranks(
         [rank], max(len(roll.names), _longest(ballots)), ballots, table.options, found
     )
@@ -236,6 +241,30 @@ def _decode(
     made = ballots[lines][ranks >= 0], ranks[ranks >= 0], marks.candidates[ranks >= 0]
     entries = Entries.gather(int(ballots.max()) + 1, [made])
     return Decoded(roll.names, entries, typed=True, ballot_of=ballot_of)
+
+
+def _ranked(column: Column, ballots: Array, table: Table, found: Findings) -> Column:
+    """A column of scores as one of ranks."""
+    scores = pd.Series(scores_of(column, table.options)[column.inverse]).groupby(ballots)
+    codes = scores.rank(method="dense", ascending=False).fillna(0).to_numpy(np.int32)
+    texts = np.array(["", *map(str, range(1, codes.max() + 1))], dtype=object)
+    found.notes.append(SCORES_NOTE)
+    return Column(replace(column.body, codes=codes[:, None], texts=texts), 0, column.label)
+
+
+def by_scores(table: Table) -> list[Reading]:
+    """A row for each score that a voter gave, if the labels say so."""
+    table = replace(table, options=replace(table.options, layout="scores"))
+    scores = [c for c in table.free if c.is_numeric and labels.names_scores(c.label)]
+    return [
+        reading
+        for reading in _first(table, table.given("rank") or scores[:3])
+        if all(
+            not column.is_unique and (role != "candidate" or _hint(column, _CANDIDATE))
+            for column, role in reading.roles.items()
+            if role != "rank"
+        )
+    ]
 
 
 def _longest(ballots: Array) -> int:
@@ -259,6 +288,8 @@ def _rank_columns(table: Table, hinted: bool) -> list[Column]:
         if bool(hint) != hinted or column in taken or not column.is_numeric:
             continue
         if len(column.values) > 5000 or labels.names_bookkeeping(label):
+            continue
+        if _hint(column, _VOTER) == 2 or (labels.names_scores(label) and not table.options.layout):
             continue
         ones, twos, threes = (column.sizes[column.numbers == n].sum() for n in (1, 2, 3))
         falls = 0 < twos <= 1.2 * ones and threes <= 1.2 * twos

@@ -21,10 +21,11 @@ from stvlab.tables.columns import words
 
 _SAMPLE = 500
 _FEW_ROWS = 10
-_LAST = re.compile(r"\b(last|final) (choice|preference|pick|rank|place)\b|\[last\]$")
 _TOP = re.compile(r"\b(top|best|favou?rite|main|preferred|first|winner)\b")
 _NEXT = re.compile(r"\b(runner up|next|back ?up|reserve|alternat\w+|otherwise|else|fallback)\b")
-_STEM = re.compile(r"(.*?)[ _.#-]*(\d{1,3})")
+_STEM = re.compile(r"(.*?)[ _.#-]*(\d{1,3})(\D*)")
+_ITEM = re.compile(r"q\d.*|q|question|item|option|candidate")
+_REMARK = re.compile(r"\b(reasons?|why|explain|comments?)\b")
 _AS_RANKS = "A column for each rank, holding candidates"
 _AS_SCORES = "A column for each candidate, holding scores"
 _AS_CANDIDATES = "A column for each candidate, holding ranks"
@@ -65,7 +66,7 @@ def _reading(
         cells = tally(columns)
         roll = Roll(table.name, cells, options, found, from_zero=from_zero, names=names)
         marks = (roll.entries(column) for column in columns)
-        parts = ((each.rows, rank, each.candidates) for rank, each in enumerate(marks))
+        parts = ((each.rows, each.ranks + n, each.candidates) for n, each in enumerate(marks))
         entries = Entries.gather(len(columns[0].inverse), parts)
         return Decoded(roll.names, entries, True, ties_last=any("=" in text for text in cells))
 
@@ -137,7 +138,7 @@ def _extend(group: Group, spare: list[Column]) -> None:
         elif column.place == columns[-1].place + 1 and sense.continues(column, columns):
             # With many candidates unranked, "last choice" means the worst and not the next.
             is_full = len(group.names | _names_in(column)) <= len(columns) + 2
-            if labels.mentions_rank(label, last + 1) or (is_full and _LAST.search(label)):
+            if labels.mentions_rank(label, last + 1) or (is_full and labels.names_the_last(label)):
                 group.ranks[last + 1] = column
 
 
@@ -154,7 +155,9 @@ def _announced(table: Table) -> list[Reading]:
             doubt=_may_be_candidates(group.columns, table),
         )
         for group in _groups(table.free)
-        if len(group.ranks) > 1 and not all(not c.is_text and c.is_ticks for c in group.columns)
+        if len(group.ranks) > 1
+        and not all(not c.is_text and c.is_ticks for c in group.columns)
+        and not (_REMARK.search(words(group.name)) and not _are_ballots(group.columns))
     ]
 
 
@@ -168,7 +171,7 @@ def _may_be_candidates(columns: list[Column], table: Table) -> InputError | None
     is_holed = holed >= max(2, 0.2 * is_short.sum()) and runs.share_of_runs(ranks[is_short]) >= 0.8
     if (runs.sample(columns, None, _SAMPLE) == 0).any(axis=1).mean() > 0.8:
         is_holed = False  # the zeros may be a candidate
-    if not is_holed and not columns[0].label.casefold().startswith("choice"):
+    if not is_holed and not labels.in_english(columns[0].label).casefold().startswith("choice"):
         return None
     return ask(
         f"{table.name}: the numbers could be ranks or candidates. What does the table have?",
@@ -195,7 +198,10 @@ def _guessed(table: Table) -> list[Reading]:
     if forced and readings and readings[0].strength > Strength.WEAK:
         return readings
     is_asked = forced or (table.options.header is False and len(free) == len(table.free))
-    if sharing := _sharing_names(free, is_asked and (len(free) > 1 or not readings)):
+    series = [group for group in _numbered_stems(free) if _is_plain_series(group)]
+    if series and not is_asked:
+        groups = series
+    elif sharing := _sharing_names(free, is_asked and (len(free) > 1 or not readings)):
         between = [c for c in table.free if c.is_empty and c.place < sharing[-1].place]
         empty = [c for c in between if c.place > sharing[0].place or not c.label]
         groups = [Group("", {column.place: column for column in sharing + empty})]
@@ -206,7 +212,7 @@ def _guessed(table: Table) -> list[Reading]:
     for group in groups:
         columns = group.columns
         if not all(labels.is_tick(v) for column in columns for v in column.values if v):
-            is_told = not columns[0].label or labels.rank_label(columns[0].label)
+            is_told = series or not columns[0].label or labels.rank_label(columns[0].label)
             doubt = None if is_told else _which_order(columns, table)
             evidence = "It draws on the same names as the other ranks."
             readings.append(
@@ -225,7 +231,9 @@ def _orders(table: Table) -> list[Reading]:
         return [bare]
     columns = [column for column in columns if not labels.names_a_covariate(column.label)]
     columns = [c for c in columns if not (c.is_unique and len(c.values) > 2 * len(columns) + 20)]
-    if not (kind := _kind_of_order(columns, table)):
+    is_complete = columns and (runs.sample(columns, None, _SAMPLE) <= len(columns)).all()
+    kind = _kind_of_order(columns, table) or ("named" if options.layout and is_complete else None)
+    if not kind:
         return [bare] if options.layout else []
     is_serial = len({re.sub(r"\d+", "", column.label) for column in columns}) == 1
     names = [column.name for column in columns] if kind == "named" and not is_serial else []
@@ -247,8 +255,7 @@ def _kind_of_order(columns: list[Column], table: Table) -> str | None:
     ranks = runs.marks_in(columns, table.options.unranked)
     ranks[ranks < 0] = np.nan
     ranks = ranks[~np.isnan(ranks).all(axis=1)]
-    is_packed = _is_packed(ranks)
-    is_listed = is_packed & ~(np.diff(np.sort(ranks, axis=1)) == 0).any(axis=1)
+    is_packed, is_listed = _is_packed(ranks), _are_lists(ranks)
     if len(ranks) < 3 or is_listed.mean() < 0.85 or (ranks % 1 > 0).any():
         return None
     ranked = runs.in_range(table.free, table.options.unranked)
@@ -264,7 +271,8 @@ def _kind_of_order(columns: list[Column], table: Table) -> str | None:
         is_named = len(columns) > 2 and is_packed.mean() >= 0.95 and misfits >= max(2, 0.3 * short)
         return "named" if is_named else None
     recurring = sum(times > 1 for times in Counter(n for each in beyond for n in each).values())
-    return "numbered" if recurring > 1 and all(beyond[:2]) and misfits >= 0.3 * len(ranks) else None
+    is_one_roll = recurring > max(1, 0.25 * len(beyond[0])) and all(beyond[:2])
+    return "numbered" if is_one_roll and misfits >= 0.3 * len(ranks) else None
 
 
 def _numbered_stems(columns: list[Column]) -> list[Group]:
@@ -272,15 +280,38 @@ def _numbered_stems(columns: list[Column]) -> list[Group]:
     stems: defaultdict[str, dict[int, Column]] = defaultdict(dict)
     for column in columns:
         if found := _STEM.fullmatch(column.label[:200]):
-            stems[found[1]][int(found[2])] = column
+            stems[(found[1] + found[3]).strip()][int(found[2])] = column
     groups = [Group(stem, ranks) for stem, ranks in stems.items()]
     return [
         group
         for group in groups
         if sorted(group.ranks) == list(range(1, max(len(group.ranks), 2) + 1))
         and len(group.columns[0].inverse) > 2
-        and sense.continues(group.columns[1], group.columns[:1])
+        and not _REMARK.search(words(group.name))
+        and (
+            sense.continues(group.columns[1], group.columns[:1])
+            or (
+                _are_ballots(group.columns) and sense.continues(group.columns[0], group.columns[1:])
+            )
+        )
     ]
+
+
+def _is_plain_series(group: Group) -> bool:
+    """Whether the numbers in the labels are ranks, in any language, and not those of items."""
+    hold_ranks = all(re.search(r"\d", name) for name in group.names)
+    return not hold_ranks and not _ITEM.fullmatch(words(group.name)) and _are_ballots(group.columns)
+
+
+def _are_ballots(columns: list[Column]) -> bool:
+    """Whether nearly every row fills from the left, and has nothing twice."""
+    codes = np.column_stack([column.body.codes[:_SAMPLE, column.place] for column in columns])
+    skips = [code for code in np.unique(codes) if labels.is_skip(columns[0].body.texts[code])]
+    return bool(_are_lists(np.where(np.isin(codes, skips), np.nan, codes)).mean() >= 0.9)
+
+
+def _are_lists(rows: np.ndarray) -> np.ndarray:
+    return np.asarray(_is_packed(rows) & ~(np.diff(np.sort(rows, axis=1)) == 0).any(axis=1))
 
 
 def _worded_ranks(columns: list[Column]) -> list[Group]:
@@ -327,7 +358,11 @@ def _sharing_names(columns: list[Column], forced: bool) -> list[Column]:
 
 def _which_order(columns: list[Column], table: Table) -> InputError:
     names = listed(column.name[:40] for column in columns)
-    spaced = " Names on one line need commas between them." if len(columns) == 1 else ""
+    spaced = (
+        " Names on one line need commas between them."
+        if len(columns) == 1
+        else " A column for each candidate needs its ranks written as 1, 2, 3."
+    )
     headless = Answer("The first row is a ballot too", {"layout": "ranks", "header": False})
     return ask(
         f"{table.name}: no label names a rank.{spaced} Do {names} hold each voter's choices, best "

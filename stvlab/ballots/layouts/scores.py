@@ -9,10 +9,10 @@ import pandas as pd
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.detection import labels
 from stvlab.ballots.detection.columns import Column
-from stvlab.ballots.detection.numbered import ranks_of
+from stvlab.ballots.detection.numbered import SCORES_NOTE, scores_of
 from stvlab.ballots.detection.proposals import Decoded, Findings, Layout, Reading, Strength
 from stvlab.ballots.detection.table import Table
-from stvlab.ballots.layouts import candidates
+from stvlab.ballots.layouts import candidates, long
 from stvlab.ballots.marks import Entries
 from stvlab.tables.ambiguity import ask
 
@@ -21,19 +21,10 @@ _MAX_SCORE = 100
 
 def _decode(columns: list[Column], names: list[str], table: Table, found: Findings) -> Decoded:
     check_candidate_count(len(columns), table.name)
-    tables = [ranks_of(column, table.options.unranked) for column in columns]
-    for column, scores in zip(columns, tables, strict=True):
-        if np.isinf(scores).any():
-            text = str(column.values[value := int(np.isinf(scores).argmax())])
-            raise ask(
-                f"{column.where(value)}: {text[:40]!r} is not a score. Correct any slip.",
-                "unranked",
-                {f"Not scored: {text[:40]!r}": table.options.unranked_with(text)},
-            )
-    grid = np.column_stack([t[c.inverse] for c, t in zip(columns, tables, strict=True)])
+    grid = np.column_stack([scores_of(c, table.options)[c.inverse] for c in columns])
     ranks = pd.DataFrame(grid).rank(axis="columns", method="dense", ascending=False).to_numpy()
     rows, chosen = np.nonzero(ranks > 0)
-    found.notes.append("The scores were turned into ranks, highest first. Equal scores share one.")
+    found.notes.append(SCORES_NOTE)
     return Decoded(names, Entries.gather(len(grid), [(rows, ranks[rows, chosen] - 1, chosen)]))
 
 
@@ -51,6 +42,21 @@ def _guessed(table: Table) -> list[Reading]:
     asked = table.options.layout == "scores"
     if table.beside or (table.options.candidates and not asked):
         return []
+    doubt = ask(
+        f"{table.name}: found no ranking. The numbers look like scores, not ranks. Are they?",
+        "layout",
+        {"They are scores: the highest is best, and a tie ends a ballot": "scores"},
+    )
+    if in_rows := long.by_scores(table):
+        doubt = ask(
+            f"{table.name} has a row for each number that a voter gave. Are they scores or ranks?",
+            "layout",
+            doubt.choices | {"They are ranks: 1 is best": "long"},
+        )
+        return [
+            replace(r, layout="scores", strength=Strength.SURE, doubt=r.doubt if asked else doubt)
+            for r in in_rows
+        ]
     columns = [
         column
         for column in table.free
@@ -63,16 +69,11 @@ def _guessed(table: Table) -> list[Reading]:
     if len(columns) < 2 or not (asked or len(columns[0].inverse) > 2):
         return []
     reading = _as_scores(candidates.reading(table, columns, Strength.FAINT, ""), table)
-    doubt = ask(
-        f"{table.name}: found no ranking. The numbers look like scores, not ranks. Are they?",
-        "layout",
-        {"They are scores: the highest is best, and a tie ends a ballot": "scores"},
-    )
     return [replace(reading, doubt=None if asked else doubt)]
 
 
 LAYOUT = Layout(
-    "a column of scores for each candidate",
+    "scores for each candidate",
     "Give each candidate a column of scores.",
     _announced,
     _guessed,

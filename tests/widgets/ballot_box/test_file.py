@@ -141,6 +141,23 @@ def test_ballots_that_a_stale_spreadsheet_saved_over_are_offered_back(new_box, a
     assert not box._warning.text
 
 
+def test_an_emptied_file_is_offered_back(new_box):
+    new_box().cast(["Pie"])
+    FILE.write_bytes(b"")
+    box = new_box()
+    box.view.inputs["restore"].click()
+    assert held(box) == [["Pie"]]
+
+
+def test_the_header_need_not_be_the_first_line(new_box):
+    box = new_box()
+    box.cast(["Pie"])
+    box.cast(["Soup"])
+    header, pie, soup = FILE.read_text("utf-8-sig").splitlines()
+    FILE.write_text("\n".join(["sep=,", "Our lunch,,,", soup, header, pie]))
+    assert held(new_box()) == [["Soup"], ["Pie"]]
+
+
 def test_a_deleted_file_is_rewritten_by_its_box_but_a_new_box_starts_afresh(new_box):
     box = new_box()
     box.cast(["Pie"])

@@ -216,11 +216,11 @@ class BallotBox(Lab):
 
     def _add_buttons(self) -> None:
         add, mend = self.header.button, Controls(self.runner, kind="row")
+        add("new", "New election", partial(self._take_up, None), "These ballots stay in their file")
         add("undo", "Undo", lambda: self._act(self.store.undo, self.status.last[0]))
         add("redo", "Put back", lambda: self._act(self.store.redo, self.status.undone[0]))
         add("close", "Close the box", self._close_if_used, "End the voting, and show the results")
         add("reopen", "Reopen", self.reopen, "Hide the results, and take more ballots")
-        add("new", "New election", partial(self._take_up, None), "These ballots stay in their file")
         for name, label in {"restore": "Put them back", "forget": "Leave them out"}.items():
             settle = partial(
                 self._act, lambda yes: self.store.settle_missing(yes), name == "restore"
@@ -262,7 +262,7 @@ class BallotBox(Lab):
         status = self.status = store and store.status()
         is_closed = bool(status and status.closed)
         shows_results = is_closed and status.total > 0
-        phase = store, shows_results and (status.total, status.missing)
+        phase = store, shows_results and store.stamp
         if phase != self._phase:
             self._offer_views(shows_results)
             self._phase = phase

@@ -7,8 +7,7 @@ function ballotPaper(parent, { names, title, ranking = [], shared = false }, cas
   paper.dataset.lmSuppressShortcuts = "true" // or JupyterLab takes the digits and arrows
   paper.dataset.columns = Math.min(3, Math.ceil(names.length / 7))
   const heading = add(paper, "div", "stv-ballot-title", title || "Ballot paper", { tabIndex: -1 })
-  add(paper, "p", "stv-ballot-how",
-    "Tap your first choice, then your second, and so on, as far as you like. Tap again to rub one out.")
+  add(paper, "p", "stv-ballot-how", "Tap as many as you like, best first. Tap again to rub one out.")
   const list = add(paper, "div", "stv-ballot-names", "", { role: "group", ariaLabel: "Candidates" })
   const lines = names.map((name) => {
     const line = add(list, "button", "stv-ballot-line", "", { type: "button" })

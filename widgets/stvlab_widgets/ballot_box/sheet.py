@@ -87,14 +87,18 @@ def parsed(file: str, data: bytes, known: Sequence[str] = ()) -> tuple[Sheet, st
     except AmbiguityError:
         text = decode(Content(file, data), "latin-1")
     cells = delimited_cells(text)
-    header, *body = map(cells.row, range(len(cells.codes)))
+    lines = list(map(cells.row, range(len(cells.codes))))
+    # Above the header there may be a title, or ballots if it was sorted in among them.
+    top = next((number for number, line in enumerate(lines) if ID in line), 0)
+    header = lines[top]
+    body = [line for line in lines[:top] if any(map(ENTRY.fullmatch, line))] + lines[top + 1 :]
     if ID not in header or sum(bool(_LABEL.fullmatch(label)) for label in header) < 2:
         raise InputError(
             f"{file} is not a ballot box's file, and was left as it is. Choose another name for "
             "the box's file. If this one holds ballots, you can paste them into the box."
         )
     last = text.text.rpartition("\n")[2]
-    is_torn = bool(body and last) and not ENTRY.search(last)
+    is_torn = bool(lines[top + 1 :] and last) and not ENTRY.search(last)
     if is_torn and last.count(cells.delimiter) >= len(header) - 1:
         is_torn = bool(body[-1][header.index(ID)])
     labels = distinct_names(_respelled(header, known))
@@ -110,7 +114,7 @@ def parsed(file: str, data: bytes, known: Sequence[str] = ()) -> tuple[Sheet, st
 def checked_candidates(candidates: Any) -> tuple[str, ...]:
     """Tidy names, which are sure to read back from the file as they are."""
     is_list = isinstance(candidates, Iterable) and not isinstance(candidates, str | bytes | set)
-    given = list(candidates) if is_list else [None]
+    given: list[Any] = list(candidates) if is_list else [None]
     if not all(isinstance(name, str) for name in given):
         raise InputError("candidates must be a list of names, such as ['Soup', 'Pie'].")
     names = tuple(unicodedata.normalize("NFC", " ".join(name.split())) for name in given)

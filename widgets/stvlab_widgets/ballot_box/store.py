@@ -71,11 +71,17 @@ class Store:
         if is_used(self.path):
             # Before anything is written beside a file that may be somebody else's.
             self._check_names(self._parse(read_content(self.path).data)[0])
+        elif not self.candidates:
+            raise InputError(f"There is no election in {self.path.name} yet. Name the candidates.")
         with self._locked():
             if not is_used(self.path):
                 self._settings = dict(_SETTINGS)
                 self._set(candidates=list(self.candidates))
-                self._rewrite(Sheet.blank(self.candidates))
+                blank = Sheet.blank(self.candidates)
+                # To delete the file is to start afresh, but an emptied one may be an accident.
+                if self.path.exists():
+                    self._note_missing(self._left(), blank)
+                self._rewrite(blank)
             self._catch_up()
             self.candidates = self._sheet.candidates
             code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
@@ -191,8 +197,7 @@ class Store:
         self._settings = self._read_settings()
         if not is_used(self.path) or (data := self.path.read_bytes()) == self._data:
             return
-        copy = self._folder / "copy.csv"
-        left = copy.read_bytes() if copy.exists() else b""
+        left = self._left()
         whole = left if left.startswith(data) and not data.endswith(b"\n") else data
         sheet, torn = self._parse(whole)
         self._check_names(sheet)
@@ -206,6 +211,10 @@ class Store:
             self._sheet, self._data = sheet, data
         else:
             self._rewrite(sheet)
+
+    def _left(self) -> bytes:
+        copy = self._folder / "copy.csv"
+        return copy.read_bytes() if copy.exists() else b""
 
     def _note_missing(self, left: bytes, sheet: Sheet) -> None:
         """A spreadsheet saves the rows that it opened, without those that have come since."""
@@ -300,7 +309,7 @@ def new_entry(way: str) -> str:
 def checked_ranking(ranking: Any, candidates: Sequence[str]) -> list[str]:
     """The names as the paper spells them."""
     is_list = isinstance(ranking, Iterable) and not isinstance(ranking, str | set | Mapping)
-    given = list(ranking) if is_list else [None]
+    given: list[Any] = list(ranking) if is_list else [None]
     if not all(isinstance(name, str) for name in given):
         raise InputError(f"A ballot is a list of names, best first, such as {[*candidates[:2]]}.")
     if not given:

@@ -12,7 +12,6 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from string import Template
 from typing import Any
 
@@ -20,6 +19,7 @@ from tornado import httpserver, web
 
 from stvlab.core.errors import InputError
 from stvlab.core.markup import escape
+from stvlab_widgets.ballot_box.shared import source
 from stvlab_widgets.ballot_box.store import FileError, NotTakenError, Store
 
 MAX_BODY_BYTES, MAX_CONNECTIONS = 2**15, 800
@@ -233,16 +233,13 @@ _HEAD = (
 
 @cache
 def _page_parts() -> dict[str, str]:
-    def text(*names: str) -> str:
-        return "".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
+    def digest(text: str) -> str:
+        return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
-    def digest(source: str) -> str:
-        return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
-
-    script, style = text("paper.js", "phone.js"), text("paper.css", "phone.css")
+    script, style = source("paper.js", "phone.js"), source("paper.css", "phone.css")
     policy = (
         f"default-src 'none'; script-src {digest(script)}; style-src {digest(style)}; img-src "
         "data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     )
-    page = text("phone.html")
+    page = source("phone.html")
     return {"page": page, "head": _HEAD, "script": script, "style": style, "policy": policy}

@@ -195,17 +195,23 @@ def _next_question(count: "Count", record: Record, desk: Desk) -> Iterator[Quest
 def _judge_next(before: Record, record: Record, moves: dict[str, int], answer: str) -> Ruling:
     words, votes, chosen = record.words, before.votes, moves[answer]
     name, givers = words.name(chosen), list(record.givers)
-    grounds = [reason(words).answer for reason in record.reasons[: record.grounds]]
+    grounds = [" ".join(reason(words)) for reason in record.reasons[: record.grounds]]
     excluding, goes_out = before.status[chosen] == CONTINUING, record.action == "exclusion"
     drawn = [d.drawn for d in record.draws if d.purpose == record.action and chosen in d.tied]
     right, standing = chosen in givers or bool(drawn), words.standings([chosen], votes)
-    if chosen in givers:
-        verb = "go out" if goes_out else "pass on their surpluses"
-        why = f"{words.names(givers)} {verb} together." * (len(givers) > 1)
-        if not (why or grounds or goes_out):
-            why = f"{standing} has more than the quota, and the votes to spare move on."
-    elif drawn:
-        why = f"It could have been {name}, but the lot fell on {words.names(drawn)}."
+    rivals = np.flatnonzero(before.status == CONTINUING)
+    if drawn:
+        level = next(d.tied for d in record.draws if d.drawn == drawn[0] and chosen in d.tied)
+        why = f"Nothing separates {words.names(level)}, so lots are drawn, and the lot falls on "
+        why, grounds = f"{why}{words.names(drawn)}.", []
+    elif right and len(givers) > 1:
+        why = f"{words.names(givers)} {'go out' if goes_out else 'pass on votes'} together."
+    elif right and not goes_out:
+        why, grounds = f"{standing} has more than the quota, and the votes to spare move on.", []
+    elif right and (votes[rivals] <= votes[chosen]).sum() == 1:
+        why, grounds = f"{standing} has the fewest votes, and goes out.", []
+    elif right:
+        why = ""
     elif excluding and not goes_out:
         why = f"Nobody goes out yet: the surplus of {words.names(givers)} must move first."
     elif goes_out and not excluding:

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from stvlab.counting.result import Count
     from stvlab.plots.canvas import Plot
 
-# A class of a little over the sample's size would rather see all of its own papers.
-SAMPLE, MAX_PAPERS = 60, 72
+# A class would rather scroll than lose any of its own papers, but a sample may as well fit.
+SAMPLE, MAX_PAPERS = 40, 72
 
 
 @dataclass(frozen=True, eq=False, repr=False)

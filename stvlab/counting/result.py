@@ -179,7 +179,7 @@ class Count(Result):
 
         Parameters
         ----------
-        sample : int, default 60
+        sample : int, default 40
             An election of more than 72 papers is too large for that. So many of its papers are
             then drawn with the count's seed, and counted on their own.
 

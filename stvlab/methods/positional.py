@@ -68,7 +68,7 @@ def plurality(ballots: Ballots, seats: int) -> Outcome:
     title, rule = "Plurality", "First past the post: whoever has the most first choices wins."
     if seats > 1:
         title = "Single non-transferable vote"
-        rule = f"Each voter has one vote, their first choice, and the top {seats} win."
+        rule = f"In SNTV each voter has one vote, their first choice, and the top {seats} win."
     short = "Later choices are never read, so a short ballot counts in full."
     parts = ballots.first_preferences.to_frame()
     return _outcome(ballots, seats, parts, "first choices", (title, rule, short))

@@ -45,3 +45,46 @@ def test_a_count_is_stepped_played_changed_and_exported(jupyter):
         notebook.press("CSV")
     assert "10986" in download.value.path().read_text("utf-8-sig")
     assert not notebook.errors()
+
+
+WATCH = """([name, column]) => {
+    const pane = [...document.querySelectorAll('.stv-pane')].find(pane => pane.offsetParent)
+    const source = pane.stvDocument.get_model_by_name(name)
+    window.seen = new Set()
+    source.properties.data.change.connect(() => seen.add(source.data[column].join()))
+}"""
+
+
+def test_the_officer_works_by_keyboard_and_transfers_slide_unless_asked_not_to(jupyter):
+    notebook = jupyter.run(
+        "import stvlab as sl, stvlab_widgets as sw\n"
+        "sw.CountLab(sl.Ballots.from_rankings([['A'], ['B'], ['C', 'B']], [4, 3, 2]))"
+    )
+    page, story = notebook.page, notebook.lab().locator(".stv-story")
+
+    def places_seen(button, rows):
+        page.evaluate(WATCH, ["segments", "row"])
+        notebook.press(button)
+        notebook.until(lambda: notebook.drawn("segments", "row") == rows)
+        return page.evaluate("seen.size")
+
+    assert places_seen("Step", [0, 1, 1]) > 1
+    page.emulate_media(reduced_motion="reduce")
+    places_seen("Back", [0, 1, 2])
+    assert places_seen("Step", [0, 1, 1]) == 1
+
+    notebook.press("Returning officer")
+    expect(story).to_contain_text("You are the returning officer")
+    notebook.enter("Your answer", 5)
+    choice = notebook.control("Your answer").locator("select")
+    expect(choice).to_be_focused()
+    for keys, told in ((1, "A (4) is not last"), (2, "C (2) has the fewest")):
+        expect(choice).to_be_focused()
+        for key in ["ArrowDown"] * keys + ["Tab", "Enter"]:
+            page.keyboard.press(key)
+        expect(story).to_contain_text(told)
+    notebook.until(lambda: "excluded, 2 to move" in notebook.drawn("piles", "state"))
+    x, y = (notebook.drawn("piles", column)[1] for column in "xy")
+    page.mouse.click(*notebook.point("papers", x, y))
+    notebook.until(lambda: notebook.drawn("piles", "votes") == [4, 4, 1, 0])
+    assert not notebook.errors()

@@ -120,7 +120,7 @@ def test_a_wrong_move_is_diagnosed():
     assert "wait its turn" in first.check("Move the surplus of B").why
     first, *_ = asked("3 A; 2 B; 2 C", 1, "irv", "next", lots=["B"])
     right, why = first.check("Exclude C")
-    assert right and "the lot fell on B" in why
+    assert right and "the lot falls on B" in why
     _, second, *_ = asked("6 A; 4 B; 3 C; 1 D C", 1, "scottish", "next")
     right, why = second.check("Exclude B")
     assert not right and "level with C" in why and "stage 1" in why

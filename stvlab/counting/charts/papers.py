@@ -6,6 +6,7 @@ Lengths are in pixels, for a chart as wide as a lab. A narrower one squeezes the
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count as counting
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _HEADING = 2  # rows
 _MIN_ROW, _MAX_ROW = 17, 24
 _CHIP, _NUMBER, _VALUE, _LETTER = 25, 21, 27, 7
 _MAX_EMPTY_PILES = 12
+_MAX_UNSPLIT = 18  # cards in one stack, even if the chart must grow for them
 
 
 class _Pile(NamedTuple):
@@ -57,9 +59,12 @@ def _laid_out(sizes: dict[int, int], rows: int) -> dict[int, _Pile]:
         across = -(-size // (rows - _HEADING))
         if row and (not share or row + _HEADING + size > rows):
             column, row = column + 1, 0
-        down = size if share and across == 1 else rows - _HEADING
-        piles[holder] = _Pile(column, row, across, down)
-        column, row = column + across - 1, row + _HEADING + down
+        piles[holder] = _Pile(column, row, across, rows - row - _HEADING)
+        column, row = column + across - 1, rows if across > 1 else row + _HEADING + size
+    # Each reaches to the next or to the foot, so that its size does not give the winner away.
+    for (holder, pile), (_, below) in pairwise(list(piles.items())):
+        if below.row:
+            piles[holder] = pile._replace(down=below.row - pile.row - _HEADING)
     return piles
 
 
@@ -70,9 +75,9 @@ class PaperChart:
         self._short = [*surnames(ballots.candidates, 40), NON_TRANSFERABLE]
         self._codes = [*initials(ballots.candidates), "–"]
         self._colours = [*candidate_colours(ballots), NOBODY_COLOUR]
-        self._fractions = any(card.value < 1 for desk in papers.desks for card in desk.cards)
-        self.guide = "A card lists one voter's choices from the left; those it has passed are pale."
-        if self._fractions:
+        fractions = any(card.value < 1 for desk in papers.desks for card in desk.cards)
+        self.guide = "A card is one paper: its number, then its choices in order, with the one that counts in full colour."
+        if fractions:
             self.guide += " A number on its right is its value, and a dashed card is a part kept."
 
         most = Counter[int]()
@@ -97,7 +102,9 @@ class PaperChart:
     @staticmethod
     def _fitted(sizes: dict[int, int], height: int) -> tuple[dict[int, _Pile], int, int]:
         """The fewest rows that leave the cards wide enough. If they fit, no pile is split."""
-        tallest = min(max(sizes.values()) + _HEADING, height // _MIN_ROW)
+        tallest = max(sizes.values()) + _HEADING
+        if tallest > _MAX_UNSPLIT + _HEADING:
+            tallest = height // _MIN_ROW
         for rows in counting(max(tallest, height // _MAX_ROW)):
             piles = _laid_out(sizes, rows)
             columns = max(pile.column + pile.across for pile in piles.values())
@@ -183,6 +190,7 @@ class PaperChart:
             fresh = card.arrived == desk.number > 1 and not card.kept
             edge = (ORANGE, 3) if held else (INK, 1.3) if fresh else (GREY, 0.8)
             value = "" if card.value == 1 else f"{card.value:.2f}"
+            value = {"0.00": "<.01", "1.00": ">.99"}.get(value, value)
             place = left + width / 2, y, left, left + width
             face = f"{card.paper + 1}", value, *edge, 0.3 if card.kept else 1, self._tip(card)
             cards[card.kept].append((key, *place, *face))
@@ -201,7 +209,10 @@ class PaperChart:
         elif status == EXCLUDED:
             state = "excluded" if votes == "0" else f"excluded, {votes} to move"
         elif status is not None and desk.quota is not None:
-            state += f" of {rounded(desk.quota)} needed"
+            quota = rounded(desk.quota)
+            state = (
+                f"{votes} of {quota} needed" if "." in votes + quota else f"{state}, needs {quota}"
+            )
         room, name = int((right - left - _CHIP - 10) / _LETTER), self._names[holder]
         name = name if len(name) <= room else shortened(self._short[holder], room)
         look = {ELECTED: (0.16, 1), EXCLUDED: (0.03, 0)}.get(status or 0, (0.1, 0))

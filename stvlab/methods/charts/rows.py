@@ -50,7 +50,7 @@ def row_figure(
         y_range=(max(len(names), 4) - 0.4, -0.6),
     )
     chart.grid.visible = False
-    name_rows(chart.yaxis[0], range(len(names)), unique_labels(names, 24))
+    name_rows(chart.yaxis[0], range(len(names)), unique_labels(names, 30))
     return chart
 
 

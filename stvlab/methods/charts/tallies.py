@@ -19,6 +19,7 @@ from stvlab.methods.charts.rows import (
     write_cells,
 )
 from stvlab.methods.outcome import spelt
+from stvlab.methods.positional import place_totals
 from stvlab.methods.proportionality import VOTES
 from stvlab.plots.canvas import WORDS, in_grid, new_source, number_axis, set_rows
 from stvlab.plots.colours import GREY, INK, PAPER, party_colours
@@ -26,8 +27,8 @@ from stvlab.plots.labels import wordings
 
 _ROOM_FOR_LABELS = 1.2
 _BAR = 0.72
-# A panel's bar for 100%, as a share of its width.
-_FULL = 0.9
+# Shares of a party's panel: its shading, and its longest bar.
+_TRACK, _LONGEST = 0.95, 0.5
 
 
 def _bars(chart: figure, name: str, bars: Sequence[tuple[object, ...]]) -> None:
@@ -59,9 +60,11 @@ def scores_figure(outcome: Outcome, ballots: Ballots) -> figure:
     rows, width = leaders(scores, outcome.winners), _ROOM_FOR_LABELS * max(scores.max(), 1)
     unit, cut = str(scores.name).capitalize(), parts.shape[1] > 1
     x_label = f"{unit} from 1st choices, then from 2nd choices, and so on" if cut else unit
+    x_label += " (ballots × points each)" * (cut and scores.name == "points")
     chart = row_figure(rows, len(scores), width, x_label=x_label)
     _count_axis(chart)
     bars, cells = [], []
+    marks = pd.DataFrame(place_totals(ballots, ballots.counts), scores.index)
     for row, name in enumerate(rows):
         ends = parts.loc[name].cumsum()
         for at, (place, part) in enumerate(parts.loc[name].items()):
@@ -70,7 +73,20 @@ def scores_figure(outcome: Outcome, ballots: Ballots) -> figure:
             alpha, text = max(0.55 * 0.8**at, 0.15) if cut else 1, spelt(part)
             tip = f"{name}, {scores.name}{f' from {place}' * cut}: {text}"
             bars.append((row, ends[place] - part, ends[place], colours[name], alpha, tip))
-            label = wordings(f"{place.split()[0]}: {text}", text)
+            ways, each = [f"{place.split()[0]}: {text}", text], len(scores) - 1 - at
+            if (
+                scores.name == "points"
+                and at < marks.shape[1]
+                and marks.at[name, at] * each == part
+            ):
+                product = f"{marks.at[name, at]:,} × {each}"
+                ways = [
+                    f"{place.split()[0]}: {product} = {text}",
+                    f"{product} = {text}",
+                    product,
+                    text,
+                ]
+            label = wordings(*ways)
             cells += [(ends[place] - part / 2, row, label, part / width)] * cut
     _bars(chart, "scores", bars)
     write_cells(chart, cells)
@@ -96,12 +112,9 @@ def rounds_figure(outcome: Outcome, ballots: Ballots) -> LayoutDOM:
         _bars(chart, f"round {number + 1}", tallies)
         labels = []
         for row, name in shown:
-            won = name in outcome.winners and bool(
-                votes[name] == votes.max() if number else rounds.shape[1] == 1
-            )
-            labels.append(
-                (int(votes[name]), row, f"{votes[name]:,}{mark(outcome, name) * won}", won)
-            )
+            won = bool(votes[name] == votes.max()) if number else name in outcome.winners
+            won &= number > 0 or rounds.shape[1] == 1
+            labels.append((int(votes[name]), row, f"{votes[name]:,}{'  ✓' * won}", won))
         _labels(chart, labels)
         if not number:
             chart.vspan(x=[ballots.total / 2], color=INK, line_dash=[5, 3], line_alpha=0.6)
@@ -117,21 +130,19 @@ def parties_figure(methods: MethodComparison) -> figure:
     known = dict(zip(ballots.parties or (), party_colours(ballots.parties or ()), strict=True))
     title = "Shares of the votes and of the seats (the upright lines repeat the votes)"
     chart = row_figure(rows, len(table), table.shape[1], title)
-    scale = _FULL / max(shares.max(axis=None), 0.01)
+    scale = _LONGEST / max(shares.max(axis=None), 0.01)
     tracks, bars, labels, marks = [], [], [], []
     for at, column in enumerate(table):
         for row, party in enumerate(rows):
             share, held = shares.at[party, column], table.at[party, column]
             text = f"{rounded(held)} seat{'s' * int(held != 1)}" if at else f"{share:.0%}"
             tip = f"{party}: {rounded(held)} ({share:.1%})" if share else f"{party}: none"
-            tracks.append((row, at, at + _FULL, GREY, 0.08, tip))
-            bars.append((row, at, at + scale * share, known.get(party, GREY), 0.55, tip))
+            tracks.append((row, at, at + _TRACK, GREY, 0.08, tip))
+            bars.append((row, at, at + scale * share, known.get(party, GREY), 0.9, tip))
             voted = at + scale * shares.at[party, VOTES]
             marks += [(voted, row - _BAR / 2, voted, row + _BAR / 2)] * bool(at)
             if share or not at:
-                # The words go wherever the line leaves them more room.
-                left = voted if at and voted - at < _FULL / 2 else at
-                labels.append((left, row, text, False))
+                labels.append((max(voted, at + scale * share), row, text, False))
     _bars(chart, "tracks", tracks)
     _bars(chart, "shares", bars)
     chart.segment(*map(list, zip(*marks, strict=True)), color=INK, line_width=1.5)

@@ -34,6 +34,7 @@ from stvlab_widgets.parts import (
     row,
     styled,
 )
+from stvlab_widgets.parts.layout import set_visible
 
 _VIEWS: dict[str, type[View]] = {
     "bars": BarsView,
@@ -197,6 +198,7 @@ class CountLab(ModelLab):
 
     def _narrate(self) -> None:
         view, stage = self.view, self.shared_player.current
+        set_visible(self._notes, not isinstance(view, OwnStory) or view.shows_notes())
         if isinstance(view, OwnStory):
             self._bar.children, self.story.html = [view.toolbar.widget], view.told
         else:

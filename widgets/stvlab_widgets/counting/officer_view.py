@@ -31,12 +31,15 @@ class OfficerView(PapersView):
         self.answers, self.prompt = answers, Text(flex="1 1 300px")
         answers.on_change = lambda: None
         box = answers.add("quota", "Your answer", widgets.Text(), width=190)
-        answers.choice("choice", "Your answer", None, {"Choose…": None}, width=310)
+        answers.choice("choice", "Your answer", "", {"Choose…": ""}, width=310)
         answers.button("check", "Check", self._check).add_class("stv-primary")
         enter = self.runner.guard(self._check)
         box.on_msg(lambda _, message, buffers: message.get("event") == "submit" and enter())
         asking = row(self.prompt, styled(answers.widget, flex="0 1 auto"), min_height="38px")
         return column(asking, piles, grid_gap="4px")
+
+    def shows_notes(self) -> bool:
+        return False  # they would give answers away
 
     def steps(self) -> Any:
         asked = self.toolbar["asked"]
@@ -69,9 +72,9 @@ class OfficerView(PapersView):
             clean = len(self._solved.keys() - self._missed)
             score = f" You got {clean} of {plural(place, 'question')} right first time."
         self.prompt.html = f"<b>{escape(question.prompt)}</b>{score}"
-        options = {"Choose…": None} | {option: option for option in question.options}
-        self.answers.set_options("choice", options, None)
-        self.answers.set_values({"quota": "", "choice": None})
+        options = {"Choose…": ""} | {option: option for option in question.options}
+        self.answers.set_options("choice", options, "")
+        self.answers.set_values({"quota": "", "choice": ""})
         relevant = {"quota": question.kind == "quota", "choice": question.options}
         self.answers.show(relevant | {"check": question.kind != "result"})
         self.repeat(f"list({call('papers.questions', self._asked)})[{place}]")

@@ -30,6 +30,10 @@ class OwnStory(View):
     standalone = True
     told = "Working…"
 
+    def shows_notes(self) -> bool:
+        """Whether the notes on the whole count belong above this view."""
+        return True
+
     def tell(self, heading: str, *paragraphs: str) -> None:
         """Narrate in the lab's box, now if this view is open and again whenever it is."""
         first, *rest = paragraphs

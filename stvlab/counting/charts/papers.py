@@ -76,9 +76,9 @@ class PaperChart:
         self._codes = [*initials(ballots.candidates), "–"]
         self._colours = [*candidate_colours(ballots), NOBODY_COLOUR]
         fractions = any(card.value < 1 for desk in papers.desks for card in desk.cards)
-        self.guide = "A card is one paper: its number, then its choices in order, with the one that counts in full colour."
+        self.guide = "Each card has its paper's number and choices; the bright one counts now."
         if fractions:
-            self.guide += " A number on its right is its value, and a dashed card is a part kept."
+            self.guide += " On the right is its value. A dashed card is the part a winner kept."
 
         most = Counter[int]()
         for desk in papers.desks:

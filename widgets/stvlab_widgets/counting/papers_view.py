@@ -9,7 +9,7 @@ from stvlab.core.source import call
 from stvlab.counting import PaperCount
 from stvlab.counting.charts.papers import PaperChart
 from stvlab.counting.papers import MAX_PAPERS, SAMPLE
-from stvlab_widgets.counting.shared import HEIGHT, SPEEDS, OwnStory, bold_then
+from stvlab_widgets.counting.shared import HEIGHT, SPEEDS, OwnStory
 from stvlab_widgets.parts import Text, column
 
 
@@ -22,9 +22,9 @@ class PapersView(OwnStory):
     def build(self) -> widgets.Widget:
         self.add_player(self.caption, noun=self.noun, speeds=SPEEDS, speed=0.5)
         self.toolbar.choice("sample", "Sample", SAMPLE, (20, SAMPLE, 60), width=125)
-        self.pane, self.guide = self.add_pane(), Text(kind="note")
+        self.caution, self.pane, self.guide = Text(), self.add_pane(), Text(kind="note")
         return column(
-            self.notes, self.pane, self.guide, grid_gap="2px", min_height=f"{self.height}px"
+            self.caution, self.pane, self.guide, grid_gap="2px", min_height=f"{self.height}px"
         )
 
     def load(self) -> None:
@@ -57,7 +57,7 @@ class PapersView(OwnStory):
         self.pane.show(self.chart.figure)
         self.toolbar.show({"sample": self.papers.note})
         self.guide.text = self.chart.guide
-        self.notes.html = self.papers.note and bold_then(self.papers.note, "")
+        self.caution.text = self.papers.note
 
     def caption(self, stage: Any) -> str:
         return f"{stage.label} of {len(self.all_steps)}"

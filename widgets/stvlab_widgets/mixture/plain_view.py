@@ -8,13 +8,14 @@ from stvlab.mixture import Blocs, MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart, favourites
 from stvlab.mixture.defaults import plain_cautions
 from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
-from stvlab_widgets.mixture.shared import FAST, HEIGHT, MixtureView, assemble
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, assemble
+from stvlab_widgets.parts import View
 
 _MAX_BLOCS_TOLD = 5
 _PACE = {"noun": "Guess"}
 
 
-class PlainView(MixtureView):
+class PlainView(View):
     label = "In plain words"
 
     def build(self) -> widgets.Widget:

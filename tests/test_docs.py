@@ -21,7 +21,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, request):
     names = {"__name__": "__main__"}
     for example in examples:
         exec(compile(example, str(page), "exec"), names)
-    assert "sl" in names
+    assert {"sl", "sw"} & set(names)
 
 
 @named([*PAGES, *sorted((ROOT / "notebooks").glob("*.ipynb")), *(ROOT / "notebooks").rglob("*.md")])

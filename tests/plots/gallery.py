@@ -39,6 +39,7 @@ def _results():
     profiles = sl.GradeOfMembership(3).fit(poll, **BRIEF)
     yield from (profiles, profiles.memberships_of(poll.candidates, draws=30))
     yield sl.LatentSpace(2).fit(ballots, **BRIEF)
+    yield sl.LatentSpace(3).mode(ballots)
     polls = {"May": poll, "June": poll.sample(120)}
     yield sl.LatentSpace(2).fit_series(polls, mode_only=True, progress=False)
     returns = example_fit(sl.Transitions).returns

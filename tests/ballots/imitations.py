@@ -248,6 +248,7 @@ IMITATIONS = {
     "google hashes": worded("#1,#2,#3,#4"),
     "google choice n": worded("Choice 1,Choice 2,Choice 3,Choice 4"),
     "google last": worded("First choice,Second choice,Third choice,Last choice"),
+    "google top": worded("Top choice,2nd choice,3rd choice,4th choice"),
     "google french": worded("1er choix,2e choix,3e choix,4e choix"),
     "google french words": worded("Premier choix,Deuxième choix,Troisième choix,Quatrième choix"),
     "google spanish": worded("1º,2º,3º,4º"),
@@ -347,6 +348,7 @@ IMITATIONS = {
         lists("Vote", lambda o: ", ".join(f"{n + 1}. {name}" for n, name in enumerate(o)))
     ),
     "typed arrows": plain(serial("Voter"), lists("Ballot", " -> ".join), names=PEOPLE),
+    "typed signs": plain(lists("Ranking", " ≻ ".join)),
     "typed slashes": plain(serial("Voter"), lists("Preferences", " / ".join), names=PEOPLE),
     "json lists": plain(serial("user_id", 300), lists("ranking", json.dumps), names=PEOPLE),
     "python tuples": plain(serial("", 0), lists("ballot", lambda o: str(tuple(o)))),
@@ -424,6 +426,9 @@ IMITATIONS = {
     "sheet of years": plain(serial("Judge"), grid(), names=["1984", "Dune", "Emma", "2001"]),
     "sheet like labels": plain(grid(), names=["Time", "Money", "Status", "Location"]),
     "sheet of priorities": plain(serial("ID"), grid(), names=["Price", "Weight", "Size", "Age"]),
+    "sheet like a long table": plain(
+        serial("id"), pick("Town", "A", "B"), grid(), names=["Value", "Range", "Points", "Order"]
+    ),
     "sheet of letters": plain(ranks("{o}"), names=list("ABCD")),
     "sheet of options": plain(serial("ID"), grid(), names=[f"Option {n}" for n in range(1, 5)]),
     "sheet of countries": plain(ranks("Rank {}"), names=["US", "NO", "DE", "IE"]),
@@ -465,6 +470,10 @@ IMITATIONS = {
     ),
     "schedule polish": Imitation(
         lambda p: text(p.counted("Liczba głosów", p.ranks("Wybór {}"))), asks=True
+    ),
+    "schedule #": Imitation(lambda p: text(p.counted("#", p.ranks("{o}"))), asks=True),
+    "schedule of groups": Imitation(
+        lambda p: text(p.counted("Group size", p.ranks("{o}"))), asks=True
     ),
     "judges across": Imitation(
         lambda p: text(
@@ -520,6 +529,7 @@ IMITATIONS = {
         asks=True
     ),
     "borda points": plain(grid("Points [{}]", lambda r: 5 - r), asks=True),
+    "german points": plain(grid("Punkte [{}]", lambda r: 5 - r), asks=True),
     "eurovision": plain(serial("Jury"), grid(rank=lambda r: [12, 10, 8, 7][r - 1]), asks=True),
     "highest is best": plain(grid("Rank (4 = best) [{}]", lambda r: 5 - r), asks=True),
     "highest in cells": worded("4 (best),3,2,1 (worst)")._replace(asks=True),

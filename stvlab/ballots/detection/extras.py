@@ -103,16 +103,19 @@ def _may_count(column: Column, entries: Entries) -> bool:
     if labels.may_name_a_weight(column.label):
         return True
     numbers = column.numbers[column.inverse]
-    if labels.names_a_covariate(column.label) or labels.names_an_id(column.label):
+    if labels.names_a_trait(column.label) or not (np.isfinite(numbers) & (numbers >= 1)).all():
         return False
-    if len(column.values) == 1 or not (np.isfinite(numbers) & (numbers >= 1)).all():
-        return False
+    if numbers.max() < 2 * numbers.min() or (np.diff(numbers) == -1).all():
+        return False  # codes, or ids with the newest first
     # Even voters who rank at random would repeat one another this often.
     size = int(max(entries.candidates.max(initial=0), entries.ranks.max(initial=0))) + 1
     lengths = enumerate(np.bincount(entries.lengths)[: min(size, 12) + 1].tolist())
     repeats = sum(math.comb(rows, 2) / math.perm(size, length) for length, rows in lengths)
-    is_sorted = len(column.values) > 3 and (np.diff(numbers) <= 0).all()
-    return bool((repeats > 3 or is_sorted) and (numbers == numbers.round()).all())
+    # Tallies are often sorted, and these numbers would seldom be so by chance.
+    log_orders = math.lgamma(len(numbers) + 1) - sum(map(math.lgamma, column.sizes + 1))
+    is_sorted = log_orders > math.log(100) and (np.diff(numbers) <= 0).all()
+    is_no_id = column.label.casefold() in {"#", "no."} and (np.diff(numbers) <= 0).any()
+    return bool((repeats > 3 or is_sorted or is_no_id) and (numbers == numbers.round()).all())
 
 
 def _is_a_tally(entries: Entries) -> bool:

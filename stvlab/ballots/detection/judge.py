@@ -180,6 +180,7 @@ def _tested(reading: Reading, table: Table, found: Findings, others: list[Column
         or sense.one_more_candidate(reading, others, table)
         or sense.one_more_rank(reading, others, table)
         or (sense.ratings(reading, decoded, table) if may_be_rated else None)
+        or sense.worst_first(reading, table)
         or next(iter(found.doubts), None)
         or sense.padding(decoded, table)
     )

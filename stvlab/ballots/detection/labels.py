@@ -69,7 +69,8 @@ _BARE_RANK_LABELS = [
     re.compile(rf"(?<![a-z])(?:{_FAVOURITE})[ _.#:-]*(\d\d?)(?![\da-z])", re.I),
 ]
 _LAST = re.compile(rf"\b(last|final) ({_RANK_WORDS})\b|^last$|\[last\]$")
-_SCORES = re.compile(r"\b(rat(e|ings?)|stars?|scores?|points|out of|agree|satisf\w+)\b")
+_POINTS = re.compile(r"\b(stars?|scores?|points|punkte|p[ou]nt(os|i|en))\b")
+_SCORES = re.compile(rf"{_POINTS.pattern}|\b(rat(e|ings?)|out of|agree|satisf\w+)\b")
 _ANY_ORDINAL = re.compile(rf"\b(?:{_ORDINAL}|(\d\d?))\b", re.I)
 _RANKING = re.compile(r"rank|prefer|order|ballot|vote|choices", re.IGNORECASE)
 _BOOKKEEPING = re.compile(
@@ -129,6 +130,10 @@ def names_a_sampling_weight(label: str) -> bool:
 
 def names_a_ranking(label: str) -> bool:
     return bool(_RANKING.search(label))
+
+
+def names_points(label: str) -> bool:
+    return bool(_POINTS.search(words(label)))
 
 
 def names_scores(label: str) -> bool:

@@ -13,6 +13,7 @@ from stvlab.ballots.marks import Entries
 from stvlab.ballots.options import Options
 from stvlab.core.arguments import listed
 from stvlab.core.arrays import Array
+from stvlab.core.errors import InputError
 from stvlab.core.markup import plural
 from stvlab.tables.ambiguity import AmbiguityError, Answer, ask
 
@@ -83,12 +84,7 @@ def checked_ranks(
 ) -> list[Array]:
     """For each column, each value's place on the ballot from 0, or -1 for none."""
     tables = [ranks_of(column, options.unranked) for column in columns]
-    if max(table[np.isfinite(table)].max(initial=0) for table in tables) == size - 1:
-        # On a scale that runs "First", "Second", "Last", only one rank is left for "Last".
-        for n, (column, table) in enumerate(zip(columns, tables, strict=True)):
-            words = np.flatnonzero(np.isinf(table))[:20]
-            tables[n] = table.copy()
-            tables[n][[v for v in words if labels.names_the_last(column.values[v])]] = size
+    tables = _with_named_ends(columns, tables, size)
     if any((table == 0).any() for table in tables):
         if _starts_at_zero(columns, tables, ballot_of):
             tables = [np.where(table < 0, table, table + 1) for table in tables]
@@ -124,6 +120,27 @@ def checked_ranks(
     used = np.unique(np.concatenate([np.arange(size + 1), *tables]))
     places = np.concatenate([[0], np.cumsum(np.minimum(np.diff(used), 3))]).astype(np.int32) - 1
     return [places[np.searchsorted(used, table)] for table in tables]
+
+
+def _with_named_ends(columns: list[Column], tables: list[Array], size: int) -> list[Array]:
+    """On a scale that runs "Top choice", "2nd", "Last", only one rank is left for each word."""
+    used = np.concatenate([table[np.isfinite(table)] for table in tables])
+    words = {
+        str(v) for c, t in zip(columns, tables, strict=True) for v in c.values[np.isinf(t)][:20]
+    }
+    if not (words and len(used)):
+        return tables
+    ends = {word: size for word in words if used.max() == size - 1 and labels.names_the_last(word)}
+    if used.min() == 2:
+        ends |= {word: 1 for word in words if labels.folded(word).startswith("top ")}
+        if 1 not in ends.values():
+            # To leave these words unranked would lose every first choice.
+            raise InputError(
+                f"{columns[0].body.name}: no ballot has a 1, and {listed(sorted(words))} could be "
+                "ranks in words. Replace each by its number, with 1 for the best."
+            )
+    known = (pd.Series(column.values).map(ends).to_numpy(float) for column in columns)
+    return [np.where(np.isnan(new), old, new) for new, old in zip(known, tables, strict=True)]
 
 
 def which_zero(column: Column, options: Options, meaning: str) -> AmbiguityError:

@@ -16,14 +16,15 @@ from stvlab.core.errors import InputError
 from stvlab.tables.ambiguity import ask
 from stvlab.tables.columns import key, words
 
-_POINTS = re.compile(r"\b(stars?|scores?|points)\b")
 _REVERSED = re.compile(
     r"\b1\W{1,4}((is|being|for|as|means) )?((the|your) )?(worst|least|lowest)"
     r"|\b([2-9]|\d\d)\W{1,4}((is|being|for|as|means) )?((the|your) )?(best|most|highest)"
+    r"|\b(worst|least( \w+)?) to (best|most)\b"
 )
 _AGAINST = re.compile(r"\b(least|worst|veto|never|not|dislike\w*|avoid|against)\b")
 _PUNCTUATION = re.compile(r"[-+*/=_~|#&:;,.]{2,}|[|&:;,=]")
 _COUNTED = re.compile(r"\d+ ?[:x×*]? (.+)|(.+?)(?: ?[:×*^]| x) ?\d+")
+_FILLER = re.compile(r"none|[-(<\[].*[-)>\]]", re.IGNORECASE)
 _SAMPLE_ROWS = 2000
 
 
@@ -52,7 +53,7 @@ def fragments(reading: Reading, decoded: Decoded, table: Table) -> InputError | 
 def needs_a_separator(source: str, cells: list[str]) -> InputError:
     return InputError(
         f"{source}: {listed(cell[:60] for cell in cells[:2])} look like whole rankings, whose "
-        "names need a separator. Put ';' or '>' between them."
+        "names need a separator. Put ';' or '>' between them, with the best first."
     )
 
 
@@ -62,7 +63,7 @@ def _is_broken(name: str, known: set[str]) -> bool:
     counted = _COUNTED.fullmatch(name[:200])
     return bool(
         _PUNCTUATION.fullmatch(name)
-        or re.search(r"\S ?: ?\d+$|^\d+ ?: ?\D|\w ?(>|->) ?\w.*>|^['\"][^'\"]*$", name[:200])
+        or re.search(r"\S ?: ?\d+$|^\d+ ?: ?\D|^:|\w ?(>|->) ?\w.*>|^['\"][^'\"]*$", name[:200])
         or (counted and (counted[1] or counted[2]) in known)
     )
 
@@ -83,12 +84,15 @@ def padding(decoded: Decoded, table: Table) -> InputError | None:
         np.bincount(marks[later & kind], minlength=len(decoded.candidates))
         for kind in (later, is_last, block.repeated)
     )
-    for number in np.flatnonzero((last >= 0.95 * times) & (again >= np.maximum(1, 0.2 * times))):
+    for number in np.flatnonzero((last >= 0.95 * times) & (times > 0)).tolist():
         name = decoded.candidates[number]
-        if (times[number] > 3 or labels.declines(name)) and not is_write_in(name):
+        recurs = again[number] >= 0.2 * times[number] and (
+            times[number] > 3 or labels.declines(name)
+        )
+        if _FILLER.fullmatch(name) or (recurs and not is_write_in(name)):
             return ask(
-                f"{table.name}: {name!r} fills the last ranks of ballots, often more than once. "
-                "Does it mean that the voter ranked nobody else?",
+                f"{table.name}: {name!r} only ever fills the last ranks of a ballot. Does it mean "
+                "that the voter ranked nobody else?",
                 "unranked",
                 {
                     "Yes, it means no choice": options.unranked_with(name),
@@ -120,7 +124,7 @@ def ratings(reading: Reading, decoded: Decoded, table: Table) -> InputError | No
     why = "many rows have ties, gaps or no single 1"
     cells = [value.casefold() for c in reading.columns[:20] for value in c.values[:20]]
     if labels.names_scores(reading.name) and not any(re.search("st|nd", cell) for cell in cells):
-        is_rated |= bool(_POINTS.search(words(reading.name))) or (tied | uneven).sum() >= 0.2 * rows
+        is_rated |= labels.names_points(reading.name) or (tied | uneven).sum() >= 0.2 * rows
         why = "the question speaks of rating"
     if any(_REVERSED.search(text) for text in (reading.name.casefold(), *cells)):
         is_rated, why = True, "the highest number is said to be the best"
@@ -136,6 +140,18 @@ def ratings(reading: Reading, decoded: Decoded, table: Table) -> InputError | No
     if not choices:
         return InputError(f"{problem} Number each voter's choices 1, 2, 3.")
     return ask(f"{problem} Which are they?", "layout", choices)
+
+
+def worst_first(reading: Reading, table: Table) -> InputError | None:
+    """Does the question ask for names in the opposite order?"""
+    if table.options.layout or not _REVERSED.search(reading.name.casefold()):
+        return None
+    return ask(
+        f"{table.name}: {reading.name[:80]!r} seems to put the worst first. If so, reverse each "
+        "ballot in the file. Is the first name the voter's first choice?",
+        "layout",
+        {"Yes, the first name is the first choice": reading.layout},
+    )
 
 
 def _breaks_the_order(block: Block) -> np.ndarray:

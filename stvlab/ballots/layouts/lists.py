@@ -18,7 +18,7 @@ from stvlab.tables.cells import Multiline, tidy
 
 _SAMPLE = 500
 _BRACKETED = "[]"
-_IN_BRACKETS = re.compile(r"c?\(.*\)|\[.*\]|\{[^{}']*\}")
+_IN_BRACKETS = re.compile(r"c?\(.*\)|\[.*\]|\{[^{}':]*\}")
 _ITEM = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|((?:frozenset\()?\{[^}]*\}\)?|[^,]+))""")
 _PLACE = re.compile(r"(\d{1,3})[.):] ?(\D.*)")
 
@@ -79,21 +79,21 @@ def separator(column: Column, asked: bool = False) -> str:
         return "" if is_set and not asked else _BRACKETED
     is_labelled = asked or labels.names_a_ranking(column.label)
     # Names can hold a ">" too, but then they do not end in a semicolon.
-    for mark in (*";>|,\n", " / ", " "):
+    for mark in (*";>≻→|,\n", " / ", " "):
         if mark == "\n":
             joined = [cell for cell in cells if isinstance(cell, Multiline)]
         else:
             joined = [cell for cell in cells if mark in cell and (mark != ">" or "<" not in cell)]
         if 3 * len(joined) < len(cells):
             continue
-        if mark in ";>":
+        if mark in ";>≻→":
             return mark
         lists = _sample(column, mark)
         # "Moss, Ada" is one name.
         is_one_name = (
             len(cells) > 1 and {tuple(n) for n in lists if n[1:]} <= _inseparable(lists).keys()
         )
-        if (is_labelled and " " not in mark and not is_one_name) or _look_like_rankings(lists):
+        if (is_labelled and mark != " " and not is_one_name) or _look_like_rankings(lists):
             return mark
         if asked and " " in mark and _order_varies(lists):
             return mark

@@ -260,10 +260,12 @@ def by_scores(table: Table) -> list[Reading]:
         reading
         for reading in _first(table, table.given("rank") or scores[:3])
         if all(
-            not column.is_unique and (role != "candidate" or _hint(column, _CANDIDATE))
+            not column.is_unique
+            and (role != "candidate" or column.is_text or _hint(column, _CANDIDATE))
             for column, role in reading.roles.items()
             if role != "rank"
         )
+        and (reading.strength > Strength.FAINT or _hint(reading.columns[0], _VOTER))
     ]
 
 

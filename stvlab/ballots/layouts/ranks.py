@@ -306,7 +306,9 @@ def _is_plain_series(group: Group) -> bool:
 def _are_ballots(columns: list[Column]) -> bool:
     """Whether nearly every row fills from the left, and has nothing twice."""
     codes = np.column_stack([column.body.codes[:_SAMPLE, column.place] for column in columns])
-    skips = [code for code in np.unique(codes) if labels.is_skip(columns[0].body.texts[code])]
+    skips = [
+        code for code in np.unique(codes).tolist() if labels.is_skip(columns[0].body.texts[code])
+    ]
     return bool(_are_lists(np.where(np.isin(codes, skips), np.nan, codes)).mean() >= 0.9)
 
 
@@ -346,6 +348,8 @@ def _sharing_names(columns: list[Column], forced: bool) -> list[Column]:
 
     def is_rank_too(column: Column) -> bool:
         """A last rank, or any in a small file, may hold only names that appear nowhere else."""
+        if len(column.inverse) < _FEW_ROWS and sharing[0].place < column.place < sharing[-1].place:
+            return True
         if column.label and not forced:
             return False
         if column.place > sharing[-1].place and "" in column.values:

@@ -69,7 +69,7 @@ class LabView(View):
 
     def _flush(self) -> None:
         """After each of the lab's callbacks, any of which may have opened a new view."""
-        keep_plain(self.inner.runner.message, self.inner.view.story, self.inner.view.notes)
+        keep_plain(self.inner.runner.message, self.inner.view.story)
         self._send()
 
     def _settle(self) -> None:

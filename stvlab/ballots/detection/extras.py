@@ -20,6 +20,7 @@ from stvlab.tables.ambiguity import AmbiguityError, Answer, ask
 from stvlab.tables.columns import typed, words
 
 _ENOUGH_ROWS = 20
+_SAMPLE_ROWS = 5000
 _GROUPED = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 _ONCE = {"Each row is one ballot": False}
 
@@ -68,6 +69,7 @@ def count_column(
         raise _which_weight(counts)
     if counts:
         return counts[0]
+    first = entries.take(np.arange(min(len(rows), _SAMPLE_ROWS)))
     possible = [
         column
         for column in others
@@ -77,7 +79,7 @@ def count_column(
         and not is_id(column, by_label=False)
         and (
             column.label.casefold() in {"", "number", "num", "total", "times"}
-            or (_may_count(column, entries) and _is_a_tally(entries))
+            or (_is_a_tally(first) and _may_count(column, first))
         )
         and not (len(rows) >= _ENOUGH_ROWS and _what_else(column, entries, rows))
     ]

@@ -79,6 +79,8 @@ def surnames(names: Sequence[str], width: int = 14) -> list[str]:
 def _surname(name: str) -> str:
     """The words in capitals where others are not, as in "VAN DUREN Shane"; or else the last."""
     words = _AFTER_NAME.sub("", name).split() or [name]
+    if words[-1].islower() and not words[0].islower():  # a thing, such as "Ice cream"
+        return name
     capitals = [word for word in words if word[-3:].isupper() and "." not in word]
     # Short runs of capitals are initials or titles, such as JP or III.
     surname = " ".join(capitals)

@@ -11,3 +11,7 @@ def test_a_surname_in_capitals_is_found_wherever_it_stands():
         "ADA LOVELACE": "LOVELACE",
     }
     assert surnames(list(names)) == list(names.values())
+
+
+def test_a_thing_has_no_surname():
+    assert surnames(["Ice cream", "Fish and chips"]) == ["Ice cream", "Fish and chips"]

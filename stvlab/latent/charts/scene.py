@@ -49,6 +49,14 @@ def candidate_points(fit: MapFit, dimensions: Sequence[int]) -> Array:
     return flattened(fit.positions.to_numpy(), fit.valence.to_numpy(), dimensions)
 
 
+def extent(scene: Scene) -> Array:
+    """Points that a frame must hold to show the candidates' 95% regions whole."""
+    if scene.covariances is None:
+        return scene.candidates
+    reach = np.sqrt(-2 * np.log(0.05) * np.diagonal(scene.covariances, axis1=1, axis2=2))
+    return np.vstack([scene.candidates - reach, scene.candidates + reach])
+
+
 def scene_of_fit(fit: MapFit, dimensions: Sequence[int]) -> Scene:
     spread = None
     if isinstance(fit, LatentFit):

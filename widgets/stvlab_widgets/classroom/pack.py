@@ -27,14 +27,15 @@ _EXAMPLE = ("Burgers", "Cake", "Curry", "Pizza", "Salad")
 class _FormView(View):
     def build(self) -> widgets.Widget:
         self._preview = Text(flex="0 0 93mm", border="1px dashed #888")
-        self.toolbar.download("download", "Download the pack", "paper-pack.html", self.lab.page)
-        self.toolbar.widgets["download"].add_class("stv-primary")
+        self._actions = self.add_controls("row")
+        self._actions.download("download", "Download the pack", "paper-pack.html", self.lab.page)
+        self._actions.widgets["download"].add_class("stv-primary")
         styled(self.story, height="auto")
-        form = column(self.lab.controls.widget, self.story, self.toolbar.widget, max_width="520px")
+        form = column(self.lab.controls.widget, self.story, self._actions.widget, max_width="520px")
         return row(form, self._preview, kind="split")
 
     def draw(self, snapshot: None) -> None:
-        button = self.toolbar.widgets["download"]
+        button = self._actions.widgets["download"]
         try:
             title, names, _, papers = self.lab.settings()
         except InputError as error:

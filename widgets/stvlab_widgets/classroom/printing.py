@@ -44,8 +44,8 @@ _STEPS = (
     "<b>Check the papers.</b> Set aside any with no clear 1: it is <i>spoilt</i>. The rest are "
     "<i>valid</i>. If a paper skips or repeats a later number, read it only up to there.",
     "<b>Work out the quota</b> on the count sheet. It is the number of votes that wins a seat.",
-    "<b>Sort the papers</b> into a pile for each candidate, by first choice. Write the size of "
-    "each pile under count 1.",
+    "<b>Sort the papers</b> into a pile for each candidate, by first choice. Their sizes are "
+    "count 1.",
     "<b>Elect</b> anyone who has reached the quota. They take no more papers. Stop if the seats "
     "are full. If only as many candidates are left as there are empty seats, elect them and stop.",
     "<b>If a winner has more than the quota, move the surplus</b>, the largest first. Take the "
@@ -107,7 +107,8 @@ def specimen_paper(ballots: Ballots) -> HTML:
 def blank_paper(title: str, names: Sequence[str], height: float | None = None) -> str:
     """One ballot paper. Long names are set smaller, so that two lines hold any."""
     size = 11 if max(map(len, names)) <= 28 else 7.5
-    lines = [_line(f"<b style='font-size:{size}pt'>{escape(name)}</b>") for name in names]
+    row = min((height - _HEAD) / len(names), 1.5 * _ROW) if height else _ROW
+    lines = [_line(f"<b style='font-size:{size}pt'>{escape(n)}</b>", row=row) for n in names]
     return _paper(title, lines, height)
 
 
@@ -129,9 +130,9 @@ def pack_page(title: str, names: Sequence[str], seats: int, papers: int) -> str:
     )
 
 
-def _line(words: str, before: str = "", after: str = "", mark: str = "") -> str:
+def _line(words: str, before: str = "", after: str = "", mark: str = "", row: float = _ROW) -> str:
     return (
-        f"<div style='{_LINE};height:{_ROW}mm'>{before}"
+        f"<div style='{_LINE};height:{row:.2f}mm'>{before}"
         "<span style='flex:1;min-width:0;font-size:10pt;line-height:1;overflow-wrap:anywhere'>"
         f"{words}</span>{after}<span style='{_SQUARE};border:1.5px solid #111;color:#1a3fa0;"
         f"font:italic bold 14pt/6.3mm Georgia,serif'>{mark}</span></div>"
@@ -167,9 +168,9 @@ def _count_sheet(title: str, names: Sequence[str], seats: int) -> str:
     counts, blank = max(len(names), 2), "_" * 7
     heads = "".join(f"<th>{number}</th>" for number in range(1, counts + 1))
     labels = ["Whose papers moved", *names, "Non-transferable", "Total"]
-    size = 9 if max(map(len, names)) <= 40 else 6
     rows = "".join(
-        f"<tr><th style='font-size:{size}pt'>{escape(label)}</th>{'<td></td>' * counts}</tr>"
+        f"<tr><th style='font-size:{9 if len(label) <= 40 else 6}pt'>{escape(label)}</th>"
+        f"{'<td></td>' * counts}</tr>"
         for label in labels
     )
     tall = f"<style>td {{ height: {min(14, 170 // len(labels))}mm; }}</style>"

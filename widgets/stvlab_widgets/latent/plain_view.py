@@ -1,18 +1,16 @@
 """The finished map, for a reader who knows no statistics."""
 
-from typing import Any
-
 import ipywidgets as widgets
 import numpy as np
 from bokeh.models import Spacer
 
-from stvlab.core.markup import escape, plural
+from stvlab.core.markup import plural
 from stvlab.inference.diagnostics import chains_agree
 from stvlab.inference.posterior_fit import FEW_BALLOTS
 from stvlab.latent import LatentFit
 from stvlab.latent.charts.bars import CandidateBars
 from stvlab.latent.charts.map import MapChart
-from stvlab.latent.charts.scene import Scene, candidate_points, scene_of_fit
+from stvlab.latent.charts.scene import Scene, candidate_points, extent, scene_of_fit
 from stvlab.latent.maps import MapFit
 from stvlab_widgets.latent.shared import beside, candidate_options, show_map
 from stvlab_widgets.parts import View
@@ -47,7 +45,10 @@ class PlainView(View):
         self.fit, analysis, names = fit, self.analysis, fit.ballots.candidates
         # Voters would be drawn at another scale, which would spoil the reading of distances.
         self._scene = Scene(candidate_points(fit, _PLANE), scene_of_fit(fit, _PLANE).covariances)
-        self.chart = MapChart(fit, _PLANE, voters=False, margin=(110, 80), name="plain map")
+        cover = extent(self._scene)
+        self.chart = MapChart(
+            fit, _PLANE, cover=cover, voters=False, margin=(50, 22), name="plain map"
+        )
         self.chart.figure.axis.visible = False
         show_map(self._pane, self.chart.figure).on_tap(self.chart.figure, self.tap)
         self._bars = CandidateBars(fit.ballots, height=230, name="plain bars")
@@ -60,7 +61,9 @@ class PlainView(View):
         self._tell()
 
     def _tell(self) -> None:
-        ballots, focus = self.fit.ballots, self.controls["focus"]
+        opened, focus = self.lab.opened, self.controls["focus"]
+        # The bars count every ballot, though the map may rest on a sample.
+        ballots = opened.data if opened.variable == "ballots" else self.fit.ballots
         self.chart.draw(self._scene, None if focus == _NOBODY else focus)
         firsts = ballots.first_preferences.to_numpy()
         if focus == _NOBODY:
@@ -70,7 +73,7 @@ class PlainView(View):
             votes = ballots.transfers.to_numpy(float)[focus, :-1].copy()
             votes[focus], words = np.nan, self._neighbours(focus, int(firsts[focus]))
         self._bars.draw(title, votes / ballots.total, [f"{number:,.0f}" for number in votes])
-        self.story.html = escape(words) + _doubts(self.fit)
+        self.say("", words, _doubts(self.fit))
 
     def _overview(self) -> str:
         rings = " A ring shows how far the ballots leave a place in doubt."
@@ -90,10 +93,10 @@ class PlainView(View):
         )
 
 
-def _doubts(fit: Any) -> str:
+def _doubts(fit: MapFit) -> list[str]:
     doubts = []
     if isinstance(fit, LatentFit) and not chains_agree(fit.diagnostics):
         doubts.append("The computer drew this map several times, and the drawings disagree.")
     if fit.ballots.total < FEW_BALLOTS:
         doubts.append(f"With {plural(fit.ballots.total, 'ballot')}, it is only a rough sketch.")
-    return f"<br><b>Caution:</b> {' '.join(doubts)}" if doubts else ""
+    return doubts

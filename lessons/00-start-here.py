@@ -5,11 +5,12 @@
 # machines, so every ballot survives. **Who won, and what kinds of voter elected them?**
 #
 # Choose **Run ▸ Run All Cells**, or click each cell and press Shift+Enter. You need no statistics and
-# no Python for this page. The first run may take a minute, while the numerical code compiles.
+# no Python for this page. The first run may take a minute, while the computer prepares its sums.
 #
 # **The count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
 # wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
-# ballot's next choice.
+# ballot's next choice. Each round of this is called a *count*, and the brackets ⌊ ⌋ mean "round down".
+# The papers are shuffled first, and the **seed** is just the number of that shuffle.
 #
 # Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
 # of the candidate it came from. Stop at count 7, where Clare Daly has climbed from fifth to third.
@@ -27,36 +28,36 @@ sw.CountLab(ballots, controls=[], views=["bars", "sheet", "flow"])
 # <details><summary>Why it ends that way</summary>
 #
 # Daly loses. Michael Kennedy goes out, and 76% of his votes pass to the two others of his party,
-# Fianna Fáil, who both overtake her.
+# Fianna Fáil, who both overtake her. It was then Ireland's largest party, and led the government.
 #
 # </details>
 #
 # **Now for the voters.** Transfers are not random, because voters come in *blocs* who like the same
-# candidates. Below, an algorithm called EM starts from four random blocs and improves them until they
-# explain the ballots as well as they can. Press **Play**. Each column is a bloc: its width is its share
-# of the voters, and its segments are its first choices. Then move **Components** to ask for more blocs.
-# (The left chart is the score that EM is raising. The right one is how firmly voters make each later
-# choice.)
+# candidates. Below, the computer makes up four blocs at random, and corrects them until they explain
+# the ballots as well as they can. Press **Play**. Each column is a bloc: the wider it is, the more
+# voters it has, and the taller a name, the more likely they are to put that candidate first. Then move
+# **Blocs** to ask for more or fewer, and play again.
 
 # %%
-sw.MixtureLab(ballots, components=4, controls=["components"], views=["blocs"])
+sw.MixtureLab(ballots, components=4, starts=1, controls=["components"], views=["plain"])
 
 # %% [markdown]
 # One bloc gives most of its first choices to the three Fianna Fáil candidates, although the
-# algorithm was never told anyone's party. Those are the voters who decided the last count.
+# computer was never told anyone's party. Those are the voters who decided the last count.
 #
 # **Where next.** Each lesson takes under an hour and needs no network.
 #
 # | To learn | Take |
 # |---|---|
+# | The politics, with no code, and who the parties are | [Hold an election](no-code-1-hold-an-election.ipynb), [Other ways to count](no-code-2-other-ways-to-count.ipynb), [Who votes together?](no-code-3-who-votes-together.ipynb) |
 # | How the count works | [01 Counting an election](01-counting-an-election.ipynb), [02 Rules, luck and paradoxes](02-rules-luck-and-paradoxes.ipynb) |
-# | A model of one kind of voter | [03 Plackett-Luce](03-plackett-luce.ipynb), [04 Benter's damping](04-benter-damping.ipynb) |
-# | Voting blocs | [05 Blocs and EM](05-voting-blocs.ipynb), [06 How many blocs?](06-how-many-blocs.ipynb), [07 Who joins which bloc?](07-who-joins-which-bloc.ipynb) |
-# | Bayesian models | [08 Mixed membership](08-mixed-membership.ipynb), [09 Mapping the candidates](09-mapping-the-candidates.ipynb) |
+# | How one kind of voter ranks | [03 Choosing one after another](03-plackett-luce.ipynb), [04 Less care further down](04-benter-damping.ipynb) |
+# | Voting blocs | [05 Finding blocs](05-voting-blocs.ipynb), [06 How many blocs?](06-how-many-blocs.ipynb), [07 Who joins which bloc?](07-who-joins-which-bloc.ipynb) |
+# | Voters who fit no one bloc | [08 A bit of each](08-mixed-membership.ipynb), [09 Mapping the candidates](09-mapping-the-candidates.ipynb) |
 # | Elections without rankings | [10 Who switched?](10-who-switched.ipynb), [11 Tactical voting](11-tactical-voting.ipynb) |
 # | Your own ballots | [12 Your own election](12-your-own-election.ipynb) |
 #
-# The ballots are the returning officer's, through PrefLib.
+# The ballots were published by the official who ran the count, and come through the PrefLib archive.
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated

@@ -13,21 +13,30 @@
 # Allow 45 minutes.
 
 # %%
-import numpy as np
+import numpy as np  # noqa: F401
 
 import stvlab as sl
 import stvlab_widgets as sw
 from stvlab.exercises import check, hint, solution  # noqa: F401
+from stvlab_widgets.classroom import specimen_paper
 
 dublin = sl.datasets.load("dublin-north-2002")
+specimen_paper(dublin)
+
+# %% [markdown]
+# That is the list as an Irish paper lays it out. Fianna Fáil, the largest party, led the government,
+# and Fine Gael and Labour led the opposition; [this lesson](no-code-1-hold-an-election.ipynb)
+# introduces them all. Here are the first preferences on all 43,942 real ballots.
+
+# %%
 dublin.plot()
 
 # %% [markdown]
-# These are the first preferences on all 43,942 real ballots, coloured by party. Each voter also
-# wrote 2 beside a second choice, 3 beside a third, and so on for as long as they liked.
+# Under *first past the post* these bars would be the whole result. Ireland goes on to read the later
+# preferences, so that seats roughly follow votes: a form of *proportional representation*.
 #
-# **Guess first.** Write down the four who you think were elected. Fianna Fáil ran three
-# candidates, Glennon, Wright and Kennedy: how many of them won?
+# **Guess first.** Most voters ranked four candidates or fewer. Out of every hundred ballots, how many
+# do you think ran out of names, and ended up counting for nobody?
 #
 # ## One vote, with instructions
 #
@@ -61,61 +70,46 @@ check("droop_quota", droop_quota)
 # %% [markdown]
 # ## A count by hand
 #
-# In a made-up election, twenty people choose two fruits for a picnic. Each row below is one way of
-# filling in the ballot, best first, and `papers` says how many people did so. The quota is 7.
+# In a made-up election, twenty people choose two fruits for a picnic. Take a pencil, or twenty slips
+# of paper.
+#
+# | Papers | 1 | 2 | 3 | 4 |
+# |---|---|---|---|---|
+# | nine | Apple | Cherry | Banana | Date |
+# | five | Banana | Apple | Cherry | Date |
+# | four | Cherry | Apple | Banana | Date |
+# | two | Date | Cherry | Apple | Banana |
+#
+# 1. Work out the quota, and put each paper in the pile of its first choice. Who is elected?
+# 2. A winner's papers above the quota are a **surplus**. Move them to their next choice.
+# 3. If a seat is still empty, the lowest is **excluded**. Move each of those papers to its best choice
+#    among the candidates still *continuing*: neither elected nor excluded.
+#
+# Then press **Step** to check your piles. Afterwards, change `papers` to `[9, 5, 2, 4]` and run the
+# cell again: does the same fruit take the second seat?
 
 # %%
-fruit = np.array(["Apple", "Banana", "Cherry", "Date"])
-rankings = np.array(
-    [
-        [0, 2, 1, 3],  # Apple, Cherry, Banana, Date
-        [1, 0, 2, 3],  # Banana, Apple, Cherry, Date
-        [2, 0, 1, 3],  # Cherry, Apple, Banana, Date
-        [3, 2, 0, 1],  # Date, Cherry, Apple, Banana
-    ]
-)
-papers = np.array([9, 5, 4, 2])
+rankings = [
+    ["Apple", "Cherry", "Banana", "Date"],
+    ["Banana", "Apple", "Cherry", "Date"],
+    ["Cherry", "Apple", "Banana", "Date"],
+    ["Date", "Cherry", "Apple", "Banana"],
+]
+papers = [9, 5, 4, 2]
 
-holder = rankings[:, 0]
-first = np.bincount(holder, papers, minlength=4)
-first
+picnic = sl.Ballots.from_rankings(rankings, papers, seats=2, title="The picnic")
+sw.CountLab(picnic, rules="irish", controls=[], views=["papers", "sheet"])
 
 # %% [markdown]
-# Apple has reached the quota and is elected, with a **surplus** of 2. Apple's voters all put
-# Cherry next, so two of their papers move there and the other seven stay to keep Apple elected.
-
-# %%
-quota = papers.sum() // (2 + 1) + 1
-surplus = first[0] - quota
-second = first + surplus * np.array([-1, 0, 1, 0])
-second
-
-# %% [markdown]
-# Nobody else has a quota and there is no surplus left, so the lowest, Date, is **excluded**. All
-# of Date's papers go to their best choice among those still *continuing*: neither elected nor
-# excluded.
-
-# %%
-continuing = np.array([False, True, True, False])
-taker = rankings[3][continuing[rankings[3]]][0]
-
-third = second.copy()
-third[taker] += third[3]
-third[3] = 0
-third
-
-# %% [markdown]
-# Cherry passes the quota and takes the second seat. Banana was ahead on first preferences,
-# but was nobody's second choice. The library's **count sheet** has our three rows as its columns:
-
-# %%
-picnic = sl.Ballots.from_rankings(fruit[rankings].tolist(), papers, candidates=fruit.tolist())
-by_library = sl.count(picnic, seats=2)
-
-assert np.array_equal(by_library.totals.T, [first, second, third])
-by_library.totals
-
-# %% [markdown]
+# <details><summary>The count, written out</summary>
+#
+# The quota is 7. Apple is elected with a **surplus** of 2, and two papers move to Cherry. Date is
+# excluded, and its two papers go to Cherry too. Cherry passes the quota and takes the second seat.
+# Banana was ahead on first preferences, but was nobody's second choice. The **count sheet** has a
+# column for each of these steps.
+#
+# </details>
+#
 # That is the whole method. **Elect** anyone with a quota. **Move a surplus** if there is one.
 # Otherwise **exclude** the lowest. Repeat until the seats are full. In Ireland each round is
 # called a *count*.
@@ -148,7 +142,7 @@ check("next_choice", next_choice)
 sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"])
 
 # %% [markdown]
-# <details><summary>How was your guess? Open this after the last count</summary>
+# <details><summary>Open this after the last count</summary>
 #
 # Sargent, Ryan, Glennon and Wright were elected. Watch Clare Daly: she was
 # ahead of both Glennon and Wright going into the very last count, when 76% of Kennedy's votes went to
@@ -157,6 +151,9 @@ sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"])
 #
 # Glennon and Wright never reached the quota. They did not have to: once nobody could catch them,
 # the count stopped.
+#
+# And your guess? Only 2.8% of the ballots ended up non-transferable. Most short ballots name somebody
+# who wins, or who lasts to the end.
 #
 # </details>
 #
@@ -235,11 +232,18 @@ from stvlab.exercises.claims import stated
 totals = result.totals
 stated("all 43,942 real ballots", dublin.total)
 stated("not one candidate had enough first preferences", totals[1].max() < result.quota)
-stated("twenty people", papers.sum() == 20)
-stated("The quota is 7", by_library.quota)
-stated("a **surplus** of 2", surplus)
-stated("Cherry passes the quota", by_library.elected[1])
-stated("was nobody's second choice", 1 not in rankings[:, 1])
+stated(
+    "Most voters ranked four candidates or fewer", dublin.length_counts[:4].sum() > dublin.total / 2
+)
+# As in the table, whatever has been tried in the cell since.
+by_hand = sl.count(sl.Ballots.from_rankings(rankings, [9, 5, 4, 2]), seats=2)
+stated("twenty people", by_hand.ballots.total == 20)
+stated("The quota is 7", by_hand.quota)
+stated("a **surplus** of 2", by_hand.totals.loc["Apple", 1] - by_hand.quota)
+stated("Date is excluded", by_hand.stages[2].excluded[0])
+stated("Cherry passes the quota", by_hand.elected[1])
+stated("was nobody's second choice", all(ranking[1] != "Banana" for ranking in rankings))
+stated("Only 2.8% of the ballots", result.non_transferable.iloc[-1] / dublin.total)
 stated("the quota is 8,789", result.quota)
 stated("two candidates go out together", len(result.stages[1].excluded) == 2)
 stated("guess who will gain most from Nora Owen", result.stages[5].excluded[0])
@@ -278,7 +282,7 @@ stated("Ryan gains most from Owen", result.stages[5].transfers.iloc[0].idxmax() 
 # %% [markdown] tags=["instructor"]
 # **Timing** (45 minutes): the guess and the quota, 8; the picnic by hand and exercise 2, 12; the
 # real count, 10; the surplus and exercise 3, 10; the misreading, 5. Exercise 3 makes good homework.
-# With a class, run the picnic with twenty slips of paper before anyone opens the code.
+# With a class, run the picnic with twenty slips of paper before anyone presses Step.
 #
 # Answers for the labs: the two who go out together could not overtake the next candidate even
 # with each other's votes; Ryan gains most from Owen; only the parcel that came from Owen is

@@ -7,6 +7,9 @@ A source is a percent-format script. Three cell tags matter:
 exercise    the student's starting point, ending in ``check("name", name)``
 claims      `stated` calls that hold the prose to the code; left out of the student's copy
 instructor  Markdown for the guide; left out of both notebooks
+
+A lesson named ``no-code-*`` has its code folded, and each cell begins with a comment, which is all
+that JupyterLab then shows of it.
 """
 
 import re
@@ -22,6 +25,8 @@ from stvlab.exercises.exercise import find
 ROOT = Path(__file__).resolve().parent.parent
 LESSONS, NOTEBOOKS = ROOT / "lessons", ROOT / "notebooks"
 CHECK_CALL = re.compile(r'^check\("(\w+)", \w+\)$', re.MULTILINE)
+NO_CODE = "no-code-"
+_NOQA = re.compile(r" *# noqa\b.*")
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -48,23 +53,34 @@ def _notebook(source: Path, *, solved: bool) -> str:
         if tag(cell) == "instructor" or (tag(cell) == "claims" and not solved):
             continue
         text = _solved(cell.source) if solved and tag(cell) == "exercise" else cell.source
-        made = new_code_cell(text) if cell.cell_type == "code" else new_markdown_cell(text)
-        made.id = f"cell-{len(cells)}"
         if tag(cell) == "claims":
-            made.source = f"# Checks that the text above matches the results.\n{text}"
-            made.metadata["jupyter"] = {"source_hidden": True}
-        cells.append(made)
+            text = f"# Checks that the text above matches the results.\n{text}"
+        folded = tag(cell) == "claims" or source.name.startswith(NO_CODE)
+        cells.append(_code(text, folded) if cell.cell_type == "code" else new_markdown_cell(text))
     return _written(cells)
 
 
+def _code(text: str, folded: bool = False) -> nbformat.NotebookNode:
+    metadata = {"jupyter": {"source_hidden": True}} if folded else {}
+    return new_code_cell(_NOQA.sub("", text), metadata=metadata)
+
+
 def _written(cells: list[nbformat.NotebookNode]) -> str:
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
     return str(nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": _KERNEL}))) + "\n"
 
 
-def workbench() -> dict[Path, str]:
-    """The one-cell notebook that Voilà serves as an app."""
-    cell = new_code_cell("import stvlab_widgets as sw\n\nsw.Workbench()", id="cell-0")
-    return {NOTEBOOKS / "workbench.ipynb": _written([cell])}
+def pages() -> dict[Path, str]:
+    """The notebooks that are not lessons: the first page, and two that hold a single tool."""
+    imports = "import stvlab_widgets as sw\n\n"
+    pack = f"# Choose Run ▸ Run All Cells, and the form appears here.\n{imports}sw.PaperPack()"
+    cells = {
+        "welcome": new_markdown_cell((LESSONS / "welcome.md").read_text("utf-8").strip()),
+        "workbench": _code(f"{imports}sw.Workbench()"),
+        "paper-pack": _code(pack, folded=True),
+    }
+    return {NOTEBOOKS / f"{name}.ipynb": _written([cell]) for name, cell in cells.items()}
 
 
 def notebooks_from(source: Path) -> dict[Path, str]:
@@ -88,7 +104,7 @@ def guide() -> dict[Path, str]:
 
 
 def main(names: list[str]) -> None:
-    files = {} if names else guide() | workbench()
+    files = {} if names else guide() | pages()
     for source in [LESSONS / f"{name}.py" for name in names] or sources():
         files |= notebooks_from(source)
     for path, text in files.items():

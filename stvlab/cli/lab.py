@@ -3,8 +3,12 @@
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+import threading
+import webbrowser
+from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,7 +17,7 @@ from stvlab.core.files import make_folder, write_atomically
 from stvlab.datasets.downloads import FOLDER_VARIABLE
 
 DEFAULT_FOLDER = "stvlab-course"
-FIRST_NOTEBOOK = "00-start-here.ipynb"
+FIRST_NOTEBOOK = "welcome.ipynb"
 
 
 def course_folder() -> Path:
@@ -40,15 +44,48 @@ def copy_course(folder: Path) -> tuple[int, int]:
 
 
 def jupyter_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
-    """Our defaults, less any that the user sets: Jupyter refuses an option given twice."""
-    given = {argument.partition("=")[0] for argument in extra}
     defaults = {
         ("--ServerApp.ip", "--ip"): "127.0.0.1",
         ("--ServerApp.root_dir", "--notebook-dir"): str(folder),
         ("--LabApp.default_url",): f"/lab/tree/{FIRST_NOTEBOOK}",
     }
+    return _with_defaults(defaults, extra)
+
+
+def voila_arguments(folder: Path, extra: Sequence[str]) -> list[str]:
+    # Voilà asks for no token unless told to.
+    defaults = {("--Voila.ip",): "127.0.0.1", ("--Voila.auto_token", "--token"): "True"}
+    return [str(folder), *_with_defaults(defaults, extra)]
+
+
+def _with_defaults(defaults: Mapping[Any, str], extra: Sequence[str]) -> list[str]:
+    """Our defaults, less any that the user sets: Jupyter refuses an option given twice."""
+    given = {argument.partition("=")[0] for argument in extra}
     ours = [f"{names[0]}={value}" for names, value in defaults.items() if given.isdisjoint(names)]
     return [*ours, *extra]
+
+
+def _launch_lab(folder: Path, extra: Sequence[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    LabApp.launch_instance(jupyter_arguments(folder, extra))
+
+
+def _launch_app(folder: Path, extra: Sequence[str]) -> None:
+    from voila.app import Voila
+
+    class CourseApp(Voila):
+        """Opens on the first page, where Voilà would ask for its token and then list the files."""
+
+        @property
+        def display_url(self) -> str:
+            page = f"{self.connection_url}voila/render/{FIRST_NOTEBOOK}"
+            return f"{page}?token={token}" if (token := self.identity_provider.token) else page
+
+        def launch_browser(self) -> None:
+            threading.Thread(target=webbrowser.open, args=[self.display_url], daemon=True).start()
+
+    CourseApp.launch_instance(voila_arguments(folder, extra))
 
 
 def _anchor_data_folder() -> None:
@@ -64,12 +101,15 @@ def _anchor_data_folder() -> None:
 
 @click.command("lab", context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[FOLDER] [JUPYTER_OPTIONS]")
-def command(arguments: tuple[str, ...]) -> None:
+@click.option("--app", is_flag=True, help="Open it with Voilà, as pages that show no code.")
+def command(arguments: tuple[str, ...], app: bool) -> None:
     """Copy the course into FOLDER and open it in JupyterLab.
 
     FOLDER is ./stvlab-course unless given. Files already there are never overwritten: delete one
-    to get a fresh copy. Options after FOLDER go to JupyterLab.
+    to get a fresh copy. Options after FOLDER go to JupyterLab, or with --app to Voilà.
     """
+    if app and find_spec("voila") is None:
+        raise InputError("The app needs Voilà. Install it with: pip install voila")
     has_folder = bool(arguments) and not arguments[0].startswith("-")
     folder = make_folder(arguments[0] if has_folder else DEFAULT_FOLDER).resolve()
     _anchor_data_folder()
@@ -83,9 +123,7 @@ def command(arguments: tuple[str, ...]) -> None:
         start_new_session=True,
     )
     try:
-        from jupyterlab.labapp import LabApp
-
-        LabApp.launch_instance(jupyter_arguments(folder, arguments[has_folder:]))
+        (_launch_app if app else _launch_lab)(folder, arguments[has_folder:])
     finally:
         compiler.terminate()
         compiler.wait()

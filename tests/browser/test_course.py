@@ -1,18 +1,25 @@
 """The course as a student meets it."""
 
+import re
 import secrets
+import shutil
 import sys
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
+import stvlab_widgets as sw
+from stvlab.datasets.registry import ENTRIES
 from tests.browser.jupyter import Notebook, free_port, lab_options, serving
+from tests.course.jargon import PLAIN_LESSONS, unexplained
 from tests.environment import ROOT
 
 LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]-*.ipynb"))
+ROUTE = PLAIN_LESSONS[1:]
 
 
-def test_stvlab_lab_opens_a_count_to_step_through_and_a_mixture_to_watch(jupyter, tmp_path):
+def test_stvlab_lab_offers_the_routes_and_its_tour_counts_and_finds_blocs(jupyter, tmp_path):
     port, token = free_port(), secrets.token_hex(16)
     url = f"http://127.0.0.1:{port}"
     command = [sys.executable, "-m", "stvlab", "lab", tmp_path / "my course"]
@@ -21,7 +28,10 @@ def test_stvlab_lab_opens_a_count_to_step_through_and_a_mixture_to_watch(jupyter
         assert notebook.page.request.get(f"{url}/api/contents").status == 403
         notebook.page.goto(f"{url}/?token={token}")
         notebook.wait_for_kernel()
+        expect(notebook.page.get_by_role("link", name="Hold an election and")).to_be_visible()
+        notebook.page.get_by_role("link", name="00 Start here").click()
         expect(notebook.page.get_by_role("heading", name="00. Start here")).to_be_visible()
+        notebook.wait_for_kernel()
         notebook.run_all()
 
         assert any("7,294" in text for text in notebook.drawn("totals", "text"))
@@ -31,21 +41,88 @@ def test_stvlab_lab_opens_a_count_to_step_through_and_a_mixture_to_watch(jupyter
         notebook.until(lambda: any("9,785" in text for text in notebook.drawn("totals", "text")))
 
         notebook.lab(1).scroll_into_view_if_needed()
-        [start] = notebook.drawn("trace", "ys")[0]
-        notebook.press("Play", lab=1)
-        notebook.until(lambda: len(notebook.drawn("trace", "ys")[0]) > 5)
-        notebook.press("Pause", lab=1)
-        expect(notebook.button("Play", lab=1)).to_be_visible()
-        climb = notebook.drawn("trace", "ys")[0]
-        assert climb == sorted(climb) and climb[-1] > start
-
-        notebook.slide("Components", -2, lab=1)
+        notebook.slide("Blocs", -2, lab=1)
         notebook.until(lambda: len(notebook.drawn("mosaic blocs", "weight")) == 2)
         notebook.press("Play", lab=1)
-        expect(notebook.readout(lab=1)).to_contain_text("converged")
-        best = pytest.approx(-399_887.4, abs=0.1)
-        notebook.until(lambda: notebook.drawn("trace", "y")[-1] == best)
+        expect(notebook.lab(1)).to_contain_text(re.compile("Finished.*favours.*Glennon"))
+        labs = " ".join(notebook.page.locator(".stv-lab").all_inner_texts())
+        assert unexplained(labs, PLAIN_LESSONS[0]) == set()
         assert not notebook.errors()
+
+
+def test_the_offline_rooms_relative_data_folder_reaches_a_kernel(
+    jupyter, shared, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (stick := tmp_path / "stick/data").mkdir(parents=True)
+    for source in ENTRIES["dublin-west-2002"].sources:
+        shutil.copy(shared / "data" / source.name, stick)
+    monkeypatch.setenv("STVLAB_DATA", "stick/data")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    # With no `requests`, there is no download to fall back on.
+    code = "import sys, stvlab as sl\nsys.modules['requests'] = None\n"
+    code += "print(sl.datasets.load('dublin-west-2002').total, 'ballots')"
+    (papers := tmp_path / "stvlab-course/papers").mkdir(parents=True)
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    cells = [nbformat.v4.new_code_cell(code)]
+    written = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    nbformat.write(written, papers / "mine.ipynb")
+    port, token = free_port(), secrets.token_hex(16)
+    command = [sys.executable, "-m", "stvlab", "lab", *lab_options(port, token)]
+    with serving(command, port, tmp_path):
+        notebook = Notebook(jupyter.new_page())
+        notebook.page.goto(f"http://127.0.0.1:{port}/lab/tree/papers/mine.ipynb?token={token}")
+        notebook.wait_for_kernel()
+        notebook.run_all()
+        expect(notebook.page.locator(".jp-OutputArea-output")).to_contain_text("29988 ballots")
+
+
+def test_the_app_takes_a_class_from_its_vote_through_the_route(jupyter, tmp_path):
+    port, token = free_port(), secrets.token_hex(16)
+    url = f"http://127.0.0.1:{port}"
+    command = [sys.executable, "-m", "stvlab", "lab", tmp_path / "course", "--app"]
+    with serving([*command, "--no-browser", f"--port={port}", f"--token={token}"], port, tmp_path):
+        app = Notebook(page := jupyter.new_page())
+        assert page.request.get(f"{url}/voila/render/welcome.ipynb", max_redirects=0).status == 302
+        page.goto(f"{url}/voila/render/welcome.ipynb?token={token}")
+        page.get_by_role("link", name="Hold an election and").click()
+        counts = page.locator(".stv-lab", has=page.locator(".stv-lab"))
+        expect(counts.first).to_contain_text("37 ballots")
+
+        app.lab().locator("textarea").fill("Soup\nPie\nStew\nRice")
+        app.press("Open the box")
+        app.press("Type or paste")
+        app.lab().locator("textarea:visible").fill(
+            "5 x Soup > Rice\n4 x Pie > Stew\n3 x Stew > Pie"
+        )
+        app.press("Add these ballots")
+        expect(counts.first).to_contain_text("appear when ballots.csv is closed")
+        app.press("Close the box")
+
+        links = ["the same ballots, counted other ways", "who votes together?", None]
+        for lesson, link in zip(ROUTE, links, strict=True):
+            expect(counts.first.locator(".stv-heading").first).to_contain_text("12 ballots")
+            app.wait_until_drawn()
+            words = page.locator("body").inner_text()
+            assert "import stvlab" not in words and unexplained(words, lesson) == set()
+            assert not app.errors()
+            if link:
+                page.get_by_role("link", name=link).click()
+                page.wait_for_url(lambda address, last=lesson.stem: last not in address)
+
+
+@pytest.mark.parametrize("size", ["A4", "Letter"])
+@pytest.mark.parametrize(("candidates", "letters"), [(2, 3), (5, 28), (10, 80), (20, 80)])
+def test_the_pack_prints_on_the_pages_that_it_promises(
+    jupyter, tmp_path, size, candidates, letters
+):
+    names = [f"{n} {'Long name ' * 8}"[:letters] for n in range(candidates)]
+    pack, page = sw.PaperPack(names, title=names[0], papers=20), jupyter.new_page()
+    page.goto(pack.save(tmp_path / "pack.html").as_uri())
+    pages = len(re.findall(rb"/Type /Page\b", page.pdf(format=size)))
+    assert pack.view.story.text.startswith(f"{pages} pages")
+    spills = "papers => papers.filter(paper => paper.scrollHeight > paper.clientHeight).length"
+    assert page.locator(".papers > div").evaluate_all(spills) == 0
 
 
 @pytest.mark.parametrize("lesson", LESSONS[1:], ids=lambda lesson: lesson.stem)

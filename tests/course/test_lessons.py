@@ -1,18 +1,19 @@
 """The lessons' shape. nbval runs the notebooks, and with them every `stated` claim."""
 
 import ast
+import json
 import re
 
 import pytest
 
 from scripts import build_course
-from scripts.build_course import CHECK_CALL, LESSONS, read_cells, tag
+from scripts.build_course import CHECK_CALL, LESSONS, NO_CODE, read_cells, tag
 
 SOURCES = build_course.sources()
 TAUGHT = [source for source in SOURCES if source.parent == LESSONS and source.name >= "01"]
 # Formulas, code, links, headings, years and references to a source's parts are not results.
 NOT_RESULTS = re.compile(
-    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\(.*?\)|(?m:^#[^\n]*)|\b(?:19|20)\d\d\b|\d+ minutes"
+    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\(.*?\)|(?m:^#[^\n]*)|\b(?:19|20)\d\d\b|\d+\sminutes"
     r"|(?:[Ll]essons?|Tables?|[Ss]ections?|[Cc]hapters?|Figures?|Exercise) [\d.]+",
     re.S,
 )
@@ -67,5 +68,23 @@ def test_a_lesson_has_its_parts(source):
     notes = text_of(source, "markdown", "instructor")
     for part in ("**Timing**", "**Misconceptions**", "**Discussion**"):
         assert part in notes
-    assert len(CHECK_CALL.findall(text_of(source, "code", "exercise"))) >= 3
+    if source.name.startswith(NO_CODE):
+        assert "## Further reading" in prose
+    else:
+        assert len(CHECK_CALL.findall(text_of(source, "code", "exercise"))) >= 3
     assert "sw." in text_of(source, "code", "")
+
+
+def test_the_other_pages_and_the_guide_are_built_from_their_source():
+    for path, text in (build_course.pages() | build_course.guide()).items():
+        assert path.read_text("utf-8") == text, "run scripts/build_course.py"
+
+
+@each(SOURCES)
+def test_a_student_sees_no_linter_comment_and_on_the_route_no_code(source):
+    for text in build_course.notebooks_from(source).values():
+        assert "noqa" not in text
+        for cell in json.loads(text)["cells"]:
+            if cell["cell_type"] == "code" and source.name.startswith(NO_CODE):
+                assert cell["metadata"]["jupyter"]["source_hidden"]
+                assert cell["source"][0].startswith("# ")

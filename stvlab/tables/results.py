@@ -102,7 +102,8 @@ def _totals(counts: pd.DataFrame) -> list[str]:
         is_total = False
         if 1 < len(parts) <= 10 * _MAX_COMPARED:
             whole = counts[parts].sum(axis=1)
-            ratio, shares = counts[name] / whole, counts[parts].div(whole, axis=0)
+            divisor = whole.where(whole > 0)
+            ratio, shares = counts[name] / divisor, counts[parts].div(divisor, axis=0)
             # A party with half the vote everywhere would vary as much as the others do.
             is_steady = len(counts) > 4 and 10 * ratio.std() < shares.std().max()
             is_total = (counts[name] == whole).all() or (

@@ -134,6 +134,12 @@ def test_a_party_with_half_the_vote_everywhere_is_no_total():
     assert list(sl.Returns(votes, votes).before) == PARTIES
 
 
+def test_units_where_the_small_parties_have_no_votes():
+    rows = [[900, 0, 0], [700, 40, 9], [800, 0, 0], [650, 70, 30], [990, 15, 2], [500, 9, 60]]
+    votes = pd.DataFrame(rows, map(place, range(6)), PARTIES)
+    assert list(sl.Returns(votes, votes).before) == PARTIES
+
+
 def survey(header, row, by_party=True):
     """``row`` takes a voter's number, vote and feelings, and then a party's number if long."""
 

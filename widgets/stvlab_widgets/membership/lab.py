@@ -11,7 +11,7 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.files import PathLike
-from stvlab.core.markup import escape
+from stvlab.core.markup import escape, plural
 from stvlab.inference.diagnostics import R_HAT_LIMIT, chain_readout, chains_agree
 from stvlab.inference.posterior_fit import data_cautions
 from stvlab.membership import MembershipFit, MembershipStep
@@ -245,7 +245,7 @@ class MembershipLab(ModelLab):
         if shapes[0] != shapes[1]:
             self.views.discard()
         self._offer_traces(analysis.model.profiles)
-        used = f"{ballots.total:,} ballots"
+        used = plural(ballots.total, "ballot")
         if analysis.data is not ballots:
             used = f"a random {analysis.data.total:,} of {used}"
         self.subtitle = f"{shortened(ballots.title, 60)}: {used}".removeprefix(": ")

@@ -7,6 +7,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike
+from stvlab.core.markup import plural
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.damping import Damping
 from stvlab.mixture.defaults import suited_model
@@ -142,7 +143,7 @@ class MixtureLab(ModelLab):
                     "The experts view needs ballots with covariates, such as "
                     "sl.datasets.load('simulated-poll')."
                 )
-        self.subtitle = f"{ballots.title or 'Ballots'} · {ballots.total:,} ballots"
+        self.subtitle = f"{ballots.title or 'Ballots'} · {plural(ballots.total, 'ballot')}"
         if (weights := start.sampling_weights) is not None:
             self.subtitle += f", weighted by {weights.name}" if weights.name else ", weighted"
         self.model_controls = ModelControls(self, controls)

@@ -299,4 +299,8 @@ def _judge_paper(
             f"{answer} is choice {route.index(chosen) + 1} on this paper, and a higher choice can "
             "still take it."
         )
+        if before.status[taker] == CONTINUING and before.votes[taker] >= (before.quota or 0):
+            why += " Reaching the quota does not close a pile in the middle of a transfer."
+        elif before.status[taker] == ELECTED:
+            why += " Under these rules a winner takes a share of every paper that reaches them."
     return Ruling(False, why)

@@ -140,6 +140,13 @@ def test_a_misplaced_paper_is_diagnosed():
         second.check("Z")
 
 
+def test_a_full_pile_that_can_still_take_a_paper_is_explained():
+    *_, last = asked("5 A; 4 B; 3 C A B", 1, "scottish", "paper")
+    assert "middle of a transfer" in last.check("B").why
+    shared = [q for q in asked("9 A; 6 B; 2 C A B; 5 D", 2, "meek", "paper") if q.answer == "A"]
+    assert "takes a share" in shared[0].check("B").why
+
+
 def test_the_number_of_papers_asked_about_can_be_chosen():
     papers = sl.count(election("7 A; 6 B; 4 C B; 1 C A"), 1).papers()
     answers = [[q.answer for q in papers.questions(n) if q.paper] for n in (0, 2, None)]

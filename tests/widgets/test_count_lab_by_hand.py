@@ -37,12 +37,17 @@ def test_the_officer_goes_on_only_after_a_right_answer_and_is_scored():
     lab.view.inputs["next"].click()
     assert lab.view.story.text.startswith("Answer: B.")
     assert lab.view.prompt.text.endswith("B elected. You got 1 of 4 questions right first time.")
+    lab.replay_html()
+    assert "You got 1 of 4" in lab.view.prompt.text
+    lab.view.inputs["reset"].click()
+    lab.player.play()
+    assert "You got" not in lab.view.prompt.text
     lab.close()
 
 
 def test_the_papers_follow_the_rules_and_a_sample_says_so(dublin_north):
     lab = sw.CountLab(dublin_north.sample(200), views=["papers"], stage=2)
-    assert "sample of 40 of the 200" in lab.view.caution.text and lab.view.snapshot.number == 2
+    assert "sample of 40 of the 200" in lab._notes.text and lab.view.snapshot.number == 2
     lab.view.inputs["sample"].value = 20
     lab.view.inputs["rules"].value = "scottish"
     lab.player.play()

@@ -209,18 +209,15 @@ class PaperChart:
         elif status == EXCLUDED:
             state = "excluded" if votes == "0" else f"excluded, {votes} to move"
         elif status is not None and desk.quota is not None:
-            quota = rounded(desk.quota)
-            state = (
-                f"{votes} of {quota} needed" if "." in votes + quota else f"{state}, needs {quota}"
-            )
+            state = f"{votes if '.' in votes else state} (quota {rounded(desk.quota)})"
         room, name = int((right - left - _CHIP - 10) / _LETTER), self._names[holder]
         name = name if len(name) <= room else shortened(self._short[holder], room)
         look = {ELECTED: (0.16, 1), EXCLUDED: (0.03, 0)}.get(status or 0, (0.1, 0))
         places = (
             left + 4 + _CHIP / 2,
-            top + 0.55 * self._row,
+            top + 0.52 * self._row,
             left + _CHIP + 8,
-            top + 1.36 * self._row,
+            top + 1.33 * self._row,
         )
         return (
             *edges, colour, *look, name, state, desk.votes[holder], *places, self._codes[holder],

@@ -34,7 +34,6 @@ from stvlab_widgets.parts import (
     row,
     styled,
 )
-from stvlab_widgets.parts.layout import set_visible
 
 _VIEWS: dict[str, type[View]] = {
     "bars": BarsView,
@@ -137,6 +136,7 @@ class CountLab(ModelLab):
         self.controls.show_only(controls)
         # Three whole lines, so that more of them scroll and none is cut through.
         self._notes = Text(kind="note", flex="1 1 200px", max_height="53px", overflow="auto")
+        self._noted = ""
         top = row(styled(self.controls.widget, flex="0 1 auto"), self._notes, grid_gap="4px 16px")
         self.story = Text(kind="story", height="72px")
         self.views.offer(_VIEWS, views)
@@ -191,14 +191,16 @@ class CountLab(ModelLab):
         self.runner.background("notes", lambda: _notes_html(count), self._show_notes, "Checking")
 
     def _show_notes(self, html: str) -> None:
-        self._notes.html = html
+        self._noted = html
+        if self.view:
+            self._narrate()
 
     def _caption(self, stage: Stage) -> str:
         return f"{stage.label} of {len(self.result.stages)}"
 
     def _narrate(self) -> None:
         view, stage = self.view, self.shared_player.current
-        set_visible(self._notes, not isinstance(view, OwnStory) or view.shows_notes())
+        self._notes.html = (isinstance(view, OwnStory) and view.aside) or self._noted
         if isinstance(view, OwnStory):
             self._bar.children, self.story.html = [view.toolbar.widget], view.told
         else:

@@ -22,12 +22,13 @@ class OfficerView(PapersView):
     """The player's steps are the questions, so a replay asks each one and then answers it."""
 
     label = "Returning officer"
-    noun, height = "Question", HEIGHT - 62
+    noun, height, secret = "Question", HEIGHT - 42, True
 
     def build(self) -> widgets.Widget:
         piles, answers = super().build(), self.add_controls("player")
         self.toolbar.choice("asked", "Ask about", 3, _ASKED, width=195)
         self.toolbar.show({"play": False, "speed": False})
+        self.toolbar.widgets["reset"].on_click(lambda _: self._start_afresh())
         self.answers, self.prompt = answers, Text(flex="1 1 300px")
         answers.on_change = lambda: None
         box = answers.add("quota", "Your answer", widgets.Text(), width=190)
@@ -37,9 +38,6 @@ class OfficerView(PapersView):
         box.on_msg(lambda _, message, buffers: message.get("event") == "submit" and enter())
         asking = row(self.prompt, styled(answers.widget, flex="0 1 auto"), min_height="38px")
         return column(asking, piles, grid_gap="4px")
-
-    def shows_notes(self) -> bool:
-        return False  # they would give answers away
 
     def steps(self) -> Any:
         asked = self.toolbar["asked"]
@@ -51,9 +49,12 @@ class OfficerView(PapersView):
     def begin(self) -> None:
         super().begin()
         self._asked = self.toolbar["asked"]
+        self._start_afresh()
+        self.pane.on_tap(self.chart.figure, self._tap)
+
+    def _start_afresh(self) -> None:
         self._solved: dict[Question, str] = {}
         self._missed: set[Question] = set()
-        self.pane.on_tap(self.chart.figure, self._tap)
 
     def caption(self, question: Question) -> str:
         place, last = self.all_steps.index(question), len(self.all_steps) - 1
@@ -65,7 +66,6 @@ class OfficerView(PapersView):
         if place:
             self._tell_of(self.all_steps[place - 1], question.news)
         else:
-            self._solved, self._missed = {}, set()
             self.tell("You are the returning officer.", _WELCOME)
         score = ""
         if question.kind == "result" and self._solved:

@@ -8,8 +8,8 @@ import ipywidgets as widgets
 from stvlab.core.source import call
 from stvlab.counting import PaperCount
 from stvlab.counting.charts.papers import PaperChart
-from stvlab.counting.papers import MAX_PAPERS, SAMPLE
-from stvlab_widgets.counting.shared import HEIGHT, SPEEDS, OwnStory
+from stvlab.counting.papers import SAMPLE
+from stvlab_widgets.counting.shared import HEIGHT, SPEEDS, OwnStory, bold_then
 from stvlab_widgets.parts import Text, column
 
 
@@ -17,15 +17,13 @@ class PapersView(OwnStory):
     """It has a player of its own, as a sample's stages are not those of the whole count."""
 
     label = "Papers"
-    noun, height = "Stage", HEIGHT - 20
+    noun, height, secret = "Stage", HEIGHT - 20, False
 
     def build(self) -> widgets.Widget:
         self.add_player(self.caption, noun=self.noun, speeds=SPEEDS, speed=0.5)
         self.toolbar.choice("sample", "Sample", SAMPLE, (20, SAMPLE, 60), width=125)
-        self.caution, self.pane, self.guide = Text(), self.add_pane(), Text(kind="note")
-        return column(
-            self.caution, self.pane, self.guide, grid_gap="2px", min_height=f"{self.height}px"
-        )
+        self.pane, self.guide = self.add_pane(), Text(kind="note")
+        return column(self.pane, self.guide, grid_gap="2px", min_height=f"{self.height}px")
 
     def load(self) -> None:
         count, sample, steps = self.lab.result, self.toolbar["sample"], self.steps()
@@ -42,9 +40,6 @@ class PapersView(OwnStory):
 
         self.play(lay_out, adopt, steps=lambda made: made[1], position=self.first_step())
 
-    def shows_notes(self) -> bool:
-        return bool(self.lab.result.ballots.total <= MAX_PAPERS)
-
     def steps(self) -> Any:
         """A function that lists the player's steps. It must not touch widgets."""
         return lambda papers: papers.count.stages
@@ -56,8 +51,11 @@ class PapersView(OwnStory):
         self.chart = PaperChart(self.papers, self.height)
         self.pane.show(self.chart.figure)
         self.toolbar.show({"sample": self.papers.note})
-        self.guide.text = self.chart.guide
-        self.caution.text = self.papers.note
+        # The whole count's notes are not a sample's, and would give an officer's answers away.
+        if self.papers.note or self.secret:
+            self.aside, self.guide.text = bold_then(self.papers.note, self.chart.guide), ""
+        else:
+            self.guide.text = self.chart.guide
 
     def caption(self, stage: Any) -> str:
         return f"{stage.label} of {len(self.all_steps)}"

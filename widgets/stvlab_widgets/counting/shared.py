@@ -29,17 +29,14 @@ class OwnStory(View):
 
     standalone = True
     told = "Working…"
-
-    def shows_notes(self) -> bool:
-        """Whether the notes on the whole count belong above this view."""
-        return True
+    aside = ""  # HTML to stand in place of the notes on the whole count
 
     def tell(self, heading: str, *paragraphs: str) -> None:
         """Narrate in the lab's box, now if this view is open and again whenever it is."""
         first, *rest = paragraphs
         self.told = "<br>".join([bold_then(heading, first), *map(escape, filter(None, rest))])
         if self.lab.view is self:
-            self.story.html = self.told
+            self.lab.views.after_draw()
 
 
 class RulesAndSeats:

@@ -47,9 +47,9 @@ class Desk:
             for card in cards:
                 votes[card.holder] += sign * card.value
         status[list(record.excluded)] = EXCLUDED
-        cards = _in_order([*(card for card in self.cards if card not in leaving), *coming])
+        lying = _in_order([*(card for card in self.cards if card not in leaving), *coming])
         votes = frozen(np.maximum(votes, 0))
-        return replace(self, number=record.number, cards=cards, votes=votes, status=frozen(status))
+        return replace(self, number=record.number, cards=lying, votes=votes, status=frozen(status))
 
 
 def _in_order(cards: Sequence[Card]) -> tuple[Card, ...]:

@@ -110,7 +110,7 @@ def sheet_html(
         )
     if others := len(units) - len(shown):
         footer = {f"{others:,} others together": units.sum(0) - units[shown].sum(0)} | footer
-    sums = []
+    sums: list[str] = []
     for name, values in footer.items():
         cells = across(cell(n, values, shift=name != "Quota") for n in numbers)
         (sums if name in pinned else lines).append(

@@ -76,3 +76,11 @@ def test_each_method_is_shown_in_plain_words_and_follows_the_seats():
     lab = sw.CountLab(BALLOTS, views=["methods"], method="condorcet")
     assert lab.view.story.text.startswith("Condorcet. B beats every other")
     lab.close()
+
+
+def test_the_seed_is_named_only_beside_its_control():
+    for controls in (None, []):
+        lab = sw.CountLab(election("3 A; 2 B; 2 C"), views=["sheet"], controls=controls)
+        assert "Drawn by lot" in lab._notes.text
+        assert ("seed" in lab._notes.text) == (controls is None)
+        lab.close()

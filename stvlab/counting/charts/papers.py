@@ -27,7 +27,7 @@ _HEADING = 2  # rows
 _MIN_ROW, _MAX_ROW = 17, 24
 _CHIP, _NUMBER, _VALUE, _LETTER = 25, 21, 27, 7
 _MAX_EMPTY_PILES = 12
-_MAX_UNSPLIT = 18  # cards in one stack, even if the chart must grow for them
+_MAX_UNSPLIT = 24  # cards in one stack, even if the chart must grow for them
 
 
 class _Pile(NamedTuple):

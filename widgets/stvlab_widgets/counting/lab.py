@@ -1,5 +1,6 @@
 """CountLab."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import stvlab as sl
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import one_of, whole_number
-from stvlab.core.markup import escape
+from stvlab.core.markup import escape, plural
 from stvlab.core.source import Code, call
 from stvlab.counting import Count, Stage
 from stvlab.counting.cautions import REMEDY, names_other_winners
@@ -35,6 +36,7 @@ from stvlab_widgets.parts import (
     styled,
 )
 
+_SEED = re.compile(r",? with seed \d+| \(seed \d+\)")
 _VIEWS: dict[str, type[View]] = {
     "bars": BarsView,
     "papers": PapersView,
@@ -186,7 +188,7 @@ class CountLab(ModelLab):
 
     def _adopt(self, count: Count) -> None:
         self.analysis = replace(self.opened, fit=count)
-        self.subtitle = f"{count.ballots.total:,} ballots · {count.label}"
+        self.subtitle = f"{plural(count.ballots.total, 'ballot')} · {count.label}"
         # The notes can take further counts, which the charts need not wait for.
         self.runner.background("notes", lambda: _notes_html(count), self._show_notes, "Checking")
 
@@ -200,12 +202,14 @@ class CountLab(ModelLab):
 
     def _narrate(self) -> None:
         view, stage = self.view, self.shared_player.current
-        self._notes.html = (isinstance(view, OwnStory) and view.aside) or self._noted
         if isinstance(view, OwnStory):
-            self._bar.children, self.story.html = [view.toolbar.widget], view.told
+            bar, story, notes = view.toolbar.widget, view.told, view.aside or self._noted
         else:
-            self._bar.children = [self.shared_player.widget]
-            self.story.html = bold_then(f"{stage.label}.", stage.narration)
+            bar, notes = self.shared_player.widget, self._noted
+            story = bold_then(f"{stage.label}.", stage.narration)
+        if not self.controls.offers("seed"):  # nothing on screen would explain the word
+            story, notes = (_SEED.sub("", text) for text in (story, notes))
+        self._bar.children, self.story.html, self._notes.html = [bar], story, notes
 
 
 def _notes_html(count: Count) -> str:

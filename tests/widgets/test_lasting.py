@@ -1,9 +1,12 @@
 """What a lab leaves behind: its picture and its replay."""
 
+import asyncio
 import base64
 import gzip
 import json
 import re
+import sys
+import threading
 from html import unescape
 
 import numpy as np
@@ -12,7 +15,8 @@ from bokeh.models import ColumnDataSource
 
 import stvlab as sl
 import stvlab_widgets as sw
-from stvlab_widgets.parts import replay
+from stvlab.plots import painter
+from stvlab_widgets.parts import keepsake, replay
 from stvlab_widgets.parts.track import Track
 from stvlab_widgets.workbench.subject import model_labs
 from tests.environment import AWKWARD_NAMES
@@ -103,18 +107,96 @@ def test_a_replay_holds_the_whole_run_and_the_lab_goes_on_as_it_would_have(tmp_p
 def test_a_long_run_is_thinned_and_says_so(monkeypatch):
     lab = ToyLab(last=400)
     shown = readouts(page := lab.replay_html())
-    assert "it shows 100 of the run's 401 steps" in page
+    assert "it shows 100 of 401 steps" in page
     assert (shown[:3], shown[-1]) == (["Value 0", "Value 1", "Value 2"], "Value 400")
     monkeypatch.setattr(replay, "MAX_BYTES", 6000)
     assert 2 <= len(fewer := readouts(lab.replay_html())) < 100 and fewer[-1] == "Value 400"
     monkeypatch.setattr(replay, "MAX_STEPS", 5)
-    assert "The run goes on" in ToyLab(last=400).replay_html()
+    lab = ToyLab()
+    assert "It stops at “Value 4”, and the run goes on" in lab.replay_html()
+    lab.player.step(7)
+    assert readouts(lab.replay_html())[-1] == "Value 7"
+    assert "goes on" not in ToyLab(last=4).replay_html()
+    monkeypatch.setattr(replay, "MAX_SECONDS", 0)
+    assert readouts(ToyLab().replay_html()) == ["Value 0"]
+
+
+@pytest.mark.slow
+def test_a_sampler_is_recorded_until_it_has_settled(monkeypatch):
+    monkeypatch.setattr(replay, "MAX_FRAMES", 3)
+    monkeypatch.setattr(replay, "MAX_SECONDS", 600)
+    lab = sw.MapLab(sample=100)
+    assert readouts(lab.replay_html())[-1] == f"Sweep {3 * lab.player.current.record.warmup}"
+
+
+async def until(condition):
+    async with asyncio.timeout(60):
+        while not condition():
+            await asyncio.sleep(0.001)
+
+
+@pytest.mark.parametrize("meanwhile", ["step", "change"])
+def test_the_lab_answers_while_its_button_records(meanwhile, monkeypatch):
+    monkeypatch.setattr(replay, "_TURN_SECONDS", 0)
+
+    async def press():
+        lab, pages = ToyLab(last=20), []
+        lab._courier.deliver = pages.append
+        lab.view.inputs["replay"].click()
+        await until(lambda: "frame" in lab.runner.busy.text)
+        assert lab.player.readout.text == "Value 0" and not pages
+        if meanwhile == "step":
+            lab.view.inputs["next"].click()
+        else:
+            lab.view.inputs["slope"].value = 2
+        await until(lambda: not lab.runner.jobs)
+        assert not lab.runner.busy.text
+        return lab, pages
+
+    lab, pages = asyncio.run(press())
+    if meanwhile == "step":
+        assert lab.player.readout.text == "Value 1"
+        assert readouts(pages[0].decode()) == [f"Value {n}" for n in range(21)]
+    else:
+        assert not pages and "Press Replay again" in lab.runner.message.text
+
+
+def test_play_abandons_a_repaint_and_the_picture_catches_up_afterwards(monkeypatch):
+    began, pressed, finished, sent = threading.Event(), threading.Event(), [], []
+    screen_png, usual = painter.screen_png, sys.getswitchinterval()
+
+    def held_up(figure):
+        assert sys.getswitchinterval() < usual
+        began.set()
+        pressed.wait(60)
+        finished.append(screen_png(figure))
+        return finished[-1]
+
+    monkeypatch.setattr(painter, "screen_png", held_up)
+    monkeypatch.setattr(keepsake, "update_display", lambda bundle, **_: sent.append(bundle))
+    monkeypatch.setattr(keepsake, "_displayed", displayed := set())
+
+    async def press():
+        lab = ToyLab(last=3)
+        displayed.add(lab._keepsake)
+        keepsake.follow_labs()
+        await until(began.is_set)
+        lab.view.inputs["play"].click()
+        pressed.set()
+        await until(lambda: sent)
+
+    asyncio.run(press())
+    assert len(finished) == len(sent) == 1 and "Value 3" in sent[0]["text/html"]
+    assert sys.getswitchinterval() == pytest.approx(usual)
 
 
 def test_steps_that_were_looked_at_are_met_again_in_order():
     track = Track(iter(np.arange(9)), keep=100)
     in_flight = track.compute(2, 1)
-    assert track.whole(100).snapshots == list(range(9))
+    while track.look_ahead():
+        pass
+    assert (track.extended(9).snapshots, track.extended(9).finished) == (list(range(9)), True)
+    assert not track.extended(8).finished
     track.record(*in_flight)
     track.record(*track.compute(100, 1))
     assert (track.snapshots, track.finished) == (list(range(9)), True)

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.core.markup import escape
 from stvlab.plots.painter.axes import Panel, align_frames
 from stvlab.plots.painter.layout import PIXELS_AN_INCH, WIDTH, arranged
@@ -59,8 +60,13 @@ def encoded(figure: Figure, kind: str, dpi: float = _SCREEN_DPI, title: str = ""
     """The bytes of a "png", "svg" or "pdf" file."""
     stream = io.BytesIO()
     named = {"Title": "".join(filter(str.isprintable, title))} if title else {}
+    options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+    if kind == "svg":
+        # Its viewer may lack our fonts. A PDF would embed these spare ones, slowly and for nothing.
+        for text in figure.findobj(Text):
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), "sans-serif"])))
     with _TURN, mpl.rc_context(_SAVING):
-        figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind] | named)
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind] | named, **options)
     return stream.getvalue()
 
 
@@ -79,10 +85,14 @@ def inline_svg(figure: Figure, description: str) -> str:
 
 
 def screen_png(figure: Figure) -> bytes:
-    """A small PNG. It touches no global settings, so a worker thread may make it."""
+    """A small PNG. It touches no global settings, so a worker thread may make it, or give up."""
     with _TURN:
         figure.set_dpi(_SCREEN_DPI)
-        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+        canvas: Any = FigureCanvasAgg(figure)
+        # Every artist opens a group before it is drawn.
+        canvas.get_renderer().open_group = lambda *_, **__: stop_if_cancelled()
+        pixels, size = canvas.print_to_buffer()
+    stop_if_cancelled()
     return _compact(Image.frombytes("RGBA", size, pixels).convert("RGB"))
 
 

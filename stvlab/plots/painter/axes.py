@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 from matplotlib.transforms import Affine2D, Transform, blended_transform_factory
 
+from stvlab.core.jobs import stop_if_cancelled
 from stvlab.plots.painter.glyphs import GLYPHS, Glyphs
 from stvlab.plots.painter.layout import Box
 from stvlab.plots.painter.pen import Pen, pixels, printable, rgba, width_of
@@ -97,6 +98,7 @@ class Panel:
         axes = self._new_axes(*(scales["default"] for scales in self._scales))
         self._paint_guides(axes)
         for order, glyphs in enumerate(self._glyphs.values()):
+            stop_if_cancelled()
             transform = self._transform(axes, glyphs.scales)
             for artist in glyphs.paint(axes, transform, self._pen, self._frame[0]):
                 artist.set(zorder=_LEVELS[glyphs.renderer.level] + order / 1e4, clip_on=True)

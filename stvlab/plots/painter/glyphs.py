@@ -97,7 +97,7 @@ class Glyphs:
         same = all(style == styles[0] for style in styles)
         stroke = {
             "edgecolors": self.colours("line"),
-            "linewidths": pen.points(widths),
+            "linewidths": pen.points(_once(widths) if same else widths),
             "linestyles": styles[0] if same else styles,
         }
         paths = [np.column_stack(outline) for outline in self.outlines]
@@ -106,7 +106,7 @@ class Glyphs:
             markers = list(map(_marker, self.column("marker"), np.nan_to_num(self.column("angle"))))
             drawn = PathCollection(
                 markers[:1] if len(set(map(id, markers))) == 1 else markers,
-                sizes=pen.points(2 * self.half("size")) ** 2,
+                sizes=pen.points(2 * _once(self.half("size"))) ** 2,
                 offsets=paths[0], offset_transform=transform, transform=IdentityTransform(),
                 facecolors=self.colours("fill"), **stroke,
             )  # fmt: skip
@@ -181,6 +181,11 @@ class Glyphs:
             )  # fmt: skip
             texts.append(text)
         return texts
+
+
+def _once(values: Array) -> Array:
+    """One value in place of many equal ones, so that a file can hold their marker just once."""
+    return values[:1] if (values == values[0]).all() else values
 
 
 def _anchored(anchor: str) -> tuple[str, str]:

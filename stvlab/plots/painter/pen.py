@@ -107,13 +107,13 @@ def _installed() -> list[str]:
 
 def _families_for(text: str) -> tuple[str, ...]:
     rare = sorted({font_with(letter) or _BOXES for letter in text if not letter.isascii()})
-    return tuple(dict.fromkeys([_installed()[0], *rare, "sans-serif"]))
+    return tuple(dict.fromkeys([_installed()[0], *rare]))
 
 
 @lru_cache(256)
 def _properties(families: tuple[str, ...], size: float, style: str) -> FontProperties:
     # Asked for a weight that a family lacks, matplotlib complains on the user's screen.
-    bold = "bold" in style and all(family in _faces(700) for family in families[:-1])
+    bold = "bold" in style and all(family in _faces(700) for family in families)
     return FontProperties(
         family=list(families),
         size=size * (0.9 if families[0] == _FAMILIES[-1] else 1),

@@ -6,19 +6,24 @@ hides it while the lab lives (see ``heartbeat.js``).
 
 import asyncio
 import logging
+import sys
+from contextlib import suppress
+from threading import Lock
 from typing import Any
 from weakref import WeakSet
 
 from IPython import get_ipython
 from IPython.display import display, update_display
 
+from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.core.markup import NO_MATH, escape
 from stvlab.plots.embed import SMALL_PRINT, base_64, picture
 from stvlab_widgets.parts.layout import Text
-from stvlab_widgets.parts.outline import described, outline, text_block
+from stvlab_widgets.parts.outline import described, on_show, outline, text_block
 from stvlab_widgets.parts.pane import Pane
 
 _REST_SECONDS = 0.2
+_SWITCH_SECONDS = 0.0002
 # The output before a picture is its lab, or else the error that a dead one leaves.
 _HIDE_ERROR = (
     ".jp-OutputArea-child:has(+ .jp-OutputArea-child .stv-still):not(:has(.stv-lab))"
@@ -28,15 +33,17 @@ _REVIVE = "This is a picture of the lab as it was left. Run this cell to bring i
 
 _log = logging.getLogger("stvlab")
 _displayed: "WeakSet[Keepsake]" = WeakSet()
+_easel = Lock()
 
 
 class Keepsake:
-    """Repaints once the lab has come to rest, and on a thread, so that no control waits for it."""
+    """Repaints once the lab has come to rest, on a thread that gives up if the lab moves again."""
 
     def __init__(self, lab: Any) -> None:
         self._lab, self._painted = lab, ""
         self._id = lab.runner.heartbeat.still
         self._following = False
+        self._painting: tuple[str, Cancellation] | None = None
         self._pictures: dict[tuple[Pane, int, str], tuple[str, bytes]] = {}
 
     def show(self) -> None:
@@ -75,6 +82,8 @@ class Keepsake:
 
     def follow(self) -> None:
         runner = self._lab.runner
+        if self._painting and (self._playing() or self._state() != self._painting[0]):
+            self._painting[1].cancel()
         if runner.loop and not self._following and self._lab.comm is not None:
             self._following = True
             runner.spawn(self._catch_up())
@@ -92,17 +101,41 @@ class Keepsake:
             while True:
                 await asyncio.sleep(_REST_SECONDS)
                 # A player calls `follow` again with its last frame.
-                if self._lab.comm is None or getattr(self._lab.player, "playing", False):
+                if self._lab.comm is None or self._playing():
                     return
                 last, state = state, self._state()
                 if state == self._painted:
                     return
                 if state == last:
-                    bundle = await asyncio.to_thread(self.bundle)
-                    if self._lab.comm is not None and self._state() == state:
-                        self._send(state, bundle)
+                    await self._repaint(state)
         finally:
             self._following = False
+
+    async def _repaint(self, state: str) -> None:
+        self._painting = state, (cancellation := Cancellation())
+        try:
+            with suppress(Cancelled):
+                bundle = await asyncio.to_thread(cancellation.run, self._bundle_giving_way)
+                if self._lab.comm is not None and self._state() == state:
+                    self._send(state, bundle)
+        finally:
+            self._painting = None
+
+    def _bundle_giving_way(self) -> dict[str, str]:
+        # Answering a click lets go of the GIL at every socket and array operation. Each time, a
+        # thread that paints would keep it for the whole switch interval, which is 5 ms.
+        with _easel:
+            usual = sys.getswitchinterval()
+            sys.setswitchinterval(_SWITCH_SECONDS)
+            try:
+                return self.bundle()
+            finally:
+                sys.setswitchinterval(usual)
+
+    def _playing(self) -> bool:
+        """Whether this lab is playing, or one inside it."""
+        players = (getattr(part, "player", None) for part in on_show(self._lab))
+        return any(player and player.playing for player in players)
 
     def _send(self, state: str, bundle: dict[str, str]) -> None:
         self._painted = state
@@ -130,6 +163,8 @@ def _after_cell(_: object) -> None:
 def _picture(pane: Pane, description: str, width: float) -> tuple[str, bytes]:
     try:
         return picture(pane.figure, description, width)
+    except Cancelled:
+        raise
     except Exception:
         # The lab may have changed the chart meanwhile, and then it is painted again.
         _log.exception("A lab's chart could not be painted")

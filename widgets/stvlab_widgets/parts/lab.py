@@ -25,7 +25,7 @@ from stvlab_widgets.parts.layout import Text, column, free, row, styled
 from stvlab_widgets.parts.outline import on_show
 from stvlab_widgets.parts.pane import ensure_runtime
 from stvlab_widgets.parts.player import Player
-from stvlab_widgets.parts.replay import MAX_STEPS, replay_page
+from stvlab_widgets.parts.replay import Recording
 from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.view import View, Views
 
@@ -102,10 +102,11 @@ class Lab(widgets.VBox):
         return self.view.code or getattr(self.analysis, "data_code", "")
 
     def record(self, path: PathLike) -> Path:
-        """Write the open view's whole run as one page that needs no kernel and no network.
+        """Write the open view's run as one page that needs no kernel and no network.
 
-        The page has Play, Back, Step, a scrubber, the narration and the tooltips. A long run is
-        thinned, and the page says so. The lab stays at the step that it was showing.
+        The page has Play, Back, Step, a scrubber, the narration and the tooltips. A sampler is
+        recorded until it has settled, or as far as you have played it. The page says if the run
+        is thinned or cut short. The lab stays at the step that it was showing.
 
         Parameters
         ----------
@@ -140,9 +141,10 @@ class Lab(widgets.VBox):
             If the lab is still at work on the open view.
         """
         lab = self._innermost()
-        if lab.player and lab.player in lab.runner.jobs:
-            raise InputError("The lab is still working. Record it once its chart has appeared.")
-        return replay_page(lab)
+        try:
+            return Recording(lab).page()
+        finally:
+            lab.runner.flush()
 
     def stop(self) -> None:
         """Pause, and abandon any work in progress."""
@@ -195,20 +197,13 @@ class Lab(widgets.VBox):
         return [self, *(part for part in on_show(self) if isinstance(part, Lab))][-1]
 
     def _download_replay(self) -> None:
-        def work() -> None:
-            if self.player and self.player.loaded and self.player not in self.runner.jobs:
-                self.player.track.look_ahead(MAX_STEPS)
-
-        def deliver(_: None) -> None:
-            self.runner.announce("Recording…")
-            try:
-                self._courier.deliver(self.replay_html().encode())
-            finally:
-                self.runner.announce()
-
-        if self.player:
-            self.player.pause()
-        self.runner.background(self._courier, work, deliver, "Running to the end")
+        lab = self._innermost()
+        if lab.player:
+            lab.player.pause()
+        recording = Recording(lab)
+        lab.runner.background(
+            self._courier, lambda: recording.page().encode(), self._courier.deliver, "Recording"
+        )
 
     def _flush(self) -> None:
         follow_labs()

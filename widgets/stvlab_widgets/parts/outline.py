@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import ipywidgets as widgets
-from bokeh.models import Plot, Spacer
+from bokeh.models import LayoutDOM, Plot, Spacer
 
 from stvlab.core.markup import escape
 from stvlab.plots.embed import SMALL_PRINT
@@ -70,11 +70,19 @@ def text_block(text: Text, content: str, attributes: str = "") -> str:
 def described(pane: Pane) -> str:
     """A pane's charts in words, for those who cannot see them."""
     sentences = []
-    for chart in sorted(pane.figure.select({"type": Plot}), key=lambda c: (len(c.id), c.id)):
+    for chart in _charts(pane.figure):
         title = chart.title.text.strip() if chart.title else ""
         axes = [a.axis_label for a in (*chart.yaxis, *chart.xaxis) if a.visible and a.axis_label]
         sentences.append(": ".join(filter(None, [title, " against ".join(axes)])).rstrip("."))
     return f"Chart. {'. '.join(filter(None, sentences))}.".replace("\u2060", "")
+
+
+def _charts(layout: LayoutDOM) -> Iterator[Plot]:
+    """Bokeh's own ``select`` reads every property of every model, which is slow."""
+    if isinstance(layout, Plot) and layout.visible:
+        yield layout
+    for child in getattr(layout, "children", ()):
+        yield from _charts(child[0] if isinstance(child, tuple) else child)
 
 
 def _shows(widget: widgets.Widget) -> bool:

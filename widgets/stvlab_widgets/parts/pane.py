@@ -11,8 +11,8 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
-from bokeh.model import Model
 from bokeh.models import CustomJS, LayoutDOM
+from IPython import get_ipython
 
 from stvlab.plots.embed import Runtime, packed_bokeh, shared_script
 from stvlab_widgets.parts.scripted import Scripted, script
@@ -22,6 +22,15 @@ _REPORT = """cb_obj.origin.document.stvReport?.(
     {kind: "pointer", handler, phase, x: cb_obj.x, y: cb_obj.y})"""
 
 
+def _unattended() -> bool:
+    """Whether a program such as nbconvert is running this cell, with nobody there to type.
+
+    It would save all that widgets send into the notebook. A page that comes later asks for it.
+    """
+    request = getattr(get_ipython(), "parent_header", None) or {}
+    return request.get("content", {}).get("allow_stdin") is False
+
+
 class _Runtime(anywidget.AnyWidget):
     """Carries BokehJS and the labs' stylesheet to the page, once for each kernel."""
 
@@ -29,10 +38,18 @@ class _Runtime(anywidget.AnyWidget):
     _css = (_HERE / "lab.css").read_text("utf-8")
     packed = traitlets.Bytes().tag(sync=True)
 
+    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
+        state: dict[str, Any] = super().get_state(key, drop_defaults)
+        if _unattended():
+            state.pop("packed", None)
+        return state
+
 
 @cache
 def _send_runtime() -> _Runtime:
-    return _Runtime(packed=packed_bokeh())
+    runtime = _Runtime(packed=packed_bokeh())
+    runtime.on_msg(lambda *_: runtime.send_state("packed"))
+    return runtime
 
 
 def ensure_runtime() -> None:
@@ -86,6 +103,7 @@ class Pane(Scripted):
         self._document.clear()
         self._document.add_root(figure)
         self._pointer_handlers.clear()
+        self._changed_at: dict[tuple[str, str], int] = {}
         self.figure = figure
         self._replaced = True
 
@@ -100,7 +118,9 @@ class Pane(Scripted):
 
     def flush(self) -> None:
         """Send every change since the last call."""
-        if self._replaced or (self._changes and not self._watched):
+        if not self._watched and _unattended():
+            self._changes, self._replaced = [], True
+        elif self._replaced or (self._changes and not self._watched):
             self._snapshot = self._whole_document()
         elif self._changes:
             changes, self._changes = self._changes, []
@@ -110,14 +130,19 @@ class Pane(Scripted):
             self._revision += 1
             self.send({"revision": self._revision, "patch": serialize_json({"events": events})})
 
-    def take_changes(self) -> set[tuple[Model, str]]:
-        """Give each model and property that has changed, for a replay in place of the page."""
-        changes, self._changes, self._replaced = self._changes, [], True
-        return {(each.model, each.attr) for each in changes if hasattr(each, "attr")}
+    def changed_since(self, version: int) -> list[tuple[str, str]]:
+        """Give each model's id and property that has changed, for a replay.
+
+        The page is spared these changes: it gets the whole layout at the next `flush`.
+        """
+        self._changes, self._replaced = [], True
+        return [key for key, changed in self._changed_at.items() if changed > version]
 
     def _note(self, change: DocumentPatchedEvent) -> None:
         self._changes.append(change)
         self.version += 1
+        if hasattr(change, "model") and hasattr(change, "attr"):
+            self._changed_at[change.model.id, change.attr] = self.version
 
     def _whole_document(self) -> str:
         self._revision += 1

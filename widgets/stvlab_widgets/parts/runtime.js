@@ -9,6 +9,9 @@ export default {
         if (target.closest?.(".stv-lab")) target.setAttribute("data-lm-suppress-shortcuts", "true")
       })
     }
-    await loadBokeh(model.get("packed"))
+    if (model.get("packed")) return void (await loadBokeh(model.get("packed")))
+    // The cell was run with no page attached, so BokehJS was held back.
+    model.on("change:packed", () => loadBokeh(model.get("packed")))
+    model.send({})
   },
 }

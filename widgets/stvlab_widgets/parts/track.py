@@ -26,7 +26,7 @@ class Track(Generic[Snapshot]):
         self._cursor = 0
         # Worked out, and not yet recorded.
         self._waiting: list[Snapshot] = []
-        self._computing = Lock()
+        self._computing, self._ran_out = Lock(), self.finished
 
     @property
     def position(self) -> int:
@@ -59,21 +59,27 @@ class Track(Generic[Snapshot]):
                 return self._waiting[:taken], False
         return self._waiting[:taken], True
 
-    def look_ahead(self, steps: int) -> bool:
-        """Work out so many steps past those kept, if there are as many. Safe on a worker thread."""
-        for wanted in range(1, steps + 1):
-            stop_if_cancelled()
-            # Under the track's own flag, as a run that is stopped inside a step cannot go on.
-            if not self.cancellation.run(self._reach, wanted):
-                return False
-        return True
+    @property
+    def furthest(self) -> tuple[int, Snapshot]:
+        """How many snapshots have been worked out, recorded or not, and the last of them."""
+        waiting = self._waiting[:]
+        return self.length + len(waiting), (waiting or self.snapshots)[-1]
 
-    def whole(self, steps: int) -> "Track[Snapshot]":
-        """A copy that goes up to ``steps`` further. This track will still meet those steps."""
-        more, whole = self.look_ahead(steps), copy(self)
-        whole.snapshots, whole.finished = self.snapshots + self._waiting, not more
-        whole._numbers = [*self._numbers, *range(self.length, self.length + len(self._waiting))]
-        return whole
+    def look_ahead(self) -> bool:
+        """Work out one more step, unless they have run out. Safe on a worker thread."""
+        stop_if_cancelled()
+        # Under the track's own flag, as a run that is stopped inside a step cannot go on.
+        self.cancellation.run(self._reach, len(self._waiting) + 1)
+        return not self._ran_out
+
+    def extended(self, length: int) -> "Track[Snapshot]":
+        """A copy with the steps worked out, up to ``length``. This track will still meet them."""
+        longer, ran_out, waiting = copy(self), self._ran_out, self._waiting[:]
+        added = waiting[: max(0, length - self.length)]
+        longer.snapshots = self.snapshots + added
+        longer.finished = ran_out and len(added) == len(waiting)
+        longer._numbers = [*self._numbers, *range(self.length, self.length + len(added))]
+        return longer
 
     def record(self, fresh: list[Snapshot], finished: bool) -> None:
         self.finished = finished
@@ -93,5 +99,8 @@ class Track(Generic[Snapshot]):
     def _reach(self, waiting: int) -> bool:
         """Whether so many steps are waiting, once any that are lacking have been worked out."""
         with self._computing:
-            self._waiting.extend(islice(self._source, max(waiting - len(self._waiting), 0)))
-            return len(self._waiting) >= waiting
+            lacking = max(waiting - len(self._waiting), 0)
+            fresh = list(islice(self._source, lacking))
+            self._waiting += fresh
+            self._ran_out |= len(fresh) < lacking
+            return len(fresh) == lacking

@@ -1,12 +1,21 @@
-"""How long a still picture takes, from its Bokeh layout to a file, and how large a replay is."""
+"""Processor time for a still, from its Bokeh layout to a file; a replay's size and time."""
 
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import process_time
 
 import stvlab as sl
 import stvlab_widgets as sw
-from tests.benchmarks.measuring import Figure, best_seconds, within
+from tests.benchmarks.measuring import Figure, best_seconds, duration, within
+
+REPLAYS = [
+    ("CountLab()", sw.CountLab, 2),
+    ("the count of Minneapolis 2013", lambda: sw.CountLab(sl.datasets.load("minneapolis-2013")), 2),
+    ("MixtureLab()", sw.MixtureLab, 6),
+    ("MembershipLab()", sw.MembershipLab, 6),
+    ("MapLab()", sw.MapLab, 6),
+]
 
 
 def run():
@@ -21,15 +30,16 @@ def run():
     }
     with TemporaryDirectory() as folder:
         for suffix in ("png", "svg", "pdf"):
+            path = Path(folder, f"figure.{suffix}")
             taken = {
-                name: best_seconds(partial(plot.save, Path(folder, f"figure.{suffix}")), 3)
+                name: best_seconds(partial(plot.save, path), 3, process_time)
                 for name, plot in plots.items()
             }
             slowest = max(taken, key=taken.get)
             name = f"A still as {suffix.upper()}: the slowest of {len(plots)} ({slowest})"
             yield within(name, taken[slowest], 0.5)
-    for lab, limit in ((sw.CountLab, 2), (sw.MapLab, 6)):
-        size = len(lab().replay_html().encode()) / 1e6
-        yield Figure(
-            f"A replay of {lab.__name__}()", f"{size:.2f} MB", f"under {limit} MB", size < limit
-        )
+    for name, make, limit in REPLAYS:
+        lab, began = make(), process_time()
+        size, taken = len(lab.replay_html().encode()) / 1e6, process_time() - began
+        measured = f"{size:.2f} MB in {duration(taken)}"
+        yield Figure(f"A replay of {name}", measured, f"under {limit} MB", size < limit)

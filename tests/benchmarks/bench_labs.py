@@ -34,6 +34,19 @@ WATCH = """async (seconds) => {
     while (button.innerText !== 'Play') await frame()
     return [1000 * frames / (pressed - began), (performance.now() - pressed) / 1000]
 }"""
+# A paused lab starts to repaint its picture after 0.4 s. Press Play just then, and Pause at once.
+INTERRUPT = """async () => {
+    const button = document.querySelector('.stv-player button')
+    await new Promise(resolve => setTimeout(resolve, 450))
+    let slowest = 0
+    for (const answer of ['Pause', 'Play']) {
+        const pressed = performance.now()
+        button.click()
+        while (button.innerText !== answer) await new Promise(requestAnimationFrame)
+        slowest = Math.max(slowest, performance.now() - pressed)
+    }
+    return slowest / 1000
+}"""
 
 
 def playing(jupyter):
@@ -48,6 +61,8 @@ def playing(jupyter):
         rate, pause = (sorted(values)[1] for values in zip(*trials, strict=True))
         yield Figure(f"{name}: frames painted", f"{rate:.0f} a second", "at least 10", rate >= 10)
         yield within(f"{name}: Pause", pause, 0.2)
+        waits = sorted(notebook.page.evaluate(INTERRUPT) for _ in range(3))
+        yield within(f"{name}: Play or Pause during a repaint", waits[1], 0.2)
         jupyter.close_all()
 
 

@@ -11,16 +11,16 @@ class Figure(NamedTuple):
     met: bool | None  # None where there is no goal
 
 
-def best_seconds(work, repeats=5):
+def best_seconds(work, repeats=5, clock=time.perf_counter):
     """The quickest of several calls, after one that compiles and warms the caches."""
     work()
-    return min(seconds(work) for _ in range(repeats))
+    return min(seconds(work, clock) for _ in range(repeats))
 
 
-def seconds(work):
-    start = time.perf_counter()
+def seconds(work, clock=time.perf_counter):
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def duration(value):

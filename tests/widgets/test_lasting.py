@@ -126,7 +126,7 @@ def test_a_sampler_is_recorded_until_it_has_settled(monkeypatch):
     monkeypatch.setattr(replay, "MAX_FRAMES", 3)
     monkeypatch.setattr(replay, "MAX_SECONDS", 600)
     lab = sw.MapLab(sample=100)
-    assert readouts(lab.replay_html())[-1] == f"Sweep {3 * lab.player.current.record.warmup}"
+    assert readouts(lab.replay_html())[-1] == "Sweep 600"
 
 
 async def until(condition):

@@ -38,13 +38,13 @@ class Band(NamedTuple):
 class Flow:
     """The diagram's geometry, for the chart and for the exported page."""
 
-    def __init__(self, count: Count, height: float) -> None:
+    def __init__(self, count: Count, height: float, least_lane: float = _MIN_LANE) -> None:
         self.rows = rows = Rows(count, _MAX_CANDIDATES)
         self.stages = len(rows.totals)
         widest = rows.totals.max(axis=0)
-        self.height = max(height, (_MIN_LANE + 4) * rows.size)
+        self.height = max(height, (least_lane + 4) * rows.size)
         scales = np.linspace(0, self.height / widest.sum(), 200)
-        lanes = np.maximum(np.outer(scales, widest) + _GAP, _MIN_LANE)
+        lanes = np.maximum(np.outer(scales, widest) + _GAP, least_lane)
         best = np.flatnonzero(lanes.sum(axis=1) <= self.height)[-1]
         self._scale = scales[best]
         self.middles = np.cumsum(lanes[best]) - lanes[best] / 2

@@ -4,37 +4,43 @@ from stvlab.core.markup import escape
 from stvlab.core.page import page, paragraphs
 from stvlab.counting import Count
 from stvlab.counting.charts.flow import Flow
+from stvlab.counting.charts.rows import stage_ticker
 from stvlab.counting.charts.sheet import reasons_html, sheet_html
 from stvlab.counting.exports import headlines
 from stvlab.plots.labels import shortened
 
-_WIDTH, _LEFT, _RIGHT = 1100, 180, 120
+_WIDTH = 1100
+# The reader's font is unknown, so leave room for a wide one, in capitals.
+_LINE, _LETTER, _INDENT = 18, 8.5, 12
 _STAGES_A_SHEET = 9  # as many as a printed page holds
 _OPACITY = {"total": 1, "kept": 0.3, "moved": 0.6}
 
 
+def _text(words: str, x: float, y: float, anchor: str) -> str:
+    return f"<text x='{x:.0f}' y='{y:.1f}' text-anchor='{anchor}'>{escape(words)}</text>"
+
+
 def _flow_svg(count: Count) -> str:
-    flow = Flow(count, 420)
-    step = (_WIDTH - _LEFT - _RIGHT) / max(flow.stages - 1, 1)
+    flow = Flow(count, 460, _LINE)
+    names = [shortened(name, 24) for name in flow.rows.names]
+    totals = [flow.label(row, flow.stages) for row in range(len(names))]
+    left, right = (_INDENT + round(_LETTER * max(map(len, texts))) for texts in (names, totals))
+    step = (_WIDTH - left - right) / max(flow.stages - 1, 1)
     parts = []
     for band in flow.bands:
-        corners = zip(_LEFT + (band.xs - 1) * step, band.ys, strict=True)
+        corners = zip(left + (band.xs - 1) * step, band.ys, strict=True)
         parts.append(
             f"<polygon points='{' '.join(f'{x:.1f},{y:.2f}' for x, y in corners)}' "
             f"fill='{band.colour}' opacity='{_OPACITY[band.kind]}'>"
             f"<title>{escape(band.what)}</title></polygon>"
         )
-    end = _LEFT + (flow.stages - 1) * step
-    for row, (name, y) in enumerate(zip(flow.rows.names, flow.middles, strict=True)):
-        parts += [
-            f"<text x='{_LEFT - 12}' y='{y:.1f}' text-anchor='end'>"
-            f"{escape(shortened(name, 24))}</text>",
-            f"<text x='{end + 12:.0f}' y='{y:.1f}'>{flow.label(row, flow.stages)}</text>",
-        ]
+    end, foot = left + (flow.stages - 1) * step, flow.height + 14
+    for name, total, y in zip(names, totals, flow.middles, strict=True):
+        parts += [_text(name, left - _INDENT, y, "end"), _text(total, end + _INDENT, y, "start")]
+    parts.append(_text(count.words.stage_word.capitalize(), left - _INDENT, foot, "end"))
     parts += [
-        f"<text x='{_LEFT + now * step:.0f}' y='{flow.height + 14}' text-anchor='middle'>"
-        f"{count.stages[now].label}</text>"
-        for now in range(0, flow.stages, 1 + flow.stages // 14)
+        _text(f"{number:g}", left + (number - 1) * step, foot, "middle")
+        for number in stage_ticker(flow.stages).ticks
     ]
     return (
         f"<svg class='flow' viewBox='0 0 {_WIDTH} {flow.height + 28}' role='img' "

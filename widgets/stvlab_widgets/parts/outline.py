@@ -21,6 +21,7 @@ _GAP = 16
 _ACROSS = f"display:flex;flex-wrap:wrap;gap:0 {_GAP}px"
 _TEXT_STYLES = {
     "stv-note": SMALL_PRINT,
+    "stv-readout": SMALL_PRINT,
     "stv-story": "margin:6px 0;padding:4px 10px;border-left:3px solid #0072b2",
     "stv-code": "font-family:monospace;white-space:pre-wrap",
     "stv-table": "max-height:420px;overflow:auto",
@@ -104,7 +105,7 @@ def _flex(widget: widgets.Widget) -> tuple[float, float]:
 def _setting(control: widgets.Widget) -> str:
     """A control's label and value. Buttons and typed text say nothing of the picture."""
     if isinstance(control, widgets.ToggleButtons):
-        return f"<div><b>{escape(control.label)}</b></div>"
+        return f'<div style="margin-top:6px"><b>{escape(control.label)}</b></div>'
     if isinstance(control, widgets.Checkbox):
         value = "yes" if control.value else "no"
     elif isinstance(control, widgets.Dropdown):

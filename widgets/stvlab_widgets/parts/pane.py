@@ -116,6 +116,11 @@ class Pane(Scripted):
         """Call ``handler(phase, x, y)`` with the phases "start", "move" and "end"."""
         self._listen(chart, {"panstart": "start", "pan": "move", "panend": "end"}, handler)
 
+    @property
+    def follows_pointer(self) -> bool:
+        """Whether anything listens for its taps or drags."""
+        return bool(self._pointer_handlers)
+
     def flush(self) -> None:
         """Send every change since the last call."""
         if not self._watched and _unattended():

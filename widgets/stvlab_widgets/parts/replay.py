@@ -32,7 +32,7 @@ MAX_FRAMES = 100
 MAX_BYTES = 5_000_000
 _MAX_SPEED = 8
 # A sampler has shown how it settles after so many times its warm-up.
-_WARMUPS, _LEAST_SWEEPS = 3, 300
+_WARMUPS, _LEAST_SWEEPS = 3, 600
 _SECONDS_AT_TOP_SPEED = 10
 # The lab answers its controls between turns.
 _TURN_SECONDS, _REST_SECONDS = 0.1, 0.01
@@ -99,6 +99,8 @@ class Recording:
             )
         if track and not track.finished:
             notes.append(f"It stops at “{kept[-1]['readout']}”, and the run goes on.")
+        if any(pane.follows_pointer for pane in self._reels):
+            notes.append("Tapping and dragging work only in the lab itself.")
         return Template((_HERE / "replay.html").read_text("utf-8")).substitute(
             title=escape(self._title),
             note=escape(" ".join([*notes, "Recorded with stvlab."])),

@@ -35,7 +35,7 @@ _MAX_SPEED = 8
 _WARMUPS, _LEAST_SWEEPS = 3, 600
 _SECONDS_AT_TOP_SPEED = 10
 # The lab answers its controls between turns.
-_TURN_SECONDS, _REST_SECONDS = 0.1, 0.01
+_TURN_SECONDS, _REST_SECONDS = 0.1, 0.03
 _CHANGED = "The lab changed while it was being recorded. Press Replay again."
 _HERE = Path(__file__).parent
 

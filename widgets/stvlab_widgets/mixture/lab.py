@@ -61,6 +61,8 @@ class MixtureLab(ModelLab):
     prior : float, optional
         The pseudo-count that keeps supports from zero, as for `stvlab.Mixture`. By default 0, or
         0.5 if the ballots are few.
+    unranked : {"below", "absent"}, default "below"
+        Whether those left off a ballot were thought worse, or were never seen.
     starts : int, default 5
         How many random starts lie behind each fit that the lab makes. From 8 to 12 of them race.
     seed : int, default 0
@@ -73,8 +75,6 @@ class MixtureLab(ModelLab):
         through the numbers of components. "mm", "damping", "experts", "checks" and "recount" work
         on a finished fit, which they make when opened. "truth" fits simulated ballots of its own.
         "plain", which shows only when named, finds the blocs with no statistical term.
-    unranked : {"below", "absent"}, default "below"
-        Whether those left off a ballot were thought worse, or were never seen.
 
     Raises
     ------
@@ -117,11 +117,11 @@ class MixtureLab(ModelLab):
         noise: bool = False,
         gating: str | None = None,
         prior: float | None = None,
+        unranked: str = "below",
         starts: int = 5,
         seed: int = 0,
         controls: Sequence[str] | None = None,
         views: Sequence[str] | None = None,
-        unranked: str = "below",
     ) -> None:
         super().__init__("Voting blocs", data, seed)
         chosen = {"components": components, "damping": damping, "noise": noise, "prior": prior}

@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 import warnings
 
@@ -37,7 +38,10 @@ def test_the_configured_number_of_workers_is_used():
         assert sorted(run_jobs(lambda _: meeting.wait(), range(3))) == [0, 1, 2]
 
 
-def test_ctrl_c_ends_the_worker_threads():
+def test_ctrl_c_ends_the_worker_threads(request):
+    # A shell's background job ignores Ctrl-C, and this would then never end.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     meeting = threading.Barrier(2, _thread.interrupt_main, timeout=30)
     ended = threading.Semaphore(0)
 

@@ -8,6 +8,7 @@ import re
 import sys
 import threading
 from html import unescape
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +17,8 @@ from bokeh.models import ColumnDataSource
 import stvlab as sl
 import stvlab_widgets as sw
 from stvlab.plots import painter
-from stvlab_widgets.parts import keepsake, replay
+from stvlab_widgets.parts import Pane, keepsake, replay
+from stvlab_widgets.parts.pane import _send_runtime
 from stvlab_widgets.parts.track import Track
 from stvlab_widgets.workbench.subject import model_labs
 from tests.environment import AWKWARD_NAMES
@@ -210,6 +212,17 @@ def test_a_count_is_under_two_megabytes_and_a_workbench_records_its_open_lab():
     page = workbench.replay_html()
     assert len(readouts(page)) == len(workbench.result.stages)
     assert len(page.encode()) < 2e6
+
+
+def test_a_run_with_no_page_sends_no_bokeh_until_a_page_asks(monkeypatch):
+    shell = SimpleNamespace(parent_header={"content": {"allow_stdin": False}})
+    monkeypatch.setattr("stvlab_widgets.parts.pane.get_ipython", lambda: shell)
+    monkeypatch.setattr(Pane, "_whole_document", lambda _: "the chart")
+    chart, runtime = ToyLab().view.panes[0], _send_runtime()
+    assert not chart._snapshot and "packed" not in runtime.get_state()
+    shell.parent_header = {"content": {}}
+    chart._receive({"kind": "showing", "revision": -1})
+    assert chart._snapshot == "the chart" and runtime.get_state()["packed"]
 
 
 def test_a_title_stays_text():

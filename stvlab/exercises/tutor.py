@@ -1,17 +1,15 @@
 """Marking an answer, and giving help."""
 
-import copy
-import inspect
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-import pandas as pd
-
-from stvlab.core.markup import NO_MATH, escape
-from stvlab.exercises.exercise import Answer, Exercise, find
+from stvlab.core.markup import NO_MATH, escape, plural
+from stvlab.exercises.diagnosis import diagnose
+from stvlab.exercises.exercise import Exercise, find
+from stvlab.exercises.results import UNROUNDED, Result, Rounding, same
+from stvlab.exercises.running import Answer, Input, NeverEnds, attempt, own_line
+from stvlab.exercises.showing import call_text, contrast
 
 Status = Literal["correct", "unsolved", "mistake", "wrong", "error", "hint", "solution"]
 
@@ -24,8 +22,7 @@ _HEADINGS = {
     "hint": ("Hint", "#0072B2"),
     "solution": ("A solution", "#0072B2"),
 }
-_LONGEST_VALUE = 300
-_LONGEST_LINE = 100
+_CLOSE = 0.005
 _hints_given: Counter[str] = Counter()
 
 
@@ -68,7 +65,9 @@ class Feedback:
 
 
 def check(name: str, answer: Answer) -> Feedback:
-    """Try a function on several inputs. Whatever it does, the notebook runs on.
+    """Try a function on chosen and seeded inputs. Whatever it does, the notebook runs on.
+
+    A right answer may be rounded, to two decimal places or more, if that turns no result into zero.
 
     Parameters
     ----------
@@ -80,7 +79,7 @@ def check(name: str, answer: Answer) -> Feedback:
     Returns
     -------
     Feedback
-        The verdict, with the first input on which the answer fails.
+        The verdict, with an input on which the answer fails, and the line of any error.
 
     Raises
     ------
@@ -95,24 +94,29 @@ def check(name: str, answer: Answer) -> Feedback:
     exercise = find(name)
     if not callable(answer):
         return Feedback("error", f'Pass the function itself: check("{name}", {name}).')
-    cases, given = exercise.cases(), []
-    for case in cases:
-        try:
-            given.append(_call(answer, case))
-        except Exception as error:
-            return Feedback("error", f"{type(error).__name__}: {error}", _call_text(name, case))
-    help_line = f'For help, run hint("{name}") or solution("{name}").'
-    if all(value is None or value is ... for value in given):
-        return Feedback("unsolved", f"The function returns nothing so far. {help_line}")
-    for case, value in zip(cases, given, strict=True):
-        if not _same(value, expected := _call(exercise.solution, case)):
-            detail = (
-                f"{_call_text(name, case)}\ngave     {_shown(value)}\nexpected {_shown(expected)}"
-            )
-            if message := _named_mistake(exercise, given):
-                return Feedback("mistake", message, detail)
-            return Feedback("wrong", help_line, detail)
-    return Feedback("correct", f"It gave the right answer on all {len(cases)} inputs.")
+    given = attempt(answer, exercise.inputs, aloud=len(exercise.cases()))
+    if all(result.nothing for result in given):
+        return Feedback("unsolved", f"The function returns nothing so far. {_help(name)}")
+    if exercise.is_untouched(answer, given):
+        return Feedback("unsolved", f"This is still the starting code. {_help(name)}")
+    seen = Rounding.seen_in(given)
+    rounding = seen if seen.keeps_enough(exercise.expected) else UNROUNDED
+    pairs = enumerate(zip(given, exercise.expected, strict=False))
+    failed = {i for i, (own, right) in pairs if not same(own, right, rounding)}
+    if not failed:
+        return Feedback("correct", f"It gave the right answer on all {len(given)} inputs.")
+    first = min(failed)
+    if (error := given[first].error) is not None:
+        return _stopped(exercise, answer, exercise.inputs[first], error)
+    shown, cause = diagnose(exercise, given, failed, rounding) or (
+        first,
+        _imprecision(given, exercise.expected, seen),
+    )
+    detail = (
+        f"{call_text(exercise, exercise.inputs[shown])}\n"
+        f"{contrast(given[shown], exercise.expected[shown], rounding)}"
+    )
+    return Feedback("mistake" if cause else "wrong", cause or _help(name), detail)
 
 
 def hint(name: str) -> Feedback:
@@ -160,60 +164,32 @@ def solution(name: str) -> Feedback:
     return Feedback("solution", "Yours may look different and still be right.", find(name).source)
 
 
-def _call(function: Answer, case: tuple[Any, ...]) -> Any:
-    # An answer that changes its arguments must not spoil the next comparison.
-    with np.errstate(all="ignore"):
-        return function(*copy.deepcopy(case))
+def _help(name: str) -> str:
+    return f'For help, run hint("{name}") or solution("{name}").'
 
 
-def _named_mistake(exercise: Exercise, given: list[Any]) -> str | None:
-    for mistake, message in exercise.mistakes.items():
-        if _same(given, [_call(mistake, case) for case in exercise.cases()]):
-            return message
-    return None
+def _stopped(
+    exercise: Exercise, answer: Answer, arguments: Input, error: BaseException
+) -> Feedback:
+    message, detail = f"{type(error).__name__}: {error}", call_text(exercise, arguments)
+    if isinstance(error, NeverEnds):
+        message = "It ran for too long. Does every loop come to an end?"
+    if line := own_line(answer, error):
+        number, function, text = line
+        message = f"On line {number}, in {function}: {message}"
+        detail += text and f"\nline {number}: {text}"
+    elif isinstance(error, TypeError):
+        message = f"{message}. Its first line should be: {exercise.header}"
+    return Feedback("error", message, detail)
 
 
-def _same(given: Any, expected: Any) -> bool:
-    """Equal up to rounding, whether held in lists, arrays or pandas objects."""
-    if isinstance(expected, Mapping):
-        given = given.to_dict() if isinstance(given, pd.Series) else given
-        keys_match = isinstance(given, Mapping) and given.keys() == expected.keys()
-        return keys_match and all(_same(given[key], expected[key]) for key in expected)
-    given, expected = (_plain(value) for value in (given, expected))
-    if isinstance(expected, set | frozenset) and isinstance(given, list):
-        return len(given) == len(expected) and all(item in given for item in expected)
-    if isinstance(expected, list):
-        same_length = isinstance(given, list) and len(given) == len(expected)
-        return same_length and all(map(_same, given, expected))
-    if isinstance(expected, int | float):
-        is_number = isinstance(given, int | float)
-        return is_number and bool(
-            np.isclose(given, expected, rtol=1e-7, atol=1e-10, equal_nan=True)
-        )
-    return type(given) is type(expected) and bool(given == expected)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.DataFrame | pd.Index):
-        return np.asarray(value).tolist()
-    return list(value) if isinstance(value, tuple) else value
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, float):
-        return repr(float(f"{value:.10g}"))
-    with np.printoptions(precision=4, suppress=True, legacy="1.25"):
-        text = repr(value)
-    if hasattr(value, "_summary"):
-        return f"<{text.splitlines()[0]}>"
-    text = " ".join(text.split())
-    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
-
-
-def _call_text(name: str, case: tuple[Any, ...]) -> str:
-    call = f"{name}({', '.join(map(_shown, case))})"
-    if len(call) <= _LONGEST_LINE:
-        return call
-    arguments = zip(inspect.signature(find(name).solution).parameters, case, strict=False)
-    lines = "".join(f"    {argument}={_shown(value)},\n" for argument, value in arguments)
-    return f"{name}(\n{lines})"
+def _imprecision(given: list[Result], expected: list[Result], seen: Rounding) -> str:
+    """What to say of an answer that only lacks digits. Of any other, nothing."""
+    pairs = list(zip(given, expected, strict=False))
+    varied = len({result.numbers for result in given}) > 1
+    if varied and seen.places is not None and all(same(*pair, seen) for pair in pairs):
+        to = plural(seen.places, "decimal place") if seen.places else "whole numbers"
+        return f"Rounding to {to} loses too much here. Return the result unrounded."
+    if all(same(*pair, UNROUNDED, _CLOSE) for pair in pairs):
+        return "It is close on every input, but not exact. Is a step rounded, or approximate?"
+    return ""

@@ -1,11 +1,12 @@
 """Exercises for lesson 05: voting blocs and EM."""
 
-from typing import Any
-
 import numpy as np
+from numpy.random import Generator
 
 from stvlab.core.arrays import Array
+from stvlab.exercises import draws
 from stvlab.exercises.exercise import Exercise
+from stvlab.exercises.running import Input
 
 
 def new_weights(shares: Array, counts: Array) -> Array:
@@ -59,7 +60,7 @@ def _logs_as_chances(log_chances: Array, weights: Array) -> Array:
     return weights * log_chances / (log_chances @ weights)[:, None]
 
 
-def _share_cases() -> list[tuple[Any, ...]]:
+def _share_cases() -> list[Input]:
     cases = [
         ([[0.9, 0.1], [0.2, 0.8]], [3, 1]),
         ([[0.6, 0.4], [0.7, 0.3], [0.1, 0.9]], [10, 5, 25]),
@@ -68,13 +69,39 @@ def _share_cases() -> list[tuple[Any, ...]]:
     return [tuple(map(np.array, case)) for case in cases]
 
 
-def _log_chance_cases() -> list[tuple[Any, ...]]:
+def _log_chance_cases() -> list[Input]:
     cases = [
         ([[-1.0, -2.0], [-3.0, -1.5]], [0.7, 0.3]),
         ([[-4.0, -2.0, -3.0], [-1.0, -5.0, -2.5]], [0.2, 0.3, 0.5]),
         ([[-2.0, -1.0], [-1000.0, -1002.0], [-900.0, -899.0]], [0.6, 0.4]),
     ]
     return [tuple(map(np.array, case)) for case in cases]
+
+
+def _joint(log_chances: Array, weights: Array) -> Array:
+    return weights * np.exp(log_chances - log_chances.max(axis=1, keepdims=True))
+
+
+def _shared_among_ballots(log_chances: Array, weights: Array) -> Array:
+    return _joint(log_chances, weights) / _joint(log_chances, weights).sum(axis=0)
+
+
+def _draw_groups(rng: Generator) -> Input:
+    rows = draws.whole(rng, 2, 6)
+    return draws.rows_of_shares(rng, rows, draws.whole(rng, 2, 4)), rng.integers(1, 60, rows)
+
+
+def _draw_climb(rng: Generator) -> Input:
+    earlier, gain = draws.number(rng, -3000, -900), draws.number(rng, 5, 80)
+    latest = earlier + gain * (1 + draws.number(rng, 0.1, 0.9))
+    return earlier, round(earlier + gain, 2), round(latest, 2)
+
+
+def _draw_log_chances(rng: Generator) -> Input:
+    ballots, blocs = draws.whole(rng, 2, 5), draws.whole(rng, 2, 4)
+    is_long = rng.random((ballots, 1)) < rng.choice([0, 0, 0.5, 1])
+    log_chances = draws.numbers(rng, -6, -0.5, ballots, blocs) - 1000 * is_long
+    return log_chances, draws.shares(rng, blocs)
 
 
 EXERCISES = [
@@ -87,11 +114,25 @@ EXERCISES = [
                 "You gave each ballot whole to its likeliest bloc. EM keeps the fractions."
             ),
             _voters: "These are numbers of voters. Divide by the total to make them weights.",
+            lambda shares, counts: counts @ shares / len(counts): (
+                "You divided by the number of rows. Divide by the number of voters, counts.sum()."
+            ),
+            lambda shares, counts: shares.sum(axis=0) / counts.sum(): (
+                "The counts are in the denominator only. Multiply each row by its count as well."
+            ),
+            lambda shares, counts: counts / counts.sum(): (
+                "That is a number for each row. Add down the rows, to get one for each bloc."
+            ),
+            lambda shares, counts: counts[:, None] * shares / counts.sum(): (
+                "Each row is weighted. Now add down the rows, to get one number for each bloc."
+            ),
         },
         [
             "A bloc's weight is the share of all the voters that it holds, fractions included.",
             "counts @ shares is the number of voters in each bloc.",
         ],
+        draw=_draw_groups,
+        starter="return shares.mean(axis=0)",
     ),
     Exercise(
         climb_limit,
@@ -102,11 +143,31 @@ EXERCISES = [
             ),
             _ratio_upside_down: "The ratio is the latest gain over the one before it.",
             _one_more_gain: "That is where the next iteration ends. Add all the later gains too.",
+            lambda a, b, c: (c - b) / (b - a): (
+                "That is the ratio c. Use it to add up the gains still to come."
+            ),
+            lambda a, b, c: climb_limit(a, b, c) - b: (
+                "That is the sum of the gains. Add it to `previous`."
+            ),
+            lambda a, b, c: climb_limit(a, b, c) - b + a: (
+                "The series starts from `previous`, not from `earlier`."
+            ),
+            lambda a, b, c: b + (c - b) / (1 + (c - b) / (b - a)): (
+                "You divided by 1 + c, or c has the wrong sign. Each gain is a later value less "
+                "an earlier one, and the series adds up to g / (1 - c)."
+            ),
+            lambda a, b, c: 2 * b - climb_limit(a, b, c): (
+                "A sign is reversed: the limit lies above the climb, not below it."
+            ),
+            lambda a, b, c: (
+                b + (c - b) * (1 - (c - b) / (b - a))
+            ): "Divide the gain by 1 - c. Do not multiply.",
         },
         [
             "If each gain is c times the last, the gains from g on are g + gc + gc² + ...",
             "That series adds up to g / (1 - c). Take g = latest - previous; start at previous.",
         ],
+        draw=_draw_climb,
     ),
     Exercise(
         bloc_e_step,
@@ -118,11 +179,32 @@ EXERCISES = [
                 "Subtract each row's largest entry first: it cancels in the ratio."
             ),
             _logs_as_chances: "These are logarithms. Turn them back into chances with np.exp.",
+            _joint: ("Each ballot's row must add up to 1. Divide it by its sum."),
+            lambda logs, weights: weights * np.exp(logs): (
+                "That is the top of Bayes' rule. Divide each row by its sum."
+            ),
+            _shared_among_ballots: (
+                "Your columns add up to 1. It is each ballot's row that should."
+            ),
+            lambda logs, weights: _underflowing(logs - logs.max(), weights): (
+                "One shift for the whole table leaves the long ballots at 0 / 0. Subtract each "
+                "row's own largest entry."
+            ),
+            lambda logs, weights: bloc_e_step(logs, np.exp(weights)): (
+                "On the log scale, add np.log(weights), not the weights themselves."
+            ),
+            lambda logs, weights: _weights_ignored(logs * weights, weights): (
+                "The weights multiply the chances, not their logarithms."
+            ),
+            lambda logs, weights: np.log(bloc_e_step(logs, weights)): (
+                "Those are the responsibilities' logarithms. Finish with np.exp."
+            ),
         },
         [
             "By Bayes' rule each row is weights times chances, scaled to add up to 1.",
             "Adding a constant to a row of logarithms leaves its answer alone. Subtract "
             "log_chances.max(axis=1, keepdims=True) before np.exp.",
         ],
+        draw=_draw_log_chances,
     ),
 ]

@@ -1,11 +1,12 @@
 """Lesson 09: mapping the candidates."""
 
-from typing import Any
-
 import numpy as np
+from numpy.random import Generator
 
 from stvlab.core.arrays import Array
+from stvlab.exercises import draws
 from stvlab.exercises.exercise import Exercise
+from stvlab.exercises.running import Input
 
 
 def map_support(voter: Array, positions: Array, valence: Array) -> Array:
@@ -13,7 +14,7 @@ def map_support(voter: Array, positions: Array, valence: Array) -> Array:
     return np.asarray(weights / weights.sum())
 
 
-def _voters() -> list[tuple[Any, ...]]:
+def _voters() -> list[Input]:
     return [
         (np.array([0.0]), np.array([[-1.0], [1.0]]), np.array([0.5, -0.5])),
         (np.array([1.0, 0]), np.array([[1.0, 1], [-1, 0], [0, -1]]), np.array([0.0, 1, -1])),
@@ -39,7 +40,7 @@ def axis_shares(positions: Array) -> Array:
     return np.asarray(variances / variances.sum())
 
 
-def _maps() -> list[tuple[Any, ...]]:
+def _maps() -> list[Input]:
     return [
         (np.array([[2.0, 0], [-2, 0], [0, 1], [0, -1]]),),
         (np.array([[2.0, 2], [-2, -2], [-1, 1], [1, -1]]),),
@@ -65,7 +66,7 @@ def align(draw: Array, reference: Array) -> Array:
     return np.asarray(draw @ u @ vt)
 
 
-def _pairs() -> list[tuple[Any, ...]]:
+def _pairs() -> list[Input]:
     triangle = np.array([[2.0, 0], [-1, 1], [-1, -1]])
     draw, reference = np.random.default_rng(1).normal(size=(2, 5, 3))
     return [
@@ -89,6 +90,24 @@ def _just_the_turn(draw: Array, reference: Array) -> Array:
     return np.asarray(u @ vt)
 
 
+def _draw_voter(rng: Generator) -> Input:
+    candidates, dimensions = draws.whole(rng, 2, 6), draws.whole(rng, 1, 3)
+    voter, *positions = draws.numbers(rng, -1.5, 1.5, candidates + 1, dimensions)
+    return voter, np.array(positions), draws.numbers(rng, -1, 1, candidates)
+
+
+def _draw_map(rng: Generator) -> Input:
+    return (draws.numbers(rng, -2, 3, draws.whole(rng, 5, 8), draws.whole(rng, 2, 4)),)
+
+
+def _draw_pair(rng: Generator) -> Input | None:
+    maps = draws.numbers(rng, -2, 2, 2, draws.whole(rng, 4, 6), draws.whole(rng, 2, 3))
+    maps[:, -1] = -maps[:, :-1].sum(axis=1)
+    draw, reference = maps
+    # With a singular value of 0, two turns are equally good.
+    return (draw, reference) if np.linalg.svd(draw.T @ reference)[1].min() > 0.1 else None
+
+
 EXERCISES = [
     Exercise(
         map_support,
@@ -102,6 +121,12 @@ EXERCISES = [
             "Valence belongs in the exponent, beside the distance.",
             "The weights are np.exp(valence - distances).",
         ],
+        draw=_draw_voter,
+        starter=(
+            "distances = ((positions - voter) ** 2).mean(axis=1)\n"
+            "weights = np.exp(-distances)\n"
+            "return weights / weights.sum()"
+        ),
     ),
     Exercise(
         axis_shares,
@@ -118,6 +143,7 @@ EXERCISES = [
             "np.cov wants a row for each coordinate, so give it positions.T.",
             "Take np.linalg.eigvalsh(np.cov(positions.T))[::-1] and divide it by its sum.",
         ],
+        draw=_draw_map,
     ),
     Exercise(
         align,
@@ -134,5 +160,6 @@ EXERCISES = [
             "u, s, vt = np.linalg.svd(...) gives V already transposed. You won't need s.",
             "Decompose draw.T @ reference; the turn is u @ vt.",
         ],
+        draw=_draw_pair,
     ),
 ]

@@ -1,18 +1,19 @@
 """Lesson 08: MCMC and mixed membership."""
 
-from typing import Any
-
 import numpy as np
+from numpy.random import Generator
 
 from stvlab.core.arrays import Array
+from stvlab.exercises import draws
 from stvlab.exercises.exercise import Exercise
+from stvlab.exercises.running import Input
 
 
 def blended_chance(membership: Array, chances: Array) -> float:
     return float(np.prod(chances @ membership))
 
 
-def _ballots() -> list[tuple[Any, ...]]:
+def _ballots() -> list[Input]:
     return [
         (np.array([0.5, 0.5]), np.array([[0.8, 0.1], [0.2, 0.6]])),
         (np.array([0.9, 0.1]), np.array([[0.1, 0.7], [0.5, 0.3], [0.9, 0.4]])),
@@ -33,7 +34,7 @@ def acceptance_chance(log_here: float, log_there: float, log_out: float, log_bac
     return float(np.exp(min(log_ratio, 0.0)))
 
 
-def _moves() -> list[tuple[Any, ...]]:
+def _moves() -> list[Input]:
     return [
         (-3.0, -4.0, -1.0, -1.0),
         (-5.0, -2.0, -1.0, -1.5),
@@ -64,7 +65,7 @@ def label_chances(labels: Array, choice: int, chances: Array, prior: float) -> A
     return weights / weights.sum()
 
 
-def _voters() -> list[tuple[Any, ...]]:
+def _voters() -> list[Input]:
     return [
         (np.array([0, 0]), 1, np.array([0.2, 0.6]), 0.5),
         (np.array([1, 0, 1, 1]), 0, np.array([0.5, 0.1]), 0.5),
@@ -84,6 +85,23 @@ def _other_choices_ignored(labels: Array, choice: int, chances: Array, prior: fl
     return chances / chances.sum()
 
 
+def _draw_ballot(rng: Generator) -> Input:
+    choices, profiles = draws.whole(rng, 1, 4), draws.whole(rng, 2, 4)
+    return draws.shares(rng, profiles), draws.numbers(rng, 0.2, 0.95, choices, profiles)
+
+
+def _draw_move(rng: Generator) -> Input:
+    here = draws.number(rng, -9000, -1000) if rng.random() < 0.3 else draws.number(rng, -30, -3)
+    there = round(here + draws.number(rng, -2.5, 1.5), 2)
+    return here, there, draws.number(rng, -1.5, 1), draws.number(rng, -1.5, 1)
+
+
+def _draw_voter(rng: Generator) -> Input:
+    choices, profiles = draws.whole(rng, 2, 8), draws.whole(rng, 2, 4)
+    labels, chances = rng.integers(0, profiles, choices), draws.numbers(rng, 0.05, 0.95, profiles)
+    return labels, draws.whole(rng, 0, choices - 1), chances, draws.number(rng, 0.1, 2)
+
+
 EXERCISES = [
     Exercise(
         blended_chance,
@@ -97,6 +115,8 @@ EXERCISES = [
             "Each row of chances is one choice. Blend that row by the membership.",
             "chances @ membership gives each choice's chance; np.prod multiplies them.",
         ],
+        draw=_draw_ballot,
+        starter="return np.prod(chances, axis=0) @ membership",
     ),
     Exercise(
         acceptance_chance,
@@ -113,6 +133,7 @@ EXERCISES = [
             "On the log scale, the ratio's products become sums and its divisions differences.",
             "Add log_there and log_back, subtract the other two, cap at 0, then take np.exp.",
         ],
+        draw=_draw_move,
     ),
     Exercise(
         label_chances,
@@ -130,5 +151,6 @@ EXERCISES = [
             "Count them with np.bincount(..., minlength=len(chances)), and add the prior.",
             "Multiply by chances, then divide by the sum.",
         ],
+        draw=_draw_voter,
     ),
 ]

@@ -1,12 +1,13 @@
 """Lesson 12: from a spreadsheet's cells to ballots."""
 
-from typing import Any
-
 import numpy as np
+from numpy.random import Generator
 
 import stvlab as sl
 from stvlab.core.arrays import Array
+from stvlab.exercises import draws
 from stvlab.exercises.exercise import Exercise
+from stvlab.exercises.running import Input
 
 
 def valid_share(ballots: sl.Ballots) -> float:
@@ -22,11 +23,12 @@ def _share_dropped(ballots: sl.Ballots) -> float:
     return ballots.report.dropped / (ballots.total + ballots.report.dropped)
 
 
-def _elections() -> list[tuple[Any, ...]]:
-    return [
-        (sl.Ballots.from_rankings([["A", "B"], ["B"], []], counts=counts),)
-        for counts in ([2, 1, 1], [5, 4, 1], [10, 20, 12])
-    ]
+def _election(counts: list[int]) -> Input:
+    return (sl.Ballots.from_rankings([["A", "B"], ["B"], []], counts=counts),)
+
+
+def _elections() -> list[Input]:
+    return [_election(counts) for counts in ([2, 1, 1], [5, 4, 1], [10, 20, 12])]
 
 
 def order_from_ranks(ranks: Array) -> Array:
@@ -69,8 +71,26 @@ def _takes_the_first_of_a_tie(ranks: Array) -> list[int]:
     return order
 
 
-def _papers(*papers: list[int]) -> list[tuple[Any, ...]]:
+def _papers(*papers: list[int]) -> list[Input]:
     return [(np.array(ranks),) for ranks in papers]
+
+
+def _draw_election(rng: Generator) -> Input:
+    return _election([draws.whole(rng, 1, 90), draws.whole(rng, 1, 90), draws.whole(rng, 1, 40)])
+
+
+def _draw_ranks(rng: Generator) -> Input:
+    ranks = np.zeros(draws.whole(rng, 2, 8), int)
+    order = draws.ranked(rng, len(ranks), len(ranks))
+    ranks[order] = np.arange(1, len(order) + 1)
+    return (ranks,)
+
+
+def _draw_marks(rng: Generator) -> Input:
+    (ranks,) = _draw_ranks(rng)
+    slips = rng.integers(0, len(ranks), draws.whole(rng, 0, 2))
+    ranks[slips] = rng.integers(0, len(ranks) + 1, len(slips))
+    return (ranks,)
 
 
 EXERCISES = [
@@ -86,6 +106,8 @@ EXERCISES = [
             "ballots.total is the number of valid papers, and ballots.report.dropped is the rest.",
             "Divide the valid papers by the sum of the two.",
         ),
+        draw=_draw_election,
+        starter="return 1 - ballots.report.dropped / ballots.total",
     ),
     Exercise(
         order_from_ranks,
@@ -99,6 +121,7 @@ EXERCISES = [
             "np.argsort(ranks) lists the candidates from the smallest rank to the largest.",
             "With order = np.argsort(ranks), keep only the entries where ranks[order] > 0.",
         ),
+        draw=_draw_ranks,
     ),
     Exercise(
         as_the_law_reads,
@@ -114,5 +137,6 @@ EXERCISES = [
             "np.flatnonzero(ranks == rank) lists the candidates with that rank.",
             "Stop as soon as that list does not hold exactly one candidate.",
         ),
+        draw=_draw_marks,
     ),
 ]

@@ -1,11 +1,12 @@
 """Lesson 11: tactical voting."""
 
-from typing import Any
-
 import numpy as np
+from numpy.random import Generator
 
 from stvlab.core.arrays import Array
+from stvlab.exercises import draws
 from stvlab.exercises.exercise import Exercise
+from stvlab.exercises.running import Input
 
 
 def tactical_chances(utility: Array, viable: Array) -> Array:
@@ -13,7 +14,7 @@ def tactical_chances(utility: Array, viable: Array) -> Array:
     return pull / pull.sum()
 
 
-def _races() -> list[tuple[Any, ...]]:
+def _races() -> list[Input]:
     return [
         (np.array([0.0, 0.0, 0.0]), np.array([True, True, False])),
         (np.array([-1.0, 0.5, 2.0]), np.array([True, True, False])),
@@ -38,7 +39,7 @@ def tactical_posterior(prior: float, if_sincere: Array, if_tactical: Array) -> A
     return joint / (joint + (1 - prior) * if_sincere)
 
 
-def _votes() -> list[tuple[Any, ...]]:
+def _votes() -> list[Input]:
     return [
         (0.2, np.array([0.1]), np.array([0.8])),
         (0.1, np.array([0.6, 0.9, 0.05]), np.array([0.0, 0.95, 0.7])),
@@ -65,7 +66,7 @@ def tactical_share_by_em(share: float, if_sincere: Array, if_tactical: Array, st
     return share
 
 
-def _runs() -> list[tuple[Any, ...]]:
+def _runs() -> list[Input]:
     return [(*case, steps) for case, steps in zip(_votes(), (1, 2, 25), strict=True)]
 
 
@@ -84,6 +85,23 @@ def _zeros_dropped(share: float, if_sincere: Array, if_tactical: Array, steps: i
     return tactical_share_by_em(share, if_sincere[possible], if_tactical[possible], steps)
 
 
+def _draw_race(rng: Generator) -> Input:
+    parties = draws.whole(rng, 3, 6)
+    viable = rng.permutation(parties) < draws.whole(rng, 2, parties)
+    return draws.numbers(rng, -2, 2, parties), viable
+
+
+def _draw_votes(rng: Generator) -> Input:
+    if_sincere, if_tactical = draws.numbers(rng, 0.1, 0.95, 2, draws.whole(rng, 2, 7))
+    if_tactical[1:] *= rng.random(len(if_tactical) - 1) < 0.75
+    return draws.number(rng, 0.1, 0.9), if_sincere, if_tactical
+
+
+def _draw_run(rng: Generator) -> Input | None:
+    run = (*_draw_votes(rng), draws.whole(rng, 1, 12))
+    return run if tactical_share_by_em(*run) > 0.01 else None
+
+
 EXERCISES = [
     Exercise(
         tactical_chances,
@@ -100,6 +118,8 @@ EXERCISES = [
             "Multiplying by a true/false array turns the false places into zeros.",
             "Multiply np.exp(utility) by viable before you divide by the sum.",
         ],
+        draw=_draw_race,
+        starter=("pull = np.exp(utility)\nreturn pull / pull.sum()"),
     ),
     Exercise(
         tactical_posterior,
@@ -116,6 +136,7 @@ EXERCISES = [
             "The areas are prior * if_tactical and (1 - prior) * if_sincere.",
             "Divide the first area by the sum of the two.",
         ],
+        draw=_draw_votes,
     ),
     Exercise(
         tactical_share_by_em,
@@ -133,5 +154,6 @@ EXERCISES = [
             "The E step is the last exercise, with the current share as the prior.",
             "The M step sets share to the mean of the posteriors.",
         ],
+        draw=_draw_run,
     ),
 ]

@@ -1,11 +1,12 @@
 """Exercises of lesson 10."""
 
-from typing import Any
-
 import numpy as np
+from numpy.random import Generator
 
 from stvlab.core.arrays import Array
+from stvlab.exercises import draws
 from stvlab.exercises.exercise import Exercise
+from stvlab.exercises.running import Input
 
 
 def expected_votes(before: Array, matrix: Array) -> Array:
@@ -26,7 +27,7 @@ def pooled_rates(tables: Array) -> Array:
     return voters / voters.sum(axis=1, keepdims=True)
 
 
-def _forecasts() -> list[tuple[Any, ...]]:
+def _forecasts() -> list[Input]:
     two = np.array([[0.9, 0.1], [0.2, 0.8]])
     three = np.array([[0.8, 0.05, 0.15], [0.0, 0.9, 0.1], [0.1, 0.2, 0.7]])
     return [
@@ -36,7 +37,7 @@ def _forecasts() -> list[tuple[Any, ...]]:
     ]
 
 
-def _tables() -> list[tuple[Any, ...]]:
+def _tables() -> list[Input]:
     rng = np.random.default_rng(0)
     return [
         (np.array([[54.0, 6.0], [8.0, 32.0]]), np.array([60.0, 40.0]), np.array([50.0, 50.0])),
@@ -44,7 +45,7 @@ def _tables() -> list[tuple[Any, ...]]:
     ]
 
 
-def _stacks() -> list[tuple[Any, ...]]:
+def _stacks() -> list[Input]:
     rng = np.random.default_rng(0)
     simple = np.array([[[9.0, 1.0], [2.0, 8.0]], [[50.0, 40.0], [0.0, 10.0]]])
     return [(simple,), (rng.uniform(1, 90, (4, 3, 3)),), (rng.uniform(1, 90, (5, 2, 3)),)]
@@ -58,6 +59,27 @@ def _rows_then_columns(table: Array, before: Array, after: Array) -> Array:
 def _row_factors_on_columns(table: Array, before: Array, after: Array) -> Array:
     table = table * after / table.sum(axis=0)
     return table * before / table.sum(axis=1)
+
+
+def _draw_forecast(rng: Generator) -> Input:
+    parties = draws.whole(rng, 2, 4)
+    matrix = draws.rows_of_shares(rng, parties, draws.whole(rng, 2, 4))
+    return rng.integers(10, 900, parties) * 1.0, matrix
+
+
+def _draw_totals(rng: Generator) -> Input:
+    electors = draws.whole(rng, 10, 50_000)
+    return draws.whole(rng, electors // 5, electors), draws.whole(rng, 0, electors), electors
+
+
+def _draw_table(rng: Generator) -> Input:
+    shape = draws.whole(rng, 2, 4), draws.whole(rng, 2, 4)
+    table, truth = rng.integers(1, 90, (2, *shape)) * 1.0
+    return table, truth.sum(axis=1), truth.sum(axis=0)
+
+
+def _draw_stack(rng: Generator) -> Input:
+    return (rng.integers(1, 90, rng.integers(2, 5, 3)) * 1.0,)
 
 
 EXERCISES = [
@@ -77,6 +99,8 @@ EXERCISES = [
             "A party's votes are a sum over rows: the row's voters times its rate to that party.",
             "That sum is a matrix product, written with @.",
         ],
+        draw=_draw_forecast,
+        starter="return matrix @ before",
     ),
     Exercise(
         fewest_loyal,
@@ -93,6 +117,7 @@ EXERCISES = [
             "Suppose that everyone who did not back the party before backs it now.",
             "That is electors - before people. Any votes beyond theirs must be loyal ones.",
         ],
+        draw=_draw_totals,
     ),
     Exercise(
         scaling_round,
@@ -111,6 +136,7 @@ EXERCISES = [
             "A column's factor is its wanted total over what it has: after / table.sum(axis=0).",
             "Then find the rows' factors from the new table, and multiply by factors[:, None].",
         ],
+        draw=_draw_table,
     ),
     Exercise(
         pooled_rates,
@@ -127,5 +153,6 @@ EXERCISES = [
             "Add the seats' tables into one, with tables.sum(axis=0).",
             "Divide each row by its total. keepdims=True keeps the shapes in line.",
         ],
+        draw=_draw_stack,
     ),
 ]

@@ -2,6 +2,7 @@
 
 import inspect
 import itertools
+import pickle
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cache, cached_property
@@ -72,8 +73,9 @@ class Exercise:
 
     @cached_property
     def inputs(self) -> list[Input]:
-        """The chosen inputs, then the seeded ones."""
-        return [*self.cases(), *self.seeded(0, _SEEDED_INPUTS)]
+        """The chosen inputs, then the seeded ones from the smallest, which is easiest to read."""
+        seeded = self.seeded(0, _SEEDED_INPUTS)
+        return [*self.cases(), *sorted(seeded, key=lambda drawn: len(pickle.dumps(drawn)))]
 
     @cached_property
     def expected(self) -> list[Result]:

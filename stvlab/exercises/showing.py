@@ -59,9 +59,10 @@ def _result(result: Result, digits: int) -> str:
 
 
 def _argument(value: Any) -> str:
+    if hasattr(value, "report"):
+        return f"<Ballots: {value.total} valid, {value.report.dropped} dropped>"
     with np.printoptions(precision=4, suppress=True, legacy="1.25"):
-        text = repr(value)
-    return f"<{text.splitlines()[0]}>" if hasattr(value, "_summary") else _cut(text)
+        return _cut(repr(value))
 
 
 def _cut(text: str) -> str:

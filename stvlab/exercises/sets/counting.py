@@ -112,8 +112,7 @@ EXERCISES = [
                 "100. Round down, then add one."
             ),
             lambda ballots, seats: round(ballots / (seats + 1)) + 1: (
-                "round goes to the nearest whole number, which is sometimes up. Always round "
-                "down, with //."
+                "The nearest whole number is sometimes the one above. Always round down, with //."
             ),
             lambda ballots, seats: -(-ballots // (seats + 1)) + 1: (
                 "You rounded up and also added one. Round down, then add one."

@@ -98,7 +98,7 @@ def _draw_votes(rng: Generator) -> Input:
 
 
 def _draw_run(rng: Generator) -> Input | None:
-    run = (*_draw_votes(rng), draws.whole(rng, 1, 12))
+    run: Input = (*_draw_votes(rng), draws.whole(rng, 1, 12))
     return run if tactical_share_by_em(*run) > 0.01 else None
 
 

@@ -132,7 +132,7 @@ fit.intervals().loc["Lib"].round(3)
 # and 8%. An estimate of exactly zero means "too few to detect", as its interval shows.
 #
 # Chi-square does not rank the estimates. Least squares has the worst score of the three, yet its
-# loyalty of 79% is right too, for it uses only the seats' averages. The multinomial model says 67%:
+# loyalty of 80% is close too, for it uses only the seats' averages. The multinomial model says 67%:
 # it can explain large misses only by making more voters switch, so it does.
 #
 # Nor should the Dirichlet model's chi-square impress you. It *estimates* the spread, so it nearly
@@ -337,7 +337,7 @@ stated("and 8%", SIMULATED_MATRIX[2, 1])
 stated("says 67%", dice.matrix.loc["Lib", "Lib"])
 squares = sl.Transitions("least-squares").fit(returns, starts=1)
 stated("the worst score of the three", squares.chi_square > dice.chi_square > fit.chi_square)
-stated("loyalty of 79% is right too", squares.matrix.loc["Lib", "Lib"])
+stated("loyalty of 80% is close too", squares.matrix.loc["Lib", "Lib"])
 stated("a loyalty of 77%", robust.matrix.loc["Lib", "Lib"])
 held = robust.intervals().loc["Lib"].assign(truth=SIMULATED_MATRIX[2])
 stated("its intervals hold the truth", held["truth"].between(held["low"], held["high"]).all())

@@ -8,6 +8,8 @@ import json
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 import stvlab as sl
 from stvlab.core.records import FORMAT_VERSION
 
@@ -22,11 +24,16 @@ TABLES = {
     "map-series": ["positions"],
     "transitions": ["matrix", "flows"],
     "tactical": ["coefficients", "shares"],
+    "weighted-subsets": ["support", "weights", "sampling_weights"],
+    "robust-transitions": ["matrix", "standard_errors"],
+    "large-map": ["positions", "valence", "standard_errors"],
+    "large-membership": ["support", "standard_errors"],
 }
 
 
 def fits():
-    poll = sl.datasets.load("simulated-poll").sample(40)
+    whole_poll = sl.datasets.load("simulated-poll")
+    poll = whole_poll.sample(40)
     brief = {"draws": 10, "chains": 2, "warmup": 10}
     yield "mixture", sl.Mixture(2, damping="monotone", gating="age", prior=0.5).fit(poll, starts=2)
     yield "membership", sl.GradeOfMembership(2).fit(poll, **brief)
@@ -42,6 +49,14 @@ def fits():
         "transitions",
         sl.Transitions("dirichlet").fit(returns.select(returns.units[:25]), starts=2),
     )
+    yield "robust-transitions", sl.Transitions("robust").fit(returns.select(returns.units[:40]))
+    # Larger electorates have samplers of their own, and so other states to resume from.
+    yield "large-map", sl.LatentSpace(1).fit(whole_poll.sample(300), **brief)
+    crowd = sl.Mixture(2).fit(whole_poll, starts=1).simulate(2_100)
+    yield "large-membership", sl.GradeOfMembership(2).fit(crowd, **brief)
+    judges = whole_poll.sample(200)
+    subsets = sl.Mixture(2, unranked="absent", prior=0.5)
+    yield "weighted-subsets", subsets.fit(judges, starts=2, weights=judges.covariates["age"] + 0.5)
     survey = sl.datasets.load("simulated-survey")
     first = survey.frame[survey.frame[survey.voter].isin(survey.voters[:150])]
     columns = [survey.voter, survey.alternative, survey.chosen, "feeling", "viable", "gap"]
@@ -56,7 +71,9 @@ def fits():
 
 
 def numbers(fit, kind):
-    return {name: getattr(fit, name).to_numpy(float).ravel()[:12].tolist() for name in TABLES[kind]}
+    return {
+        name: np.asarray(getattr(fit, name), float).ravel()[:12].tolist() for name in TABLES[kind]
+    }
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ import pytest
 import stvlab as sl
 import stvlab_widgets as sw
 from stvlab.core import archive
-from stvlab.core.records import all_records
+from stvlab.core.jobs import Cancellation
+from stvlab.core.records import FORMAT_VERSION, all_records
 from tests.saved.editing import rewritten
 from tests.saved.samples import FOLDER, TABLES, numbers
 
@@ -39,6 +40,9 @@ def test_a_file_from_any_release_opens_whole(path):
     for name, expected in json.loads(path.with_suffix(".json").read_text()).items():
         np.testing.assert_allclose(found[name], expected, rtol=1e-6, atol=1e-9, err_msg=name)
     assert repr(reopened(fit)) == repr(fit)
+    if hasattr(fit, "extend"):
+        longer = Cancellation(quiet=True).run(fit.extend, 2)
+        assert longer.run.chains[0].sweeps == fit.run.chains[0].sweeps + 2
     assert archive.is_saved_fit(path.read_bytes())
     workbench = sw.Workbench(path)
     assert workbench.views.name != "data" and not workbench.runner.message.text
@@ -46,7 +50,8 @@ def test_a_file_from_any_release_opens_whole(path):
 
 
 def test_every_kind_of_record_is_in_a_kept_file():
-    manifests = "".join(zipfile.ZipFile(path).read("manifest.json").decode() for path in KEPT)
+    current = FOLDER.glob(f"v{FORMAT_VERSION}/*.stvlab")
+    manifests = "".join(zipfile.ZipFile(path).read("manifest.json").decode() for path in current)
     assert [record.kind for record in all_records() if f'"{record.kind}"' not in manifests] == []
 
 

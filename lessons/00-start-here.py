@@ -10,7 +10,6 @@
 # **The count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
 # wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
 # ballot's next choice. Each round of this is called a *count*, and the brackets ⌊ ⌋ mean "round down".
-# The papers are shuffled first, and the **seed** is just the number of that shuffle.
 #
 # Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
 # of the candidate it came from. Stop at count 7, where Clare Daly has climbed from fifth to third.

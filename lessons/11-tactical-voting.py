@@ -208,6 +208,7 @@ from stvlab.datasets.survey import simulated_survey
 others = [
     model.fit(simulated_survey(seed=seed), em_steps=0).shares["tactical"] for seed in range(20)
 ]
+stated("0 to 19", len(others) == 20)
 stated("runs from 7%", min(others))
 stated("to 15%", max(others))
 stated("nothing that you have not done", np.allclose(by_hand, fit.posterior["tactical"].head(5)))

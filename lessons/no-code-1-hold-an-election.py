@@ -75,8 +75,7 @@ sw.ClassLab(sw.CountLab, seats=1, controls=[], views=["papers", "bars"])
 
 # %% [markdown]
 # The brackets ⌊ ⌋ mean "round down". Papers are shuffled before a count, and a dead heat is settled
-# *by lot*, like drawing a name from a hat. The **seed** is just the number of the shuffle, so that
-# the computer can repeat it.
+# *by lot*, like drawing a name from a hat.
 #
 # <details><summary>What happens in the simulated poll</summary>
 #

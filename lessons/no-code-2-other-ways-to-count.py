@@ -35,9 +35,6 @@ import stvlab_widgets as sw
 sw.ClassLab(sw.CountLab, withdraw=True, seats=1, controls=[], views=["methods"])
 
 # %% [markdown]
-# A dead heat in STV is settled by lot. The **seed** is just the number of that draw, and of the
-# shuffle of the papers, so that the computer can repeat them.
-#
 # <details><summary>What happens in the simulated poll</summary>
 #
 # There are three winners. First past the post elects Cake, although most voters would rather have

@@ -92,10 +92,11 @@ def test_the_app_takes_a_class_from_its_vote_through_the_route(jupyter, tmp_path
         app.lab().locator("textarea").fill("Soup\nPie\nStew\nRice")
         app.press("Open the box")
         app.press("Type or paste")
-        app.lab().locator("textarea:visible").fill(
+        app.lab().get_by_placeholder("Pie > Soup").fill(
             "5 x Soup > Rice\n4 x Pie > Stew\n3 x Stew > Pie"
         )
         app.press("Add these ballots")
+        expect(app.lab()).to_contain_text("12 ballots in the box")
         expect(counts.first).to_contain_text("appear when ballots.csv is closed")
         app.press("Close the box")
 

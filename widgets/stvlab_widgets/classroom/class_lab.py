@@ -10,6 +10,7 @@ import ipywidgets as widgets
 import stvlab as sl
 from stvlab.ballots import Ballots
 from stvlab.core.errors import InputError
+from stvlab.core.markup import plural
 from stvlab.plots.labels import unique_labels
 from stvlab_widgets.classroom.elections import Election, Elections
 from stvlab_widgets.parts import Lab, ModelLab, Text, View, column, row, set_visible, styled
@@ -138,7 +139,7 @@ class ClassLab(Lab):
         self.views.draw()
         source, gone = self._source(), self.header["withdrawn"]
         self.title = source.title or self.header["source"]
-        self.subtitle = f"{source.total:,} ballots" + f", without {gone}" * bool(gone)
+        self.subtitle = plural(source.total, "ballot") + f", without {gone}" * bool(gone)
         if inner := self.view.inner:
             self._busy.children = [inner.runner.busy]
 

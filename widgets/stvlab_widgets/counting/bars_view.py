@@ -9,7 +9,7 @@ from stvlab.counting.charts.bars import BarChart
 from stvlab.counting.charts.sheet import reasons_html, swatch
 from stvlab.plots.colours import candidate_colours
 from stvlab.plots.labels import surnames
-from stvlab_widgets.counting.shared import HEIGHT, side_by_side
+from stvlab_widgets.counting.shared import HEIGHT, naming_no_hidden_seed, side_by_side
 from stvlab_widgets.parts import Text, View
 
 _MAX_EMPTY_SEATS_DRAWN = 12
@@ -48,9 +48,10 @@ class BarsView(View):
         filled = sum(len(earlier.elected) for earlier in count.stages[: stage.number])
         empty = min(count.seats - filled, _MAX_EMPTY_SEATS_DRAWN)
         seats = self._seats[:filled] + [f"<span style='{_SEAT} dashed #8A8F98'>?</span>"] * empty
+        reasons = naming_no_hidden_seed(reasons_html(stage), self.lab.controls)
         advice = _HOW_TO_START if stage.number == 1 < len(count.stages) else ""
         self.reasons.html = (
             f"<div style='font-size:12.5px;line-height:1.4'><p><b>Seats filled: {filled} of "
-            f"{count.seats}</b></p><p>{''.join(seats)}</p>{reasons_html(stage)}{advice}</div>"
+            f"{count.seats}</b></p><p>{''.join(seats)}</p>{reasons}{advice}</div>"
         )
         self.reproduce(call("result.plot", "bars", stage=stage.number))

@@ -1,6 +1,5 @@
 """CountLab."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -22,7 +21,13 @@ from stvlab_widgets.counting.luck_view import LuckView
 from stvlab_widgets.counting.methods_view import MethodsView
 from stvlab_widgets.counting.officer_view import OfficerView
 from stvlab_widgets.counting.papers_view import PapersView
-from stvlab_widgets.counting.shared import SPEEDS, OwnStory, RulesAndSeats, bold_then
+from stvlab_widgets.counting.shared import (
+    SPEEDS,
+    OwnStory,
+    RulesAndSeats,
+    bold_then,
+    naming_no_hidden_seed,
+)
 from stvlab_widgets.counting.sheet_view import SheetView
 from stvlab_widgets.counting.what_if_view import WhatIfView
 from stvlab_widgets.parts import (
@@ -36,7 +41,6 @@ from stvlab_widgets.parts import (
     styled,
 )
 
-_SEED = re.compile(r",? with seed \d+| \(seed \d+\)")
 _VIEWS: dict[str, type[View]] = {
     "bars": BarsView,
     "papers": PapersView,
@@ -207,8 +211,7 @@ class CountLab(ModelLab):
         else:
             bar, notes = self.shared_player.widget, self._noted
             story = bold_then(f"{stage.label}.", stage.narration)
-        if not self.controls.offers("seed"):  # nothing on screen would explain the word
-            story, notes = (_SEED.sub("", text) for text in (story, notes))
+        story, notes = (naming_no_hidden_seed(text, self.controls) for text in (story, notes))
         self._bar.children, self.story.html, self._notes.html = [bar], story, notes
 
 

@@ -1,5 +1,6 @@
 """What the lab's views share."""
 
+import re
 from collections.abc import Container
 from typing import Any
 
@@ -87,3 +88,8 @@ def side_by_side(
         for side, width in zip((left, right), widths, strict=True)
     ]
     return row(*sides, kind="split")
+
+
+def naming_no_hidden_seed(text: str, controls: Controls) -> str:
+    """With no Seed control, nothing on screen would explain the word."""
+    return text if controls.offers("seed") else re.sub(r",? with seed \d+| \(seed \d+\)", "", text)

@@ -179,6 +179,15 @@ def test_a_class_gets_a_prior_to_suit_it_and_is_cautioned():
     for view in ("map", "ballot", "chains"):
         lab.view.inputs["view"].value = view
         assert "only 30 ballots" in lab.view.story.text and "ignores" in lab.view.story.text
+    story = opened(lab, "proposals").story.text
+    assert "only 12 ballots" in story and "ignores" in story
     lab.view.inputs["prior_sd"].value = 3.0
     assert lab.analysis.model == sl.LatentSpace(2)
     lab.close()
+
+
+def test_a_campaign_gives_the_cautions_of_every_poll():
+    view = opened(sw.MapLab({"May": BALLOTS.sample(30), "June": BALLOTS}), "campaign")
+    assert "cautions on May" in view.story.text
+    view.player.reset()
+    assert "only 30 ballots" in view.story.text and "cautions on" not in view.story.text

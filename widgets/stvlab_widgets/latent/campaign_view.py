@@ -6,7 +6,7 @@ from stvlab.latent import LatentFit, MapSeries
 from stvlab.latent.charts.bars import CandidateBars, draw_popularity
 from stvlab.latent.charts.series import SeriesChart
 from stvlab.plots.labels import shortened
-from stvlab_widgets.latent.shared import beside, show_map
+from stvlab_widgets.latent.shared import beside, fit_cautions, narrate, show_map
 from stvlab_widgets.parts import View, column, styled
 
 
@@ -46,8 +46,18 @@ class CampaignView(View):
         self.chart.draw(1 + list(self.fit.fits).index(label))
         draw_popularity(self.bars, fit, self.chart.field.candidates)
         how = "posterior mean" if isinstance(fit, LatentFit) else "most probable map"
-        self.story.text = (
+        story = (
             f"{shortened(label, 30)}: {fit.ballots.total:,} ballots. Each poll has its own {how}, "
             "turned to match the next. Rings mark where candidates began. A short arrow may be "
             "only the luck of the sample. Press Play to follow the campaign."
         )
+        narrate(self, story, self._cautions(label))
+
+    def _cautions(self, label: str) -> list[str]:
+        """The arrows rest on every poll, so the other polls' troubles are named too."""
+        own = fit_cautions(self.fit[label])
+        others = [name for name, fit in self.fit.fits.items() if set(fit_cautions(fit)) - set(own)]
+        if not others:
+            return own
+        more = f" and {len(others) - 1} more" * (len(others) > 1)
+        return [*own, f"See also the cautions on {shortened(others[0], 30)}{more}."]

@@ -6,11 +6,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from stvlab.inference.posterior_fit import data_cautions
 from stvlab.latent.charts.proposals import DecisionChart, ProposalChart
 from stvlab.latent.proposals import Proposal
 from stvlab.plots.labels import surnames
 from stvlab_widgets.latent.shared import (
     beside,
+    narrate,
     show_map,
 )
 from stvlab_widgets.parts import (
@@ -73,7 +75,8 @@ class ProposalView(View):
             verdict = f"The random draw, {proposal.uniform:.2f}, is below it: accepted."
         else:
             verdict = f"The random draw, {proposal.uniform:.2f}, is above it: rejected."
-        self.story.text = f"{self._offer(proposal)} The acceptance ratio is {ratio}. {verdict}"
+        story = f"{self._offer(proposal)} The acceptance ratio is {ratio}. {verdict}"
+        narrate(self, story, data_cautions(self._few.data))
         finding = f"p for p in {self._few.call('proposals')} if p.number == {proposal.number}"
         self.reproduce(f"{self._few.model_code}proposal = next({finding})", proposal=proposal)
 

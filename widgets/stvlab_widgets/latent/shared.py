@@ -1,6 +1,6 @@
 """What the lab's views share: one run of the sampler, the plane on show, and a layout."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -61,9 +61,9 @@ class SamplerRun:
         return self.steps.map_at(snapshot) if isinstance(snapshot, MapStep) else snapshot
 
     def cautions(self, snapshot: Snapshot) -> list[str]:
-        cautions = list(data_cautions(self.analysis.data))
         if not isinstance(snapshot, MapStep):
-            return list(dict.fromkeys([*snapshot.notes, *cautions]))
+            return fit_cautions(snapshot)
+        cautions = list(data_cautions(self.analysis.data))
         table, judged = snapshot.diagnostics, snapshot.number > 2 * snapshot.record.warmup
         if judged and table is not None and not chains_agree(table):
             cautions.insert(0, "The chains still disagree, so do not trust this map yet.")
@@ -75,9 +75,14 @@ class SamplerRun:
         return scene_of_fit(snapshot, self.dimensions)
 
 
-def narrate(view: View, text: str) -> None:
-    """Set a view's story, with the run's cautions."""
-    cautions = view.lab.run.cautions(view.lab.shared_player.current)
+def fit_cautions(fit: MapFit) -> list[str]:
+    return list(dict.fromkeys([*fit.notes, *data_cautions(fit.ballots)]))
+
+
+def narrate(view: View, text: str, cautions: Sequence[str] | None = None) -> None:
+    """Set a view's story, with its own cautions or else the run's."""
+    if cautions is None:
+        cautions = view.lab.run.cautions(view.lab.shared_player.current)
     view.story.html = escape(text) + cautions_html(cautions)
 
 

@@ -36,6 +36,13 @@ def metric_root(
     return np.asarray(directions / np.sqrt(np.maximum(np.abs(curvatures), min_curvature)))
 
 
+def averaged_root(root: Array, other: Array, weight: float) -> Array:
+    """The `metric_root` of two Hessians' mean, in which ``other``'s has this weight."""
+    relative = np.linalg.solve(other, root)
+    curvatures, directions = np.linalg.eigh(relative.T @ relative)
+    return np.asarray(root @ directions / np.sqrt(1 - weight + weight * curvatures))
+
+
 def leapfrog(
     evaluate: Callable[[Array], Point],
     here: Point,

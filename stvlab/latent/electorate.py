@@ -23,6 +23,14 @@ def free_choices(rankings: Array, candidates: int) -> Array:
     return np.ascontiguousarray(np.where(rankings < 0, candidates, rankings)[:, :levels], np.uint16)
 
 
+def mentions(ballots: Ballots) -> Array:
+    """How many voters rank each candidate."""
+    rankings, counts, _ = ballots.distinct
+    # The first bin takes the padding, -1.
+    bins = len(ballots.candidates) + 1
+    return np.bincount(rankings.ravel() + 1, counts.repeat(rankings.shape[1]), bins)[1:]
+
+
 class Electorate:
     """Every voter, in blocks of like ballot length.
 
@@ -105,9 +113,17 @@ def check_mappable(ballots: Ballots, dimensions: int) -> None:
         )
 
 
+def has_room_to_stretch(ballots: Ballots, dimensions: int) -> bool:
+    """Whether the table can also hold how each ballot's spread follows the candidates."""
+    return _responses(ballots, dimensions) * (dimensions + 3) // 2 <= _MAX_RESPONSES
+
+
+def _responses(ballots: Ballots, dimensions: int) -> int:
+    return len(ballots.distinct.counts) * len(ballots.candidates) * dimensions * (1 + dimensions)
+
+
 def check_memory(ballots: Ballots, dimensions: int) -> None:
-    candidates, distinct = len(ballots.candidates), len(ballots.distinct.counts)
-    responses = distinct * candidates * dimensions * (1 + dimensions)
+    distinct, responses = len(ballots.distinct.counts), _responses(ballots, dimensions)
     if ballots.total > MAX_VOTERS or responses > _MAX_RESPONSES:
         fits = min(MAX_VOTERS, _MAX_RESPONSES * distinct // responses)
         raise InputError(

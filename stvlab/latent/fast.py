@@ -2,8 +2,9 @@
 
 Holding thousands of voters still pins the candidates down far more tightly than the ballots do,
 which is why a random walk crawls. Here what is held is each voter's offset from a centre that
-follows the candidates (`LaplaceApproximation`). That change of variables is a shift, so its
-Jacobian is 1, and the candidates then take a Hamiltonian step scaled by the curvature that remains.
+follows the candidates (`LaplaceApproximation`) or, with many ballots, that offset in units of a
+spread that follows them too (`AffineTransport`). The candidates then take a Hamiltonian step scaled
+by the curvature that remains.
 """
 
 from functools import partial
@@ -15,24 +16,46 @@ from scipy.linalg import block_diag
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.inference.chains import State
-from stvlab.inference.hamiltonian import leapfrog, metric_root, tuned, tuning_rate
+from stvlab.inference.hamiltonian import (
+    MAX_STEP_SIZE,
+    averaged_root,
+    leapfrog,
+    metric_root,
+    tuned,
+    tuning_rate,
+)
+from stvlab.inference.optimisation import Stopping
+from stvlab.latent.electorate import has_room_to_stretch
 from stvlab.latent.geometry import chain_rule, predictor_coefficients, principal_axes
+from stvlab.latent.grid import FINE, GridPosterior
 from stvlab.latent.laplace import LaplaceApproximation
 from stvlab.latent.sampling import MapSampler, Move, coefficients_of, columns_of, transformed
+from stvlab.latent.transport import AffineTransport
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
 
 # `JointSampler` does better with fewer.
 MIN_BALLOTS = 250
-
-_FIRST_STEP_SIZE, _PATH_LENGTH = 0.2, 1.4
-_MAX_LEAPFROG_STEPS = 6
-# Warm-up sweeps at which the approximations are made afresh, as shares of the warm-up.
-_REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
-_GREEDY_SHARE = 1 / 4
+# With more, the approximations are good at once, and worth the cost of `AffineTransport`.
+MANY_BALLOTS = 5000
 # With fewer ballots the candidates stray from the expansion point, so voters also walk.
 _FEW_BALLOTS = 2000
+
+_FIRST_STEP_SIZE, _PATH_LENGTH, _MAX_LEAPFROG_STEPS = 0.2, 1.4, 6
+# Short steps on many ballots tell of a posterior far from normal, whose tails take a longer path.
+_LONG_PATH, _MAX_LONG_STEPS = 2.8, 10
+# Shares of the warm-up at which the approximations are made afresh, and then at which the metric
+# takes in the curvature at one more draw. A settled chain skips both.
+_REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
+_AVERAGINGS = (0.55, 0.6, 0.65, 0.7, 0.75)
+_GREEDY_SHARE = 1 / 4
+# A settled chain's least step size, and its most squared standard distance for each coordinate.
+_GOOD_STEP_SIZE, _NEAR = 0.8, 4
+# The climb stops at slopes of about this many standard errors, or after so many iterations.
+_CLIMB_TOLERANCE, _MAX_CLIMB = 0.1, 150
+# Voters must catch up with a climb before the curvature is measured.
+_DRAWS_AFTER_CLIMB = 4
 
 
 class Point(NamedTuple):
@@ -48,17 +71,17 @@ class Point(NamedTuple):
 
 
 class Reparametrisation:
-    """Free coordinates for maps near ``point``, and the `LaplaceApproximation` there.
+    """Free coordinates for maps near ``point``, and how the voters follow them there.
 
     The coordinates leave out what the ballots cannot tell: the centroid, and rotation. On the
     point's principal axes, column ``d`` of the positions stays at right angles to the point's
     earlier columns. Any map can be turned to meet that, as in an LQ factorisation.
     """
 
-    def __init__(self, sampler: MapSampler, point: Array) -> None:
+    def __init__(self, sampler: MapSampler, point: Array, stretches: bool = False) -> None:
         positions, valence = point[:, 1:], point[:, 0]
         candidates, dimensions = positions.shape
-        self.laplace = LaplaceApproximation(
+        self.transport = (AffineTransport if stretches else LaplaceApproximation)(
             sampler.electorate, predictor_coefficients(positions, valence), sampler.precision
         )
         spanned = np.column_stack([np.ones(candidates), positions])
@@ -85,22 +108,29 @@ class FastSampler(MapSampler):
         self._reparametrisations: dict[bytes, Reparametrisation] = {}
 
     def start(self, rng: np.random.Generator) -> State:
-        # Chains in version-1 files never rescaled, and carry on without.
-        rescales = self.model.valence and self.bartlett_freedoms().min() > 0
+        # Chains in version-1 files neither rescaled nor stretched, and carry on without.
+        stretches = self.stretches()
+        # Voters who stretch leave rescaling nothing to add.
+        rescales = not stretches and self.model.valence and self.bartlett_freedoms().min() > 0
         return super().start(rng) | {
             "step_size": np.array(_FIRST_STEP_SIZE),
             "rescales": np.array(rescales),
+            "stretches": np.array(stretches),
         }
+
+    def stretches(self) -> bool:
+        """Whether a new chain's voters follow by `AffineTransport`."""
+        many = self.electorate.total > MANY_BALLOTS
+        return many and has_room_to_stretch(self.ballots, self.model.dimensions)
 
     def move(
         self, state: State, rng: np.random.Generator, number: int, warmup: int
     ) -> tuple[float, float]:
-        refit = number == 1 or number in [int(share * warmup) for share in _REFITS]
-        if refit:
-            self._reset_expansion_point(state)
+        climbed, refit = self._reapproximate(state, number, warmup)
         basis, rate = self._reparametrisation(state), tuning_rate(number, warmup)
-        proposal = basis.laplace.propose(coefficients_of(state), state["voters"], rng)
-        voters = self.accept_or_reject_voters(state, rng, *proposal)
+        for _ in range(_DRAWS_AFTER_CLIMB if climbed else 1):
+            proposal = basis.transport.propose(coefficients_of(state), state["voters"], rng)
+            voters = self.accept_or_reject_voters(state, rng, *proposal)
         if self.electorate.total < _FEW_BALLOTS:
             self.walk_voters(state, rng, rate)
         greedy = number <= _GREEDY_SHARE * warmup
@@ -109,12 +139,16 @@ class FastSampler(MapSampler):
 
         evaluate = partial(self.point, basis, state)
         here = evaluate(basis.coordinates(columns_of(state)), moved=False)
-        if refit:
+        size, averagings = state["step_size"], [int(share * warmup) for share in _AVERAGINGS]
+        if refit or (number in averagings and size < _GOOD_STEP_SIZE):
             nudge = 0.1 / np.sqrt(self.electorate.total)
-            state["metric_root"] = metric_root(evaluate, here, nudge, self.precision)
-        size = state["step_size"]
-        steps = 1 if greedy else int(np.minimum(np.ceil(_PATH_LENGTH / size), _MAX_LEAPFROG_STEPS))
-        angle = float(size) * rng.uniform(0.8, 1.1)
+            root = metric_root(evaluate, here, nudge, self.precision)
+            if not refit:
+                # At any one draw, a minor candidate can seem far freer than they are.
+                root = averaged_root(state["metric_root"], root, 1 / (2 + averagings.index(number)))
+            state["metric_root"] = root
+        steps, angle = (1, float(size)) if greedy else _path(state, tuning=rate > 0)
+        angle *= rng.uniform(0.8, 1.1)
         there, log_ratio = leapfrog(evaluate, here, state["metric_root"], angle, steps, rng)
         if greedy and np.isfinite(there.log_density):
             # Far from the posterior, a step can be well worth taking and yet hard to reverse.
@@ -170,9 +204,9 @@ class FastSampler(MapSampler):
         positions, valence = columns[:, 1:], columns[:, 0]
         coefficients = predictor_coefficients(positions, valence)
         if moved:
-            voters = basis.laplace.shifted(voters, coefficients_of(state), coefficients)
+            voters = basis.transport.shifted(voters, coefficients_of(state), coefficients)
         logliks, by_coefficient, by_voter = self.electorate.gradients(coefficients, voters)
-        through_voters, log_prior = basis.laplace.through_shifts(voters, by_voter)
+        through_voters, log_prior = basis.transport.through_shifts(coefficients, voters, by_voter)
         by_coefficient += through_voters
 
         log_density = logliks.sum() + log_prior - self.precision / 2 * coordinates @ coordinates
@@ -190,15 +224,72 @@ class FastSampler(MapSampler):
     def _reparametrisation(self, state: State) -> Reparametrisation:
         key = state["expansion_point"].tobytes()
         if key not in self._reparametrisations:
-            self._reparametrisations[key] = Reparametrisation(self, state["expansion_point"])
+            self._reparametrisations[key] = Reparametrisation(
+                self, state["expansion_point"], bool(state["stretches"])
+            )
         return self._reparametrisations[key]
 
-    def _reset_expansion_point(self, state: State) -> None:
-        """Expand about where the chain stands, turned to its principal axes."""
+    def _reapproximate(self, state: State, number: int, warmup: int) -> tuple[bool, bool]:
+        """Follow the warm-up's schedule, and say whether the chain climbed, and was refitted."""
+        refits = [max(1, int(share * warmup)) for share in _REFITS]
+        # With fewer ballots sweeps are cheap, so a lab can show the first few finding their way.
+        climb_at = 1 if self.electorate.total > MANY_BALLOTS else refits[0]
+        climbed = number == climb_at <= warmup and self._climb(state)
+        point = columns_of(state)
+        if refits[-2] < number <= refits[-1]:
+            # The last expansion is about a mean, which is nearer than a draw to the draws to come.
+            point = point + state.pop("recent_total", 0)
+            if number < refits[-1]:
+                state["recent_total"] = point
+            point = point / (number - refits[-2])
+        refit = number == 1 or climbed or (number in refits and not self._is_settled(state))
+        if refit:
+            self._expand_about(state, point)
+        return climbed, refit
+
+    def _climb(self, state: State) -> bool:
+        """Take a chain that is still far from the posterior to its own nearest mode on the grid.
+
+        The moves below are quick only near their expansion point. From afar, minor candidates
+        creep, and the warm-up would end with approximations made in the wrong place.
+        """
+        posterior = GridPosterior(self.model, self.ballots, FINE[self.model.dimensions])
+        columns = columns_of(state)
+        stopping = Stopping(_CLIMB_TOLERANCE / np.sqrt(self.electorate.total), _MAX_CLIMB)
+        run = posterior.maximise(columns, stopping, by_mentions=True)
+        # A draw from the posterior lies about half a unit below the mode for each parameter.
+        if far := run.objective - posterior.log_density(columns)[0] > 2 * columns.size:
+            state.update(positions=run.estimate[:, 1:].copy(), valence=run.estimate[:, 0].copy())
+            state["logliks"] = self.electorate.logliks(coefficients_of(state), state["voters"])
+            state["step_size"] = np.array(_GOOD_STEP_SIZE)
+        return far
+
+    def _is_settled(self, state: State) -> bool:
+        """Whether the chain takes long steps about its expansion point: no refit would pay."""
+        change = columns_of(state) - state["expansion_point"]
+        away = np.linalg.solve(
+            state["metric_root"], self._reparametrisation(state).coordinates(change)
+        )
+        return bool(state["step_size"] >= _GOOD_STEP_SIZE and away @ away < _NEAR * len(away))
+
+    def _expand_about(self, state: State, point: Array) -> None:
+        """Turn ``point`` to its principal axes, and the chain to meet its `Reparametrisation`."""
         if "expansion_point" in state:
             self._reparametrisations.pop(state["expansion_point"].tobytes(), None)
-        rotation = principal_axes(state["positions"])
+        turned = point[:, 1:] @ principal_axes(point[:, 1:])
+        rotation, triangle = np.linalg.qr(state["positions"].T @ turned)
+        rotation = rotation * np.where(triangle.diagonal() < 0, -1, 1)
         state["positions"] = state["positions"] @ rotation
         state["orientation"] = rotation.T @ state["orientation"]
         state["voters"] = transformed(rotation.T.copy(), state["voters"])
-        state["expansion_point"] = columns_of(state)
+        state["expansion_point"] = np.column_stack([point[:, 0], turned])
+
+
+def _path(state: State, *, tuning: bool) -> tuple[int, float]:
+    """How many leapfrog steps to take, and of what size."""
+    size = float(state["step_size"])
+    if state["stretches"] and size < _GOOD_STEP_SIZE and not tuning:
+        return int(min(np.ceil(_LONG_PATH / size), _MAX_LONG_STEPS)), size
+    steps = int(min(np.ceil(_PATH_LENGTH / size), _MAX_LEAPFROG_STEPS))
+    # Nearly half an orbit would mirror the map, and so barely change a short distance.
+    return steps, min(size, MAX_STEP_SIZE / steps) if state["stretches"] and not tuning else size

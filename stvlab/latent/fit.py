@@ -15,7 +15,7 @@ from stvlab.core.results import Summary
 from stvlab.inference import chains, diagnostics
 from stvlab.inference.intervals import checked_level
 from stvlab.inference.posterior_fit import PosteriorFit
-from stvlab.latent.electorate import Electorate
+from stvlab.latent.electorate import Electorate, mentions
 from stvlab.latent.fast import MIN_BALLOTS, FastSampler
 from stvlab.latent.geometry import covariances, ellipse_axes, nearest_principal_axes, plane
 from stvlab.latent.joint import JointSampler
@@ -26,6 +26,9 @@ from stvlab.latent.walk import RandomWalk
 
 if TYPE_CHECKING:
     from stvlab.latent.model import LatentSpace
+
+# Fewer voters can leave a candidate several places, far apart, between which chains crawl.
+_FEW_MENTIONS = 30
 
 
 def sampler_for(
@@ -67,6 +70,17 @@ class LatentFit(MapFit, PosteriorFit):
 
     def _monitored(self) -> tuple[Array, Sequence[str]]:
         return invariants(self.run.draws, self.ballots.candidates, self.model.valence)
+
+    def _advice(self) -> str:
+        names, few = self.ballots.candidates, mentions(self.ballots) < _FEW_MENTIONS
+        rare = [name for name, is_rare in zip(names, few, strict=True) if is_rare]
+        enough_left = len(names) - len(rare) > max(2, self.model.dimensions)
+        if self.ballots.total < MIN_BALLOTS or not rare or not enough_left:
+            return ""
+        return (
+            f"Candidates whom fewer than {_FEW_MENTIONS} voters rank slow the chains. It is "
+            f"quicker to map the others: fit ballots.without({rare!r})."
+        )
 
     @property
     def acceptance(self) -> pd.Series:

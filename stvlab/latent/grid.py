@@ -14,6 +14,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.optimisation import OptimisationRun, Stopping, multistart
+from stvlab.latent.electorate import mentions
 from stvlab.latent.geometry import chain_rule, predictor_coefficients, principal_axes
 from stvlab.mixture.kernels import MIN_LOG_SUPPORT, e_step, expect_choices, new_tables
 from stvlab.mixture.tree import build_tree
@@ -40,7 +41,7 @@ def normal_grid(dimensions: int, points: int) -> tuple[Array, Array]:
 
 class GridPosterior:
     def __init__(self, model: "LatentSpace", ballots: Ballots, points: int) -> None:
-        self._model, self._total = model, ballots.total
+        self._model, self._total, self._ballots = model, ballots.total, ballots
         rankings, counts, _ = ballots.distinct
         nodes, weights = normal_grid(model.dimensions, points)
         self._design = np.column_stack([np.ones(len(nodes)), model.prior_sd * nodes])
@@ -62,13 +63,21 @@ class GridPosterior:
             chain_rule(by_coefficient, columns[:, 1:]) - precision * columns,
         )
 
-    def maximise(self, start: Array, stopping: Stopping) -> OptimisationRun[Array]:
-        """L-BFGS, until no slope, per ballot and per unit of utility, is over the tolerance."""
+    def maximise(
+        self, start: Array, stopping: Stopping, *, by_mentions: bool = False
+    ) -> OptimisationRun[Array]:
+        """L-BFGS, until no slope, per ballot and per unit of utility, is over the tolerance.
+
+        With ``by_mentions``, a candidate's unit is larger the fewer rank them, in proportion to
+        their standard error, so that minor candidates are placed as well as major ones.
+        """
         from scipy.optimize import minimize
 
         # In units that change a typical voter's utilities alike. Without valence its unit is 0.
         units = np.full(start.shape[1], self._model.dimensions / 2 / self._model.prior_sd)
         units[0] = self._model.valence
+        if by_mentions:
+            units = units * np.sqrt(self._total / (1 + mentions(self._ballots)[:, None]))
 
         def columns_at(free: Array) -> Array:
             columns = free.reshape(start.shape) * units

@@ -11,9 +11,9 @@ from stvlab.core.jit import vector_kernel
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.places import find_modes, parts
 
-_TOLERANCE = 0.3  # in utility; the last Newton step leaves far less
+MODE_TOLERANCE = 0.3  # in utility; the last Newton step leaves far less
 # Voters' proposals are Student's t, whose heavy tails leave nobody stranded.
-_DEGREES_OF_FREEDOM = 12
+DEGREES_OF_FREEDOM = 12
 _BLOCK = 512
 
 
@@ -52,7 +52,9 @@ class LaplaceApproximation:
         change = (after - before).ravel().astype(np.float32)
         return _shifted(voters, change, self._responses, self._rows)
 
-    def through_shifts(self, voters: Array, by_voter: Array) -> tuple[Array, float]:
+    def through_shifts(
+        self, coefficients: Array, voters: Array, by_voter: Array
+    ) -> tuple[Array, float]:
         """The gradient in the coefficients that comes through `shifted`, and the voters' log prior.
 
         ``by_voter`` is the likelihood's gradient, to which the prior's is added.
@@ -60,7 +62,7 @@ class LaplaceApproximation:
         gradient, squares = _through_shifts(
             voters, by_voter, self._precision, self._responses, self._rows
         )
-        return gradient.reshape(self.coefficients.shape), -self._precision / 2 * squares
+        return gradient.reshape(coefficients.shape), -self._precision / 2 * squares
 
     def propose(
         self, coefficients: Array, voters: Array, rng: np.random.Generator
@@ -68,18 +70,18 @@ class LaplaceApproximation:
         """A draw of Student's t for each voter, and the log density of where they are, less its."""
         centres = self.shifted(self.centres, self.coefficients, coefficients)
         normals = rng.standard_normal(voters.shape)
-        chi_squares = np.asarray(rng.chisquare(_DEGREES_OF_FREEDOM, voters.shape[1]))
+        chi_squares = np.asarray(rng.chisquare(DEGREES_OF_FREEDOM, voters.shape[1]))
         proposed, ratios = _student_proposals(
             voters, centres, self.roots, self.inverse_roots, normals, chi_squares
         )
-        return proposed, (_DEGREES_OF_FREEDOM + len(voters)) / 2 * np.log(ratios)
+        return proposed, (DEGREES_OF_FREEDOM + len(voters)) / 2 * np.log(ratios)
 
 
 def _approximate(
     coefficients: Array, choices: Array, precision: float
 ) -> tuple[Array, Array, Array]:
     """Each ballot's mode, the covariance there, and the mode's derivatives in ``coefficients``."""
-    modes, covariance, found = find_modes(coefficients, choices, precision, _TOLERANCE)
+    modes, covariance, found = find_modes(coefficients, choices, precision, MODE_TOLERANCE)
     # The gradient's own derivatives in each intercept and slope; the mode moves to cancel them.
     by_intercept = np.einsum("der,ejr->jdr", covariance, found[1:])
     by_slope = np.einsum("jdr,er->jedr", by_intercept, modes)
@@ -88,12 +90,31 @@ def _approximate(
 
 
 @vector_kernel
-def _shifted(voters: Array, change: Array, responses: Array, rows: Array) -> Array:
-    moves, result = np.zeros(responses.shape[1], np.float32), np.empty(voters.shape)
+def combined(change: Array, responses: Array) -> Array:
+    """``change @ responses``. BLAS would start threads of its own, beside the chains'."""
+    moves = np.zeros(responses.shape[1], np.float32)
     for p in range(len(change)):
         weight, response = change[p], responses[p]
         for k in range(len(moves)):
             moves[k] += weight * response[k]
+    return moves
+
+
+@vector_kernel
+def projected(responses: Array, by_row: Array) -> Array:
+    """``responses @ by_row``."""
+    gradient = np.empty(len(responses))
+    for p in range(len(responses)):
+        total, response = np.float32(0), responses[p]
+        for k in range(len(by_row)):
+            total += response[k] * by_row[k]
+        gradient[p] = total
+    return gradient
+
+
+@vector_kernel
+def _shifted(voters: Array, change: Array, responses: Array, rows: Array) -> Array:
+    moves, result = combined(change, responses), np.empty(voters.shape)
     for d in range(len(voters)):
         own = moves[d * (len(moves) // len(voters)) :]
         for v in range(len(rows)):
@@ -107,20 +128,14 @@ def _shifted(voters: Array, change: Array, responses: Array, rows: Array) -> Arr
 def _through_shifts(
     voters: Array, by_voter: Array, precision: float, responses: Array, rows: Array
 ) -> tuple[Array, float]:
-    by_row, gradient = np.zeros(responses.shape[1], np.float32), np.empty(len(responses))
-    squares = 0.0
+    by_row, squares = np.zeros(responses.shape[1], np.float32), 0.0
     for d in range(len(voters)):
         own = by_row[d * (len(by_row) // len(voters)) :]
         for v in range(len(rows)):
             own[rows[v]] += np.float32(by_voter[d, v] - precision * voters[d, v])
         for v in range(len(rows)):
             squares += voters[d, v] ** 2
-    for p in range(len(responses)):
-        total, response = np.float32(0), responses[p]
-        for k in range(len(by_row)):
-            total += response[k] * by_row[k]
-        gradient[p] = total
-    return gradient, squares
+    return projected(responses, by_row), squares
 
 
 @vector_kernel
@@ -140,8 +155,8 @@ def _student_proposals(
         part = slice(first, min(first + _BLOCK, size))
         new, chi_square = ratios[part], chi_squares[part]
         for v in range(len(new)):
-            scale[v] = np.sqrt(_DEGREES_OF_FREEDOM / chi_square[v])
-            new[v] = old[v] = _DEGREES_OF_FREEDOM
+            scale[v] = np.sqrt(DEGREES_OF_FREEDOM / chi_square[v])
+            new[v] = old[v] = DEGREES_OF_FREEDOM
         for d in range(dimensions):
             place, centre, normal = proposed[d][part], centres[d][part], normals[d][part]
             for v in range(len(new)):

@@ -16,6 +16,7 @@ from stvlab.inference.optimisation import MAX_STARTS, Stopping
 from stvlab.inference.posterior_fit import FEW_BALLOTS
 from stvlab.inference.run_length import RunLength
 from stvlab.latent.electorate import check_mappable, check_memory
+from stvlab.latent.fast import MANY_BALLOTS
 from stvlab.latent.fit import LatentFit, sampler_for
 from stvlab.latent.geometry import nearest_principal_axes
 from stvlab.latent.grid import FINE, GridPosterior, initial_estimate
@@ -32,8 +33,8 @@ MAX_VOTERS_FOR_PROPOSALS = 200
 # Wider priors would reach utilities whose exponentials underflow.
 MAX_PRIOR_SD = 5
 _CHAINS, _WARMUP, _FIRST_DRAWS = 2, 200, 300
-# With more ballots the fast sampler's approximations are good at once, so half the warm-up does.
-_MANY_BALLOTS = 5000
+# For the fast sampler on many ballots, whose draws are nearly independent.
+_QUICK_WARMUP, _QUICK_FIRST_DRAWS = 100, 200
 
 
 @dataclass(frozen=True)
@@ -373,7 +374,8 @@ def _started(
     sampler: MapSampler, draws: int | None, chains: int, warmup: int | None, seed: int
 ) -> tuple[LiveChains, RunLength]:
     total = sampler.ballots.total
-    length = RunLength.of(draws, _FIRST_DRAWS, total)
+    quick = sampler.model.sampler == "fast" and total > MANY_BALLOTS
+    length = RunLength.of(draws, _QUICK_FIRST_DRAWS if quick else _FIRST_DRAWS, total)
     if warmup is None:
-        warmup = _WARMUP // (2 if sampler.model.sampler == "fast" and total > _MANY_BALLOTS else 1)
+        warmup = _QUICK_WARMUP if quick else _WARMUP
     return LiveChains.start(sampler, chains=chains, warmup=warmup, seed=seed), length

@@ -9,7 +9,7 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.records import Fields, Record
 from stvlab.inference import storage
 from stvlab.inference.chains import State
-from stvlab.latent.electorate import Electorate, check_mappable, check_memory
+from stvlab.latent.electorate import Electorate, check_mappable, check_memory, has_room_to_stretch
 from stvlab.latent.fit import LatentFit
 from stvlab.latent.geometry import predictor_coefficients
 from stvlab.latent.maps import CandidateMap, LatentMode
@@ -22,7 +22,7 @@ _STEP_BOUNDS: dict[str, Any] = {"low": 1e-300, "high": 1e300}
 _DRAWS = ("positions", "valence", "loglik", "accepted", "rotation")
 _TUNING = (
     "voter_step", "candidate_steps", "step_size", "expansion_point", "metric_root",
-    "candidate_masses", "voter_mass", "rescales",
+    "candidate_masses", "voter_mass", "rescales", "stretches",
 )  # fmt: skip
 
 
@@ -119,7 +119,7 @@ def _read_fit(fields: Fields) -> LatentFit:
         logliks = electorate.logliks(predictor_coefficients(positions, valence), voters)
         agrees = np.isclose(logliks.sum(), draws["loglik"][chain, -1], rtol=1e-6, atol=1e-6)
         part.require(agrees, "voters", "should give the last draw's log-likelihood")
-        return _read_tuning(part, model, positions, ballots.total) | {
+        return _read_tuning(part, model, positions, ballots) | {
             "positions": positions,
             "valence": valence,
             "voters": voters,
@@ -152,7 +152,7 @@ def _read_draws(fields: Fields, candidates: int, dimensions: int) -> dict[str, A
     return draws
 
 
-def _read_tuning(fields: Fields, model: LatentSpace, positions: Array, voters: int) -> State:
+def _read_tuning(fields: Fields, model: LatentSpace, positions: Array, ballots: Ballots) -> State:
     candidates, dimensions = positions.shape
     state = {"voter_step": fields.array("voter_step", (), **_STEP_BOUNDS)}
     if model.sampler == "random-walk":
@@ -166,12 +166,16 @@ def _read_tuning(fields: Fields, model: LatentSpace, positions: Array, voters: i
     in_subspace = np.abs(np.triu(point[:, 1:].T @ positions, 1)).max() < 1e-6
     fields.require(in_subspace, "expansion_point", "should fix the rotation of the positions")
     rescales = fields.array("rescales", (), bool)
-    possible = model.valence and voters >= candidates + dimensions - 1
+    possible = model.valence and ballots.total >= candidates + dimensions - 1
     fields.require(possible or not rescales, "rescales", "does not suit the model")
+    stretches = fields.array("stretches", (), bool) if "stretches" in fields else np.array(False)
+    room = has_room_to_stretch(ballots, dimensions)
+    fields.require(room or not stretches, "stretches", "does not suit so many ballots")
     free = model.valence * (candidates - 1) + sum(candidates - 1 - d for d in range(dimensions))
     return state | {
         "expansion_point": point,
         "rescales": rescales,
+        "stretches": stretches,
         "metric_root": fields.array("metric_root", (free, free), **_BOUNDS),
     }
 

@@ -3,7 +3,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from stvlab.inference.hamiltonian import leapfrog, metric_root
+from stvlab.inference.hamiltonian import averaged_root, leapfrog, metric_root
 
 PRECISION = np.array([[4.0, -3.0], [-3.0, 9.0]])
 
@@ -40,3 +40,10 @@ def test_bouncing_off_zero_keeps_a_truncated_normal():
     assert moved.min() > 0 and (moved != draws[:3000]).mean() > 0.7
     np.testing.assert_allclose(moved.mean(axis=0), draws.mean(axis=0), rtol=0.05)
     np.testing.assert_allclose(np.cov(moved.T), np.cov(draws.T), atol=0.008)
+
+
+def test_an_averaged_root_is_that_of_the_mean_hessian():
+    one, other = np.random.default_rng(0).normal(size=(2, 4, 4))
+    roots = one, other, averaged_root(one, other, 0.25)
+    first, second, mean = (np.linalg.inv(root @ root.T) for root in roots)
+    np.testing.assert_allclose(mean, 0.75 * first + 0.25 * second)

@@ -13,6 +13,7 @@ from stvlab.latent.fast import FastSampler
 from stvlab.latent.grid import initial_estimate, normal_grid
 from stvlab.latent.joint import JointSampler
 from stvlab.latent.sampling import coefficients_of
+from stvlab.latent.transport import AffineTransport
 from stvlab.latent.walk import RandomWalk
 from tests.latent.twins import ballot_loglik
 
@@ -63,7 +64,14 @@ def worst_error(kind, dimensions, valence):
     return np.abs((values[0].mean(axis=0) - expected) / values[0].std(axis=0) * np.sqrt(ess)).max()
 
 
-@pytest.mark.parametrize("kind", [FastSampler, JointSampler, RandomWalk])
+class Stretching(FastSampler):
+    """As on many ballots."""
+
+    def stretches(self):
+        return True
+
+
+@pytest.mark.parametrize("kind", [FastSampler, Stretching, JointSampler, RandomWalk])
 @pytest.mark.parametrize(("dimensions", "valence"), [(2, True), (1, False)])
 @pytest.mark.slow
 def test_the_sampler_matches_quadrature(kind, dimensions, valence):
@@ -102,6 +110,13 @@ WRONG = [
 @pytest.mark.slow
 def test_a_wrong_ratio_fails_the_same_test(kind):
     assert worst_error(kind, 2, True) > MAX_STANDARD_ERRORS
+
+
+@pytest.mark.slow
+def test_stretching_without_its_jacobian_fails_the_same_test(monkeypatch):
+    frames = AffineTransport.frames
+    monkeypatch.setattr(AffineTransport, "frames", lambda *given: (frames(*given)[0], 0.0))
+    assert worst_error(Stretching, 2, True) > MAX_STANDARD_ERRORS
 
 
 class WithTheUsualBartlettOrder(FastSampler):

@@ -5,6 +5,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.latent.geometry import procrustes
+from stvlab.latent.grid import GridPosterior
 from stvlab.latent.warmup import warm_up
 from tests.latent.twins import ballot_loglik, true_map
 
@@ -217,3 +218,38 @@ def test_the_kernels_warm_up():
 
     warm_up()
     assert len(evaluate.signatures) == len(derivatives.signatures) == 1
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    """Ballots of three ranks, on which most of 16 candidates are minor."""
+    truth = true_map(candidates=16, seed=2)
+    table = truth.candidates.copy()
+    table[:, 0] = np.where(np.arange(16) < 4, 3.0, -1.0)
+    names = truth.ballots.candidates
+    full = type(truth)(truth.model, truth.ballots, table).simulate(8000)
+    rankings = [[names[j] for j in row[:3] if j >= 0] for row in full.rankings]
+    return sl.Ballots.from_rankings(rankings, full.counts, candidates=names)
+
+
+@pytest.mark.slow
+def test_a_large_election_with_minor_candidates_converges_and_carries_on(crowded, tmp_path):
+    fit = sl.LatentSpace(2).fit(crowded)
+    assert fit.converged and fit.run.length <= 600
+    assert all(chain.state["stretches"] for chain in fit.run.chains)
+    again = sl.load(fit.save(tmp_path / "map"))
+    np.testing.assert_allclose(again.extend(3).position_draws(), fit.extend(3).position_draws())
+
+
+def test_a_chain_on_many_ballots_reaches_the_posterior_in_its_first_sweep(crowded):
+    model = sl.LatentSpace(2)
+    _, first = islice(model.steps(crowded, chains=1), 2)
+    table = np.column_stack([first.since(1)["valence"][0, 0], first.positions[0]])
+    drawn = GridPosterior(model, crowded, 17).log_density(table)[0]
+    assert drawn > model.mode(crowded).log_posterior - table.size
+
+
+def test_chains_that_disagree_name_the_candidates_whom_few_rank():
+    ballots = sl.Ballots.from_rankings(map(list, ["AB", "BC", "CA", "DA"]), [100, 100, 100, 2])
+    with pytest.warns(sl.ConvergenceWarning, match=r"ballots.without\(\['D'\]\)"):
+        sl.LatentSpace(2).fit(ballots, draws=3, warmup=0)

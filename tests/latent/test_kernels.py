@@ -9,7 +9,8 @@ from stvlab.latent.geometry import predictor_coefficients, principal_axes
 from stvlab.latent.grid import GridPosterior, normal_grid
 from stvlab.latent.kernels import derivatives, exp_of_negative, log_of_positive, trajectory
 from stvlab.latent.laplace import LaplaceApproximation
-from stvlab.latent.sampling import transformed
+from stvlab.latent.sampling import coefficients_of, transformed
+from stvlab.latent.transport import AffineTransport
 from tests.latent.twins import ballot_loglik, true_map
 
 
@@ -68,13 +69,13 @@ def test_the_laplace_approximation_predicts_how_voters_follow_the_candidates():
     ) < 0.15 * np.linalg.norm(change)
 
 
-@pytest.mark.parametrize("valence", [True, False])
-def test_the_hamiltonian_gradient_matches_differences(valence):
+@pytest.mark.parametrize(("valence", "stretches"), [(True, False), (False, False), (True, True)])
+def test_the_hamiltonian_gradient_matches_differences(valence, stretches):
     truth, rng = true_map(3), np.random.default_rng(3)
     table = truth.candidates * [valence, 1, 1, 1]
     table[:, 1:] = table[:, 1:] @ principal_axes(table[:, 1:])
     sampler = FastSampler(sl.LatentSpace(3, valence=valence), truth.simulate(150), table)
-    anchor = Reparametrisation(sampler, table)
+    anchor = Reparametrisation(sampler, table, stretches)
     np.testing.assert_allclose(anchor.columns(anchor.coordinates(table)), table, atol=1e-12)
     state = {"positions": table[:, 1:], "valence": table[:, 0]}
     state["voters"] = rng.normal(size=(3, sampler.electorate.size))
@@ -113,6 +114,56 @@ def test_voters_proposals_are_students_t():
         assert log_ratio[v] == pytest.approx(density(voters[:, v]) - density(proposed[:, v]))
     matrix = rng.normal(size=(3, 3))
     np.testing.assert_allclose(transformed(matrix, voters), matrix @ voters)
+
+
+def centres_and_roots(transport, coefficients, rows):
+    frames, dimensions = transport.frames(coefficients)[0][:, rows], coefficients.shape[1] - 1
+    roots = np.zeros((len(rows), dimensions, dimensions))
+    roots[:, *np.tril_indices(dimensions)] = frames[dimensions:].T
+    return frames[:dimensions].T, roots
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 4])
+def test_stretched_voters_keep_their_offsets_and_are_proposed_students_t(dimensions):
+    truth, rng = true_map(dimensions), np.random.default_rng(7)
+    electorate = Electorate(truth.simulate(140))
+    before = predictor_coefficients(truth.candidates[:, 1:], truth.candidates[:, 0])
+    after = before + 0.05 * rng.normal(size=before.shape)
+    transport = AffineTransport(electorate, before, 1 / 9)
+    voters = rng.normal(size=(dimensions, electorate.size))
+    (start, old), (end, new) = (
+        centres_and_roots(transport, at, electorate.rows[:140]) for at in (before, after)
+    )
+    expected = end + (new @ np.linalg.solve(old, (voters.T[:140] - start)[..., None]))[..., 0]
+    moved = transport.shifted(voters, before, after)
+    np.testing.assert_allclose(moved.T, np.vstack([expected, voters.T[140:]]))
+    growth = np.log(np.linalg.det(new) / np.linalg.det(old)).sum()
+    assert transport.frames(after)[1] == pytest.approx(growth) and abs(growth) > 0.01
+
+    proposed, log_ratio = transport.propose(after, voters, rng)
+    for v in (0, 70, 139):
+        density = multivariate_t(end[v], new[v] @ new[v].T, df=12).logpdf
+        assert log_ratio[v] == pytest.approx(density(voters[:, v]) - density(proposed[:, v]))
+
+
+def test_stretching_takes_most_of_the_voters_noise_from_the_gradient():
+    truth, rng = true_map(), np.random.default_rng(8)
+    sampler = FastSampler(truth.model, truth.simulate(200), truth.candidates)
+    state = sampler.start(rng) | {"positions": truth.candidates[:, 1:]}
+    state["valence"] = truth.candidates[:, 0]
+    electorate, at = sampler.electorate, coefficients_of(state)
+    state["logliks"] = electorate.logliks(at, state["voters"])
+    transports = [kind(electorate, at, 1 / 9) for kind in (LaplaceApproximation, AffineTransport)]
+    gradients = []
+    for _ in range(200):
+        proposal = transports[1].propose(at, state["voters"], rng)
+        sampler.accept_or_reject_voters(state, rng, *proposal)
+        _, direct, by_voter = electorate.gradients(at, state["voters"])
+        gradients.append(
+            [direct + each.through_shifts(at, state["voters"], by_voter)[0] for each in transports]
+        )
+    shifting, stretching = np.var(gradients[20:], axis=0).sum(axis=(1, 2))
+    assert stretching < shifting / 3
 
 
 def test_a_trajectory_is_a_plain_leapfrog():

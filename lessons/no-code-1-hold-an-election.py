@@ -62,7 +62,8 @@ sw.BallotBox(path="ballots.csv", labs=False)
 # say where to transfer it if your favourite cannot use it.
 #
 # Every paper starts in the pile of its first choice. To win the only seat, a candidate needs more
-# than half of the papers. If nobody has that, whoever is last is **excluded**, and each of their
+# than half of the papers, which the screen calls the *quota*. If nobody has that,
+# whoever is last is **excluded**, and each of their
 # papers moves to its next choice who is still in. A paper with no such choice is **non-transferable**,
 # and is set aside. Each round of this is called a **count**.
 #

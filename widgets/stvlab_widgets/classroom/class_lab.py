@@ -1,6 +1,7 @@
 """ClassLab."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -78,7 +79,8 @@ class ClassLab(Lab):
         if not is_lab or "ballots" not in kind.opens.data:
             raise InputError("Give ClassLab a lab for ballots, as in sw.ClassLab(sw.CountLab).")
         super().__init__("")
-        self._kind, self._options = kind, options
+        self._kind: Callable[..., ModelLab] = kind
+        self._options = options
         self._simulated = sl.datasets.load("simulated-class")
         self._elections = Elections(Path.cwd())
         self._found: dict[str, Election] | None = None
@@ -91,7 +93,7 @@ class ClassLab(Lab):
         self.header.show({"withdrawn": withdraw})
         self.views.offer({"lab": _InnerView})
         self._follow()
-        if self.view.inner is None and self.header["source"] == _SIMULATED:
+        if self.views.current.inner is None and self.header["source"] == _SIMULATED:
             self._make_inner()  # raises: the options are at fault
         self.lay_out(self._note, self.views.page)
         self.header.show({"replay": False})
@@ -102,7 +104,7 @@ class ClassLab(Lab):
     @property
     def player(self) -> Any:
         """The player of the lab inside, or None."""
-        return self.view.inner and self.view.inner.player
+        return self.views.current.inner and self.views.current.inner.player
 
     async def _watch(self) -> None:
         follow = self.runner.guard(self._follow, quietly=True)
@@ -122,8 +124,8 @@ class ClassLab(Lab):
         self._choose()
 
     def _source(self) -> Ballots:
-        election = (self._found or {}).get(self.header["source"])
-        return self._simulated if election is None else election.ballots
+        ballots = (self._found or {}).get(self.header["source"], Election(None)).ballots
+        return self._simulated if ballots is None else ballots
 
     def _choose(self) -> None:
         names = self._source().candidates
@@ -140,7 +142,7 @@ class ClassLab(Lab):
         source, gone = self._source(), self.header["withdrawn"]
         self.title = source.title or self.header["source"]
         self.subtitle = plural(source.total, "ballot") + f", without {gone}" * bool(gone)
-        if inner := self.view.inner:
+        if inner := self.views.current.inner:
             self._busy.children = [inner.runner.busy]
 
     def _make_inner(self) -> ModelLab:

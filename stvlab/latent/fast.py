@@ -109,13 +109,11 @@ class FastSampler(MapSampler):
 
     def start(self, rng: np.random.Generator) -> State:
         # Chains in version-1 files neither rescaled nor stretched, and carry on without.
-        stretches = self.stretches()
-        # Voters who stretch leave rescaling nothing to add.
-        rescales = not stretches and self.model.valence and self.bartlett_freedoms().min() > 0
+        rescales = self.model.valence and self.bartlett_freedoms().min() > 0
         return super().start(rng) | {
             "step_size": np.array(_FIRST_STEP_SIZE),
             "rescales": np.array(rescales),
-            "stretches": np.array(stretches),
+            "stretches": np.array(self.stretches()),
         }
 
     def stretches(self) -> bool:
@@ -134,7 +132,9 @@ class FastSampler(MapSampler):
         if self.electorate.total < _FEW_BALLOTS:
             self.walk_voters(state, rng, rate)
         greedy = number <= _GREEDY_SHARE * warmup
-        if state["rescales"] and not greedy:
+        # Where one step spans the path, voters who stretch leave rescaling nothing to add.
+        needless = state["stretches"] and state["step_size"] > _PATH_LENGTH and number > warmup
+        if state["rescales"] and not (greedy or needless):
             self.rescale(state, rng)
 
         evaluate = partial(self.point, basis, state)

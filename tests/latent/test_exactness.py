@@ -71,7 +71,16 @@ class Stretching(FastSampler):
         return True
 
 
-@pytest.mark.parametrize("kind", [FastSampler, Stretching, JointSampler, RandomWalk])
+class OnlyStretching(Stretching):
+    """Rescaling would hide an error in the stretch, by undoing most of it."""
+
+    def rescale(self, state, rng):
+        pass
+
+
+@pytest.mark.parametrize(
+    "kind", [FastSampler, Stretching, OnlyStretching, JointSampler, RandomWalk]
+)
 @pytest.mark.parametrize(("dimensions", "valence"), [(2, True), (1, False)])
 @pytest.mark.slow
 def test_the_sampler_matches_quadrature(kind, dimensions, valence):
@@ -116,7 +125,7 @@ def test_a_wrong_ratio_fails_the_same_test(kind):
 def test_stretching_without_its_jacobian_fails_the_same_test(monkeypatch):
     frames = AffineTransport.frames
     monkeypatch.setattr(AffineTransport, "frames", lambda *given: (frames(*given)[0], 0.0))
-    assert worst_error(Stretching, 2, True) > MAX_STANDARD_ERRORS
+    assert worst_error(OnlyStretching, 2, True) > MAX_STANDARD_ERRORS
 
 
 class WithTheUsualBartlettOrder(FastSampler):

@@ -44,7 +44,7 @@ _FEW_BALLOTS = 2000
 
 _FIRST_STEP_SIZE, _PATH_LENGTH, _MAX_LEAPFROG_STEPS = 0.2, 1.4, 6
 # Short steps on many ballots tell of a posterior far from normal, whose tails take a longer path.
-_LONG_PATH, _MAX_LONG_STEPS = 2.8, 10
+_LONG_PATH, _MAX_LONG_STEPS, _LONG_PATH_JITTER = 2.8, 10, (0.3, 1.1)
 # Shares of the warm-up at which the approximations are made afresh, and then at which the metric
 # takes in the curvature at one more draw. A settled chain skips both.
 _REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
@@ -147,7 +147,7 @@ class FastSampler(MapSampler):
                 # At any one draw, a minor candidate can seem far freer than they are.
                 root = averaged_root(state["metric_root"], root, 1 / (2 + averagings.index(number)))
             state["metric_root"] = root
-        steps, angle = (1, float(size)) if greedy else _path(state, tuning=rate > 0)
+        steps, angle = (1, float(size)) if greedy else _path(state, rng, tuning=rate > 0)
         angle *= rng.uniform(0.8, 1.1)
         there, log_ratio = leapfrog(evaluate, here, state["metric_root"], angle, steps, rng)
         if greedy and np.isfinite(there.log_density):
@@ -285,10 +285,12 @@ class FastSampler(MapSampler):
         state["expansion_point"] = np.column_stack([point[:, 0], turned])
 
 
-def _path(state: State, *, tuning: bool) -> tuple[int, float]:
+def _path(state: State, rng: np.random.Generator, *, tuning: bool) -> tuple[int, float]:
     """How many leapfrog steps to take, and of what size."""
     size = float(state["step_size"])
     if state["stretches"] and size < _GOOD_STEP_SIZE and not tuning:
+        # Some steps are far shorter, or the chain would stick where the posterior is stiffer.
+        size *= rng.uniform(*_LONG_PATH_JITTER)
         return int(min(np.ceil(_LONG_PATH / size), _MAX_LONG_STEPS)), size
     steps = int(min(np.ceil(_PATH_LENGTH / size), _MAX_LEAPFROG_STEPS))
     # Nearly half an orbit would mirror the map, and so barely change a short distance.

@@ -53,7 +53,8 @@ def comparisons(rankings: Array, items: int) -> Comparisons:
 def look_like_subsets(ballots: Ballots, model: "Mixture") -> bool:
     """Whether who is on each ballot seems to have been settled by something other than taste."""
     items, counts = len(ballots.candidates), ballots.counts
-    partial = counts * (ballots.lengths < items)
+    # A ballot that leaves off just one is an ordinary way to write a complete ranking.
+    partial = counts * (ballots.lengths < items - 1)
     if (
         partial.sum() < ballots.total / 2
         or counts[ballots.lengths == 1].sum() > _MAX_SINGLES * ballots.total

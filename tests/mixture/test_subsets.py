@@ -131,3 +131,8 @@ def test_subsets_are_told_from_lists_of_favourites(seed):
     assert look_like_subsets(twins.judged(one, 300, [3, 4, 5], seed), ONE)
     for blocs, size in (one, 30), (one, 2_000), (two, 2_000), (Blocs([1] * 10), 100):
         assert not look_like_subsets(blocs.simulate(size, length=3, seed=seed), ONE)
+
+
+def test_rankings_that_leave_off_only_the_last_are_not_subsets():
+    camps = sl.mixture.Blocs([[50, 25, 12, 7, 4, 2], [4, 2, 50, 7, 25, 12]], weights=[0.6, 0.4])
+    assert not look_like_subsets(camps.simulate(2_000, length=5, seed=0), ONE)

@@ -13,6 +13,7 @@ def named(pages):
 
 
 @named([page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))])
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path, monkeypatch, request):
     examples = EXAMPLE.findall(page.read_text("utf-8"))
     if re.search(r"dublin-west|meath|-ordered|irish-poll|uk-\d", "".join(examples)):

@@ -84,6 +84,7 @@ WITH_EXAMPLES = {
 
 
 @pytest.mark.parametrize("thing", WITH_EXAMPLES, ids=WITH_EXAMPLES.values())
+@pytest.mark.slow
 def test_the_examples_give_what_they_show(thing, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"sl": sl, "sw": sw}

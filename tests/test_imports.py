@@ -16,6 +16,7 @@ import pytest
         ),
     ],
 )
+@pytest.mark.slow
 def test_heavy_libraries_wait_until_they_are_needed(code, spared):
     script = f"{code}; import sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()

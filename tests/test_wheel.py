@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.environment import ROOT
 
 PROBE = """
@@ -25,6 +27,7 @@ print(json.dumps({
 """
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_both_packages_the_course_and_the_data(tmp_path):
     def python(*arguments, **options):
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, **options)

@@ -109,6 +109,7 @@ def test_the_catalogue_calls_simulated_data_simulated():
 
 
 @pytest.mark.parametrize("name", ENTRIES)
+@pytest.mark.slow
 def test_a_data_set_is_what_the_catalogue_says_and_is_credited(name, request):
     entry = ENTRIES[name]
     assert bool(entry.sources) == (entry.kind == registry.DOWNLOADED)

@@ -15,6 +15,7 @@ def test_1974_has_the_studys_seats(shared):
     assert seats_won(returns.after) == {"Con": 159, "Lab": 81, "Lib": 4}
 
 
+@pytest.mark.slow
 def test_2019_gives_the_real_parliament_and_can_be_fitted(shared):
     returns = sl.datasets.load("uk-2017-2019")
     assert returns.before.shape == returns.after.shape == (650, 7)

@@ -40,6 +40,7 @@ def test_stated_reasons_are_a_noisy_sign_of_the_true_type(survey):
     assert (cast.stated_preference == cast.true_preference.where(says, cast.party)).all()
 
 
+@pytest.mark.slow
 def test_repeated_surveys_recover_the_published_estimates():
     fits = [PAPER_MODEL.fit(simulated_survey(seed=seed), em_steps=1) for seed in range(25)]
     scores = np.array([(fit.estimates - PUBLISHED) / fit.standard_errors for fit in fits])

@@ -34,6 +34,7 @@ def with_manifest(old, new):
     [path for path in KEPT if path.stem in TABLES],
     ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
+@pytest.mark.slow
 def test_a_file_from_any_release_opens_whole(path):
     fit = sl.load(path)
     found = numbers(fit, path.stem)

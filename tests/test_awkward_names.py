@@ -15,8 +15,6 @@ from tests.transitions.test_model import election
 IMAGE = AWKWARD_NAMES[0]
 BRIEF = {"draws": 10, "chains": 2, "warmup": 10, "progress": False}
 
-pytestmark = pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
-
 
 @pytest.fixture(scope="module")
 def ballots():
@@ -74,18 +72,21 @@ def test_mixtures_and_their_checks(ballots):
 
 
 def test_memberships(ballots):
-    fit = sl.GradeOfMembership(2).fit(ballots, **BRIEF)
+    with pytest.warns(sl.ConvergenceWarning, match="chains disagree"):
+        fit = sl.GradeOfMembership(2).fit(ballots, **BRIEF)
     assert_stays_text(fit, "support", "trace")
     assert_stays_text(fit.memberships_of(AWKWARD_NAMES, draws=10))
 
 
 def test_maps(ballots):
-    assert_stays_text(sl.LatentSpace(2).fit(ballots, **BRIEF), "map", "trace")
+    with pytest.warns(sl.ConvergenceWarning, match="chains disagree"):
+        fit = sl.LatentSpace(2).fit(ballots, **BRIEF)
+    assert_stays_text(fit, "map", "trace")
     polls = dict.fromkeys(AWKWARD_NAMES[:3], ballots)
     assert_stays_text(sl.LatentSpace(1).fit_series(polls, mode_only=True, progress=False))
 
 
 def test_transitions():
-    fit = sl.Transitions().fit(election(names=AWKWARD_NAMES), starts=1, progress=False)
+    fit = sl.Transitions("robust").fit(election(names=AWKWARD_NAMES), starts=1, progress=False)
     assert_stays_text(fit, "matrix", "flows", "intervals", "residuals")
     assert_no_markup(fit.returns._repr_html_())

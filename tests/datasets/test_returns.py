@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import stvlab as sl
 from stvlab.datasets.returns import SIMULATED_MATRIX

@@ -57,8 +57,10 @@ def main(command: str = "--help", *arguments: str) -> None:
         must_succeed(python, "-m", "stvlab", "compile")
         # By file, because a notebook's cells must run in order in one kernel.
         workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+        # The students' own notebooks are run in Chromium, by tests/browser/test_course.py.
+        everything = ("--nbval-lax", "--ignore-glob=notebooks/[0-9n]*.ipynb")
         options = [argument for argument in arguments if argument != "--quick"]
-        scope = ("-m", "not slow and not browser") if "--quick" in arguments else ("--nbval-lax",)
+        scope = ("-m", "not slow and not browser") if "--quick" in arguments else everything
         must_succeed(python, "-m", "pytest", *scope, *workers, *options)
     elif command == "benchmark":
         python = environment(".venv-benchmark", "benchmark")

@@ -43,6 +43,7 @@ def assert_stays_text(result, *kinds):
                 assert not isinstance(model.tooltips, str) or IMAGE not in model.tooltips
 
 
+@pytest.mark.slow
 def test_ballots_and_counts(ballots):
     assert_stays_text(ballots, "first_preferences", "transfers", "pairwise", "parties")
     count = sl.count(ballots)
@@ -78,6 +79,7 @@ def test_memberships(ballots):
     assert_stays_text(fit.memberships_of(AWKWARD_NAMES, draws=10))
 
 
+@pytest.mark.slow
 def test_maps(ballots):
     with pytest.warns(sl.ConvergenceWarning, match="chains disagree"):
         fit = sl.LatentSpace(2).fit(ballots, **BRIEF)

@@ -77,6 +77,7 @@ def test_steps_are_numbered_from_the_start_and_depend_on_the_seed_alone(model_cl
     assert not np.array_equal(numbers_in(first[-1]), numbers_in(other[-1]))
 
 
+@pytest.mark.slow
 def test_the_last_step_gives_a_fit(model_class):
     model, data, options = example(model_class)
     *_, last = model.steps(data, **options_for(model.steps, options))

@@ -54,6 +54,7 @@ def test_roles_aliases_and_withdrawals(tmp_path):
 
 
 @pytest.mark.parametrize("name", ASKED)
+@pytest.mark.slow
 def test_every_choice_can_be_typed(name):
     text = ASKED[name][0]
     with pytest.raises(sl.InputError, match="Choices:") as caught:

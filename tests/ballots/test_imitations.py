@@ -18,6 +18,7 @@ def check(name, size, complete):
 
 
 @pytest.mark.parametrize("name", IMITATIONS)
+@pytest.mark.slow
 def test_a_class_poll(name):
     check(name, 30, complete=False)
 

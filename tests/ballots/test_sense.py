@@ -221,6 +221,7 @@ ASKED = {
 
 
 @pytest.mark.parametrize("name", ASKED)
+@pytest.mark.slow
 def test_what_is_unclear_is_asked_and_every_answer_can_be_followed(name):
     text, option, expected = ASKED[name]
     with pytest.raises(AmbiguityError, match=f"{option}=") as caught:

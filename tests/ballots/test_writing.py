@@ -35,6 +35,7 @@ def elections(draw):
 
 @pytest.mark.parametrize("file", FILES)
 @given(ballots=elections())
+@pytest.mark.slow
 def test_round_trip(tmp_path_factory, file, ballots):
     again = sl.read_ballots(ballots.write(tmp_path_factory.getbasetemp() / file))
     assert again.candidates == ballots.candidates

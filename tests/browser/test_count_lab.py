@@ -78,9 +78,10 @@ def test_the_officer_works_by_keyboard_and_transfers_slide_unless_asked_not_to(j
     notebook.enter("Your answer", 5)
     choice = notebook.control("Your answer").locator("select")
     expect(choice).to_be_focused()
-    for keys, told in ((1, "A (4) is not last"), (2, "C (2) has the fewest")):
+    # One change each: ipywidgets holds a second back until the kernel has taken the first.
+    for move, told in (("ArrowDown", "A (4) is not last"), ("End", "C (2) has the fewest")):
         expect(choice).to_be_focused()
-        for key in ["ArrowDown"] * keys + ["Tab", "Enter"]:
+        for key in (move, "Tab", "Enter"):
             page.keyboard.press(key)
         expect(story).to_contain_text(told)
     notebook.until(lambda: "excluded, 2 to move" in notebook.drawn("piles", "state"))

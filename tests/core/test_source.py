@@ -17,6 +17,7 @@ VALUES = st.recursive(
 
 
 @given(VALUES)
+@pytest.mark.slow
 def test_a_literal_reads_back_as_its_value(value):
     assert ast.literal_eval(literal(value)) == value
 

@@ -33,6 +33,7 @@ def ballots_of(groups):
 
 @each_rule
 @given(groups, st.integers(1, 8), rankings)
+@pytest.mark.slow
 def test_votes_are_conserved_seats_are_filled_and_all_is_explained(rules, groups, seats, ranking):
     ballots, seats = ballots_of(groups), seats_for(rules, seats)
     result = sl.count(ballots, seats, rules)
@@ -158,6 +159,7 @@ def test_pooled_write_ins_go_out_first_and_never_win(rules, groups, seats):
 
 
 @each_rule
+@pytest.mark.slow
 def test_sentences_add_up_on_real_ballots(rules, dublin_north):
     seven = dublin_north.without(dublin_north.first_preferences.nsmallest(5).index)
     result = sl.count(replace(seven, candidates=tuple(NAMES)), seats_for(rules, 4), rules)

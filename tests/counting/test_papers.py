@@ -26,6 +26,7 @@ def asked(text, seats, rules, kind, **options):
 
 
 @every_rule
+@pytest.mark.slow
 def test_each_paper_stays_one_vote_and_the_piles_add_up_to_the_count(rules):
     for papers in paper_counts(rules, 20):
         for desk, stage in zip(papers.desks, papers.count.stages, strict=True):
@@ -154,6 +155,7 @@ def test_the_number_of_papers_asked_about_can_be_chosen():
 
 
 @pytest.mark.parametrize("rules", ["irish", "meek", "senate"])
+@pytest.mark.slow
 def test_every_card_lies_inside_its_own_pile_and_on_no_other(rules, dublin_north):
     papers = sl.count(dublin_north.sample(72), rules=rules).papers()
     drawn, names = PaperChart(papers), [*dublin_north.candidates, ""]

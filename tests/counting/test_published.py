@@ -18,6 +18,7 @@ import stvlab as sl
         ("meath-2002", "Meath"),
     ],
 )
+@pytest.mark.slow
 def test_every_total_of_the_2002_counts(shared, name, constituency):
     table = pd.read_csv(shared / "data/count_tables_2002.csv")
     table = table[table.constituency == constituency]

@@ -207,6 +207,7 @@ RIGHT = {
 
 
 @pytest.mark.parametrize(("name", "answer"), [(n, a) for n in RIGHT for a in RIGHT[n]])
+@pytest.mark.slow
 def test_a_right_answer_by_another_method_passes(name, answer):
     feedback = check(name, answer)
     assert feedback.passed, feedback

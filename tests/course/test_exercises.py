@@ -58,6 +58,7 @@ def test_the_inputs_are_many_seeded_and_have_finite_answers(name):
 
 
 @each_exercise
+@pytest.mark.slow
 def test_each_named_mistake_is_caught_and_named(name):
     assert EXERCISES[name].mistakes
     for mistake, message in EXERCISES[name].mistakes.items():
@@ -102,6 +103,7 @@ REAL = [name for name, e in EXERCISES.items() if e.expected[0].numbers and not e
 
 
 @pytest.mark.parametrize("name", REAL)
+@pytest.mark.slow
 def test_a_right_answer_may_be_rounded(name):
     right = EXERCISES[name].solution
     for places in (3, 4, 6, 10):
@@ -112,6 +114,7 @@ def test_a_right_answer_may_be_rounded(name):
 
 
 @pytest.mark.parametrize("name", REAL)
+@pytest.mark.slow
 def test_rounding_hides_no_mistake(name):
     for mistake, message in EXERCISES[name].mistakes.items():
         assert not check(name, rounded(name, 2, mistake)).passed

@@ -37,12 +37,14 @@ def claims_of(source):
 
 
 @each(SOURCES)
+@pytest.mark.slow
 def test_the_notebooks_are_built_from_their_source(source):
     for path, text in build_course.notebooks_from(source).items():
         assert path.read_text("utf-8") == text, "run scripts/build_course.py"
 
 
 @each(SOURCES)
+@pytest.mark.slow
 def test_each_claim_quotes_the_prose(source):
     prose = " ".join(text_of(source, "markdown", "", "instructor").split())
     claims = claims_of(source)
@@ -51,6 +53,7 @@ def test_each_claim_quotes_the_prose(source):
 
 
 @each(SOURCES)
+@pytest.mark.slow
 def test_each_number_in_the_prose_is_checked_or_is_an_input(source):
     prose = NOT_RESULTS.sub("", text_of(source, "markdown", ""))
     checked = " ".join(claims_of(source))
@@ -61,6 +64,7 @@ def test_each_number_in_the_prose_is_checked_or_is_an_input(source):
 
 
 @each(TAUGHT)
+@pytest.mark.slow
 def test_a_lesson_has_its_parts(source):
     prose = text_of(source, "markdown", "")
     for part in ("**Goals**", "**Before you start**", "**Guess first.**", "misreading"):
@@ -81,6 +85,7 @@ def test_the_other_pages_and_the_guide_are_built_from_their_source():
 
 
 @each(SOURCES)
+@pytest.mark.slow
 def test_a_student_sees_no_linter_comment_and_on_the_route_no_code(source):
     for text in build_course.notebooks_from(source).values():
         assert "noqa" not in text

@@ -38,6 +38,7 @@ def test_minneapolis_accounts_for_every_paper(shared):
     ("fixture", "file", "seats"),
     [("dublin_west", "00001-00000002.soi", 3), ("meath", "00001-00000003.soi", 5)],
 )
+@pytest.mark.slow
 def test_ordered_papers_are_preflibs_ballots(request, shared, fixture, file, seats):
     ballots, grouped = request.getfixturevalue(fixture), sl.read_ballots(shared / "data" / file)
     assert (ballots.ordered, ballots.seats) == (True, seats)

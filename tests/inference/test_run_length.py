@@ -54,6 +54,7 @@ def test_a_run_that_meets_the_cap_says_so(thirty, monkeypatch):
         assert sl.GradeOfMembership(1).fit(thirty, chains=2).run.length == 700
 
 
+@pytest.mark.slow
 def test_sampling_weights_are_said_to_be_ignored(thirty):
     weighted = replace(thirty, report=Report(weights="age"))
     for fit in (sl.GradeOfMembership(1).fit, sl.LatentSpace(1).mode):

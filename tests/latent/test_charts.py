@@ -36,6 +36,7 @@ def test_labels_keep_their_slots_while_points_tremble():
 
 @pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
 @pytest.mark.parametrize(("dimensions", "valence"), [(1, False), (1, True), (3, True)])
+@pytest.mark.slow
 def test_every_plot_is_drawn_and_names_stay_text(dimensions, valence):
     ballots = true_map(dimensions, 5, names=AWKWARD_NAMES).simulate(200)
     fit = sl.LatentSpace(dimensions, valence=valence).fit(ballots, draws=10, warmup=16, chains=1)

@@ -27,6 +27,7 @@ def fit():
     return sl.LatentSpace(2).fit(TRUTH.simulate(2500, seed=1), draws=300, warmup=100)
 
 
+@pytest.mark.slow
 def test_a_known_map_is_recovered_within_its_uncertainty(fit):
     turned = fit.aligned_to(TRUTH)
     errors = turned.standard_errors
@@ -123,6 +124,7 @@ def test_export_to_arviz(fit):
 
 @pytest.mark.parametrize(("options", "size"), [({}, 150), ({}, 600), (WALK, 150)])
 @unconverged
+@pytest.mark.slow
 def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, size, tmp_path):
     model, ballots = sl.LatentSpace(2, **options), TRUTH.simulate(size)
     whole = model.fit(ballots, **BRIEF | {"draws": 20})
@@ -177,6 +179,7 @@ def test_unfinished_fits_warn_and_are_returned():
 
 @pytest.mark.parametrize("rankings", [["AB"], ["AB"] * 40, ["AB", "BA", "A"] * 9])
 @unconverged
+@pytest.mark.slow
 def test_ballots_with_little_in_them_give_a_finite_map(rankings):
     ballots, model = (
         sl.Ballots.from_rankings(map(list, rankings), candidates=list("ABCD")),

@@ -31,6 +31,7 @@ def fit(known):
         return sl.GradeOfMembership(3).fit(known[0], draws=1000, warmup=100, chains=2, starts=2)
 
 
+@pytest.mark.slow
 def test_known_supports_are_recovered(fit):
     assert fit.converged
     assert np.abs(fit.support.to_numpy() - TRUTH).max() < 0.05
@@ -141,6 +142,7 @@ def test_each_prior_pulls_its_own_way():
 
 @pytest.mark.parametrize("sampler", ["gibbs", "surrogate"])
 @unconverged
+@pytest.mark.slow
 def test_steps_extending_and_saving_all_give_the_one_run(sampler, tmp_path):
     model, options = sl.GradeOfMembership(2, sampler=sampler), QUICK | {"starts": 2}
     whole = model.fit(FEW, **options | {"draws": 45})
@@ -259,6 +261,7 @@ def test_bad_input_is_named(call, message):
 
 
 @unconverged
+@pytest.mark.slow
 def test_names_stay_text_in_summaries_and_plots():
     ballots, _ = simulated(30, TRUTH[:, :5], names=AWKWARD_NAMES)
     fit = sl.GradeOfMembership(3).fit(ballots, **QUICK)

@@ -19,6 +19,7 @@ def ballots():
 
 
 @pytest.mark.parametrize("profiles", [2, 3])
+@pytest.mark.slow
 def test_the_likelihood_is_the_sum_over_every_labelling(ballots, profiles):
     posterior = marginal.MarginalPosterior(Layout.of(ballots), profiles, 0.3, 0.5)
     support, (rankings, counts, _) = TRUTH[:profiles].copy(), ballots.distinct

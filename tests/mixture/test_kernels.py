@@ -36,6 +36,7 @@ def test_the_tree_spells_out_every_ballot_and_merges_sets(dublin_west):
 
 @pytest.mark.parametrize(("components", "candidates", "length"), SHAPES)
 @pytest.mark.parametrize("concentration", [1.0, 0.03], ids=["spread", "lopsided"])
+@pytest.mark.slow
 def test_an_iteration_matches_the_papers_formulas(components, candidates, length, concentration):
     blocs = twins.random_blocs(components, candidates, concentration=concentration)
     drawn = twins.random_blocs(2, candidates, seed=1).simulate(90, length=length)

@@ -33,6 +33,7 @@ def test_benter_on_dublin_west(dublin_west):
         ("dublin_north", 4, "free", -391_238.0),
     ],
 )
+@pytest.mark.slow
 def test_the_known_maxima_are_reached(request, election, components, damping, loglik):
     fit = sl.Mixture(components, damping=damping).fit(
         request.getfixturevalue(election), starts=components
@@ -41,6 +42,7 @@ def test_the_known_maxima_are_reached(request, election, components, damping, lo
     assert fit.loglik == pytest.approx(loglik, abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_losing_starts_show_a_local_optimum(dublin_west):
     fit = sl.Mixture(4, damping="free").fit(dublin_west)
     assert fit.loglik == pytest.approx(-206_487.0, abs=0.06)

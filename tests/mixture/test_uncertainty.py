@@ -173,6 +173,7 @@ def test_blocks_are_near_the_full_errors_when_blocs_are_distinct(monkeypatch, ki
     assert ratios["support"].median() > 0.7
 
 
+@pytest.mark.slow
 def test_the_bootstrap_agrees_with_the_information(fit):
     bootstrap = fit.bootstrap(200)
     ours, theirs = bootstrap.intervals(), fit.intervals()

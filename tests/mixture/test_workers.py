@@ -26,6 +26,7 @@ def assert_identical(found, expected):
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
 
 
+@pytest.mark.slow
 def test_threads_give_the_same(poll, in_turn):
     with joblib.parallel_config(n_jobs=3):
         assert_identical(results(poll), in_turn)

@@ -96,6 +96,7 @@ def test_a_plot_can_be_shown_saved_and_shown_again(tmp_path):
     assert plot.figure.document is document
 
 
+@pytest.mark.slow
 def test_only_the_first_plot_shown_brings_bokeh(monkeypatch):
     monkeypatch.setattr(embed.Runtime, "sent", False)
     monkeypatch.setattr(embed.Runtime, "send", None)

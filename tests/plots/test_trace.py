@@ -12,6 +12,7 @@ def drawn(figure, name):
 
 @pytest.mark.parametrize("length", [1, 2, 11, 12, 102, 5001])
 @pytest.mark.parametrize("limit", [math.nan, -1000, 1e9])
+@pytest.mark.slow
 def test_a_run_keeps_its_latest_point_in_view(length, limit):
     logliks = -1000 - 5000 / np.arange(1, length + 1)
     chart = LoglikChart()

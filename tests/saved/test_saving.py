@@ -80,6 +80,7 @@ def test_a_file_cut_anywhere_is_refused():
             sl.load(io.BytesIO(content[:length]))
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_refused_or_unharmed():
     content, whole = MIXTURE.read_bytes(), repr(sl.load(MIXTURE))
     for position in np.random.default_rng(0).integers(len(content), size=150):

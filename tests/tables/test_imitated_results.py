@@ -117,6 +117,7 @@ RETURNS = {
 
 @pytest.mark.parametrize("kind", RETURNS)
 @pytest.mark.parametrize("size", [5, 30])
+@pytest.mark.slow
 def test_returns(kind, size):
     votes = np.random.default_rng(size).integers(900, 20_000, (2, size, 3)).tolist()
     files = [RETURNS[kind](each) for each in votes]
@@ -186,6 +187,7 @@ CONTAINERS = {"csv": text, "xls": xls, "ods": ods}
     [*((kind, "csv") for kind in SURVEYS), ("long", "xls"), ("wide", "xls"), ("mlogit", "ods")],
 )
 @pytest.mark.parametrize("size", [5, 30])
+@pytest.mark.slow
 def test_surveys(kind, container, size):
     feelings = np.random.default_rng(size).integers(0, 11, (size, 3)).tolist()
     votes = [0, 1, 2, *np.argmax(feelings[3:], axis=1).tolist()]

@@ -150,6 +150,7 @@ def test_a_fit_survives_saving_and_names_stay_text(tmp_path):
 
 
 @pytest.mark.parametrize("kind", PLOTS)
+@pytest.mark.slow
 def test_plots_draw_a_plain_logit_and_two_ballots(plain, kind):
     for fit in (plain, MODEL.fit(two_ballots(200))):
         sources = fit.plot(kind).figure.select({"type": ColumnDataSource})

@@ -124,6 +124,7 @@ def test_a_row_that_varies_takes_a_units_residual():
 
 
 @each_model
+@pytest.mark.slow
 def test_an_election_that_changes_nothing(model):
     before = election().before
     fit = model.fit(sl.Returns(before, before), starts=2)

@@ -259,6 +259,7 @@ def one_file(layout):
 
 
 @pytest.mark.parametrize("layout", ["stacked", "beside", "glued", "long", "sheets"])
+@pytest.mark.slow
 def test_a_proposal_reads_both_elections_from_one_file(layout):
     upload, expected = one_file(layout)
     proposal = propose_returns(upload)

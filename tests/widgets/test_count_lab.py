@@ -46,6 +46,7 @@ def test_the_player_drives_the_bars_the_sentence_the_sheet_and_the_flow():
     assert "Seats filled: 4 of 4" in opened(lab, "bars").reasons.html
 
 
+@pytest.mark.slow
 def test_controls_recount_and_a_finished_count_stays_finished():
     lab = sw.CountLab(stage=8)
     controls = lab.controls.widgets

@@ -163,6 +163,7 @@ def test_the_lab_answers_while_its_button_records(meanwhile, monkeypatch):
         assert not pages and "Press Replay again" in lab.runner.message.text
 
 
+@pytest.mark.slow
 def test_play_abandons_a_repaint_and_the_picture_catches_up_afterwards(monkeypatch):
     began, pressed, finished, sent = threading.Event(), threading.Event(), [], []
     screen_png, usual = painter.screen_png, sys.getswitchinterval()

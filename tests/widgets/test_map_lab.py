@@ -172,6 +172,7 @@ def test_data_with_no_map_is_refused():
         sw.MapLab(3)
 
 
+@pytest.mark.slow
 def test_a_class_gets_a_prior_to_suit_it_and_is_cautioned():
     ballots = sl.datasets.load("simulated-poll").sample(30)
     lab = sw.MapLab(replace(ballots, report=Report(weights="age")))

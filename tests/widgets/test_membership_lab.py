@@ -99,6 +99,7 @@ def test_each_control_changes_the_result(lab):
         assert not lab.result.support.equals(before), name
 
 
+@pytest.mark.slow
 def test_a_voter_can_be_picked_and_a_ballot_filled_in(lab):
     lab.views.tabs.value = "voters"
     view, dots = lab.views.built["voters"], drawn(lab, "voter dots")

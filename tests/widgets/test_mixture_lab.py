@@ -58,6 +58,7 @@ def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
     assert "Kennedy, Wright and Glennon" in lab.view.story.text
 
 
+@pytest.mark.slow
 def test_each_control_restarts_another_climb(poll, unsent):
     # Damping that dips and recovers, so that every constraint bites.
     ballots = Blocs([50, 25, 15, 7, 3], damping=[1, 0.2, 1]).simulate(poll.total, length=4)
@@ -303,6 +304,7 @@ def test_subsets_bring_a_caution_and_a_control():
 
 
 @pytest.mark.parametrize("view", ["blocs", "damping", "bic"])
+@pytest.mark.slow
 def test_an_opened_fit_keeps_its_sampling_weights(poll, view):
     fit = sl.Mixture(1).fit(poll, weights=1 + poll.covariates["age"])
     lab = MixtureLab(fit, views=[view], starts=1)

@@ -137,6 +137,7 @@ def test_every_view_draws_other_models(choices, model):
     open_every_view(lab)
 
 
+@pytest.mark.slow
 def test_names_stay_text():
     frame = survey_frame(200).replace(dict(zip("ABCDE", AWKWARD_NAMES, strict=True)))
     choices = as_choices(frame.assign(**{"<img share>": frame.x.abs() / 20}), title="<img>")

@@ -61,6 +61,7 @@ def test_it_opens_on_simulated_data_and_replays_the_fit():
         {"filter": "B_share", "range": (20, 70)},
     ],
 )
+@pytest.mark.slow
 def test_each_control_changes_the_fit_and_the_code(lab, change):
     earlier = lab.result.trace.tolist()
     choose(lab, **change)
@@ -101,6 +102,7 @@ def test_models_and_residuals_show_the_librarys_numbers(lab):
     assert (list(dots["x"]), dots["unit"][0]) == (lab.opened.data.traits["size"].tolist(), "Unit 0")
 
 
+@pytest.mark.slow
 def test_election_night(lab):
     view = open_view(lab, "night")
     for order in ("", "A_share"):
@@ -128,6 +130,7 @@ def test_the_truth_is_drawn_beside_the_estimate(shared):
     lab.close()
 
 
+@pytest.mark.slow
 def test_the_fallacy_and_its_cure(lab):
     view = open_view(lab, "fallacy")
     assert "ecological fallacy" in view.story.text

@@ -29,6 +29,7 @@ NAMES = [
 
 @pytest.mark.parametrize("names", NAMES, ids=lambda names: ascii(names[1]))
 @pytest.mark.parametrize("kind", ["plumpers", "alike", "mixed"])
+@pytest.mark.slow
 def test_the_file_reads_back_at_every_size(names, kind):
     draw, box, cast = random.Random(0), Store(FILE, names), []
     for size in (1, 1, 1, 4, 25):

@@ -133,6 +133,7 @@ def test_a_taken_port_moves_the_link_and_says_so(new_box):
         assert "link has changed" in box.view.story.text and is_served(box.phones.server.link)
 
 
+@pytest.mark.slow
 def test_the_room_is_a_choice_that_holds_for_one_class_on_one_network(new_box, monkeypatch):
     box = new_box()
     box.views.tabs.value = "phones"

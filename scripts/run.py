@@ -53,8 +53,9 @@ def main(command: str = "--help", *arguments: str) -> None:
         must_succeed(str(Path(python).with_name("lint-imports")))
     elif command == "test":
         python = environment(".venv", "test")
-        # Once, here, rather than in every worker and notebook at the same moment.
-        must_succeed(python, "-m", "stvlab", "compile")
+        if "--quick" not in arguments:
+            # Here, so that no notebook or page runs out of time while it waits for a kernel.
+            must_succeed(python, "-m", "stvlab", "compile")
         # By file, because a notebook's cells must run in order in one kernel.
         workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
         # The students' own notebooks are run in Chromium, by tests/browser/test_course.py.

@@ -54,13 +54,13 @@ def look_like_subsets(ballots: Ballots, model: "Mixture") -> bool:
     """Whether who is on each ballot seems to have been settled by something other than taste."""
     items, counts = len(ballots.candidates), ballots.counts
     # A ballot that leaves off just one is an ordinary way to write a complete ranking.
-    partial = counts * (ballots.lengths < items - 1)
+    short = counts[ballots.lengths < items - 1].sum()
     if (
-        partial.sum() < ballots.total / 2
+        short < ballots.total / 2
         or counts[ballots.lengths == 1].sum() > _MAX_SINGLES * ballots.total
     ):
         return False
-    ballots = ballots.with_counts(partial)
+    ballots = ballots.with_counts(counts * (ballots.lengths < items))
     ballots = ballots.sample(min(ballots.total, _MAX_EXAMINED))
     listed = np.zeros((len(ballots.counts), items + 1))
     np.put_along_axis(listed, ballots.rankings.astype(np.intp), 1, axis=1)

@@ -36,10 +36,15 @@ def test_a_cache_that_cannot_be_written_is_not_an_error(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
-def test_two_processes_that_need_a_kernel_at_once_compile_it_once(tmp_path):
+def test_two_processes_that_need_a_kernel_at_once_compile_it_once_and_both_say_that_they_wait(
+    tmp_path,
+):
     meet = (
+        "from stvlab.core.jit import watch_compiling; watch_compiling(print)\n"
         "pathlib.Path(sys.argv[1]).touch()\n"
         "while len(list(pathlib.Path().glob('*.ready'))) < 2: time.sleep(0.001)"
     )
     both = [start(tmp_path, meet, f"{name}.ready") for name in "ab"]
-    assert sorted(process.communicate()[0].strip() for process in both) == ["4 0", "4 1"]
+    said = sorted(process.communicate()[0].split() for process in both)
+    assert said == [["__main__", "None", "4", misses] for misses in "01"]
+    assert start(tmp_path, meet, "c.ready").communicate()[0].split() == ["4", "0"]

@@ -17,7 +17,7 @@ from stvlab.latent.monitoring import invariants
 from stvlab.plots.canvas import Plot
 from stvlab.plots.kinds import chart
 from stvlab.plots.labels import shortened
-from stvlab.plots.trace import TraceChart
+from stvlab.plots.trace import ZOOM_CAPTION, TraceChart
 
 _SIZE = (560, 380)
 
@@ -76,11 +76,11 @@ def plot_trace(fit: LatentFit) -> Plot:
     values, labels = invariants(fit.run.draws, fit.ballots.candidates, fit.model.valence)
     worst = int(fit.diagnostics["r_hat"].fillna(0).to_numpy().argmax())
     kind = labels[worst].partition("[")[0].capitalize()
-    drawn = TraceChart(f"The worst R-hat: {shortened(labels[worst], 70)}", kind)
+    drawn = TraceChart(f"The worst R-hat: {shortened(labels[worst], 70)}", kind, whole=True)
     drawn.draw(fit.run.warmup + 1 + np.arange(values.shape[1]), values[..., worst], fit.run.warmup)
     caption = (
         "The draws of the quantity on which the chains agree least, with a line for each chain. "
-        "Chains that have converged overlap in one level band."
+        f"Chains that have converged overlap in one level band. {ZOOM_CAPTION}"
     )
     return Plot(drawn.figure, "Trace", caption)
 

@@ -11,7 +11,7 @@ from stvlab.membership.steps import MAX_FOLLOWED
 from stvlab.plots.canvas import Plot
 from stvlab.plots.kinds import chart
 from stvlab.plots.labels import shortened
-from stvlab.plots.trace import TraceChart
+from stvlab.plots.trace import ZOOM_CAPTION, TraceChart
 
 
 @chart(MembershipFit, "support")
@@ -52,12 +52,13 @@ def plot_trace(fit: MembershipFit, relabel: bool = True) -> Plot:
     sweeps = fit.run.warmup + 1 + np.arange(draws.shape[1])
     for profile, candidate in enumerate(fit.support.to_numpy().argmax(axis=1)):
         name = shortened(fit.ballots.candidates[candidate], 40)
-        drawn = TraceChart(f"Profile {profile + 1}'s support for {name}", "Support", height=170)
+        title = f"Profile {profile + 1}'s support for {name}"
+        drawn = TraceChart(title, "Support", height=170, whole=True)
         drawn.draw(sweeps, draws[:, :, profile, candidate], fit.run.warmup)
         figures.append(drawn.figure)
     caption = (
         "The draws of each profile's support for its favourite, with a line for each chain. "
-        "Chains that have converged overlap in one level band."
+        f"Chains that have converged overlap in one level band. {ZOOM_CAPTION}"
     )
     return Plot(column(figures, sizing_mode="stretch_width"), "Traces", caption)
 

@@ -15,6 +15,7 @@ from bokeh.models import CustomJS, LayoutDOM
 from IPython import get_ipython
 
 from stvlab.plots.embed import Runtime, packed_bokeh, shared_script
+from stvlab.plots.trace import traces_in
 from stvlab_widgets.parts.scripted import Scripted, script
 
 _HERE = Path(__file__).parent
@@ -105,6 +106,10 @@ class Pane(Scripted):
         self._pointer_handlers.clear()
         self._changed_at: dict[tuple[str, str], int] = {}
         self.figure = figure
+        for trace in traces_in(self._document):
+            self.on_drag(trace.figure, trace.drag)
+            self.on_tap(trace.figure, trace.zoom_out)
+            trace.offer_drag()
         self._replaced = True
 
     def on_tap(self, chart: LayoutDOM, handler: Callable[[float, float], None]) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stvlab.ballots.checks import checked_counts, checked_names, checked_rankings
+from stvlab.ballots.checks import checked_counts, checked_lineup, checked_names, checked_rankings
 from stvlab.ballots.lists import list_marks, name_list
 from stvlab.ballots.names import is_write_in
 from stvlab.ballots.report import Report
@@ -22,6 +22,7 @@ from stvlab.core.files import PathLike
 from stvlab.core.markup import plural
 from stvlab.core.recipes import Recorded
 from stvlab.core.results import Result, Summary
+from stvlab.plots.colours import Lineup, lineup_of
 from stvlab.tables.frames import distinct_names
 
 if TYPE_CHECKING:
@@ -70,6 +71,10 @@ class Ballots(Result, Recorded):
         What reading dropped or cut short, and why.
     rules : str, optional
         The rules that this election was really counted by. ``sl.count`` uses them by default.
+    lineup : tuple of (str, str), optional
+        Candidates and their parties, in the order in which they take their colours. A sample, a
+        withdrawal or a simulation inherits it, so that nobody changes colour. It is ignored
+        unless it has everyone here.
 
     Raises
     ------
@@ -98,6 +103,7 @@ class Ballots(Result, Recorded):
     credit: str = ""
     report: Report = field(default_factory=Report)
     rules: str | None = None
+    lineup: Lineup | None = None
 
     def __post_init__(self) -> None:
         candidates = checked_names(self.candidates)
@@ -120,6 +126,8 @@ class Ballots(Result, Recorded):
                     f"parties has {len(self.parties)} entries for {len(candidates)} candidates. "
                     "Give one each, with '' for no party."
                 )
+        if self.lineup is not None:
+            object.__setattr__(self, "lineup", checked_lineup(self.lineup))
         if self.covariates is not None and (
             not isinstance(self.covariates, pd.DataFrame) or len(self.covariates) != len(rankings)
         ):
@@ -326,6 +334,7 @@ class Ballots(Result, Recorded):
         covariates = self.covariates
         return replace(
             self,
+            lineup=lineup_of(self),
             rankings=self.rankings[kept],
             counts=counts[kept],
             covariates=None if covariates is None else covariates.iloc[kept].reset_index(drop=True),
@@ -384,6 +393,7 @@ class Ballots(Result, Recorded):
         remaining, covariates = np.flatnonzero(standing), self.covariates
         return replace(
             self,
+            lineup=lineup_of(self),
             candidates=tuple(self.candidates[number] for number in remaining),
             parties=self.parties and tuple(self.parties[number] for number in remaining),
             rankings=padded(renumbered, kept.sum(axis=1)[valid]),
@@ -436,6 +446,7 @@ class Ballots(Result, Recorded):
         notes += [f"Of those added: {line}" for line in added.report.sentences]
         return replace(
             self,
+            lineup=lineup_of(self),
             rankings=joined,
             counts=np.concatenate([self.counts, weights]),
             covariates=covariates,

@@ -94,3 +94,16 @@ def checked_rankings(rankings: ArrayLike, candidates: int) -> Array:
         if ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] >= 0)).any():
             raise refuse("must not rank a candidate twice in a row")
     return result
+
+
+def checked_lineup(lineup: object) -> tuple[tuple[str, str], ...]:
+    def checked(entry: object) -> tuple[str, str]:
+        match entry:
+            case [str(name), str(party)]:
+                return name, party
+        raise InputError(
+            f"lineup holds {entry!r}. Give a pair (name, party) for each candidate, with '' for "
+            "no party."
+        )
+
+    return tuple(map(checked, lineup if isinstance(lineup, list | tuple) else [lineup]))

@@ -17,7 +17,7 @@ _PAPERS = (
 _REPORT = ("notes", "format", "gaps", "overvotes", "withdrawn", "weights", *_PAPERS)
 _BALLOTS = (
     "candidates", "rankings", "counts", "parties", "seats", "covariates", "ordered", "title",
-    "credit", "report", "rules",
+    "credit", "report", "rules", "lineup",
 )  # fmt: skip
 
 
@@ -60,6 +60,7 @@ def _read_ballots(fields: Fields) -> Ballots:
         credit=fields.value("credit", str),
         report=fields.value("report", Report),
         rules=fields.value("rules", str, None),
+        lineup=fields.get("lineup"),
     )
 
 

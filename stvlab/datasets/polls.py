@@ -32,4 +32,5 @@ def drawn_poll(
         ordered=True,
         title=title,
         credit="Simulated from estimates in Gormley and Murphy (2008)",
+        lineup=tuple((name, "") for name in LETTERS),  # whether or not all of them stand yet
     )

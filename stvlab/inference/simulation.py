@@ -7,6 +7,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.jit import kernel
+from stvlab.plots.colours import lineup_of
 
 MAX_SIMULATED = 20_000_000
 # A floor under each weight, so that whoever is left on a long ballot can still be chosen.
@@ -87,6 +88,7 @@ def simulated_ballots(
         rankings,
         np.ones(len(rankings), np.int64),
         parties=like.parties,
+        lineup=lineup_of(like),
         seats=like.seats,
         covariates=covariates,
         ordered=True,

@@ -33,12 +33,12 @@ def test_the_mosaic_is_weights_by_supports(fit):
     assert [*tops, 0] == pytest.approx([1, *bottoms], abs=0.003)
 
 
-def test_running_mates_lie_together_in_shades_of_one_colour(dublin_north):
+def test_running_mates_lie_together_in_their_partys_colour(dublin_north):
     chart = MosaicChart(dublin_north)
     chart.draw(Blocs(np.ones(12), candidates=dublin_north.candidates))
     cells = drawn(chart.figure, "mosaic")
     assert all("Fianna Fáil" in who for who in cells["who"][:3])
-    assert len(set(cells["colour"][:3])) == 3
+    assert len(set(cells["colour"][:3])) == 1
     assert cells["colour"][0] == colour_key(dublin_north)["Fianna Fáil"]
 
 

@@ -1,6 +1,7 @@
 """Arrows that trace each candidate through a series of polls."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from stvlab.latent import CandidateMap, MapSeries
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import Scene, flattened
 from stvlab.plots.canvas import new_source
-from stvlab.plots.colours import PAPER
+from stvlab.plots.colours import PAPER, joint_lineup
 from stvlab.plots.labels import unique_labels
 
 
@@ -69,8 +70,8 @@ class SeriesChart:
 
 def _whole_field(series: MapSeries) -> Ballots:
     """Everyone who is in any poll, the latest poll's candidates first, with their parties."""
-    parties: dict[str, str] = {}
-    for fit in reversed(list(series.fits.values())):
-        for number, name in enumerate(fit.ballots.candidates):
-            parties.setdefault(name, fit.ballots.parties[number] if fit.ballots.parties else "")
-    return Ballots.from_rankings([list(parties)], parties=list(parties.values()))
+    polls = [fit.ballots for fit in series.fits.values()]
+    names = list(dict.fromkeys(name for poll in reversed(polls) for name in poll.candidates))
+    parties = dict(lineup := joint_lineup(polls))
+    field = Ballots.from_rankings([names], candidates=names, parties=[parties[n] for n in names])
+    return replace(field, lineup=lineup)

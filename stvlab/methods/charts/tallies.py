@@ -22,7 +22,7 @@ from stvlab.methods.outcome import spelt
 from stvlab.methods.positional import place_totals
 from stvlab.methods.proportionality import VOTES
 from stvlab.plots.canvas import WORDS, in_grid, new_source, number_axis, set_rows
-from stvlab.plots.colours import GREY, INK, PAPER, party_colours
+from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
 from stvlab.plots.labels import wordings
 
 _ROOM_FOR_LABELS = 1.2
@@ -127,7 +127,7 @@ def parties_figure(methods: MethodComparison) -> figure:
     table, index, ballots = methods.parties, methods.gallagher, methods.count.ballots
     shares = (table / table.sum()).fillna(0)
     rows = leaders(table[VOTES], table.index[table.drop(columns=VOTES).sum(axis=1) > 0])
-    known = dict(zip(ballots.parties or (), party_colours(ballots.parties or ()), strict=True))
+    known = dict(zip(ballots.parties or (), candidate_colours(ballots), strict=False))
     title = "Shares of the votes and of the seats (the upright lines repeat the votes)"
     chart = row_figure(rows, len(table), table.shape[1], title)
     scale = _LONGEST / max(shares.max(axis=None), 0.01)

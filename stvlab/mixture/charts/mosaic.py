@@ -1,7 +1,8 @@
 """The mosaic: a column for each bloc, as wide as its weight, cut up by its support."""
 
-from collections import Counter
+import re
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 from bokeh.models import HoverTool, Legend, LegendItem, Range1d
@@ -20,9 +21,9 @@ from stvlab.plots.canvas import (
 )
 from stvlab.plots.colours import (
     GREY,
+    PALETTE,
     PAPER,
     candidate_colours,
-    series_colours,
     text_colour_on,
     tinted,
 )
@@ -46,7 +47,7 @@ _MAX_IN_KEY = 14
 class MosaicChart:
     """Candidates keep one order in every column, with each party's together.
 
-    Colours are the parties', or with ``by_bloc`` the blocs', to match a chart beside this one.
+    Colours are the candidates', or with ``by_bloc`` the blocs', to match a chart beside this one.
     """
 
     def __init__(
@@ -62,7 +63,7 @@ class MosaicChart:
         self._order = _party_order(ballots)
         self._by_bloc = by_bloc
         self._pixels = height - _PIXELS_OUTSIDE_COLUMNS
-        self._colours = _shades([candidate_colours(ballots)[j] for j in self._order])
+        self._colours = np.array(candidate_colours(ballots))[self._order].tolist()
         parties = ballots.parties or [""] * len(ballots.candidates)
         short = surnames(ballots.candidates, 18)
         self._short = [" ".join(short[j].split()) for j in self._order]
@@ -88,7 +89,7 @@ class MosaicChart:
         self._cells = new_source("x", "y", "room", "support", "colour", "who", "bloc", name=name)
         cells = chart.rect(
             "x", "y", "room", "support", source=self._cells, color="colour", line_color=PAPER,
-            line_width=0.6,
+            line_width=1,
         )  # fmt: skip
         tips = [("Candidate", "@who"), ("In", "@bloc"), ("Support", "@support{0.0%}")]
         chart.add_tools(HoverTool(renderers=[cells], tooltips=tips))
@@ -122,7 +123,7 @@ class MosaicChart:
         self._heads.data = {"x": x, "y": top, "room": room, "label": list(heads), "weight": weights}
         fills = [self._colours] * len(names)
         if self._by_bloc:
-            fills = [_shades([colour] * len(self._order)) for colour in bloc_colours(names)]
+            fills = [_shades(colour, len(self._order)) for colour in bloc_colours(names)]
 
         def places(least: float) -> tuple[list[tuple[int, int]], dict[str, Array]]:
             k, j = np.nonzero(shares >= least)
@@ -161,8 +162,16 @@ class MosaicChart:
 
 
 def bloc_colours(names: Sequence[str]) -> list[str]:
-    spare = iter(series_colours(len(names)))
-    return [GREY if name == NOISE else next(spare) for name in names]
+    """By its number, wherever it stands. A bloc without one takes the next colour that is free."""
+    found = {name: re.fullmatch(r"Bloc ([1-9]\d{0,3})", str(name)) for name in names}
+    places = {name: int(number[1]) - 1 for name, number in found.items() if number}
+    free = (place for place in count() if place not in places.values())
+    return [
+        GREY
+        if name == NOISE
+        else PALETTE[(places[name] if found[name] else next(free)) % len(PALETTE)]
+        for name in names
+    ]
 
 
 def colour_key(ballots: Ballots) -> dict[str, str]:
@@ -200,11 +209,6 @@ def _party_order(ballots: Ballots) -> Array:
     return np.lexsort((-votes, party, -np.bincount(party, votes)[party]))
 
 
-def _shades(colours: Sequence[str]) -> list[str]:
-    """Tint the repeats of a colour, so that running mates can be told apart."""
-    seen: Counter[str] = Counter()
-    shades = []
-    for colour in colours:
-        shades.append(tinted(colour, 0.2 * (seen[colour] % 3)))
-        seen[colour] += 1
-    return shades
+def _shades(colour: str, number: int) -> list[str]:
+    """Tints of a bloc's colour, so that neighbours in its column can be told apart."""
+    return [tinted(colour, 0.2 * (place % 3)) for place in range(number)]

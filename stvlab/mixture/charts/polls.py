@@ -10,7 +10,7 @@ from bokeh.models import ColumnDataSource, HoverTool, LayoutDOM, Range1d
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.experts import shares_figure
 from stvlab.plots.canvas import WORDS, Plot, in_grid, new_figure, percent_axis
-from stvlab.plots.colours import GREY, series_colours
+from stvlab.plots.colours import joint_lineup, lineup_colours
 from stvlab.plots.labels import surnames, unique_labels
 
 _MAX_NAMED = 10
@@ -56,13 +56,13 @@ def _support_figure(fits: list[MixtureFit], labels: list[str]) -> LayoutDOM:
     )
     latest = support.ffill().iloc[-1].sort_values()
     named = latest.iloc[-_MAX_NAMED:]
-    colours = dict(zip(named.index[::-1], series_colours(len(named)), strict=True))
+    colours = lineup_colours(joint_lineup([fit.ballots for fit in fits]))
     dots = []
     for name in support:
         columns = {"x": np.arange(len(fits)), "support": support[name].to_numpy(), "poll": labels}
         columns |= {"low": low[name].to_numpy(), "high": high[name].to_numpy()}
         source = ColumnDataSource(columns | {"who": [name] * len(fits)}, name="polls")
-        drawn = {"source": source, "color": colours.get(name, GREY)}
+        drawn = {"source": source, "color": colours[name]}
         chart.line("x", "support", line_width=2, **drawn)
         chart.segment("x", "low", "x", "high", line_width=1.5, **drawn)
         dots.append(chart.scatter("x", "support", size=7, **drawn))
@@ -73,9 +73,8 @@ def _support_figure(fits: list[MixtureFit], labels: list[str]) -> LayoutDOM:
     heights = (
         np.minimum(np.maximum.accumulate(named.to_numpy() - gaps), 0.96 * top - gaps[-1]) + gaps
     )
-    style = WORDS | {
-        "text_color": [colours[name] for name in named.index],
-        "text_font_style": "bold",
-    }
-    chart.text([last] * len(named), heights, surnames(list(named.index)), x_offset=10, **style)
+    places, style = ([last] * len(named), heights), WORDS | {"text_font_style": "bold"}
+    swatches = WORDS | {"text_color": [colours[name] for name in named.index]}
+    chart.text(*places, ["■"] * len(named), x_offset=10, **swatches)
+    chart.text(*places, surnames(list(named.index)), x_offset=22, **style)
     return chart

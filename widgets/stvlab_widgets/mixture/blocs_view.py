@@ -12,7 +12,7 @@ from stvlab.mixture.charts.damping import DampingChart
 from stvlab.mixture.charts.mosaic import MosaicChart, favourites
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
-from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
+from stvlab_widgets.mixture.fitting import Iterate, iterates, shown_blocs, step_code
 from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
 from stvlab_widgets.parts import Analysis, View
 
@@ -36,7 +36,7 @@ class BlocsView(View):
 
     def draw(self, frame: Iterate | MixtureFit) -> None:
         if isinstance(frame, Iterate):
-            step, blocs = frame.step, frame.step.blocs
+            step, blocs = frame.step, shown_blocs(frame.step)
             self._trace.draw_run(np.array(frame.logliks[: step.number + 1]), step.limit)
             if step.number == 0:
                 self._from_the_start = cautions(self.result())
@@ -57,7 +57,7 @@ class BlocsView(View):
 
     def result(self) -> MixtureFit | None:
         frame = self.snapshot
-        return frame.step.to_fit(sort=False) if isinstance(frame, Iterate) else frame
+        return frame.step.to_fit() if isinstance(frame, Iterate) else frame
 
     def _told(self, frame: Iterate) -> tuple[str, str]:
         step, components = frame.step, self.analysis.model.components
@@ -71,7 +71,9 @@ class BlocsView(View):
         if step.converged:
             return f"Converged after {plural(step.number, 'iteration')}.", (
                 f"The log-likelihood has met its limit, at {signed(step.loglik)}. "
-                f"{_largest(step.blocs)}" + " Another seed may find other blocs." * (components > 1)
+                f"{_largest(step.blocs)}"
+                + " The blocs now get numbers, by size. Another seed may find others."
+                * (components > 1)
             )
         gain = step.loglik - frame.logliks[step.number - 1]
         work = "shared each ballot among the blocs, then refitted each bloc to its share"

@@ -13,7 +13,7 @@ from stvlab.mixture import MixtureFit, MixtureStep
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.mixture.charts.responsibilities import ResponsibilityChart
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.fitting import em_steps, step_code
+from stvlab_widgets.mixture.fitting import em_steps, shown_blocs, step_code
 from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble, cautions
 from stvlab_widgets.parts import View
 
@@ -47,7 +47,10 @@ class EMView(View):
         yield HalfStep("start", step, None)
         for following in steps:
             shares = step.responsibilities(self._sample)
+            shares.columns = pd.Index(shown_blocs(step).names, name=shares.columns.name)
             yield HalfStep("E", step, shares)
+            if following.converged:
+                shares = following.to_fit().responsibilities_of(self._sample)
             yield HalfStep("M", following, shares, following.loglik - step.loglik)
             step = following
 
@@ -60,7 +63,7 @@ class EMView(View):
         }[frame.half]
         self._ballots.draw(frame.responsibilities, f"{ballots}: {shared}")
         self._mosaic.set_title(f"The blocs: {refitted}")
-        self._mosaic.draw(frame.step.blocs)
+        self._mosaic.draw(shown_blocs(frame.step))
         self.say(*self._told(frame), cautions(self.result() if self.player.at_end else None))
         sample = "ballots" if self._whole else f"ballots.sample({_SAMPLE})"
         self.reproduce(
@@ -69,7 +72,7 @@ class EMView(View):
         )
 
     def result(self) -> MixtureFit | None:
-        return self.snapshot and self.snapshot.step.to_fit(sort=False)
+        return self.snapshot and self.snapshot.step.to_fit()
 
     def _told(self, frame: HalfStep) -> tuple[str, str]:
         if frame.responsibilities is None:
@@ -89,7 +92,7 @@ class EMView(View):
             f"Hold the shares of all {self.analysis.data.total:,} ballots still. Each bloc's "
             "weight becomes its average share, and its support moves towards the ballots it holds. "
             f"The log-likelihood moved by {amount(frame.gain)}, to {signed(frame.step.loglik)}."
-            + " EM has converged."
+            + " EM has converged, and the blocs get numbers, by size."
             * frame.step.converged
         )
 

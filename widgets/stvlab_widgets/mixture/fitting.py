@@ -1,10 +1,13 @@
 """The lab's calls to the library, each beside the Python that repeats it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from stvlab.core.jobs import Progress
-from stvlab.mixture import MixtureFit, MixtureStep
+from stvlab.mixture import Blocs, MixtureFit, MixtureStep
+from stvlab.mixture.blocs import NOISE
 from stvlab_widgets.parts import Analysis
 
 # Looser than a fit's own, as nobody wants to watch the fourth decimal place settle.
@@ -39,9 +42,25 @@ def iterates(analysis: Analysis, start: int) -> Iterator[Iterate]:
         yield Iterate(step, logliks)
 
 
+def shown_blocs(step: MixtureStep) -> Blocs:
+    """A step's blocs, as every view names them.
+
+    A number goes by size, as in any fit, and so is given only once the sizes have settled. Until
+    then blocs have letters, and keep their places.
+    """
+    if step.converged:
+        return step.to_fit().blocs
+    names = enumerate(step.blocs.names)
+    return replace(step.blocs, names=[n if n == NOISE else f"Bloc {_letters(k)}" for k, n in names])
+
+
+def _letters(place: int) -> str:
+    return ascii_uppercase[place % 26] * (1 + place // 26)
+
+
 def step_code(analysis: Analysis, number: int, start: int = 0) -> str:
     steps = analysis.call("steps", start=start, tolerance=_TOLERANCE, max_iterations=number)
-    return f"{analysis.model_code}*_, step = {steps}\nfit = step.to_fit(sort=False)\n"
+    return f"{analysis.model_code}*_, step = {steps}\nfit = step.to_fit()\n"
 
 
 class Fits:

@@ -7,7 +7,7 @@ from stvlab.core.markup import plural
 from stvlab.mixture import Blocs, MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart, favourites
 from stvlab.mixture.defaults import plain_cautions
-from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
+from stvlab_widgets.mixture.fitting import Iterate, iterates, shown_blocs, step_code
 from stvlab_widgets.mixture.shared import FAST, HEIGHT, assemble
 from stvlab_widgets.parts import View
 
@@ -41,7 +41,7 @@ class PlainView(View):
         step, blocs = frame.step, self.analysis.model.components
         if self.player.at_end or step.converged:
             heading = "Finished." if step.converged else "Stopped, though still changing a little."
-            self.say(heading, _told(step.blocs), plain_cautions(step.to_fit()))
+            self.say(heading, _told(shown_blocs(step)), plain_cautions(step.to_fit()))
         elif step.number == 0:
             self.say(
                 "A blind guess.",
@@ -54,11 +54,11 @@ class PlainView(View):
                 "The computer shared each ballot among the blocs that it most resembles, and then "
                 "redrew each bloc from its ballots. It repeats this until nothing changes.",
             )
-        self._mosaic.draw(step.blocs)
+        self._mosaic.draw(shown_blocs(step))
         self.reproduce(f"{step_code(self.analysis, step.number, self.start)}fit.plot()")
 
     def result(self) -> MixtureFit | None:
-        return self.snapshot and self.snapshot.step.to_fit(sort=False)
+        return self.snapshot and self.snapshot.step.to_fit()
 
     def _adopt(self, made: tuple[int, object]) -> None:
         self.start = made[0]

@@ -11,7 +11,7 @@ from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
-from stvlab_widgets.mixture.fitting import Iterate, iterates, step_code
+from stvlab_widgets.mixture.fitting import Iterate, iterates, shown_blocs, step_code
 from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
 from stvlab_widgets.parts import View
 
@@ -48,13 +48,13 @@ class StartsView(View):
         traces = [np.array(logliks[: step.number + 1]) for step, logliks in frame]
         self._race.draw_starts(traces, [run.step.converged for run in frame], shown)
         self._mosaic.set_title(f"The blocs of start {shown}")
-        self._mosaic.draw(frame[shown].step.blocs)
+        self._mosaic.draw(shown_blocs(frame[shown].step))
         self.say(*_told(frame), cautions(self.result() if self.player.at_end else None))
         self.reproduce(f"{step_code(self.analysis, frame[shown].step.number, shown)}fit.plot()")
 
     def result(self) -> MixtureFit | None:
         race = self.snapshot
-        return race and race[self._shown(race)].step.to_fit(sort=False)
+        return race and race[self._shown(race)].step.to_fit()
 
     def _shown(self, race: Race) -> int:
         return _leader(race) if self.toolbar["shown"] == _LEADER else int(self.toolbar["shown"])

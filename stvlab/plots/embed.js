@@ -22,9 +22,7 @@ async function loadBokeh(packed) {
   if (theirs) globalThis.Bokeh = theirs
   else delete globalThis.Bokeh
   ours.set_log_level("warn")
-  // Bokeh asks the page's CSS about every colour and font it paints, which takes a third of a
-  // frame's script time. The charts set their theme in the document instead.
-  ours.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+  tune(ours)
   shared.provide(ours)
 }
 
@@ -96,9 +94,9 @@ function slide(source, old) {
   frame()
 }
 
-function onThemeChange(changed) {
+function onThemeChange(changed, page = document) {
   // The theme's stylesheet arrives a moment after its name changes.
   const watcher = new MutationObserver(() => setTimeout(changed, 400))
-  watcher.observe(document.body, { attributeFilter: ["data-jp-theme-name"] })
+  watcher.observe(page.body, { attributeFilter: ["data-jp-theme-name"] })
   return watcher
 }

@@ -23,16 +23,15 @@ SMALL_PRINT = "font-size:12px;opacity:0.75"
 class Runtime:
     """BokehJS is too large to go with every plot, so only the first one that is shown brings it."""
 
-    sent = False
-    # Another way to get it to the page, so that no plot need bring it.
-    send: Callable[[], None] | None = None
+    sent = with_every_plot = False
+    # Another way to get it to the page, so that no plot need bring it. It says whether it could.
+    send: Callable[[], bool] | None = None
 
     @classmethod
     def for_next_plot(cls) -> str:
-        if cls.send is not None:
-            cls.send()
+        if cls.send is not None and cls.send():
             return ""
-        sent, cls.sent = cls.sent, True
+        sent, cls.sent = cls.sent, not cls.with_every_plot
         return "" if sent else base_64(packed_bokeh())
 
 
@@ -44,8 +43,9 @@ def packed_bokeh() -> bytes:
 
 @cache
 def shared_script(*more: str) -> str:
-    """The functions of ``embed.js``, and of any more scripts beside it."""
-    scripts = (files(__package__).joinpath(name).read_text("utf-8") for name in ("embed.js", *more))
+    """The functions of ``embed.js`` and ``tuning.js``, and of any more scripts beside them."""
+    names = ("tuning.js", "embed.js", *more)
+    scripts = (files(__package__).joinpath(name).read_text("utf-8") for name in names)
     return "\n".join([f"const THEME = {json.dumps(_THEME)}", *scripts])
 
 

@@ -18,7 +18,7 @@ import stvlab as sl
 import stvlab_widgets as sw
 from stvlab.plots import painter
 from stvlab_widgets.parts import Pane, keepsake, replay
-from stvlab_widgets.parts.pane import _send_runtime
+from stvlab_widgets.parts.runtime import ensure_runtime
 from stvlab_widgets.parts.track import Track
 from stvlab_widgets.workbench.subject import model_labs
 from tests.environment import AWKWARD_NAMES
@@ -217,9 +217,9 @@ def test_a_count_is_under_two_megabytes_and_a_workbench_records_its_open_lab():
 
 def test_a_run_with_no_page_sends_no_bokeh_until_a_page_asks(monkeypatch):
     shell = SimpleNamespace(parent_header={"content": {"allow_stdin": False}})
-    monkeypatch.setattr("stvlab_widgets.parts.pane.get_ipython", lambda: shell)
+    monkeypatch.setattr("stvlab_widgets.parts.front_end.get_ipython", lambda: shell)
     monkeypatch.setattr(Pane, "_whole_document", lambda _: "the chart")
-    chart, runtime = ToyLab().view.panes[0], _send_runtime()
+    chart, runtime = ToyLab().view.panes[0], ensure_runtime()
     assert not chart._snapshot and "packed" not in runtime.get_state()
     shell.parent_header = {"content": {}}
     chart._receive({"kind": "showing", "revision": -1})

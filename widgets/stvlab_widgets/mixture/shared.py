@@ -19,7 +19,7 @@ from stvlab_widgets.parts import (
 )
 
 HEIGHT = 335
-FAST = {"noun": "Iteration", "speeds": (1, 3, 15, 30, FULL_SPEED), "speed": 15, "keep": 600}
+FAST = {"noun": "Iteration", "speeds": (1, 3, 15, 30, FULL_SPEED), "speed": 30, "keep": 600}
 SLOW = FAST | {"speeds": (0.5, 1, 3, 15, FULL_SPEED), "speed": 1}
 _PANEL_COLUMN = 181
 

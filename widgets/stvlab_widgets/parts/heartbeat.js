@@ -14,6 +14,7 @@ function replaceStill(model, data) {
 
 async function render({ model, el }) {
   el.hidden = true
+  el.classList.add("stv-heartbeat")
   const style = el.appendChild(document.createElement("style"))
   const still = `.${model.get("still")}`
   const real = await model.widget_manager.get_model(model.get("_comm_id"))

@@ -18,11 +18,15 @@ from IPython.display import display, update_display
 from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.core.markup import NO_MATH, escape
 from stvlab.plots.embed import SMALL_PRINT, base_64, picture
+from stvlab_widgets.parts.front_end import NO_ANSWER, unattended
 from stvlab_widgets.parts.layout import Text
-from stvlab_widgets.parts.outline import described, on_show, outline, text_block
+from stvlab_widgets.parts.outline import described, innermost, on_show, outline, text_block
 from stvlab_widgets.parts.pane import Pane
+from stvlab_widgets.parts.replay import Recording, replay_bundle
 
 _REST_SECONDS = 0.2
+# How long an idle kernel waits for a page to load its widgets.
+_PATIENCE_SECONDS = 15
 _SWITCH_SECONDS = 0.0002
 # The output before a picture is its lab, or else the error that a dead one leaves.
 _HIDE_ERROR = (
@@ -42,7 +46,7 @@ class Keepsake:
     def __init__(self, lab: Any) -> None:
         self._lab, self._painted = lab, ""
         self._id = lab.runner.heartbeat.still
-        self._following = False
+        self._following = self._expecting = False
         self._painting: tuple[str, Cancellation] | None = None
         self._pictures: dict[tuple[Pane, int, str], tuple[str, bytes]] = {}
 
@@ -51,6 +55,7 @@ class Keepsake:
         self._painted = self._state()
         display(self.bundle(), raw=True, display_id=self._id)
         _displayed.add(self)
+        self._expect_page()
         events = get_ipython().events
         if _after_cell not in events.callbacks["post_run_cell"]:
             events.register("post_run_cell", _after_cell)
@@ -67,10 +72,8 @@ class Keepsake:
             pictures[key] = earlier.get(key) or _picture(part, key[2], width)
             return pictures[key][0]
 
-        html = (
-            f'<div class="stv-still {self._id} {NO_MATH}" style="width:100%;max-width:1100px">'
-            f"<style>{_HIDE_ERROR}</style>{outline(lab, fill)}"
-            f'<p class="stv-revive" style="{SMALL_PRINT}">{_REVIVE}</p></div>'
+        html = self._marked(
+            f'{outline(lab, fill)}<p class="stv-revive" style="{SMALL_PRINT}">{_REVIVE}</p>'
         )
         self._pictures = pictures
         bundle = {"text/html": html, "text/plain": f"{lab.title}. {story}"}
@@ -94,6 +97,44 @@ class Keepsake:
         elif (state := self._state()) != self._painted:
             # With no page, as under nbconvert, nothing waits for a later update.
             self._send(state, self.bundle())
+            self._expect_page()
+
+    def _expect_page(self) -> None:
+        runner = self._lab.runner
+        if runner.loop and not (self._expecting or unattended()):
+            self._expecting = True
+            runner.spawn(self._fall_back())
+
+    async def _fall_back(self) -> None:
+        """Put the replay in the picture's place, if the page turns out to have no widgets."""
+        lab, waited, cell = self._lab, 0.0, None
+        runtime = lab.runner.heartbeat.runtime
+        try:
+            while waited < _PATIENCE_SECONDS or lab.runner.jobs:
+                await asyncio.sleep(_REST_SECONDS)
+                if runtime.heard or lab.comm is None:
+                    return
+                # A page's answer queues behind the cells that are still to run.
+                last, cell = cell, get_ipython().execution_count
+                waited = waited + _REST_SECONDS if cell == last else 0
+        finally:
+            self._expecting = False
+
+        def show(page: str) -> None:
+            bundle = replay_bundle(lab, page, NO_ANSWER)
+            broken = f".{self._id}-lab:not(:has(.stv-heartbeat)){{display:none !important}}"
+            html = self._marked(f"<style>{broken}</style>{bundle['text/html']}")
+            if not runtime.heard:
+                self._send(self._state(), bundle | {"text/html": html})
+
+        shown = innermost(lab)
+        shown.runner.background(self, Recording(shown).page, show, "Recording")
+
+    def _marked(self, html: str) -> str:
+        return (
+            f'<div class="stv-still {self._id} {NO_MATH}" style="width:100%;max-width:1100px">'
+            f"<style>{_HIDE_ERROR}</style>{html}</div>"
+        )
 
     async def _catch_up(self) -> None:
         try:

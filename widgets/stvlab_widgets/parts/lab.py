@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import ipywidgets as widgets
 import numpy as np
 from IPython import get_ipython
-from IPython.display import display
+from IPython.display import HTML, display
 
 import stvlab as sl
 from stvlab.core.arguments import checked_seed, whole_number
@@ -20,14 +20,15 @@ from stvlab.core.source import call, literal
 from stvlab_widgets.parts.analysis import Analysis, Opens
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.download import Courier
+from stvlab_widgets.parts.front_end import why_not_live
 from stvlab_widgets.parts.keepsake import Keepsake, follow_labs
 from stvlab_widgets.parts.layout import Text, column, free, row, styled
-from stvlab_widgets.parts.outline import on_show
-from stvlab_widgets.parts.pane import ensure_runtime
+from stvlab_widgets.parts.outline import innermost
 from stvlab_widgets.parts.player import Player
-from stvlab_widgets.parts.replay import Recording
+from stvlab_widgets.parts.replay import Recording, replay_bundle
 from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.view import View, Views
+from stvlab_widgets.parts.waiting import showing_its_wait
 
 
 class Lab(widgets.VBox):
@@ -58,8 +59,12 @@ class Lab(widgets.VBox):
         Runs callbacks and slow work.
     """
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "__init__" in vars(cls):
+            cls.__init__ = showing_its_wait(cls.__init__)  # type: ignore[method-assign]
+
     def __init__(self, title: str) -> None:
-        ensure_runtime()
         super().__init__()
         self.add_class("stv-lab")
         self.title, self.subtitle = title, ""
@@ -140,7 +145,7 @@ class Lab(widgets.VBox):
         InputError
             If the lab is still at work on the open view.
         """
-        lab = self._innermost()
+        lab = innermost(self)
         try:
             return Recording(lab).page()
         finally:
@@ -186,18 +191,21 @@ class Lab(widgets.VBox):
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
 
+    def _display_(self) -> HTML:
+        """How marimo asks what to show."""
+        return HTML(replay_bundle(self, self.replay_html(), why_not_live())["text/html"])
+
     def _ipython_display_(self) -> None:
+        if why := why_not_live():
+            display(replay_bundle(self, self.replay_html(), why), raw=True)
+            return
         # The empty HTML is for viewers that cannot show a widget: the picture follows.
         display(self._repr_mimebundle_() | {"text/html": "<span></span>"}, raw=True)
         if hasattr(get_ipython(), "kernel") and self.comm is not None:
             self._keepsake.show()
 
-    def _innermost(self) -> "Lab":
-        """This lab, or the one that is open inside it."""
-        return [self, *(part for part in on_show(self) if isinstance(part, Lab))][-1]
-
     def _download_replay(self) -> None:
-        lab = self._innermost()
+        lab = innermost(self)
         if lab.player:
             lab.player.pause()
         recording = Recording(lab)

@@ -36,6 +36,11 @@ def on_show(widget: widgets.Widget) -> Iterator[widgets.Widget]:
             yield from on_show(child)
 
 
+def innermost(lab: widgets.Widget) -> Any:
+    """This lab, or the one that is open inside it."""
+    return [lab, *(part for part in on_show(lab) if "stv-lab" in part._dom_classes)][-1]
+
+
 def outline(widget: widgets.Widget, fill: Filler, width: float = WIDTH) -> str:
     """Styles are inline, as an untrusted notebook drops a stylesheet."""
     if not _shows(widget):

@@ -29,6 +29,7 @@ function render({ model, el }) {
     if (!model.get("_snapshot")) return
     const snapshot = themed(model.get("_snapshot"), el)
     const doc = await showDocument(el, snapshot.document)
+    streamline(el.stvViews)
     doc.stvReport = pointerReporter(model)
     revision = snapshot.revision
   }

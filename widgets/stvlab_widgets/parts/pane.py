@@ -1,63 +1,22 @@
 """The plot pane: a Bokeh layout inside ipywidgets, offline, at one message a frame."""
 
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-import anywidget
 import traitlets
 from bokeh.core.json_encoder import serialize_json
 from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from bokeh.models import CustomJS, LayoutDOM
-from IPython import get_ipython
 
-from stvlab.plots.embed import Runtime, packed_bokeh, shared_script
+from stvlab.plots.embed import shared_script
 from stvlab.plots.trace import traces_in
+from stvlab_widgets.parts.front_end import unattended, why_not_live
 from stvlab_widgets.parts.scripted import Scripted, script
 
-_HERE = Path(__file__).parent
 _REPORT = """cb_obj.origin.document.stvReport?.(
     {kind: "pointer", handler, phase, x: cb_obj.x, y: cb_obj.y})"""
-
-
-def _unattended() -> bool:
-    """Whether a program such as nbconvert is running this cell, with nobody there to type.
-
-    It would save all that widgets send into the notebook. A page that comes later asks for it.
-    """
-    request = getattr(get_ipython(), "parent_header", None) or {}
-    return request.get("content", {}).get("allow_stdin") is False
-
-
-class _Runtime(anywidget.AnyWidget):
-    """Carries BokehJS and the labs' stylesheet to the page, once for each kernel."""
-
-    _esm = shared_script() + (_HERE / "runtime.js").read_text("utf-8")
-    _css = (_HERE / "lab.css").read_text("utf-8")
-    packed = traitlets.Bytes().tag(sync=True)
-
-    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
-        state: dict[str, Any] = super().get_state(key, drop_defaults)
-        if _unattended():
-            state.pop("packed", None)
-        return state
-
-
-@cache
-def _send_runtime() -> _Runtime:
-    runtime = _Runtime(packed=packed_bokeh())
-    runtime.on_msg(lambda *_: runtime.send_state("packed"))
-    return runtime
-
-
-def ensure_runtime() -> None:
-    # A user may have closed every widget since it was sent.
-    if _send_runtime().comm is None:
-        _send_runtime.cache_clear()
-        _send_runtime()
 
 
 class Pane(Scripted):
@@ -87,7 +46,6 @@ class Pane(Scripted):
     def __init__(
         self, figure: LayoutDOM, guard: Callable[..., Any] = lambda call, **_: call
     ) -> None:
-        ensure_runtime()
         self._guard = guard
         self._revision = self.version = 0
         self._watched = False
@@ -128,7 +86,7 @@ class Pane(Scripted):
 
     def flush(self) -> None:
         """Send every change since the last call."""
-        if not self._watched and _unattended():
+        if not self._watched and (unattended() or why_not_live()):
             self._changes, self._replaced = [], True
         elif self._replaced or (self._changes and not self._watched):
             self._snapshot = self._whole_document()
@@ -179,8 +137,3 @@ class Pane(Scripted):
         self._watched = True
         self._replaced |= revision != self._revision
         self.flush()
-
-
-def share_runtime_with_plots() -> None:
-    """Have each plot use the labs' BokehJS, which a saved notebook does not have to hold."""
-    Runtime.send = ensure_runtime

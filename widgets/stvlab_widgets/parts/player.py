@@ -19,7 +19,7 @@ FULL_SPEED = math.inf
 
 # Short, so that Pause answers promptly.
 _CHUNK_SECONDS = 0.04
-_FRAME_SECONDS = 0.055
+_FRAME_SECONDS = 0.033
 _NAP_SECONDS = 0.005
 _MAX_STEPS_A_CHUNK = 500
 
@@ -250,8 +250,9 @@ class Player(Generic[Snapshot]):
     async def _drive_live(self) -> None:
         try:
             while self.playing or self._steps_owed:
-                await self._take_due_steps()
-                self._paint()
+                with self._runner.telling_of_compiling():
+                    await self._take_due_steps()
+                    self._paint()
         except Exception as error:
             self._runner.show_error(error)
             self.playing, self._steps_owed = False, 0

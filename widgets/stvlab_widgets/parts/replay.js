@@ -26,6 +26,19 @@ function fitPhone(documents) {
   if (scale > 1) document.documentElement.style.fontSize = `${14 * scale}px`
 }
 
+// In a frame of a page that allows it, take the room that is needed, and that page's colours.
+function fitFrame(repaint) {
+  if (!frameElement) return
+  const fit = () => (frameElement.style.height = `${document.documentElement.offsetHeight + 2}px`)
+  new ResizeObserver(fit).observe(document.documentElement)
+  function match() {
+    const outer = parent.getComputedStyle(frameElement), own = document.documentElement.style
+    for (const variable of Object.values(THEME)) own.setProperty(variable, outer.getPropertyValue(variable))
+  }
+  match()
+  onThemeChange(() => (match(), repaint()), parent.document)
+}
+
 async function replay(bokeh, recording, speed) {
   if (bokeh) loadBokeh(bokeh)
   const { frames, strings } = JSON.parse(await unpacked(recording))
@@ -43,6 +56,7 @@ async function replay(bokeh, recording, speed) {
     if (el.stvNumber !== pane.document || stale) {
       const json = themed(strings[pane.document], el)
       await showDocument(el, narrow ? stack(json) : json)
+      streamline(el.stvViews)
       Object.assign(el, { stvNumber: pane.document, stvApplied: {}, stvFirst: {} })
     }
     const { stvDocument: doc, stvApplied: applied, stvFirst: first } = el
@@ -134,10 +148,12 @@ async function replay(bokeh, recording, speed) {
     const move = { ArrowLeft: -1, ArrowRight: 1 }[key]
     if (move && target !== scrubber) jump(wanted + move)
   }
-  matchMedia("(prefers-color-scheme: dark)").onchange = () => {
+  function repaint() {
     stale = true
     seek(wanted)
   }
+  matchMedia("(prefers-color-scheme: dark)").onchange = repaint
+  fitFrame(repaint)
   document.getElementById("player").hidden = last === 0
   await seek(0)
 }

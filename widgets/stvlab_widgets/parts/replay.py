@@ -18,9 +18,16 @@ from bokeh.model.util import collect_models
 
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Cancelled, stop_if_cancelled
-from stvlab.core.markup import escape
+from stvlab.core.markup import NO_MATH, escape
 from stvlab.inference.history import ChainStep
-from stvlab.plots.embed import base_64, document_json, packed, packed_bokeh, shared_script
+from stvlab.plots.embed import (
+    SMALL_PRINT,
+    base_64,
+    document_json,
+    packed,
+    packed_bokeh,
+    shared_script,
+)
 from stvlab_widgets.parts.layout import Text, descendants
 from stvlab_widgets.parts.outline import described, outline, text_block
 from stvlab_widgets.parts.pane import Pane
@@ -202,6 +209,22 @@ class Recording:
             if not loop.is_running():
                 raise Cancelled
         return outcome.result()
+
+
+def replay_bundle(lab: Any, page: str, why: str) -> dict[str, str]:
+    """A replay as a cell's output, in place of a lab that cannot be live."""
+    title = " ".join(lab.heading.text.split())
+    note = (
+        f"This is a replay, because {why}. For the lab itself, with its controls, open the "
+        "notebook in JupyterLab: the command is stvlab lab."
+    )
+    html = (
+        f'<div class="stv-replay {NO_MATH}" style="width:100%;max-width:1150px">'
+        f'<iframe title="A replay of {escape(title)}" srcdoc="{escape(page)}" '
+        'style="display:block;width:100%;height:640px;border:0"></iframe>'
+        f'<p class="stv-why" style="{SMALL_PRINT}">{escape(note)}</p></div>'
+    )
+    return {"text/html": html, "text/plain": f"{lab.title}. {lab.view.story.text} {note}"}
 
 
 @contextmanager

@@ -8,9 +8,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from stvlab.core.errors import InputError
+from stvlab.core.jit import watch_compiling
 from stvlab.core.jobs import Cancellation, Cancelled
+from stvlab_widgets.parts.front_end import why_not_live
 from stvlab_widgets.parts.heartbeat import Heartbeat
 from stvlab_widgets.parts.layout import Text
+from stvlab_widgets.parts.waiting import compiling_words
 
 _log = logging.getLogger("stvlab")
 _log.addHandler(logging.NullHandler())
@@ -34,6 +37,7 @@ class Runner:
         self.heartbeat = Heartbeat(self.guard(on_removed, quietly=True))
         self.jobs: dict[Hashable, tuple[Cancellation, str]] = {}
         self._thread, self._nested = threading.current_thread(), False
+        self._compiling = ""
         self._tasks: set[asyncio.Task[None]] = set()
 
     def guard(self, callback: Callable[..., Any], *, quietly: bool = False) -> Callable[..., None]:
@@ -62,13 +66,14 @@ class Runner:
         """
         self.cancel(key)
         cancellation = Cancellation(quiet=True)
-        if self.loop is None or not self.started:
+        if self.loop is None or not self.started or why_not_live():
             done(cancellation.run(work))
             return
 
         async def finish() -> None:
             job = asyncio.ensure_future(asyncio.to_thread(cancellation.run, work))
-            await asyncio.wait([job])
+            with self.telling_of_compiling():
+                await asyncio.wait([job])
             if not (isinstance(job.exception(), Cancelled) or cancellation.cancelled):
                 del self.jobs[key]
                 self.announce()
@@ -84,6 +89,7 @@ class Runner:
 
         def show(done: int, total: int) -> None:
             if key in self.jobs:
+                self._compiling = ""
                 self.announce(f"{self.jobs[key][1]}: {done:,} of {total:,}")
 
         return self.guard(show, quietly=True)
@@ -96,7 +102,31 @@ class Runner:
 
     def announce(self, text: str = "") -> None:
         """Say what the lab is busy with: by default, its latest job."""
-        self.busy.text = text or "".join(f"{label}…" for _, label in list(self.jobs.values())[-1:])
+        latest = "".join(f"{label}…" for _, label in list(self.jobs.values())[-1:])
+        self.busy.text = self._compiling or text or latest
+
+    @contextmanager
+    def telling_of_compiling(self) -> Iterator[None]:
+        """If the work in this block has to wait for a kernel, say so."""
+        told, over = [], False
+
+        def tell(package: str | None) -> None:
+            if self.loop and threading.current_thread() is not self._thread:
+                self.loop.call_soon_threadsafe(tell, package)
+            elif package and not over:
+                told.append(package)
+                self._compiling = f"{compiling_words(package)}, this once…"
+                self.announce()
+
+        stop = watch_compiling(tell)
+        try:
+            yield
+        finally:
+            stop()
+            over = True
+            if told:
+                self._compiling = ""
+                self.announce()
 
     def show_error(self, error: Exception) -> None:
         """Show an error in the lab, and log it unless it is the user's."""
@@ -129,7 +159,8 @@ class Runner:
             return
         self._nested = True
         try:
-            yield
+            with self.telling_of_compiling():
+                yield
         except Exception as error:
             self.show_error(error)
         finally:

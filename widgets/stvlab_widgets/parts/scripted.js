@@ -6,6 +6,7 @@ async function initialize({ model }) {
   const real = await model.widget_manager.get_model(model.get("_comm_id"))
   const base = Object.getPrototypeOf(Object.getPrototypeOf(real))
   real.comm?.on_msg(base._handle_comm_msg.bind(real))
+  model.widget_manager.get_model(model.get("runtime").replace("IPY_MODEL_", ""))
 }
 
 export default { initialize, render }

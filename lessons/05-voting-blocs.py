@@ -29,8 +29,6 @@ ballots = sl.datasets.load("dublin-north-2002")
 # Fianna Fáil ran three candidates: Glennon, Kennedy and Wright. Our model so far has one set of supports
 # for everybody. It says that of the voters who put Kennedy first and went on, about a quarter gave their
 # second preference to one of his two running mates.
-#
-# **Guess first.** What was the real share?
 
 
 # %%
@@ -40,12 +38,10 @@ def loyalty(election):
 
 
 one = sl.Mixture(1, damping="free").fit(ballots)
-print(f"simulated from the model {loyalty(one.simulate()):.0%}, real {loyalty(ballots):.0%}")
+print(f"simulated from the model: {loyalty(one.simulate()):.0%}")
+sw.Ask("kennedy-loyalty", truth=loyalty(ballots))
 
 # %% [markdown]
-# It was 67%. No choice of supports can mend this, because in that model your first choice says nothing
-# about your taste. In life it says a great deal.
-#
 # ## An electorate of blocs
 #
 # So let there be $K$ kinds of voter, which we call **blocs** or **components**. Bloc $k$ holds a share
@@ -143,19 +139,13 @@ check("new_weights", new_weights)
 # column is a bloc, its width is the bloc's weight, and its segments are the bloc's supports.
 
 # %%
-sw.MixtureLab(ballots, components=2, controls=["components", "seed"], views=["em", "blocs"])
+lab = sw.MixtureLab(ballots, components=2, controls=["components", "seed"], views=["em", "blocs"])
+lab.guided("em-steps")
+
+# %%
+sw.Ask("split-responsibility")
 
 # %% [markdown]
-# **Try this.**
-#
-# 1. Press **Step** slowly. Only one chart moves at a time. Which one, at which step?
-# 2. After a few rounds, which ballots have made up their minds, and which are still split? Look at their
-#    lengths, and at whether they cross party lines.
-# 3. Open **Blocs** and press **Play**. With two blocs, the divide is Fianna Fáil against the rest. Who
-#    leads the rest?
-# 4. Move **Components** to 3, and play again. Which bloc splits, and along what line?
-# 5. Change the **Seed**. The same blocs may come back in another order: their numbers mean nothing.
-#
 # ## When to stop
 #
 # EM is an MM algorithm, so it never goes downhill. But it can creep, and a small gain need not mean that
@@ -208,19 +198,15 @@ fit.plot()
 # by trying other starts, which is why `fit` makes several and keeps the best.
 
 # %%
-sw.MixtureLab(ballots, components=4, controls=["components", "seed"], views=["starts", "truth"])
+lab = sw.MixtureLab(
+    ballots, components=4, controls=["components", "seed"], views=["starts", "truth"]
+)
+lab.guided("starts-and-truth")
+
+# %%
+sw.Ask("two-optima")
 
 # %% [markdown]
-# **Try this.**
-#
-# 1. Press **Play**. Does the early leader win? Pause when a line goes flat, and guess whether it has
-#    finished.
-# 2. At the end, use **Show** to compare a winner's blocs with a loser's.
-# 3. Is any of this finding something real? Open **Set a truth**, and set both **True blocs** and
-#    **Components** to 2. Press `Draw 100`, `Fit` and `Reveal`. Then do it with `Draw 10,000`.
-# 4. Set **True blocs** to 1, and fit 3 components to the smaller sample. EM finds three blocs, as you
-#    asked. Would you have known that they were not there?
-#
 # Even the best fit does not sort the voters cleanly. `fit.uncertainty` is each ballot's chance of *not*
 # being from its likeliest bloc.
 
@@ -272,12 +258,9 @@ party = [
 ]
 stated("Glennon, Kennedy and Wright", party == ["Jim Glennon", "Michael Kennedy", "G.V. Wright"])
 stated("about a quarter", abs(loyalty(one.simulate()) - 0.25) < 0.04)
-stated("It was 67%", loyalty(ballots))
 stated("none very decisively", e_step(guess.weights, guess.support).max() < 0.7)
 stated("begin with A or B", list(e_step(weights, supports).argmax(axis=1)) == [0] * 5 + [1] * 3)
 stated("give the same numbers", np.allclose(*both.values()))
-two = sl.Mixture(2, damping="free").fit(ballots, starts=1).support[party].sum(axis=1)
-stated("Fianna Fáil against the rest", two.max() > 0.75 and two.min() < 0.15)
 stated("Every start converged", fit.starts["converged"].all())
 stated("163 units", fit.loglik - worst.loglik)
 loyal_worst, loyal_best = (f.support[party].sum(axis=1) for f in (worst, fit))

@@ -8,10 +8,14 @@ exercise    the student's starting point, ending in ``check("name", name)``
 claims      `stated` calls that hold the prose to the code; left out of the student's copy
 instructor  Markdown for the guide; left out of both notebooks
 
+A lesson's guides and questions are in ``stvlab/exercises/lessons``. Its notebooks end with the
+student's progress, and its solution has the questions answered.
+
 A lesson named ``no-code-*`` has its code folded, and each cell begins with a comment, which is all
 that JupyterLab then shows of it.
 """
 
+import json
 import re
 import sys
 from pathlib import Path
@@ -21,10 +25,13 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from stvlab.exercises.exercise import find
+from stvlab.exercises.lesson import all_lessons, find_question
+from stvlab.exercises.questions import Question
 
 ROOT = Path(__file__).resolve().parent.parent
 LESSONS, NOTEBOOKS = ROOT / "lessons", ROOT / "notebooks"
 CHECK_CALL = re.compile(r'^check\("(\w+)", \w+\)$', re.MULTILINE)
+_ASK_CALL = re.compile(r'sw\.Ask\("([\w-]+)"\)')
 NO_CODE = "no-code-"
 _NOQA = re.compile(r" *# noqa\b.*")
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -47,17 +54,29 @@ def _solved(starter: str) -> str:
     return f"{find(call[1]).source}\n\n{call[0]}"
 
 
+def _answered(call: re.Match[str]) -> str:
+    if isinstance(question := find_question(call[1]), Question):
+        return f'sw.Ask("{call[1]}", answer={json.dumps(question.right, ensure_ascii=False)})'
+    return call[0]
+
+
 def _notebook(source: Path, *, solved: bool) -> str:
     cells: list[nbformat.NotebookNode] = []
     for cell in read_cells(source):
         if tag(cell) == "instructor" or (tag(cell) == "claims" and not solved):
             continue
         text = _solved(cell.source) if solved and tag(cell) == "exercise" else cell.source
+        if solved:
+            text = _ASK_CALL.sub(_answered, text)
         if tag(cell) == "claims":
             text = f"# Checks that the text above matches the results.\n{text}"
         folded = tag(cell) == "claims" or source.name.startswith(NO_CODE)
         cells.append(_code(text, folded) if cell.cell_type == "code" else new_markdown_cell(text))
-    return _written(cells)
+    if source.parent != LESSONS or source.stem not in all_lessons():
+        return _written(cells)
+    progress = f'# Your progress.\nsw.Progress("{source.stem}")'
+    cells.append(_code(progress, folded=True))
+    return _written(cells, stvlab={"lesson": source.stem})
 
 
 def _code(text: str, folded: bool = False) -> nbformat.NotebookNode:
@@ -65,10 +84,11 @@ def _code(text: str, folded: bool = False) -> nbformat.NotebookNode:
     return new_code_cell(_NOQA.sub("", text), metadata=metadata)
 
 
-def _written(cells: list[nbformat.NotebookNode]) -> str:
+def _written(cells: list[nbformat.NotebookNode], **metadata: object) -> str:
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
-    return str(nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": _KERNEL}))) + "\n"
+    notebook = new_notebook(cells=cells, metadata={"kernelspec": _KERNEL, **metadata})
+    return str(nbformat.writes(notebook)) + "\n"
 
 
 def pages() -> dict[Path, str]:

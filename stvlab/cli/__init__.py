@@ -8,7 +8,7 @@ import click
 from stvlab.core import __version__
 from stvlab.core.errors import InputError
 
-_COMMANDS = ["lab", "count", "fit", "fetch", "compile"]
+_COMMANDS = ["lab", "count", "fit", "mark", "fetch", "compile"]
 
 
 class _Commands(click.Group):

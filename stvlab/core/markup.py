@@ -17,6 +17,16 @@ def escape(text: object) -> str:
     return html.escape(str(text))
 
 
+def emphasised(text: str) -> str:
+    """Escape a lesson's sentence, then give it its ``**bold**``, ``*italic*`` and backticks."""
+
+    def marked(found: re.Match[str]) -> str:
+        tag = {"`": "code", "**": "b", "*": "i"}[found[1]]
+        return f"<{tag}>{found[2]}</{tag}>"
+
+    return re.sub(r"(`|\*\*?)(?=\S)(.+?)(?<=\S)\1", marked, escape(text))
+
+
 def readable_number(value: float) -> str:
     size = abs(value)
     if size >= 1000:

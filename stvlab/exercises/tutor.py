@@ -1,19 +1,20 @@
 """Marking an answer, and giving help."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from stvlab.core.markup import NO_MATH, escape, plural
 from stvlab.exercises.diagnosis import diagnose
 from stvlab.exercises.exercise import Exercise, find
+from stvlab.exercises.record import Entry, record
 from stvlab.exercises.results import UNROUNDED, Result, Rounding, same
 from stvlab.exercises.running import Answer, Input, NeverEnds, attempt, own_line
 from stvlab.exercises.showing import call_text, contrast
 
 Status = Literal["correct", "unsolved", "mistake", "wrong", "error", "hint", "solution"]
 
-_HEADINGS = {
+HEADINGS = {
     "correct": ("Correct", "#009E73"),
     "unsolved": ("Not solved yet", "#8A8F98"),
     "mistake": ("Nearly", "#E69F00"),
@@ -43,6 +44,7 @@ class Feedback:
     status: Status
     message: str
     detail: str = ""
+    _entry: Entry | None = field(default=None, compare=False, kw_only=True)
 
     @property
     def passed(self) -> bool:
@@ -50,10 +52,13 @@ class Feedback:
         return self.status == "correct"
 
     def __repr__(self) -> str:
-        return f"{_HEADINGS[self.status][0]}. {self.message}\n{self.detail}".strip()
+        return f"{HEADINGS[self.status][0]}. {self.message}\n{self.detail}".strip()
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return self._entry.bundle() if self._entry else {}
 
     def _repr_html_(self) -> str:
-        heading, colour = _HEADINGS[self.status]
+        heading, colour = HEADINGS[self.status]
         detail = (
             self.detail
             and f"<pre style='margin:6px 0 0;background:none'>{escape(self.detail)}</pre>"
@@ -91,7 +96,14 @@ def check(name: str, answer: Answer) -> Feedback:
     >>> sl.exercises.check("droop_quota", lambda ballots, seats: ballots // (seats + 1) + 1).passed
     True
     """
-    exercise = find(name)
+    feedback = _verdict(find(name), answer)
+    mistake = feedback.message if feedback.status == "mistake" else ""
+    record().add(entry := Entry(name, "exercise", feedback.status, mistake=mistake))
+    return replace(feedback, _entry=entry)
+
+
+def _verdict(exercise: Exercise, answer: Answer) -> Feedback:
+    name = exercise.name
     if not callable(answer):
         return Feedback("error", f'Pass the function itself: check("{name}", {name}).')
     given = attempt(answer, exercise.inputs, aloud=len(exercise.cases()))

@@ -8,6 +8,7 @@ Outside pytest::
         notebook.screenshot("count.png")
 """
 
+import ast
 import json
 import os
 import secrets
@@ -186,6 +187,18 @@ class Notebook:
     def command(self, name, **arguments):
         script = "([name, args]) => jupyterapp.commands.execute(name, args).then(() => null)"
         self.page.evaluate(script, [name, arguments])
+
+    def ask_kernel(self, expression, code=""):
+        """The value of a Python expression, which must be a literal, after running ``code``."""
+        script = """async ([code, value]) => {
+            const {kernel} = jupyterapp.shell.currentWidget.sessionContext.session
+            const request = {code, user_expressions: {value}, store_history: false}
+            const {content} = await kernel.requestExecute(request).done
+            return content.user_expressions?.value ?? content
+        }"""
+        reply = self.page.evaluate(script, [code, expression])
+        assert reply["status"] == "ok", f"{reply['ename']}: {reply['evalue']}"
+        return ast.literal_eval(reply["data"]["text/plain"])
 
     def wait_for_kernel(self):
         session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"

@@ -11,6 +11,9 @@ from playwright.sync_api import expect
 
 import stvlab_widgets as sw
 from stvlab.datasets.registry import ENTRIES
+from stvlab.exercises import Drag, Tap
+from stvlab.exercises.lesson import all_lessons
+from tests.browser.guides import follow_by_pointer
 from tests.browser.jupyter import Notebook, free_port, lab_options, serving
 from tests.course.jargon import PLAIN_LESSONS, unexplained
 from tests.environment import ROOT
@@ -134,4 +137,7 @@ def test_a_lesson_draws_its_labs(jupyter, lesson):
     for lab in labs.all():
         lab.scroll_into_view_if_needed()
         expect(lab.locator(".stv-pane canvas:visible").first).to_be_visible()
+    for name, steps in getattr(all_lessons().get(lesson.stem), "guides", {}).items():
+        if any(isinstance(action, Tap | Drag) for step in steps for action in step.do):
+            follow_by_pointer(notebook, name)
     assert not notebook.errors()

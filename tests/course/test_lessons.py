@@ -2,22 +2,17 @@
 
 import ast
 import json
-import re
 
 import pytest
 
 from scripts import build_course
 from scripts.build_course import CHECK_CALL, LESSONS, NO_CODE, read_cells, tag
+from stvlab.exercises.lesson import all_lessons, find_lesson
+from stvlab.exercises.questions import Guess, Question
+from tests.course.figures import RESULT, numbers_in, questions_of
 
 SOURCES = build_course.sources()
 TAUGHT = [source for source in SOURCES if source.parent == LESSONS and source.name >= "01"]
-# Formulas, code, links, headings, years and references to a source's parts are not results.
-NOT_RESULTS = re.compile(
-    r"\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\(.*?\)|(?m:^#[^\n]*)|\b(?:19|20)\d\d\b|\d+\sminutes"
-    r"|(?:[Ll]essons?|Tables?|[Ss]ections?|[Cc]hapters?|Figures?|Exercise) [\d.]+",
-    re.S,
-)
-RESULT = re.compile(r"\d[\d,]*\.\d+%?|\d{1,3}(?:,\d{3})+|\d+%|\d{2,}")
 
 
 def each(sources):
@@ -46,7 +41,8 @@ def test_the_notebooks_are_built_from_their_source(source):
 @each(SOURCES)
 @pytest.mark.slow
 def test_each_claim_quotes_the_prose(source):
-    prose = " ".join(text_of(source, "markdown", "", "instructor").split())
+    prose = text_of(source, "markdown", "", "instructor") + "\n" + questions_of(source)
+    prose = " ".join(prose.split())
     claims = claims_of(source)
     assert claims
     assert [claim for claim in claims if claim not in prose] == []
@@ -55,11 +51,10 @@ def test_each_claim_quotes_the_prose(source):
 @each(SOURCES)
 @pytest.mark.slow
 def test_each_number_in_the_prose_is_checked_or_is_an_input(source):
-    prose = NOT_RESULTS.sub("", text_of(source, "markdown", ""))
     checked = " ".join(claims_of(source))
     code = text_of(source, "code", "", "exercise").replace("_", "")
     known = set(RESULT.findall(checked)) | set(RESULT.findall(code))
-    numbers = set(RESULT.findall(prose)) - {"95%"}
+    numbers = numbers_in(text_of(source, "markdown", "") + "\n" + questions_of(source))
     assert {n for n in numbers if n not in known and n.replace(",", "") not in known} == set()
 
 
@@ -67,7 +62,7 @@ def test_each_number_in_the_prose_is_checked_or_is_an_input(source):
 @pytest.mark.slow
 def test_a_lesson_has_its_parts(source):
     prose = text_of(source, "markdown", "")
-    for part in ("**Goals**", "**Before you start**", "**Guess first.**", "misreading"):
+    for part in ("**Goals**", "**Before you start**", "misreading"):
         assert part in prose
     notes = text_of(source, "markdown", "instructor")
     for part in ("**Timing**", "**Misconceptions**", "**Discussion**"):
@@ -77,6 +72,31 @@ def test_a_lesson_has_its_parts(source):
     else:
         assert len(CHECK_CALL.findall(text_of(source, "code", "exercise"))) >= 3
     assert "sw." in text_of(source, "code", "")
+
+
+@each([source for source in SOURCES if source.parent == LESSONS])
+@pytest.mark.slow
+def test_a_lesson_answers_back(source):
+    lesson = find_lesson(source.stem)
+    assert list(lesson.exercises) == CHECK_CALL.findall(text_of(source, "code", "exercise"))
+    questions = [asked for asked in lesson.questions if isinstance(asked, Question)]
+    assert len(questions) in (2, 3)
+    assert all(
+        len(set(question.wrong.values())) == len(question.wrong) >= 2 for question in questions
+    )
+    assert any(isinstance(asked, Guess) for asked in lesson.questions)
+    assert lesson.guides
+    prose = text_of(source, "markdown", "")
+    assert "Guess first" not in prose and "Try this" not in prose
+
+
+def test_no_two_guides_or_questions_share_a_name():
+    lessons = all_lessons().values()
+    for names in (
+        [name for lesson in lessons for name in lesson.guides],
+        [n for each in lessons for n in (*each.exercises, *(q.name for q in each.questions))],
+    ):
+        assert len(set(names)) == len(names)
 
 
 def test_the_other_pages_and_the_guide_are_built_from_their_source():

@@ -9,6 +9,7 @@ import stvlab_widgets as sw
 from scripts.build_course import read_cells, tag
 from stvlab_widgets.parts import Lab, Pane, Text
 from stvlab_widgets.parts.outline import on_show
+from tests.course.figures import questions_of, steps_of
 from tests.course.jargon import PLAIN_LESSONS, unexplained
 from tests.widgets.conftest import unsent  # noqa: F401
 
@@ -56,7 +57,7 @@ def screens_of(lesson):
             if isinstance(shown, Lab):
                 yield from map(str, every_screen(shown))
                 shown.close()
-            else:
+            elif shown is not None and not isinstance(shown, sw.Ask):
                 yield re.sub("<[^>]*>", " ", shown.data)
 
 
@@ -69,6 +70,7 @@ def test_the_list_catches_what_the_full_labs_say():
 @each_lesson
 def test_the_prose(lesson):
     cells = [c.source for c in read_cells(lesson) if c.cell_type == "markdown" and not tag(c)]
+    cells += [questions_of(lesson), steps_of(lesson)]
     assert unexplained(re.sub(r"\]\(.*?\)", "]", " ".join(cells)), lesson) == set()
 
 

@@ -144,6 +144,7 @@ def views_of(kind):
 
 def test_every_lab_is_on_the_one_base():
     labs = [getattr(sw, name) for name in sw.__all__]
+    labs = [lab for lab in labs if lab not in (sw.Ask, sw.Progress)]
     assert all(issubclass(lab, Lab) for lab in labs)
     # These fit nothing themselves: they gather data, or hand it to the others.
     sources = {sw.Workbench, sw.BallotBox, sw.ClassLab, sw.PaperPack}

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from stvlab_widgets.latent import MapLab
     from stvlab_widgets.membership import MembershipLab
     from stvlab_widgets.mixture import MixtureLab
+    from stvlab_widgets.questions import Ask, Progress
     from stvlab_widgets.tactical import TacticalLab
     from stvlab_widgets.transitions import TransitionLab
     from stvlab_widgets.workbench import Workbench

@@ -29,8 +29,8 @@ _REST_SECONDS = 0.2
 _PATIENCE_SECONDS = 15
 _SWITCH_SECONDS = 0.0002
 # The output before a picture is its lab, or else the error that a dead one leaves.
-_HIDE_ERROR = (
-    ".jp-OutputArea-child:has(+ .jp-OutputArea-child .stv-still):not(:has(.stv-lab))"
+HIDE_ERROR = (
+    ".jp-OutputArea-child:has(+ .jp-OutputArea-child .stv-still):not(:has(.stv-lab, .stv-card))"
     "{display:none !important}"
 )
 _REVIVE = "This is a picture of the lab as it was left. Run this cell to bring it back to life."
@@ -133,7 +133,7 @@ class Keepsake:
     def _marked(self, html: str) -> str:
         return (
             f'<div class="stv-still {self._id} {NO_MATH}" style="width:100%;max-width:1100px">'
-            f"<style>{_HIDE_ERROR}</style>{html}</div>"
+            f"<style>{HIDE_ERROR}</style>{html}</div>"
         )
 
     async def _catch_up(self) -> None:

@@ -1,10 +1,10 @@
 """The base of every lab: its frame, and what it does with its arguments."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import ipywidgets as widgets
 import numpy as np
@@ -17,10 +17,13 @@ from stvlab.core.errors import InputError
 from stvlab.core.files import PathLike, write_atomically
 from stvlab.core.markup import escape
 from stvlab.core.source import call, literal
+from stvlab.exercises.lesson import find_guide
+from stvlab.exercises.steps import Step
 from stvlab_widgets.parts.analysis import Analysis, Opens
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.download import Courier
 from stvlab_widgets.parts.front_end import why_not_live
+from stvlab_widgets.parts.guide import Guide
 from stvlab_widgets.parts.keepsake import Keepsake, follow_labs
 from stvlab_widgets.parts.layout import Text, column, free, row, styled
 from stvlab_widgets.parts.outline import innermost
@@ -57,6 +60,8 @@ class Lab(widgets.VBox):
         The narration, if the views share one.
     runner : Runner
         Runs callbacks and slow work.
+    guide : Guide or None
+        The steps that `guided` put beside it.
     """
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -75,6 +80,7 @@ class Lab(widgets.VBox):
         self.analysis: Any = None
         self.shared_player: Any = None
         self.story: Any = None
+        self.guide: Guide | None = None
         self.heading, self._listing = Text(kind="heading"), Text(kind="code")
         self.code_button = widgets.ToggleButton(
             description="Show the Python", tooltip="The call that reproduces what is on screen"
@@ -105,6 +111,36 @@ class Lab(widgets.VBox):
             Lines to run in a cell. A comment names any variable that they need from you.
         """
         return self.view.code or getattr(self.analysis, "data_code", "")
+
+    def guided(self, steps: str | Sequence[Step]) -> Self:
+        """Put a guide beside the charts, which shows one step at a time.
+
+        "Show me" does the step, and "Why" gives its answer.
+
+        Parameters
+        ----------
+        steps : str or sequence of stvlab.exercises.Step
+            The name of one of the course's guides, or steps of your own.
+
+        Returns
+        -------
+        Lab
+            This lab.
+
+        Raises
+        ------
+        InputError
+            If there is no such guide, there are no steps, or the lab has a guide already.
+        """
+        steps = find_guide(steps) if isinstance(steps, str) else steps
+        if not (isinstance(steps, Sequence) and steps and all(isinstance(s, Step) for s in steps)):
+            raise InputError("A guide is a list of one or more stvlab.exercises.Step.")
+        if self.guide:
+            raise InputError("This lab has a guide already. Make another lab for another guide.")
+        self.guide = Guide(self, steps)
+        *above, body, heartbeat = self.children
+        self.children = [*above, row(body, self.guide.widget, kind="guided"), heartbeat]
+        return self
 
     def record(self, path: PathLike) -> Path:
         """Write the open view's run as one page that needs no kernel and no network.
@@ -153,6 +189,8 @@ class Lab(widgets.VBox):
 
     def stop(self) -> None:
         """Pause, and abandon any work in progress."""
+        if self.guide:
+            self.guide.stop()
         if self.shared_player:
             self.shared_player.pause()
         for view in self.views.built.values():
@@ -215,6 +253,8 @@ class Lab(widgets.VBox):
 
     def _flush(self) -> None:
         follow_labs()
+        if self.guide:
+            self.guide.operator.note_controls()
         subtitle = self.views.current.subtitle or self.subtitle
         self.heading.html = f"<b>{escape(self.title)}</b> <span>{escape(subtitle)}</span>"
         for view in self.views.built.values():

@@ -16,7 +16,7 @@ WIDTH = 1080
 # Gives the HTML that stands for a text or a chart, which has about so many pixels across.
 Filler = Callable[[Any, float], str]
 
-_PASSING = {"stv-busy", "stv-error"}
+_PASSING = {"stv-busy", "stv-error", "stv-guide"}
 _GAP = 16
 _ACROSS = f"display:flex;flex-wrap:wrap;gap:0 {_GAP}px"
 _TEXT_STYLES = {
@@ -63,7 +63,7 @@ def outline(widget: widgets.Widget, fill: Filler, width: float = WIDTH) -> str:
         style = f' style="{_ACROSS};align-items:flex-start"'
     else:
         parts = [outline(child, fill, width) for child in children]
-        across = not kinds & {"stv-column", "stv-lab"}
+        across = not kinds & {"stv-column", "stv-lab", "stv-guided"}
         style = f' style="{_ACROSS};align-items:baseline"' if across else ""
     return f"<div{style}>{''.join(parts)}</div>" if any(parts) else ""
 

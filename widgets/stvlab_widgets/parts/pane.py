@@ -62,6 +62,7 @@ class Pane(Scripted):
         self._document.clear()
         self._document.add_root(figure)
         self._pointer_handlers.clear()
+        self._listeners: dict[tuple[str | None, str], Callable[[str, float, float], None]] = {}
         self._changed_at: dict[tuple[str, str], int] = {}
         self.figure = figure
         for trace in traces_in(self._document):
@@ -78,6 +79,12 @@ class Pane(Scripted):
     def on_drag(self, chart: LayoutDOM, handler: Callable[[str, float, float], None]) -> None:
         """Call ``handler(phase, x, y)`` with the phases "start", "move" and "end"."""
         self._listen(chart, {"panstart": "start", "pan": "move", "panend": "end"}, handler)
+
+    def point(self, chart: str, phase: str, x: float, y: float) -> bool:
+        """Tap the chart so named, or make a phase of a drag, and say whether anything listens."""
+        if listener := self._listeners.get((chart, phase)):
+            listener(phase, x, y)
+        return listener is not None
 
     @property
     def follows_pointer(self) -> bool:
@@ -125,6 +132,8 @@ class Pane(Scripted):
             arguments = {"handler": len(self._pointer_handlers), "phase": phase}
             chart.js_on_event(event, CustomJS(args=arguments, code=_REPORT))
         self._pointer_handlers.append(self._guard(handler))
+        for phase in phases.values():
+            self._listeners[chart.name, phase] = self._pointer_handlers[-1]
         self._replaced = True
 
     def _receive(self, message: dict[str, Any]) -> None:

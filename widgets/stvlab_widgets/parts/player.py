@@ -56,7 +56,7 @@ class Player(Generic[Snapshot]):
     ) -> None:
         self._runner, self._draw, self._caption, self._keep = runner, draw, caption, keep
         self._track: Track[Snapshot] | None = None
-        self._steps_owed = 0
+        self._steps_owed, self._until = 0, math.inf
         self.playing = self._driving = self._stale = False
         self._last_step = self._last_frame = 0.0
 
@@ -85,6 +85,11 @@ class Player(Generic[Snapshot]):
     def loaded(self) -> bool:
         """Whether it has any steps yet."""
         return self._track is not None
+
+    @property
+    def moving(self) -> bool:
+        """Whether it is playing, or has steps still to take."""
+        return self.playing or self._driving
 
     @property
     def current(self) -> Snapshot:
@@ -148,8 +153,12 @@ class Player(Generic[Snapshot]):
 
         self._runner.background(self, prepare, swap, label)
 
-    def play(self) -> None:
-        """Play on, or from the start if at the end. With no event loop, run to the end."""
+    def play(self, until: int | None = None) -> None:
+        """Play on, or from the start if at the end. With no event loop, run to the end.
+
+        It pauses by itself once it is ``until`` steps from the start.
+        """
+        self._until = math.inf if until is None else until
         if self.at_end:
             self.seek(0)
         self.playing, self._last_step = True, -math.inf
@@ -225,11 +234,12 @@ class Player(Generic[Snapshot]):
         return int(min(elapsed * self.speed.value, max(1, self.speed.value / 4)))
 
     def _advance(self, steps: int) -> None:
-        moved = min(steps, self.track.ahead)
+        left = self._until - self.track.number if self.playing else math.inf
+        moved = int(max(0, min(steps, self.track.ahead, left)))
         self.track.seek(self.track.position + moved)
         self._steps_owed = max(0, self._steps_owed - moved)
         self._stale = True
-        if self.at_end:
+        if self.at_end or moved >= left:
             self.playing, self._steps_owed = False, 0
 
     def _drive(self) -> None:

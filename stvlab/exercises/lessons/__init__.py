@@ -1,0 +1,1 @@
+"""What each lesson asks, a file for each. A file ends with ``LESSON = Lesson(...)``."""

@@ -222,7 +222,8 @@ def replay_bundle(lab: Any, page: str, why: str) -> dict[str, str]:
         f'<div class="stv-replay {NO_MATH}" style="width:100%;max-width:1150px">'
         f'<iframe title="A replay of {escape(title)}" srcdoc="{escape(page)}" '
         'style="display:block;width:100%;height:640px;border:0"></iframe>'
-        f'<p class="stv-why" style="{SMALL_PRINT}">{escape(note)}</p></div>'
+        f'<p class="stv-why" style="{SMALL_PRINT}">{escape(note)}</p>'
+        f"{lab.guide.folded_html() if lab.guide else ''}</div>"
     )
     return {"text/html": html, "text/plain": f"{lab.title}. {lab.view.story.text} {note}"}
 

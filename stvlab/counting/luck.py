@@ -13,7 +13,7 @@ import pandas as pd
 from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.jobs import Progress, replicate_seeds, run_jobs
-from stvlab.core.markup import plural
+from stvlab.core.markup import plural, signed
 from stvlab.core.results import Result, Summary
 from stvlab.counting.ledger import Contest
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Record
@@ -112,7 +112,7 @@ class Luck(Result):
         verdict += "remix." if times == 1 else "remixes."
         if self.rivals:
             lead, least, most = (
-                f"{votes:,.2f}".rstrip("0").rstrip(".").replace("-", "−")
+                signed(votes, ",.2f").rstrip("0").rstrip(".")
                 for votes in (self.margin, self._margins.min(), self._margins.max())
             )
             verdict += (

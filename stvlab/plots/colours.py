@@ -10,7 +10,7 @@ from typing import Protocol
 import pandas as pd
 
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
-SKY, RED, SAND, PURPLE = "#56B4E9", "#D55E00", "#DDCC77", "#AA4499"
+SKY, RED, SAND, PURPLE = "#56B4E9", "#D55E00", "#C2A878", "#AA4499"
 OLIVE, INDIGO, TEAL, WINE = "#999933", "#6F63BB", "#44AA99", "#A83A5E"
 # Mid grey reads on both themes: for guide lines, noise and non-transferable votes.
 GREY = "#8A8F98"

@@ -1,4 +1,4 @@
-// What every page with live charts shares: one BokehJS, and colours that follow the theme.
+// What every page with live charts shares: one BokehJS, and charts that follow the page's look.
 const shared = (globalThis.stvlab ??= {})
 shared.bokeh ??= new Promise((resolve) => (shared.provide = resolve))
 
@@ -26,7 +26,11 @@ async function loadBokeh(packed) {
   shared.provide(ours)
 }
 
-// Parses JSON, with each colour of THEME swapped for the CSS variable that stands for it.
+// How much larger JupyterLab's presentation mode makes things. lab.css has the same number.
+const magnification = () => (document.querySelector(".jp-mod-presentationMode") ? 1.25 : 1)
+
+// Parses a document or a patch, and suits it to the page. Each colour of THEME is swapped for the
+// CSS variable that stands for it.
 function themed(json, el) {
   const style = getComputedStyle(el.isConnected ? el : document.body)
   const probe = document.createElement("canvas").getContext("2d")
@@ -35,7 +39,46 @@ function themed(json, el) {
     probe.fillStyle = style.getPropertyValue(variable).trim() || colour
     json = json.replaceAll(`"${colour}"`, `"${probe.fillStyle}"`)
   }
-  return JSON.parse(json)
+  const parsed = JSON.parse(json)
+  const look = { scale: magnification(), dark: document.body.dataset.jpThemeLight === "false" }
+  if (look.scale !== 1 || look.dark) restyle(parsed, look)
+  return parsed
+}
+
+// These two are also sent to BokehJS as text, to work on columns, so they use nothing outside them.
+const enlarged = (size, scale) =>
+  typeof size === "string" ? size.replace(/[\d.]+(?=px)/, (n) => n * scale) : size * scale
+// A faint mark shows less on a dark page than on a light one.
+const strengthened = (alpha) => alpha ** 0.7
+
+const LAYOUT_PIXELS = /^((frame_|min_|max_|glyph_|label_)?(width|height)|min_border\w*|size)$/
+const MARK_PIXELS = /^(size|[xy]_offset)$/
+
+function restyle(node, look) {
+  if (Array.isArray(node) && node[0] === "font") node[1] = restyled("font_size", node[1], look)
+  for (const [key, value] of Object.entries(node)) {
+    node[key] = restyled(key === "new" ? node.attr : key, value, look)
+    if (value && typeof value === "object" && key !== "data" && node.attr !== "data")
+      restyle(value, look)
+  }
+}
+
+function restyled(name, value, { scale, dark }) {
+  const isSpec = value?.type === "value" || value?.type === "field"
+  if (dark && isSpec && /^(fill|line)_alpha$/.test(name)) return changedSpec(value, strengthened)
+  if (scale === 1 || value == null) return value
+  if (/font_size$/.test(name) || MARK_PIXELS.test(name))
+    return isSpec ? changedSpec(value, enlarged, scale) : enlarged(value, scale)
+  return typeof value === "number" && LAYOUT_PIXELS.test(name) ? Math.round(value * scale) : value
+}
+
+function changedSpec(spec, change, by) {
+  if (spec.transform) return spec
+  if (spec.type === "value") return { ...spec, value: change(spec.value, by) }
+  const id = `stv${(shared.transforms = (shared.transforms ?? 0) + 1)}`
+  const mapped = `typeof xs[0] === "string" ? Array : Float64Array`
+  const attributes = { v_func: `return (${mapped}).from(xs, (x) => (${change})(x, ${by}))` }
+  return { ...spec, transform: { type: "object", name: "CustomJSTransform", id, attributes } }
 }
 
 // Draws a document in an element, in place of any that it held. With no document, it empties it.
@@ -94,9 +137,17 @@ function slide(source, old) {
   frame()
 }
 
-function onThemeChange(changed, page = document) {
-  // The theme's stylesheet arrives a moment after its name changes.
-  const watcher = new MutationObserver(() => setTimeout(changed, 400))
+// Calls back when the theme changes, or presentation mode is turned on or off.
+function onLookChange(changed, page = document) {
+  let scale = magnification()
+  const watcher = new MutationObserver((changes) => {
+    // The theme's stylesheet arrives a moment after its name changes.
+    if (changes.some(({ target }) => target === page.body)) setTimeout(changed, 400)
+    else if (scale !== magnification()) changed()
+    scale = magnification()
+  })
   watcher.observe(page.body, { attributeFilter: ["data-jp-theme-name"] })
+  const shell = document.getElementById("main")
+  if (shell) watcher.observe(shell, { attributeFilter: ["class"] })
   return watcher
 }

@@ -17,7 +17,7 @@ from stvlab.core.markup import NO_MATH, escape
 from stvlab.plots.colours import INK, PAPER
 
 _THEME = {INK: "--jp-ui-font-color1", PAPER: "--jp-layout-color1"}
-SMALL_PRINT = "font-size:12px;opacity:0.75"
+SMALL_PRINT = "font-size:0.92em;opacity:0.75"
 
 
 class Runtime:
@@ -87,7 +87,7 @@ def notebook_bundle(layout: LayoutDOM, description: str, caption: str) -> dict[s
     html = (
         f'<figure class="stv-plot {NO_MATH}" style="margin:0;width:100%;max-width:1200px">'
         f"{image}"
-        f'<figcaption style="font-size:13px;text-align:left">{escape(caption)} '
+        f'<figcaption style="font-size:0.93em;text-align:left">{escape(caption)} '
         f'<span class="stv-revive" style="{SMALL_PRINT}">Run this cell for a chart with tooltips.'
         f"</span></figcaption><script>(() => {{\n{shared_script('live.js')}\n"
         f"goLive(document.currentScript.parentElement, ...{arguments})\n}})()</script></figure>"

@@ -19,7 +19,7 @@ async function goLive(figure, packed, runtime, version) {
 
   // Each run of a cell leaves a chart behind, which Bokeh would keep for ever.
   const output = figure.closest(".jp-OutputArea")
-  const watchers = [onThemeChange(() => showDocument(pane, themed(json, pane)))]
+  const watchers = [onLookChange(() => showDocument(pane, themed(json, pane)))]
   if (!output) return
   watchers.push(
     new MutationObserver(() => {

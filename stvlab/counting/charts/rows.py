@@ -17,7 +17,7 @@ from stvlab.plots.colours import GREY, INK, candidate_colours
 from stvlab.plots.labels import party_beside, plain, shortened, unique_labels
 
 # Lighter than an independent's grey, and still visible on a dark page.
-NOBODY_COLOUR = "#C3C7CE"
+NOBODY_COLOUR = "#AAB0B9"
 
 
 def rounded(votes: float) -> str:
@@ -97,7 +97,7 @@ def label_rows(chart: figure, rows: Rows, places: Sequence[float] | Array) -> No
     names = chart.yaxis[0]
     if any(rows.parties):
         name_rows(names, places, [plain(shortened(party, 20)) or " " for party in rows.parties])
-        names.update(major_label_text_font_size="11px", major_label_text_alpha=0.65)
+        names.update(major_label_text_font_size="11px", major_label_text_alpha=0.75)
         names = LinearAxis(
             major_label_text_font=FONT,
             major_label_text_font_size="12px",

@@ -13,7 +13,7 @@ from stvlab.plots.labels import party_beside, shortened, surnames
 _ROWS_IN_SIGHT = 16  # in the lab, the sums included
 _PINNED = "position:sticky;z-index:1;background:var(--jp-layout-color0)"
 _SUM = "font-weight:400;text-align:left"
-_QUIET = "opacity:.65;font-size:11px;font-weight:400"
+_QUIET = "opacity:.75;font-size:.88em;font-weight:400"
 _GAP = f"{_QUIET};text-align:center;padding:0 2px;background:#8881"
 
 
@@ -82,14 +82,14 @@ def sheet_html(
         )
 
     short = dict(zip(ballots.candidates, surnames(ballots.candidates, 10), strict=True))
-    widths = {} if roomy else {current: "width:125px;"}  # room for the change beside the total
+    widths = {} if roomy else {current: "width:10em;"}  # room for the change beside the total
     heads = (
         f"<th scope='col' style='{widths.get(n, '')}overflow:hidden'>{count.stages[n - 1].label}"
         f"<br><span style='{_QUIET}'>"
         f"{escape(_cause(count.stages[n - 1], short)) if n <= known else '&nbsp;'}</span></th>"
         for n in numbers
     )
-    skipped = f"<th scope='col' style='{_GAP};width:46px'>{{}}<br>hidden</th>"
+    skipped = f"<th scope='col' style='{_GAP};width:4.2em'>{{}}<br>hidden</th>"
     colours, lines = candidate_colours(count.ballots), []
     shown = leading(count, most)
     footer = pinned = footer_rows(count)
@@ -124,7 +124,7 @@ def sheet_html(
     top, bottom = (f"{_PINNED};{edge}:0" if current else "" for edge in ("top", "bottom"))
     return (
         f"<table style='width:100%;{layout}'><thead style='{top}'>"
-        f"<tr><th style='width:205px;text-align:left'>Candidate{more}</th>"
+        f"<tr><th style='width:16.4em;text-align:left'>Candidate{more}</th>"
         f"{across(heads, skipped)}</tr></thead>"
         f"<tbody>{''.join(lines)}</tbody>"
         f"<tfoot style='{bottom}'>{''.join(sums)}</tfoot></table>"

@@ -6,6 +6,7 @@ import ipywidgets as widgets
 
 from stvlab.core.markup import escape
 from stvlab_widgets.parts import Text, View, column, row
+from stvlab_widgets.parts.layout import scalable
 from stvlab_widgets.parts.scripted import Scripted, script
 
 FOR_TEACHING = "This box is for teaching, and not for a binding vote."
@@ -17,7 +18,7 @@ def source(*names: str) -> str:
 
 class Stylesheet(Scripted):
     _esm = script(__file__)
-    _css = source("paper.css", "box.css")
+    _css = scalable(source("paper.css", "box.css"))
 
 
 class VotingView(View):

@@ -15,7 +15,7 @@ from stvlab_widgets.parts import Text, View
 _MAX_EMPTY_SEATS_DRAWN = 12
 _SEAT = (
     "display:inline-block;min-width:34px;margin:0 4px 4px 0;padding:1px 8px;border-radius:10px;"
-    "font-size:12px;text-align:center;border:1px"
+    "font-size:.96em;text-align:center;border:1px"
 )
 _HOW_TO_START = (
     "<p><b>What happens next?</b><br>Votes that cannot help their candidate move to the voter's "
@@ -51,7 +51,7 @@ class BarsView(View):
         reasons = naming_no_hidden_seed(reasons_html(stage), self.lab.controls)
         advice = _HOW_TO_START if stage.number == 1 < len(count.stages) else ""
         self.reasons.html = (
-            f"<div style='font-size:12.5px;line-height:1.4'><p><b>Seats filled: {filled} of "
+            f"<div style='font-size:.96em;line-height:1.4'><p><b>Seats filled: {filled} of "
             f"{count.seats}</b></p><p>{''.join(seats)}</p>{reasons}{advice}</div>"
         )
         self.reproduce(call("result.plot", "bars", stage=stage.number))

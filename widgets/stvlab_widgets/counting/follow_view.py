@@ -47,9 +47,9 @@ class FollowView(View):
             return
         stages = self.lab.result.stages
         entries = "".join(
-            f"<p style='opacity:{1 if number <= stage.number else 0.65}'>"
+            f"<p style='opacity:{1 if number <= stage.number else 0.75}'>"
             f"<b>{stages[number - 1].label}.</b> {escape(event)}</p>"
             for number, event in self.journey.events.items()
         )
         verdict = f"<p><b>{escape(self.journey.verdict)}</b></p>"
-        self.diary.html = f"<div style='font-size:12px;line-height:1.35'>{verdict}{entries}</div>"
+        self.diary.html = f"<div style='font-size:.92em;line-height:1.35'>{verdict}{entries}</div>"

@@ -47,6 +47,6 @@ class LuckView(View):
         self.reproduce(f"luck = result.remix({len(luck.seeds)})\nluck", luck=luck)
         self._chart.draw(luck)
         self.verdict.html = (
-            f"<span style='opacity:.7;font-size:12px'>{_IDEA}</span><br>"
+            f"<span style='opacity:.8;font-size:.92em'>{_IDEA}</span><br>"
             f"<b>{escape(luck.verdict)}</b>"
         )

@@ -9,7 +9,7 @@ from stvlab.methods import MethodComparison
 from stvlab.methods.positional import CONVENTIONS
 from stvlab.methods.proportionality import has_parties
 from stvlab_widgets.counting.shared import OwnStory, side_by_side
-from stvlab_widgets.parts import Text
+from stvlab_widgets.parts import Text, styled
 
 _PARTIES = (
     "<p><b>Do the seats match the votes?</b> Under <i>proportional representation</i>, a party "
@@ -32,7 +32,7 @@ class MethodsView(OwnStory):
         scoring = {convention.label: name for name, convention in CONVENTIONS.items()}
         self.toolbar.choice("borda", "Short ballots in Borda", "zero", scoring)
         for control in self.toolbar.widgets.values():
-            control.layout.width = "310px"
+            styled(control, width="310px")
         self.pane, self.guide = self.add_pane(), Text()
         return side_by_side(self.pane, self.guide, (740, 290))
 
@@ -61,7 +61,7 @@ class MethodsView(OwnStory):
         short = methods.count.ballots.lengths.min() < len(methods.count.ballots.candidates)
         self.toolbar.show({"borda": short and kind in ("winners", "borda", "parties")})
         self.pane.show(methods.plot(kind).figure)
-        self.guide.html = f"<div style='font-size:12.5px'>{self._explained(methods, kind)}</div>"
+        self.guide.html = f"<div style='font-size:.96em'>{self._explained(methods, kind)}</div>"
         making = call("sl.compare_methods", Code("result"), borda=methods.borda)
         self.reproduce(f"methods = {making}\n{call('methods.plot', kind)}", methods=methods)
 

@@ -8,7 +8,7 @@ import ipywidgets as widgets
 
 from stvlab.core.arguments import one_of
 from stvlab_widgets.parts.download import Courier
-from stvlab_widgets.parts.layout import replace_children, row, set_visible
+from stvlab_widgets.parts.layout import replace_children, row, set_visible, styled
 from stvlab_widgets.parts.runner import Runner
 
 Handler = Callable[[], Any]
@@ -91,7 +91,7 @@ class Controls:
         for trait, value in {"description": label, **more}.items():
             setattr(widget, trait, value)
         if width:
-            widget.layout.width = f"{width}px"
+            styled(widget, width=f"{width}px")
         widget.observe(lambda _: self._silent or handler(), "value")
         self.widgets[name] = widget
         return self.place(widget)

@@ -84,7 +84,7 @@ class Lab(widgets.VBox):
         self.heading, self._listing = Text(kind="heading"), Text(kind="code")
         self.code_button = widgets.ToggleButton(
             description="Show the Python", tooltip="The call that reproduces what is on screen"
-        )
+        ).add_class("stv-python")
         self.code_button.observe(self.runner.guard(lambda _: None, quietly=True), "value")
 
     @property

@@ -57,10 +57,21 @@ def cautions_html(cautions: Sequence[str]) -> str:
     return f"<br><b class='stv-caution'>⚠ Caution:</b> {text}" if cautions else ""
 
 
+def scalable(css: str) -> str:
+    """Have a stylesheet's or a value's lengths grow in presentation mode. Hairlines stay."""
+
+    def scaled(found: re.Match[str]) -> str:
+        grows = found[1] and abs(float(found[1])) > 3
+        return f"calc({found[1]} * var(--stv-px, 1px))" if grows else found[0]
+
+    # The conditions of @media and @container cannot hold a variable.
+    return re.sub(r"@[^{]*|(?<![\w.])(-?[\d.]+)px", scaled, css)
+
+
 def styled(widget: Any, **css: str) -> Any:
     """Set parts of a widget's layout, such as ``max_height="45px"``, and return the widget."""
     for name, value in css.items():
-        setattr(widget.layout, name, value)
+        setattr(widget.layout, name, scalable(value))
     return widget
 
 

@@ -102,7 +102,7 @@ def _shows(widget: widgets.Widget) -> bool:
 
 def _flex(widget: widgets.Widget) -> tuple[float, float]:
     """A column's share of the spare room, and its width before that, as in ``lab.css``."""
-    if found := re.fullmatch(r"([\d.]+) [\d.]+ ([\d.]+)(?:px)?", widget.layout.flex or ""):
+    if found := re.match(r"([\d.]+) [\d.]+ (?:calc\()?([\d.]+)", widget.layout.flex or ""):
         return float(found[1]), float(found[2])
     return 1, 300
 

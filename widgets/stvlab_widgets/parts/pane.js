@@ -18,6 +18,13 @@ function pointerReporter(model) {
   }
 }
 
+// The charts' titles and axes, for those who cannot see them.
+function described(doc) {
+  const words = [...doc.all_models].flatMap((model) => [model.title?.text, model.axis_label])
+  const said = new Set(words.filter((each) => each && typeof each === "string"))
+  return ["Chart", ...said].join(". ").replaceAll("\u2060", "")
+}
+
 function render({ model, el }) {
   el.classList.add("stv-pane")
 
@@ -30,6 +37,8 @@ function render({ model, el }) {
     const snapshot = themed(model.get("_snapshot"), el)
     const doc = await showDocument(el, snapshot.document)
     streamline(el.stvViews)
+    el.role = "img"
+    el.ariaLabel = described(doc)
     doc.stvReport = pointerReporter(model)
     revision = snapshot.revision
   }
@@ -43,13 +52,14 @@ function render({ model, el }) {
       const doc = el.stvDocument
       withSliding(doc, () => doc.apply_json_patch(themed(message.patch, el)))
       revision = message.revision
+      if (/"attr": ?"(text|axis_label)"/.test(message.patch)) el.ariaLabel = described(doc)
     })
   model.on("change:_snapshot", onSnapshot)
   model.on("msg:custom", onPatch)
   inTurn(rebuild)
   inTurn(askIfStale)
 
-  const themeWatcher = onThemeChange(() => model.send({ kind: "showing", revision: -1 }))
+  const themeWatcher = onLookChange(() => model.send({ kind: "showing", revision: -1 }))
 
   return () => {
     themeWatcher.disconnect()

@@ -36,7 +36,7 @@ function fitFrame(repaint) {
     for (const variable of Object.values(THEME)) own.setProperty(variable, outer.getPropertyValue(variable))
   }
   match()
-  onThemeChange(() => (match(), repaint()), parent.document)
+  onLookChange(() => (match(), repaint()), parent.document)
 }
 
 async function replay(bokeh, recording, speed) {

@@ -4,6 +4,7 @@ export default {
   initialize({ model }) {
     if (!shared.listening) {
       shared.listening = true
+      keepLabsAccessible()
       // JupyterLab would take the arrow keys and Enter as notebook shortcuts.
       document.addEventListener("focusin", ({ target }) => {
         if (target.closest?.(".stv-lab")) target.setAttribute("data-lm-suppress-shortcuts", "true")

@@ -9,6 +9,7 @@ import traitlets
 
 from stvlab.plots import embed
 from stvlab_widgets.parts.front_end import outputs_stand_alone, unattended, why_not_live
+from stvlab_widgets.parts.layout import scalable
 
 _HERE = Path(__file__).parent
 
@@ -16,8 +17,10 @@ _HERE = Path(__file__).parent
 class Runtime(anywidget.AnyWidget):
     """``heard`` is whether any page has loaded it, and so can show widgets."""
 
-    _esm = embed.shared_script() + (_HERE / "runtime.js").read_text("utf-8")
-    _css = (_HERE / "lab.css").read_text("utf-8")
+    _esm = embed.shared_script() + "".join(
+        (_HERE / name).read_text("utf-8") for name in ("access.js", "runtime.js")
+    )
+    _css = scalable((_HERE / "lab.css").read_text("utf-8"))
     packed = traitlets.Bytes().tag(sync=True)
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from stvlab.core.arguments import one_of
 from stvlab.core.errors import InputError
 from stvlab.core.markup import escape
 from stvlab_widgets.parts.controls import Controls
-from stvlab_widgets.parts.layout import Text, cautions_html, column, free, set_visible
+from stvlab_widgets.parts.layout import Text, cautions_html, column, free, set_visible, styled
 from stvlab_widgets.parts.pane import Pane
 from stvlab_widgets.parts.player import Player
 
@@ -64,7 +64,7 @@ class View:
         self.story: Text = lab.story or Text("Working…", kind="story")
         self._groups: list[Controls] = []
         self.controls, self.toolbar = self.add_controls(), self.add_controls("player")
-        self.toolbar.widget.layout.min_height = "28px"
+        styled(self.toolbar.widget, min_height="28px")
         self._owned = [] if lab.story else [self.story]
         self._plays = False
         self._loaded: list[object] = []

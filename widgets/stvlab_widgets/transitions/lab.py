@@ -214,8 +214,8 @@ class TransitionLab(ModelLab):
         fit = step.to_fit()
         digits, freedom = int(fit.chi_square < 1e4), fit.degrees_of_freedom
         self._statistic.html = (
-            f"<b style='font-size:14px'>χ² = {fit.chi_square:,.{digits}f}</b>"
-            f"<div style='font-size:12px'>{freedom:,} degrees of freedom</div>"
+            f"<b style='font-size:1.08em'>χ² = {fit.chi_square:,.{digits}f}</b>"
+            f"<div style='font-size:.92em'>{freedom:,} degrees of freedom</div>"
         )
         self.views.draw(step)
 

@@ -7,6 +7,7 @@ from typing import Any
 import traitlets
 
 from stvlab.core.errors import InputError
+from stvlab_widgets.parts.layout import scalable
 from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.scripted import Scripted, script
 
@@ -16,7 +17,7 @@ MAX_UPLOAD_BYTES = 200 * 2**20
 class Upload(Scripted):
     _esm = script(__file__)
     # Every workbench has an upload button, so this brings the styles for all of it.
-    _css = Path(__file__).with_name("workbench.css").read_text("utf-8")
+    _css = scalable(Path(__file__).with_name("workbench.css").read_text("utf-8"))
     label = traitlets.Unicode().tag(sync=True)
     primary = traitlets.Bool().tag(sync=True)
 

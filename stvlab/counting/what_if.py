@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -17,6 +17,7 @@ from stvlab.counting.words import joined
 
 if TYPE_CHECKING:
     from stvlab.counting.result import Count
+    from stvlab.counting.stage import Stage
     from stvlab.plots.canvas import Plot
 
 
@@ -81,6 +82,44 @@ class WhatIf(Result):
         if self.after.assumed:
             lines.append(f"{RULES[self.after.rules].title} rules were assumed.")
         return Summary(f"What if? {self.verdict}", lines, {"Outcomes": self.table})
+
+
+class TurningPoint(NamedTuple):
+    """The stage of each count at which, with the same candidates left, it excludes another."""
+
+    before: "Stage"
+    after: "Stage"
+
+    @property
+    def told(self) -> str:
+        was, now = joined(self.before.excluded), joined(self.after.excluded)
+        return f"{self.after.label} excludes {now} in place of {was}, so other papers move."
+
+
+def turning_point(what_if: WhatIf) -> TurningPoint | None:
+    """The last parting of the two orders of exclusion, if the same seats go to others."""
+    counts = what_if.before, what_if.after
+    if len({(count.seats, count.ballots.candidates) for count in counts}) > 1 or not what_if.seated:
+        return None
+    before, after = map(_exclusions, counts)
+    for gone, stage in reversed(before.items()):
+        if gone in after:
+            return (
+                None
+                if set(stage.excluded) & set(after[gone].excluded)
+                else TurningPoint(stage, after[gone])
+            )
+    return None
+
+
+def _exclusions(count: "Count") -> dict[frozenset[str], "Stage"]:
+    """Each stage that excludes anyone, by those who were out already."""
+    found, gone = {}, frozenset[str]()
+    for stage in count.stages[1:]:
+        if stage.excluded:
+            found[gone] = stage
+            gone |= set(stage.excluded)
+    return found
 
 
 def changed_ballots(

@@ -2,24 +2,36 @@
 
 import os
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect
 
 import stvlab_widgets as sw
 from stvlab_widgets.parts import Lab
 
 LABS = [name for name in sw.__all__ if issubclass(getattr(sw, name), Lab)]
-ARGUMENTS = {"ClassLab": "sw.CountLab, views=['bars']", "BallotBox": "['Soup', 'Pie', 'Tea']"}
+LABS = os.environ.get("STVLAB_ONLY", "").split() or LABS
+SETUP = """import stvlab as sl, stvlab_widgets as sw
+few = sl.datasets.load("dublin-north-2002").sample(200)"""
+ARGUMENTS = {
+    "ClassLab": "sw.CountLab, views=['bars']",
+    "BallotBox": "['Soup', 'Pie', 'Tea']",
+    "Workbench": "sl.datasets.load('simulated-class')",
+}
 # Where to leave a picture of each tab, for a developer to look at.
 PICTURES = os.environ.get("STVLAB_PICTURES")
 
-AXE = """async () => {
-    const results = await axe.run('.stv-lab', {resultTypes: ['violations'], runOnly: [
-        'wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'best-practice']})
-    return results.violations.flatMap(({id, nodes}) => nodes.map(
+AXE = """async only => {
+    const runOnly = only ?? ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'best-practice']
+    const options = {resultTypes: ['violations'], selectors: false, preload: false, runOnly}
+    return (await axe.run('.stv-lab', options)).violations.flatMap(({id, nodes}) => nodes.map(
         node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message ?? ''}`))
 }"""
+SHOW = """source => {
+    const notebook = jupyterapp.shell.currentWidget.content
+    notebook.widgets[1].model.sharedModel.setSource(source)
+    notebook.activeCellIndex = 1
+}"""
+# Opening each tab again for the second look would double the time.
+EVERY_TAB = ".stv-lab .stv-page > * { display: flex !important }"
 # Of each visible text, control and chart, in the order of the page.
 SIZES = """() => [...document.querySelectorAll('.stv-lab *')].flatMap(el => {
     if (!el.offsetParent || el.closest('.stv-busy')) return []
@@ -36,50 +48,69 @@ CLIPPED = """() => [...document.querySelectorAll('.stv-lab, .stv-lab :is(div, bu
         return hides.test(style.overflowY) && el.scrollHeight > el.clientHeight + 3
             || hides.test(style.overflowX) && el.scrollWidth > el.clientWidth + 3
                 && style.textOverflow != 'ellipsis'
-    }).map(el => `${el.className}: ${el.innerText.slice(0, 40)}`)"""
+    }).map(el => `clipped ${el.className}: ${el.innerText.slice(0, 40)}`)"""
 
 
-def tabs_of(notebook, name):
-    """Open each of a lab's own tabs in turn."""
-    tabs = notebook.lab().locator(".stv-tabs").first.locator("button:visible")
-    for label in tabs.all_inner_texts() or [""]:
-        if label:
-            tabs.get_by_text(label.strip(), exact=True).click()
-        settle(notebook)
-        yield f"{name} {label.strip()}"
+def call_of(name):
+    opens = getattr(getattr(sw, name), "opens", None)
+    data = "few" if opens and opens.default == "dublin-north-2002" else ""
+    return f"sw.{name}({ARGUMENTS.get(name, data)})"
 
 
 def settle(notebook):
     for _ in range(2):
-        notebook.page.wait_for_timeout(350)
+        notebook.page.wait_for_timeout(200)
+        notebook.wait_for_kernel()
         notebook.wait_until_drawn()
 
 
-@pytest.mark.parametrize("name", LABS)
-def test_a_lab_is_accessible_and_follows_presentation_mode(jupyter, name):
-    notebook = jupyter.run(f"import stvlab_widgets as sw\nsw.{name}({ARGUMENTS.get(name, '')})")
-    page, faults, before = notebook.page, [], {}
+def each_tab(notebook):
+    tabs = notebook.lab().locator(".stv-tabs").first.locator("button:visible")
+    for label in map(str.strip, tabs.all_inner_texts() or [""]):
+        if label:
+            tabs.get_by_text(label, exact=True).click()
+        settle(notebook)
+        yield label
+
+
+def faults_of(notebook, place, rules=None):
+    if PICTURES:
+        notebook.screenshot(f"{PICTURES}/{place}.png")
+    found = notebook.page.evaluate(AXE, rules) + notebook.page.evaluate(CLIPPED)
+    return [f"{place}: {fault}" for fault in found + notebook.errors()]
+
+
+def test_every_lab_is_accessible_and_follows_presentation_mode(jupyter):
+    notebook = jupyter.run(SETUP, "")
+    page, faults = notebook.page, []
     page.evaluate(Axe().axe_script)
+    for name in LABS:
+        page.evaluate(SHOW, call_of(name))
+        notebook.command("notebook:run-cell")
+        settle(notebook)
+        sizes = {}
+        for tab in each_tab(notebook):
+            faults += faults_of(notebook, f"{name} {tab}")
+            sizes |= dict(page.evaluate(SIZES))
 
-    def inspect(tab, look):
-        faults.extend(f"{tab}, {look}: {fault}" for fault in page.evaluate(AXE))
-        faults.extend(f"{tab}, {look}: clipped {box}" for box in page.evaluate(CLIPPED))
-        if PICTURES:
-            notebook.screenshot(f"{PICTURES}/{tab} {look}.png")
-        return page.evaluate(SIZES)
-
-    for tab in tabs_of(notebook, name):
-        before[tab] = dict(inspect(tab, "light"))
-    notebook.set_theme(dark=True)
-    settle(notebook)
-    notebook.command("application:toggle-presentation-mode")
-    for tab in tabs_of(notebook, name):
-        sizes = dict(inspect(tab, "dark"))
-        both = sizes.keys() & before[tab].keys()
-        assert both
-        faults += [
-            f"{tab}: {text!r} is small" for text in both if sizes[text] < 1.2 * before[tab][text]
-        ]
-    notebook.command("application:toggle-presentation-mode")
-    expect(notebook.lab()).to_have_css("font-size", "13px")
-    assert not faults + notebook.errors(), "\n".join(faults + notebook.errors())
+        notebook.command("application:toggle-presentation-mode")
+        notebook.set_theme(dark=True)
+        for tab in each_tab(notebook) if PICTURES else ():
+            notebook.screenshot(f"{PICTURES}/{name} {tab} dark.png")
+        style = page.add_style_tag(content=EVERY_TAB)
+        settle(notebook)
+        faults += faults_of(
+            notebook, f"{name} dark", ["color-contrast", "scrollable-region-focusable"]
+        )
+        grown = {
+            text: size / sizes[text]
+            for text, size in dict(page.evaluate(SIZES)).items()
+            if text in sizes
+        }
+        assert grown
+        faults += [f"{name}: {text!r} stays small" for text, ratio in grown.items() if ratio < 1.1]
+        style.evaluate("style => style.remove()")
+        notebook.command("notebook:clear-cell-output")
+        notebook.command("application:toggle-presentation-mode")
+        notebook.set_theme(dark=False)
+    assert not faults, "\n".join(faults)

@@ -83,3 +83,28 @@ def test_a_long_journey_has_a_cell_for_each_stretch_without_change():
         if s
     ]
     assert held == [(1, ""), (31, "1"), (1, "")]
+
+
+def test_a_paradox_is_drawn_as_the_gain_and_the_exclusion_that_changed():
+    rankings = [["A", "B"], ["B", "C"], ["C", "A"]]
+    before, after = (sl.Ballots.from_rankings(rankings, n) for n in ([39, 35, 26], [49, 25, 26]))
+    plot = sl.count(before, 1).what_if(ballots=after).plot()
+    assert plot.figure.select_one({"name": "before"}).data["text"] == ["39 ✓", "35", "26 ✗ out"]
+    texts = plot.figure.select_one({"name": "after"}).data["text"]
+    assert texts == ["49 (+10)", "25 (−10) ✗ out", "26 ✓"]
+    assert "excludes B in place of C" in plot.caption
+    assert (
+        "Highest"
+        in sl.count(before, 1).what_if(withdraw="C").plot().figure.children[1].xaxis[0].axis_label
+    )
+
+
+@pytest.mark.slow
+def test_luck_is_drawn_at_the_scale_of_those_in_doubt(dublin_north):
+    luck = sl.count(dublin_north).what_if(add={("Clare Daly",): 1110}).after.remix(40)
+    spread, beyond = (
+        luck.plot().figure.select_one({"name": n}) for n in ("spread", "off the scale")
+    )
+    assert np.ptp(luck.totals["Jim Glennon"]) > 1000 and beyond.data["row"]
+    assert all(0 < chance < 1 for chance in spread.data["chance"][:2])
+    assert max(spread.data["most"]) < 50

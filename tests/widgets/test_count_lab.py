@@ -81,7 +81,8 @@ def test_what_if_shows_both_outcomes():
     lab = sw.CountLab(views=["what-if"])
     view = opened(lab, "what-if")
     view.builder.buttons["Clare Daly"].click()
-    assert "Clare Daly gains a seat" in view.verdict.html
+    assert "Clare Daly gains a seat" in lab.story.text
+    assert "Count 1" not in lab.story.text and lab.player is None
     view.controls.widgets["withdraw"].value = "Trevor Sargent"
     assert drawn(view, "after", "text")[0] == "not standing"
     assert drawn(view, "before", "text")[0] == "9,785 ✓"
@@ -187,6 +188,6 @@ def test_a_what_if_that_rests_on_luck_says_so():
     lab = sw.CountLab(election("4 A; 3 B C; 3 C B; 1 D B"), rules="scottish", views=["what-if"])
     view = opened(lab, "what-if")
     view.controls.widgets["withdraw"].value = "D"
-    assert "could change that" not in view.verdict.html
+    assert "could change that" not in lab.story.text
     view.builder.buttons["C"].click()
-    assert "Another mix or lot could change that" in view.verdict.html
+    assert "Another mix or lot could change that" in lab.story.text

@@ -8,6 +8,7 @@ from stvlab.counting.charts.journey import JourneyChart
 from stvlab.counting.charts.luck import LuckChart
 from stvlab.counting.charts.outcomes import OutcomesChart
 from stvlab.counting.charts.papers import PaperChart
+from stvlab.counting.what_if import turning_point
 from stvlab.plots.canvas import Plot
 from stvlab.plots.kinds import chart
 
@@ -53,6 +54,11 @@ def _outcomes(what_if: WhatIf) -> Plot:
         "The highest total that each candidate reached, before and after the change. Winners are "
         "ticked, and in bold if the change gave or cost them the seat."
     )
+    if turn := turning_point(what_if):
+        caption = (
+            f"The totals where the two counts part. {turn.told} A solid tip is what a candidate "
+            "gained by the change, and a hollow one what they lost."
+        )
     return Plot(drawn.figure, "What if", caption)
 
 
@@ -61,8 +67,9 @@ def _luck(luck: Luck) -> Plot:
     drawn = LuckChart()
     drawn.draw(luck)
     caption = (
-        "How far each candidate's highest total moves when the papers are remixed, and how the "
-        "lead for the last seat varies. Red bars are remixes in which that lead is lost."
+        "How far each candidate's highest total moves when the papers are remixed, with those in "
+        "doubt first, and how the lead for the last seat varies. An arrow marks a range that runs "
+        "off the scale. Red bars are remixes in which the lead is lost."
     )
     return Plot(drawn.figure, "The luck of the surplus", caption)
 

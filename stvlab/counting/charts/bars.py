@@ -88,7 +88,6 @@ class BarChart:
             text_alpha="alpha",
             text_font_style="style",
             background_fill_color=PAPER,
-            background_fill_alpha=0.85,
             padding=(1, 2),
             **WORDS,
         )
@@ -111,7 +110,7 @@ class BarChart:
                 text += f"  ({'+' if change > 0 else '−'}{rounded(abs(change))})"
             if status == ELECTED:
                 text += "  ✓ elected"
-            alpha = 0.55 if status == EXCLUDED and change == 0 else 1
+            alpha = 0.7 if status == EXCLUDED and change == 0 else 1
             style = "bold" if status == ELECTED else "normal"
             labels.append((row, row, max(total, before[row]), total, text, alpha, style))
         set_rows(self._labels, labels)
@@ -152,7 +151,7 @@ class BarChart:
             for left, right, giver, stage in run:
                 source = f"from {rows.names[giver]} at {self._stage_word} {stage + 1}"
                 what = f"{rounded(right - left)} {source if stage else 'first preferences'}"
-                place, alpha = (row, left, right), 1 if stage in (0, now) else 0.7
+                place, alpha = (row, left, right), 1 if stage in (0, now) else 0.75
                 start = (giver, *departures[giver, row]) if 0 < stage == now else place
                 key = f"{row} {giver} {stage}"
                 yield key, *place, *start, rows.colours[giver], alpha, name, what

@@ -100,7 +100,8 @@ class FlowChart:
         self._stages, self._kinds = np.array(data.pop("stage")), np.array(data.pop("kind"))
         # An outline keeps a thin ribbon in sight, and must not make a few votes look like many.
         thickness = np.array([band.ys[-1] - band.ys[0] for band in flow.bands])
-        self._edges = np.where(self._kinds == "kept", 0, np.clip(thickness, 0.12, 1))
+        faintest = 0.5 if flow.stages <= _MAX_MARKED else 0.2
+        self._edges = np.where(self._kinds == "kept", 0, np.clip(thickness, faintest, 1))
         blank = np.zeros(len(flow.bands))
         self._bands = ColumnDataSource(data | {"alpha": blank, "edge": blank}, name="flow")
         self._labels = new_source("x", "y", "text", name="flow totals")
@@ -141,10 +142,10 @@ class FlowChart:
         moved = kinds == "moved"
         alpha = np.select(
             [stages > number, kinds == "total", moved & (stages == number), moved],
-            [0.07, 1, 0.8, 0.45],
+            [0.07, 1, 0.9, 0.6],
             0.3,
         )
-        edge = np.where(stages == number, 0.6, alpha) * self._edges
+        edge = np.where(stages == number, 0.9, alpha) * self._edges
         if flow.stages > _MAX_MARKED:
             lane = ~moved & ((stages != number) | (kinds == "kept"))
             alpha[lane], edge[lane] = np.where(stages[lane] > number, 0.12, 0.75), 0

@@ -126,7 +126,7 @@ class JourneyChart:
                     text += " ✓" * int(status == ELECTED and not narrow)
                     what = f"{name}: {share:.5g}"
                 else:
-                    fill, alpha, ink, what = GREY, 0.1, GREY, name
+                    fill, alpha, ink, what = GREY, 0.1, INK, name
                     text = _MARKS.get(status, ("", ""))[narrow]
                 middle, shown = (start + end + 1) / 2, text * (width >= _MIN_WIDTH)
                 cells.append(

@@ -28,8 +28,10 @@ def _wins(chance: float) -> str:
 class LuckChart:
     def __init__(self, height: int = 280) -> None:
         self._spread = new_source(
-            "row", "least", "low", "high", "most", "colour", "edge", "chance", "text", name="spread"
+            *["row", "least", "low", "high", "most", "colour", "edge", "chance", "text", "style"],
+            name="spread",
         )
+        self._beyond = new_source("x", "row", "text", name="off the scale")
         self._bins = new_source("left", "right", "remixes", "colour", name="margins")
         self._actual = new_source("x", "y")
         self._totals = totals = new_figure(
@@ -53,8 +55,10 @@ class LuckChart:
             "text",
             source=self._spread,
             text_align="right",
+            text_font_style="style",
             **WORDS,
         )
+        totals.text("x", "row", "text", source=self._beyond, text_align="center", **WORDS)
         self._margins = margins = new_figure(
             "The last seat", "Lead", "Remixes", height=height, x_range=(-1, 1), y_range=(0, 1)
         )
@@ -90,20 +94,29 @@ class LuckChart:
         count, chances = luck.count, luck.chances.to_numpy()
         shown = leading(count, _MAX_CANDIDATES)
         shown += [c for c in np.flatnonzero(chances).tolist() if c not in shown]
+        rivals = count.ballots.numbers(luck.rivals)
+        shown += [c for c in rivals if c not in shown]
+        in_doubt = {c for c in shown if c in rivals or 0 < chances[c] < 1}
+        shown.sort(key=lambda c: c not in in_doubt)
         shifts = (luck.totals - count.totals.max(axis=1)).to_numpy()[:, shown]
-        reach = max(np.abs(shifts).max(), 1) * 1.05
-        colours, edge = candidate_colours(count.ballots), reach * 1.6
+        # The scale suits the usual moves of those in doubt. One changed exclusion can give anyone
+        # thousands of votes, beside which the few that decide the seat would vanish.
+        sizes = np.abs(shifts[:, : len(in_doubt) or None])
+        usual = max(4 * np.median(sizes, axis=0).max(), np.ptp(luck.margins) if rivals else 0, 10)
+        reach = max(min(np.abs(shifts).max(), usual), 1)
+        colours, edge = candidate_colours(count.ballots), reach * 2.1
         ranges = np.quantile(shifts, [0, 0.05, 0.95, 1], axis=0).T
-        set_rows(
-            self._spread,
-            [
-                (place, *ranges[place], colours[c], edge, chances[c], _wins(chances[c]))
-                for place, c in enumerate(shown)
-            ],
-        )
+        rows, beyond = [], []
+        for place, (c, ends) in enumerate(zip(shown, ranges, strict=True)):
+            told = chances[c], _wins(chances[c]), "bold" if c in in_doubt else "normal"
+            rows.append((place, *ends.clip(-reach, reach), colours[c], edge, *told))
+            beyond += [(-1.08 * reach, place, "←")] * int(ends[0] < -reach)
+            beyond += [(1.08 * reach, place, "→")] * int(ends[-1] > reach)
+        set_rows(self._spread, rows)
+        set_rows(self._beyond, beyond)
         names = unique_labels([count.ballots.candidates[c] for c in shown], 20)
         name_rows(self._totals.yaxis[0], range(len(shown)), names)
-        self._totals.x_range.update(start=-reach, end=edge)
+        self._totals.x_range.update(start=-1.2 * reach, end=edge)
         self._totals.y_range.start = max(len(shown), 5) - 0.4
 
     def _draw_margins(self, luck: Luck) -> None:

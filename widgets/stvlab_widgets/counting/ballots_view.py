@@ -5,8 +5,8 @@ import ipywidgets as widgets
 from stvlab.ballots import charts
 from stvlab.core.markup import escape
 from stvlab.core.source import call
-from stvlab_widgets.counting.shared import HEIGHT, side_by_side
-from stvlab_widgets.parts import Text, View, column
+from stvlab_widgets.counting.shared import HEIGHT, WholeCount, side_by_side
+from stvlab_widgets.parts import Text
 
 # By the name that `Ballots.plot` knows: the menu's words, the chart, and how to read it.
 _KINDS = {
@@ -39,20 +39,21 @@ _KINDS = {
 }
 
 
-class BallotsView(View):
+class BallotsView(WholeCount):
     label = "Ballots"
 
     def build(self) -> widgets.Widget:
-        ballots = self.analysis.data
+        ballots, self.controls = self.analysis.data, self.toolbar
         kinds = [kind for kind in _KINDS if kind != "parties" or any(ballots.parties or ())]
-        self.controls.choice("kind", "Show", "lengths", {_KINDS[kind][0]: kind for kind in kinds})
-        self.pane, self._guide, report = self.add_pane(), Text(), Text(kind="note")
+        options = {_KINDS[kind][0]: kind for kind in kinds}
+        self.controls.choice("kind", "Show", "lengths", options, width=230)
+        self.pane, report = self.add_pane(), Text(kind="note")
         source = [f"Source: {ballots.credit}"] if ballots.credit else []
         report.html = "".join(f"<p>{escape(x)}</p>" for x in [*ballots.report.sentences, *source])
-        guide = column(self.controls.widget, self._guide, report)
-        return side_by_side(guide, self.pane, (260, 770))
+        return side_by_side(self.pane, report, (810, 220))
 
     def load(self) -> None:
-        _, chart, self._guide.text = _KINDS[self.controls["kind"]]
+        name, chart, reading = _KINDS[self.controls["kind"]]
+        self.tell(f"{name}.", reading)
         self.pane.show(chart(self.analysis.data, height=HEIGHT).figure)
         self.reproduce(call("ballots.plot", self.controls["kind"]))

@@ -10,7 +10,7 @@ from stvlab_widgets.counting.shared import HEIGHT, side_by_side
 from stvlab_widgets.parts import BallotBuilder, Text, View, column
 
 _PAPER_HEIGHT = 62
-_CHART_HEIGHT = HEIGHT - _PAPER_HEIGHT - 30
+_CHART_HEIGHT = HEIGHT - _PAPER_HEIGHT - 38
 
 
 def _example(count: Count) -> list[str]:

@@ -53,6 +53,7 @@ _VIEWS: dict[str, type[View]] = {
     "methods": MethodsView,
     "ballots": BallotsView,
 }
+_MAX_LETTERS_OF_NOTES = 220  # about three lines
 
 
 class CountLab(ModelLab):
@@ -140,8 +141,7 @@ class CountLab(ModelLab):
         self._settings = RulesAndSeats(self.controls, count)
         self.controls.number("seed", "Seed", count.seed, tooltip="Mixes papers and draws lots")
         self.controls.show_only(controls)
-        # Three whole lines, so that more of them scroll and none is cut through.
-        self._notes = Text(kind="note", flex="1 1 200px", max_height="53px", overflow="auto")
+        self._notes = Text(kind="note", flex="1 1 200px")
         self._noted = ""
         top = row(styled(self.controls.widget, flex="0 1 auto"), self._notes, grid_gap="4px 16px")
         self.story = Text(kind="story", height="72px")
@@ -216,14 +216,19 @@ class CountLab(ModelLab):
 
 
 def _notes_html(count: Count) -> str:
-    """Those that put the winners in doubt come first, and stand out."""
+    """Those that put the winners in doubt come first, and stand out. Only others are folded."""
     notes = [note.removesuffix(f" {REMEDY}") for note in count.notes]
     doubts = list(filter(names_other_winners, notes))
     rest = [note for note in notes if note not in doubts]
     if count.ballots.seats is None:
         rest.insert(0, "The ballots do not say how many seats there are.")
     marked = [f"<b style='color:var(--jp-ui-font-color1)'>{escape(note)}</b>" for note in doubts]
-    return " ".join([*marked, *map(escape, rest)])
+    shown, folded = " ".join([*marked, *map(escape, rest)]), ""
+    if len(" ".join(notes)) > _MAX_LETTERS_OF_NOTES and (hidden := rest[not doubts :]):
+        shown = " ".join(marked or [escape(rest[0])])
+        more = f"<summary>{plural(len(hidden), 'more note')}</summary>"
+        folded = f"<details>{more}{escape(' '.join(hidden))}</details>"
+    return shown + folded
 
 
 def _arguments(count: Count) -> dict[str, Any]:

@@ -4,16 +4,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab.core.markup import escape
 from stvlab.counting import Luck
 from stvlab.counting.charts.luck import LuckChart
-from stvlab_widgets.counting.shared import HEIGHT
-from stvlab_widgets.parts import (
-    Text,
-    View,
-    column,
-    row,
-)
+from stvlab_widgets.counting.shared import HEIGHT, WholeCount
 
 _IDEA = (
     "Under the Irish rules a surplus is taken from the top of a pile, so the order of the papers "
@@ -21,15 +14,14 @@ _IDEA = (
 )
 
 
-class LuckView(View):
+class LuckView(WholeCount):
     label = "Luck"
 
     def build(self) -> widgets.Widget:
-        self.controls.choice("times", "Remixes", 200, (50, 200, 500, 2000), width=80)
-        self.verdict = Text(_IDEA, flex="1 1 300px", max_height="45px", overflow="auto")
-        self._chart = LuckChart(HEIGHT - 52)
-        top = row(self.controls.widget, self.verdict, grid_gap="4px 16px")
-        return column(top, self.add_pane(self._chart.figure))
+        self.controls = self.toolbar
+        self.controls.choice("times", "Remixes", 200, (50, 200, 500, 2000))
+        self._chart = LuckChart(HEIGHT)
+        return self.add_pane(self._chart.figure)
 
     def load(self) -> None:
         count, times = self.lab.result, self.controls["times"]
@@ -46,7 +38,4 @@ class LuckView(View):
     def _adopt(self, luck: Luck) -> None:
         self.reproduce(f"luck = result.remix({len(luck.seeds)})\nluck", luck=luck)
         self._chart.draw(luck)
-        self.verdict.html = (
-            f"<span style='opacity:.8;font-size:.92em'>{_IDEA}</span><br>"
-            f"<b>{escape(luck.verdict)}</b>"
-        )
+        self.tell(luck.verdict, _IDEA)

@@ -40,6 +40,16 @@ class OwnStory(View):
             self.lab.views.after_draw()
 
 
+class WholeCount(OwnStory):
+    """A view of the lab's count as a whole, which no stage's number or story should stand over."""
+
+    standalone = False
+
+    def __init__(self, lab: Any) -> None:
+        super().__init__(lab)
+        self.player = None
+
+
 class RulesAndSeats:
     """The pair of controls. Rules for one seat pin the seats until they are left again."""
 

@@ -4,27 +4,23 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab.core.markup import escape
 from stvlab.core.source import call
 from stvlab.counting import WhatIf
 from stvlab.counting.charts.outcomes import OutcomesChart
+from stvlab.counting.what_if import turning_point
 from stvlab.plots.labels import unique_labels
-from stvlab_widgets.counting.shared import HEIGHT, RulesAndSeats, side_by_side
-from stvlab_widgets.parts import (
-    BallotBuilder,
-    Text,
-    View,
-    column,
-)
+from stvlab_widgets.counting.shared import HEIGHT, RulesAndSeats, WholeCount, side_by_side
+from stvlab_widgets.parts import BallotBuilder, styled
 
 _MAX_ADDED = 1_000_000
 
 
-class WhatIfView(View):
+class WhatIfView(WholeCount):
     label = "What if"
 
     def build(self) -> widgets.Widget:
-        ballots, controls = self.analysis.data, self.controls
+        ballots = self.analysis.data
+        controls = self.controls = self.toolbar
         self._changes: dict[str, Any] = {}
         self._followed = self.lab.result
         self._settings = RulesAndSeats(controls, self.lab.result, other=True)
@@ -32,11 +28,12 @@ class WhatIfView(View):
         leaving = dict(zip(labels, ["", *ballots.candidates], strict=True))
         controls.choice("withdraw", "Withdraw", "", leaving)
         block = max(round(ballots.total // 20, 1 - len(str(ballots.total // 20))), 1)
-        controls.number("papers", "Extra ballots (rank below)", block, (0, _MAX_ADDED), width=165)
-        self.builder = BallotBuilder(self, ballots, max_height="184px")
-        self.verdict, self._chart = Text(), OutcomesChart(HEIGHT - 28)
-        outcomes = column(self.verdict, self.add_pane(self._chart.figure))
-        return side_by_side(column(controls.widget, self.builder.widget), outcomes, (375, 655))
+        controls.number("papers", "Extra ballots", block, (0, _MAX_ADDED))
+        for control, width in zip(controls.widgets.values(), (235, 225, 250, 185), strict=True):
+            styled(control, width=f"{width}px")
+        self.builder = BallotBuilder(self, ballots, max_height=f"{HEIGHT - 46}px")
+        self._chart = OutcomesChart(HEIGHT)
+        return side_by_side(self.builder.widget, self.add_pane(self._chart.figure), (300, 730))
 
     def load(self) -> None:
         if (count := self.lab.result) is not self._followed:
@@ -65,7 +62,12 @@ class WhatIfView(View):
         self.reproduce(f"what_if = {call('result.what_if', **changes)}\nwhat_if", what_if=what_if)
         self._chart.draw(what_if)
         if changes:
-            doubt = " Another mix or lot could change that." * lucky
-            self.verdict.html = f"<b>{escape(what_if.verdict)}</b>{doubt}"
+            doubt = "Another mix or lot could change that. " * lucky
+            turn = turning_point(what_if)
+            self.tell(what_if.verdict, doubt + (turn.told if turn else ""))
         else:
-            self.verdict.text = "Change the rules or seats, withdraw someone, or add ballots."
+            self.tell(
+                "What if?",
+                "Change the rules or seats, or withdraw someone. To add ballots, click the names "
+                "that they rank. The whole count is made again, and shown beside the first.",
+            )

@@ -31,11 +31,12 @@ class BallotBuilder:
             name: paper.button(f"rank {name}", name, partial(self._mark, name), f"{name} {party}")
             for name, party in zip(ballots.candidates, parties, strict=True)
         }
-        paper.button("clear", "Clear", partial(self._mark, None))
-        note = Text(
-            "Click names in order of preference. Click one again to remove it.", kind="note"
-        )
-        self.widget = column(note, styled(paper.widget, **css))
+        # Outside the box of names, which may scroll.
+        top = view.add_controls("row")
+        top.button("clear", "Clear", partial(self._mark, None))
+        how = "Click names in order of preference, or again to remove."
+        top.place(Text(how, kind="note", flex="1 1 120px"))
+        self.widget = column(top.widget, styled(paper.widget, **css))
         self._relabel()
 
     def _mark(self, name: str | None) -> None:

@@ -198,7 +198,7 @@ class Views:
         self.after_draw: Callable[[], None] = lambda: None
         self._strip = Controls(lab.runner, lambda: self.draw(self._snapshot))
         self.tabs = self._strip.add("view", "", widgets.ToggleButtons()).add_class("stv-tabs")
-        self.page = column()
+        self.page = column().add_class("stv-page")
 
     @property
     def name(self) -> str:

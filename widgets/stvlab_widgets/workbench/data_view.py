@@ -37,7 +37,8 @@ class DataView(View):
         if kind == "polls":
             return column(self.report)
         if kind == "ballots":
-            shown = self.add_pane(FirstPreferenceChart(data, height=400).figure)
+            chart = self.add_pane(FirstPreferenceChart(data, height=400).figure)
+            shown = column(chart, flex="4 1 600px")
         else:
             shown = _titled("Totals", glimpses.totals(data))
         return row(self.report, shown, kind="split")

@@ -1,14 +1,17 @@
 """The one way kernels are compiled."""
 
+import gc
 import sys
 import time
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import wraps
 from pathlib import Path
+from types import FunctionType
 from typing import IO, Any, TypeVar, cast
 
 import numba
-from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
 _MAX_WAIT_SECONDS = 60
 
+_failures: list[Exception] = []  # of what leans on numba's internals
+_warned = False
 _awaited: list[str] = []  # the packages of the kernels being waited for, outermost first
 _watchers: list[Callable[[str | None], None]] = []
 
@@ -55,40 +60,63 @@ def _tell_watchers(when_depth: int) -> None:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy"} | options
+    with suppress(AttributeError):
+        # No kernel is passed to another as a value, so none needs an entry from C.
+        if numba.core.cpu.CPUTargetOptions.no_cfunc_wrapper:
+            options["no_cfunc_wrapper"] = True
     try:
         dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:
         # Neither the install nor the home folder is writable: compile afresh in each process.
-        return cast(Function, numba.njit(**options)(function))
-    # numba has no public hook for its cache. If its insides change, only these comforts are lost.
+        dispatcher = numba.njit(**options)(function)
+    else:
+        # numba has no public hooks for these. If its insides change, only the comforts are lost.
+        with suppress(AttributeError):
+            _share_cache(dispatcher)
     with suppress(AttributeError):
-        _share_cache(dispatcher)
+        _attend_compiler(dispatcher)
     return cast(Function, dispatcher)
+
+
+def _package_of(dispatcher: Any) -> str:
+    return str(dispatcher.__module__.removeprefix("stvlab.").partition(".")[0])
+
+
+def _attend_compiler(dispatcher: Any) -> None:
+    """Say when this kernel is compiling, and hold off the collector, which would take a tenth."""
+    build = dispatcher._compiler.compile
+
+    def attended(*arguments: Any) -> Any:
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            with _waiting_for(_package_of(dispatcher)):
+                return build(*arguments)
+        finally:
+            if collecting:
+                gc.enable()
+
+    dispatcher._compiler.compile = attended
 
 
 def _share_cache(dispatcher: Any) -> None:
     """Wait for another process that is compiling this kernel, and outlive a full disk."""
     compile_or_load, save = dispatcher.compile, dispatcher._cache.save_overload
-    build = dispatcher._compiler.compile
-    package = dispatcher.__module__.removeprefix("stvlab.").partition(".")[0]
-    lock = Path(dispatcher.stats.cache_path, f"{dispatcher.__module__}.{dispatcher.__name__}.lock")
+    compiler_lock = numba.core.compiler_lock.global_compiler_lock
+    name = f"{dispatcher.__module__}.{dispatcher.__qualname__}"
+    lock = Path(dispatcher.stats.cache_path, f"{name}.lock")
 
     def compile_in_turn(signature: Any) -> Any:
         # numba's own lock comes first, so that two threads cannot each hold what the other needs.
-        with global_compiler_lock, _holding(lock, package):
+        with compiler_lock, _holding(lock, _package_of(dispatcher)):
             return compile_or_load(signature)
-
-    def build_openly(*arguments: Any) -> Any:
-        with _waiting_for(package):
-            return build(*arguments)
 
     def save_if_possible(*arguments: Any) -> None:
         with suppress(OSError):
             save(*arguments)
 
     dispatcher.compile, dispatcher._cache.save_overload = compile_in_turn, save_if_possible
-    dispatcher._compiler.compile = build_openly
 
 
 @contextmanager
@@ -129,3 +157,64 @@ def kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered so that loops use SIMD."""
     return _compile(function, fastmath=_REORDERING)
+
+
+def lean_kernel(
+    function: Function, *, brief: bool = False, plain: Mapping[str, Any] | None = None
+) -> Function:
+    """Like `kernel`, for a function that allocates nothing and is called only from Python.
+
+    It counts no references, and so compiles far sooner. That leans on numba's internals: if they
+    fail, it is compiled as a `kernel`, with a warning, and with ``plain`` in place of its globals.
+    A ``brief`` one keeps the GIL, which can take longer to win back than the kernel to run.
+    """
+    lean = _compile(function, nogil=not brief, _nrt=False)
+    fallback: list[Any] = []
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        failure = None
+        if not _failures:
+            try:
+                return lean(*arguments)
+            except Exception as error:
+                failure = error
+        if not fallback:
+            fallback.append(_plain_twin(function, plain or {}))
+        # If the fault is the caller's, this raises it.
+        result = fallback[0](*arguments)
+        if failure is not None:
+            give_up_internals(failure)
+        _warn_of_failure()
+        return result
+
+    return cast(Function, call)
+
+
+def brief_kernel(function: Function) -> Function:
+    """A `lean_kernel` that runs for microseconds."""
+    return lean_kernel(function, brief=True)
+
+
+def give_up_internals(failure: Exception) -> None:
+    """Use plain kernels from here on."""
+    _failures.append(failure)
+
+
+def _plain_twin(function: Any, replaced: Mapping[str, Any]) -> Any:
+    twin = FunctionType(function.__code__, {**function.__globals__, **replaced})
+    twin.__qualname__ += "_plain"  # so that the two are cached apart
+    return kernel(twin)
+
+
+def _warn_of_failure() -> None:
+    global _warned
+    if not _warned:
+        _warned, cause = True, f"{type(_failures[0]).__name__}: {_failures[0]}".splitlines()[0]
+        warnings.warn(
+            f"stvlab's fastest kernels do not work with numba {numba.__version__} ({cause}), so "
+            "it is using plain ones. Results are the same, but mixtures take longer. Upgrade "
+            "stvlab, or install an earlier numba.",
+            RuntimeWarning,
+            stacklevel=2,
+        )

@@ -3,24 +3,13 @@
 import math
 
 import numpy as np
+from numba.extending import register_jitable
 
 from stvlab.core.arrays import Array
-from stvlab.core.jit import kernel
+from stvlab.core.jit import brief_kernel, kernel
 
 
-@kernel
-def log_support_span(log_support: Array) -> float:
-    """The widest range of log support within a component."""
-    span = 0.0
-    for k in range(log_support.shape[1]):
-        low = high = log_support[0, k]
-        for candidate in range(len(log_support)):
-            low, high = min(low, log_support[candidate, k]), max(high, log_support[candidate, k])
-        span = max(span, high - low)
-    return span
-
-
-@kernel
+@register_jitable
 def gain_bound(step: float, slope: float, curvature: float, span: float) -> float:
     """A lower bound on what a step in one damping level gains.
 
@@ -32,7 +21,7 @@ def gain_bound(step: float, slope: float, curvature: float, span: float) -> floa
     return slope * step - curvature * step * step * factor
 
 
-@kernel
+@register_jitable
 def best_step(slope: float, curvature: float, span: float) -> float:
     """Where `gain_bound` peaks: Newton's step, shortened when it is long."""
     newton = slope / max(curvature, 1e-9)
@@ -58,19 +47,49 @@ def isotonic_decreasing(values: Array, weights: Array) -> None:
             values[index] = means[pool]
 
 
-@kernel
 def step_damping(
-    damping: Array, derivatives: Array, span: float, free: Array, monotone: bool
+    damping: Array,
+    derivatives: Array,
+    log_support: Array,
+    free: Array,
+    monotone: bool,
+    mm_bound: bool,
 ) -> None:
     """Move the free levels uphill, in place. ``derivatives`` holds slopes, then curvatures."""
     targets, weights = np.empty(len(damping)), np.empty(len(damping))
+    span = _aim(damping, derivatives, log_support, free, mm_bound, targets, weights)
+    if monotone:
+        isotonic_decreasing(targets[1:], weights[1:])
+    _approach(damping, derivatives, span, targets)
+
+
+@brief_kernel
+def _aim(
+    damping: Array,
+    derivatives: Array,
+    log_support: Array,
+    free: Array,
+    mm_bound: bool,
+    targets: Array,
+    weights: Array,
+) -> float:
+    """Each level's own best value, and its weight. Returns the widest range of a log support."""
+    span = 0.0
+    for k in range(0 if mm_bound else log_support.shape[1]):
+        low = high = log_support[0, k]
+        for candidate in range(len(log_support)):
+            low, high = min(low, log_support[candidate, k]), max(high, log_support[candidate, k])
+        span = max(span, high - low)
     for level in range(len(damping)):
         slope, curvature = derivatives[0, level], derivatives[1, level]
         step = best_step(slope, curvature, span) if free[level] else 0.0
         targets[level] = damping[level] + step
         weights[level] = slope / step if step != 0 else max(curvature, 1e-9)
-    if monotone:
-        isotonic_decreasing(targets[1:], weights[1:])
+    return span
+
+
+@brief_kernel
+def _approach(damping: Array, derivatives: Array, span: float, targets: Array) -> None:
     for level in range(len(damping)):
         targets[level] = min(max(targets[level], 0.0), 1.0)
     # Only pooling can carry a level past where its bound still promises a gain.

@@ -2,24 +2,24 @@
 
 Tables have a column for each component, padded for `lanes`. A *tier* is a level with a damping of
 its own: Plackett-Luce has one tier, Benter one for each level. Tables by choice have the row
-``tier * candidates + candidate``.
+``tier * candidates + candidate``. Each kernel takes just the arrays that it uses, since every array
+passed adds to the time to compile it.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.core.jit import kernel
-from stvlab.mixture.damping_step import log_support_span, step_damping
+from stvlab.core.jit import brief_kernel
 from stvlab.mixture.lanes import (
     LANES,
     add_to,
     all_above,
     broadcast,
+    lane_kernel,
     lane_sum,
     lane_table,
     load,
@@ -31,34 +31,39 @@ from stvlab.mixture.tree import BRANCH_ROWS, Tree
 MAX_TABLE_BYTES = 4 * 2**30
 # The floor under a log support, so that the maximum exists however sparse the ballots are.
 MIN_LOG_SUPPORT = -40.0
+MIN_ROOT_WEIGHT = 1e-8
 # Nine choices in a row, each at a log support of -60, cannot make a product underflow.
 _RESCALE_FROM, _RESCALE_BELOW = 8, 1e-100
-# A set's total is found by subtraction when it has more candidates than this, and keeps at least
-# this share of the whole. Below that share, cancellation would cost too many digits.
-_FEW_CANDIDATES, _MIN_SHARE_LEFT = 16, 1e-5
-
-# Parts of kernels. With no entry from Python they compile sooner. An inlined part allocates
-# nothing, so it can also skip the counting of references.
-_helper = register_jitable(error_model="numpy")
-_inlined = register_jitable(error_model="numpy", forceinline=True, _nrt=False)
+# A wide set's total is found by subtraction if it keeps this share of the whole. Below that,
+# cancellation would cost too many digits.
+_MIN_SHARE_LEFT = 1e-5
 
 
 class Tables(NamedTuple):
-    """What the kernels read and write. A run allocates them once."""
+    """What the kernels read and write. A run allocates them once, for one tree."""
 
     log_support: Array  # by candidate
     weights: Array  # by group
     members: Array  # by group: expected voters
+    # Every ballot begins with a choice of component, which is the extra last row of these two.
     powers: Array  # by choice: support to the power of the damping
-    chosen: Array  # by choice: how often it was made
+    made: Array  # by choice: how often it was made
     expected: Array  # by choice: how often the parameters would have it made
     wholes: Array  # by tier, three times over: sums of power, power x log, power x log²
+    wide_rates: Array  # by tier: what wide sets add to `expected`, for every candidate
     inverse_totals: Array  # by set: 1 / the sum of its powers
     reach: Array  # by set: expected voters who choose from it
-    products: Array  # by node of a branch: the chance of the choices so far
+    products: Array  # by node of a branch: the chance of the choices so far, over its set's total
     flows: Array  # by node of a branch: expected voters who pass through
     log_scales: Array  # (nodes of a branch,) what rescaling took out of the products
-    totals: Array  # (2, rows of a branch): the chance of each ballot, and room for counts
+    chances: Array  # (rows,) of each ballot, as rescaled
+    node_choices: Array  # (nodes,) the tree's choices, as rows of the tables by choice
+    last_choices: Array  # (rows,) likewise
+
+    @property
+    def chosen(self) -> Array:
+        """By choice of a candidate: how often it was made."""
+        return self.made[:-1]
 
 
 def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
@@ -71,228 +76,224 @@ def new_tables(tree: Tree, components: int, tiers: int) -> Tables:
             "components, or a sample of the ballots."
         )
     nodes = int(np.diff(tree.branch_starts).max()) + 1
-    rows = [candidates, groups, groups, choices, choices, choices, 3 * tiers]
+    rows = [candidates, groups, groups, choices + 1, choices + 1, choices, 3 * tiers, tiers]
     tables = [lane_table(count, components) for count in [*rows, sets, sets, nodes, nodes]]
-    return Tables._make([*tables, np.zeros(nodes), np.zeros((2, BRANCH_ROWS))])
+    numbered = [
+        np.where(each < 0, choices, each % choices).astype(np.uint32)
+        for each in (tree.choices, tree.last_choices)
+    ]
+    return Tables._make([*tables, np.zeros(nodes), np.zeros(len(tree.counts)), *numbered])
 
 
-@_helper
-def _is_wide(level: int, size: int, candidates: int) -> bool:
-    return size == candidates and candidates - level > max(level, _FEW_CANDIDATES)
+def e_step(tree: Tree, tables: Tables, damping: Array) -> float:
+    """Return the log-likelihood, and fill in ``members``, ``chosen`` and ``reach``."""
+    powers, weights, gated = tables.powers, tables.weights, len(tables.weights) > 1
+    _raise_to_damping(tables.log_support, damping, powers, tables.wholes)
+    _total_sets(
+        *_sets(tree), len(damping), powers, tables.wholes, tables.inverse_totals, tables.reach
+    )
+    # Weights that all voters share are multiplied in once, here. Padding stays at zero.
+    powers[-1] = weights.any(axis=0) if gated else weights[0]
+    tables.products[0], tables.made[:], tables.members[:] = 1.0, 0.0, 0.0
+    taken_out = _sweep(
+        tree.branch_starts, tree.parents, tree.levels, tree.sets, tables.node_choices,
+        tree.ends, tables.last_choices, tree.counts, tree.groups,
+        weights, powers, tables.inverse_totals,
+        tables.products, tables.flows, tables.log_scales,
+        tables.chances, tables.members, tables.made, tables.reach,
+    )  # fmt: skip
+    if not gated:
+        tables.members[0] = tables.made[-1]
+    # NumPy takes logs in SIMD. Its `@` would call BLAS, whose sum depends on the number of threads.
+    return taken_out + float(np.einsum("i,i", tree.counts, np.log(tables.chances)))
 
 
-@_helper
-def _clear(table: Array) -> None:
-    for row in range(table.shape[0]):
-        for lane in range(0, table.shape[1], LANES):
-            store(table, row, lane, broadcast(0.0))
+def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
+    """After `e_step`, fill in ``expected``. This and all that follows sees sets, not ballots."""
+    _expect_choices(
+        *_sets(tree), tiers, tables.powers, tables.wholes, tables.inverse_totals, tables.reach,
+        tables.wide_rates, tables.expected,
+    )  # fmt: skip
 
 
-@_helper
-def _raise_to_damping(tables: Tables, damping: Array) -> None:
-    log_support, powers, wholes = tables.log_support, tables.powers, tables.wholes
+def step_support(tables: Tables, damping: Array, blocs: int, prior: float, roots: Array) -> None:
+    """After `expect_choices`, move the first ``blocs`` supports uphill, and give their roots."""
+    _step_support(
+        tables.powers, tables.wholes, tables.made, tables.expected, damping, blocs, prior,
+        tables.log_support, roots,
+    )  # fmt: skip
+
+
+def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bool) -> Array:
+    """For each level, the slope and (negated) curvature of the expected log-likelihood.
+
+    With ``mm_bound``, the curvature is the papers' upper bound on it.
+    """
+    derivatives = np.zeros((2, len(damping)))
+    _raise_to_damping(tables.log_support, damping, tables.powers, tables.wholes)
+    _damping_derivatives(
+        *_sets(tree), tables.log_support, tables.powers, tables.made, tables.reach, mm_bound,
+        tables.wholes, derivatives,
+    )  # fmt: skip
+    return derivatives
+
+
+def _sets(tree: Tree) -> tuple[Array, ...]:
+    return tree.orders, tree.set_rows, tree.set_levels, tree.set_sizes, tree.set_is_wide
+
+
+@brief_kernel
+def _raise_to_damping(log_support: Array, damping: Array, powers: Array, wholes: Array) -> None:
     candidates, width = log_support.shape
-    _clear(wholes)
     for tier in range(len(damping)):
-        for candidate in range(candidates):
-            for k in range(width):
+        for k in range(width):
+            whole = 0.0
+            for candidate in range(candidates):
                 power = math.exp(damping[tier] * log_support[candidate, k])
                 powers[tier * candidates + candidate, k] = power
-                wholes[tier, k] += power
+                whole += power
+            wholes[tier, k] = whole
 
 
-@_helper
-def _total_sets(tree: Tree, tables: Tables, last_tier: int) -> None:
-    orders, set_rows = tree.orders, tree.set_rows
-    set_levels, set_sizes = tree.set_levels, tree.set_sizes
-    powers, wholes = tables.powers, tables.wholes
-    inverse_totals, reach = tables.inverse_totals, tables.reach
-    candidates, width = tables.log_support.shape
-    for each in range(len(set_rows)):
-        row, level, size = set_rows[each], np.int64(set_levels[each]), np.int64(set_sizes[each])
-        tier = min(level, last_tier)
-        base, wide = tier * candidates, _is_wide(level, size, candidates)
-        for lane in range(0, width, LANES):
+@lane_kernel
+def _total_sets(
+    orders: Array, rows: Array, levels: Array, sizes: Array, is_wide: Array,
+    tiers: int, powers: Array, wholes: Array, inverse_totals: Array, reach: Array,
+) -> None:  # fmt: skip
+    candidates = (len(powers) - 1) // tiers
+    for each in range(len(rows)):
+        row, level, wide = rows[each], np.int64(levels[each]), is_wide[each]
+        tier = level if tiers > 1 else 0
+        base = tier * candidates
+        for lane in range(0, powers.shape[1], LANES):
             total = whole = load(wholes, tier, lane)
             if wide:
                 for place in range(level):
                     total = total - load(powers, base + orders[row, place], lane)
             if not (wide and all_above(total, whole * broadcast(_MIN_SHARE_LEFT))):
                 total = broadcast(0.0)
-                for place in range(level, size):
+                for place in range(level, sizes[each]):
                     total = total + load(powers, base + orders[row, place], lane)
             store(inverse_totals, each, lane, broadcast(1.0) / total)
             store(reach, each, lane, broadcast(0.0))
 
 
-@_inlined
-def _sweep(tree: Tree, tables: Tables, stride: int, width: int) -> float:
-    """Multiply chances down each branch, share out its ballots, and add the shares back up."""
-    counts, groups, ends, starts = tree.counts, tree.groups, tree.ends, tree.branch_starts
-    parents, levels, picks, sets = tree.parents, tree.levels, tree.picks, tree.sets
-    weights, members, powers, chosen = tables.weights, tables.members, tables.powers, tables.chosen
-    inverse_totals, reach = tables.inverse_totals, tables.reach
-    products, flows, log_scales = tables.products, tables.flows, tables.log_scales
-    lengths, totals, gated, loglik = tree.lengths, tables.totals, len(weights) > 1, 0.0
+@lane_kernel
+def _sweep(
+    starts: Array, parents: Array, levels: Array, sets: Array, choices: Array,  # by node
+    ends: Array, last_choices: Array, counts: Array, groups: Array,  # by row
+    weights: Array, powers: Array, inverse_totals: Array,  # read
+    products: Array, flows: Array, log_scales: Array,  # working room
+    chances: Array, members: Array, made: Array, reach: Array,  # written
+) -> float:  # fmt: skip
+    """Multiply chances down each branch, share out its ballots, and add the shares back up.
 
+    Returns the part of the log-likelihood that rescaling took out of ``chances``.
+    """
+    width, gated, taken_out = powers.shape[1], len(weights) > 1, 0.0
     for branch in range(len(starts) - 1):
         first, size = starts[branch], starts[branch + 1] - starts[branch]
+        deep = size > 0 and levels[first + size - 1] >= _RESCALE_FROM
         for node in range(1, size + 1):
+            # An unsigned index spares numba's test for a negative one.
             at = np.uint64(first + node - 1)
-            parent, among, level = parents[at], sets[at], levels[at]
-            choice, chances = level * stride + picks[at], broadcast(0.0)
+            parent, among, choice = parents[at], sets[at], choices[at]
             for lane in range(0, width, LANES):
-                chance = load(powers, choice, lane) * load(inverse_totals, among, lane)
-                product = load(products, parent, lane) * chance
-                store(products, node, lane, product)
+                step = load(powers, choice, lane) * load(inverse_totals, among, lane)
+                store(products, node, lane, load(products, parent, lane) * step)
                 store(flows, node, lane, broadcast(0.0))
-                chances = chances + product
-            if level >= _RESCALE_FROM:
-                log_scales[node] = log_scales[parent] if level > _RESCALE_FROM else 0.0
-                if lane_sum(chances) < _RESCALE_BELOW:
-                    log_scales[node] += _rescale(products, node)
+            if deep:
+                log_scales[node], scale = log_scales[parent], 0.0
+                for lane in range(0, width if levels[at] >= _RESCALE_FROM else 0, LANES):
+                    scale += lane_sum(load(products, node, lane))
+                if 0 < scale < _RESCALE_BELOW:
+                    log_scales[node] += math.log(scale)
+                    for lane in range(0, width, LANES):
+                        store(products, node, lane, load(products, node, lane) / broadcast(scale))
 
-        top = branch * BRANCH_ROWS
-        rows = min(BRANCH_ROWS, len(counts) - top)
-        for row in range(rows):
-            at = np.uint64(top + row)
-            end, group, joint = ends[at], groups[at], broadcast(0.0)
+        top, bottom = branch * BRANCH_ROWS, min((branch + 1) * BRANCH_ROWS, len(counts))
+        for row in range(top, bottom if deep else top):
+            taken_out += counts[row] * log_scales[ends[row]]
+        # These two loops differ only in the weights. One for both would be a tenth slower.
+        for row in range(top, top if gated else bottom):
+            at = np.uint64(row)
+            end, choice, joint = ends[at], last_choices[at], broadcast(0.0)
             for lane in range(0, width, LANES):
-                joint = joint + _joint(products, end, weights, group, lane, gated)
-            totals[0, row] = lane_sum(joint)
-        if levels[first + size - 1] >= _RESCALE_FROM:
-            for row in range(top, top + rows):
-                loglik += (
-                    counts[row] * log_scales[ends[row]] if lengths[row] > _RESCALE_FROM else 0.0
-                )
-        for row in range(rows):
-            at = np.uint64(top + row)
-            end, group, each = ends[at], groups[at], broadcast(counts[at] / totals[0, row])
+                joint = joint + load(products, end, lane) * load(powers, choice, lane)
+            chances[at] = chance = lane_sum(joint)
+            each = broadcast(counts[at] / chance)
             for lane in range(0, width, LANES):
-                share = _joint(products, end, weights, group, lane, gated) * each
+                share = load(products, end, lane) * load(powers, choice, lane) * each
                 add_to(flows, end, lane, share)
-                if gated:
-                    add_to(members, group, lane, share)
-        loglik += _sum_of_logs(totals, counts, top, rows)
+                add_to(made, choice, lane, share)
+        for row in range(top, bottom if gated else top):
+            at = np.uint64(row)
+            end, choice, group, weighted = ends[at], last_choices[at], groups[at], broadcast(0.0)
+            for lane in range(0, width, LANES):
+                share = load(products, end, lane) * load(powers, choice, lane)
+                weighted = weighted + share * load(weights, group, lane)
+            chances[at] = chance = lane_sum(weighted)
+            each = broadcast(counts[at] / chance)
+            for lane in range(0, width, LANES):
+                share = load(products, end, lane) * load(powers, choice, lane)
+                share = share * load(weights, group, lane) * each
+                add_to(flows, end, lane, share)
+                add_to(made, choice, lane, share)
+                add_to(members, group, lane, share)
 
         for node in range(size, 0, -1):
             at = np.uint64(first + node - 1)
-            parent, among, choice = parents[at], sets[at], levels[at] * stride + picks[at]
+            parent, among, choice = parents[at], sets[at], choices[at]
             for lane in range(0, width, LANES):
                 flow = load(flows, node, lane)
                 add_to(flows, parent, lane, flow)
                 add_to(reach, among, lane, flow)
-                add_to(chosen, choice, lane, flow)
-    if not gated:
-        # Every voter flows back to the root.
+                add_to(made, choice, lane, flow)
+    return taken_out
+
+
+@lane_kernel
+def _expect_choices(
+    orders: Array, rows: Array, levels: Array, sizes: Array, is_wide: Array,
+    tiers: int, powers: Array, wholes: Array, inverse_totals: Array, reach: Array,
+    wide_rates: Array, expected: Array,
+) -> None:  # fmt: skip
+    candidates, width = len(expected) // tiers, expected.shape[1]
+    for choice in range(len(expected)):
         for lane in range(0, width, LANES):
-            store(members, 0, lane, load(flows, 0, lane))
-    return loglik
-
-
-@_inlined
-def _joint(products: Array, end: int, weights: Array, group: int, lane: int, gated: bool) -> Any:
-    product = load(products, end, lane)
-    return product * load(weights, group, lane) if gated else product
-
-
-@_helper
-def _rescale(products: Array, node: int) -> float:
-    largest = 0.0
-    for k in range(products.shape[1]):
-        largest = max(largest, products[node, k])
-    for k in range(products.shape[1]):
-        products[node, k] /= largest
-    return math.log(largest)
-
-
-@_helper
-def _sum_of_logs(totals: Array, counts: Array, top: int, rows: int) -> float:
-    """Most distinct ballots were cast once, and eight of those share the log of their product."""
-    result, others = 0.0, 0
-    for first in range(0, rows, 8):
-        product = 1.0
-        for row in range(first, min(first + 8, rows)):
-            count, total = counts[np.uint64(top + row)], totals[0, row]
-            # The others are packed to the front without a branch, which would be mispredicted.
-            shares = (count == 1) & (total > 1e-35)
-            product *= total * shares + (1.0 - shares)
-            totals[0, others], totals[1, others] = total, count
-            others += 1 - shares
-        result += math.log(product)
-    for row in range(others):
-        result += totals[1, row] * math.log(totals[0, row])
-    return result
-
-
-@kernel
-def e_step(tree: Tree, tables: Tables, damping: Array) -> float:
-    """Return the log-likelihood, and fill in ``members``, ``chosen`` and ``reach``."""
-    _raise_to_damping(tables, damping)
-    _total_sets(tree, tables, len(damping) - 1)
-    _clear(tables.members)
-    _clear(tables.chosen)
-    candidates, width = tables.log_support.shape
-    stride = candidates if len(damping) > 1 else 0
-    for k in range(width):
-        # Weights that all voters share are multiplied in once, here. Padding stays at zero.
-        weight = tables.weights[0, k]
-        tables.products[0, k] = weight if len(tables.weights) == 1 else 1.0 * (weight > 0)
-        tables.flows[0, k] = 0.0
-    # A width known at compile time turns the loops over lanes into straight code, twice as fast.
-    if width == 4:
-        return _sweep(tree, tables, stride, 4)
-    if width == 8:
-        return _sweep(tree, tables, stride, 8)
-    if width == 12:
-        return _sweep(tree, tables, stride, 12)
-    if width == 16:
-        return _sweep(tree, tables, stride, 16)
-    return _sweep(tree, tables, stride, width)
-
-
-@kernel
-def expect_choices(tree: Tree, tables: Tables, tiers: int) -> None:
-    """After `e_step`, fill in ``expected``. This and all that follows sees sets, not ballots."""
-    orders, set_rows = tree.orders, tree.set_rows
-    set_levels, set_sizes = tree.set_levels, tree.set_sizes
-    powers, wholes, expected = tables.powers, tables.wholes, tables.expected
-    inverse_totals, reach = tables.inverse_totals, tables.reach
-    candidates, width = tables.log_support.shape
-    for_all = np.zeros((tiers, width))
-    _clear(expected)
-    for each in range(len(set_rows)):
-        row, level, size = set_rows[each], np.int64(set_levels[each]), np.int64(set_sizes[each])
-        tier = min(level, tiers - 1)
-        base, wide = tier * candidates, _is_wide(level, size, candidates)
+            store(expected, choice, lane, broadcast(0.0))
+            store(wide_rates, choice // candidates, lane, broadcast(0.0))
+    for each in range(len(rows)):
+        row, level = rows[each], np.int64(levels[each])
+        tier = level if tiers > 1 else 0
         for lane in range(0, width, LANES):
             inverse = load(inverse_totals, each, lane)
-            rate = load(reach, each, lane) * inverse
-            if wide and all_above(
+            rate, first, last = load(reach, each, lane) * inverse, level, np.int64(sizes[each])
+            if is_wide[each] and all_above(
                 broadcast(1 / _MIN_SHARE_LEFT), load(wholes, tier, lane) * inverse
             ):
-                add_to(for_all, tier, lane, rate)
-                for place in range(level):
-                    add_to(expected, base + orders[row, place], lane, broadcast(0.0) - rate)
-            else:
-                for place in range(level, size):
-                    add_to(expected, base + orders[row, place], lane, rate)
-    for choice in range(tiers * candidates):
+                add_to(wide_rates, tier, lane, rate)
+                rate, first, last = broadcast(0.0) - rate, 0, level
+            for place in range(first, last):
+                add_to(expected, tier * candidates + orders[row, place], lane, rate)
+    for choice in range(len(expected)):
         for k in range(width):
-            rate_in_all = expected[choice, k] + for_all[choice // candidates, k]
+            rate_in_all = expected[choice, k] + wide_rates[choice // candidates, k]
             expected[choice, k] = max(rate_in_all, 0.0) * powers[choice, k]
 
 
-@_helper
-def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> None:
+@brief_kernel
+def _step_support(
+    powers: Array, wholes: Array, chosen: Array, expected: Array, damping: Array,
+    blocs: int, prior: float, log_support: Array, roots: Array,
+) -> None:  # fmt: skip
     """The papers' MM update: scale each support by choices made over choices expected."""
-    log_support, chosen, expected = tables.log_support, tables.chosen, tables.expected
     candidates = len(log_support)
     for k in range(blocs):
         total, least = 0.0, 0.0
         for candidate in range(candidates):
             made = prior
-            expected_total = prior * candidates * tables.powers[candidate, k] / tables.wholes[0, k]
+            expected_total = prior * candidates * powers[candidate, k] / wholes[0, k]
             for tier in range(len(damping)):
                 made += damping[tier] * chosen[tier * candidates + candidate, k]
                 expected_total += damping[tier] * expected[tier * candidates + candidate, k]
@@ -304,59 +305,56 @@ def _step_support(tables: Tables, damping: Array, blocs: int, prior: float) -> N
         # ever. Such a bloc is left unscaled, and kept between the floor and 1.
         shift = math.log(total) if least - math.log(total) > MIN_LOG_SUPPORT else 0.0
         for candidate in range(candidates):
-            shifted = log_support[candidate, k] - shift
-            log_support[candidate, k] = min(max(shifted, MIN_LOG_SUPPORT), 0.0)
+            shifted = min(max(log_support[candidate, k] - shift, MIN_LOG_SUPPORT), 0.0)
+            log_support[candidate, k], roots[candidate, k] = shifted, math.exp(shifted / 2)
 
 
-@kernel
-def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bool) -> Array:
-    """For each level, the slope and (negated) curvature of the expected log-likelihood.
+@brief_kernel
+def step_weights(members: Array, prior: float, roots: Array) -> None:
+    """With no gate, a component's weight is its share of the voters. This gives their roots."""
+    total = 0.0
+    for k in range(len(roots)):
+        total += members[0, k] + prior
+    for k in range(len(roots)):
+        roots[k] = max(math.sqrt((members[0, k] + prior) / total), MIN_ROOT_WEIGHT)
 
-    With ``mm_bound``, the curvature is the papers' upper bound on it.
-    """
-    orders, set_rows = tree.orders, tree.set_rows
-    set_levels, set_sizes = tree.set_levels, tree.set_sizes
-    log_support, powers = tables.log_support, tables.powers
-    wholes, reach = tables.wholes, tables.reach
-    (candidates, width), tiers = log_support.shape, len(damping)
-    derivatives = np.zeros((2, tiers))
-    _raise_to_damping(tables, damping)
+
+@lane_kernel
+def _damping_derivatives(
+    orders: Array, rows: Array, levels: Array, sizes: Array, is_wide: Array,
+    log_support: Array, powers: Array, chosen: Array, reach: Array, mm_bound: bool,
+    wholes: Array, derivatives: Array,
+) -> None:  # fmt: skip
+    (candidates, width), tiers = log_support.shape, derivatives.shape[1]
     for tier in range(tiers):
-        made = broadcast(0.0)
-        for candidate in range(candidates):
-            choice = tier * candidates + candidate
-            for lane in range(0, width, LANES):
-                log = load(log_support, candidate, lane)
+        for lane in range(0, width, LANES):
+            made = first = second = broadcast(0.0)
+            for candidate in range(candidates):
+                choice, log = tier * candidates + candidate, load(log_support, candidate, lane)
                 moment = load(powers, choice, lane) * log
-                add_to(wholes, tiers + tier, lane, moment)
-                add_to(wholes, 2 * tiers + tier, lane, (log if mm_bound else moment) * log)
-                made = made + load(tables.chosen, choice, lane) * log
-        derivatives[0, tier] = lane_sum(made)
+                first, second = first + moment, second + (log if mm_bound else moment) * log
+                made = made + load(chosen, choice, lane) * log
+            store(wholes, tiers + tier, lane, first)
+            store(wholes, 2 * tiers + tier, lane, second)
+            derivatives[0, tier] += lane_sum(made)
 
-    for each in range(len(set_rows)):
-        row, level, size = set_rows[each], np.int64(set_levels[each]), np.int64(set_sizes[each])
-        base, wide = level * candidates, _is_wide(level, size, candidates)
-        slope = curvature = broadcast(0.0)
+    for each in range(len(rows)):
+        row, level, wide = rows[each], np.int64(levels[each]), is_wide[each]
+        base, slope, curvature = level * candidates, broadcast(0.0), broadcast(0.0)
         for lane in range(0, width, LANES):
             total = whole = load(wholes, level, lane)
             first, second = load(wholes, tiers + level, lane), load(wholes, 2 * tiers + level, lane)
             if wide:
                 for place in range(level):
-                    candidate = orders[row, place]
-                    log, power = (
-                        load(log_support, candidate, lane),
-                        load(powers, base + candidate, lane),
-                    )
+                    log = load(log_support, orders[row, place], lane)
+                    power = load(powers, base + orders[row, place], lane)
                     total, first = total - power, first - power * log
                     second = second - (log if mm_bound else power * log) * log
             if not (wide and all_above(total, whole * broadcast(_MIN_SHARE_LEFT))):
                 total = first = second = broadcast(0.0)
-                for place in range(level, size):
-                    candidate = orders[row, place]
-                    log, power = (
-                        load(log_support, candidate, lane),
-                        load(powers, base + candidate, lane),
-                    )
+                for place in range(level, sizes[each]):
+                    log = load(log_support, orders[row, place], lane)
+                    power = load(powers, base + orders[row, place], lane)
                     total, first = total + power, first + power * log
                     second = second + (log if mm_bound else power * log) * log
             inverse, voters = broadcast(1.0) / total, load(reach, each, lane)
@@ -365,27 +363,3 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bo
             curvature = curvature + voters * (square if mm_bound else square - mean * mean)
         derivatives[0, level] -= lane_sum(slope)
         derivatives[1, level] += lane_sum(curvature)
-    return derivatives
-
-
-@kernel
-def m_step(
-    tree: Tree,
-    tables: Tables,
-    damping: Array,
-    free: Array,
-    blocs: int,
-    prior: float,
-    monotone: bool,
-    mm_bound: bool,
-) -> None:
-    """After `e_step`, move the first ``blocs`` supports uphill, and then the damping."""
-    expect_choices(tree, tables, len(damping))
-    _step_support(tables, damping, blocs, prior)
-    any_free = False
-    for is_free in free:
-        any_free |= is_free
-    if any_free:
-        derivatives = damping_derivatives(tree, tables, damping, mm_bound)
-        span = 0.0 if mm_bound else log_support_span(tables.log_support)
-        step_damping(damping, derivatives, span, free, monotone)

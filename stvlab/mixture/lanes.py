@@ -1,27 +1,54 @@
 """Four components at a time, as one SIMD value inside a kernel.
 
 Loops over 2 to 20 components are too short for LLVM's loop vectoriser, whose set-up then costs more
-than the arithmetic. So tables are padded to a multiple of `LANES` columns, and kernels `load`,
-combine and `store` whole vectors. Tables are C-contiguous float64, and indices are not checked.
+than the arithmetic. So tables are padded to a multiple of four columns, and kernels `load`,
+combine and `store` `LANES` numbers at once. Tables are C-contiguous float64, and indices are not
+checked. If numba cannot compile that, the same kernels are compiled with one number to a lane.
 """
 
-import operator
-from typing import Any
-
+import numba
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
 
 from stvlab.core.arrays import Array
+from stvlab.core.jit import Function, give_up_internals, lean_kernel
 
-LANES = 4
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_CACHE_LINE = 64
+_PADDING, _CACHE_LINE = 4, 64
+
+
+def _store(table: Array, row: int, lane: int, value: float) -> None:
+    table[row, lane] = value
+
+
+def _add_to(table: Array, row: int, lane: int, value: float) -> None:
+    table[row, lane] += value
+
+
+_PLAIN = {
+    "LANES": 1,
+    "load": numba.njit(lambda table, row, lane: table[row, lane]),
+    "store": numba.njit(_store),
+    "add_to": numba.njit(_add_to),
+    "broadcast": numba.njit(lambda number: 1.0 * number),
+    "lane_sum": numba.njit(lambda value: value),
+    "all_above": numba.njit(lambda left, right: left > right),
+}
+
+try:
+    from stvlab.mixture.simd import LANES, add_to, all_above, broadcast, lane_sum, load, store
+except Exception as error:
+    give_up_internals(error)
+    globals().update(_PLAIN)
+
+__all__ = ["LANES", "add_to", "all_above", "broadcast", "lane_sum", "load", "store"]
+
+
+def lane_kernel(function: Function) -> Function:
+    """Compile a `lean_kernel` that works in lanes."""
+    return lean_kernel(function, plain=_PLAIN)
 
 
 def padded(components: int) -> int:
-    return -(-components // LANES) * LANES
+    return -(-components // _PADDING) * _PADDING
 
 
 def lane_table(rows: int, components: int) -> Array:
@@ -30,113 +57,3 @@ def lane_table(rows: int, components: int) -> Array:
     spare = np.zeros(size + _CACHE_LINE // 8)
     offset = -spare.ctypes.data % _CACHE_LINE // 8
     return spare[offset : offset + size].reshape(rows, -1)
-
-
-class _Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
-
-
-_lanes = _Lanes()
-
-
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
-
-
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    table = context.make_array(signature.args[0])(context, builder, arguments[0])
-    row, lane = (context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2))
-    offset = builder.add(builder.mul(row, builder.extract_value(table.shape, 1)), lane)
-    return builder.bitcast(builder.gep(table.data, [offset], inbounds=True), _VECTOR.as_pointer())
-
-
-def _is_table(table: Any) -> bool:
-    return (table.dtype, table.ndim, table.layout) == (types.float64, 2, "C")
-
-
-def _entries(builder: Any, vector: Any) -> list[Any]:
-    return [builder.extract_element(vector, ir.IntType(32)(lane)) for lane in range(LANES)]
-
-
-@intrinsic
-def load(typing: Any, table: Any, row: Any, lane: Any) -> Any:
-    """``table[row, lane : lane + LANES]``"""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
-
-    return (_lanes(table, row, lane), build) if _is_table(table) else None
-
-
-@intrinsic
-def store(typing: Any, table: Any, row: Any, lane: Any, value: Any) -> Any:
-    """``table[row, lane : lane + LANES] = value``"""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
-
-    return (types.void(table, row, lane, _lanes), build) if _is_table(table) else None
-
-
-@intrinsic
-def add_to(typing: Any, table: Any, row: Any, lane: Any, value: Any) -> Any:
-    """``table[row, lane : lane + LANES] += value``"""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature, arguments)
-        builder.store(builder.fadd(builder.load(address, align=8), arguments[3]), address, align=8)
-
-    return (types.void(table, row, lane, _lanes), build) if _is_table(table) else None
-
-
-@intrinsic
-def broadcast(typing: Any, number: Any) -> Any:
-    """The same number in every lane."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = _VECTOR(None)
-        for lane in range(LANES):
-            vector = builder.insert_element(vector, arguments[0], ir.IntType(32)(lane))
-        return vector
-
-    return _lanes(types.float64), build
-
-
-@intrinsic
-def lane_sum(typing: Any, vector: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        a, b, c, d = _entries(builder, arguments[0])
-        return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
-
-    return types.float64(_lanes), build
-
-
-@intrinsic
-def all_above(typing: Any, left: Any, right: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(LANES))
-        return builder.icmp_unsigned("==", bits, bits.type(-1))
-
-    return types.boolean(_lanes, _lanes), build
-
-
-def _define(symbol: Any, instruction: str) -> None:
-    @intrinsic
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return getattr(builder, instruction)(*arguments)
-
-        return _lanes(_lanes, _lanes), build
-
-    @overload(symbol)
-    def _(left, right):  # type: ignore[no-untyped-def]  # numba compares the two signatures
-        return (lambda left, right: apply(left, right)) if left == right == _lanes else None
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")

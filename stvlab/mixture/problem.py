@@ -11,12 +11,12 @@ from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
-from stvlab.core.jit import kernel
 from stvlab.inference.em import iterate
 from stvlab.inference.optimisation import Iteration, OptimisationRun, Stopping
 from stvlab.mixture import gating, kernels
 from stvlab.mixture.blocs import NOISE, Blocs, bloc_names
 from stvlab.mixture.damping import Constraint, constraint_of
+from stvlab.mixture.damping_step import step_damping
 from stvlab.mixture.likelihood import writable
 from stvlab.mixture.matching import matching_order
 from stvlab.mixture.sample import Sample, sample_of
@@ -31,7 +31,6 @@ STOPPING = Stopping(tolerance=1e-4, max_iterations=5_000)
 # for zero, as with logs, nor throws it to zero for good, as with the shares themselves.
 _SUPPORT_ROOT = 0.5
 _MIN_SUPPORT = math.exp(kernels.MIN_LOG_SUPPORT)
-_MIN_ROOT_WEIGHT = 1e-8
 _GATE_SCALE = 0.25
 _IN_PLACE_OF_ZERO, _NEVER_OFFERED = 1e-3, 1e-15
 # In the bootstrap, a support that started at zero would stay there, whatever the resample said.
@@ -192,7 +191,7 @@ class Problem:
         """Bring an extrapolated vector back among those allowed, in place."""
         mixing, roots, damping = self.split(vector)
         if self.gate is None:
-            np.maximum(np.abs(mixing), _MIN_ROOT_WEIGHT, out=mixing)
+            np.maximum(np.abs(mixing), kernels.MIN_ROOT_WEIGHT, out=mixing)
             mixing /= np.sqrt(mixing @ mixing)
         np.minimum(np.maximum(np.abs(roots), _MIN_SUPPORT**_SUPPORT_ROOT), 1.0, out=roots)
         damping[:] = self.constraint.nearest(damping)
@@ -265,57 +264,27 @@ class Updater:
         self._problem, self._tree = problem, writable(problem.sample.tree)
         self._free = np.array(problem.constraint.free)
         self._tables = kernels.new_tables(self._tree, problem.components, len(self._free))
-        self._pseudo_counts = problem.pseudo_counts
+        self._pseudo_counts, self._damps = problem.pseudo_counts, self._free.any()
+        self._weights = self._tables.weights[:, : problem.components]
+        self._log_support = self._tables.log_support[:, : problem.components]
 
     def __call__(self, vector: Array) -> tuple[float, Array]:
-        problem, tables, following = self._problem, self._tables, vector.copy()
+        problem, tree, tables, following = self._problem, self._tree, self._tables, vector.copy()
         mixing, roots, damping = problem.split(following)
-        weights = problem.weights(mixing)
-        _fill_tables(np.ascontiguousarray(weights), roots, tables.weights, tables.log_support)
-        loglik = kernels.e_step(self._tree, tables, damping)
-        kernels.m_step(
-            self._tree,
-            tables,
-            damping,
-            self._free,
-            problem.blocs,
-            problem.prior,
-            problem.constraint.monotone,
-            problem.mm_bound,
-        )
-        _take_roots(tables.log_support, roots)
+        self._weights[:] = weights = problem.weights(mixing)
+        np.divide(np.log(roots), _SUPPORT_ROOT, out=self._log_support)
+        loglik = kernels.e_step(tree, tables, damping)
+
+        kernels.expect_choices(tree, tables, len(damping))
+        kernels.step_support(tables, damping, problem.blocs, problem.prior, roots)
+        if self._damps:
+            mm_bound, monotone = problem.mm_bound, problem.constraint.monotone
+            derivatives = kernels.damping_derivatives(tree, tables, damping, mm_bound)
+            step_damping(damping, derivatives, tables.log_support, self._free, monotone, mm_bound)
         if problem.gate is None:
-            _take_root_weights(tables.members, problem.prior, mixing)
+            kernels.step_weights(tables.members, problem.prior, mixing)
         else:
             members = tables.members[:, : problem.components] + self._pseudo_counts
             whitened = problem.gate.step(problem.gate_whitened(mixing), weights, members)
             mixing[:] = whitened.ravel() * _GATE_SCALE
         return loglik + problem.log_prior(vector), following
-
-
-# As NumPy calls, these three took a sixth of an iteration, all of it holding the GIL.
-
-
-@kernel
-def _fill_tables(weights: Array, roots: Array, weight_table: Array, log_support: Array) -> None:
-    for k in range(roots.shape[1]):
-        for group in range(len(weights)):
-            weight_table[group, k] = weights[group, k]
-        for candidate in range(len(roots)):
-            log_support[candidate, k] = math.log(roots[candidate, k]) / _SUPPORT_ROOT
-
-
-@kernel
-def _take_roots(log_support: Array, roots: Array) -> None:
-    for k in range(roots.shape[1]):
-        for candidate in range(len(roots)):
-            roots[candidate, k] = math.exp(log_support[candidate, k] * _SUPPORT_ROOT)
-
-
-@kernel
-def _take_root_weights(members: Array, prior: float, roots: Array) -> None:
-    total = 0.0
-    for k in range(len(roots)):
-        total += members[0, k] + prior
-    for k in range(len(roots)):
-        roots[k] = max(math.sqrt((members[0, k] + prior) / total), _MIN_ROOT_WEIGHT)

@@ -11,13 +11,14 @@ from stvlab.core.errors import InputError
 BRANCH_ROWS = 64
 _MAX_CANDIDATES_IN_A_MASK = 62
 _MAX_CELLS = 10**9
+_FEW_CANDIDATES = 16
 
 
 class Tree(NamedTuple):
-    """A node is one choice: a candidate picked, at a level, from a set of those remaining.
+    """A node is a beginning that some row goes on from, and so has a set of those remaining.
 
-    Levels count from 0. Within a branch, nodes are in order of level and numbered from 1; 0 is the
-    root.
+    Its level is the number of choices in it. Within a branch, nodes are in order of level and
+    numbered from 1; 0 is the root. A choice is ``level * candidates + candidate``, or -1 for none.
     """
 
     candidates: int
@@ -27,14 +28,16 @@ class Tree(NamedTuple):
     counts: Array  # (rows,)
     groups: Array  # (rows,) which row of the weights applies
     ends: Array  # (rows,) the last node, numbered within its branch
+    last_choices: Array  # (rows,) the choice made there
     branch_starts: Array  # (branches + 1,) each branch's first node
     parents: Array  # (nodes,) numbered within the branch
     levels: Array  # (nodes,)
-    picks: Array  # (nodes,)
+    choices: Array  # (nodes,) the choice that leads to it
     sets: Array  # (nodes,)
     set_rows: Array  # (sets,) a set is ``orders[set_row, set_level:set_size]``
     set_levels: Array  # (sets,)
     set_sizes: Array  # (sets,)
+    set_is_wide: Array  # (sets,) whether it is quicker to list those who are not in it
 
 
 def build_tree(
@@ -60,14 +63,15 @@ def build_tree(
     size, depth = choices.shape
 
     is_new = np.ones((size, depth), bool)
-    is_new[1:] = np.logical_or.accumulate(choices[1:] != choices[:-1], axis=1)
+    is_new[1:] = choices[:-1] < 0
+    is_new[1:, 1:] |= np.logical_or.accumulate(choices[1:, :-1] != choices[:-1, :-1], axis=1)
     is_new[1:][offers[1:] != offers[:-1]] = True
     is_new[::BRANCH_ROWS] = True
     rows, levels = np.nonzero(is_new & (choices >= 0))
     order = np.argsort(rows // BRANCH_ROWS * depth + levels, kind="stable")
     rows, levels = rows[order], levels[order]
 
-    # Column t holds the node that each row has reached after t choices, counted over all branches.
+    # Column t holds the node at which each row makes its t-th choice, counted over all branches.
     reached = np.zeros((size, depth + 1), np.int32)
     reached[rows, levels + 1] = np.arange(1, len(rows) + 1)
     np.maximum.accumulate(reached, axis=0, out=reached)
@@ -75,7 +79,7 @@ def build_tree(
     every_row = np.arange(size)
     parents = reached[rows, levels]
 
-    keys = np.where(levels == 0, -offers[rows], parents)
+    keys = np.where(levels == 0, -offers[rows], np.arange(1, len(rows) + 1))
     if candidates <= _MAX_CANDIDATES_IN_A_MASK:
         # The same candidates chosen in any order leave the same set. With more, few sets repeat.
         bits = 1 << np.maximum(choices, 0).astype(np.int64)
@@ -83,6 +87,12 @@ def build_tree(
         if subsets:
             keys = np.unique(keys, return_inverse=True)[1] * size + offers[rows]
     _, examples, sets = np.unique(keys, return_index=True, return_inverse=True)
+    set_levels, set_sizes = levels[examples], sizes[rows[examples]]
+    left = candidates - set_levels
+
+    def last_choice(rows: Array, made: Array) -> Array:
+        choice = (made - 1) * candidates + choices[rows, made - 1]
+        return np.where(made > 0, choice, -1).astype(np.int32)
 
     return Tree(
         candidates=candidates,
@@ -96,14 +106,16 @@ def build_tree(
         ends=np.maximum(reached[every_row, lengths] - starts[every_row // BRANCH_ROWS], 0).astype(
             np.uint32
         ),
+        last_choices=last_choice(every_row, lengths),
         branch_starts=starts.astype(np.int64),
         parents=np.maximum(parents - starts[rows // BRANCH_ROWS], 0).astype(np.uint32),
         levels=levels.astype(np.uint16),
-        picks=choices[rows, levels].astype(np.uint16),
+        choices=last_choice(rows, levels),
         sets=sets.astype(np.uint32),
         set_rows=rows[examples].astype(np.uint32),
-        set_levels=levels[examples].astype(np.uint16),
-        set_sizes=sizes[rows[examples]].astype(np.uint16),
+        set_levels=set_levels.astype(np.uint16),
+        set_sizes=set_sizes.astype(np.uint16),
+        set_is_wide=(set_sizes == candidates) & (left > np.maximum(set_levels, _FEW_CANDIDATES)),
     )
 
 

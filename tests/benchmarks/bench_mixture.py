@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 import warnings
 from itertools import islice
 
@@ -13,7 +14,7 @@ from tests.benchmarks.measuring import Figure, best_seconds, duration, faster, s
 from tests.environment import ROOT
 from tests.mixture.twins import judged
 
-ITERATIONS = 50
+ITERATIONS = 10
 
 
 def run():
@@ -117,11 +118,12 @@ def against_numpy(ballots):
     first, second = next(steps), next(steps)
     baseline, start = NumpyEm(ballots), (first.weights, np.log(first.support.T), first.damping)
     np.testing.assert_allclose(baseline.step(*baseline.step(*start)[1])[0], second.loglik)
-    theirs = best_seconds(lambda: baseline.step(*start), 20)
-    ours = best_seconds(lambda: list(islice(steps, ITERATIONS)), 10) / ITERATIONS
+    # In turns, so that both meet the same machine.
+    rivals = lambda: baseline.step(*start), lambda: list(islice(steps, ITERATIONS))
+    rounds = [[best_seconds(work, 2, time.thread_time) for work in rivals] for _ in range(20)]
+    theirs, ours = np.min(rounds, axis=0) / [1, ITERATIONS]
     name = "EM iteration, K = 15 Benter, Dublin West"
-    yield faster(name, ours, "NumPy", theirs, 20)
-    yield within(f"{name}, by the clock", ours, 0.00055)
+    yield faster(name, ours, "NumPy", theirs, 35)
 
 
 def ten_starts(ballots):

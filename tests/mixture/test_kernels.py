@@ -10,7 +10,7 @@ from stvlab.mixture.sample import sample_of
 from stvlab.mixture.tree import BRANCH_ROWS
 from tests.mixture import twins
 
-# Each compiled width and the general one; few candidates, more than fit a mask, and long ballots.
+# Several widths; few candidates, more than fit a mask, and long ballots.
 SHAPES = [(1, 2, None), (3, 5, None), (7, 6, None), (10, 12, 12), (15, 30, None), (19, 70, 12)]
 
 
@@ -21,17 +21,17 @@ def tree_of(ballots):
 def test_the_tree_spells_out_every_ballot_and_merges_sets(dublin_west):
     tree, rankings = tree_of(dublin_west), dublin_west.distinct.rankings
     assert len(tree.set_rows) == 497
-    assert len(tree.picks) < tree.lengths.sum() / 2.5
+    assert len(tree.choices) < tree.lengths.sum() / 4
     for row in range(0, len(rankings), 37):
-        node, picks = int(tree.ends[row]), []
+        node, choices = int(tree.ends[row]), [tree.last_choices[row]]
         while node:
             at = tree.branch_starts[row // BRANCH_ROWS] + node - 1
-            picks.insert(0, tree.picks[at])
+            choices.insert(0, tree.choices[at])
             each = tree.sets[at]
             gone = tree.orders[tree.set_rows[each], : tree.set_levels[each]]
             assert set(gone) == set(rankings[row, : tree.levels[at]])
             node = int(tree.parents[at])
-        assert picks == [j for j in rankings[row, :8] if j >= 0]
+        assert choices == [-1, *(9 * t + j for t, j in enumerate(rankings[row, :8]) if j >= 0)]
 
 
 @pytest.mark.parametrize(("components", "candidates", "length"), SHAPES)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from stvlab.core.arrays import Array
-from stvlab.core.jit import kernel
+from stvlab.core.jit import lean_kernel
 from stvlab.core.markup import plural
 from stvlab.counting import narration
 from stvlab.counting.following import NOBODY, Step, first_step
@@ -22,13 +22,18 @@ MEEK_UNIT = 1_000_000_000
 _SETTLED = 1000  # a total surplus below 0.000001 of a vote
 
 
-@kernel
 def share_out(rankings: Array, counts: Array, keep: Array) -> Array:
     """Each candidate's votes under Meek's keep factors, then what nobody keeps.
 
     A weight times a keep factor is at most 10^18, which fits 64 bits.
     """
     votes = np.zeros(len(keep) + 1, np.int64)
+    _add_shares(rankings, counts, keep, votes)
+    return votes
+
+
+@lean_kernel
+def _add_shares(rankings: Array, counts: Array, keep: Array, votes: Array) -> None:
     for row in range(len(counts)):
         weight = MEEK_UNIT
         for level in range(rankings.shape[1]):
@@ -39,7 +44,6 @@ def share_out(rankings: Array, counts: Array, keep: Array) -> Array:
             votes[candidate] += kept * counts[row]
             weight -= kept
         votes[len(keep)] += weight * counts[row]
-    return votes
 
 
 class _Shares:

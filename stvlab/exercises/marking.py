@@ -220,6 +220,7 @@ def _outcome(entry: Entry | None) -> str:
     if entry is None:
         return "no result"
     if entry.kind == "guess" and entry.answers:
-        guess = entry.answers[0]
-        return " > ".join(map(str, guess)) if isinstance(guess, list) else str(guess)
+        if isinstance(guess := entry.answers[0], list):
+            return " > ".join(map(str, guess))
+        return f"{guess:.10g}" if isinstance(guess, float) else str(guess)
     return f"{entry.status}: {entry.mistake}" if entry.mistake else entry.status

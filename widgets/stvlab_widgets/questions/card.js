@@ -33,6 +33,12 @@ function render({ model, el }) {
     if (focused) body.querySelector("input:checked, input[type=text]")?.focus()
     if (!form) return
     const ranking = form.querySelector("[data-rank]") && wireRanking(form)
+    // JupyterLab cancels the browser's own submission by Enter.
+    form.onkeydown = (event) => {
+      if (event.key !== "Enter" || !event.target.matches("input")) return
+      event.preventDefault()
+      form.requestSubmit()
+    }
     form.onsubmit = (event) => {
       event.preventDefault()
       const answer = ranking ? ranking() : (new FormData(form).get("answer") ?? "")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from stvlab.mixture import Mixture
     from stvlab.tactical import Choices, Tactical
     from stvlab.transitions import Returns, Transitions
+    from stvlab.walk import Walker
 
 _HOMES = _discovery.top_level_names(__name__) | {
     "ConvergenceWarning": "core.errors",

@@ -55,6 +55,8 @@ INTERNAL = {
     "Returns": {"verbatim"},
     "TacticalFit": {"chosen", "finished", "path", "point", "problem", "runs"},
     "TransitionFit": {"chosen", "climbs", "runs"},
+    "Walk": {"is_biased", "latest", "move", "posterior", "sampler", "trail", "visited"},
+    "WalkLab": {"add_ballot", "choose", "remove_ballots", "start_at"},
 }
 PROMISED = Path(__file__).with_name("public_api.txt")
 # The list as each release had it. These files never change.

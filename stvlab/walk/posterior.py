@@ -1,6 +1,6 @@
 """The posterior of three Plackett-Luce supports, and its exact summaries by quadrature."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ TO_SUPPORT = frozen(2 * (CORNERS - CORNERS.mean(axis=0)).T)
 # ``values @ OTHERS`` adds up the other two candidates, which is more exact than 1 - support.
 OTHERS = frozen(1 - np.eye(3))
 
-_NODES, _SCOUTING_NODES, _SCOUTINGS = 241, 41, 8
+_NODES, _SCOUTING_NODES, _SCOUTINGS = 301, 41, 8
 
 
 class Grid(NamedTuple):
@@ -34,6 +34,7 @@ class Posterior:
 
     orders: Array
     prior: float
+    _grids: dict[int, Grid] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, ballots: Ballots, candidates: tuple[str, ...], prior: float) -> "Posterior":
@@ -74,11 +75,9 @@ class Posterior:
         slopes = self._powers / support - (self.went_on / (support @ OTHERS)) @ OTHERS
         return np.asarray(TO_SUPPORT @ slopes)
 
-    @cached_property
-    def grids(self) -> tuple[Grid, ...]:
-        """A grid for each candidate. Coarse ones first find where the posterior lies."""
-        grids = []
-        for candidate in range(3):
+    def grid(self, candidate: int = 0) -> Grid:
+        """The grid for one candidate's marginal. Coarse ones first find where the posterior is."""
+        if candidate not in self._grids:
             centre, scale = np.zeros(2), np.full(2, 3.0)
             for _ in range(_SCOUTINGS):
                 grid = self._grid(candidate, centre, scale, _SCOUTING_NODES)
@@ -87,17 +86,17 @@ class Posterior:
                 spread = np.sqrt((margins * (grid.logits - centre[:, None]) ** 2).sum(axis=1))
                 # A grid that is too coarse puts all the mass on one node.
                 scale = np.maximum(spread, scale / 5)
-            grids.append(self._grid(candidate, centre, scale, _NODES))
-        return tuple(grids)
+            self._grids[candidate] = self._grid(candidate, centre, scale, _NODES)
+        return self._grids[candidate]
 
     @cached_property
     def means(self) -> Array:
-        return frozen(self._expected(np.exp(self.grids[0].log_support)))
+        return frozen(self._expected(np.exp(self.grid().log_support)))
 
     @cached_property
     def spreads(self) -> Array:
         """Each support's standard deviation."""
-        return frozen(self._expected((np.exp(self.grids[0].log_support) - self.means) ** 2) ** 0.5)
+        return frozen(self._expected((np.exp(self.grid().log_support) - self.means) ** 2) ** 0.5)
 
     def chance_below(self, candidate: int, supports: Array) -> Array:
         """One support's marginal distribution function."""
@@ -110,18 +109,18 @@ class Posterior:
 
     def levels(self, chances: tuple[float, ...]) -> Array:
         """The log densities, on the first grid, above which these shares of the posterior lie."""
-        grid = self.grids[0]
+        grid = self.grid()
         order = np.argsort(-grid.log_density, axis=None)
         held = grid.mass.ravel()[order].cumsum()
         return np.asarray(grid.log_density.ravel()[order[np.searchsorted(held, chances)]])
 
     def _marginal(self, candidate: int) -> tuple[Array, Array]:
         """Logits, and the chance of being below each. A row's mass reaches half way to the next."""
-        grid = self.grids[candidate]
+        grid = self.grid(candidate)
         return (grid.logits[0, 1:] + grid.logits[0, :-1]) / 2, grid.mass.sum(axis=1).cumsum()[:-1]
 
     def _expected(self, values: Array) -> Array:
-        return np.asarray(np.tensordot(self.grids[0].mass, values))
+        return np.asarray(np.tensordot(self.grid().mass, values))
 
     def _grid(self, candidate: int, centre: Array, scale: Array, nodes: int) -> Grid:
         """On the logit scale no edge is singular. Nodes spread out to reach the long tails."""

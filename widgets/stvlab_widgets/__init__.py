@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from stvlab_widgets.questions import Ask, Progress
     from stvlab_widgets.tactical import TacticalLab
     from stvlab_widgets.transitions import TransitionLab
+    from stvlab_widgets.walk import WalkLab
     from stvlab_widgets.workbench import Workbench
 
 _HOMES = _discovery.top_level_names(__name__)

@@ -213,7 +213,7 @@ def _reach(walk: Walk, here: Array) -> list[list[float]]:
 
 def _contours(posterior: Posterior) -> tuple[list[Array], list[Array]]:
     """The regions that hold `HELD`, and their edges."""
-    grid = posterior.grids[0]
+    grid = posterior.grid()
     if np.ptp(grid.log_density) < 1e-9:
         return [CORNERS], []
     x, y = np.moveaxis(np.exp(grid.log_support[::2, ::2]) @ CORNERS, 2, 0)

@@ -113,7 +113,7 @@ def _setting(control: widgets.Widget) -> str:
         return f'<div style="margin-top:6px"><b>{escape(control.label)}</b></div>'
     if isinstance(control, widgets.Checkbox):
         value = "yes" if control.value else "no"
-    elif isinstance(control, widgets.Dropdown):
+    elif isinstance(control, widgets.Dropdown | widgets.SelectionSlider):
         value = control.label
     elif control.has_trait("step") and control.has_trait("value"):
         ends = control.value if isinstance(control.value, tuple) else [control.value]

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
-import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
@@ -25,6 +24,7 @@ from stvlab_widgets.walk.walk_view import WalkView
 
 _VIEWS: dict[str, type[View]] = {"walk": WalkView, "race": RaceView, "posterior": PosteriorView}
 _SAMPLES = (1, 3, 10, 30, 100, 300, 3000)
+_STEP_SIZES = (0.001, 0.003, 0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 1.0)
 _PRIORS = {0.3: "0.3: the edges", 1.0: "1: flat", 3.0: "3", 10.0: "10", 30.0: "30: a close race"}
 
 
@@ -156,10 +156,8 @@ class WalkLab(ModelLab):
         controls.on_change = self._restart
         samplers = {kind.label: name for name, kind in SAMPLERS.items()}
         controls.choice("sampler", "Sampler", model.sampler, samplers, width=130)
-        power = float(np.log10(model.step_size))
-        size = widgets.FloatLogSlider(
-            model.step_size, min=min(-3, power), max=max(0, power), step=0.25, readout_format=".2~g"
-        )
+        sizes = [(f"{size:g}", size) for size in sorted({*_STEP_SIZES, model.step_size})]
+        size = widgets.SelectionSlider(options=sizes, value=model.step_size)
         controls.add("step_size", "Step size", size, width=175)
         controls.number("chains", "Chains", self._base.options["chains"], (1, MAX_CHAINS), width=55)
         controls.number("warmup", "Warm-up", warmup, (0, 10**6), on_change=self._recount, width=70)
@@ -172,10 +170,8 @@ class WalkLab(ModelLab):
 
     def _restart(self) -> None:
         controls, base = self.controls, self._base
-        changes = {name: controls[name] for name in ("sampler", "prior", "hastings", "seed")}
-        # The slider's own values are powers of ten, which it shows to two figures.
-        if not np.isclose(size := controls["step_size"], base.model.step_size, atol=0):
-            changes["step_size"] = float(f"{size:.2g}")
+        names = ("sampler", "step_size", "prior", "hastings", "seed")
+        changes = {name: controls[name] for name in names}
         wanted = base.changed(**changes).sampled(controls["sample"])
         if (chains := controls["chains"]) != wanted.options["chains"]:
             wanted = replace(wanted, options={**wanted.options, "chains": chains}, fit=None)

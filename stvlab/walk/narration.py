@@ -14,8 +14,8 @@ from stvlab.walk.samplers import LEAPS, SAMPLERS
 _HOW = {
     "metropolis": "At each sweep a chain proposes a short step in a random direction.",
     "lopsided": "At each sweep a chain proposes a random step that leans towards the top corner.",
-    "independence": "Each proposal ignores where the chain is: it is drawn from a rough posterior "
-    "that reads only first choices.",
+    "independence": "Each proposal ignores where the chain is: it is drawn from a broad guess at "
+    "the posterior.",
     "gibbs": "Gibbs imagines how long each choice took, then draws supports to suit those times.",
     "hamiltonian": "Each sweep flicks the chain like a marble, to roll in the posterior's bowl.",
 }
@@ -38,10 +38,9 @@ def move_told(walk: Walk) -> tuple[str, str]:
     """A heading and a few sentences on the first chain's latest proposal."""
     if (move := walk.move()) is None:
         return "Press Step or Play.", (
-            "Each point of the triangle is three supports: the nearer a corner, the more for that "
-            f"candidate. The shading is the exact posterior. {_HOW[walk.model.sampler]}"
+            f"The nearer a corner, the more support for that candidate. {_HOW[walk.model.sampler]}"
         )
-    stays = "The chain stays, and counts its old place again."
+    stays = "The chain stays, and counts this place again."
     if move.is_outside:
         name = surnames(walk.candidates)[int(move.path[-1].argmin())]
         return "Rejected: outside the triangle.", (
@@ -51,10 +50,12 @@ def move_told(walk: Walk) -> tuple[str, str]:
     gain = f"The posterior there is {ratio_text(move.gain)} times as high as here."
     if walk.model.sampler == "gibbs":
         return "Accepted, as Gibbs always is.", (
-            f"Chain 1 moved to {_place(walk, move)}. {gain} Gibbs proposes each place exactly as "
+            f"{gain} But Gibbs proposes each place just as "
             "often as it deserves, so the ratio is 1 and there is nothing to reject."
         )
-    opening = f"Chain 1 proposed {_place(walk, move)}. {gain} {_corrected(walk, move)}"
+    opening = f"Chain 1 proposed {_place(walk, move)}. {gain} "
+    if corrected := _corrected(walk, move):
+        opening = f"{gain} {corrected}"
     if move.ratio >= 1:
         return "Accepted.", f"{opening}A ratio of 1 or more is always accepted."
     lot = f"{opening}The random number, {ratio_text(move.uniform)}, is"
@@ -83,7 +84,7 @@ def run_told(walk: Walk, diagnostics: pd.DataFrame) -> tuple[str, str]:
     if walk.number >= _SWEEPS_TO_JUDGE and rate < _BOLD:
         cause, remedy = "The steps are too long.", "Try a smaller step size."
         if not SAMPLERS[model.sampler].has_step_size:
-            cause, remedy = "The proposals miss.", "First choices alone point elsewhere."
+            cause, remedy = "The proposals miss.", "Try another sampler."
         return cause, (
             f"Only {rate:.0%} of proposals are accepted, so the traces are mostly flat and "
             f"{worth} {remedy}"
@@ -119,7 +120,7 @@ def race_told(walks: Sequence[Walk], diagnostics: Sequence[pd.DataFrame]) -> tup
     return f"{first} leads.", (
         f"Its draws are worth {most:,.0f} independent ones, against {least:,.0f} for "
         f"{last}. Sweeps are not equally dear: a Hamiltonian one works out the "
-        f"posterior's slope {LEAPS} times. The step size matters only to the walks and Hamiltonian."
+        f"posterior's slope {LEAPS} times."
     )
 
 
@@ -135,8 +136,7 @@ def posterior_told(walk: Walk) -> tuple[str, str]:
         "{} {:.{p}%} ({:.{p}%} to {:.{p}%})".format(n, *row, p=places) for n, row in rows
     )
     return f"Ballots that rank any of the three: {used:,} of {walk.ballots.total:,}.", (
-        f"The prior {belief}. Darker places are more plausible. Posterior means, with 95% "
-        f"intervals: {found}."
+        f"The prior {belief}. Posterior means, with 95% intervals: {found}."
     )
 
 

@@ -1,6 +1,6 @@
 """The posterior of three Plackett-Luce supports, and its exact summaries by quadrature."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,14 +16,15 @@ TO_SUPPORT = frozen(2 * (CORNERS - CORNERS.mean(axis=0)).T)
 # ``values @ OTHERS`` adds up the other two candidates, which is more exact than 1 - support.
 OTHERS = frozen(1 - np.eye(3))
 
-_NODES, _SCOUTING_NODES, _SCOUTINGS = 301, 41, 8
+_NODES, _MARGINAL_NODES, _SCOUTING_NODES = (161, 161), (401, 61), (31, 31)
+_SCOUTINGS, _MM_STEPS = 8, 50
 
 
 class Grid(NamedTuple):
     """Quadrature nodes. One candidate's support is the same along each row."""
 
-    logits: Array  # (2, nodes): of that support, and of the next candidate's share of the rest
-    log_support: Array  # (nodes, nodes, 3)
+    logits: list[Array]  # of that support, and of the next candidate's share of the rest
+    log_support: Array  # (rows, columns, 3)
     log_density: Array  # for a unit of the triangle's area, up to a constant
     mass: Array  # adds up to 1
 
@@ -34,7 +35,6 @@ class Posterior:
 
     orders: Array
     prior: float
-    _grids: dict[int, Grid] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, ballots: Ballots, candidates: tuple[str, ...], prior: float) -> "Posterior":
@@ -75,57 +75,73 @@ class Posterior:
         slopes = self._powers / support - (self.went_on / (support @ OTHERS)) @ OTHERS
         return np.asarray(TO_SUPPORT @ slopes)
 
-    def grid(self, candidate: int = 0) -> Grid:
-        """The grid for one candidate's marginal. Coarse ones first find where the posterior is."""
-        if candidate not in self._grids:
-            centre, scale = np.zeros(2), np.full(2, 3.0)
-            for _ in range(_SCOUTINGS):
-                grid = self._grid(candidate, centre, scale, _SCOUTING_NODES)
-                margins = np.array([grid.mass.sum(axis=1), grid.mass.sum(axis=0)])
-                centre = (margins * grid.logits).sum(axis=1)
-                spread = np.sqrt((margins * (grid.logits - centre[:, None]) ** 2).sum(axis=1))
-                # A grid that is too coarse puts all the mass on one node.
-                scale = np.maximum(spread, scale / 5)
-            self._grids[candidate] = self._grid(candidate, centre, scale, _NODES)
-        return self._grids[candidate]
+    @cached_property
+    def rough_centre(self) -> Array:
+        """Supports near the top, by MM steps: what a sampler could find with no quadrature."""
+        support = np.full(3, 1 / 3)
+        for _ in range(_MM_STEPS):
+            second_choices = (self.went_on / (support @ OTHERS)) @ OTHERS
+            rates = (self.wins + self.prior) / (3 * self.prior + self.firsts.sum() + second_choices)
+            support = rates / rates.sum()
+        return frozen(support)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """Nodes for means and contours."""
+        return self._fitted_grid(0, _NODES)
 
     @cached_property
     def means(self) -> Array:
-        return frozen(self._expected(np.exp(self.grid().log_support)))
+        return frozen(self._expected(np.exp(self.grid.log_support)))
 
     @cached_property
     def spreads(self) -> Array:
         """Each support's standard deviation."""
-        return frozen(self._expected((np.exp(self.grid().log_support) - self.means) ** 2) ** 0.5)
+        return frozen(self._expected((np.exp(self.grid.log_support) - self.means) ** 2) ** 0.5)
 
     def chance_below(self, candidate: int, supports: Array) -> Array:
         """One support's marginal distribution function."""
         inside = np.clip(supports, 1e-300, 1 - 1e-16)
-        return np.asarray(np.interp(np.log(inside / (1 - inside)), *self._marginal(candidate)))
+        return np.asarray(np.interp(np.log(inside / (1 - inside)), *self._marginals[candidate]))
 
     def quantiles(self, candidate: int, chances: Array | tuple[float, ...]) -> Array:
-        logits, below = self._marginal(candidate)
+        logits, below = self._marginals[candidate]
         return np.asarray(np.exp(_log_share(np.interp(chances, below, logits))))
 
     def levels(self, chances: tuple[float, ...]) -> Array:
-        """The log densities, on the first grid, above which these shares of the posterior lie."""
-        grid = self.grid()
+        """The log densities, on `grid`, above which these shares of the posterior lie."""
+        grid = self.grid
         order = np.argsort(-grid.log_density, axis=None)
         held = grid.mass.ravel()[order].cumsum()
         return np.asarray(grid.log_density.ravel()[order[np.searchsorted(held, chances)]])
 
-    def _marginal(self, candidate: int) -> tuple[Array, Array]:
+    @cached_property
+    def _marginals(self) -> list[tuple[Array, Array]]:
         """Logits, and the chance of being below each. A row's mass reaches half way to the next."""
-        grid = self.grid(candidate)
-        return (grid.logits[0, 1:] + grid.logits[0, :-1]) / 2, grid.mass.sum(axis=1).cumsum()[:-1]
+        grids = (self._fitted_grid(candidate, _MARGINAL_NODES) for candidate in range(3))
+        return [
+            ((own[1:] + own[:-1]) / 2, mass.sum(1).cumsum()[:-1]) for (own, _), *_, mass in grids
+        ]
+
+    def _fitted_grid(self, candidate: int, nodes: tuple[int, int]) -> Grid:
+        """Coarse grids first find where the posterior lies."""
+        centre, scale = np.zeros(2), np.full(2, 3.0)
+        for _ in range(_SCOUTINGS):
+            grid = self._grid(candidate, centre, scale, _SCOUTING_NODES)
+            logits, margins = np.array(grid.logits), np.array([grid.mass.sum(1), grid.mass.sum(0)])
+            centre = (margins * logits).sum(axis=1)
+            spread = np.sqrt((margins * (logits - centre[:, None]) ** 2).sum(axis=1))
+            # A grid that is too coarse puts all the mass on one node.
+            scale = np.maximum(spread, scale / 5)
+        return self._grid(candidate, centre, scale, nodes)
 
     def _expected(self, values: Array) -> Array:
-        return np.asarray(np.tensordot(self.grid().mass, values))
+        return np.asarray(np.tensordot(self.grid.mass, values))
 
-    def _grid(self, candidate: int, centre: Array, scale: Array, nodes: int) -> Grid:
+    def _grid(self, candidate: int, centre: Array, scale: Array, nodes: tuple[int, int]) -> Grid:
         """On the logit scale no edge is singular. Nodes spread out to reach the long tails."""
-        even = np.linspace(-3, 3, nodes)
-        logits = centre[:, None] + 2 * scale[:, None] * np.sinh(even)
+        even = [np.linspace(-3, 3, size) for size in nodes]
+        logits = [centre[axis] + 2 * scale[axis] * np.sinh(even[axis]) for axis in range(2)]
         own, split = np.meshgrid(*logits, indexing="ij")
         rest = _log_share(-own)
         parts = [_log_share(own), rest + _log_share(split), rest + _log_share(-split)]
@@ -134,7 +150,7 @@ class Posterior:
         log_density = logs @ self._powers - log_others @ self.went_on
         # The change to logits has the product of the supports as its Jacobian.
         log_mass = log_density + logs.sum(axis=2)
-        mass = np.exp(log_mass - log_mass.max()) * np.outer(np.cosh(even), np.cosh(even))
+        mass = np.exp(log_mass - log_mass.max()) * np.outer(*map(np.cosh, even))
         return Grid(logits, logs, log_density, mass / mass.sum())
 
 

@@ -77,8 +77,11 @@ def _lopsided(sampler: TriangleSampler, here: Array, rng: np.random.Generator) -
 
 
 def _independence(sampler: TriangleSampler, here: Array, rng: np.random.Generator) -> Proposal:
-    """Draw from the posterior that the first choices alone would give, which is a Dirichlet."""
-    shapes = sampler.posterior.firsts + sampler.posterior.prior
+    """Draw from a Dirichlet that is wider than the posterior: a chain would stick in any tail
+    that it missed.
+    """
+    posterior = sampler.posterior
+    shapes = posterior.rough_centre * (posterior.firsts.sum() / 2 + 3 * posterior.prior)
     there = _dirichlet(shapes, np.ones(3), rng)
     return Proposal(np.array([here, there]), float(np.log(here / there) @ (shapes - 1)))
 

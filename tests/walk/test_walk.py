@@ -113,7 +113,7 @@ def test_each_sampler_finds_the_exact_posterior(sampler):
     assert (walk.acceptance == 1) == (sampler == "gibbs")
     if SAMPLERS[sampler].is_asymmetric:
         wrong = last(replace(model, hastings=False), sweeps=2500)
-        assert errors(wrong).max() > 8 and wrong.diagnostics["r_hat"].max() < 1.02
+        assert errors(wrong).max() > 6 and wrong.diagnostics["r_hat"].max() < 1.02
         assert "not draws of the posterior" in repr(wrong)
 
 

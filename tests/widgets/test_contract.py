@@ -56,7 +56,7 @@ def keywords(kind):
 
 def brief(kind):
     """Settings that keep a run short."""
-    wanted = {"components": 2, "starts": 2, "chains": 2, "warmup": 2, "draws": 6}
+    wanted = {"components": 2, "starts": 2, "chains": 2, "warmup": 2, "draws": 6, "sample": None}
     return {name: value for name, value in wanted.items() if name in keywords(kind)}
 
 

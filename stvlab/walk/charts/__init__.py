@@ -49,7 +49,7 @@ def plot_posterior(walk: Walk) -> Plot:
     drawn = BayesChart(300)
     drawn.draw(walk)
     caption = (
-        "The nearer a point is to a corner, the more support it gives that candidate. Darker "
-        f"places are more plausible. {_CONTOURS}"
+        "The nearer a point is to a corner, the more support it gives that candidate. Deeper "
+        f"shading is more plausible. {_CONTOURS}"
     )
     return Plot(drawn.figure, "Prior, likelihood and posterior", caption)

@@ -49,4 +49,4 @@ class RaceChart:
         set_rows(self._sizes, rows)
         wanted = max(100, max(size for _, size, _ in rows) / (1 - _ROOM))
         if not wanted <= self._x.end < 2 * wanted:
-            self._x.end = 1.3 * wanted
+            self._x.end = 1.15 * wanted

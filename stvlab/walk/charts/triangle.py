@@ -19,12 +19,12 @@ from stvlab.walk.walker import MAX_CHAINS
 
 # The shares of the posterior that the contours hold.
 HELD = (0.99, 0.95, 0.8, 0.5, 0.2)
-_X, _Y = np.array([-0.07, 1.07]), np.array([-0.1, 0.96])
-_ASPECT = np.ptp(_X) / np.ptp(_Y)
+# Pixels round the triangle, for the names; and for a title.
+_MARGIN, _TITLE = 26, 22
 _MIDDLE = CORNERS.mean(axis=0)
 # A close-up is so many standard deviations across.
-_CLOSE_UP = 14
-_TAIL, _MISSES, _REACH_DRAWS = 10, 12, 150
+_CLOSE_UP = 9
+_TAIL, _MISSES, _REACH_DRAWS = 4, 12, 150
 # The bar that shows a ratio, in shares of the frame.
 _LEFT, _WIDTH, _LOW, _HIGH = 0.02, 0.27, 0.845, 0.875
 _SMALL = WORDS | {"text_font_size": "11px"}
@@ -34,8 +34,11 @@ class TriangleChart:
     """A posterior in the triangle. Unless it is ``fixed``, it stretches to fill its width."""
 
     def __init__(self, height: int, *, fixed: bool = True, title: str = "", name: str = "triangle"):
-        self._x, self._y = Range1d(*_X), Range1d(*_Y)
-        size = {"width": round(_ASPECT * height), "sizing_mode": "fixed"} if fixed else {}
+        margin = _MARGIN * CORNERS[0, 1] / (height - _TITLE * bool(title) - 2 * _MARGIN)
+        self._ends = np.array([[-0.06, 1.06], [-margin, CORNERS[0, 1] + margin]])
+        self._x, self._y = (Range1d(*ends) for ends in self._ends)
+        aspect = np.divide(*np.ptp(self._ends, axis=1))
+        size = {"width": round(aspect * height), "sizing_mode": "fixed"} if fixed else {}
         self.figure = chart = new_figure(
             title, height=height, x_range=self._x, y_range=self._y, min_border=0,
             frame_align=False, name=name, **size,
@@ -43,7 +46,7 @@ class TriangleChart:
         chart.axis.visible = chart.grid.visible = False
         self._frame = frame_shares(chart)
         self._fills = new_source("xs", "ys", name=f"{name} contours")
-        chart.patches("xs", "ys", source=self._fills, color=INDIGO, fill_alpha=0.12, line_width=0)
+        chart.patches("xs", "ys", source=self._fills, color=INDIGO, fill_alpha=0.14, line_width=0)
         self._rules = new_source("x0", "y0", "x1", "y1")
         chart.segment(source=self._rules, color=GREY, alpha=0.22)
         self._contours = new_source("xs", "ys")
@@ -62,8 +65,8 @@ class TriangleChart:
         close: bool = False,
     ) -> float:
         """Returns how many times a ``close`` view is magnified."""
-        zoom = max(1.0, 1 / (_CLOSE_UP * posterior.spreads.max())) if close else 1.0
-        ends = np.array([_X, _Y])
+        zoom = max(1.0, 1 / float(_CLOSE_UP * posterior.spreads.max())) if close else 1.0
+        ends = self._ends
         if zoom > 1:
             ends = (posterior.means @ CORNERS)[:, None] + np.diff(ends) / zoom * [-0.5, 0.5]
         for axis, (start, end) in zip((self._x, self._y), ends, strict=True):
@@ -72,10 +75,10 @@ class TriangleChart:
         for source, shapes in [(self._fills, fills), (self._contours, lines)]:
             set_rows(source, [tuple(np.ascontiguousarray(s.T, np.float32)) for s in shapes])
         set_rows(self._rules, _rules(posterior.means, zoom))
-        across, up = ((CORNERS - [_X[0], _Y[0]]) / [np.ptp(_X), np.ptp(_Y)]).T
+        across, up = ((CORNERS - self._ends[:, 0]) / np.ptp(self._ends, axis=1)).T
         self._names.data = {
             "x": [0.5, 0.01, 0.99],
-            "y": [0.965, 0.035, 0.035],
+            "y": [1 - 0.45 * up[1], 0.42 * up[1], 0.42 * up[1]],
             "text": [f"More {name}" if zoom > 1 else name for name in surnames(names)],
             "align": ["center", "left", "right"],
             "colour": list(colours),
@@ -93,7 +96,8 @@ class ChainsChart(TriangleChart):
         chart, self._most = self.figure, dots
         colours = linear_cmap("chain", series_colours(MAX_CHAINS), -0.5, MAX_CHAINS - 0.5)
         self._dots = new_source("x", "y", "chain", name=f"{name} draws")
-        chart.scatter(source=self._dots, color=colours, size=3.5, alpha=0.5, line_color=None)
+        dots_style = {"color": colours, "size": 3.5, "alpha": 0.5, "line_color": None}
+        self._dot = chart.scatter(source=self._dots, **dots_style).glyph
         self._chains = new_source("xs", "ys", "x", "y", "chain", name=f"{name} chains")
         chart.multi_line("xs", "ys", source=self._chains, color=colours, line_width=1.5, alpha=0.8)
         chart.scatter(source=self._chains, color=colours, size=9, line_color=PAPER)
@@ -152,14 +156,15 @@ class ProposalChart(ChainsChart):
     ) -> float:
         zoom = super().draw_posterior(posterior, names, colours, close)
         self._key.data["text"] = [
-            "Shading: exact posterior", "Dots: the draws", "×: rejected", "Dotted: reach",
+            "Shading: exact posterior", "Dots: the draws", "×: rejected", "Ring: likely proposals",
             f"Magnified {zoom:,.{int(zoom < 10)}f} times" * (zoom > 1),
         ]  # fmt: skip
         return zoom
 
     def draw(self, walk: Walk, slowly: bool = True) -> None:
-        """Drawn ``slowly``, the chain slides, and a ring shows where it might have gone."""
+        """Drawn ``slowly``, the dots fade, the chain slides, and a ring shows its reach."""
         super().draw(walk)
+        self._dot.fill_alpha = 0.25 if slowly else 0.5
         recent = slice(max(0, walk.number + 1 - _MISSES), walk.number + 1)
         missed = walk.trail.proposed[0, recent][~walk.trail.accepted[0, recent]]
         set_rows(self._misses, (missed @ CORNERS).tolist())
@@ -213,11 +218,11 @@ def _reach(walk: Walk, here: Array) -> list[list[float]]:
 
 def _contours(posterior: Posterior) -> tuple[list[Array], list[Array]]:
     """The regions that hold `HELD`, and their edges."""
-    grid = posterior.grid()
+    grid = posterior.grid
     if np.ptp(grid.log_density) < 1e-9:
         return [CORNERS], []
-    x, y = np.moveaxis(np.exp(grid.log_support[::2, ::2]) @ CORNERS, 2, 0)
-    tracer = contour_generator(x, y, grid.log_density[::2, ::2], fill_type="OuterOffset")
+    x, y = np.moveaxis(np.exp(grid.log_support) @ CORNERS, 2, 0)
+    tracer = contour_generator(x, y, grid.log_density, fill_type="OuterOffset")
     fills, lines = [], []
     for level in posterior.levels(HELD):
         lines += tracer.lines(level)

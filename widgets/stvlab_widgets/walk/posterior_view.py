@@ -9,7 +9,7 @@ from stvlab.inference.posterior_fit import weights_notes
 from stvlab.plots.labels import surnames, unique_labels
 from stvlab.walk.charts.bayes import BayesChart
 from stvlab.walk.narration import posterior_told
-from stvlab_widgets.parts import Text, View, column
+from stvlab_widgets.parts import Text, View, column, row, styled
 
 _CORNERS = {"top": "Top corner", "left": "Left corner", "right": "Right corner"}
 # A first choice and a second. The same one twice is a ballot that names nobody second.
@@ -26,15 +26,17 @@ class PosteriorView(View):
         for corner, (name, label) in enumerate(_CORNERS.items()):
             choose = partial(self._choose, corner, name)
             self.toolbar.choice(name, label, names[0], options, on_change=choose, width=230)
-        self._papers = self.add_controls("row")
+        self._papers = self.add_controls("paper")
+        self._papers.widget.layout.max_height = "none"
         for first, second in _ORDERS:
             add = partial(self._add, first, second)
             self._papers.button(f"add {first + 1} {second + 1}", "", add, "Add one such ballot")
         self._papers.button("remove", "Remove added", self.lab.remove_ballots)
-        self._chart = BayesChart(262)
+        self._chart = BayesChart(275)
         note = Text("The ballots, by their order of these three. Click to add one.", kind="note")
-        pane = self.add_pane(self._chart.figure)
-        return column(self.toolbar.widget, self.story, pane, note, self._papers.widget)
+        pane = styled(self.add_pane(self._chart.figure), flex="9 1 760px")
+        papers = column(note, self._papers.widget, flex="1 1 200px")
+        return column(self.toolbar.widget, self.story, row(pane, papers, kind="split"))
 
     def load(self) -> None:
         self.analysis = analysis = self.lab.analysis
@@ -47,7 +49,6 @@ class PosteriorView(View):
             )
             count = walk.posterior.orders[first, second]
             buttons[f"add {first + 1} {second + 1}"].description = f"{order}: {count:,}"
-        buttons["remove"].disabled = not self.lab.added
         self._chart.draw(walk)
         self.say(*posterior_told(walk), weights_notes(walk.ballots))
         self.reproduce(

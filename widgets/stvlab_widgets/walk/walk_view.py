@@ -64,7 +64,7 @@ class WalkView(ChainsView):
         if walk.posterior.spreads.max() < SPECK and not self._shown["close"]:
             words += " The posterior is a speck: tick Close-up."
         elif walk.number == 0:
-            words += " Click in the triangle to start chain 1 there."
+            words += " Click the triangle to move chain 1's start."
         self.say(heading, words, weights_notes(walk.ballots))
         steps = self.analysis.call("steps", sweeps=walk.number, warmup=walk.warmup)
         self.reproduce(f"{self.analysis.model_code}*_, walk = {steps}\nwalk.plot()")

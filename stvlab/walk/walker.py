@@ -19,7 +19,7 @@ from stvlab.walk.result import Trail, Walk
 from stvlab.walk.samplers import SAMPLERS, TriangleSampler
 
 # Far apart, as R-hat needs: near each corner, then near each side.
-_STARTS = np.vstack([0.06 + 0.82 * np.eye(3), 0.47 - 0.41 * np.eye(3)])
+_STARTS = np.vstack([0.11 + 0.67 * np.eye(3), 0.46 - 0.38 * np.eye(3)])
 MAX_CHAINS = len(_STARTS)
 _MAX_SWEEPS = 1_000_000
 _LIMITS = {"step_size": (0.0001, 10), "prior": (0.1, 10_000)}

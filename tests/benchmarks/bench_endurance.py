@@ -1,13 +1,14 @@
-"""Two labs at once: their controls hammered, then ten minutes of play, then Pause."""
+"""Three labs at once: their controls hammered, then ten minutes of play, then Pause."""
 
+import os
 import random
 
-import psutil
-
-from tests.benchmarks.measuring import Figure
+from tests.benchmarks.measuring import Figure, started_processes
 from tests.browser.jupyter import running_jupyter
 
-MINUTES = 10
+MINUTES = int(os.environ.get("STVLAB_ENDURANCE_MINUTES", 10))
+# By then the players hold as many snapshots as they ever will.
+SETTLED = min(3, MINUTES)
 LABS = ("sw.MembershipLab(sample=500, draws=10**6)", "sw.MapLab(sample=500)", "sw.MixtureLab()")
 SIZES = ("Profiles", None, "Components")
 
@@ -46,8 +47,7 @@ def set_playing(notebook, lab, playing):
 def run():
     with running_jupyter() as jupyter:
         notebook = jupyter.run("import stvlab_widgets as sw", *LABS)
-        family = psutil.Process().children(recursive=True)
-        [kernel] = [process for process in family if "ipykernel_launcher" in process.cmdline()]
+        [kernel] = started_processes("ipykernel_launcher")
         hammer(notebook)
         for lab in range(len(LABS)):
             set_playing(notebook, lab, lab < 2)
@@ -63,7 +63,7 @@ def run():
         busy, errors = kernel.cpu_percent(3), notebook.errors()
 
     yield Figure("Errors after hammering three labs", str(len(errors)), "none", not errors)
-    for part, early, late in zip(("kernel", "page"), sizes[2], sizes[-1], strict=True):
-        name = f"Two labs playing, minute 3 to {MINUTES}: {part} memory"
+    for part, early, late in zip(("kernel", "page"), sizes[SETTLED - 1], sizes[-1], strict=True):
+        name = f"Two labs playing, minute {SETTLED} to {MINUTES}: {part} memory"
         yield Figure(name, f"{early:.0f} to {late:.0f} MB", "within 10%", late <= 1.1 * early)
     yield Figure("The kernel after Pause", f"{busy:.0f}% of a core", "idle", busy < 3)

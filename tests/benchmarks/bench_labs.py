@@ -1,85 +1,127 @@
-"""The labs in Chromium: painted frames a second, how soon Pause answers, and first pictures."""
+"""Every lab in Chromium: painted frames a second, how soon Pause answers, and first pictures."""
 
+import statistics
 import time
 
-from tests.benchmarks.measuring import Figure, duration, within
+import stvlab_widgets as sw
+from tests.benchmarks.measuring import Figure, duration, started_processes, within
 from tests.browser.jupyter import running_jupyter
 from tests.environment import ROOT
 
-LABS = {
-    "MixtureLab": 'sw.MixtureLab(components=8, damping="free")',
-    "MembershipLab": "sw.MembershipLab()",
-    "MapLab": "sw.MapLab()",
-}
-# Counts the display frames in which Bokeh painted, then presses Pause and waits for its label.
-WATCH = """async (seconds) => {
-    const plots = [...(await stvlab.bokeh).index.all_views()].filter(view => view._actual_paint)
-    let painted = false, frames = 0
-    for (const plot of plots) {
-        const paint = plot._actual_paint
-        plot._actual_paint = function () { painted = true; return paint.call(this) }
-    }
+# Any other lab is opened with no arguments, and has no goal for its frames.
+ARGUMENTS = {"MixtureLab": 'components=8, damping="free"', "ClassLab": "sw.CountLab"}
+GOALS = {"MixtureLab": 24, "MembershipLab": 24, "MapLab": 18}
+TRIALS, SECONDS = 3, 1.5
+
+PLAYER = """
+    const find = kind => [...document.querySelectorAll(kind)].find(el => el.offsetParent)
+    const button = find('.stv-player > .stv-primary'), readout = find('.stv-readout')
     const frame = () => new Promise(requestAnimationFrame)
-    const began = performance.now()
-    let revision = null
-    while (performance.now() - began < 1000 * seconds) {
-        await frame()
-        const now = document.querySelector('.stv-readout').innerText
-        if (painted && now !== revision) { frames += 1; revision = now; painted = false }
-    }
-    const button = document.querySelector('.stv-player button')
-    if (button.innerText !== 'Pause') throw new Error('The lab finished before it was paused.')
-    const pressed = performance.now()
-    button.click()
-    while (button.innerText !== 'Play') await frame()
-    return [1000 * frames / (pressed - began), (performance.now() - pressed) / 1000]
-}"""
-# A paused lab starts to repaint its picture after 0.4 s. Press Play just then, and Pause at once.
-INTERRUPT = """async () => {
-    const button = document.querySelector('.stv-player button')
-    await new Promise(resolve => setTimeout(resolve, 450))
-    let slowest = 0
-    for (const answer of ['Pause', 'Play']) {
+    const reads = word => button.textContent === word
+    async function press(answer) {
         const pressed = performance.now()
         button.click()
-        while (button.innerText !== answer) await new Promise(requestAnimationFrame)
-        slowest = Math.max(slowest, performance.now() - pressed)
+        // A short run can be over before the page has shown that it began.
+        const over = () => answer === 'Pause' && performance.now() - pressed > 2000
+        while (!reads(answer) && !over()) await frame()
+        return (performance.now() - pressed) / 1000
     }
-    return slowest / 1000
-}"""
+"""
+# Counts the display frames in which Bokeh painted and the player had moved on. A run that ends
+# is played again, and only the time in play counts.
+WATCH = f"""async (seconds) => {{ {PLAYER}
+    const plots = [...(await stvlab.bokeh).index.all_views()].filter(view => view.repainted)
+    let painted = false, frames = 0, played = 0
+    const note = () => (painted = true)
+    for (const plot of plots) plot.repainted.connect(note)
+    while (played < 1000 * seconds) {{
+        await press('Pause')
+        const began = performance.now()
+        let shown = readout.textContent
+        do {{
+            await frame()
+            if (painted && readout.textContent !== shown) {{
+                frames += 1; shown = readout.textContent; painted = false
+            }}
+        }} while (reads('Pause') && played + performance.now() - began < 1000 * seconds)
+        played += performance.now() - began
+    }}
+    for (const plot of plots) plot.repainted.disconnect(note)
+    return [frames, played / 1000]
+}}"""
+PAUSE = f"""async () => {{ {PLAYER}
+    if (reads('Play')) await press('Pause')
+    return reads('Pause') ? press('Play') : 0
+}}"""
+# A paused lab starts to repaint its picture after 0.4 s. Press Play just then, and Pause at once.
+INTERRUPT = f"""async () => {{ {PLAYER}
+    await new Promise(resolve => setTimeout(resolve, 450))
+    return Math.max(await press('Pause'), await press('Play'))
+}}"""
+
+
+def processor_seconds():
+    """So far, of the pages and of the kernel."""
+    return [
+        sum(sum(process.cpu_times()[:2]) for process in started_processes(mark))
+        for mark in ("--type=renderer", "ipykernel_launcher")
+    ]
+
+
+def open_lab(notebook, call):
+    """Put a lab in the place of the last, and turn to its first tab that plays, if any does."""
+    script = "source => jupyterapp.shell.currentWidget.model.sharedModel.cells[1].setSource(source)"
+    notebook.page.evaluate(script, f"lab and lab.close()\nlab = {call}\nlab")
+    notebook.run_all()
+    notebook.lab().scroll_into_view_if_needed()
+    return next((player for player in notebook.players() if player is not None), None)
+
+
+def frames(notebook, player):
+    """Frames a second, Pause, the milliseconds of page and kernel for a frame, and the speed."""
+    speed = player.locator("select").first
+    offered = speed.locator("option").all_text_contents()
+    usual = offered.index(speed.input_value())
+    brisk = [text for text in offered[usual:] if text == "Full" or float(text.split()[0]) >= 30]
+    chosen = (brisk or offered[-1:])[0]
+    rates, pauses, costs = [], [], []
+    for _ in range(TRIALS):
+        speed.select_option(label=chosen, force=True)
+        before = processor_seconds()
+        painted, seconds = notebook.page.evaluate(WATCH, SECONDS)
+        spent = zip(before, processor_seconds(), strict=True)
+        costs.append([1000 * (after - start) / max(painted, 1) for start, after in spent])
+        rates.append(painted / seconds)
+        speed.select_option(index=usual, force=True)
+        pauses.append(notebook.page.evaluate(PAUSE))
+    return (*map(statistics.median, (rates, pauses, *zip(*costs, strict=True))), chosen)
 
 
 def playing(jupyter):
-    for name, call in LABS.items():
-        notebook = jupyter.run(f"import stvlab_widgets as sw\n{call}")
-        notebook.lab().scroll_into_view_if_needed()
-        trials = []
-        for _ in range(3):
-            notebook.press("Play")
-            notebook.page.wait_for_timeout(300)
-            trials.append(notebook.page.evaluate(WATCH, 2))
-        rate, pause = (sorted(values)[1] for values in zip(*trials, strict=True))
-        yield Figure(f"{name}: frames painted", f"{rate:.0f} a second", "at least 10", rate >= 10)
+    notebook = jupyter.run("import stvlab_widgets as sw\nlab = globals().get('lab')", "")
+    calls = {name: f"sw.{name}({ARGUMENTS.get(name, '')})" for name in sw.__all__}
+    for name, call in (calls | {"MapLab, all 43,942 ballots": "sw.MapLab(sample=None)"}).items():
+        if (player := open_lab(notebook, call)) is None:
+            yield Figure(f"{name}: frames painted", "it opens with nothing to play", "", None)
+            continue
+        rate, pause, page, kernel, speed = frames(notebook, player)
+        measured = (
+            f"{rate:.0f} a second at the speed “{speed}”; "
+            f"each takes {page:.0f} ms of the page and {kernel:.0f} ms of the kernel"
+        )
+        goal = GOALS.get(name)
+        wanted = (f"at least {goal}", rate >= goal) if goal else ("", None)
+        yield Figure(f"{name}: frames painted", measured, *wanted)
         yield within(f"{name}: Pause", pause, 0.2)
-        waits = sorted(notebook.page.evaluate(INTERRUPT) for _ in range(3))
-        yield within(f"{name}: Play or Pause during a repaint", waits[1], 0.2)
-        jupyter.close_all()
-
-
-def whole_map(jupyter):
-    notebook = jupyter.run("import stvlab_widgets as sw\nsw.MapLab(sample=43_942)")
-    notebook.press("Play")
-    notebook.page.wait_for_timeout(5000)
-    reached = notebook.readout().inner_text().partition(" (")[0].lower()
-    rate, _ = notebook.page.evaluate(WATCH, 3)
-    measured = f"{reached} after 5 s; {rate:.0f} frames a second"
-    yield Figure("MapLab on all 43,942 ballots", measured, "", None)
+        if goal:
+            wait = statistics.median(notebook.page.evaluate(INTERRUPT) for _ in range(TRIALS))
+            yield within(f"{name}: Play or Pause during a repaint", wait, 0.2)
     jupyter.close_all()
 
 
-def first_pictures(jupyter):
+def first_pictures(jupyter, lessons="[0-9][0-9]"):
     waits = {}
-    for lesson in sorted((ROOT / "notebooks").glob("[0-9][0-9]-*.ipynb")):
+    for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}-*.ipynb")):
         notebook = jupyter.open(lesson)
         began = time.perf_counter()
         notebook.page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -88,15 +130,13 @@ def first_pictures(jupyter):
         )
         waits[lesson.stem[:2]] = time.perf_counter() - began
         jupyter.close_all()
-    slowest = max(waits, key=waits.get)
-    late = ", ".join(number for number, wait in waits.items() if wait > 5)
-    measured = f"{duration(min(waits.values()))} to {duration(waits[slowest])} (lesson {slowest})"
+    late = ", ".join(f"{number} ({duration(wait)})" for number, wait in waits.items() if wait >= 3)
+    measured = f"{duration(min(waits.values()))} to {duration(max(waits.values()))}"
     measured += f"; over in {late}" if late else ""
-    yield Figure("Run All to a lesson's first lab", measured, "at most 5 s", not late)
+    yield Figure("Run All to a lesson's first lab", measured, "under 3 s", not late)
 
 
 def run():
     with running_jupyter() as jupyter:
         yield from playing(jupyter)
-        yield from whole_map(jupyter)
         yield from first_pictures(jupyter)

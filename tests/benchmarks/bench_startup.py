@@ -62,4 +62,4 @@ def run():
     lessons = [fresh_python("-c", code_of(path), one_core=True) for path in solved]
     slowest, largest = map(max, zip(*lessons, strict=True))
     yield within("The slowest lesson, on one core", slowest, 60)
-    yield Figure("The largest lesson", f"{largest:.0f} MB", "at most 1 GB", largest <= 1024)
+    yield Figure("The largest lesson, as a script", f"{largest:.0f} MB", "", None)

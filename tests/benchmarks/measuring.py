@@ -1,7 +1,10 @@
 """What benchmarks share. Each ``bench_*.py`` has ``run()``, which yields `Figure` rows."""
 
 import time
+from contextlib import suppress
 from typing import NamedTuple
+
+import psutil
 
 
 class Figure(NamedTuple):
@@ -21,6 +24,16 @@ def seconds(work, clock=time.perf_counter):
     start = clock()
     work()
     return clock() - start
+
+
+def started_processes(*marks):
+    """This process's descendants whose command lines have one of these words."""
+    found = []
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if set(marks) & set(" ".join(process.cmdline()).split()):
+                found.append(process)
+    return found
 
 
 def duration(value):

@@ -266,6 +266,19 @@ class Notebook:
         for _ in range(abs(steps)):
             handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
 
+    def players(self, lab=0):
+        """Open each of a lab's tabs in turn, and give its player, or None if it has no Play."""
+        outer = self.page.locator(".stv-lab:not(.stv-lab *)").nth(lab)
+        tabs = outer.locator(".stv-tabs:visible").last.locator("button")
+        for tab in range(max(tabs.count(), 1)):
+            if tab:
+                tabs.nth(tab).dispatch_event("click")
+                self.page.wait_for_timeout(500)
+            self.wait_until_drawn()
+            player = outer.locator(".stv-player:has(> .stv-scrubber):visible").first
+            plays = player.locator("> .stv-primary:enabled:visible").count()
+            yield player if plays else None
+
     def readout(self, lab=0):
         return self.lab(lab).locator(".stv-readout:visible").first
 

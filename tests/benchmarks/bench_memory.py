@@ -1,0 +1,85 @@
+"""Each solved lesson in JupyterLab with its labs played: the memory of the server and the kernel.
+
+The measure is what their proportional set sizes (PSS) would add up to if they had the machine to
+themselves, as on Binder: all their private pages, and the pages of each library once.
+"""
+
+import os
+import re
+import time
+from collections import Counter
+from contextlib import contextmanager, suppress
+from threading import Event, Thread
+from unittest.mock import patch
+
+import psutil
+
+from tests.benchmarks.measuring import Figure, started_processes
+from tests.browser.jupyter import running_jupyter
+from tests.environment import ROOT
+
+GUARANTEED_MB = 450
+# A lab's first run plays at its top speed until it ends, or for this long. The rest play briefly.
+LONG_SECONDS, SHORT_SECONDS = 15, 1.5
+
+
+def megabytes():
+    """Of the server and its kernels: in all, and the part that the system cannot drop."""
+    private, shared = 0, Counter()
+    for process in started_processes("jupyterlab", "ipykernel_launcher"):
+        with suppress(psutil.Error):
+            for mapped in process.memory_maps():
+                private += mapped.anonymous
+                shared[mapped.path] = max(shared[mapped.path], mapped.rss - mapped.anonymous)
+    return (private + shared.total()) / 1e6, private / 1e6
+
+
+@contextmanager
+def sampling():
+    samples, done = [], Event()
+
+    def sample():
+        while not done.wait(0.5):
+            samples.append(megabytes())
+
+    (thread := Thread(target=sample)).start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        thread.join()
+
+
+def play_everything(notebook):
+    for lab in range(notebook.page.locator(".stv-lab:not(.stv-lab *)").count()):
+        seconds = LONG_SECONDS
+        for player in filter(None, notebook.players(lab)):
+            speed, button = player.locator("select").first, player.locator(".stv-primary").first
+            speed.select_option(index=speed.locator("option").count() - 1, force=True)
+            button.dispatch_event("click")
+            deadline, seconds = time.monotonic() + seconds, SHORT_SECONDS
+            notebook.page.wait_for_timeout(500)
+            while button.text_content() == "Pause" and time.monotonic() < deadline:
+                notebook.page.wait_for_timeout(250)
+            if button.text_content() == "Pause":
+                button.dispatch_event("click")
+    notebook.page.wait_for_timeout(2000)  # for the pictures to be repainted
+
+
+def binder_settings():
+    """All but the choice of CPU, which would have every kernel compiled again."""
+    start = (ROOT / "binder/start").read_text("utf-8")
+    return dict(re.findall(r"\b((?:MALLOC|OPENBLAS)\w+)=(\d+)", start))
+
+
+def run(lessons="*"):
+    with patch.dict(os.environ, binder_settings()), running_jupyter() as jupyter:
+        for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}-*.ipynb")):
+            solved = lesson.parent / "solutions" / lesson.name
+            with sampling() as samples:
+                play_everything(jupyter.open(solved if solved.exists() else lesson).run_all())
+            jupyter.close_all()
+            peak, private = max(samples)
+            measured = f"{peak:.0f} MB, of which {private:.0f} MB private"
+            goal = f"under {GUARANTEED_MB} MB"
+            yield Figure(f"Memory of {lesson.stem}", measured, goal, peak < GUARANTEED_MB)

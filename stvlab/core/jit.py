@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import wraps
+from importlib import import_module
 from pathlib import Path
 from types import FunctionType
 from typing import IO, Any, TypeVar, cast
@@ -74,6 +75,7 @@ def _compile(function: Function, **options: Any) -> Function:
         # numba has no public hooks for these. If its insides change, only the comforts are lost.
         with suppress(AttributeError):
             _share_cache(dispatcher)
+            _load_lightly(dispatcher._cache)
     with suppress(AttributeError):
         _attend_compiler(dispatcher)
     return cast(Function, dispatcher)
@@ -117,6 +119,22 @@ def _share_cache(dispatcher: Any) -> None:
             save(*arguments)
 
     dispatcher.compile, dispatcher._cache.save_overload = compile_in_turn, save_if_possible
+
+
+def _load_lightly(cache: Any) -> None:
+    """Load a compiled kernel without setting up the compiler, which takes 0.5 s and 40 MB."""
+    load, load_fully = cache._load_overload, cache.load_overload
+
+    def load_lightly(signature: Any, context: Any) -> Any:
+        with suppress(AttributeError, ImportError, OSError, TypeError):
+            # These two give all the symbols that compiled code can ask of numba.
+            import_module("numba.core.runtime").rtsys.initialize(context)
+            import_module("numba.cpython.hashing")
+            if (loaded := load(signature, context)) is not None:
+                return loaded
+        return load_fully(signature, context)
+
+    cache.load_overload = load_lightly
 
 
 @contextmanager

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-import joblib
 import numpy as np
 
 from stvlab.core.arguments import checked_seed
@@ -140,6 +139,8 @@ def _outcomes(
 ) -> Iterator[tuple[Outcome, list[str]]]:
     if len(items) <= 1 or _held.get() is not None:
         return ((cancellation.run(function, item), []) for item in items)
+    import joblib
+
     # Use every core unless the caller's configuration names a number; joblib's default is one.
     with joblib.parallel_config() as settings:
         workers = settings["n_jobs"] if isinstance(settings["n_jobs"], int) else -1

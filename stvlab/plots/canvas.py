@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bokeh.embed import file_html
 from bokeh.models import ColumnDataSource, GridBox, LayoutDOM, NumeralTickFormatter, Range1d
 from bokeh.plotting import figure
 from bokeh.resources import INLINE
@@ -262,6 +261,8 @@ class Plot:
         return self._repr_mimebundle_()[0]["text/html"]
 
     def _page(self, width: str) -> str:
+        from bokeh.embed import file_html
+
         unowned = self.figure.document is None
         try:
             page = str(file_html(self.figure, INLINE, title=self.title))

@@ -25,8 +25,7 @@ class Text(widgets.HTML):
     """
 
     def __init__(self, text: str = "", *, kind: str = "plain", **css: str) -> None:
-        super().__init__()
-        styled(self, **css).add_class("stv-text").add_class(f"stv-{kind}")
+        super().__init__(layout=css, _dom_classes=["stv-text", f"stv-{kind}"])
         self._role = {"error": "alert", "busy": "status"}.get(kind, "none")
         self.reword: Callable[[str], str] = str  # applied to all markup before it is shown
         self.text = text
@@ -77,7 +76,8 @@ def styled(widget: Any, **css: str) -> Any:
 
 def row(*children: widgets.Widget, kind: str = "row", **css: str) -> widgets.Box:
     """Set widgets side by side, wrapping. Kinds: "row", "controls", and "split" for columns."""
-    return styled(widgets.Box(children), **css).add_class("stv-box").add_class(f"stv-{kind}")
+    # All at once, as each later change would be one more message to the page.
+    return widgets.Box(children, layout=css, _dom_classes=["stv-box", f"stv-{kind}"])
 
 
 def column(*children: widgets.Widget, **css: str) -> widgets.Box:

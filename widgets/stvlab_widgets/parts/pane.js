@@ -25,6 +25,12 @@ function described(doc) {
   return ["Chart", ...said].join(". ").replaceAll("\u2060", "")
 }
 
+function cutUp(bytes, sizes) {
+  let end = bytes?.byteOffset ?? 0
+  const whole = bytes?.buffer ?? new ArrayBuffer(0)
+  return new Map(sizes.map(([id, size]) => [id, whole.slice(end, (end += size))]))
+}
+
 function render({ model, el }) {
   el.classList.add("stv-pane")
 
@@ -45,12 +51,13 @@ function render({ model, el }) {
 
   const askIfStale = () => model.send({ kind: "showing", revision: revision ?? -1 })
   const onSnapshot = () => inTurn(rebuild)
-  const onPatch = (message) =>
+  const onPatch = (message, buffers) =>
     inTurn(() => {
       if (!el.stvDocument || message.revision <= revision) return
       if (message.revision > revision + 1) return askIfStale()
       const doc = el.stvDocument
-      withSliding(doc, () => doc.apply_json_patch(themed(message.patch, el)))
+      const arrays = cutUp(buffers?.[0], message.sizes)
+      withSliding(doc, () => doc.apply_json_patch(themed(message.patch, el), arrays))
       revision = message.revision
       if (/"attr": ?"(text|axis_label)"/.test(message.patch)) el.ariaLabel = described(doc)
     })

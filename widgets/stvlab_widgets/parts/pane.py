@@ -65,10 +65,11 @@ class Pane(Scripted):
         self._listeners: dict[tuple[str | None, str], Callable[[str, float, float], None]] = {}
         self._changed_at: dict[tuple[str, str], int] = {}
         self.figure = figure
-        for trace in traces_in(self._document):
-            self.on_drag(trace.figure, trace.drag)
-            self.on_tap(trace.figure, trace.zoom_out)
-            trace.offer_drag()
+        with self._document.models.freeze():
+            for trace in traces_in(self._document):
+                self.on_drag(trace.figure, trace.drag)
+                self.on_tap(trace.figure, trace.zoom_out)
+                trace.offer_drag()
         self._replaced = True
 
     def on_tap(self, chart: LayoutDOM, handler: Callable[[float, float], None]) -> None:
@@ -98,12 +99,7 @@ class Pane(Scripted):
         elif self._replaced or (self._changes and not self._watched):
             self._snapshot = self._whole_document()
         elif self._changes:
-            changes, self._changes = self._changes, []
-            known = self._document.models.synced_references
-            events = Serializer(references=known, deferred=False).encode(changes)
-            self._document.models.flush_synced()
-            self._revision += 1
-            self.send({"revision": self._revision, "patch": serialize_json({"events": events})})
+            self._send_patch()
 
     def changed_since(self, version: int) -> list[tuple[str, str]]:
         """Give each model's id and property that has changed, for a replay.
@@ -119,6 +115,18 @@ class Pane(Scripted):
         if hasattr(change, "model") and hasattr(change, "attr"):
             self._changed_at[change.model.id, change.attr] = self.version
 
+    def _send_patch(self) -> None:
+        """Arrays go as they are, in one buffer. Left to Bokeh, each would be gzipped apart."""
+        changes, self._changes = self._changes, []
+        serializer = Serializer(references=self._document.models.synced_references)
+        patch = serialize_json({"events": serializer.encode(changes)})
+        self._document.models.flush_synced()
+        self._revision += 1
+        arrays = {buffer.id: buffer.to_bytes() for buffer in serializer.buffers}
+        sizes = [(key, len(array)) for key, array in arrays.items()]
+        message = {"revision": self._revision, "patch": patch, "sizes": sizes}
+        self.send(message, [b"".join(arrays.values())] if arrays else None)
+
     def _whole_document(self) -> str:
         self._revision += 1
         self._changes, self._replaced = [], False
@@ -128,9 +136,11 @@ class Pane(Scripted):
     def _listen(
         self, chart: LayoutDOM, phases: dict[str, str], handler: Callable[[str, float, float], None]
     ) -> None:
-        for event, phase in phases.items():
-            arguments = {"handler": len(self._pointer_handlers), "phase": phase}
-            chart.js_on_event(event, CustomJS(args=arguments, code=_REPORT))
+        # Or Bokeh would search the whole layout for models again after each event.
+        with self._document.models.freeze():
+            for event, phase in phases.items():
+                arguments = {"handler": len(self._pointer_handlers), "phase": phase}
+                chart.js_on_event(event, CustomJS(args=arguments, code=_REPORT))
         self._pointer_handlers.append(self._guard(handler))
         for phase in phases.values():
             self._listeners[chart.name, phase] = self._pointer_handlers[-1]

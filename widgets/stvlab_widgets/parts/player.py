@@ -18,8 +18,10 @@ from stvlab_widgets.parts.track import Snapshot, Track
 FULL_SPEED = math.inf
 
 # Short, so that Pause answers promptly.
-_CHUNK_SECONDS = 0.04
-_FRAME_SECONDS = 0.033
+_CHUNK_SECONDS = 0.02
+# At full speed, steps matter more than frames.
+_FULL_CHUNK_SECONDS = 0.04
+_FRAME_SECONDS = 0.03
 _NAP_SECONDS = 0.005
 _MAX_STEPS_A_CHUNK = 500
 
@@ -279,7 +281,9 @@ class Player(Generic[Snapshot]):
             await asyncio.sleep(_NAP_SECONDS)
         else:
             try:
-                work = partial(track.compute, steps, _CHUNK_SECONDS)
+                full = self.speed.value == FULL_SPEED
+                seconds = _FULL_CHUNK_SECONDS if full else _CHUNK_SECONDS
+                work = partial(track.compute, steps, seconds)
                 track.record(*await asyncio.to_thread(track.cancellation.run, work))
             except Cancelled:
                 return

@@ -6,6 +6,7 @@ from typing import Any
 
 import anywidget
 import traitlets
+from IPython import get_ipython
 
 from stvlab.plots import embed
 from stvlab_widgets.parts.front_end import outputs_stand_alone, unattended, why_not_live
@@ -56,5 +57,8 @@ def share_runtime_with_plots() -> None:
     def send() -> bool:
         return not why_not_live() and bool(ensure_runtime())
 
+    # Sent now, the page can load it while the kernel gets on with the cells before the first lab.
+    if hasattr(get_ipython(), "kernel") and not unattended():
+        send()
     embed.Runtime.send = send
     embed.Runtime.with_every_plot = outputs_stand_alone()

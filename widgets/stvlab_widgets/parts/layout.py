@@ -25,7 +25,7 @@ class Text(widgets.HTML):
     """
 
     def __init__(self, text: str = "", *, kind: str = "plain", **css: str) -> None:
-        super().__init__(layout=css, _dom_classes=["stv-text", f"stv-{kind}"])
+        super().__init__(layout=_scaled(css), _dom_classes=["stv-text", f"stv-{kind}"])
         self._role = {"error": "alert", "busy": "status"}.get(kind, "none")
         self.reword: Callable[[str], str] = str  # applied to all markup before it is shown
         self.text = text
@@ -69,15 +69,19 @@ def scalable(css: str) -> str:
 
 def styled(widget: Any, **css: str) -> Any:
     """Set parts of a widget's layout, such as ``max_height="45px"``, and return the widget."""
-    for name, value in css.items():
-        setattr(widget.layout, name, scalable(value))
+    for name, value in _scaled(css).items():
+        setattr(widget.layout, name, value)
     return widget
+
+
+def _scaled(css: dict[str, str]) -> dict[str, str]:
+    return {name: scalable(value) for name, value in css.items()}
 
 
 def row(*children: widgets.Widget, kind: str = "row", **css: str) -> widgets.Box:
     """Set widgets side by side, wrapping. Kinds: "row", "controls", and "split" for columns."""
     # All at once, as each later change would be one more message to the page.
-    return widgets.Box(children, layout=css, _dom_classes=["stv-box", f"stv-{kind}"])
+    return widgets.Box(children, layout=_scaled(css), _dom_classes=["stv-box", f"stv-{kind}"])
 
 
 def column(*children: widgets.Widget, **css: str) -> widgets.Box:

@@ -7,6 +7,7 @@ dependencies are resolved as pip would, and each chosen version must then be had
 import itertools
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent / "pyproject.toml"
@@ -18,12 +19,14 @@ SYSTEMS = {
     "ARM Linux": "aarch64-manylinux_2_28",
     "Intel Linux": "x86_64-manylinux_2_28",
 }
+# The last numba for Intel Macs came out before this Python.
+UNSUPPORTED = {("Intel Mac", "3.14")}
 
 
-def fault(platform: str, python: str) -> str:
+def fault(system: str, python: str) -> str:
     """Why an install would fail or need a compiler there, or nothing."""
     resolve = [sys.executable, "-m", "uv", "pip", "compile", "--quiet", "--no-header"]
-    resolve += [f"--python-platform={platform}", f"--python-version={python}"]
+    resolve += [f"--python-platform={SYSTEMS[system]}", f"--python-version={python}"]
     chosen = subprocess.run(
         [*resolve, "--extra=voila", "--extra=dask", PROJECT], capture_output=True, text=True
     )
@@ -36,11 +39,12 @@ def fault(platform: str, python: str) -> str:
 
 
 def main() -> int:
-    faults = 0
-    for (system, platform), python in itertools.product(SYSTEMS.items(), PYTHONS):
-        faults += bool(found := fault(platform, python))
-        print(f"{system}, Python {python}: {found or 'a wheel for everything'}", flush=True)
-    return int(faults > 0)
+    targets = [each for each in itertools.product(SYSTEMS, PYTHONS) if each not in UNSUPPORTED]
+    with ThreadPoolExecutor(4) as pool:
+        faults = list(pool.map(fault, *zip(*targets, strict=True)))
+    for (system, python), found in zip(targets, faults, strict=True):
+        print(f"{system}, Python {python}: {found or 'a wheel for everything'}")
+    return int(any(faults))
 
 
 if __name__ == "__main__":

@@ -2,12 +2,15 @@
 
 python3 scripts/run.py lab [FOLDER]     or any other stvlab command
 python3 scripts/run.py test [--quick] [PYTEST OPTIONS]
+python3 scripts/run.py lowest ...       the same, with each dependency at its lowest version
+python3 scripts/run.py wheels           check that each system can install with no compiler
 python3 scripts/run.py lint
 python3 scripts/run.py benchmark [NAME ...]
 """
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -16,7 +19,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def environment(name: str, extra: str) -> str:
+def environment(name: str, extra: str, *pins: str) -> str:
     """The Python of an environment with the project in it. Once made, it needs no network."""
     folder = ROOT / name
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -28,13 +31,25 @@ def environment(name: str, extra: str) -> str:
     if not (python.exists() and any(python.parent.glob("pip*"))):
         venv.create(folder, with_pip=True, symlinks=os.name != "nt")
     target = f".[{extra}]" if extra else "."
-    must_succeed(str(python), "-m", "pip", "install", "--quiet", "--editable", target)
+    must_succeed(str(python), "-m", "pip", "install", "--quiet", "--editable", target, *pins)
     if extra == "benchmark":
         # VoteKit pins an older numba than users get, and runs on the newer one all the same.
         upgrade = ("install", "--quiet", "--no-warn-conflicts", "--upgrade", "numba", "numpy")
         must_succeed(str(python), "-m", "pip", *upgrade)
     stamp.write_text(wanted)
     return str(python)
+
+
+def lowest_versions() -> list[str]:
+    """A pin for each lower bound of what users install."""
+    import tomllib  # here, so that an older Python gets to say what is wrong
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    needs = [*project["dependencies"], *extras["dask"], *extras["voila"]]
+    return [
+        f"{bound[1]}=={bound[2]}" for need in needs if (bound := re.match(r"(.+)>=([\d.]+)", need))
+    ]
 
 
 def must_succeed(*command: str) -> None:
@@ -51,8 +66,16 @@ def main(command: str = "--help", *arguments: str) -> None:
         must_succeed(python, "-m", "ruff", "format", "--check", ".")
         must_succeed(python, "-m", "mypy")
         must_succeed(str(Path(python).with_name("lint-imports")))
-    elif command == "test":
-        python = environment(".venv", "test")
+    elif command == "wheels":
+        must_succeed(environment(".venv", "wheels"), "scripts/check_wheels.py")
+    elif command in ("test", "lowest"):
+        if command == "test":
+            python = environment(".venv", "test")
+        else:
+            python = environment(".venv-lowest", "test", *lowest_versions())
+            os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".venv-lowest/kernels")
+            # Old libraries warn of one another.
+            arguments = ("-W", "ignore::DeprecationWarning", *arguments)
         if "--quick" not in arguments:
             # Here, so that no notebook or page runs out of time while it waits for a kernel.
             must_succeed(python, "-m", "stvlab", "compile")

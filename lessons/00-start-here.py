@@ -10,40 +10,35 @@
 # **The count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
 # wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
 # ballot's next choice. Each round of this is called a *count*, and the brackets ⌊ ⌋ mean "round down".
-#
-# Press **Step**, and read the sentence above the bars each time. Each new piece of a bar has the colour
-# of the candidate it came from. Stop at count 7, where Clare Daly has climbed from fifth to third.
-#
-# **Guess first.** Two seats are left. Will she take one? Then press **Step** once more.
 
 # %%
 import stvlab as sl
 import stvlab_widgets as sw
 
 ballots = sl.datasets.load("dublin-north-2002")
-sw.CountLab(ballots, controls=[], views=["bars", "sheet", "flow"])
-
-# %% [markdown]
-# <details><summary>Why it ends that way</summary>
-#
-# Daly loses. Michael Kennedy goes out, and 76% of his votes pass to the two others of his party,
-# Fianna Fáil, who both overtake her. It was then Ireland's largest party, and led the government.
-#
-# </details>
-#
-# **Now for the voters.** Transfers are not random, because voters come in *blocs* who like the same
-# candidates. Below, the computer makes up four blocs at random, and corrects them until they explain
-# the ballots as well as they can. Press **Play**. Each column is a bloc: the wider it is, the more
-# voters it has, and the taller a name, the more likely they are to put that candidate first. Then move
-# **Blocs** to ask for more or fewer, and play again.
+result = sl.count(ballots)
+sw.Ask("daly-seat", truth="She wins a seat" if "Clare Daly" in result.elected else "She loses")
 
 # %%
-sw.MixtureLab(ballots, components=4, starts=1, controls=["components"], views=["plain"])
+sw.CountLab(ballots, controls=[], views=["bars", "sheet", "flow"]).guided("first-count")
+
+# %%
+sw.Ask("why-daly-lost")
 
 # %% [markdown]
-# One bloc gives most of its first choices to the three Fianna Fáil candidates, although the
-# computer was never told anyone's party. Those are the voters who decided the last count.
-#
+# **Now for the voters.** Transfers are not random, because voters come in *blocs* who like the same
+# candidates. Below, the computer makes up four blocs at random, and corrects them until they explain
+# the ballots as well as they can. Each column is a bloc: the wider it is, the more voters it has, and
+# the taller a name, the more likely they are to put that candidate first.
+
+# %%
+lab = sw.MixtureLab(ballots, components=4, starts=1, controls=["components"], views=["plain"])
+lab.guided("first-blocs")
+
+# %%
+sw.Ask("party-never-told")
+
+# %% [markdown]
 # **Where next.** Each lesson takes under an hour and needs no network.
 #
 # | To learn | Take |
@@ -61,22 +56,19 @@ sw.MixtureLab(ballots, components=4, starts=1, controls=["components"], views=["
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
 
-result = sl.count(ballots)
 totals = result.totals
 place = totals.rank(ascending=False).loc["Clare Daly"]
-party = [n for n, p in zip(ballots.candidates, ballots.parties, strict=True) if p == "Fianna Fáil"]
-gains = (totals[8] - totals[7])[party]
-blocs = sl.Mixture(4, damping="free").fit(ballots, starts=1, accelerate=False)
+mates = totals.loc[["Jim Glennon", "G.V. Wright"]]
 
 stated("43,942 voters", ballots.total)
 stated("12 candidates", len(ballots.candidates))
 stated("four seats", ballots.seats == 4)
 stated("8,789 votes", result.quota)
 stated("from fifth to third", (place[1], place[7]) == (5, 3))
-stated("Two seats are left", (totals[7] >= result.quota).sum() == 2)
-stated("Daly loses", "Clare Daly" not in result.elected and place[8] == 5)
-stated("76% of his votes", gains[gains > 0].sum() / totals.loc["Michael Kennedy", 7])
-stated("most of its first choices", blocs.support[party].sum(axis=1).max() > 0.8)
+stated("two seats are still empty", (totals[7] >= result.quota).sum() == 2)
+stated("Her bar only ever grew", totals.loc["Clare Daly"].is_monotonic_increasing)
+stated("Some of Kennedy's went to Daly", totals.loc["Clare Daly", 8] > totals.loc["Clare Daly", 7])
+stated("Neither ever reached it", mates.max(axis=None) < result.quota)
 
 # %% [markdown] tags=["instructor"]
 # **Timing**: 10 minutes on the projector, or 20 if students drive. Have everyone choose Run All before

@@ -34,10 +34,12 @@ dublin.plot()
 # %% [markdown]
 # Under *first past the post* these bars would be the whole result. Ireland goes on to read the later
 # preferences, so that seats roughly follow votes: a form of *proportional representation*.
-#
-# **Guess first.** Most voters ranked four candidates or fewer. Out of every hundred ballots, how many
-# do you think ran out of names, and ended up counting for nobody?
-#
+
+# %%
+result = sl.count(dublin)
+sw.Ask("ran-out", truth=result.non_transferable.iloc[-1] / dublin.total)
+
+# %% [markdown]
 # ## One vote, with instructions
 #
 # Under the *single transferable vote* (STV) you have one vote. Your ranking tells the counters
@@ -80,13 +82,8 @@ check("droop_quota", droop_quota)
 # | four | Cherry | Apple | Banana | Date |
 # | two | Date | Cherry | Apple | Banana |
 #
-# 1. Work out the quota, and put each paper in the pile of its first choice. Who is elected?
-# 2. A winner's papers above the quota are a **surplus**. Move them to their next choice.
-# 3. If a seat is still empty, the lowest is **excluded**. Move each of those papers to its best choice
-#    among the candidates still *continuing*: neither elected nor excluded.
-#
-# Then press **Step** to check your piles. Afterwards, change `papers` to `[9, 5, 2, 4]` and run the
-# cell again: does the same fruit take the second seat?
+# The guide beside the lab takes you through the count. Do each step yourself, and then check it. A
+# candidate is *continuing* while neither elected nor excluded.
 
 # %%
 rankings = [
@@ -98,18 +95,13 @@ rankings = [
 papers = [9, 5, 4, 2]
 
 picnic = sl.Ballots.from_rankings(rankings, papers, seats=2, title="The picnic")
-sw.CountLab(picnic, rules="irish", controls=[], views=["papers", "sheet"])
+sw.CountLab(picnic, rules="irish", controls=[], views=["papers", "sheet"]).guided("picnic")
+
+# %%
+swapped = sl.count(sl.Ballots.from_rankings(rankings, [9, 5, 2, 4]), seats=2)
+sw.Ask("picnic-swapped", truth=swapped.elected[1])
 
 # %% [markdown]
-# <details><summary>The count, written out</summary>
-#
-# The quota is 7. Apple is elected with a **surplus** of 2, and two papers move to Cherry. Date is
-# excluded, and its two papers go to Cherry too. Cherry passes the quota and takes the second seat.
-# Banana was ahead on first preferences, but was nobody's second choice. The **count sheet** has a
-# column for each of these steps.
-#
-# </details>
-#
 # That is the whole method. **Elect** anyone with a quota. **Move a surplus** if there is one.
 # Otherwise **exclude** the lowest. Repeat until the seats are full. In Ireland each round is
 # called a *count*.
@@ -130,33 +122,16 @@ check("next_choice", next_choice)
 # %% [markdown]
 # ## The real count
 #
-# Now for Dublin North, where the quota is 8,789. Press **Step**, and read the sentence and the
-# reasons each time.
-#
-# 1. At count 2, two candidates go out together. Why is that safe?
-# 2. Before count 6, guess who will gain most from Nora Owen. Her party has nobody else left.
-# 3. At count 7, only some of Sargent's papers are examined. Which?
-# 4. Open **Flow** at the last count. Where did Kennedy's votes go, and why?
+# Now for Dublin North, where the quota is 8,789. At each count, read the sentence above the bars and
+# the reasons beside them.
 
 # %%
-sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"])
+sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"]).guided("dublin-count")
+
+# %%
+sw.Ask("split-three-ways")
 
 # %% [markdown]
-# <details><summary>Open this after the last count</summary>
-#
-# Sargent, Ryan, Glennon and Wright were elected. Watch Clare Daly: she was
-# ahead of both Glennon and Wright going into the very last count, when 76% of Kennedy's votes went to
-# those two, his running mates. Fianna Fáil had 38% of the first preferences, a little under two
-# quotas, and it won two seats although those votes were split three ways.
-#
-# Glennon and Wright never reached the quota. They did not have to: once nobody could catch them,
-# the count stopped.
-#
-# And your guess? Only 2.8% of the ballots ended up non-transferable. Most short ballots name somebody
-# who wins, or who lasts to the end.
-#
-# </details>
-#
 # ## Sharing out a surplus
 #
 # Sargent's surplus was 996 votes, and his voters did not all want the same person next. The Irish
@@ -170,7 +145,6 @@ sw.CountLab(dublin, controls=[], views=["bars", "sheet", "flow"])
 # to the largest remainders.
 
 # %%
-result = sl.count(dublin)
 print(result.stages[6].narration)
 
 # %% [markdown]
@@ -201,19 +175,15 @@ with_rival = result.what_if(add={("Clare Daly", "G.V. Wright"): 500}).after
 print("Daly alone:       ", alone.totals.loc["Clare Daly"].tolist())
 print("Daly, then Wright:", with_rival.totals.loc["Clare Daly"].tolist())
 
+# %%
+sw.Ask("when-second-is-read")
+
 # %% [markdown]
-# It makes no difference at any count. Nobody reads your second choice until your first is elected
-# or excluded, and by then it can neither help nor harm them. Stopping early only risks your vote
-# counting for nobody, as 2.8% of Dublin North's did by the end.
-#
-# Try it with a ballot of your own:
-#
-# 1. The ballot below ranks only Nora Owen. What becomes of it?
-# 2. Add Sargent, then Daly. Why might it now end up in either of two piles?
-# 3. Find a ballot that counts for five different people in turn.
+# It makes no difference at any count. Stopping early only risks your vote counting for nobody. Here
+# is a ballot of your own, to follow through the count.
 
 # %%
-sw.CountLab(dublin, ranking=["Nora Owen"], controls=[], views=["follow"])
+sw.CountLab(dublin, ranking=["Nora Owen"], controls=[], views=["follow"]).guided("one-ballot")
 
 # %% [markdown]
 # ## Summary
@@ -238,55 +208,24 @@ stated(
 # As in the table, whatever has been tried in the cell since.
 by_hand = sl.count(sl.Ballots.from_rankings(rankings, [9, 5, 4, 2]), seats=2)
 stated("twenty people", by_hand.ballots.total == 20)
-stated("The quota is 7", by_hand.quota)
-stated("a **surplus** of 2", by_hand.totals.loc["Apple", 1] - by_hand.quota)
-stated("Date is excluded", by_hand.stages[2].excluded[0])
-stated("Cherry passes the quota", by_hand.elected[1])
-stated("was nobody's second choice", all(ranking[1] != "Banana" for ranking in rankings))
-stated("Only 2.8% of the ballots", result.non_transferable.iloc[-1] / dublin.total)
+stated("Cherry is now excluded before Date", swapped.stages[2].excluded == ("Cherry",))
 stated("the quota is 8,789", result.quota)
-stated("two candidates go out together", len(result.stages[1].excluded) == 2)
-stated("guess who will gain most from Nora Owen", result.stages[5].excluded[0])
 parties = dict(zip(dublin.candidates, dublin.parties, strict=True))
-stated(
-    "Her party has nobody else left",
-    all(parties[name] != parties["Nora Owen"] for name in totals.index[totals[6] > 0]),
-)
-stated(
-    "Sargent, Ryan, Glennon and Wright were elected",
-    [name.split()[-1] for name in result.elected] == ["Sargent", "Ryan", "Glennon", "Wright"],
-)
-mates = ["Jim Glennon", "G.V. Wright"]
-stated(
-    "ahead of both Glennon and Wright going into the very last count",
-    (totals.loc["Clare Daly", 6:7] > totals.loc[mates, 6:7].max()).all(),
-)
-from_kennedy = result.stages[-1].transfers.loc["Michael Kennedy"]
-stated("76% of Kennedy's votes", from_kennedy[mates].sum() / from_kennedy.sum())
 party_votes = totals[1][[name for name in parties if parties[name] == "Fianna Fáil"]].sum()
 stated("38% of the first preferences", party_votes / dublin.total)
 stated("a little under two quotas", 1.8 < party_votes / result.quota < 2)
-stated("never reached the quota", totals.loc[mates].max(axis=None) < result.quota)
+stated("none of its three candidates led", parties[totals[1].idxmax()] != "Fianna Fáil")
+stated("Most of that surplus went to Ryan", result.stages[6].transfers.sum()["Sean Ryan"] > 996 / 2)
 stated("surplus was 996 votes", totals.loc["Trevor Sargent", 6] - result.quota)
 stated(
     "It makes no difference at any count",
     alone.totals.loc["Clare Daly"].equals(with_rival.totals.loc["Clare Daly"]),
 )
-stated("2.8% of Dublin North's", result.non_transferable.iloc[-1] / dublin.total)
-long_way = ["David Henry Walshe", "Ciaran Goulding", "Cathal Boland", "Mick Davis", "Nora Owen"]
-stated(
-    "five different people in turn", result.follow(long_way).shares.loc[long_way].any(axis=1).all()
-)
-stated("Ryan gains most from Owen", result.stages[5].transfers.iloc[0].idxmax() == "Sean Ryan")
 
 # %% [markdown] tags=["instructor"]
 # **Timing** (45 minutes): the guess and the quota, 8; the picnic by hand and exercise 2, 12; the
 # real count, 10; the surplus and exercise 3, 10; the misreading, 5. Exercise 3 makes good homework.
 # With a class, run the picnic with twenty slips of paper before anyone presses Step.
-#
-# Answers for the labs: the two who go out together could not overtake the next candidate even
-# with each other's votes; Ryan gains most from Owen; only the parcel that came from Owen is
-# examined. Walshe, Goulding, Boland, Davis, Owen is a ballot that counts for five people.
 #
 # **Misconceptions**
 # - "Some people get several votes." Every column of the sheet adds up to the number of ballots.

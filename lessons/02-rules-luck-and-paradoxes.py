@@ -35,9 +35,10 @@ picnic = sl.Ballots.from_rankings(
 )
 picnic.first_preferences
 
+# %%
+sw.Ask("other-seat", truth=sl.count(picnic, rules="scottish").elected[1])
+
 # %% [markdown]
-# **Guess first.** Apple takes one seat, with a surplus of 16. Who should get the other?
-#
 # **Ireland** moves whole papers, and picks them from those that *can* move. All of those say
 # Banana, so Banana gets the whole surplus.
 #
@@ -84,6 +85,9 @@ assert np.isclose(counts["scottish"].totals.loc["Banana", 2], scottish)
 assert np.isclose(counts["meek"].totals.loc["Banana", 2], votes[1], atol=0.3)
 pd.DataFrame({rules: count.elected for rules, count in counts.items()}, index=["first", "second"])
 
+# %%
+sw.Ask("why-they-differ")
+
 # %% [markdown]
 # The same ballots, three reasonable sets of rules, and two different results.
 #
@@ -121,54 +125,44 @@ check("meek_update", meek_update)
 # The picnic was built to be close. Here are the real ballots for three seats on the city council
 # of Portland, Oregon. The city has rules of its own, which are close to Scotland's; we start from
 # Scotland's. The lab puts two counts side by side.
-#
-# 1. Set **Other rules** to Irish, then to Meek. Do the winners change?
-# 2. Raise **Seats**, at the top, to 4 and compare Scottish with Meek again.
-# 3. Go back to Scottish on both sides, still with four seats, and withdraw Steph Routh, who loses
-#    anyway. Should that affect anyone else?
 
 # %%
 portland = sl.datasets.load("portland-2024")
-sw.CountLab(portland, rules="scottish", controls=["seats"], views=["what-if", "bars"])
+lab = sw.CountLab(portland, rules="scottish", controls=["seats"], views=["what-if", "bars"])
+lab.guided("portland-rules")
 
 # %% [markdown]
-# <details><summary>What you should find</summary>
-#
-# For the three real seats, all three sets of rules agree. For four, Meek elects Steph Routh where
-# the others elect Noah Ernst. The small print decides only the close contests, but then it does
-# decide them.
-#
-# </details>
-#
 # ## The luck of the surplus
 #
 # An Irish surplus is shared fairly by *next* choice. But the papers that move are simply those on
 # top of each heap, and they carry their *later* choices with them. Mix the papers differently and
 # later counts change.
-#
-# **Guess first.** In Dublin North, Wright beat Daly to the last seat by about 1,100 votes. By how
-# much could another mix move that margin: five votes, fifty, or five hundred?
 
 # %%
 dublin = sl.datasets.load("dublin-north-2002")
 result = sl.count(dublin)
 luck = result.remix(100)
+sw.Ask("luck-of-the-mix", truth=(luck.margins - luck.margin).abs().max())
+
+# %%
 luck.plot()
 
 # %% [markdown]
-# About five, either way. Only one surplus moved, and few of its papers ever moved again. So this
-# result owes nothing to luck. But suppose that 1,110 more people had turned out for Daly:
+# That margin is safe. But suppose that 1,110 more people had turned out for Daly:
 
 # %%
 close = result.what_if(add={("Clare Daly",): 1110}).after
 close_luck = close.remix(100)
 close_luck.plot()
 
+# %%
+sw.Ask("luck-or-margin")
+
 # %% [markdown]
-# Now the seat goes to each of them in roughly half of the mixes. (The long bars come from exact
-# ties, in which Wright is excluded and all his votes move.) A count like this warns you of its luck:
-# look at `close.notes`. Fractional rules such as Scotland's never pick papers from a pile, so they
-# are free of it.
+# Now the seat goes to each of them in roughly half of the mixes. (The arrows come from exact ties, in
+# which Wright is excluded and all his votes move.) A count like this warns you of its luck: look at
+# `close.notes`. Fractional rules such as Scotland's never pick papers from a pile, so they are free
+# of it.
 #
 # ## A misreading: "more support can only help"
 #
@@ -193,22 +187,15 @@ print(paradox.verdict)
 paradox.plot()
 
 # %% [markdown]
-# Glennon gained first preferences, lost nothing, and is out. Step through the changed count to
-# see why, and stop at count 6: who is excluded there now?
+# Glennon gained those votes, lost none, and has no seat. Step through the changed count to see why.
 
 # %%
-sw.CountLab(paradox.after, stage=5, controls=[], views=["bars", "flow"])
+sw.CountLab(paradox.after, stage=5, controls=[], views=["bars", "flow"]).guided("paradox")
+
+# %%
+sw.Ask("why-glennon-lost")
 
 # %% [markdown]
-# <details><summary>Why Glennon loses</summary>
-#
-# Glennon's new votes came from Wright, who therefore falls behind Kennedy and is excluded in his
-# place. Glennon could beat Wright for the last seat. He cannot beat Kennedy, who does far better
-# out of Wright's transfers. **Changing the votes changed the order of exclusion**, and with it
-# whose later preferences were read. It happens under Scottish and Meek rules too.
-#
-# </details>
-#
 # Could a campaign exploit this? We needed every ballot in hand to find it. Lesson 11 asks what
 # voters really do with the little that they know.
 #
@@ -255,19 +242,15 @@ stated("only 27.4 in Scotland", scottish)
 stated("settles at 29.3", votes[1])
 stated("a little short of ours", counts["meek"].totals.loc["Banana", 2] < votes[1])
 stated("two different results", len({count.elected for count in counts.values()}) == 2)
-three, four = ({r: set(sl.count(portland, s, r).elected) for r in counts} for s in (3, 4))
-stated("all three sets of rules agree", three["irish"] == three["scottish"] == three["meek"])
+stated("In Ireland it would be Banana", counts["irish"].elected[1])
+stated("less than half of it in Scotland", scottish - banana < (apple - quota) / 2)
+three = {frozenset(sl.count(portland, 3, rules).elected) for rules in counts}
+stated("The three sets of rules agree", len(three) == 1)
 stated("The city has rules of its own", portland.rules == "portland")
-stated("Meek elects Steph Routh", *(four["meek"] - four["scottish"]))
-stated("the others elect Noah Ernst", *(four["scottish"] & four["irish"] - four["meek"]))
-spoiler = sl.count(portland, 4, "scottish").what_if(withdraw="Steph Routh")
-stated(
-    "Hayes takes Ernst's seat",
-    (spoiler.seated, spoiler.unseated) == (("Terrence Hayes",), ("Noah Ernst",)),
-)
 stated("by about 1,100 votes", round(luck.margin, -2))
-stated("About five, either way", 3 <= np.ptp(luck.margins) / 2 <= 9)
 stated("Only one surplus moved", [stage.action for stage in result.stages].count("surplus") == 1)
+stated("over a hundred times as large", luck.margin > 100 * np.ptp(luck.margins) / 2)
+stated("about as wide", np.ptp(close_luck.margins) < 2 * np.ptp(luck.margins))
 stated("owes nothing to luck", len(luck.outcomes) == 1)
 stated(
     "roughly half of the mixes",
@@ -275,22 +258,14 @@ stated(
 )
 stated("warns you of its luck", "depend on the order" in " ".join(close.notes))
 swollen = close_luck.totals["Jim Glennon"] > 10_000
-stated(
-    "The long bars come from exact ties", swollen.any() and swollen.equals(close_luck.margins == 0)
-)
+stated("The arrows come from exact ties", swollen.any() and swollen.equals(close_luck.margins == 0))
 stated("the 486 voters", dublin.counts[chosen].sum())
 stated("Glennon wins the last one", paradox.before.elected[-1] == "Jim Glennon")
-stated("and is out", paradox.unseated == ("Jim Glennon",))
+glennon_had = [count.totals.loc["Jim Glennon", :5] for count in (paradox.before, paradox.after)]
 stated(
-    "falls behind Kennedy and is excluded in his place",
-    [count.stages[5].excluded for count in (paradox.before, paradox.after)]
-    == [("Michael Kennedy",), ("G.V. Wright",)],
+    "more votes than before at every count up to the fifth", glennon_had[1].gt(glennon_had[0]).all()
 )
-from_wright = paradox.after.stages[5].transfers.iloc[0]
-stated(
-    "does far better out of Wright's transfers",
-    from_wright["Michael Kennedy"] > 2 * from_wright["Jim Glennon"],
-)
+stated("has no seat", paradox.unseated == ("Jim Glennon",))
 stated(
     "under Scottish and Meek rules too",
     all(
@@ -305,7 +280,7 @@ stated("A wins the first election, and C the second", runoffs == ["A", "C"])
 # **Timing** (50 minutes): the three surpluses and exercise 1, 12; exercise 2, 8; Portland, 7; luck,
 # 6; the paradox, 9; exercise 3, 8. For a shorter class leave out Meek's method and exercise 2.
 #
-# In the Portland lab, when Routh withdraws from the four-seat count, Hayes takes Ernst's seat.
+# The three sets of rules agree on Portland's real seats.
 # Both elections' ballots are real, but the four-seat Portland count and the three-seat Dublin
 # count are what-ifs. Parties and voters might have acted differently had those been the stakes.
 #

@@ -79,7 +79,8 @@ class _Side:
             bars.append((place, name, votes, votes, colour, 1 if won else 0.45, text, style))
         set_rows(self._bars, bars)
         set_rows(self._changes, [])
-        self._frame(count, count.label.replace(" rules", ""), "Highest total (✓ is elected)", end)
+        set_rows(self._quota, [(count.quota,)])
+        self._frame(count.label.replace(" rules", ""), "Highest total (✓ is elected)", end)
 
     def draw_turn(
         self, count: Count, stage: Stage, colours: dict[str, str], was: pd.Series, end: float
@@ -100,10 +101,10 @@ class _Side:
         short = dict(zip(count.ballots.candidates, surnames(count.ballots.candidates), strict=True))
         out = short[stage.excluded[0]] if len(stage.excluded) == 1 else len(stage.excluded)
         when = stage.label.lower()
-        self._frame(count, f"{when} excludes {out}", f"Votes before {when} (✓ is a winner)", end)
+        self._frame(f"{when} excludes {out}", f"Votes before {when} (✓ is a winner)", end)
+        set_rows(self._quota, [])  # it plays no part in an exclusion
 
-    def _frame(self, count: Count, title: str, x_label: str, end: float) -> None:
-        self._quota.data = {"x": [count.quota]}
+    def _frame(self, title: str, x_label: str, end: float) -> None:
         self.figure.title.text = plain(f"{self._name}: {title}")
         self.figure.xaxis.axis_label = x_label
         self.figure.x_range.end = end
@@ -130,6 +131,7 @@ class OutcomesChart:
         self._rows.start = max(len(colours), 5) - 0.4
         end = 1.55 * max(max(c.totals.max(axis=None), c.quota) for c in (before, after))
         if turn:
+            end = 1.6 * max(was.max(), after.totals[turn.after.number - 1].max())
             self._before.draw_turn(before, turn.before, colours, was, end)
             self._after.draw_turn(after, turn.after, colours, was, end)
         else:

@@ -45,7 +45,8 @@ def _labels(chart: figure, labels: Sequence[tuple[float, float, str, bool]]) -> 
     """Write to the right of each x and row, in bold or not."""
     source = new_source("x", "row", "text", "style")
     set_rows(source, [(*label, "bold" if bold else "normal") for *label, bold in labels])
-    chart.text("x", "row", "text", source=source, x_offset=5, text_font_style="style", **WORDS)
+    style = WORDS | {"text_font_style": "style", "background_fill_color": PAPER, "padding": (1, 0)}
+    chart.text("x", "row", "text", source=source, x_offset=5, **style)
 
 
 def _count_axis(chart: figure, ticks: int = 6) -> None:
@@ -115,9 +116,9 @@ def rounds_figure(outcome: Outcome, ballots: Ballots) -> LayoutDOM:
             won = bool(votes[name] == votes.max()) if number else name in outcome.winners
             won &= number > 0 or rounds.shape[1] == 1
             labels.append((int(votes[name]), row, f"{votes[name]:,}{'  ✓' * won}", won))
-        _labels(chart, labels)
         if not number:
             chart.vspan(x=[ballots.total / 2], color=INK, line_dash=[5, 3], line_alpha=0.6)
+        _labels(chart, labels)
         charts.append(chart)
     return in_grid(charts, [3, *[2] * (len(charts) - 1)])
 

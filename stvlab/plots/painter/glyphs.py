@@ -172,7 +172,7 @@ class Glyphs:
             if words is None or not (words := printable(words)) or not np.isfinite(x + y):
                 continue
             across, up = (align, baseline) if anchor == "auto" else _anchored(anchor)
-            box = {"facecolor": backing, "linewidth": 0, "pad": pen.points(1)}
+            box = {"facecolor": backing, "linewidth": 0, "pad": pen.points(2)}
             text = Text(
                 x, y, words, color=ink, ha=across, va=_BASELINES.get(up, up), multialignment=align,
                 rotation=math.degrees(angle), rotation_mode="anchor",

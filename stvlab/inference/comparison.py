@@ -158,7 +158,8 @@ def compare(
     progress : bool or callable, default True
         Whether to show a bar, or a function to call with ``(done, total)``.
     **options
-        Passed to each model's ``fit``, such as ``starts``, ``weights`` or ``draws``.
+        Passed to each model's ``fit``, such as ``starts``, ``weights`` or ``draws``. With 2,000
+        or more distinct rankings, mixtures have ``accelerate="quasi-newton"`` by default.
 
     Returns
     -------
@@ -219,6 +220,8 @@ def _folds(ballots: Any, folds: int, seed: int) -> list[Array]:
 
 def _fit_or_score(data: Any, options: Mapping[str, Any], job: tuple[Any, Array | None]) -> Any:
     model, held = job
+    if hasattr(model, "_comparing_options"):
+        options = {**model._comparing_options(data), **options}
     if held is None:
         return model.fit(data, **options)
 

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.optimisation import Iteration
+from stvlab.inference.quasi_newton import Slope, climb
 
 # Given parameters, return the objective *at them* and a new array of the next parameters.
 Update = Callable[[Array], tuple[float, Array]]
@@ -16,6 +19,15 @@ Projection = Callable[[Array], Array]
 
 _STEP_GROWTH = 4.0
 _ROUNDING = 1e-13
+# A run has all but chosen its maximum once it is this many iterations old, and gains this little.
+_SETTLED_AFTER, _SETTLED_GAIN = 10, 1.0
+_TURN_OF_EM = 8
+
+
+class _Point(NamedTuple):
+    parameters: Array
+    objective: float
+    by_em: bool = True  # as Aitken's rule supposes
 
 
 def aitken_limit(earlier: float, previous: float, latest: float) -> float:
@@ -35,16 +47,25 @@ def iterate(
     tolerance: float,
     max_iterations: int,
     project: Projection | None = None,
+    slope_at: Callable[[Array], Slope] | None = None,
 ) -> Iterator[Iteration]:
     """Iterate until Aitken's limit is within ``tolerance`` twice running, or time is up.
 
-    Giving ``project`` turns on SQUAREM, and an iteration then costs about three updates.
+    Giving ``project`` turns on SQUAREM, and an iteration then costs about three updates. Giving
+    ``slope_at`` as well adds a quasi-Newton finish, whose iterations cost about one.
     """
-    points = _plain(update, start) if project is None else _squarem(update, start, project)
+    if project is None:
+        points = _plain(update, start)
+    elif slope_at is None:
+        points = _squarem(update, start, project)
+    else:
+        points = _with_a_finish(update, start, project, slope_at, tolerance)
     earlier = previous = math.nan
     was_close = False
-    for number, (parameters, objective) in enumerate(points):
+    for number, (parameters, objective, by_em) in enumerate(points):
         stop_if_cancelled()
+        if not by_em:
+            earlier = previous = math.nan
         limit = aitken_limit(earlier, previous, objective)
         # One sharp drop in the gains can fool the estimate, so it has to hold twice.
         close = limit - previous < tolerance
@@ -55,20 +76,20 @@ def iterate(
         earlier, previous, was_close = previous, objective, close
 
 
-def _plain(update: Update, start: Array) -> Iterator[tuple[Array, float]]:
+def _plain(update: Update, start: Array) -> Iterator[_Point]:
     point = start.copy()
     while True:
         objective, following = update(point)
-        yield point, objective
+        yield _Point(point, objective)
         point = following
 
 
-def _squarem(update: Update, start: Array, project: Projection) -> Iterator[tuple[Array, float]]:
+def _squarem(update: Update, start: Array, project: Projection) -> Iterator[_Point]:
     """SQUAREM (Varadhan and Roland, 2008), falling back on plain steps when it would descend."""
     theta0, max_alpha = start.copy(), 1.0
     while True:
         objective0, theta1 = update(theta0)
-        yield theta0, objective0
+        yield _Point(theta0, objective0)
         objective1, theta2 = update(theta1)
         r, v = theta1 - theta0, theta2 - 2 * theta1 + theta0
         v_norm = float(np.linalg.norm(v))
@@ -81,3 +102,24 @@ def _squarem(update: Update, start: Array, project: Projection) -> Iterator[tupl
                 max_alpha *= _STEP_GROWTH
         else:
             theta0, max_alpha = theta2, max(1.0, alpha / _STEP_GROWTH)
+
+
+def _with_a_finish(
+    update: Update,
+    start: Array,
+    project: Projection,
+    slope_at: Callable[[Array], Slope],
+    tolerance: float,
+) -> Iterator[_Point]:
+    """SQUAREM until it settles, then L-BFGS and SQUAREM in turn. Only the latter ends a run."""
+    previous = -math.inf
+    for number, latest in enumerate(_squarem(update, start, project)):
+        yield latest
+        if number >= _SETTLED_AFTER and latest.objective - previous < _SETTLED_GAIN:
+            break
+        previous = latest.objective
+    while True:
+        for point, objective in climb(slope_at, latest.parameters, project, tolerance / 10):
+            yield _Point(point, objective, by_em=False)
+        for latest in islice(_squarem(update, point, project), 1, 1 + _TURN_OF_EM):
+            yield latest

@@ -28,6 +28,10 @@ class Model(Specification):
         """The part of the data that `fit` would use, so that rivals can be given the same."""
         return data
 
+    def _comparing_options(self, data: Any) -> dict[str, Any]:
+        """Options of `fit` that suit a run of many fits, unless the user gives others."""
+        return {}
+
     def _in_words(self) -> list[str]:
         """What this model supposes, as plain paragraphs for a report."""
         return []

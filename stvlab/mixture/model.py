@@ -23,12 +23,14 @@ from stvlab.mixture.damping import Damping, checked_damping
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.gating import covariates_of, design_of
 from stvlab.mixture.notes import vanishing_supports
-from stvlab.mixture.problem import STOPPING, Problem, Run
+from stvlab.mixture.problem import QUASI_NEWTON, STOPPING, Problem, Run
 from stvlab.mixture.steps import MixtureStep, snapshots
 from stvlab.mixture.weighting import Weighting, Weights, weighting_of
 
 MAX_COMPONENTS = 200
 _STARTS = 10
+# With fewer distinct rankings, a gradient costs as much as the E steps that it saves.
+_WORTH_A_FINISH = 2_000
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,10 @@ class Mixture(Model):
         parts += [f"prior {self.prior:g}"] if self.prior else []
         return ", ".join(parts)
 
+    def _comparing_options(self, data: Any) -> dict[str, Any]:
+        large = len(checked_ballots(data).distinct.counts) >= _WORTH_A_FINISH
+        return {"accelerate": QUASI_NEWTON} if large and self.components > 1 else {}
+
     def _in_words(self) -> list[str]:
         blocs = self.components - self.noise
         who = "The voters are one bloc."
@@ -200,7 +206,7 @@ class Mixture(Model):
         initial: Blocs | MixtureFit | None = None,
         tolerance: float = STOPPING.tolerance,
         max_iterations: int = STOPPING.max_iterations,
-        accelerate: bool = True,
+        accelerate: bool | str = True,
         progress: Progress = True,
         weights: Weights = None,
     ) -> MixtureFit:
@@ -224,8 +230,9 @@ class Mixture(Model):
             Stop once Aitken's estimate of the final log-likelihood is this near, twice running.
         max_iterations : int, default 5000
             Stop after this many in any case.
-        accelerate : bool, default True
-            Extrapolate along EM's path by SQUAREM. The likelihood still never falls.
+        accelerate : bool or "quasi-newton", default True
+            Extrapolate along EM's path by SQUAREM. "quasi-newton" also finishes by L-BFGS, which
+            is quicker for many components. The likelihood still never falls.
         progress : bool or callable, default True
             Whether to show a bar, or a function to call with ``(done, total)``.
         weights : str, array-like or False, optional
@@ -261,7 +268,7 @@ class Mixture(Model):
             seed,
             initial,
             stopping,
-            accelerate,
+            _checked_acceleration(accelerate),
             progress,
         )
         _warn(fit)
@@ -275,7 +282,7 @@ class Mixture(Model):
         seed: int,
         initial: Blocs | MixtureFit | None,
         stopping: Stopping,
-        accelerate: bool,
+        accelerate: bool | str,
         progress: Progress,
     ) -> MixtureFit:
         if starts is None:
@@ -299,7 +306,7 @@ class Mixture(Model):
         initial: Blocs | MixtureFit | None = None,
         tolerance: float = STOPPING.tolerance,
         max_iterations: int = STOPPING.max_iterations,
-        accelerate: bool = False,
+        accelerate: bool | str = False,
         weights: Weights = None,
     ) -> Iterator[MixtureStep]:
         """Go through EM from one start, an iteration at a time.
@@ -318,8 +325,8 @@ class Mixture(Model):
             Stop once Aitken's estimate of the final log-likelihood is this near, twice running.
         max_iterations : int, default 5000
             Stop after this many in any case.
-        accelerate : bool, default False
-            With it, these are the very iterations that `fit` makes from that start.
+        accelerate : bool or "quasi-newton", default False
+            Given as to `fit`, these are the very iterations that it makes from that start.
         weights : str, array-like or False, optional
             Sampling weights, in any unit: a covariate's name, or a number for each row of the
             ballots. By default, the file's own column of weights if it has one; False ignores it.
@@ -352,7 +359,7 @@ class Mixture(Model):
             point = problem.random_start(stream)
         else:
             point = self._initial(problem, ballots, initial)
-        iterations = problem.iterations(point, stopping, accelerate)
+        iterations = problem.iterations(point, stopping, _checked_acceleration(accelerate))
         return snapshots(self, ballots, checked_seed(seed), problem, iterations)
 
     def eliminate(
@@ -430,6 +437,12 @@ class Mixture(Model):
         return problem.start_at(initial.blocs, np.linalg.lstsq(matrix, log_odds, rcond=None)[0].T)
 
 
+def _checked_acceleration(accelerate: bool | str) -> bool | str:
+    if isinstance(accelerate, str) and accelerate != QUASI_NEWTON:
+        raise InputError(f"accelerate is True, False or {QUASI_NEWTON!r}, not {accelerate!r}.")
+    return accelerate
+
+
 def _warn(fit: MixtureFit) -> None:
     if not fit.converged:
         warn_unconverged(fit.model.label, len(fit.trace) - 1, *vanishing_supports(fit))
@@ -438,7 +451,7 @@ def _warn(fit: MixtureFit) -> None:
 
 
 def _run_from(
-    problem: Problem, points: list[Array], stopping: Stopping, accelerate: bool, start: int
+    problem: Problem, points: list[Array], stopping: Stopping, accelerate: bool | str, start: int
 ) -> Run:
     run = problem.maximise(points[start], stopping, accelerate)
     return replace(run, estimate=run.estimate.largest_first())

@@ -13,6 +13,7 @@ from stvlab.core.arrays import Array, frozen
 from stvlab.core.errors import InputError
 from stvlab.inference.em import iterate
 from stvlab.inference.optimisation import Iteration, OptimisationRun, Stopping
+from stvlab.inference.quasi_newton import Slope
 from stvlab.mixture import gating, kernels
 from stvlab.mixture.blocs import NOISE, Blocs, bloc_names
 from stvlab.mixture.damping import Constraint, constraint_of
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from stvlab.mixture.model import Mixture
 
 STOPPING = Stopping(tolerance=1e-4, max_iterations=5_000)
+QUASI_NEWTON = "quasi-newton"
 
 # The vector holds roots of the shares. Extrapolation then neither stalls on a share that is heading
 # for zero, as with logs, nor throws it to zero for good, as with the shares themselves.
@@ -233,16 +235,22 @@ class Problem:
             estimate, loglik, iteration.objective, frozen(trace), iteration.converged
         )
 
-    def iterations(self, start: Array, stopping: Stopping, accelerate: bool) -> Iterator[Iteration]:
+    def iterations(
+        self, start: Array, stopping: Stopping, accelerate: bool | str
+    ) -> Iterator[Iteration]:
+        update = Updater(self)
         return iterate(
-            Updater(self),
+            update,
             start,
             tolerance=stopping.tolerance,
             max_iterations=stopping.max_iterations,
             project=self.nearest if accelerate else None,
+            slope_at=update.slope_at if accelerate == QUASI_NEWTON else None,
         )
 
-    def maximise(self, start: Array, stopping: Stopping = STOPPING, accelerate: bool = True) -> Run:
+    def maximise(
+        self, start: Array, stopping: Stopping = STOPPING, accelerate: bool | str = True
+    ) -> Run:
         trace = []
         for iteration in self.iterations(start, stopping, accelerate):
             trace.append(iteration.objective)
@@ -265,6 +273,7 @@ class Updater:
         self._free = np.array(problem.constraint.free)
         self._tables = kernels.new_tables(self._tree, problem.components, len(self._free))
         self._pseudo_counts, self._damps = problem.pseudo_counts, self._free.any()
+        self._curvatures = np.ones(len(self._free))
         self._weights = self._tables.weights[:, : problem.components]
         self._log_support = self._tables.log_support[:, : problem.components]
 
@@ -280,6 +289,7 @@ class Updater:
         if self._damps:
             mm_bound, monotone = problem.mm_bound, problem.constraint.monotone
             derivatives = kernels.damping_derivatives(tree, tables, damping, mm_bound)
+            self._curvatures = derivatives[1]
             step_damping(damping, derivatives, tables.log_support, self._free, monotone, mm_bound)
         if problem.gate is None:
             kernels.step_weights(tables.members, problem.prior, mixing)
@@ -288,3 +298,46 @@ class Updater:
             whitened = problem.gate.step(problem.gate_whitened(mixing), weights, members)
             mixing[:] = whitened.ravel() * _GATE_SCALE
         return loglik + problem.log_prior(vector), following
+
+    def slope_at(self, vector: Array) -> Slope:
+        """An update, and the gradient that its tables hold.
+
+        Each scale is the inverse of the information that there would be if blocs were seen.
+        """
+        problem, tables = self._problem, self._tables
+        objective, following = self(vector)
+        gradient, scales = np.zeros((2, len(vector)))
+        (mixing, roots, damping), slopes, sizes = map(problem.split, (vector, gradient, scales))
+
+        members = tables.members[:, : problem.components] + self._pseudo_counts
+        voters, weights = members.sum(axis=1, keepdims=True), self._weights
+        if problem.gate is None:
+            slopes[0][:] = 2 * (members - voters * weights)[0] / mixing
+            sizes[0][:] = 0.25 / voters[0]
+        else:
+            design = problem.gate.design
+            slopes[0][:] = ((members - voters * weights).T @ design).ravel() / _GATE_SCALE
+            sizes[0][:] = _GATE_SCALE**2 / (1 + (voters * weights).T @ design**2).ravel()
+
+        # By tier, then candidate and bloc. In log support the gradient is made less expected.
+        blocs, shape = problem.blocs, (len(damping), len(roots), -1)
+        expected = tables.expected.reshape(shape)
+        surplus = tables.chosen.reshape(shape) - expected
+        by_log = np.einsum("t,tjk->jk", damping, surplus)[:, :blocs]
+        information = np.einsum("t,tjk->jk", damping**2, expected)[:, :blocs]
+        free_roots = roots[:, :blocs]
+        if problem.prior:
+            due = problem.prior * len(roots) * free_roots**2 / (free_roots**2).sum(axis=0)
+            by_log, information = by_log + problem.prior - due, information + due
+        by_log[(by_log < 0) & (free_roots < 1.001 * _MIN_SUPPORT**_SUPPORT_ROOT)] = 0.0
+        slopes[1][:, :blocs] = 2 * by_log / free_roots
+        sizes[1][:, :blocs] = free_roots**2 / (4 * information + 1e-250)
+
+        if self._damps:
+            # Newton's step, cut by the bounds and pooled, tells what is left of each slope.
+            along = 2 * np.einsum("tjk,jk->t", surplus[:, :, :blocs], np.log(free_roots))
+            curvatures, stepped = np.maximum(self._curvatures, 1e-9), damping.copy()
+            derivatives, monotone = np.array([along, curvatures]), problem.constraint.monotone
+            step_damping(stepped, derivatives, tables.log_support, self._free, monotone, True)
+            slopes[2][:], sizes[2][:] = (stepped - damping) * curvatures, self._free / curvatures
+        return Slope(objective, following, gradient, scales)

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import stvlab as sl
-from stvlab.mixture import Blocs
+from stvlab.mixture import Blocs, kernels
+from stvlab.mixture.problem import Problem, Updater
 from tests.mixture import twins
 from tests.mixture.twins import TWO_BLOCS
 
@@ -246,3 +247,55 @@ def test_data_that_cannot_be_fitted():
         sl.Mixture().fit([["A", "B"]])
     with pytest.raises(sl.InputError, match="two candidates"):
         sl.Mixture().fit(sl.Ballots.from_rankings([["A"]]))
+
+
+FINISHED = [
+    sl.Mixture(4, damping="free"),
+    sl.Mixture(4, damping="monotone", noise=True, prior=0.5),
+    sl.Mixture(3, damping=[1, 0.9, None, None], gating="age", prior=0.5),
+]
+
+
+@pytest.mark.parametrize("model", FINISHED[::2], ids=str)
+def test_the_gradient_of_the_finish_matches_differences(model):
+    problem = Problem.of(model, sl.datasets.load("simulated-poll"))
+    update, point = Updater(problem), problem.random_start(np.random.SeedSequence(0))
+    for _ in range(20):
+        point = update(point)[1]
+    damping = problem.split(point)[2]
+    damping[problem.constraint.free] *= 0.97
+    slope = update.slope_at(point)
+    nudge = 1e-6 * np.random.default_rng(0).normal(size=len(point)) * (slope.scales > 0)
+    # A slope that leads out of bounds is cut short on purpose.
+    problem.split(nudge)[2][problem.split(point + slope.scales * slope.gradient)[2] > 1 - 1e-9] = 0
+    up, down = (update(problem.nearest(point + sign * nudge))[0] for sign in (1, -1))
+    assert slope.gradient @ nudge == pytest.approx((up - down) / 2, rel=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::stvlab.ConvergenceWarning")
+@pytest.mark.parametrize("size", [30, 1_000])
+@pytest.mark.parametrize("model", FINISHED, ids=str)
+def test_a_quasi_newton_finish_never_falls_and_ends_as_high(model, size):
+    poll = sl.datasets.load("simulated-poll").sample(size)
+    plain, finished = (model.fit(poll, starts=4, accelerate=way) for way in (True, "quasi-newton"))
+    assert finished.converged
+    assert finished.trace.iloc[-1] > plain.trace.iloc[-1] - 1e-3
+    assert all((np.diff(run.trace) > -1e-8).all() for run in finished.runs)
+    *_, last = model.steps(poll, start=finished.start, accelerate="quasi-newton")
+    assert last.loglik == finished.loglik
+
+
+@pytest.mark.slow
+def test_a_large_comparison_saves_e_steps_by_the_finish(dublin_west, monkeypatch):
+    passes, e_step = [], kernels.e_step
+    monkeypatch.setattr(kernels, "e_step", lambda *given: passes.append(1) or e_step(*given))
+    model = sl.Mixture(8)
+    [plain] = sl.compare([model], dublin_west, starts=2, accelerate=True).fits
+    before = len(passes)
+    [finished] = sl.compare([model], dublin_west, starts=2).fits
+    assert len(passes) - before < before / 2
+    assert finished.loglik == pytest.approx(plain.loglik, abs=0.01)
+    assert finished.loglik == model.fit(dublin_west, starts=2, accelerate="quasi-newton").loglik
+    with pytest.raises(sl.InputError, match="quasi-newton"):
+        model.fit(dublin_west, accelerate="newton")

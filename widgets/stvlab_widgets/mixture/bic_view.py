@@ -92,6 +92,7 @@ class BicView(View):
             **self.analysis.options,
             "starts": self.lab.fits.starts,
             "seed": self.analysis.seed,
+            "accelerate": True,  # as `fit` does, which made this curve
         }
         self.reproduce(
             f"{self.analysis.data_code}models = [{model} for k in range(1, {len(frame) + 1})]\n"

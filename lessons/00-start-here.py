@@ -47,6 +47,7 @@ sw.Ask("party-never-told")
 # | How the count works | [01 Counting an election](01-counting-an-election.ipynb), [02 Rules, luck and paradoxes](02-rules-luck-and-paradoxes.ipynb) |
 # | How one kind of voter ranks | [03 Choosing one after another](03-plackett-luce.ipynb), [04 Less care further down](04-benter-damping.ipynb) |
 # | Voting blocs | [05 Finding blocs](05-voting-blocs.ipynb), [06 How many blocs?](06-how-many-blocs.ipynb), [07 Who joins which bloc?](07-who-joins-which-bloc.ipynb) |
+# | How sure we can be | [07b A walk you can see](07b-a-walk-you-can-see.ipynb) |
 # | Voters who fit no one bloc | [08 A bit of each](08-mixed-membership.ipynb), [09 Mapping the candidates](09-mapping-the-candidates.ipynb) |
 # | Elections without rankings | [10 Who switched?](10-who-switched.ipynb), [11 Tactical voting](11-tactical-voting.ipynb) |
 # | Your own ballots | [12 Your own election](12-your-own-election.ipynb) |

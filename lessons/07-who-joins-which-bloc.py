@@ -194,7 +194,7 @@ check("gate_slope", gate_slope)
 # - A coefficient compares a bloc with the reference. Predicted shares say what happens to the bloc itself.
 #
 # The [replication](papers/mixture-of-experts.ipynb) fits the real poll. Next:
-# [lesson 08, voters who belong to several blocs at once](08-mixed-membership.ipynb).
+# [lesson 07b, a random walk that measures our doubt](07b-a-walk-you-can-see.ipynb).
 
 # %% [markdown] tags=["instructor"]
 # **Timing**: the gate by hand, 10 minutes; the lab, 10; elimination and odds ratios, 8; the misreading, 5;

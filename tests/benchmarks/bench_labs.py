@@ -10,7 +10,7 @@ from tests.environment import ROOT
 
 # Any other lab is opened with no arguments, and has no goal for its frames.
 ARGUMENTS = {"MixtureLab": 'components=8, damping="free"', "ClassLab": "sw.CountLab"}
-GOALS = {"MixtureLab": 24, "MembershipLab": 24, "MapLab": 18}
+GOALS = {"MixtureLab": 24, "MembershipLab": 24, "MapLab": 18, "WalkLab": 24}
 TRIALS, SECONDS = 3, 1.5
 
 PLAYER = """
@@ -119,7 +119,7 @@ def playing(jupyter):
     jupyter.close_all()
 
 
-def first_pictures(jupyter, lessons="[0-9][0-9]"):
+def first_pictures(jupyter, lessons="[0-9][0-9]*"):
     waits = {}
     for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}-*.ipynb")):
         notebook = jupyter.open(lesson)
@@ -128,7 +128,7 @@ def first_pictures(jupyter, lessons="[0-9][0-9]"):
         notebook.page.wait_for_function(
             "[...document.querySelectorAll('.stv-lab .stv-pane')].some(p => p.stvDocument?.is_idle)"
         )
-        waits[lesson.stem[:2]] = time.perf_counter() - began
+        waits[lesson.stem.partition("-")[0]] = time.perf_counter() - began
         jupyter.close_all()
     late = ", ".join(f"{number} ({duration(wait)})" for number, wait in waits.items() if wait >= 3)
     measured = f"{duration(min(waits.values()))} to {duration(max(waits.values()))}"

@@ -18,7 +18,7 @@ from tests.browser.jupyter import Notebook, free_port, lab_options, serving
 from tests.course.jargon import PLAIN_LESSONS, unexplained
 from tests.environment import ROOT
 
-LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]-*.ipynb"))
+LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]*.ipynb"))
 ROUTE = PLAIN_LESSONS[1:]
 
 

@@ -14,7 +14,7 @@ from stvlab.plots.canvas import (
     new_source,
 )
 from stvlab.plots.colours import GREY, INK, PALETTE
-from stvlab.plots.labels import shortened, surnames, unique_labels
+from stvlab.plots.labels import party_beside, plain, shortened, surnames, unique_labels
 
 _MAX_ROWS = 18
 _PANEL = 0.86
@@ -38,6 +38,15 @@ def favourites(support: Array, candidates: Sequence[str], width: int = 26) -> li
     ]
 
 
+def _row_labels(ballots: Ballots) -> list[str]:
+    """Each candidate, with their party if it is known."""
+    if not (ballots.parties and any(ballots.parties)):
+        return unique_labels(ballots.candidates)
+    pairs = zip(surnames(ballots.candidates), ballots.parties, strict=True)
+    beside = [(name, plain(shortened(party_beside(name, party), 20))) for name, party in pairs]
+    return [f"{name} · {party}" if party else name for name, party in beside]
+
+
 class ProfileChart:
     """A bar for each profile and candidate, with an interval and marks over it."""
 
@@ -53,7 +62,7 @@ class ProfileChart:
         votes = ballots.first_preferences.to_numpy()
         self._shown = np.sort(np.argsort(-votes, kind="stable")[:_MAX_ROWS])
         self._candidates, self._profiles, self._top = ballots.candidates, profiles, 0.0
-        rows, names = len(self._shown), unique_labels(ballots.candidates)
+        rows, names = len(self._shown), _row_labels(ballots)
         heading = 36 * rows / (height - 90)
         self.figure = new_figure(
             "",

@@ -14,8 +14,8 @@ _GIBBS = (
 )
 _HAMILTONIAN = " With this many ballots, a Hamiltonian move comes first."
 _SURROGATE = (
-    "A proposal is accepted with the chance given by its ratio, and always if that is over 1. "
-    "One with a support below zero is impossible."
+    "Each proposal is drawn near the peak of an easier curve, the surrogate, and accepted with the "
+    "chance given by its ratio. A support below zero is impossible."
 )
 _UPHILL = " In the warm-up, any uphill move is taken."
 

@@ -26,7 +26,7 @@ class VotersView(View):
     label = "Voters"
 
     def build(self) -> widgets.Widget:
-        self._chosen: int | None = None
+        self.chosen: int | None = None
         self._voters = len(self.player.current.memberships)
         self._ballots, profiles = self.analysis.data, self.analysis.model.profiles
         self._charts: list[Any] = [
@@ -47,22 +47,22 @@ class VotersView(View):
     def draw(self, summary: LiveSummary) -> None:
         names = favourites(summary.means, self._ballots.candidates)
         for chart in self._charts:
-            chart.draw(summary.step.memberships, names, self._chosen)
-        if self._chosen is None:
+            chart.draw(summary.step.memberships, names, self.chosen)
+        if self.chosen is None:
             hint = "" if summary.relabel else " Memberships are always relabelled."
             self.note.text = f"Or tap one to see their ballot.{hint}"
             return
         short = surnames(self._ballots.candidates)
-        ranking = self._ballots.distinct.rankings[summary.step.followed[self._chosen]]
+        ranking = self._ballots.distinct.rankings[summary.step.followed[self.chosen]]
         ranked = [short[number] for number in ranking if number >= 0]
         ballot = " > ".join(ranked[:_MAX_NAMES]) + " > …" * (len(ranked) > _MAX_NAMES)
-        blend = " / ".join(f"{share:.0%}" for share in summary.step.memberships[self._chosen])
+        blend = " / ".join(f"{share:.0%}" for share in summary.step.memberships[self.chosen])
         self.note.text = f"This voter ranked {ballot}. Memberships: {blend}."
 
     def _tap(self, chart: TriangleChart | BlendChart, x: float, y: float) -> None:
-        self._chosen = chart.voter_at(x, y)
+        self.chosen = chart.voter_at(x, y)
         self.redraw()
 
     def _pick_another(self) -> None:
-        self._chosen = ((self._chosen or 0) + _STRIDE) % self._voters
+        self.chosen = ((self.chosen or 0) + _STRIDE) % self._voters
         self.redraw()

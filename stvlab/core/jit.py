@@ -130,8 +130,7 @@ def _load_lightly(cache: Any) -> None:
             # These two give all the symbols that compiled code can ask of numba.
             import_module("numba.core.runtime").rtsys.initialize(context)
             import_module("numba.cpython.hashing")
-            if (loaded := load(signature, context)) is not None:
-                return loaded
+            return load(signature, context)
         return load_fully(signature, context)
 
     cache.load_overload = load_lightly

@@ -121,7 +121,7 @@ def playing(jupyter):
 
 def first_pictures(jupyter, lessons="[0-9][0-9]*"):
     waits = {}
-    for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}-*.ipynb")):
+    for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}*.ipynb")):
         notebook = jupyter.open(lesson)
         began = time.perf_counter()
         notebook.page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")

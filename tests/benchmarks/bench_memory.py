@@ -72,9 +72,9 @@ def binder_settings():
     return dict(re.findall(r"\b((?:MALLOC|OPENBLAS)\w+)=(\d+)", start))
 
 
-def run(lessons="*"):
+def run(lessons="[0-9n]"):
     with patch.dict(os.environ, binder_settings()), running_jupyter() as jupyter:
-        for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}-*.ipynb")):
+        for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}*.ipynb")):
             solved = lesson.parent / "solutions" / lesson.name
             with sampling() as samples:
                 play_everything(jupyter.open(solved if solved.exists() else lesson).run_all())

@@ -158,7 +158,12 @@ class Jupyter:
     def new_page(self):
         return self._context.new_page()
 
+    def refuse(self, urls):
+        """Fail the requests that match, until `close_all`."""
+        self._context.route(urls, lambda route: route.abort())
+
     def close_all(self):
+        self._context.unroute_all()
         for page in self._context.pages:
             page.close()
         for session in json.loads(ask(f"{self.url}/api/sessions?token={self.token}")):

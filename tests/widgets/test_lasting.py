@@ -13,6 +13,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from bokeh.models import ColumnDataSource
+from ipywidgets.embed import dependency_state
 
 import stvlab as sl
 import stvlab_widgets as sw
@@ -231,3 +232,33 @@ def test_a_title_stays_text():
     page = sw.CountLab(ballots, seats=1).replay_html()
     assert ballots.title in unescape(page)
     assert (page.count("</title>"), page.count("</script>"), page.count("<img")) == (1, 1, 0)
+
+
+def test_a_lab_refers_to_the_widget_that_carries_bokeh():
+    assert ensure_runtime().model_id in dependency_state(ToyLab())
+
+
+@pytest.mark.parametrize("reason", ["STVLAB_LABS", "Colab", "marimo"])
+def test_where_a_lab_cannot_be_live_it_shows_its_replay_and_says_why(reason, monkeypatch):
+    if reason == "STVLAB_LABS":
+        monkeypatch.setenv(reason, "replay")
+    else:
+        module = {"Colab": "google.colab", "marimo": "marimo"}[reason]
+        monkeypatch.setitem(sys.modules, module, SimpleNamespace(running_in_notebook=lambda: True))
+    shown = []
+    monkeypatch.setattr(
+        "stvlab_widgets.parts.lab.display", lambda output, **_: shown.append(output)
+    )
+    (lab := ToyLab(last=2))._ipython_display_()
+    [bundle] = shown
+    assert set(bundle) == {"text/html", "text/plain"}
+    assert all(f"because {reason}" in form for form in bundle.values())
+    [page] = re.findall('srcdoc="([^"]*)"', bundle["text/html"])
+    assert readouts(unescape(page)) == ["Value 0", "Value 1", "Value 2"]
+
+    monkeypatch.setenv("STVLAB_LABS", "live")
+    lab._ipython_display_()
+    assert "application/vnd.jupyter.widget-view+json" in shown[-1]
+    monkeypatch.setenv("STVLAB_LABS", "alive")
+    with pytest.raises(sl.InputError, match='"replay" or "live"'):
+        lab._ipython_display_()

@@ -57,7 +57,7 @@ def gibbs_weights(
     weights, rates = np.empty(shapes.shape), np.empty(candidates)
     for profile in range(len(shapes)):
         order, shape, weight = orders[profile], shapes[profile], weights[profile]
-        # Both are indexed by place in `order`. A set's leader is the first place that it holds.
+        # A set's leader is the first place in `order` that it holds.
         led, exposure = np.zeros(candidates), np.zeros((candidates, candidates))
         for index in range(sets):
             if visits[profile, index] > 0:
@@ -66,14 +66,14 @@ def gibbs_weights(
                 while not remaining[order[leader], index]:
                     leader += 1
                 led[leader] += visits[profile, index]
-                for place in range(leader, candidates):
-                    exposure[leader, place] += wait * remaining[order[place], index]
+                for candidate in range(candidates):
+                    exposure[np.uint64(leader), candidate] += wait * remaining[candidate, index]
 
         scale = rng.standard_gamma(prior * candidates) + _TINY
         for place in range(candidates):
             rates[place] = rate = scale
             for leader in range(place + 1):
-                rate += exposure[leader, place]
+                rate += exposure[leader, order[place]]
             current = support[profile, order[place]] * rate
             weight[order[place]] = (_overrelaxed(current, shape[order[place]], rng) + _TINY) / rate
 
@@ -81,7 +81,7 @@ def gibbs_weights(
         for cut in range(1, candidates):
             tail_shape = tail_rate = 0.0
             for place in range(cut, candidates):
-                rates[place] += exposure[cut - 1, place] / rescaled
+                rates[place] += exposure[cut - 1, order[place]] / rescaled
                 tail_shape += shape[order[place]] - led[place]
                 tail_rate += weight[order[place]] * rates[place]
             factor = (rng.standard_gamma(tail_shape) + _TINY) / tail_rate
@@ -178,8 +178,8 @@ def tally(
     by_pair = np.zeros((len(wins), len(pair_sets)), np.int32)
     for choice in range(len(pairs)):
         by_pair[labels[choice], pairs[choice]] += 1
-    for profile in range(len(wins)):
-        for pair in range(len(pair_sets)):
+    for pair in range(len(pair_sets)):
+        for profile in range(len(wins)):
             wins[profile, pair_candidates[pair]] += by_pair[profile, pair]
             visits[profile, pair_sets[pair]] += by_pair[profile, pair]
 

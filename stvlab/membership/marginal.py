@@ -86,9 +86,10 @@ class MarginalPosterior:
         totals = kernels.set_totals(layout.remaining, weights)
         chances = kernels.pair_chances(layout.pair_sets, layout.pair_candidates, weights, totals)
         wins, visits = np.zeros(weights.shape), np.zeros(totals.shape)
-        loglik = expected_tallies(
+        probabilities = expected_tallies(
             self.lattice, chances, layout.pair_sets, layout.pair_candidates, wins, visits
         )
+        loglik = float(np.einsum("bl,bl->", self.lattice.voters, np.log(probabilities)))
         return loglik, wins / weights - kernels.exposures(layout.remaining, visits / totals)
 
     def point(self, coordinates: Array, free: Array) -> Point:
@@ -167,11 +168,12 @@ def _blocks(layout: Layout) -> tuple[Array, Array, Array, Array]:
 def _backward(lattice: Lattice, block: int, chances: Array, picked: Array, ahead: Array) -> None:
     """Fill ``picked`` with a block's chances, and ``ahead`` with those of the rest of each ballot.
 
-    ``ahead[0]`` is then each ballot's probability.
+    ``ahead[0]`` is then each ballot's probability. Blocks must come in turn, as they share moments.
     """
     starts, children, moments, lengths, pairs, _, _ = lattice
     length, lanes = lengths[block], pairs.shape[2]
-    for tally in range(starts[length], starts[length + 1]):
+    is_new = block == 0 or lengths[block - 1] != length
+    for tally in range(starts[length], starts[length + is_new]):
         moment = moments[tally]
         for lane in range(lanes):
             ahead[tally, lane] = moment
@@ -199,17 +201,17 @@ def expected_tallies(
     pair_candidates: Array,
     wins: Array,
     visits: Array,
-) -> float:
-    """The log-likelihood. Adds what `kernels.tally` would, on average over the labels."""
+) -> Array:
+    """Each ballot's probability. Adds what `kernels.tally` would, on average over the labels."""
     starts, children, _, lengths, pairs, _, voters = lattice
     profiles, lanes = len(chances), pairs.shape[2]
     picked = np.empty((len(starts), profiles, lanes))
     ahead, behind = np.empty((len(children), lanes)), np.empty((len(children), lanes))
-    by_pair, share, loglik = np.zeros(chances.shape), np.empty(lanes), 0.0
+    by_pair, share, probabilities = np.zeros(chances.shape), np.empty(lanes), np.empty(voters.shape)
     for block in range(len(lengths)):
         _backward(lattice, block, chances, picked, ahead)
         for lane in range(lanes):
-            loglik += voters[block, lane] * math.log(ahead[0, lane])
+            probabilities[block, lane] = ahead[0, lane]
             behind[0, lane] = voters[block, lane] / ahead[0, lane]
         for level in range(lengths[block]):
             onward = level + 1 < lengths[block]
@@ -227,12 +229,12 @@ def expected_tallies(
                         behind[child, lane] += behind[tally, lane] * picked[level, profile, lane]
                 for lane in range(lanes):
                     by_pair[profile, pairs[block, level, lane]] += share[lane]
-    for profile in range(profiles):
-        for pair in range(len(pair_sets)):
+    for pair in range(len(pair_sets)):
+        for profile in range(profiles):
             expected = by_pair[profile, pair] * chances[profile, pair]
             wins[profile, pair_candidates[pair]] += expected
             visits[profile, pair_sets[pair]] += expected
-    return loglik
+    return probabilities
 
 
 @vector_kernel

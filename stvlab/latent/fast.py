@@ -50,6 +50,8 @@ _LONG_PATH, _MAX_LONG_STEPS, _LONG_PATH_JITTER = 2.8, 10, (0.3, 1.1)
 _REFITS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 _AVERAGINGS = (0.55, 0.6, 0.65, 0.7, 0.75)
 _GREEDY_SHARE = 1 / 4
+# From a random map a chain soon outruns its approximations, and it climbs only as a last resort.
+_SWEEPS_BETWEEN_EARLY_REFITS = 6
 # A settled chain's least step size, and its most squared standard distance for each coordinate.
 _GOOD_STEP_SIZE, _NEAR = 0.8, 4
 # The climb stops at slopes of about this many standard errors, or after so many iterations.
@@ -233,7 +235,11 @@ class FastSampler(MapSampler):
         """Follow the warm-up's schedule, and say whether the chain climbed, and was refitted."""
         refits = [max(1, int(share * warmup)) for share in _REFITS]
         # With fewer ballots sweeps are cheap, so a lab can show the first few finding their way.
-        climb_at = 1 if self.electorate.total > MANY_BALLOTS else refits[0]
+        many = self.electorate.total > MANY_BALLOTS
+        climb_at, due = 1 if many else refits[0], number in refits
+        if self.model.start == "random":
+            climb_at = refits[-2]
+            due |= not many and number < climb_at and number % _SWEEPS_BETWEEN_EARLY_REFITS == 0
         climbed = number == climb_at <= warmup and self._climb(state)
         point = columns_of(state)
         if refits[-2] < number <= refits[-1]:
@@ -242,7 +248,7 @@ class FastSampler(MapSampler):
             if number < refits[-1]:
                 state["recent_total"] = point
             point = point / (number - refits[-2])
-        refit = number == 1 or climbed or (number in refits and not self._is_settled(state))
+        refit = number == 1 or climbed or (due and not self._is_settled(state))
         if refit:
             self._expand_about(state, point)
         return climbed, refit

@@ -34,6 +34,38 @@ def utilities(positions: Array, valence: Array, voters: Array) -> Array:
     return np.asarray(coefficients[:, 0] + voters @ coefficients[:, 1:].T)
 
 
+def territories(points: Array, pulls: Array, reach: float) -> list[Array]:
+    """For each point, the corners of the region where its ``pull - distance²`` is the greatest.
+
+    This is a power diagram, cut off at ``reach`` along each axis. A region can be empty.
+    """
+    places = [complex(*point) for point in points.tolist()]
+    lifted = ((points**2).sum(axis=1) - pulls).tolist()
+    # The strongest rivals first, as they leave the least to cut.
+    rivals, regions = np.argsort(-pulls).tolist(), []
+    for own, place in enumerate(places):
+        corners = [reach * corner for corner in (-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j)]
+        for rival in rivals:
+            normal, least = 2 * (place - places[rival]).conjugate(), lifted[own] - lifted[rival]
+            leads = [(corner * normal).real - least for corner in corners]
+            if corners and min(leads) < 0:
+                corners = _where_positive(corners, leads)
+        regions.append(np.array(corners, complex).view(float).reshape(-1, 2))
+    return regions
+
+
+def _where_positive(corners: list[complex], values: list[float]) -> list[complex]:
+    """The part of a convex polygon where a linear function, given at its corners, is at least 0."""
+    kept = []
+    for at, (corner, value) in enumerate(zip(corners, values, strict=True)):
+        before, earlier = corners[at - 1], values[at - 1]
+        if (earlier < 0) != (value < 0):
+            kept.append(before + (corner - before) * earlier / (earlier - value))
+        if value >= 0:
+            kept.append(corner)
+    return kept
+
+
 def procrustes(positions: Array, reference: Array) -> Array:
     """The orthogonal matrix ``Q`` that puts ``positions @ Q`` nearest ``reference``."""
     left, _, right = np.linalg.svd(positions.T @ reference)

@@ -213,7 +213,15 @@ class MapFit(BallotFit):
             rankings[first : first + len(part), : drawn.shape[1]] = drawn
         return simulated_ballots(self.ballots, rankings)
 
-    def plot(self, kind: str = "map", *, dimensions: Sequence[int] = (1, 2)) -> "Plot":
+    def plot(
+        self,
+        kind: str = "map",
+        *,
+        dimensions: Sequence[int] = (1, 2),
+        top: int | None = None,
+        zoom: float | str = 1,
+        centre: ArrayLike | None = None,
+    ) -> "Plot":
         """Draw the map.
 
         Parameters
@@ -223,6 +231,14 @@ class MapFit(BallotFit):
             if sampled, the worst ``"trace"``.
         dimensions : pair of int, default (1, 2)
             The two dimensions to show, counting from 1.
+        top : int, optional
+            Show only so many candidates: those with the most first preferences. The fit is the
+            same. By default, all.
+        zoom : float or "voters", default 1
+            How many times closer to look than the frame that holds those candidates. "voters"
+            stands back until the whole electorate is in view.
+        centre : pair of float, optional
+            The place on the page to look at. By default, among the candidates.
 
         Returns
         -------
@@ -232,11 +248,13 @@ class MapFit(BallotFit):
         Raises
         ------
         InputError
-            If the kind or a dimension is unknown.
+            If the kind or a dimension is unknown, or another option is out of range.
         """
+        from stvlab.latent.charts.viewport import Framing
         from stvlab.plots.kinds import draw
 
-        return draw(self, kind, dimensions=dimensions)
+        middle = None if centre is None else tuple(self._point("centre", centre, 2).tolist())
+        return draw(self, kind, dimensions=dimensions, framing=Framing(top, zoom, middle))
 
     @property
     def _table(self) -> Array:

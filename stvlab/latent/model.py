@@ -27,6 +27,7 @@ from stvlab.latent.series import MapSeries, PollFit, checked_polls
 from stvlab.latent.steps import MapSteps
 
 SAMPLERS = ("fast", "random-walk")
+STARTS = ("rough", "random")
 MAX_DIMENSIONS = 4
 MAX_VOTERS_FOR_PROPOSALS = 200
 
@@ -57,6 +58,9 @@ class LatentSpace(Model):
         Standard deviations of the random walk's proposals. By default the warm-up tunes them.
     prior_sd : float, default 3
         Of the normal prior on every coordinate and valence, at most 5. It sets the map's scale.
+    start : {"rough", "random"}, default "rough"
+        Where the chains begin: scattered round a rough map of the ballots, or each at a random
+        map. That is a harder test of convergence, and gives more to watch. `mode` ignores it.
 
     Raises
     ------
@@ -81,6 +85,7 @@ class LatentSpace(Model):
     voter_step: float | None = None
     candidate_step: float | None = None
     prior_sd: float = 3.0
+    start: str = "rough"
 
     _data_type = Ballots
 
@@ -91,6 +96,7 @@ class LatentSpace(Model):
             raise InputError(f"valence must be True or False, not {self.valence!r}.")
         keep("valence", bool(self.valence))
         one_of("sampler", self.sampler, SAMPLERS)
+        one_of("start", self.start, STARTS)
         keep("prior_sd", positive_number("prior_sd", self.prior_sd))
         if self.prior_sd > MAX_PRIOR_SD:
             raise InputError(f"prior_sd must be at most {MAX_PRIOR_SD}, not {self.prior_sd:g}.")

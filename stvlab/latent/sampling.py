@@ -51,9 +51,12 @@ class MapSampler:
     def start(self, rng: np.random.Generator) -> State:
         dimensions = self.model.dimensions
         sd = np.maximum(self.reference.std(axis=0), _MIN_SD)
-        scattered = self.reference + _OVERDISPERSION * sd * rng.standard_normal(
-            self.reference.shape
-        )
+        noise = rng.standard_normal(self.reference.shape)
+        if self.model.start == "random":
+            # Only the rough map's size is used, and nobody begins more popular than another.
+            scattered = noise * np.append(0, np.full(dimensions, sd[1:].mean()))
+        else:
+            scattered = self.reference + _OVERDISPERSION * sd * noise
         scattered -= scattered.mean(axis=0)
         voters = self.model.prior_sd * rng.standard_normal((dimensions, self.electorate.size))
         state = {

@@ -69,6 +69,11 @@ class MapSteps(ChainSteps[MapStep]):
         """How many sweeps have been made since the warm-up."""
         return max(0, self._history.live.number - self._history.warmup)
 
+    @property
+    def reference(self) -> CandidateMap:
+        """The rough mode to which the draws are aligned."""
+        return CandidateMap(self._sampler.model, self._sampler.ballots, self._sampler.reference)
+
     def to_fit(self) -> LatentFit | None:
         """Give the fit of the sweeps so far.
 
@@ -91,13 +96,10 @@ class MapSteps(ChainSteps[MapStep]):
         Returns
         -------
         CandidateMap
-            At the start, the rough mode to which the draws are aligned.
+            Over all the chains. At the start, the mean of where they begin.
         """
-        table = self._sampler.reference
-        if step.number:
-            means = [step.recent[name].mean(axis=(0, 1)) for name in ("valence", "positions")]
-            table = np.column_stack(means)
-        return CandidateMap(self._sampler.model, self._sampler.ballots, table)
+        means = [step.recent[name].mean(axis=(0, 1)) for name in ("valence", "positions")]
+        return CandidateMap(self._sampler.model, self._sampler.ballots, np.column_stack(means))
 
     def _snapshot(self) -> MapStep:
         history, sampler, table = self._history, self._sampler, None

@@ -261,6 +261,6 @@ RECORDS = [
     Record.of_arguments(
         "latent.model",
         LatentSpace,
-        *("dimensions", "valence", "sampler", "voter_step", "candidate_step", "prior_sd"),
+        *("dimensions", "valence", "sampler", "voter_step", "candidate_step", "prior_sd", "start"),
     ),
 ]

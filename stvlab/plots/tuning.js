@@ -1,8 +1,11 @@
-// Work that BokehJS repeats for every frame and these charts do not need. Each of these reaches
-// into Bokeh's insides, so one that no longer fits is skipped, and only its speed is lost.
+// What BokehJS does, mostly for every frame, that these charts do not need. Each of these reaches
+// into Bokeh's insides, so one that no longer fits is skipped, and the charts still draw.
 const MAX_WIDTHS_KEPT = 20000
 
 const TUNINGS = [
+  // It takes a button held still for 0.3 s as a "press", which is then neither a tap nor a drag.
+  (need) => (need("core/ui_gestures").UIGestures.prototype._start_timeout = () => {}),
+
   // It asks the page's CSS about every colour and font. The charts hold their theme themselves.
   (need) => (need("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""),
 

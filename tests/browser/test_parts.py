@@ -73,6 +73,14 @@ def test_pointer_theme_names_and_downloads(jupyter):
     page.mouse.move(*notebook.point("chart", 6, 4), steps=5)
     page.mouse.up()
     expect(page.locator(".stv-story")).to_have_text("drag end")
+    # Bokeh would take a button that is held for 0.3 s as neither a tap nor a drag.
+    page.mouse.click(*notebook.point("chart", 2, 5), delay=600)
+    expect(page.locator(".stv-story")).to_have_text("tap 2 5")
+    page.mouse.down()
+    page.wait_for_timeout(600)
+    page.mouse.move(*notebook.point("chart", 6, 4), steps=5)
+    page.mouse.up()
+    expect(page.locator(".stv-story")).to_have_text("drag end")
 
     ink = """() => [...document.querySelectorAll('.stv-pane')]
         .map(pane => pane.stvDocument?.roots()[0].title.text_color)"""

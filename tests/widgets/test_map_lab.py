@@ -74,19 +74,62 @@ def test_tapping_a_candidate_a_place_and_filling_in_a_ballot():
     view = opened(lab, "map")
     view.tap(*place(view, 2))
     assert f"C2 is first on {BALLOTS.first_preferences['C2']} " in view.story.text
-    lit = drawn(view.chart, "map voters")["alpha"] > 0.5
-    np.testing.assert_array_equal(lit, lab.player.current.first_choices == 2)
+    view.inputs["zoom"].value = "voters"
+    step, dots = lab.player.current, drawn(view.chart, "map voters")
+    seen = view.chart.view.holds(step.voters)
+    assert seen.mean() > 0.95
+    np.testing.assert_array_equal(dots["x"], step.voters[seen, 0])
+    np.testing.assert_array_equal(dots["alpha"] > 0.5, step.first_choices[seen] == 2)
 
     corner = view.chart.corners[1] * 0.95
     view.tap(*corner)
     fit = lab.run.map_at(lab.player.current)
-    support = fit.support_at(corner * view.chart.shrink).sort_values(ascending=False)
+    support = fit.support_at(corner).sort_values(ascending=False)
     np.testing.assert_allclose(drawn(view.bars, "bars")["value"], support)
 
     view = opened(lab, "ballot")
     view.builder.buttons["C3"].click()
     [x] = drawn(view.chart, "map flag")["x"]
-    assert x * view.chart.shrink == pytest.approx(fit.locate(["C3"]).mean[1])
+    assert x == pytest.approx(fit.locate(["C3"]).mean[1])
+
+
+@pytest.mark.slow
+def test_a_random_start_gives_nothing_away_and_its_code_repeats_it():
+    truth = true_map(candidates=12, seed=4)
+    ballots = truth.simulate(600)
+    lab = sw.MapLab(ballots, start="random")
+    view, pairs = opened(lab, "map"), np.triu_indices(12, 1)
+
+    def likeness():
+        shown = reproduced(lab, ballots=ballots)["fit"]
+        x = shown.positions[1].clip(*view.chart.corners[:, 0])
+        np.testing.assert_allclose(x, drawn(view.chart)["x"])
+        return np.corrcoef([m.distances.to_numpy()[pairs] for m in (shown, truth)])[0, 1]
+
+    assert likeness() < 0.4 and not drawn(view.bars, "bars")["value"].any()
+    lab.player.step(100)
+    assert likeness() > 0.9
+
+
+@pytest.mark.slow
+def test_a_crowded_map_is_limited_to_the_leaders_and_zoomed():
+    fit = true_map(candidates=36)
+    fit = replace(fit, ballots=fit.simulate(2000))
+    lab = sw.MapLab(fit)
+    view = opened(lab, "map")
+    view.inputs["top"].value = 10
+    leaders = fit.ballots.first_preferences.rank(method="first", ascending=False) <= 10
+    for name in ("ballot", "move", "map"):
+        np.testing.assert_array_equal(np.isfinite(drawn(opened(lab, name).chart)["x"]), leaders)
+
+    wide, place = np.ptp(view.chart.corners, axis=0), fit.positions[leaders].to_numpy()[0]
+    for phase, corner in (("start", -1), ("move", 0), ("end", 1)):
+        view.panes[0].point("map", phase, *(place + corner * wide / 16))
+    assert view.inputs["zoom"].value == 8 and view.chart.holds(*place)
+    np.testing.assert_allclose(np.ptp(view.chart.corners, axis=0), wide / 8)
+    assert "fit.plot(top=10, zoom=8, centre=(" in lab.code() and reproduced(lab, fit=fit)
+    view.inputs["zoom"].value = 1
+    np.testing.assert_allclose(np.ptp(view.chart.corners, axis=0), wide)
 
 
 @pytest.mark.slow
@@ -97,7 +140,7 @@ def test_a_move_by_drag_or_slider_is_recounted():
     before, (x, y) = view.outputs["recount"].first_shares.mean(axis=0), place(view, 3)
     for phase, across in [("start", 0), ("move", -x / 2), ("end", -x)]:
         view.drag(phase, x + across, y)
-    assert view.controls["who"] == 3 and place(view, 3)[0] == pytest.approx(0, abs=0.006)
+    assert view.toolbar["who"] == 3 and place(view, 3)[0] == pytest.approx(0, abs=0.006)
     assert view.outputs["recount"].first_shares.mean(axis=0)[3] != before[3]
     view.controls.widgets["extra valence"].value = 3
     assert view.outputs["recount"].chances["C3"] == 1

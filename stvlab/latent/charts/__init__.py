@@ -12,6 +12,7 @@ from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import scene_of_fit
 from stvlab.latent.charts.series import SeriesChart
 from stvlab.latent.charts.solid import solid_view
+from stvlab.latent.charts.viewport import Framing
 from stvlab.latent.maps import MapFit
 from stvlab.latent.monitoring import invariants
 from stvlab.plots.canvas import Plot
@@ -23,32 +24,41 @@ _SIZE = (560, 380)
 
 
 @chart(MapFit, "map")
-def plot_map(fit: MapFit, dimensions: Sequence[int] = (1, 2)) -> Plot:
-    title = f"{shortened(fit.ballots.title, 44) or 'The candidates'}: {fit.model.label}"
-    scene = scene_of_fit(fit, dimensions)
-    drawn = MapChart(
-        fit, dimensions, size=_SIZE, title=title + ", with 95% regions" * isinstance(fit, LatentFit)
-    )
+def plot_map(
+    fit: MapFit, dimensions: Sequence[int] = (1, 2), framing: Framing | None = None
+) -> Plot:
+    framing, scene = framing or Framing(), scene_of_fit(fit, dimensions)
+    title = f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
+    title += _top_words(fit, framing)
+    drawn = MapChart(fit, dimensions, size=_SIZE, title=title, whole=True)
+    drawn.look(framing)
     drawn.draw(scene)
     bars = CandidateBars(fit.ballots, height=drawn.figure.height)
     bars.figure.update(sizing_mode="fixed", width=350)
-    draw_popularity(bars, fit)
+    draw_popularity(bars, fit, shown=drawn.shown)
     caption = (
-        "Candidates are the named dots, and voters the small ones, coloured by first choice. "
-        "Voters tend to rank nearby candidates higher, so neighbours share supporters."
+        "Candidates are the named dots, larger for more first preferences. Voters are the small "
+        "ones, on the same scale and coloured by first choice. They tend to rank nearby candidates "
+        "higher, so neighbours share supporters."
     )
+    caption += " Ellipses are 95% regions." * isinstance(fit, LatentFit)
+    caption += " The box in the inset is this frame, among all the voters." * drawn.has_inset
     return Plot(row(drawn.figure, bars.figure, spacing=14), title, caption)
 
 
 @chart(MapFit, "3d")
-def plot_solid(fit: MapFit) -> Plot:
+def plot_solid(fit: MapFit, framing: Framing | None = None) -> Plot:
     if fit.model.dimensions < 3:
         raise InputError(
             f"A 3-D view needs three dimensions, and this map has {fit.model.dimensions}. "
             "Fit sl.LatentSpace(3), or use plot('map')."
         )
     title = f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
-    views = solid_view(fit, 25, title), solid_view(fit, 115, "The same, after a quarter turn")
+    framing, turned = framing or Framing(), "The same, after a quarter turn"
+    views = [
+        solid_view(fit, azimuth, words, framing)
+        for azimuth, words in ((25, title + _top_words(fit, framing)), (115, turned))
+    ]
     caption = (
         "Two views of the candidates in the first three dimensions. The foot of each stalk is "
         "their place in dimensions 1 and 2, and its height is dimension 3. Candidates are near "
@@ -96,3 +106,8 @@ def plot_series(series: MapSeries, dimensions: Sequence[int] = (1, 2)) -> Plot:
         "first stood, and a dot where they stood in the last poll."
     )
     return Plot(drawn.figure, title, caption)
+
+
+def _top_words(fit: MapFit, framing: Framing) -> str:
+    standing = len(fit.ballots.candidates)
+    return f", top {framing.top} of {standing}" * ((framing.top or standing) < standing)

@@ -64,6 +64,7 @@ class CandidateBars:
             shown[-1] = keep
         cut = f" ({len(shown)} of {len(ranked)})" * (len(shown) < len(ranked))
         self.figure.title.text = plain(title + cut)
+        self.figure.y_range.start = max(len(shown), min(self._rows, 12), 8) - 0.4
 
         marks = np.full(len(values), np.nan) if before is None else before
         every = np.concatenate([[0], values[shown], marks[shown]])
@@ -89,10 +90,13 @@ class CandidateBars:
         }
 
 
-def draw_popularity(bars: CandidateBars, fit: MapFit, names: Sequence[str] | None = None) -> None:
+def draw_popularity(
+    bars: CandidateBars, fit: MapFit, names: Sequence[str] | None = None, shown: Array | None = None
+) -> None:
     """Valences or, without them, first preferences. ``names`` are the bars', if not the fit's."""
     values = fit.valence if fit.model.valence else fit.ballots.first_preferences / fit.ballots.total
     values = (values if names is None else values.reindex(list(names))).to_numpy()
+    values = values if shown is None else np.where(shown, values, np.nan)
     if fit.model.valence:
         texts = [signed(value, "+.2f") for value in values]
         bars.draw("Valence: appeal apart from place", values, texts)

@@ -24,16 +24,25 @@ def _verdict_colour(proposal: Proposal) -> str:
 
 
 class ProposalChart:
-    """The frame is made to hold the candidates in ``preview``."""
+    """The frame is made to hold the candidates and voters in ``preview``."""
 
     def __init__(
-        self, like: MapFit, preview: Sequence[Proposal], dimensions: Sequence[int]
+        self,
+        like: MapFit,
+        preview: Sequence[Proposal],
+        dimensions: Sequence[int],
+        size: tuple[int, int],
     ) -> None:
         self._dimensions = dimensions
         self._axes = plane(dimensions, like.model.dimensions)
         self._level = np.zeros(len(like.ballots.candidates))
         cover = [flattened(proposal.positions, self._level, dimensions) for proposal in preview]
-        self._map = MapChart(like, dimensions, cover=np.concatenate(cover), name="proposal")
+        cover += [flattened(p.voters, np.zeros(len(p.voters)), dimensions) for p in preview]
+        self._map = MapChart(
+            like, dimensions, size=size, cover=np.concatenate(cover), margin=(16, 12),
+            name="proposal",
+        )  # fmt: skip
+        self._map.figure.xaxis.axis_label = f"Dimension {self._axes[0] + 1} · small dots: voters"
         self.figure = self._map.figure
         self.figure.yaxis.visible = len(self._axes) > 1
 
@@ -46,7 +55,7 @@ class ProposalChart:
         chart.draw(Scene(starts, None, proposal.voters[:, self._axes], proposal.rankings[:, 0]))
         if proposal.mover == "voter":
             starts, ends = chart.dots, chart.dots.copy()
-            ends[:, : len(self._axes)] = proposal.proposed_voters[:, self._axes] / chart.shrink
+            ends[:, : len(self._axes)] = proposal.proposed_voters[:, self._axes]
         if index is not None:
             starts, ends = starts[[index]], ends[[index]]
         chart.arrows(starts, ends, [_verdict_colour(proposal)] * len(starts), gap=0)

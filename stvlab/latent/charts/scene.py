@@ -12,7 +12,7 @@ from stvlab.latent.maps import MapFit
 from stvlab.latent.steps import MAX_VOTERS_SHOWN, MapStep
 
 _TRAIL_SWEEPS = 12
-_BURN_IN = 40
+_BURN_IN = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,8 @@ class Scene:
         ``(chains, sweeps, candidates, 2)``: the chains' latest draws.
     burnt_in
         Whether the candidates are there to stay, so that a frame should widen to hold them.
+    pulls
+        On a plane, what `geometry.territories` needs to say who leads where.
     """
 
     candidates: Array
@@ -37,6 +39,7 @@ class Scene:
     first_choices: Array | None = None
     trails: Array | None = None
     burnt_in: bool = False
+    pulls: Array | None = None
 
 
 def flattened(positions: Array, valence: Array, dimensions: Sequence[int]) -> Array:
@@ -49,12 +52,12 @@ def candidate_points(fit: MapFit, dimensions: Sequence[int]) -> Array:
     return flattened(fit.positions.to_numpy(), fit.valence.to_numpy(), dimensions)
 
 
-def extent(scene: Scene) -> Array:
-    """Points that a frame must hold to show the candidates' 95% regions whole."""
-    if scene.covariances is None:
-        return scene.candidates
-    reach = np.sqrt(-2 * np.log(0.05) * np.diagonal(scene.covariances, axis1=1, axis2=2))
-    return np.vstack([scene.candidates - reach, scene.candidates + reach])
+def pulls_of(positions: Array, valence: Array, dimensions: Sequence[int]) -> Array | None:
+    """For voters in the plane shown, who stand at 0 in any other dimension. None on a line."""
+    if (total := positions.shape[1]) == 1:
+        return None
+    hidden = np.delete(positions, plane(dimensions, total), axis=1)
+    return np.asarray(total * valence - (hidden**2).sum(axis=1))
 
 
 def scene_of_fit(fit: MapFit, dimensions: Sequence[int]) -> Scene:
@@ -66,24 +69,27 @@ def scene_of_fit(fit: MapFit, dimensions: Sequence[int]) -> Scene:
     rows = np.searchsorted(np.cumsum(ballots.counts), papers, side="right")
     voters = fit.voters.to_numpy()[papers][:, plane(dimensions, fit.model.dimensions)]
     points = candidate_points(fit, dimensions)
-    return Scene(points, spread, voters, ballots.rankings[rows, 0], burnt_in=spread is not None)
+    pulls = pulls_of(fit.positions.to_numpy(), fit.valence.to_numpy(), dimensions)
+    return Scene(points, spread, voters, ballots.rankings[rows, 0], None, spread is not None, pulls)
 
 
 def scene_of_step(step: MapStep, dimensions: Sequence[int], aligned: bool = True) -> Scene:
     """Candidates stand at their mean; or, if not ``aligned``, where the first chain has them."""
 
-    def points(draws: Mapping[str, Array]) -> Array:
+    def turned(draws: Mapping[str, Array]) -> tuple[Array, Array]:
         positions = draws["positions"] if aligned else draws["positions"] @ draws["rotation"]
-        return flattened(positions, draws["valence"], dimensions)
+        return positions, draws["valence"]
 
     latest = step.since(step.number + 1 - _TRAIL_SWEEPS * (1 if aligned else 2))
-    draws, trails = points(step.recent if aligned else latest), points(latest)
+    draws = turned(step.recent if aligned else latest)
+    positions, valence = (each.mean(axis=(0, 1)) if aligned else each[0, -1] for each in draws)
     voters = step.voters if aligned else step.voters @ latest["rotation"][0, -1]
     return Scene(
-        draws.mean(axis=(0, 1)) if aligned else trails[0, -1],
-        covariances(draws) if aligned and step.number > 2 else None,
+        flattened(positions, valence, dimensions),
+        covariances(flattened(*draws, dimensions)) if aligned and step.number > 2 else None,
         voters[:, plane(dimensions, voters.shape[1])],
         step.first_choices,
-        trails,
-        burnt_in=step.number >= _BURN_IN,
+        flattened(*turned(latest), dimensions),
+        step.number >= _BURN_IN,
+        pulls_of(positions, valence, dimensions),
     )

@@ -8,6 +8,7 @@ from stvlab.core.arrays import Array
 from stvlab.latent import LatentFit
 from stvlab.latent.charts.map import MapChart
 from stvlab.latent.charts.scene import Scene
+from stvlab.latent.charts.viewport import Framing, leaders
 from stvlab.latent.geometry import covariances
 from stvlab.latent.maps import MapFit
 from stvlab.plots.canvas import FONT
@@ -24,9 +25,11 @@ def projection(azimuth: float) -> Array:
     return np.array([[cos, -sin * tilt], [sin, cos * tilt], [0, np.cos(_ELEVATION)]])
 
 
-def solid_view(fit: MapFit, azimuth: float, title: str) -> LayoutDOM:
+def solid_view(fit: MapFit, azimuth: float, title: str, framing: Framing) -> LayoutDOM:
     """Of the first three dimensions."""
-    view, places = projection(azimuth), fit.positions.to_numpy()[:, :3]
+    view, everyone = projection(azimuth), fit.positions.to_numpy()[:, :3]
+    shown = leaders(fit.ballots, framing.top)
+    places = everyone[shown]
     margin = 0.08 * max(np.ptp(places), 0.05)
     low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
     xs, ys = np.linspace(low[:2], high[:2], _FLOOR_LINES).T
@@ -45,6 +48,8 @@ def solid_view(fit: MapFit, azimuth: float, title: str) -> LayoutDOM:
     drawn = MapChart(
         fit, size=_SIZE, cover=cover, voters=False, margin=(22, 26), name=f"view {azimuth:g}"
     )
+    drawn.look(framing)
+    colours = np.array(drawn.colours)[shown].tolist()
     chart, under = drawn.figure, {"level": "underlay"}
     chart.update(title=title, width=_SIZE[0] + 12, height=_SIZE[1] + 40, outline_line_color=None)
     chart.title.update(text_font=FONT, text_font_size="13px", text_color=INK)
@@ -52,8 +57,8 @@ def solid_view(fit: MapFit, azimuth: float, title: str) -> LayoutDOM:
     chart.renderers = [r for r in chart.renderers if not isinstance(r.glyph, HSpan | VSpan)]
     chart.segment(*grid[:, 0].T, *grid[:, 1].T, color=GREY, alpha=0.3, **under)
     chart.segment(*axes[:, 0].T, *axes[:, 1].T, color=GREY, line_width=1.5, **under)
-    chart.segment(*feet.T, *points.T, color=drawn.colours, line_width=1.5, alpha=0.7, **under)
-    chart.scatter(*feet.T, color=drawn.colours, size=5, alpha=0.7, **under)
+    chart.segment(*feet.T, *points.T, color=colours, line_width=1.5, alpha=0.7, **under)
+    chart.scatter(*feet.T, color=colours, size=5, alpha=0.7, **under)
     for d, (start, end) in enumerate(axes):
         x, y = (start + end) / 2
         across, up = (end - start) * (1 if end[0] >= start[0] else -1)
@@ -63,5 +68,5 @@ def solid_view(fit: MapFit, azimuth: float, title: str) -> LayoutDOM:
             text_color=INK, text_font=value(FONT), text_font_size="12px",
         )  # fmt: skip
     draws = fit.position_draws()[..., :3] @ view if isinstance(fit, LatentFit) else None
-    drawn.draw(Scene(points, None if draws is None else covariances(draws)))
+    drawn.draw(Scene(everyone @ view, None if draws is None else covariances(draws)))
     return chart

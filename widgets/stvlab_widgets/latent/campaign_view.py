@@ -6,7 +6,7 @@ from stvlab.latent import LatentFit, MapSeries
 from stvlab.latent.charts.bars import CandidateBars, draw_popularity
 from stvlab.latent.charts.series import SeriesChart
 from stvlab.plots.labels import shortened
-from stvlab_widgets.latent.shared import beside, fit_cautions, narrate, show_map
+from stvlab_widgets.latent.shared import beside, fit_cautions, map_size, narrate, show_map
 from stvlab_widgets.parts import View, column, styled
 
 
@@ -30,7 +30,8 @@ class CampaignView(View):
             return polls.fit or polls.run("fit_series", mode_only=True, progress=False)
 
         def ready(series: MapSeries) -> None:
-            self.fit, self.chart = series, SeriesChart(series, self.lab.run.dimensions)
+            size = map_size(self, toolbar=False)
+            self.fit, self.chart = series, SeriesChart(series, self.lab.run.dimensions, size=size)
             self.bars = CandidateBars(self.chart.field, height=270)
             show_map(self._map, self.chart.figure)
             self._bars.show(self.bars.figure)

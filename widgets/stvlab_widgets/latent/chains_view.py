@@ -7,7 +7,7 @@ from stvlab.latent import LatentFit
 from stvlab.latent.charts.bars import VarianceChart
 from stvlab.latent.steps import MapStep
 from stvlab.plots.labels import surnames
-from stvlab.plots.trace import TraceChart
+from stvlab.plots.trace import ZOOMS, TraceChart
 from stvlab_widgets.latent.shared import Snapshot, candidate_options
 from stvlab_widgets.parts import View, column, row
 
@@ -30,8 +30,12 @@ class ChainsView(View):
         self.controls.choice("from", "Trace", int(across.argmax()), names)
         targets = {"(none: the coordinate)": _ORIGIN} | names
         self.controls.choice("to", "Distance to", int(across.argmin()), targets)
-        left = column(self.controls.widget, self.add_pane(self.trace.figure), flex="2 1 560px")
+        self.controls.choice("zoom", "Zoom", 0, ZOOMS, on_change=self._zoom)
+        left = column(self.controls.widget, self.add_pane(self.trace.figure), flex="2 1 500px")
         return row(left, self.add_pane(self.variance.figure), kind="split")
+
+    def _zoom(self) -> None:
+        self.trace.show_last(self.controls["zoom"])
 
     def draw(self, snapshot: Snapshot) -> None:
         self.variance.draw(self._run.map_at(snapshot).variance_explained.to_numpy())

@@ -12,6 +12,7 @@ from stvlab.core.markup import escape
 from stvlab.core.source import literal
 from stvlab.inference.diagnostics import chain_readout
 from stvlab.latent import LatentFit, MapSeries
+from stvlab.latent.charts.viewport import Framing
 from stvlab.latent.maps import MapFit
 from stvlab.latent.model import MAX_DIMENSIONS, suited_model
 from stvlab.latent.series import checked_polls
@@ -73,6 +74,11 @@ class MapLab(ModelLab):
         The random walk's step for candidates. By default, it is tuned.
     prior_sd : float, optional
         The prior's standard deviation: by default 3, or 1.5 for under 100 ballots.
+    start : {"rough", "random"}, default "rough"
+        Whether the chains begin near a rough map of the ballots, or at random maps.
+    top : int, optional
+        How many candidates the maps show at first: those with the most first preferences. By
+        default, all. The fit always has them all.
     align : bool, default True
         Whether draws are turned to match one another.
     sample : int or None, default 5000
@@ -82,8 +88,8 @@ class MapLab(ModelLab):
     seed : int, default 0
         Draws the sample, and drives the chains.
     controls : sequence of str, optional
-        Which to show, of "dimensions", "axes", "valence", "sampler", "step", "prior_sd", "align",
-        "sample", "seed" and, for a series, "poll". By default, all.
+        Which to show, of "dimensions", "axes", "valence", "sampler", "step", "prior_sd", "start",
+        "align", "sample", "seed" and, for a series, "poll". By default, all.
     views : sequence of str, optional
         Which tabs to show, of "map", "ballot", "move", "chains", "proposals" and, for a series,
         "campaign". By default, all of those. "plain" is the finished map, with no statistical term.
@@ -129,6 +135,8 @@ class MapLab(ModelLab):
         sampler: str = "fast",
         step: float | None = None,
         prior_sd: float | None = None,
+        start: str = "rough",
+        top: int | None = None,
         align: bool = True,
         sample: int | None = 5000,
         seed: int = 0,
@@ -136,7 +144,8 @@ class MapLab(ModelLab):
         views: Sequence[str] | None = None,
     ) -> None:
         super().__init__("Candidate map", data, seed)
-        self._polls = _polls(self.opened)
+        self._polls, self.top = _polls(self.opened), Framing(top).top
+        self.zooms: dict[str, float | str] = {}
         if self.opened.fit is None:
             chosen: dict[str, Any] = {"dimensions": dimensions, "prior_sd": prior_sd}
             model = replace(
@@ -146,6 +155,7 @@ class MapLab(ModelLab):
                 valence=valence,
                 sampler=sampler,
                 candidate_step=step,
+                start=start,
                 **{name: value for name, value in chosen.items() if value is not None},
             )
             self.opened = self.opened.changed(model)
@@ -157,8 +167,10 @@ class MapLab(ModelLab):
         offered = {name: view for name, view in _VIEWS.items() if series or name != "campaign"}
         self.views.offer(offered if views is None else offered | {"plain": PlainView}, views)
         self.views.after_draw, self.status = self._make_way, Text(kind="note")
+        # A random map takes shape in about forty sweeps, which is too quick to follow at 30.
+        speed = 10 if self.opened.model.start == "random" else 30
         self.shared_player = player = Player(
-            self.runner, self.views.draw, _caption, noun="Sweep", keep=1000
+            self.runner, self.views.draw, _caption, noun="Sweep", speed=speed, keep=1000
         )
         self._restart()
         # Two of the views bring their own player, so this one goes under the tabs, as theirs do.
@@ -186,19 +198,25 @@ class MapLab(ModelLab):
         if view.standalone:
             return super().code()
         if not isinstance(current, MapStep):
-            return analysis.fit_code + (f"shown = fit\n{view.code}" if view.code else "fit.plot()")
+            return analysis.fit_code + (
+                f"shown = fit\n{view.code}" if view.code else self._plot("fit")
+            )
         code, draws = analysis.model_code, self.run.steps.draws
         if draws:
             code += f"fit = {analysis.call('fit', draws=draws)}\n"
             if current.number == current.record.warmup + draws and not view.code:
-                return f"{code}fit.plot()"
+                return code + self._plot("fit")
         # The map on screen is the mean of the latest sweeps up to this one.
         name = "shown" if draws or view.code else "fit"
         return (
             f"{code}steps = {analysis.call('steps', draws=DRAWS)}\n"
             f"{name} = steps.map_at(next(s for s in steps if s.number == {current.number}))\n"
-            + (view.code or f"{name}.plot()")
+            + (view.code or self._plot(name))
         )
+
+    def _plot(self, name: str) -> str:
+        lens = getattr(self.view, "lens", None)
+        return lens.plot_call(name, self.run.dimensions) if lens else f"{name}.plot()"
 
     def _add_controls(self, sample: int | None, align: bool) -> None:
         model, controls, polls = self.opened.model, self.controls, list(self._polls)
@@ -217,6 +235,8 @@ class MapLab(ModelLab):
         controls.choice("step", "Step size", model.candidate_step or 0, sizes, width=80)
         priors = {f"{sd:g}": float(sd) for sd in sorted({*_PRIOR_SDS, model.prior_sd})}
         controls.choice("prior_sd", "Prior spread", model.prior_sd, priors, width=84)
+        starts = {"Rough map": "rough", "Random": "random"}
+        controls.choice("start", "Start", model.start, starts, width=104)
         controls.switch("align", "Align draws", align, on_change=self._rebuild)
         largest = max(poll.total for poll in ballots)
         styled(add_sample_control(self, sample, largest, _SAMPLES), width="110px")
@@ -232,7 +252,7 @@ class MapLab(ModelLab):
             candidate_step=controls["step"] or None if walking else None,
             **{
                 name: controls[name]
-                for name in ("dimensions", "valence", "sampler", "prior_sd", "seed")
+                for name in ("dimensions", "valence", "sampler", "prior_sd", "start", "seed")
             },
         )
         self.shared_player.load(

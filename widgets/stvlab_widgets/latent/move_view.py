@@ -1,6 +1,5 @@
 """Move a candidate, and hold the election again."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,14 +11,15 @@ from stvlab.core.source import call
 from stvlab.inference.recount import Recount
 from stvlab.latent.charts.bars import CandidateBars
 from stvlab.latent.charts.map import MapChart
-from stvlab.latent.charts.scene import candidate_points
+from stvlab.latent.charts.scene import Scene, candidate_points, pulls_of
 from stvlab.latent.maps import MapFit
+from stvlab_widgets.latent.lens import Lens
 from stvlab_widgets.latent.shared import (
     Snapshot,
     beside,
     candidate_options,
+    map_size,
     narrate,
-    show_map,
 )
 from stvlab_widgets.parts import (
     View,
@@ -37,7 +37,7 @@ class MoveView(View):
 
     def build(self) -> widgets.Widget:
         self._run, model, ballots = self.lab.run, self.analysis.model, self.analysis.data
-        self.chart = MapChart(self._run.outline, self._run.dimensions)
+        self.chart = MapChart(self._run.outline, self._run.dimensions, size=map_size(self))
         self.chart.figure.tools = []  # a tooltip would hide what is being dragged
         self.bars = CandidateBars(ballots, height=214, name="recount")
         self.story.text = "Simulating and counting some elections on this map…"
@@ -48,15 +48,18 @@ class MoveView(View):
 
         controls, names = self.controls, candidate_options(ballots.candidates)
         leader, most = int(ballots.first_preferences.to_numpy().argmax()), len(names) - 1
-        controls.choice("who", "Candidate", leader, names, on_change=self.undo)
-        controls.number("seats", "Seats", min(ballots.seats or 1, most), (1, most))
-        controls.button("undo", "Put back", self.undo, "Return the candidate to the fitted place")
+        self.lens = Lens(self, self.redraw, widest="Candidates")
+        self.toolbar.choice("who", "Move", leader, names, on_change=self.undo, width=240)
         reaches = [*np.ptp(self.chart.corners, axis=0).round(2).tolist(), 3.0]
         for (name, label), reach in zip(_SLIDERS.items(), reaches, strict=True):
-            controls.slider(name, label, 0.0, (-reach, reach, 0.01), readout=False, width=108)
+            controls.slider(name, label, 0.0, (-reach, reach, 0.01), readout=False, width=90)
+        controls.number("seats", "Seats", min(ballots.seats or 1, most), (1, most))
+        controls.button("undo", "Put back", self.undo, "Return the candidate to the fitted place")
         controls.show({"up": model.dimensions > 1, "extra valence": model.valence})
-        show_map(self.add_pane(), self.chart.figure).on_drag(self.chart.figure, self.drag)
-        return beside(self, 72, controls.widget, self.add_pane(self.bars.figure))
+        self.lens.attach(pane := self.add_pane(), self.chart)
+        pane.on_drag(self.chart.figure, self.drag)
+        left = self.lens.above(pane, self.chart.figure.width)
+        return beside(self, 72, controls.widget, self.add_pane(self.bars.figure), left=left)
 
     def load(self) -> None:
         self._asked: object = None
@@ -67,12 +70,12 @@ class MoveView(View):
 
     def drag(self, phase: str, x: float, y: float) -> None:
         if phase == "start" and (who := self.chart.candidate_at(x, y)) is not None:
-            if who != self.controls["who"]:
+            if who != self.toolbar["who"]:
                 self._set(np.zeros(3), who)
             self._dragged = self._change
         if self._dragged is None:
             return
-        home = candidate_points(self._fitted, self._run.dimensions)[self.controls["who"]]
+        home = candidate_points(self._fitted, self._run.dimensions)[self.toolbar["who"]]
         across, up = np.clip([x, y], *self.chart.corners) - home
         self._dragged[0] = across
         if self.analysis.model.dimensions > 1:
@@ -88,13 +91,14 @@ class MoveView(View):
         if snapshot is not self._mapped:
             self._mapped, self._fitted = snapshot, self._run.map_at(snapshot)
             self._scene = self._run.scene(snapshot)
-        who, (name, position, valence) = self.controls["who"], self._target()
+        who, (name, position, valence) = self.toolbar["who"], self._target()
         moved = self._fitted.moved(name, position, valence=valence)
         homes, points = (candidate_points(m, self._run.dimensions) for m in (self._fitted, moved))
+        pulls = pulls_of(moved.positions.to_numpy(), moved.valence.to_numpy(), self._run.dimensions)
+        self.lens.focus()
         self.chart.widen_for(self._scene)
-        self.chart.draw(
-            replace(self._scene, candidates=points, covariances=None, trails=None, burnt_in=False)
-        )
+        voters = self._scene.voters, self._scene.first_choices
+        self.chart.draw(Scene(points, None, *voters, pulls=pulls), keep=who)
         self.chart.arrows(homes[[who]], points[[who]], [self.chart.colours[who]])
         # While the chains play, let each recount finish; a user's change replaces it at once.
         seats = self.controls["seats"]
@@ -110,7 +114,7 @@ class MoveView(View):
             self.work(lambda _: count(), partial(self._compare, who, code), "Recounting")
 
     def _target(self) -> tuple[str, list[float], float]:
-        who, change, axes = self.controls["who"], self._change, self._run.axes
+        who, change, axes = self.toolbar["who"], self._change, self._run.axes
         position = self._fitted.positions.to_numpy(copy=True)[who]
         position[axes] += change[: len(axes)]
         valence = float(self._fitted.valence.iloc[who] + change[2])
@@ -124,8 +128,8 @@ class MoveView(View):
         return np.array([self.controls[name] for name in _SLIDERS]).round(2)
 
     def _set(self, change: Array, who: int | None = None) -> None:
-        values = dict(zip(_SLIDERS, change.round(2).tolist(), strict=True))
-        self.controls.set_values(values if who is None else values | {"who": who})
+        self.controls.set_values(dict(zip(_SLIDERS, change.round(2).tolist(), strict=True)))
+        self.toolbar.set_values({} if who is None else {"who": who})
 
     def _count(self, key: object, fitted: MapFit, moved: MapFit, options: Any) -> Any:
         def recount(fit: MapFit) -> Recount:

@@ -10,9 +10,10 @@ from stvlab.inference.posterior_fit import FEW_BALLOTS
 from stvlab.latent import LatentFit
 from stvlab.latent.charts.bars import CandidateBars
 from stvlab.latent.charts.map import MapChart
-from stvlab.latent.charts.scene import Scene, candidate_points, extent, scene_of_fit
+from stvlab.latent.charts.scene import scene_of_fit
 from stvlab.latent.maps import MapFit
-from stvlab_widgets.latent.shared import beside, candidate_options, show_map
+from stvlab_widgets.latent.lens import Lens
+from stvlab_widgets.latent.shared import beside, candidate_options, map_size
 from stvlab_widgets.parts import View
 
 _NOBODY, _PLANE = -1, (1, 2)
@@ -24,11 +25,16 @@ class PlainView(View):
 
     def build(self) -> widgets.Widget:
         self._pane, self._side = self.add_pane(Spacer(height=340)), self.add_pane()
-        chooser = self.controls.choice(
-            "focus", "Look at", _NOBODY, {"": _NOBODY}, on_change=self._tell
+        self.lens = Lens(self, self._refocus, widest="Candidates")
+        self.toolbar.choice(
+            "focus", "Look at", _NOBODY, {"": _NOBODY}, on_change=self._refocus, width=240
         )
-        chooser.style.description_width, chooser.layout.width = "initial", "100%"
-        return beside(self, 92, chooser, self._side)
+        left = self.lens.above(self._pane, map_size(self)[0] + 66)
+        return beside(self, 112, self._side, left=left)
+
+    def _refocus(self) -> None:
+        if self.fit is not None:
+            self._tell()
 
     def load(self) -> None:
         analysis = self.lab.analysis
@@ -37,34 +43,32 @@ class PlainView(View):
     def tap(self, x: float, y: float) -> None:
         """Pick a candidate, or let go of them."""
         tapped = self.chart.candidate_at(x, y)
-        let_go = tapped is None or tapped == self.controls["focus"]
-        self.controls.set_values({"focus": _NOBODY if let_go else tapped})
+        let_go = tapped is None or tapped == self.toolbar["focus"]
+        self.toolbar.set_values({"focus": _NOBODY if let_go else tapped})
         self._tell()
 
     def _adopt(self, fit: MapFit) -> None:
         self.fit, analysis, names = fit, self.analysis, fit.ballots.candidates
-        # Voters would be drawn at another scale, which would spoil the reading of distances.
-        self._scene = Scene(candidate_points(fit, _PLANE), scene_of_fit(fit, _PLANE).covariances)
-        cover = extent(self._scene)
+        self._scene = scene_of_fit(fit, _PLANE)
         self.chart = MapChart(
-            fit, _PLANE, cover=cover, voters=False, margin=(50, 22), name="plain map"
+            fit, _PLANE, size=(map_size(self)[0] + 50, 350), voters=False, name="plain map"
         )
+        self.chart.figure.update(width=map_size(self)[0] + 66, height=364)
         self.chart.figure.axis.visible = False
-        show_map(self._pane, self.chart.figure).on_tap(self.chart.figure, self.tap)
+        self.lens.attach(self._pane, self.chart, self.tap)
         self._bars = CandidateBars(fit.ballots, height=230, name="plain bars")
         self._side.show(self._bars.figure)
-        self.controls.set_options(
-            "focus", {"Everyone": _NOBODY} | candidate_options(names), _NOBODY
-        )
-        fitting = analysis.fit_code or f"{analysis.model_code}fit = {analysis.call('fit')}\n"
-        self.reproduce(f"{fitting}fit.plot()")
+        self.toolbar.set_options("focus", {"Everyone": _NOBODY} | candidate_options(names), _NOBODY)
+        self._fitting = analysis.fit_code or f"{analysis.model_code}fit = {analysis.call('fit')}\n"
         self._tell()
 
     def _tell(self) -> None:
-        opened, focus = self.lab.opened, self.controls["focus"]
+        opened, focus = self.lab.opened, self.toolbar["focus"]
         # The bars count every ballot, though the map may rest on a sample.
         ballots = opened.data if opened.variable == "ballots" else self.fit.ballots
+        self.lens.focus()
         self.chart.draw(self._scene, None if focus == _NOBODY else focus)
+        self.reproduce(self._fitting + self.lens.plot_call("fit"))
         firsts = ballots.first_preferences.to_numpy()
         if focus == _NOBODY:
             title, votes, words = "First choices", firsts.astype(float), self._overview()

@@ -12,6 +12,7 @@ from stvlab.latent.proposals import Proposal
 from stvlab.plots.labels import surnames
 from stvlab_widgets.latent.shared import (
     beside,
+    map_size,
     narrate,
     show_map,
 )
@@ -56,7 +57,9 @@ class ProposalView(View):
 
         def ready(made: Any) -> None:
             self._few, self._labels = few, surnames(few.data.candidates)
-            self.chart = ProposalChart(run.outline, made[0], run.dimensions)
+            self.chart = ProposalChart(
+                run.outline, made[0], run.dimensions, map_size(self, toolbar=False)
+            )
             show_map(self._map, self.chart.figure)
             sampler = _SAMPLERS[few.model.sampler]
             self._note.text = f"Slow motion, on just {few.data.total} of the ballots. {sampler}"

@@ -37,7 +37,7 @@ class SamplerRun:
         self.analysis, self._controls = analysis, controls
         self._first = analysis.fit or next(self.steps)
         # It fixes the charts' ranges, which must not follow the chains about.
-        self.outline = self.map_at(self._first)
+        self.outline = analysis.fit or self.steps.reference
 
     def __iter__(self) -> Iterator[Snapshot]:
         yield self._first
@@ -86,11 +86,18 @@ def narrate(view: View, text: str, cautions: Sequence[str] | None = None) -> Non
     view.story.html = escape(text) + cautions_html(cautions)
 
 
-def beside(view: View, story_height: int, *others: widgets.Widget) -> widgets.Widget:
-    """The view's first pane, with its story and the others in a column to the right."""
+def map_size(view: View, toolbar: bool = True) -> tuple[int, int]:
+    """The frame that leaves room for the story, and for any guide, on a projector's screen."""
+    return 470 if view.lab.guide else 600, 312 if toolbar else 340
+
+
+def beside(
+    view: View, story_height: int, *others: widgets.Widget, left: widgets.Widget | None = None
+) -> widgets.Widget:
+    """``left`` or the view's first pane, with its story and the others in a column to the right."""
     story = styled(view.story, height="auto", min_height=f"{story_height}px")
-    side = column(story, *others, flex="1 1 300px")
-    return row(view.panes[0], side, kind="split")
+    side = column(story, *others, flex="1 1 270px")
+    return row(left or view.panes[0], side, kind="split")
 
 
 def show_map(pane: Pane, figure: Any) -> Pane:

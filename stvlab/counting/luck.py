@@ -115,9 +115,10 @@ class Luck(Result):
                 signed(votes, ",.2f").rstrip("0").rstrip(".")
                 for votes in (self.margin, self._margins.min(), self._margins.max())
             )
+            span = least if least == most else f"{least} to {most}"
             verdict += (
-                f" {self.rivals[0]} led {self.rivals[1]} by {lead} in this count, and by {least} "
-                f"to {most} in the remixes."
+                f" {self.rivals[0]} led {self.rivals[1]} by {lead} in this count, and by {span} "
+                "in the remixes."
             )
         return verdict
 

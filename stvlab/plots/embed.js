@@ -54,7 +54,16 @@ const strengthened = (alpha) => alpha ** 0.7
 const LAYOUT_PIXELS = /^((frame_|min_|max_|glyph_|label_)?(width|height)|min_border\w*|size)$/
 const MARK_PIXELS = /^(size|[xy]_offset)$/
 
+// A document leaves out any size that is Bokeh's default.
+const DEFAULT_FONTS = [
+  [/^Title$/, { text_font_size: "13px" }],
+  [/^Legend$/, { label_text_font_size: "13px", title_text_font_size: "13px" }],
+  [/Axis$/, { major_label_text_font_size: "11px", axis_label_text_font_size: "13px" }],
+]
+
 function restyle(node, look) {
+  for (const [kind, fonts] of node.type === "object" ? DEFAULT_FONTS : [])
+    if (kind.test(node.name)) node.attributes = { ...fonts, ...node.attributes }
   if (Array.isArray(node) && node[0] === "font") node[1] = restyled("font_size", node[1], look)
   for (const [key, value] of Object.entries(node)) {
     node[key] = restyled(key === "new" ? node.attr : key, value, look)

@@ -32,14 +32,16 @@ SHOW = """source => {
 }"""
 # Opening each tab again for the second look would double the time.
 EVERY_TAB = ".stv-lab .stv-page > * { display: flex !important }"
-# Of each visible text, control and chart, in the order of the page.
+# Of each visible text, control and chart. A preview of printed paper keeps its size.
 SIZES = """() => [...document.querySelectorAll('.stv-lab *')].flatMap(el => {
-    if (!el.offsetParent || el.closest('.stv-busy')) return []
+    if (!el.offsetParent || el.closest('.stv-busy, [style*=mm]')) return []
     const words = [...el.childNodes].find(node => node.nodeType == 3 && node.data.trim())?.data
     if (words || el.matches('select, input[type=number], textarea'))
         return [[words ?? el.tagName, parseFloat(getComputedStyle(el).fontSize)]]
-    const axes = [...el.stvDocument?.all_models ?? []].filter(model => model.axis_label)
-    return axes.map(axis => [axis.axis_label, parseFloat(axis.axis_label_text_font_size)])
+    return [...el.stvDocument?.all_models ?? []].flatMap(model => [
+        [model.axis_label, model.axis_label_text_font_size],
+        [model.title?.text, model.title?.text_font_size],
+    ]).filter(([text]) => text).map(([text, size]) => [`chart ${text}`, parseFloat(size)])
 })"""
 CLIPPED = """() => [...document.querySelectorAll('.stv-lab, .stv-lab :is(div, button, label)')]
     .filter(el => {

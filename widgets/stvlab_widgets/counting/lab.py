@@ -144,7 +144,7 @@ class CountLab(ModelLab):
         self._notes = Text(kind="note", flex="1 1 200px")
         self._noted = ""
         top = row(styled(self.controls.widget, flex="0 1 auto"), self._notes, grid_gap="4px 16px")
-        self.story = Text(kind="story", height="72px")
+        self.story = Text(kind="story", height="72px", min_height="72px")
         self.views.offer(_VIEWS, views)
         self.shared_player = Player(
             self.runner, self.views.draw, self._caption, noun="Stage", speeds=SPEEDS, speed=1

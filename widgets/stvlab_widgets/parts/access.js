@@ -29,9 +29,11 @@ function nameControls(lab) {
 }
 
 // A box that scrolls takes the focus, so that the arrow keys can move it.
-function reachScrollers(lab) {
+function reachScrollers(lab, sizes) {
   const boxes = ".stv-box, .stv-text, .stv-grid, .widget-html-content, .widget-html-content > div"
   for (const box of lab.querySelectorAll(boxes)) {
+    if (!box.stvWatched) sizes.observe(box)
+    box.stvWatched = true
     const overflows = box.scrollHeight > box.clientHeight || box.scrollWidth > box.clientWidth
     const scrolls = overflows && /auto|scroll/.test(getComputedStyle(box).overflow)
     if (scrolls && !box.hasAttribute("tabindex")) box.stvScrolls = true
@@ -41,6 +43,12 @@ function reachScrollers(lab) {
 
 function keepLabsAccessible() {
   const changed = new Set()
+  const sizes = new ResizeObserver((boxes) => {
+    for (const { target } of boxes) {
+      if (target.isConnected) note(target.closest(".stv-lab"))
+      else target.stvWatched = sizes.unobserve(target)
+    }
+  })
   function note(lab) {
     if (!changed.size) setTimeout(mend, SETTLE_MS)
     changed.add(lab)
@@ -49,7 +57,7 @@ function keepLabsAccessible() {
     const labs = [...changed].filter((lab) => lab.isConnected)
     changed.clear()
     labs.forEach(nameControls)
-    labs.forEach(reachScrollers)
+    for (const lab of labs) reachScrollers(lab, sizes)
   }
   const all = (root) => root.querySelectorAll?.(".stv-lab").forEach(note)
   new MutationObserver((changes) => {
@@ -60,7 +68,6 @@ function keepLabsAccessible() {
       else addedNodes.forEach(all)
     }
   }).observe(document.body, { childList: true, subtree: true })
-  for (const event of ["resize", "click", "keyup"]) addEventListener(event, () => all(document))
-  onLookChange(() => all(document))
+  for (const event of ["click", "keyup"]) addEventListener(event, () => all(document))
   all(document)
 }

@@ -29,7 +29,7 @@ specimen_paper(dublin)
 # introduces them all. Here are the first preferences on all 43,942 real ballots.
 
 # %%
-dublin.plot()
+sw.CountLab(dublin, controls=[], views=["ballots"])
 
 # %% [markdown]
 # Under *first past the post* these bars would be the whole result. Ireland goes on to read the later

@@ -38,13 +38,13 @@ class BarChart:
         longest = max(rows.totals.max(), rows.quotas[0])
         self._sliver = longest / 150  # under three pixels
         self.figure = chart = new_figure(
-            x_label="Votes (transfers have their giver's colour; dashed votes have just left)",
+            x_label="Votes (in their giver's colour; dashed ones have just left)",
             height=max(height, 60 + 15 * rows.size),
-            x_range=(-0.035 * longest, 1.46 * longest),
+            x_range=(-0.035 * longest, 1.5 * longest),
             y_range=(rows.size - 0.4, -0.6 - max(rows.size, 6) / 16),
             name="bars",
         )
-        number_axis(chart.xaxis)
+        number_axis(chart.xaxis, 4)
         chart.xgrid.visible = False
         label_rows(chart, rows, range(rows.size))
         # A key to the colours, which outlasts each candidate's bar.
@@ -67,6 +67,7 @@ class BarChart:
             fill_alpha="alpha",
             line_color=PAPER,
             line_width=0.6,
+            line_alpha=0.5,
         )
         chart.add_tools(HoverTool(renderers=[segments], tooltips="<b>@name</b><br>@what"))
         chart.vspan(x="x", source=self._quota, color=INK, line_dash=[5, 3], line_alpha=0.7)
@@ -109,7 +110,7 @@ class BarChart:
             if abs(change) >= 0.005:
                 text += f"  ({'+' if change > 0 else '−'}{rounded(abs(change))})"
             if status == ELECTED:
-                text += "  ✓ elected"
+                text += "  ✓" if abs(change) >= 0.005 else "  ✓ elected"  # there is room for one
             alpha = 0.7 if status == EXCLUDED and change == 0 else 1
             style = "bold" if status == ELECTED else "normal"
             labels.append((row, row, max(total, before[row]), total, text, alpha, style))

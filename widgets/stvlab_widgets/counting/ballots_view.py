@@ -10,16 +10,16 @@ from stvlab_widgets.parts import Text
 
 # By the name that `Ballots.plot` knows: the menu's words, the chart, and how to read it.
 _KINDS = {
+    "first_preferences": (
+        "First preferences",
+        charts.FirstPreferenceChart,
+        "Where every ballot starts the count.",
+    ),
     "lengths": (
         "Ballot lengths",
         charts.LengthChart,
         "A voter may stop ranking at any point. A short ballot is the more likely to run out of "
         "choices and become non-transferable.",
-    ),
-    "first_preferences": (
-        "First preferences",
-        charts.FirstPreferenceChart,
-        "Where every ballot starts the count.",
     ),
     "transfers": (
         "Second choices",
@@ -41,12 +41,13 @@ _KINDS = {
 
 class BallotsView(WholeCount):
     label = "Ballots"
+    aside = " "  # the notes on the count do not bear on these
 
     def build(self) -> widgets.Widget:
         ballots, self.controls = self.analysis.data, self.toolbar
         kinds = [kind for kind in _KINDS if kind != "parties" or any(ballots.parties or ())]
         options = {_KINDS[kind][0]: kind for kind in kinds}
-        self.controls.choice("kind", "Show", "lengths", options, width=230)
+        self.controls.choice("kind", "Show", kinds[0], options, width=230)
         self.pane, report = self.add_pane(), Text(kind="note")
         source = [f"Source: {ballots.credit}"] if ballots.credit else []
         report.html = "".join(f"<p>{escape(x)}</p>" for x in [*ballots.report.sentences, *source])

@@ -14,8 +14,9 @@ class Set:
     Parameters
     ----------
     **values
-        Each control's name in ``lab.view.inputs``, and its value. The tabs are ``view``. For a
-        list, the words on show will do too.
+        Each control's name in ``lab.view.inputs``, and its value. The tabs are ``view``, and a
+        workbench's own are ``lab``. For a list, the words on show will do too. A value that
+        depends on the data can be a function of the lab.
     """
 
     values: Mapping[str, Any]

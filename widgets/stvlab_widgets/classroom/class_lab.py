@@ -27,6 +27,7 @@ class _InnerView(View):
         try:
             self.inner = self.lab.make_inner()
         except InputError as error:
+            self.workable = False
             remedy = "Choose the simulated poll under Ballots to carry on."
             self.say("These ballots will not do here.", f"{plain(str(error))} {remedy}")
             return column(styled(self.story, height="auto"))
@@ -106,6 +107,12 @@ class ClassLab(Lab):
         """The player of the lab inside, or None."""
         return self.views.current.inner and self.views.current.inner.player
 
+    @property
+    def ballots(self) -> Ballots:
+        """The ballots chosen in the list, with nobody withdrawn."""
+        ballots = (self._found or {}).get(self.header["source"], Election(None)).ballots
+        return self._simulated if ballots is None else ballots
+
     async def _watch(self) -> None:
         follow = self.runner.guard(self._follow, quietly=True)
         while self.comm is not None:
@@ -123,12 +130,10 @@ class ClassLab(Lab):
         self._note.text = plain(next((election.note for election in found.values()), ""))
         self._choose()
 
-    def _source(self) -> Ballots:
-        ballots = (self._found or {}).get(self.header["source"], Election(None)).ballots
-        return self._simulated if ballots is None else ballots
-
     def _choose(self) -> None:
-        names = self._source().candidates
+        if self.guide:
+            self.guide.stop()  # its moves were meant for the other ballots
+        names = self.ballots.candidates
         names = names if len(names) > 2 else ()
         options = {"Nobody": _NOBODY} | {f"{name} ": name for name in names}
         self.header.set_options("withdrawn", options, _NOBODY)
@@ -139,14 +144,14 @@ class ClassLab(Lab):
         self._busy.children = []
         self.views.discard()
         self.views.draw()
-        source, gone = self._source(), self.header["withdrawn"]
+        source, gone = self.ballots, self.header["withdrawn"]
         self.title = source.title or self.header["source"]
         self.subtitle = plural(source.total, "ballot") + f", without {gone}" * bool(gone)
         if inner := self.views.current.inner:
             self._busy.children = [inner.runner.busy]
 
     def _make_inner(self) -> ModelLab:
-        ballots, options = self._source(), dict(self._options)
+        ballots, options = self.ballots, dict(self._options)
         seats = ballots.seats
         if isinstance(options.get("seats"), int):
             seats = options["seats"] = min(options["seats"], max(1, len(ballots.candidates) // 2))

@@ -38,6 +38,11 @@ class Guide:
         """Whether it is in the middle of showing a step."""
         return self._showing is not None
 
+    def follow(self, view: Any) -> None:
+        """Take note of the lab's open view."""
+        self.operator.note_controls()
+        self.buttons.widgets["show"].disabled = not view.workable
+
     def show(self) -> None:
         """Do the step on show, wherever the student has left the lab."""
         self.carry_out(self.operator.demonstrate(self.steps, self.number))

@@ -62,7 +62,11 @@ class Lab(widgets.VBox):
         Runs callbacks and slow work.
     guide : Guide or None
         The steps that `guided` put beside it.
+    tabs_name : str
+        What a step calls its tabs, to tell them from those of a lab inside it.
     """
+
+    tabs_name = "view"
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -138,6 +142,7 @@ class Lab(widgets.VBox):
         if self.guide:
             raise InputError("This lab has a guide already. Make another lab for another guide.")
         self.guide = Guide(self, steps)
+        self.guide.follow(self.view)
         *above, body, heartbeat = self.children
         self.children = [*above, row(body, self.guide.widget, kind="guided"), heartbeat]
         return self
@@ -254,7 +259,7 @@ class Lab(widgets.VBox):
     def _flush(self) -> None:
         follow_labs()
         if self.guide:
-            self.guide.operator.note_controls()
+            self.guide.follow(self.view)
         subtitle = self.views.current.subtitle or self.subtitle
         self.heading.html = f"<b>{escape(self.title)}</b> <span>{escape(subtitle)}</span>"
         for view in self.views.built.values():

@@ -53,20 +53,22 @@ class Operator:
         for lab in self.labs:
             if lab.player:
                 lab.player.pause()
+        tabs = {lab.tabs_name for lab in self.labs}
+        restored: set[tuple[Any, str]] = set()
         for place, action in enumerate(actions):
-            if not (place == 0 and "view" in leading):
-                yield from self._restore(earlier, settled)
+            if place or tabs.isdisjoint(leading):
+                yield from self._restore(earlier, settled, restored)
             settled |= set(_settings([action]))
             yield from self.perform(action, hurry=place < len(step.first))
             if isinstance(action, Play) and not self._has_reached(action.to):
                 return  # the student pressed Pause
-        yield from self._restore(earlier, settled)
+        yield from self._restore(earlier, settled, restored)
 
     def perform(self, action: Action, *, hurry: bool = False) -> Iterator[None]:
         match action:
             case Set(values):
-                for name, value in values.items():
-                    control = self._control(name, value)
+                for name, given in values.items():
+                    control = self._control(name, value := self._worked_out(given))
                     control.value = _value_for(control, value)
                     yield
             case Press(name):
@@ -85,21 +87,26 @@ class Operator:
                     yield
 
     def place(self, place: Place) -> tuple[float, float]:
-        x, y = place(self.lab) if callable(place) else place
+        x, y = self._worked_out(place)
         return float(x), float(y)
 
-    def _inputs(self) -> list[tuple[str, Any]]:
-        """What a student could work now, the tabs first."""
-        usable = set(_reachable(self.lab))
-        named = [item for lab in self.labs for item in lab.views.current.inputs.items()]
-        for _, control in named:
-            if control.has_trait("value"):
-                self._opening.setdefault(control, control.value)
-        named.sort(key=lambda item: item[0] != "view")
-        return [item for item in named if item[1] in usable]
+    def _worked_out(self, value: Any) -> Any:
+        return value(self.lab) if callable(value) else value
+
+    def _inputs(self) -> dict[tuple[Any, str], Any]:
+        """What a student could work now, by its lab and name, before all that it would replace."""
+        usable, found = set(_reachable(self.lab)), {}
+        for lab in reversed(self.labs):
+            inputs = lab.views.current.inputs
+            for name in [*lab.header.widgets, "view", *inputs]:
+                if (control := inputs[name]).has_trait("value"):
+                    self._opening.setdefault(control, control.value)
+                if control in usable:
+                    found[lab, lab.tabs_name if name == "view" else name] = control
+        return found
 
     def _control(self, name: str, value: Any = None) -> Any:
-        inputs = self._inputs()
+        inputs = [(key, control) for (_, key), control in self._inputs().items()]
         for control in (control for key, control in inputs if key == name):
             if value is None or _offers(control, value):
                 return control
@@ -109,17 +116,21 @@ class Operator:
             f"It has {', '.join(dict(inputs))}."
         )
 
-    def _restore(self, earlier: dict[str, Any], settled: set[str]) -> Iterator[None]:
+    def _restore(
+        self, earlier: dict[str, Any], settled: set[str], restored: set[tuple[Any, str]]
+    ) -> Iterator[None]:
         # Setting one control can bring others into view, so look again after each.
-        while due := [item for item in self._inputs() if item[0] not in settled]:
-            settled.add(name := due[0][0])
-            for control in (control for key, control in due if key == name):
-                wanted = earlier.get(name, self._opening.get(control))
-                if control in self._opening and _offers(control, wanted):
-                    if control.value != (value := _value_for(control, wanted)):
-                        control.value = value
-                        yield
-                    break
+        while due := [
+            (key, control)
+            for key, control in self._inputs().items()
+            if key[1] not in settled and key not in restored and control in self._opening
+        ]:
+            key, control = due[0]
+            restored.add(key)
+            wanted = self._worked_out(earlier.get(key[1], self._opening[control]))
+            if _offers(control, wanted) and control.value != (value := _value_for(control, wanted)):
+                control.value = value
+                yield
 
     def _play(self, to: int | None, hurry: bool) -> Iterator[None]:
         if not ((player := self.lab.player) and player.loaded):

@@ -34,6 +34,8 @@ class View:
     standalone : bool
         Whether it stands apart from the lab's run: its code is whole, and the lab's player is
         not its own.
+    workable : bool
+        False if it only says why it has nothing to show, so that a guide has nothing to work.
     analysis : Analysis
         What is on screen, which lags the lab's while `work` or `play` is under way.
     snapshot : object
@@ -53,7 +55,7 @@ class View:
     """
 
     label = subtitle = ""
-    standalone = False
+    standalone, workable = False, True
 
     def __init__(self, lab: Any) -> None:
         self.lab, self.runner, self.analysis = lab, lab.runner, lab.analysis

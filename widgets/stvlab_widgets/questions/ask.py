@@ -13,7 +13,7 @@ from stvlab.core.markup import emphasised, escape
 from stvlab.exercises.lesson import find_question
 from stvlab.exercises.questions import Guess, Question, chosen, in_words, understood
 from stvlab.exercises.record import Entry, record
-from stvlab_widgets.questions.card import BLUE, GREEN, GREY, ORANGE, Card, boxed
+from stvlab_widgets.questions.card import BLUE, GREEN, GREY, NOT_IN_APP, ORANGE, Card, boxed
 
 _CELL = "padding:2px 18px 2px 0;text-align:left;font-size:inherit;background:none;border:0"
 
@@ -173,7 +173,7 @@ class Ask(Card):
         if self._open and live:
             return boxed(BLUE, f"{self._form_markup(asking)}{reply}")
         if self._open:
-            reply += "<div><i>Run this cell to answer.</i></div>"
+            reply += f"<div class='{NOT_IN_APP}'><i>Run this cell to answer.</i></div>"
         return boxed(BLUE, f"<div>{asking}</div>{reply}")
 
     def _folded(self) -> str:

@@ -3,7 +3,7 @@
 from stvlab.core.markup import emphasised, escape
 from stvlab.exercises.lesson import find_lesson
 from stvlab.exercises.record import Entry, record
-from stvlab_widgets.questions.card import BLUE, GREEN, GREY, ORANGE, Card, boxed
+from stvlab_widgets.questions.card import BLUE, GREEN, GREY, NOT_IN_APP, ORANGE, Card, boxed
 
 _TOTALS = {
     "exercise": "Exercises solved",
@@ -60,7 +60,9 @@ class Progress(Card):
 
     def _markup(self, live: bool) -> str:
         texts = {each.name: emphasised(each.text) for each in self._lesson.questions}
-        parts = ["<b>Your progress.</b> Save the notebook to keep it."]
+        parts = [
+            f"<b>Your progress.</b> <span class='{NOT_IN_APP}'>Save the notebook to keep it.</span>"
+        ]
         for kind in self._kinds:
             parts.append(f"<div style='margin-top:6px'><b>{self._total(kind)}</b></div>")
             for name, entry in self._entries(kind).items():

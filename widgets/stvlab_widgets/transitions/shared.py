@@ -7,15 +7,11 @@ from bokeh.layouts import row as figure_row
 from bokeh.models import LayoutDOM
 
 from stvlab.transitions import TransitionFit
-from stvlab.transitions.checks import faults
+from stvlab.transitions.checks import COLLAPSED, faults
 from stvlab_widgets.parts import View, column, styled
 
 # Plain EM would take many thousands, and its point is made well before.
 MAX_ITERATIONS = 1_000
-_TOO_EXTREME = (
-    "These rates are too extreme, as a concentration has collapsed or the totals rule one of them "
-    "out. Choose the Robust model."
-)
 
 
 class SavedStep(NamedTuple):
@@ -30,7 +26,11 @@ class SavedStep(NamedTuple):
 
 def cautions(fit: TransitionFit) -> list[str]:
     """A fit's faults, in words that need no Python."""
-    return [_TOO_EXTREME] if faults(fit) else []
+    if not faults(fit):
+        return []
+    collapsed = (fit.concentration < COLLAPSED).any()
+    cause = "a concentration has collapsed" if collapsed else "the totals rule one of them out"
+    return [f"These rates are too extreme, as {cause}. Choose the Robust model."]
 
 
 def assemble(view: View, bar: widgets.Widget, *figures: LayoutDOM) -> widgets.Widget:

@@ -51,6 +51,8 @@ class Workbench(Lab):
     43942
     """
 
+    tabs_name = "lab"
+
     def __init__(self, data: Any = None) -> None:
         super().__init__("Workbench")
         sets = {f"{n} (download)" if e.kind == DOWNLOADED else n: n for n, e in ENTRIES.items()}

@@ -23,20 +23,22 @@ import pandas as pd
 import stvlab as sl
 import stvlab_widgets as sw
 from stvlab.exercises import check, hint, solution  # noqa: F401
+from stvlab.transitions.race import race
 
 # %% [markdown]
 # These 244 seats are **simulated**, with rates close to those estimated for the two British
 # elections of 1974, so we can check our answers. Staying at home counts as a party. The
-# library calls each place a *unit*, as it could as well be a town or a ward.
+# parties are `Con`, `Lab` and `Lib` for short. The library calls each place a *unit*, as it could as
+# well be a town or a ward.
 
 # %%
 returns = sl.datasets.load("simulated-returns")
 returns
 
+# %%
+sw.Ask("liberals-went", truth=["Non-voters", "Lab", "Con"])
+
 # %% [markdown]
-# **Guess first.** Of every hundred Liberal voters at the first election, how many voted Liberal
-# again? How many went to Labour? Write both numbers down.
-#
 # ## One seat proves almost nothing
 #
 # Take a seat of 100 electors and two parties. Apple had 60 votes, and now has 58. It is tempting
@@ -98,23 +100,18 @@ small_fit.matrix.round(3)
 # Measure each seat's miss against $\Sigma$, square it and add up: that is **chi-square**. If the
 # model is right, it comes out near its **degrees of freedom**, the number of independent totals
 # less the number of parameters.
-#
-# **Guess first.** With tens of thousands of voters a seat, will luck explain the misses?
-#
-# The lab opens on the finished fit. Try these:
-#
-# 1. Press **Play** to watch it get there from a rough guess. Then read χ² beside the model.
-# 2. Switch to **Dirichlet**. What happens to χ², and to the Liberal row?
-# 3. Compare that row with the numbers you wrote down.
-# 4. Open **Three models**. Do the two with a huge χ² agree about the Liberals?
 
 # %%
-sw.TransitionLab(returns, kind="multinomial", controls=["model"], views=["matrix", "models"])
+sw.Ask("luck-and-misses")
+
+# %%
+lab = sw.TransitionLab(returns, kind="multinomial", controls=["model"], views=["matrix", "models"])
+lab.guided("transition-models")
+
+# %%
+sw.Ask("worst-fit-right")
 
 # %% [markdown]
-# The multinomial model scores over 300 times its degrees of freedom. So many dice would average
-# out almost perfectly, but seats have their own candidates, campaigns and weather.
-#
 # The **Dirichlet model** lets each seat draw its own rates around $P_i$. How closely they gather
 # is set by one number for each party, its **concentration** $A_i$: the rates vary from seat to seat
 # as much as they would between polls of about $A_i$ voters. The only change is
@@ -131,11 +128,7 @@ fit.intervals().loc["Lib"].round(3)
 # It finds that 79% of Liberals stayed, and 10% went to Labour. The simulation's true rates are 79%
 # and 8%. An estimate of exactly zero means "too few to detect", as its interval shows.
 #
-# Chi-square does not rank the estimates. Least squares has the worst score of the three, yet its
-# loyalty of 80% is close too, for it uses only the seats' averages. The multinomial model says 67%:
-# it can explain large misses only by making more voters switch, so it does.
-#
-# Nor should the Dirichlet model's chi-square impress you. It *estimates* the spread, so it nearly
+# The Dirichlet model's chi-square should not impress you. It *estimates* the spread, so it nearly
 # always lands close to its degrees of freedom. A sharper test is to look for a pattern in the
 # seats' misses, the **residuals**.
 #
@@ -165,35 +158,25 @@ robust.intervals().loc["Lib"].round(3)
 # - **E step.** Fill in each seat's table from the current rates, then scale its columns and rows
 #   in turn until it matches the seat's real totals. This is **iterative scaling**.
 # - **M step.** Add up the tables, and divide each row by its total.
-#
-# **Guess first.** Climbing the likelihood directly takes about a dozen iterations. How many will
-# EM need for three decimals? Press **Play**.
 
 # %%
-sw.TransitionLab(returns, kind="multinomial", controls=[], views=["race"])
+sw.Ask("transition-em-iterations", truth=lambda: race(returns, (), 1000)["em"].arrival)
+
+# %%
+sw.TransitionLab(returns, kind="multinomial", controls=[], views=["race"]).guided("transition-race")
 
 # %% [markdown]
-# <details><summary>How many it needs</summary>
-#
-# Plain EM needs hundreds. Its speed depends on how much of the information is missing, and here
-# nearly all of it is: the tables it fills in mostly echo the rates it began with. Acceleration
-# notices that the small steps all point one way, and leaps.
-#
-# </details>
-#
 # ## Election night
 #
-# Fit the rates to the seats that have declared, and apply them to the others' last result.
-#
-# 1. Slide **Declared** up from the left, where a handful of seats are in. How early could you name the largest party?
-# 2. Under **First to declare**, put the highest Labour shares first. Labour now leads in the seats declared:
-#    is the forecast fooled?
-# 3. Under **Residuals**, look for a slope against anything else that we know of a seat. These seats
-#    were simulated without
-#    one, so this is what "nothing wrong" looks like.
+# Fit the robust model to the seats that have declared, and apply its rates to the others' last
+# result. The second tab sets the residuals against anything else that we know of a seat. It opens on
+# *partisanship*, the Conservatives' share of the two main parties' vote.
 
 # %%
-sw.TransitionLab(returns, controls=["model"], views=["night", "residuals"])
+sw.TransitionLab(returns, controls=[], views=["night", "residuals"]).guided("election-night")
+
+# %%
+sw.Ask("strongholds-first")
 
 # %% [markdown]
 # ## A misreading: "Pear's voters said Yes"
@@ -228,18 +211,17 @@ truth.round(2)
 # %% [markdown]
 # The real gap is 14 points, not 60 points, and all of it comes from where people live. Reading
 # individuals from places like this is the **ecological fallacy**. It strikes when the rates
-# themselves change with a party's strength. More towns would not help: they would only narrow the
-# intervals around the wrong answer.
-#
-# What can help is knowing *why* places differ. In the lab, a new party draws on Apple's voters,
-# above all in urban towns.
-#
-# 1. Slide the link between Pear and urban towns down to zero, and back up. When does the estimate
-#    go wrong?
-# 2. Let the rates depend on how urban a town is.
+# themselves change with a party's strength.
 
 # %%
-sw.TransitionLab(controls=[], views=["fallacy"])
+sw.Ask("more-towns")
+
+# %% [markdown]
+# What can help is knowing *why* places differ. In the lab a new party, Plum, draws on Apple's
+# voters, above all in urban towns.
+
+# %%
+sw.TransitionLab(controls=[], views=["fallacy"]).guided("ecological-fallacy")
 
 # %% [markdown]
 # ## Exercises
@@ -314,7 +296,6 @@ check("pooled_rates", pooled_rates)
 # %% tags=["claims"]
 from stvlab.datasets.returns import SIMULATED_MATRIX
 from stvlab.exercises.claims import stated
-from stvlab.transitions.race import race
 
 lost = 1 - returns.after["Lib"].sum() / returns.before["Lib"].sum()
 stated("lose a fifth of their vote", round(lost, 1) == 0.2)
@@ -329,26 +310,29 @@ stated("90% of Apple's voters stayed", by_hand[0, 0])
 stated("20% of Pear's came over", by_hand[1, 0])
 stated("The library agrees", np.allclose(small_fit.matrix, by_hand, atol=1e-4))
 dice = sl.Transitions("multinomial").fit(returns, starts=1)
-stated("over 300 times", 300 < dice.chi_square / dice.degrees_of_freedom < 400)
+stated("about 720", dice.degrees_of_freedom)
+assert dice.chi_square > 200 * dice.degrees_of_freedom  # the truth of "luck-and-misses"
+con, labour, loyal, home = SIMULATED_MATRIX[2]
+stated("79% stayed", loyal)
+stated("11.5% did not vote", home)
+stated("8% went to Labour", labour)
+stated("1.5% to the Conservatives", con)
 stated("79% of Liberals stayed", fit.matrix.loc["Lib", "Lib"])
 stated("10% went to Labour", fit.matrix.loc["Lib", "Lab"])
 stated("true rates are 79%", SIMULATED_MATRIX[2, 2])
 stated("and 8%", SIMULATED_MATRIX[2, 1])
-stated("says 67%", dice.matrix.loc["Lib", "Lib"])
 squares = sl.Transitions("least-squares").fit(returns, starts=1)
-stated("the worst score of the three", squares.chi_square > dice.chi_square > fit.chi_square)
-stated("loyalty of 80% is close too", squares.matrix.loc["Lib", "Lib"])
+stated("the worst chi-square of the three", squares.chi_square > dice.chi_square > fit.chi_square)
+stated("nearly right", abs(squares.matrix.loc["Lib", "Lib"] - loyal) < 0.02)
 stated("a loyalty of 77%", robust.matrix.loc["Lib", "Lib"])
 held = robust.intervals().loc["Lib"].assign(truth=SIMULATED_MATRIX[2])
 stated("its intervals hold the truth", held["truth"].between(held["low"], held["high"]).all())
 stated("lands close to its degrees of freedom", fit.p_value > 0.05)
 zero = fit.intervals().loc[("Lib", "Con")]
 stated("as its interval shows", zero["estimate"] == 0 < zero["high"])
-runners = race(returns, (), 1000)
-stated("about a dozen iterations", 8 <= len(dice.trace) - 1 <= 16)
-stated("Plain EM needs hundreds", 200 <= runners["em"].arrival < 1000)
+stated("in 7 iterations", race(returns, (), 20)["direct"].arrival)
 strongholds = returns.select(returns.traits.nlargest(25, "Lab_share").index)
-stated("Labour now leads in the seats declared", (strongholds.after.idxmax(axis=1) == "Lab").all())
+stated("Labour wins all of the first 25", (strongholds.after.idxmax(axis=1) == "Lab").all())
 stated("80% of Pear's voters said Yes", misled.matrix.loc["Pear", "Yes"])
 stated("against 20% of Apple's", misled.matrix.loc["Apple", "Yes"])
 stated("chi-square has no complaint", misled.p_value > 0.05)
@@ -360,7 +344,7 @@ stated("not 60 points", 100 * misled.matrix["Yes"].diff().iloc[1])
 #
 # Bounds and least squares, 10 minutes; the models, 10; EM, 5; election night, 5; the fallacy,
 # 10; the first two exercises, 5. If time is short, drop EM and its two exercises, but keep the
-# fallacy. Collect the first guesses on the board before opening the lab.
+# fallacy. Take a show of hands on each guess before anyone presses its button.
 #
 # **Misconceptions**
 #
@@ -368,6 +352,7 @@ stated("not 60 points", 100 * misled.matrix["Yes"].diff().iloc[1])
 # - "A rate of zero means that nobody made that move." It is an estimate pressed against its limit.
 # - "The Dirichlet model passes chi-square, so it is right." It fits the spread, so it can hardly
 #   fail. Nor can the robust model, which passes on the referendum too.
+# - "The lowest chi-square has the best rates." Least squares has the highest, and good rates.
 # - "EM has stopped moving, so it has arrived." Its steps are tiny long before it is close.
 #
 # **Discussion**

@@ -32,9 +32,6 @@ from stvlab.exercises import check, hint, solution  # noqa: F401
 # Perhaps she gave up on C. Or perhaps B really was her favourite on the day, for marks out of ten
 # never tell the whole story.
 #
-# **Guess first.** How likely is it that she voted tactically? Write down a percentage.
-
-# %% [markdown]
 # Give each party a *utility* $u_j$ that rises with her mark. A **sincere** voter chooses among all
 # the parties, each with a pull of $e^{u_j}$. This is the *conditional logit*, and it is the first
 # choice of a Plackett-Luce ballot under another name.
@@ -59,31 +56,34 @@ if_tactical = pull * viable / pull[viable].sum()
 pd.DataFrame({"sincere": if_sincere, "tactical": if_tactical}, index=["A", "B", "C"]).round(2)
 
 # %% [markdown]
-# A vote for B is far likelier from a tactical voter. But tactical voters are a minority, and that
-# counts too. Their share $\varphi$, the *prior*, grows with the **gap** between the second party
-# and the third: the more hopeless the third, the more reason to leave it. Bayes' rule weighs the
-# two stories, and gives the *posterior*:
+# A vote for B is far likelier from a tactical voter. But tactical voters are a minority. Their share
+# $\varphi$, the *prior*, grows with the **gap** between the second party and the third: the more
+# hopeless the third, the more reason to leave it.
 #
-# $$P(\text{tactical} \mid j) = \frac{\varphi P(j \mid \text{tactical})}
-# {\varphi P(j \mid \text{tactical}) + (1 - \varphi) P(j \mid \text{sincere})},
-# \qquad \log\frac{\varphi}{1 - \varphi} = \beta_0 + \beta_1 \times \text{gap}.$$
+# $$\log\frac{\varphi}{1 - \varphi} = \beta_0 + \beta_1 \times \text{gap}.$$
 
 # %%
 gap = shares[1] - shares[2]
 prior = 1 / (1 + np.exp(3.058 - 7.787 * gap))
-posterior = prior * if_tactical / (prior * if_tactical + (1 - prior) * if_sincere)
-print(f"Prior {prior:.0%}. Posterior after a vote for A, B or C: {posterior.round(2)}")
-
-# %% [markdown]
-# Her vote moves us from a prior of 25% to a posterior of 69%. A vote for C would have settled the
-# matter, since no tactical voter casts one. Now make her your own.
-#
-# - Raise her feeling for B to 10. Why does the posterior fall towards the prior?
-# - Put it back, and strengthen C until it is just behind B. Which of the three pictures change?
-# - Can you make the posterior *lower* than the prior, without making it zero?
+print(f"In a district like hers, {prior:.0%} of voters are tactical.")
 
 # %%
-sw.TacticalLab(views=["voter"])
+her = sl.tactical.one_voter({"A": 2, "B": 6, "C": 9}, {"A": 45, "B": 40, "C": 15}, "B")
+sw.Ask("was-she-tactical", truth=her.types.loc["tactical", "posterior"])
+
+# %% [markdown]
+# Bayes' rule weighs the two stories, and gives the *posterior*. The lab draws the same sum, and lets
+# you change her.
+#
+# $$P(\text{tactical} \mid j) = \frac{\varphi P(j \mid \text{tactical})}
+# {\varphi P(j \mid \text{tactical}) + (1 - \varphi) P(j \mid \text{sincere})}.$$
+
+# %%
+posterior = prior * if_tactical / (prior * if_tactical + (1 - prior) * if_sincere)
+print(f"Posterior after a vote for A, B or C: {posterior.round(2)}")
+
+# %%
+sw.TacticalLab(views=["voter"]).guided("one-voter")
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
@@ -91,13 +91,10 @@ from stvlab.exercises.claims import stated
 stated("A is expected to get 45%", shares[0])
 stated("B 40%", shares[1])
 stated("C 15%", shares[2])
-stated("a prior of 25%", prior)
-stated("a posterior of 69%", posterior[1])
+stated("is 92%", if_tactical[1])
+stated("three times as common", round((1 - prior) / prior) == 3)
 stated("far likelier from a tactical voter", if_tactical[1] > 5 * if_sincere[1])
-stated("A vote for C would have settled the matter", posterior[2] == 0)
-race = {"A": 45, "B": 40, "C": 15}
-keen = sl.tactical.one_voter({"A": 2, "B": 10, "C": 9}, race, "B").types.loc["tactical"]
-stated("fall towards the prior", prior < keen["posterior"] < posterior[1])
+assert np.isclose(her.types.loc["tactical", "posterior"], posterior[1])
 stated(
     "a vote for either viable party gives the same posterior",
     np.isclose(posterior[0], posterior[1]),
@@ -135,8 +132,6 @@ check("tactical_posterior", tactical_posterior)
 #
 # We borrowed the coefficients. With a survey we can estimate them. This one is **simulated**: its
 # 2,177 voters were drawn from Elff's estimates, so we can check our answers against the truth.
-# We picked the seed of that draw, so do not expect every survey to come out as neatly: with seeds
-# 0 to 19, the estimate of the tactical share runs from 7% to 15%.
 #
 # There is a row for each voter and each party that stood in their district. `party_id` marks the
 # party that they identify with, and the feelings for a party and its leader run from $-0.5$ to $0.5$.
@@ -156,27 +151,25 @@ survey.frame.loc[survey.frame["id"] == 1, columns].round(2)
 # a mixture it is found as *Louis's information*: what we would know if each voter's type were seen,
 # less what is lost because it is not.
 #
-# **Guess first.** The fit starts by supposing that half the voters are tactical. Where will it end?
-#
-# - Press **Step** until the markers change shape. What does the first Newton step do?
-# - Set **Method** to *EM alone* and press **Play**. How many steps does it need?
+# In the formula, `minor` marks the three smallest national parties. The last two terms let
+# professional and business people lean to the Liberal Democrats, or *Lib Dems*.
 
 # %%
 terms = "party_id + feeling + leader + minor + lib_professional + lib_business"
 model = sl.Tactical(terms, types={"tactical": "viable"}, mixing="gap")
-sw.TacticalLab(survey, model=model, views=["fit"], controls=["em_steps"])
+sw.Ask("tactical-share", truth=lambda: model.fit(survey).shares["tactical"])
 
-# %% [markdown]
-# (`minor` marks the three smallest national parties. The last two terms let professional and
-# business people lean to the Liberal Democrats.)
+# %%
+sw.TacticalLab(survey, model=model, views=["fit"], controls=["em_steps"]).guided("em-then-newton")
 
 # %%
 fit = model.fit(survey)
 fit
 
 # %% [markdown]
-# The estimate is 9.7%, with a 95% interval from 6.7% to 12.7%. The true share is 10.2%. EM alone
-# gets there too, but takes more than five times as many steps.
+# The estimate is 9.7%, with a 95% interval from 6.7% to 12.7%. The true share is 10.2%. We picked
+# the seed of this survey, so do not expect every one to come out as neatly: with seeds 0 to 19, the
+# estimate runs from 7% to 15%.
 #
 # The library does nothing that you have not done. Here is the E step by hand for the first five
 # voters, beside its own.
@@ -200,9 +193,8 @@ stated("The estimate is 9.7%", interval["estimate"])
 stated("from 6.7%", interval["low"])
 stated("to 12.7%", interval["high"])
 stated("The true share is 10.2%", (survey.by_voter("true_type") == "tactical").mean())
-stated(
-    "more than five times as many steps", model.fit(survey, em_steps=None).number > 5 * fit.number
-)
+stated("in most the gap is smaller", survey.by_voter("gap").median() < gap)
+stated("well under the prior for our one voter", interval["high"] < prior)
 from stvlab.datasets.survey import simulated_survey
 
 others = [
@@ -231,43 +223,27 @@ check("tactical_share_by_em", tactical_share_by_em)
 # ## Who counts as viable?
 #
 # We chose "the top two", judged by `share`: the last election's result, moved by the national
-# polls. Voters might think otherwise, and the data can say which rule describes them best.
-#
-# - Try each rule under **Viable parties**. Which has the smallest BIC? How much does the tactical share depend on the rule?
-# - Set **Judged by** to the *previous* share, as a voter who ignored the polls would.
-# - Put back *The top two* and *Share*, then open **Reasons**. The model never saw what voters said about their votes. Does it agree with them?
-# - Open **If all were sincere**. Who loses by tactical voting?
+# polls. Voters might think otherwise, and the data can say which rule describes them best. *BIC*
+# compares the rules: it is the misfit, plus a charge for each parameter, so smaller is better.
 
 # %%
-sw.TacticalLab(
-    survey, model=model, views=["gap", "reasons", "sincere"], controls=["rule", "race", "compare"]
-)
+sw.Ask("gains-if-sincere", truth=fit.counterfactual["change"].sort_values(ascending=False).index)
 
-# %% [markdown]
-# <details><summary>What you should find</summary>
-#
-# The top two fits best, as it should, for that is how these voters were made. Those who say that
-# their favourite had no chance have a mean posterior of 36%, against 8% for those who cite policies.
-# The model knows the crowd much better than it knows any one person.
-#
-# Notice also that only 3.2% of votes moved. Most tactical voters already like a viable party best,
-# and lose nothing by ignoring the rest. Had everyone been sincere, the Lib Dems would have gained
-# most: 1.3 points.
-#
-# </details>
+# %%
+views, controls = ["gap", "reasons", "sincere"], ["rule", "race", "compare"]
+sw.TacticalLab(survey, model=model, views=views, controls=controls).guided("who-is-viable")
+
+# %%
+sw.Ask("tactical-but-unmoved")
+
+# %%
+sw.Ask("mean-posterior")
 
 # %% tags=["claims"]
-rules = [{"top": 1}, {"top": 3}, {"threshold": 0.1}, {"threshold": 0.25}]
-rivals = [survey.with_race("share", **rule) for rule in rules]
-rivals += [survey.with_race(column) for column in ("previous_share", "result_share")]
-stated("The top two fits best", all(model.fit(rival).bic > fit.bic for rival in rivals))
 by_reason = fit.posterior_by("stated_reason")["posterior"]
 stated("a mean posterior of 36%", by_reason["Favourite had no chance"])
-stated("against 8%", by_reason["Best policies"])
+stated("9.7% of voters are tactical", fit.shares["tactical"])
 stated("only 3.2% of votes moved", fit.switched)
-stated("Most tactical voters already", fit.switched < fit.shares["tactical"] / 2)
-stated("the Lib Dems would have gained most", fit.counterfactual["change"].idxmax())
-stated("1.3 points", 100 * fit.counterfactual["change"].max())
 
 # %% [markdown]
 # ## A misreading: "the model found tactical voters, so there are some"
@@ -275,18 +251,20 @@ stated("1.3 points", 100 * fit.counterfactual["change"].max())
 # Let us simulate a country in which *everybody* is sincere. A model with no `types` is the plain
 # conditional logit, so its simulated votes will do. Then we hand the survey to an analyst who uses
 # only party identification and feelings.
-#
-# **Guess first.** What tactical share will they report?
 
 # %%
 all_sincere = sl.Tactical(terms).fit(survey).simulate(seed=0)
 
 hasty = sl.Tactical("party_id + feeling", types={"tactical": "viable"}).fit(all_sincere)
+sw.Ask("phantom-tactics", truth=hasty.shares["tactical"])
+
+# %%
 hasty.share_intervals().round(3)
 
+# %%
+sw.Ask("interval-excludes-zero")
+
 # %% [markdown]
-# They find 3.1%, with an interval that excludes zero. Not one of those voters exists.
-#
 # These people are a little reluctant to vote for minor parties, whatever marks they give them, and
 # the analyst left that out. Minor parties are hardly ever viable. So the model's only way to explain
 # their missing votes is to call some voters tactical. Give it the term, and they vanish:
@@ -316,9 +294,9 @@ tested = sl.Tactical(terms + " + viable", types={"tactical": "viable"}).fit(surv
 tested.share_intervals().round(3)
 
 # %% tags=["claims"]
-stated("They find 3.1%", hasty.shares["tactical"])
-stated("an interval that excludes zero", hasty.share_intervals().loc["tactical", "low"] > 0)
-stated("Not one of those voters exists", (all_sincere.by_voter("true_type") == "sincere").all())
+stated("a third as many", round(fit.shares["tactical"] / hasty.shares["tactical"]) == 3)
+stated("interval excludes zero", hasty.share_intervals().loc["tactical", "low"] > 0)
+stated("not one of them exists", (all_sincere.by_voter("true_type") == "sincere").all())
 stated("hardly ever viable", survey.frame.query("minor == 1")["viable"].mean() < 0.02)
 only_minor = sl.Tactical("party_id + feeling + minor", {"tactical": "viable"}).fit(all_sincere)
 stated("they vanish", max(careful.shares["tactical"], only_minor.shares["tactical"]) < 0.001)
@@ -343,8 +321,8 @@ stated("survives that test", tested.share_intervals().loc["tactical", "low"] > 0
 #
 # **Misconceptions**
 #
-# - Students give the chance of the vote from a tactical voter as the posterior. Point to the
-#   *widths* in the third picture.
+# - Students give the chance of the vote from a tactical voter as the posterior. The first guess
+#   catches this. Point to the *widths* in the third picture.
 # - They expect a vote for the disliked leader to look sincere. In this model, a vote for either
 #   viable party gives the same posterior: all that matters is how much pull lay outside the set. For
 #   the same reason, a posterior that is not zero is never below the prior.

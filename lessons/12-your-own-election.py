@@ -47,9 +47,6 @@ sheet = b"""Member,Apple,Pear,Plum
 """
 
 # %% [markdown]
-# **Guess first.** Members 109 to 111 each wrote a 2 beside Pear, but gave nobody a 1. Should those
-# papers count for Pear? And does it matter to the result?
-#
 # ## By hand
 #
 # A row holds *ranks*: $r_j$ is the place given to candidate $j$. A count needs the *order*: $c_t$ is
@@ -82,6 +79,9 @@ ballots.first_preferences
 # %%
 ballots.report
 
+# %%
+sw.Ask("dropped-papers")
+
 # %% [markdown]
 # The report mentions skipped ranks. By default a gap is closed up, so a lone 2 counts as a first
 # choice. Irish and Scottish law is stricter: a ballot ends at its first missing number, and one with
@@ -94,14 +94,20 @@ winners = {
     "gaps closed": sl.count(ballots, rules="irv").elected,
     "gaps end the ballot": sl.count(strict, rules="irv").elected,
 }
+sw.Ask("strict-winner", truth=winners["gaps end the ballot"][0])
+
+# %%
 winners
 
 # %% [markdown]
 # With gaps closed, Pear wins. Under the strict rule, Apple wins. The papers and the counting rules
 # are the same, so a club should settle how marks are read *before* it votes.
 #
-# Real elections are as untidy. This is the report on the 2013 election for mayor of Minneapolis,
-# whose law is more forgiving than Ireland's: it passes over both a skipped rank and a shared one.
+# Real elections are as untidy. Take the 2013 election for mayor of Minneapolis, whose law is more
+# forgiving than Ireland's: it passes over both a skipped rank and a shared one, or *overvote*.
+
+# %%
+sw.Ask("commonest-slip", truth=["Naming one candidate twice", "Skipping a rank", "Sharing a rank"])
 
 # %%
 sl.datasets.load("minneapolis-2013").report
@@ -120,11 +126,12 @@ as_ranks, as_order = fruit[np.argsort(row)], fruit[row - 1]
 print("read as ranks:   ", *as_ranks)
 print("read as an order:", *as_order)
 
+# %%
+sw.Ask("silent-misreading")
+
 # %% [markdown]
-# The wrong reading gives a perfectly valid ballot, so no error will warn you. Worse, the row `1,2,3`
-# reads the same both ways, and so passes a quick check. `read_ballots` goes by the column headings,
-# and you can overrule it with `layout=`. Your safeguard is to compare the first preferences with a
-# total that somebody else has published.
+# The wrong reading gives a perfectly valid ballot, so no error will warn you. `read_ballots` goes by
+# the column headings, and you can overrule it with `layout=`.
 #
 # Where a file has two honest readings, the library stops and asks.
 
@@ -141,19 +148,14 @@ sl.read_ballots(io.BytesIO(coded), unranked=9).length_counts
 # %% [markdown]
 # ## The workbench
 #
-# Now do all of this with controls. Press **Upload a file** for your own ballots (BLT, PrefLib, ABIF,
-# CSV or xlsx, including what Google Forms and Microsoft Forms export), or stay with Portland.
-#
-# 1. Read the report on the **Data** tab. Do the valid and dropped papers add up to what you expected?
-#    (Portland's were cleaned before they were published. For a raw file, pick `minneapolis-2013`.)
-# 2. Open **Count** and press **Play**. Does a leader on first preferences miss a seat?
-# 3. Play **Voting blocs**, then **Map**. Do they tell the same story about who shares voters?
-# 4. Beside any lab, download a **Report**, its **Figures**, its **Tables**, a **Notebook** that repeats it, or
-#    the **Fit** itself. The tables include intervals, and an estimate for each ballot.
+# The workbench does all of this with controls. It opens on the 2024 election for three seats on the
+# city council of Portland, Oregon. It also takes your own ballots: BLT, PrefLib, ABIF, CSV or xlsx,
+# including what Google Forms and Microsoft Forms export. **Show me** goes back to Portland, and
+# **Undo**, on the **Data** tab, returns to your file.
 
 # %%
 workbench = sw.Workbench("portland-2024")
-workbench
+workbench.guided("workbench-tour")
 
 # %% [markdown]
 # ## Keep your work
@@ -182,6 +184,13 @@ stated(
     "passes over both a skipped rank and a shared one",
     (minneapolis.gaps, minneapolis.overvotes) == ("close", "skip"),
 )
+slips = minneapolis.causes  # the truth of "commonest-slip"
+assert slips["repeats"] > slips["gaps_closed"] > slips[["shared_first", "overvotes_skipped"]].sum()
+stated("half of Pear's first choices", strict.first_preferences["Pear"] * 2 == by_hand[1])
+stated("Only two papers were left out", ballots.report.dropped == 2)
+stated("Member 104", list(ranks[3]) == [1, 2, 2])
+stated("Member 112", list(ranks[11]) == [1, 1, 2])
+stated("It counts for Apple, and can go no further", ballots.transfers.loc["Apple"].iloc[-1] == 2)
 stated("Irish rules are assumed", sl.count(ballots, 1).assumed)
 stated("As ranks, it puts Plum first", as_ranks[0])
 stated("Members 109 to 111 each wrote a 2", bool((ranks[8:11].min(axis=1) == 2).all()))
@@ -246,7 +255,7 @@ check("as_the_law_reads", as_the_law_reads)
 # %% [markdown] tags=["instructor"]
 # **Timing**: the club's sheet and its report, 12 minutes; the misreading, 5; the workbench, 13;
 # exercises, 10. It works best if the class has voted beforehand, on a form with a ranking question,
-# and each student uploads the export.
+# and each student uploads the export at the guide's last step.
 #
 # **Misconceptions**
 #

@@ -10,9 +10,10 @@
 # - Work out how many votes win a seat.
 # - Run a count yourself, paper by paper.
 #
-# **Before you start**: if you see no ballot paper just below, choose **Run ▸ Run All Cells** in the
-# menu. The grey lines are folded instructions for the computer, and you can ignore them. Allow 50
-# minutes.
+# **Before you start**: allow 50 minutes. Beside each chart is a list of things to try. **Show me**
+# does a step for you, and **Why** gives its answer. <span class="stv-not-in-app">If you see no
+# ballot paper just below, choose **Run ▸ Run All Cells** in the menu. The grey lines are folded
+# instructions for the computer, and you can ignore them.</span>
 #
 # ## A real ballot paper
 #
@@ -43,17 +44,12 @@ specimen_paper(dublin)
 #
 # ## Hold your own election
 #
-# 1. Agree on a question and six or seven candidates: food for a party, films, things to spend money
-#    on. It works best if some are alike. Type them in, and press **Open the box**.
-# 2. Vote. Pass the computer round, type the ballots in, or use phones. Rank as many as you care about.
-# 3. When everyone has voted, press **Close the box**. Until then nobody sees a result.
-#
-# Alone, or short of time? Skip this. Until a box is closed, the rest of the page uses a *simulated*
+# The box below takes you through it. Alone, or short of time? Skip it. Until a box is closed, the rest of the page uses a *simulated*
 # poll, which is one that we made up: 37 students choose food for a party.
 
 # %%
 # The ballot box
-sw.BallotBox(path="ballots.csv", labs=False)
+sw.BallotBox(path="ballots.csv", labs=False).guided("the-vote")
 
 # %% [markdown]
 # ## One winner
@@ -67,24 +63,26 @@ sw.BallotBox(path="ballots.csv", labs=False)
 # papers moves to its next choice who is still in. A paper with no such choice is **non-transferable**,
 # and is set aside. Each round of this is called a **count**.
 #
-# **Guess first.** Look at the piles below. Will the candidate who leads now be the winner? Then press
-# **Step**, again and again, and follow the papers.
+# On the screen, the brackets ⌊ ⌋ mean "round down". A dead heat is settled *by lot*, like drawing a
+# name from a hat.
+
+# %%
+# A guess at the winner
+one_seat = sw.ClassLab(sw.CountLab, seats=1, controls=[], views=["papers", "bars"])
+
+
+def leader_wins():
+    firsts = one_seat.ballots.first_preferences
+    return "Yes" if firsts[one_seat.result.elected[0]] == firsts.max() else "No"
+
+
+sw.Ask("leader-wins", truth=leader_wins)
 
 # %%
 # The count for one seat
-sw.ClassLab(sw.CountLab, seats=1, controls=[], views=["papers", "bars"])
+one_seat.guided("class-one-seat")
 
 # %% [markdown]
-# The brackets ⌊ ⌋ mean "round down". Papers are shuffled before a count, and a dead heat is settled
-# *by lot*, like drawing a name from a hat.
-#
-# <details><summary>What happens in the simulated poll</summary>
-#
-# Cake leads with 11 first choices, and would win under first past the post. But the voters who want
-# something savoury are split three ways. Their papers gather on Pizza, which wins with 21.
-#
-# </details>
-#
 # ## Three winners: you are the returning officer
 #
 # With several seats, a winner needs fewer votes. The number is the **quota**: divide the papers by
@@ -100,36 +98,32 @@ sw.ClassLab(sw.CountLab, seats=1, controls=[], views=["papers", "bars"])
 
 # %%
 # You run the count
-sw.ClassLab(sw.CountLab, seats=3, controls=[], views=["officer"])
+sw.ClassLab(sw.CountLab, seats=3, controls=[], views=["officer"]).guided("class-officer")
 
 # %% [markdown]
-# <details><summary>What happens in the simulated poll</summary>
-#
-# The quota is 10. Cake, Pizza and Salad are elected: one sweet, one savoury and one fresh. Salad gets
-# there on papers from sweet voters, who had nobody of their own left.
-#
-# </details>
-#
 # ## The real thing
 #
-# Dublin North had 43,942 papers, but the steps are the ones that you have just taken. Press **Step**.
-# Each new piece of a bar has the colour of the candidate it came from.
-#
-# 1. Who is the first to reach the quota, and at which count?
-# 2. Michael Kennedy of Fianna Fáil goes out at the last count. Where do his votes go?
+# Dublin North had 43,942 papers, but the steps are the ones that you have just taken.
+
+# %%
+# A guess at the transfers
+real, mates = sl.count(dublin), ["Jim Glennon", "G.V. Wright"]
+moved = real.stages[-1].transfers.loc["Michael Kennedy"]
+sw.Ask("party-transfers", truth=moved[mates].sum() / moved.sum())
 
 # %%
 # The count in Dublin North
-sw.CountLab(dublin, controls=[], views=["bars", "sheet"])
+sw.CountLab(dublin, controls=[], views=["bars", "sheet"]).guided("dublin-in-plain-words")
+
+# %%
+# A question on the last count
+sw.Ask("elected-below-quota")
+
+# %%
+# A question on second choices
+sw.Ask("second-choice-harm")
 
 # %% [markdown]
-# <details><summary>Answers</summary>
-#
-# Sargent reaches the quota at count 6. Of Kennedy's votes, 76% go to Glennon and Wright, of his own
-# party. Both overtake Clare Daly and take the last two seats.
-#
-# </details>
-#
 # ## A misreading: "a second choice weakens my first"
 #
 # Think of the papers that you moved. You never read a 2 until the 1 was elected or out, and by then
@@ -149,25 +143,17 @@ sw.CountLab(dublin, controls=[], views=["bars", "sheet"])
 from stvlab.exercises.claims import stated
 
 poll = sl.datasets.load("simulated-class")
-one, three, real = sl.count(poll, 1), sl.count(poll, 3), sl.count(dublin)
 stated("four seats", dublin.seats == 4)
 stated("37 students", poll.total)
-stated("Cake leads", poll.first_preferences.idxmax())
-stated("11 first choices", poll.first_preferences.max())
-stated("gather on Pizza", one.elected[0])
-stated("wins with 21", one.totals.loc["Pizza"].max())
+stated("In the simulated poll the leader loses", leader_wins() == "No")
 stated("For 100 papers and three seats it is 26", 100 // (3 + 1) + 1 == 26)
-stated("The quota is 10", three.quota)
-stated("Cake, Pizza and Salad are elected", three.elected == ("Cake", "Pizza", "Salad"))
-stated("papers from sweet voters", three.stages[-1].transfers.loc["Waffles", "Salad"] >= 3)
 stated("43,942 papers", dublin.total)
-first = next(stage for stage in real.stages if stage.elected)
-stated(
-    "Sargent reaches the quota at count 6", (first.number, *first.elected) == (6, "Trevor Sargent")
-)
-mates, last = ["Jim Glennon", "G.V. Wright"], real.stages[-1].transfers.loc["Michael Kennedy"]
-stated("76% go to Glennon and Wright", last[mates].sum() / last.sum())
-stated("take the last two seats", set(real.elected[2:]) == set(mates))
+before, after = (real.totals.iloc[:, count] for count in (-2, -1))
+stated("stop short of the quota", after[mates].max() < real.quota)
+stated("Only Daly is left", set(after.index[after > 0]) - set(real.elected) == {"Clare Daly"})
+stated("among the first four", set(mates) < set(dublin.first_preferences.nlargest(4).index))
+stated("Daly is ahead of them both", before["Clare Daly"] > before[mates].max())
+stated("Ryan was elected", "Sean Ryan" in real.elected and "Nora Owen" not in real.elected)
 
 # %% [markdown] tags=["instructor"]
 # **Timing** (50 minutes): the paper and the parties, 7; the vote, 12; one winner, 7; the returning
@@ -180,6 +166,10 @@ stated("take the last two seats", set(real.elected[2:]) == set(mates))
 # folder. In a very large class the cards are only some of the papers, picked at random, and
 # **Bars** has the whole count. With no computers, print the
 # [paper pack](../paper-pack.ipynb).
+#
+# **Show me** works on whichever ballots are on screen, and never votes. **Why** says what holds for any
+# ballots, and then what happens in the simulated poll. Take the first guess after the box is closed, as it
+# is judged on the ballots of that moment. The app keeps no answers: for marks, use JupyterLab.
 #
 # **Misconceptions**
 # - "Some people get several votes." Each paper is in one pile at a time. Count the cards.

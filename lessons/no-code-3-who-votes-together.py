@@ -10,9 +10,9 @@
 # - Say what such pictures cannot tell you.
 #
 # **Before you start**: take [the first lesson](no-code-1-hold-an-election.ipynb), which also says who
-# the Irish parties are. If you see no charts below, choose **Run ▸ Run All Cells**. The first run may
-# take a few minutes. This page uses your class's ballots, or else a simulated (made-up) poll on food.
-# The **Ballots** list switches between them. Allow 45 minutes.
+# the Irish parties are. This page uses your class's ballots, or else a simulated (made-up) poll on food.
+# The **Ballots** list switches between them. Allow 45 minutes. <span class="stv-not-in-app">If you
+# see no charts below, choose **Run ▸ Run All Cells**. The first run may take a few minutes.</span>
 #
 # ## Blocs
 #
@@ -23,94 +23,79 @@
 # bloc likes, sorts the papers by which guess they resemble, and corrects the guesses from the heaps.
 # Then it sorts again. It is never told anyone's party.
 #
-# **Guess first.** If the voters fall into two camps, which candidates belong to each? Write it down,
-# and press **Play**.
-#
 # Each column is a bloc. The wider it is, the more voters it has. The taller a name within it, the more
 # likely those voters are to put that candidate first.
-#
-# 1. Give each bloc a name that its voters would accept.
-# 2. Move **Blocs** to 3, and play again. Is the new bloc a real camp, or an old one cut in two?
 
 # %%
-# The blocs in the class
+# A guess at the camps
 import stvlab as sl
 import stvlab_widgets as sw
 
-sw.ClassLab(sw.MixtureLab, components=2, controls=["components"], views=["plain"])
+blocs = sw.ClassLab(sw.MixtureLab, components=2, controls=["components"], views=["plain"])
+
+
+def camps_of_the_leaders():
+    fit = blocs.view.inner.fits.of(blocs.view.inner.analysis)
+    if any(note.startswith("Not identified") for note in fit.notes):
+        return "The ballots will not tell"
+    camps = fit.support[fit.ballots.first_preferences.nlargest(2).index].idxmax()
+    return "In the same camp" if camps.nunique() == 1 else "In opposite camps"
+
+
+sw.Ask("leaders-camps", truth=camps_of_the_leaders)
+
+# %%
+# The blocs in the class
+blocs.guided("class-blocs")
 
 # %% [markdown]
-# <details><summary>What happens in the simulated poll</summary>
-#
-# With two blocs, one is sweet and the other savoury. With three, the voters who put Salad first get a
-# bloc of their own. Those are the three camps that we wrote the poll to have.
-#
-# </details>
-#
 # ## A map of the candidates
 #
 # Here is another way to tell the story. Imagine that voters and candidates stand about in a field, and
 # that each voter tends to rank the nearest candidate first, the next nearest second, and so on. The
 # computer looks for the places that would best explain the real ballots.
-#
-# 1. Which candidates stand together? Are they your blocs?
-# 2. Tap a name. The bars then show its voters' second choices, counted straight from the papers. Do
-#    they go to the neighbours?
-# 3. Who stands between the camps? How did that candidate do in the last lesson?
 
 # %%
 # The map of the class's candidates
-sw.ClassLab(sw.MapLab, valence=False, controls=[], views=["plain"])
+sw.ClassLab(sw.MapLab, valence=False, controls=[], views=["plain"]).guided("class-map")
 
 # %% [markdown]
-# <details><summary>What happens in the simulated poll</summary>
-#
-# The sweet foods stand on one side and the savoury on the other. Salad stands between them, which is
-# why it beat every rival head to head: each side finds it nearer than the other side.
-#
-# </details>
-#
 # ## The blocs of Dublin North
 #
 # A class is small, and a few friends can look like a movement. Dublin North has 43,942 ballots. Here
-# the colours are the parties'. Press **Play**.
-#
-# 1. Which party has a bloc almost to itself?
-# 2. Do the other blocs each follow one party, or several?
+# the colours are the parties'.
 
 # %%
 # The blocs in Dublin North
 dublin = sl.datasets.load("dublin-north-2002")
-sw.MixtureLab(dublin, components=4, starts=1, controls=["components"], views=["plain"])
+lab = sw.MixtureLab(dublin, components=4, starts=1, controls=["components"], views=["plain"])
+lab.guided("dublin-plain-blocs")
+
+# %%
+# A question on the blocs
+sw.Ask("bloc-and-party")
 
 # %% [markdown]
-# <details><summary>Answers</summary>
-#
-# One bloc gives most of its first choices to Fianna Fáil's three candidates. That loyalty is why
-# Kennedy's votes elected Glennon and Wright. The other blocs mix parties: their voters cross party
-# lines, as a ranked ballot allows.
-#
-# </details>
-#
 # ## The map of Dublin North
 #
 # To be quick, this map uses a *sample*: 2,000 of the ballots, picked at random. Politics is often described as a
 # line from left to right. On such a line Fianna Fáil and Fine Gael would be neighbours, both near the
-# centre. Are they neighbours here?
+# centre.
+
+# %%
+# A guess at the map
+field = sw.MapLab(dublin, sample=2000, controls=[], views=["plain"])
+sw.Ask("owens-neighbours", truth=field.result.distances["Nora Owen"].sort_values().index)
 
 # %%
 # The map of Dublin North
-sw.MapLab(dublin, sample=2000, controls=[], views=["plain"])
+field.guided("dublin-plain-map")
+
+# %%
+# A question on the map
+sw.Ask("far-apart-on-map")
 
 # %% [markdown]
-# <details><summary>Answer</summary>
-#
-# No. Fianna Fáil's three stand together, apart from the rest. Nora Owen of Fine Gael is nearer to
-# Labour's Sean Ryan than to any of them. The great divide in these ballots is Fianna Fáil, which led
-# the government, against everyone else.
-#
-# </details>
-#
 # ## A misreading: "the computer has shown that there are four kinds of voter"
 #
 # We asked for four, so it gave us four. It would find blocs in papers filled in by throwing dice. Blocs
@@ -132,38 +117,13 @@ sw.MapLab(dublin, sample=2000, controls=[], views=["plain"])
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
 
-
-def played(ballots, **options):
-    lab = sw.MixtureLab(ballots, views=["plain"], **options)
-    *_, step = lab.analysis.run("steps", start=lab.view.start, tolerance=0.01)
-    return step.to_fit().support
-
-
-poll = sl.datasets.load("simulated-class")
-sweet, savoury = ["Cake", "Ice cream", "Waffles"], ["Burgers", "Curry", "Pizza"]
-two, three = (set(played(poll, components=blocs).idxmax(axis=1)) for blocs in (2, 3))
-stated("one is sweet and the other savoury", two & set(sweet) != set() != two & set(savoury))
-stated("Salad first get a bloc of their own", three == {"Cake", "Pizza", "Salad"})
-apart = sw.MapLab(poll, valence=False, views=["plain"]).result.distances
-stated(
-    "each side finds it nearer than the other side",
-    apart.loc["Salad"].max() < apart.loc[sweet, savoury].min(axis=None),
-)
 stated("43,942 ballots", dublin.total)
-party = dict(zip(dublin.candidates, dublin.parties, strict=True))
-shares = played(dublin, components=4, starts=1).T.groupby(party).sum()
-stated("most of its first choices to Fianna Fáil's three", shares.loc["Fianna Fáil"].max() > 0.8)
-stated("The other blocs mix parties", (shares.max() < 0.8).sum() == 3)
-apart = sw.MapLab(dublin, sample=2000, views=["plain"]).result.distances
-mates = [name for name in party if party[name] == "Fianna Fáil"]
-stated(
-    "three stand together, apart from the rest",
-    all(set(apart[name].nsmallest(3).index) == set(mates) for name in mates),
-)
-stated(
-    "nearer to Labour's Sean Ryan than to any of them",
-    apart.loc["Nora Owen", "Sean Ryan"] < apart.loc["Nora Owen", mates].min(),
-)
+*_, last = lab.analysis.run("steps", start=lab.view.start, tolerance=0.01)
+favoured = [set(bloc.nlargest(3).index) for _, bloc in last.to_fit().support.iterrows()]
+stated("favours Daly, Sargent and Ryan", {"Clare Daly", "Trevor Sargent", "Sean Ryan"} in favoured)
+apart = field.result.distances["Nora Owen"]
+stated("even the far left nearer", apart["Clare Daly"] < apart["Michael Kennedy"])
+stated("Owen and Kennedy stand far apart", apart["Michael Kennedy"] > 0.9 * apart.max())
 
 # %% [markdown] tags=["instructor"]
 # **Timing** (45 minutes): the class's blocs, 12; its map, 10; Dublin North's blocs, 8, and map, 8; the
@@ -171,7 +131,7 @@ stated(
 #
 # A class's blocs are rough, and the labs say so. Ask who recognises their own ballot in a bloc, but do
 # not press anyone: the vote was secret. Three candidates give a map that is only a line, and two give
-# none. The blocs are the mixture of lesson 05, and the map is the model of lesson 09.
+# none: the lab then asks for the simulated poll. The blocs are the mixture of lesson 05, and the map is the model of lesson 09.
 #
 # **Misconceptions**
 # - "The blocs are the parties." The computer never sees a party. The colours are added afterwards.

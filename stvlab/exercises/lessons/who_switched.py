@@ -156,7 +156,7 @@ _FALLACY = [
         "the most. Why does the estimate come right?",
         [Set(link=0.0)],
         "It falls to 3%. The rates still differ from town to town, but no longer in step with "
-        "Pear's strength. So they scatter the dots, and do not tilt the line.",
+        "Pear's strength. So they only scatter the dots about the line.",
         then=lambda lab: {"falls to 3%": _to_plum(lab, "estimate")},
     ),
     Step(

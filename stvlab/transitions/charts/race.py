@@ -33,7 +33,7 @@ class RaceChart:
             "height": height,
         }
         errors = new_figure(
-            "How far each method has still to go (dashed: three decimals)",
+            "Still to go (dashed: three decimals)",
             "Iteration (log scale)",
             "Largest error in any rate",
             y_axis_type="log",

@@ -15,6 +15,9 @@ from stvlab.plots.labels import unique_labels
 from stvlab.transitions import Forecast
 from stvlab.transitions.charts.parties import MAX_PARTIES
 
+# With so few bars, each has room for two lines of figures.
+_ROOMY = 6
+
 
 class RangeChart:
     """A bar up to each estimate, a whisker for its interval, and the figures beside it."""
@@ -45,9 +48,10 @@ class RangeChart:
         labels = unique_labels(list(table.index), 23)
         table = table.reindex(columns=["estimate", "low", "high", "actual"]).astype(float)
         write = ("{:.1%}" if self._shares else "{:,.0f}").format
+        gap = "\n" if len(table) <= _ROOMY else "  "
         texts = [
             f"{write(estimate)} ({write(low).rstrip('%')}–{write(high)})"
-            + ("" if np.isnan(actual) else f"  ◆ {write(actual)}")
+            + ("" if np.isnan(actual) else f"{gap}◆ {write(actual)}")
             for estimate, low, high, actual in table.to_numpy()
         ]
         table["end"] = table.max(axis=1)

@@ -41,11 +41,11 @@ class UnitChart:
             " ", height=height, x_range=Range1d(), y_range=Range1d(), name=f"{name} chart"
         )
         chart.axis.formatter = NumeralTickFormatter(format="0,0.[000]")
-        self._units = new_source("x", "y", "unit", name=name)
+        self._units = new_source("x", "y", "unit", "size", name=name)
         self._guide = new_source("x", "y")
         self._names = new_source("x", "y", "text", "align", "offset")
         self._dots = chart.scatter(
-            "x", "y", source=self._units, size=7, fill_alpha=0.7, line_color=None
+            "x", "y", source=self._units, size="size", fill_alpha=0.7, line_color=None
         )
         chart.line("x", "y", source=self._guide, color=GREY, line_dash="dashed", line_width=2)
         chart.text(
@@ -64,13 +64,15 @@ class UnitChart:
         *,
         colour: str = BLUE,
         named: int = 0,
+        sizes: Array | float = 7,
     ) -> None:
         """``labels`` are the title and the axes'. The ``named`` furthest from zero get a name."""
         chart, known = self.figure, x.notna().to_numpy()
         across, up, units = x.to_numpy(float)[known], y.to_numpy(float)[known], list(x.index[known])
         chart.title.text, chart.xaxis.axis_label, chart.yaxis.axis_label = map(plain, labels)
         self._dots.glyph.fill_color = colour
-        self._units.data = {"x": across, "y": up, "unit": units}
+        sizes = np.broadcast_to(sizes, len(known))[known]
+        self._units.data = {"x": across, "y": up, "unit": units, "size": sizes}
         self._guide.data = {"x": guide[0], "y": guide[1]}
         spans = []
         for limits, *values in ((chart.x_range, across, guide[0]), (chart.y_range, up, guide[1])):

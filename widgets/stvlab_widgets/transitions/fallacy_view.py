@@ -61,13 +61,10 @@ class FallacyView(View):
         self._towns.draw(
             towns.traits["Pear_share"],
             towns.after["Plum"] / towns.traits["size"],
-            (
-                "Simulated towns (dashed: average rates)",
-                "Pear's share before",
-                "Plum's share after",
-            ),
+            ("Towns (large dots are urban)", "Pear's share before", "Plum's share after"),
             (np.array([0.0, 1.0]), plum.to_numpy()),
             colour=colours_of(towns)["Plum"],
+            sizes=2 + 9 * towns.covariates["urban"].to_numpy().clip(0, 1),
         )
         guess, real = plum["Pear"], truth.loc["Pear", "Plum"]
         if abs(guess - real) < _NOTICEABLE:
@@ -83,5 +80,6 @@ class FallacyView(View):
             )
         self.story.text = (
             f"In these simulated towns, least squares says that {guess:.0%} of Pear's voters went "
-            f"to the new party, Plum. In truth {real:.0%} did. {moral}"
+            f"to the new party, Plum. In truth {real:.0%} did. {moral} The dashed line runs from "
+            "the estimate for Apple's voters to that for Pear's."
         )

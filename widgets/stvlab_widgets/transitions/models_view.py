@@ -25,8 +25,11 @@ class ModelsView(View):
 
     def build(self) -> widgets.Widget:
         self.player, returns = None, self.lab.opened.data
-        self._charts = [MatrixChart(returns, KINDS[kind], width=345, name=kind) for kind in _IDEAS]
-        ideas = row(*(Text(idea, kind="note") for idea in _IDEAS.values()), kind="split")
+        self._charts = [MatrixChart(returns, KINDS[kind], width=300, name=kind) for kind in _IDEAS]
+        for chart in self._charts[1:]:
+            chart.figure.yaxis.axis_label = ""
+        notes = [Text(idea, kind="note", flex="1 1 200px") for idea in _IDEAS.values()]
+        ideas = row(*notes, kind="split")
         return assemble(self, ideas, *(chart.figure for chart in self._charts))
 
     def load(self) -> None:

@@ -11,8 +11,8 @@
 # - Judge how many dimensions a map needs.
 # - Say which features of a map mean something, and which are accidents.
 #
-# **Before you start**: [lesson 03](03-plackett-luce.ipynb) and
-# [lesson 08](08-mixed-membership.ipynb). Allow 50 minutes.
+# **Before you start**: [lesson 03](03-plackett-luce.ipynb), and MCMC from
+# [lesson 07b](07b-a-walk-you-can-see.ipynb). Allow 50 minutes.
 
 # %%
 import numpy as np
@@ -26,33 +26,30 @@ ballots = sl.datasets.load("dublin-north-2002")
 ballots
 
 # %% [markdown]
-# **Guess first.** Sketch these candidates on paper, with like near like. Do running mates stand
-# together? Which party is farthest from all the others? Is the most popular candidate in the middle?
-#
+# Two large parties, both of the centre right, had been rivals for generations. In 2002 **Fianna Fáil** led
+# the government and ran three candidates here; **Fine Gael** led the opposition and ran two. **Labour**,
+# the **Greens**, the **Socialists** and **Sinn Féin** were opposition parties of the left.
+
+# %%
+sw.Ask("nearest-to-owen")
+
+# %% [markdown]
 # ## The map draws itself
 #
 # Give every candidate and every voter a place, in a **latent space**: latent, because we never see it.
-# Voters tend to rank nearer candidates higher. MCMC then moves everyone about until the places explain
-# the ballots. The ellipse around a candidate shows how unsure their place is. Press **Play**.
+# Voters tend to rank nearer candidates higher. Each candidate also has a **valence**: appeal that works on
+# everyone alike, such as being well known or well liked.
+#
+# MCMC moves everyone about until the places explain the ballots, and in one sweep it offers everyone a
+# move. A candidate is a named dot, larger for more first preferences, and the ellipse round them shows
+# how unsure their place is. A voter is a small dot, in the colour of their first choice.
 
 # %%
-sw.MapLab(ballots, controls=["sample"], views=["map", "ballot"])
+sw.MapLab(ballots, start="random", controls=["sample"], views=["map", "ballot"]).guided(
+    "map-draws-itself"
+)
 
 # %% [markdown]
-# **Try this**
-# 1. Press **Reset**, then **Step** a few times. Watch the voters sort themselves by colour.
-# 2. Tap Nora Owen to light up her voters. Do their second choices go to her neighbours?
-# 3. Tap an empty place at the far right, then one near the bottom. How does a voter there rank?
-# 4. In **Your ballot**, give one preference, then five. How much surer is the model of your place?
-# 5. Set **Ballots** to a few hundred and play again, then to all of them. What happens to the ellipses?
-#
-# <details><summary>How was your sketch?</summary>
-#
-# The three Fianna Fáil candidates huddle at one end, and the first dimension is Fianna Fáil against the
-# rest. The second runs from Fine Gael to Sinn Féin. The model was never told anyone's party.
-#
-# </details>
-#
 # ## From distances to a ballot
 #
 # A voter at $z$ fills in the paper by Plackett-Luce, with supports of their own. In $D$ dimensions,
@@ -60,7 +57,7 @@ sw.MapLab(ballots, controls=["sample"], views=["map", "ballot"])
 #
 # $$p_j(z) \propto \exp\Big(b_j - \frac{\lVert z - c_j \rVert^2}{D}\Big).$$
 #
-# The **valence** $b_j$ is appeal that works on everyone alike: being well known, or well liked.
+# Here $b_j$ is the valence, and $\lVert z - c_j \rVert$ is the distance between the two.
 #
 # ### Exercise 1: add the valence
 #
@@ -80,7 +77,8 @@ check("map_support", map_support)
 # ## From a ballot to a place
 #
 # Now run it backwards, on a one-dimensional map of some of the ballots. `mode` finds the most probable
-# map without sampling. Before we see their paper, a voter could be anywhere on a bell curve, $N(0, 3^2)$.
+# map without sampling. Before we see their paper, a voter could be anywhere on a bell curve: the prior,
+# which is normal with mean 0 and standard deviation 3.
 # Each choice multiplies that curve by the chance of making it from each place. Here are three ballots.
 
 # %%
@@ -99,14 +97,14 @@ def place_by_hand(ranking):
     return np.average(z, weights=belief)
 
 
-papers = [
+examples = [
     ["Jim Glennon"],
     ["Jim Glennon", "G.V. Wright", "Michael Kennedy"],
     ["Jim Glennon", "Sean Ryan", "Trevor Sargent"],
 ]
 places = pd.DataFrame(
-    [[place_by_hand(paper), line.locate(paper).mean[1]] for paper in papers],
-    index=[", ".join(paper) for paper in papers],
+    [[place_by_hand(ranking), line.locate(ranking).mean[1]] for ranking in examples],
+    index=[", ".join(ranking) for ranking in examples],
     columns=["by hand", "library"],
 )
 places.round(2)
@@ -115,22 +113,24 @@ places.round(2)
 # The two columns agree. All three voters put Glennon first, but the later choices pull them far apart.
 #
 # Notice the scale: the loyal voter lies well beyond every candidate. That is how the model says "nearly
-# certain", so voters spread much wider than candidates, and the lab draws them shrunk to fit.
+# certain", and it is why the lab had to zoom out so far to show the voters.
 #
 # ## Popular, or central?
 #
-# **Guess first.** Gormley's thesis, where this model comes from, has no valence. Hardly anyone ranks
-# Walshe or Quinn high. With distance as its only tool, where must the model put them?
+# The model comes from chapter 8 of Claire Gormley's thesis, *Statistical Models for Rank Data* (Trinity
+# College Dublin, 2006), where it has no valence. Let us see what that does to the map.
+
+# %%
+sw.Ask("without-valence")
 
 # %%
 maps = {valence: sl.LatentSpace(2, valence=valence).mode(some) for valence in (True, False)}
 maps[False].plot()
 
+# %%
+sw.Ask("central-and-unpopular")
+
 # %% [markdown]
-# It pushes them out to a corner. With valence they stood near the middle: they are unpopular with
-# everybody, which is not the same as being extreme. Without valence, one axis of the map is partly
-# spent on popularity.
-#
 # ## How many dimensions?
 #
 # Turn a map so that the candidates spread most along the first axis, next most along the second, and
@@ -139,8 +139,9 @@ maps[False].plot()
 #
 # ### Exercise 2: the shares
 #
-# The variances along the principal axes are the eigenvalues of the positions' covariance matrix. Return
-# each as a share of their total, largest first. `np.cov` and `np.linalg.eigvalsh` will help.
+# `np.cov(positions.T)` is the **covariance matrix**: how the coordinates vary, alone and together. The
+# variances along the principal axes are called its **eigenvalues**, and `np.linalg.eigvalsh` finds them.
+# Return each as a share of their total, largest first.
 
 
 # %% tags=["exercise"]
@@ -165,21 +166,17 @@ solid.plot("3d")
 # A map can hold the election again: draw new voters, let each fill in a paper, and count.
 
 # %%
-sw.MapLab(maps[True], controls=[], views=["move"])
+sw.MapLab(maps[True], controls=[], views=["move"]).guided("move-a-candidate")
 
 # %% [markdown]
-# **Try this**
-# 1. Drag Nora Owen to the centre. Does she gain first preferences? Who does?
-# 2. Put her back, and raise her valence until she wins a seat. Whose seat does she take?
-#
 # This takes the model literally. Real voters may not believe a candidate who moves.
 #
 # ## A misreading: "Fianna Fáil is on the right"
 #
 # It is on the right of the picture, so it is tempting to say that the ballots show a right-wing party.
-#
-# **Guess first.** Here are the sampler's draws just as it made them. If we average them, what map will
-# we get?
+
+# %%
+sw.Ask("averaged-map")
 
 # %%
 fit = sl.LatentSpace(2).fit(some, progress=False)
@@ -195,28 +192,28 @@ print(f"From Glennon to Owen, on the averaged map: {shrunk:.2f}")
 
 # %% [markdown]
 # Glennon is on either side, while his distance from Owen hardly changes. Ballots depend only on
-# distances, so every rotation and mirror image of a map fits exactly as well. Average those, and
-# the map collapses towards its centre. Play the lab below to see it spin, then tick **Align draws**.
+# distances, so nothing holds the map one way up. The lab below shows a chain as it really runs.
+# Under it are two checks on the chains: R-hat is near 1 when they agree, and the ESS is how many
+# independent draws they are worth.
 
 # %%
 sw.MapLab(
     some, align=False, controls=["align", "sampler", "step"], views=["map", "chains", "proposals"]
-)
+).guided("spinning-map")
+
+# %%
+sw.Ask("mirror-image")
 
 # %% [markdown]
-# **Try this**
-# 1. In **Chains**, with alignment off, compare a distance with a coordinate. Which would you give to R-hat?
-# 2. Choose the thesis's random walk. How does the ESS after ten seconds compare with the fast sampler's?
-# 3. In **Single steps**, try the largest and smallest step sizes, and step on until a candidate's turn.
-#
 # The cure is **Procrustes alignment**: turn each draw to match one reference map before averaging. It may
 # rotate and reflect, but never stretch, since distances are what the ballots do tell us. Which way up the
 # reference hangs is a convention. Naming an axis takes knowledge from outside the ballots.
 #
 # ### Exercise 3: align a draw
 #
-# For a centred draw $X$ and reference $Y$, take the singular value decomposition
-# $X^\top Y = U S V^\top$. The best turn is $U V^\top$. Return the turned draw.
+# The **singular value decomposition** writes any matrix as a turn, a stretch and another turn, $U S V^\top$,
+# and `np.linalg.svd` returns $U$, $S$ and $V^\top$. For a centred draw $X$ and reference $Y$, decompose
+# $X^\top Y$ and drop the stretch: the best turn is $U V^\top$. Return the turned draw.
 
 
 # %% tags=["exercise"]
@@ -229,11 +226,14 @@ check("align", align)
 # ## A campaign, poll by poll
 #
 # Alignment also lets us compare maps. These polls are simulated. Each is mapped alone and then turned to
-# match the next; without that, the arrows would show mostly spin. Press **Play**. Which two candidates
-# become the rivals?
+# match the next; without that, the arrows would show mostly spin.
 
 # %%
-sw.MapLab(sl.datasets.load("simulated-campaign"), controls=[], views=["campaign"])
+polls = sl.datasets.load("simulated-campaign")
+sw.MapLab(polls, controls=[], views=["campaign"]).guided("campaign-map")
+
+# %%
+sw.Ask("tiny-ellipses")
 
 # %% [markdown]
 # ## Summary
@@ -249,10 +249,14 @@ sw.MapLab(sl.datasets.load("simulated-campaign"), controls=[], views=["campaign"
 from stvlab.exercises.claims import stated
 
 plane, parties = maps[True].positions, np.array(ballots.parties)
-order = parties[np.argsort(plane[1].to_numpy())]
-stated("The three Fianna Fáil candidates huddle at one end", set(order[-3:]) == {"Fianna Fáil"})
-ends = set(parties[[plane[2].argmin(), plane[2].argmax()]])
-stated("runs from Fine Gael to Sinn Féin", ends == {"Fine Gael", "Sinn Féin"})
+stated("ran three candidates here", sum(parties == "Fianna Fáil") == 3)
+stated("and ran two", sum(parties == "Fine Gael") == 2)
+four = maps[True].distances["Nora Owen"][
+    ["Cathal Boland", "Sean Ryan", "Clare Daly", "Jim Glennon"]
+]
+stated("is farther away than the Socialist", four.is_monotonic_increasing)
+governing = set(parties[np.argsort(plane[1].to_numpy())][-3:]) == {"Fianna Fáil"}
+stated("What divided these voters most was government against opposition", governing)
 stated("The two columns agree", np.allclose(places["by hand"], places["library"], atol=0.005))
 stated("the later choices pull them far apart", np.ptp(places["library"]) > 3)
 stated("lies well beyond every candidate", places["library"].iloc[1] > 3 * c.max())
@@ -261,11 +265,12 @@ stated(
     "Hardly anyone ranks Walshe or Quinn", set(maps[True].valence.nsmallest(3).index) >= set(rare)
 )
 out = {v: np.linalg.norm(m.positions.loc[rare], axis=1) for v, m in maps.items()}
-stated("It pushes them out to a corner", (out[False] > 1.7 * out[True]).all())
+stated("it pushes them out to a corner", (out[False] > 1.7 * out[True]).all())
 middle = np.sort(np.linalg.norm(plane, axis=1))[2]
-stated("With valence they stood near the middle", out[True].max() <= middle)
+stated("Walshe stands near the middle of the map", out[True].max() <= middle)
+stated("his valence is the lowest", maps[True].valence.idxmin() == rare[0])
 popularity = np.corrcoef(maps[False].positions[2], maps[True].valence)[0, 1]
-stated("one axis of the map is partly spent on popularity", abs(popularity) > 0.6)
+stated("One axis of the map is then partly spent on popularity", abs(popularity) > 0.6)
 stated("at least 20%", sl.latent.maps.MIN_USEFUL_SHARE)
 stated("The third axis falls well short", solid.variance_explained[3] < 0.13)
 stated("the rule keeps two", solid.useful_dimensions == 2)
@@ -275,12 +280,13 @@ stated("the map collapses towards its centre", shrunk < 0.8 * apart.mean())
 stated("Fianna Fáil is on the right", plane.loc["Jim Glennon", 1] > 0)
 
 # %% [markdown] tags=["instructor"]
-# **Timing** (50 minutes). The sketch and the first lab: 10. Distances and places, with exercise 1: 10.
+# **Timing** (50 minutes). The guess and the first lab: 12. Distances and places, with exercise 1: 8.
 # Valence: 4. Dimensions, with exercise 2: 6. Moving a candidate: 5. The misreading, with exercise 3: 12.
 # The campaign: 3.
 #
-# Collect two or three sketches before pressing Play. They will be rotations and mirror images of one
-# another, which sets up the misreading. If time is short, set exercise 2 and the campaign as homework.
+# Before pressing Play, have two or three students sketch the candidates on the board, like near like. The
+# sketches will be rotations and mirror images of one another, which sets up the misreading.
+# If time is short, set exercise 2 and the campaign as homework.
 #
 # **Misconceptions**
 # - *The axes are left-right and liberal-conservative.* They are only the directions of widest spread.

@@ -76,7 +76,7 @@ class MapView(View):
         place[axes] = self._tapped[: len(axes)]
         if isinstance(snapshot, MapStep) and not self.lab.controls["align"]:
             place = snapshot.since(snapshot.number)["rotation"][0, 0] @ place
-        support = fit.support_at(place).to_numpy()
+        self.place, support = place, fit.support_at(place).to_numpy()
         self.bars.draw("Chance of their first preference", support, _percentages(support))
         ranking = ", then ".join(self.chart.labels[j] for j in np.argsort(-support)[:3])
         narrate(

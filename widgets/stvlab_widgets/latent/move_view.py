@@ -44,7 +44,8 @@ class MoveView(View):
         self._size = min(self.lab.electorate, _MAX_VOTERS)
         self._dragged: Array | None = None
         self._mapped: Snapshot | None = None
-        self._baseline: tuple[object, Recount] | None = None
+        self._baseline_key: object = None
+        self.baseline: Recount | None = None
 
         controls, names = self.controls, candidate_options(ballots.candidates)
         leader, most = int(ballots.first_preferences.to_numpy().argmax()), len(names) - 1
@@ -135,14 +136,14 @@ class MoveView(View):
         def recount(fit: MapFit) -> Recount:
             return fit.recount(ELECTIONS, **options, progress=False)
 
-        known = self._baseline
+        before = self.baseline if self._baseline_key == key else None
         # An unmoved copy, so that both recounts draw the same voters and differ by the move alone.
         unmoved = fitted.moved(fitted.ballots.candidates[0])
-        return key, known[1] if known and known[0] == key else recount(unmoved), recount(moved)
+        return key, before or recount(unmoved), recount(moved)
 
     def _compare(self, who: int, code: str, counted: tuple[object, Recount, Recount]) -> None:
         key, before, after = counted
-        self._baseline, self.recount = (key, before), after
+        self._baseline_key, self.baseline, self.recount = key, before, after
         self.reproduce(code, recount=after)
         was, now = (recount.first_shares.mean(axis=0) for recount in (before, after))
         seats_then, seats_now = (recount.won.sum(axis=0) for recount in (before, after))

@@ -30,7 +30,7 @@ _PREVIEW = 300
 _SAMPLERS = {
     "random-walk": "The random walk moves each voter in turn, then each candidate.",
     "fast": "With so few, the fast sampler offers each voter a plain step, and then slides the "
-    "whole map along the slope of the posterior (Hamiltonian Monte Carlo).",
+    "whole map along the slope of the posterior, a method called Hamiltonian Monte Carlo.",
 }
 
 

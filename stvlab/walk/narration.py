@@ -70,8 +70,8 @@ def run_told(walk: Walk, diagnostics: pd.DataFrame) -> tuple[str, str]:
     model, rate = walk.model, walk.acceptance
     if walk.number <= walk.warmup or diagnostics["ess"].isna().all():
         return "Warming up.", (
-            "The chains start far apart, in unlikely places. Their first sweeps say more about "
-            f"those starts than about the ballots, so the first {walk.warmup:,} are not counted."
+            "A chain starts in an unlikely place. Its first sweeps say more about "
+            f"that start than about the ballots, so the first {walk.warmup:,} are not counted."
         )
     if walk.is_biased:
         return "The correction is off.", (
@@ -94,13 +94,14 @@ def run_told(walk: Walk, diagnostics: pd.DataFrame) -> tuple[str, str]:
             f"{rate:.0%} of proposals are accepted, but each goes almost nowhere, so {worth} "
             "Try a larger step size."
         )
+    who = "The chains" if len(walk.support) > 1 else "The chain's earlier and later draws"
     if not chains_agree(diagnostics):
-        return "The chains do not agree yet.", (
-            "R-hat compares the spread of all the draws with the spread within each half of a "
+        return f"{who} do not agree yet.", (
+            "R-hat compares the spread of all the draws with the spread within each part of a "
             f"chain, and should be near 1. So far {worth}"
         )
-    return "The chains agree.", (
-        f"They visit each place about as often as the posterior says. Neighbouring draws are "
+    return f"{who} agree.", (
+        "Each place is visited about as often as the posterior says. Neighbouring draws are "
         f"related, so {worth}"
     )
 

@@ -118,8 +118,8 @@ _FINDING_PROFILES = [
 
 _SURROGATE = [
     Step(
-        "Go to sweep 55, just past the warm-up. One move is accepted with a ratio under 1. Why do "
-        "the profiles' fates differ?",
+        "Play, then drag the slider back to sweep 55, just past the warm-up. One move is accepted "
+        "with a ratio under 1. Why do the profiles' fates differ?",
         [Play(55)],
         "Each profile has a proposal and a random number of its own. So in one sweep a downhill "
         "move can be accepted while another is rejected.",
@@ -226,6 +226,7 @@ LESSON = Lesson(
             "Finding the profiles is quick. Measuring them well takes far longer.",
             options=_WAITS,
             truth=_WAITS[1],
+            covers=1,
         ),
         Question(
             "chains-apart",

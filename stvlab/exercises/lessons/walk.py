@@ -282,6 +282,7 @@ LESSON = Lesson(
             "below.",
             options=_SIZES,
             truth=_SIZES[1],
+            covers=1,
         ),
         Question(
             "high-acceptance",

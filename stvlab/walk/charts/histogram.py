@@ -4,8 +4,8 @@ import numpy as np
 from bokeh.models import Range1d
 
 from stvlab.plots.canvas import WORDS, frame_shares, new_figure, new_source, percent_axis, set_rows
-from stvlab.plots.colours import INK
-from stvlab.plots.labels import plain, shortened
+from stvlab.plots.colours import INK, PAPER
+from stvlab.plots.labels import surnames
 from stvlab.walk.result import Walk
 
 _BINS, _POINTS_A_BIN = 36, 2
@@ -28,6 +28,7 @@ class MarginalChart:
         chart.line(source=self._curve, color=INK, line_width=2)
         self._notes = new_source("x", "text", "align", name="marginal notes")
         style = WORDS | {"text_baseline": "top", "text_align": "align"}
+        style |= {"background_fill_color": PAPER, "background_fill_alpha": 0.8}
         chart.text(y=0.98, source=self._notes, **style, **frame_shares(chart))
 
     def draw_exact(self, walk: Walk, candidate: int, colour: str) -> None:
@@ -42,11 +43,10 @@ class MarginalChart:
         below, above = (posterior.chance_below(candidate, x + side * width / 2) for side in (-1, 1))
         self._curve.data = {"x": x, "y": above - below}
         self._x.update(start=low, end=high)
-        self._y.end = 1.4 * (above - below).max()
+        self._y.end = 1.5 * (above - below).max()
         self._glyph.update(width=0.9 * width, fill_color=colour)
-        name = shortened(walk.candidates[candidate], 30)
-        label = f"Support for {name}. Bars: the draws. Curve: the exact posterior"
-        self.figure.xaxis.axis_label = plain(label)
+        name = surnames(walk.candidates)[candidate]
+        self.figure.xaxis.axis_label = f"Support for {name}: draws (bars) and exact (curve)"
 
     def draw(self, walk: Walk) -> None:
         values, posterior = walk.draws[..., self._candidate].ravel(), walk.posterior
@@ -54,10 +54,10 @@ class MarginalChart:
         x = (self._edges[1:] + self._edges[:-1]) / 2
         self._bars.data = {"x": x, "top": (counts / max(len(values), _FULL)).astype(np.float32)}
         places = 1 if posterior.spreads[self._candidate] > 0.005 else 2
-        found = "Draws gather here\nafter the warm-up"
+        found = "Draws gather after the warm-up"
         if len(values):
-            found = f"{len(values):,} draws\nmean {values.mean():.{places}%}"
+            found = f"{len(values):,} draws, mean {values.mean():.{places}%}"
         if lost := len(values) - counts.sum():
-            found += f"\n{lost:,} off the scale"
-        exact = f"Exact\nmean {posterior.means[self._candidate]:.{places}%}"
+            found += f", {lost:,} off the scale"
+        exact = f"Exact mean {posterior.means[self._candidate]:.{places}%}"
         set_rows(self._notes, [(0.01, found, "left"), (0.99, exact, "right")])

@@ -40,7 +40,7 @@ class TriangleChart:
         aspect = np.divide(*np.ptp(self._ends, axis=1))
         size = {"width": round(aspect * height), "sizing_mode": "fixed"} if fixed else {}
         self.figure = chart = new_figure(
-            title, height=height, x_range=self._x, y_range=self._y, min_border=0,
+            title, height=height, x_range=self._x, y_range=self._y, min_border=2,
             frame_align=False, name=name, **size,
         )  # fmt: skip
         chart.axis.visible = chart.grid.visible = False

@@ -3,26 +3,28 @@
 import os
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 import stvlab_widgets as sw
 from stvlab_widgets.parts import Lab
 
 LABS = [name for name in sw.__all__ if issubclass(getattr(sw, name), Lab)]
-LABS = os.environ.get("STVLAB_ONLY", "").split() or LABS
 SETUP = """import stvlab as sl, stvlab_widgets as sw
-few = sl.datasets.load("dublin-north-2002").sample(200)"""
+few = sl.datasets.load("dublin-north-2002").sample(200)
+sl.datasets.load("simulated-class").write("class.csv")"""
 ARGUMENTS = {
     "ClassLab": "sw.CountLab, views=['bars']",
     "BallotBox": "['Soup', 'Pie', 'Tea']",
-    "Workbench": "sl.datasets.load('simulated-class')",
+    "Workbench": "'class.csv'",
 }
+QUESTIONS = "sw.Ask('ran-out', truth=0.1), sw.Ask('split-three-ways')"
 # Where to leave a picture of each tab, for a developer to look at.
 PICTURES = os.environ.get("STVLAB_PICTURES")
 
 AXE = """async only => {
     const runOnly = only ?? ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'best-practice']
     const options = {resultTypes: ['violations'], selectors: false, preload: false, runOnly}
-    return (await axe.run('.stv-lab', options)).violations.flatMap(({id, nodes}) => nodes.map(
+    return (await axe.run('.stv-lab, .stv-form', options)).violations.flatMap(({id, nodes}) => nodes.map(
         node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message ?? ''}`))
 }"""
 SHOW = """source => {
@@ -33,7 +35,7 @@ SHOW = """source => {
 # Opening each tab again for the second look would double the time.
 EVERY_TAB = ".stv-lab .stv-page > * { display: flex !important }"
 # Of each visible text, control and chart. A preview of printed paper keeps its size.
-SIZES = """() => [...document.querySelectorAll('.stv-lab *')].flatMap(el => {
+SIZES = """() => [...document.querySelectorAll('.stv-lab *, .stv-form *')].flatMap(el => {
     if (!el.offsetParent || el.closest('.stv-busy, [style*=mm]')) return []
     const words = [...el.childNodes].find(node => node.nodeType == 3 && node.data.trim())?.data
     if (words || el.matches('select, input[type=number], textarea'))
@@ -56,7 +58,8 @@ CLIPPED = """() => [...document.querySelectorAll('.stv-lab, .stv-lab :is(div, bu
 def call_of(name):
     opens = getattr(getattr(sw, name), "opens", None)
     data = "few" if opens and opens.default == "dublin-north-2002" else ""
-    return f"sw.{name}({ARGUMENTS.get(name, data)})"
+    call = f"sw.{name}({ARGUMENTS.get(name, data)})"
+    return f"display({call}.guided('picnic'), {QUESTIONS})" if name == "ClassLab" else call
 
 
 def settle(notebook):
@@ -68,7 +71,9 @@ def settle(notebook):
 
 def each_tab(notebook):
     tabs = notebook.lab().locator(".stv-tabs").first.locator("button:visible")
-    for label in map(str.strip, tabs.all_inner_texts() or [""]):
+    # The workbench's later tabs are labs that have a turn of their own.
+    most = 2 if notebook.page.locator(".stv-bench").count() else None
+    for label in map(str.strip, tabs.all_inner_texts()[:most] or [""]):
         if label:
             tabs.get_by_text(label, exact=True).click()
         settle(notebook)
@@ -115,4 +120,9 @@ def test_every_lab_is_accessible_and_follows_presentation_mode(jupyter):
         notebook.command("notebook:clear-cell-output")
         notebook.command("application:toggle-presentation-mode")
         notebook.set_theme(dark=False)
+    page.evaluate(SHOW, "sw.CountLab(few, views=['sheet'])")
+    notebook.command("notebook:run-cell")
+    expect(notebook.button("Show the Python")).to_be_visible()
+    page.evaluate("jupyterapp.shell.currentWidget.content.widgets[1].inputHidden = true")
+    expect(notebook.button("Show the Python")).to_be_hidden()
     assert not faults, "\n".join(faults)

@@ -69,7 +69,7 @@ def _luck(luck: Luck) -> Plot:
     caption = (
         "How far each candidate's highest total moves when the papers are remixed, with those in "
         "doubt first, and how the lead for the last seat varies. An arrow marks a range that runs "
-        "off the scale. Red bars are remixes in which the lead is lost."
+        "off the scale. Remixes to the left of zero lose the lead."
     )
     return Plot(drawn.figure, "The luck of the surplus", caption)
 

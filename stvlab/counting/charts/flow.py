@@ -109,7 +109,7 @@ class FlowChart:
         self.figure = chart = new_figure(
             x_label=f"{word}. A band is as thick as the votes it carries.",
             height=int(flow.height) + 52,
-            x_range=(1 - flow.stages / 100, flow.stages + max(flow.stages - 1, 1) / 6),
+            x_range=(1 - flow.stages / 100, flow.stages + max(flow.stages - 1, 1) / 4.5),
             y_range=(flow.height, -2),
             name="sankey",
         )

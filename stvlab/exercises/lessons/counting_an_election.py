@@ -74,12 +74,11 @@ _PICNIC = [
         first=[Play(1)],
     ),
     Step(
-        "Open the **Count sheet**, which has a column for each of those steps. What stays the "
-        "same from column to column?",
-        [Set(view="sheet")],
+        "Open the **Count sheet** and press **Play**. It has a column for each of those steps. "
+        "What stays the same from column to column?",
+        [Set(view="sheet"), Play()],
         "The total, which is always 20. Votes move, but none is made or lost.",
-        then=lambda lab: {"always 20": (lab.result.totals.sum() == 20).all()},
-        first=[Play(2)],
+        then=lambda lab: {"always 20": lab.view.table.html.count("20</td>") == 3},
     ),
 ]
 

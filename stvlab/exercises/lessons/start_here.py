@@ -67,7 +67,8 @@ _COUNT = [
         "Look at Kennedy's party, and then press **Step** once more. Where do his votes go?",
         [Press("next")],
         "76% of Kennedy's votes go to Glennon and Wright, the two others of his party. Both "
-        "overtake Daly. That party, Fianna Fáil, was then Ireland's largest, and led the government.",
+        "overtake Daly. That party, Fianna Fáil, was then Ireland's largest, and led the "
+        "government.",
         then=_last_count,
         first=[Play(6)],
     ),

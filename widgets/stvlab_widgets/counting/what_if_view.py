@@ -29,7 +29,7 @@ class WhatIfView(WholeCount):
         controls.choice("withdraw", "Withdraw", "", leaving)
         block = max(round(ballots.total // 20, 1 - len(str(ballots.total // 20))), 1)
         controls.number("papers", "Extra ballots", block, (0, _MAX_ADDED))
-        for control, width in zip(controls.widgets.values(), (210, 210, 230, 170), strict=True):
+        for control, width in zip(controls.widgets.values(), (195, 195, 220, 170), strict=True):
             styled(control, width=f"{width}px")
         self.builder = BallotBuilder(self, ballots, max_height=f"{HEIGHT - 46}px")
         self._chart = OutcomesChart(HEIGHT)

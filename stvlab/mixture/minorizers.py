@@ -14,8 +14,9 @@ from stvlab.inference.em import iterate
 from stvlab.mixture.damping_step import best_step, gain_bound
 from stvlab.mixture.likelihood import Expectation, Likelihood
 
-_POINTS, _MAX_STEPS, _TOLERANCE = 121, 2_000, 5e-3
-_EDGE = 1e-3
+_MAX_STEPS, _TOLERANCE = 2_000, 5e-3
+_POINTS_IN_ALL, _POINTS_IN_WINDOW, _POINTS_A_ZOOM, _ZOOMS = 31, 121, 9, 3
+_EDGE = 1e-6
 
 # At a value: the log-likelihood, what the minorizer gains at other values, and where it peaks.
 Bound = tuple[float, Callable[[Array], Array], float]
@@ -36,9 +37,14 @@ class Minorizer:
     converged : bool
         Whether the steps have stopped gaining.
     grid, logliks : numpy.ndarray
-        The log-likelihood along the parameter, the same at every step.
+        The log-likelihood along the parameter, the same at every step. The points crowd into
+        ``window``.
     surrogate_grid, surrogates : numpy.ndarray
-        The minorizer, on points that crowd around its peak and include ``value``.
+        The minorizer, at the points of ``grid`` and at ``value`` and ``next_value``.
+    next_loglik : float
+        The log-likelihood at ``next_value``.
+    window : (float, float)
+        The stretch of the parameter that holds the start and the top, with a margin.
     """
 
     number: int
@@ -51,6 +57,8 @@ class Minorizer:
     logliks: Array
     surrogate_grid: Array
     surrogates: Array
+    next_loglik: float
+    window: tuple[float, float]
 
 
 def along_support(
@@ -78,7 +86,7 @@ def along_support(
         return height, gain, _inside(peak / (1 + peak))
 
     value = _inside(_starting_value(start, fitted))
-    return _steps(loglik, bound, value, np.linspace(_EDGE, 1 - _EDGE, _POINTS))
+    return _steps(loglik, bound, value, (_EDGE, 1 - _EDGE))
 
 
 def along_damping(
@@ -105,7 +113,7 @@ def along_damping(
 
         return height, gain, min(max(value + best_step(slope, curvature, span), 0.0), 1.0)
 
-    return _steps(loglik, bound, _starting_value(start, damping[at]), np.linspace(0, 1, _POINTS))
+    return _steps(loglik, bound, _starting_value(start, damping[at]), (0.0, 1.0))
 
 
 def _expectation(likelihood: Likelihood) -> Expectation:
@@ -122,14 +130,38 @@ def _inside(share: float) -> float:
     return float(min(max(share, 1e-15), 1 - 1e-9))
 
 
+def _survey(
+    loglik: Callable[[float], float], start: float, ends: tuple[float, float]
+) -> tuple[Array, Array, tuple[float, float]]:
+    """Points along the hill, their heights, and the window in which the climb takes place."""
+    heights: dict[float, float] = {}
+
+    def measure(low: float, high: float, points: int) -> float:
+        """Returns the highest place so far."""
+        for point in np.linspace(max(low, ends[0]), min(high, ends[1]), points).tolist():
+            stop_if_cancelled()
+            heights[point] = loglik(point)
+        return max(heights, key=heights.__getitem__)
+
+    summit, gap = measure(*ends, _POINTS_IN_ALL), 1 / (_POINTS_IN_ALL - 1)
+    for _ in range(_ZOOMS):
+        summit = measure(summit - gap, summit + gap, _POINTS_A_ZOOM)
+        gap *= 2 / (_POINTS_A_ZOOM - 1)
+    # A small support has a narrow hill, so the least margin goes by its size.
+    margin = max(0.6 * abs(start - summit), 0.08 * summit, 1e-3)
+    window = max(min(start, summit) - margin, 0.0), min(max(start, summit) + margin, 1.0)
+    measure(*window, _POINTS_IN_WINDOW)
+    grid, logliks = zip(*sorted(heights.items()), strict=True)
+    return frozen(grid), frozen(logliks), window
+
+
 def _steps(
-    loglik: Callable[[float], float], bound: Callable[[float], Bound], value: float, grid: Array
+    loglik: Callable[[float], float],
+    bound: Callable[[float], Bound],
+    value: float,
+    ends: tuple[float, float],
 ) -> Iterator[Minorizer]:
-    heights = []
-    for point in grid:
-        stop_if_cancelled()
-        heights.append(loglik(point))
-    grid, logliks = frozen(grid), frozen(heights)
+    grid, logliks, window = _survey(loglik, value, ends)
 
     def update(at: Array) -> tuple[float, Array]:
         height, _, peak = bound(at[0])
@@ -138,8 +170,9 @@ def _steps(
     for step in iterate(update, np.array([value]), tolerance=_TOLERANCE, max_iterations=_MAX_STEPS):
         value = float(step.parameters[0])
         height, gain, peak = bound(value)
-        near = peak + 0.15 * np.linspace(-1, 1, _POINTS // 2) ** 3
-        points = np.unique([*grid, *near[(near > grid[0]) & (near < grid[-1])], value, peak])
+        points = np.unique([*grid, value, peak])
         top = height + float(gain(np.array([peak]))[0])
         curves = grid, logliks, frozen(points), frozen(height + gain(points))
-        yield Minorizer(step.number, value, height, peak, top, step.converged, *curves)
+        yield Minorizer(
+            step.number, value, height, peak, top, step.converged, *curves, loglik(peak), window
+        )

@@ -23,6 +23,7 @@ def test_a_minorizer_touches_stays_below_and_leads_to_the_maximum(fit, path, sta
         assert step.surrogates.max() == pytest.approx(step.next_surrogate)
     for step, following in pairwise(steps):
         assert following.value == step.next_value
+        assert following.loglik == pytest.approx(step.next_loglik, abs=1e-8)
         assert following.loglik >= step.next_surrogate - 1e-8 >= step.loglik - 2e-8
     assert steps[-1].converged
     assert steps[-1].loglik == pytest.approx(fit.loglik, abs=0.01)

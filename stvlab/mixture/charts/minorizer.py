@@ -24,7 +24,12 @@ class MinorizerChart:
     def __init__(self, height: int = HEIGHT) -> None:
         ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(-1, 0)}
         self._hill = hill = new_figure(
-            "Climb the easy curve instead", "Value", "Log-likelihood", height=height, **ranges
+            "Climb the easy curve instead",
+            "Value",
+            "Log-likelihood",
+            height=height,
+            name="hill",
+            **ranges,
         )
         number_axis(hill.yaxis[0], 5)
         self._loglik, self._bound = (
@@ -52,12 +57,10 @@ class MinorizerChart:
     def start(self, first: Minorizer, parameter: str) -> None:
         """Frame the stretch of the hill between the first step and the top."""
         self._hill.xaxis.axis_label = plain(parameter)
-        top, summit = float(first.logliks.max()), float(first.grid[first.logliks.argmax()])
-        reach = max(abs(first.value - summit), 0.08)
-        left = max(min(first.value, summit) - 0.6 * reach, 0)
-        right = min(max(first.value, summit) + 0.6 * reach, 1)
-        nearby = np.interp([summit - reach / 2, summit + reach / 2], first.grid, first.logliks)
-        drop = max(top - first.loglik, top - nearby.max(), 0.01)
+        (left, right), top = first.window, float(first.logliks.max())
+        # From a start that is on the top already, show as much as the gentler side falls.
+        falls = top - np.interp([left, right], first.grid, first.logliks)
+        drop = max(top - first.loglik, falls.min() / 1.45, 0.01)
         pad = 0.02 * (right - left)
         self._hill.x_range.update(start=left - pad, end=right + pad)
         self._hill.y_range.update(start=top - 1.45 * drop, end=top + 0.24 * drop)
@@ -66,16 +69,17 @@ class MinorizerChart:
     def draw(self, seen: Sequence[Minorizer]) -> None:
         step = seen[-1]
         values, logliks = (np.array([getattr(s, n) for s in seen]) for n in ("value", "loglik"))
-        # The curve passes through the touching point itself, which the grid would miss.
-        x, y = np.append(step.grid, step.value), np.append(step.logliks, step.loglik)
-        order = np.argsort(x)
-        self._loglik.data = {"x": x[order], "y": y[order]}
+        # Both lines go through the same places. A chord of the log-likelihood sags, and would
+        # pass under a minorizer that was drawn more finely.
+        places = np.r_[step.value, step.next_value, step.grid]
+        x, first = np.unique(places, return_index=True)
+        y = np.r_[step.loglik, step.next_loglik, step.logliks][first]
         # A canvas cannot draw to a point millions of pixels away.
         floor = 20 * self._hill.y_range.start - 19 * self._hill.y_range.end
+        self._loglik.data = {"x": x, "y": np.maximum(y, floor)}
         self._bound.data = {"x": step.surrogate_grid, "y": np.maximum(step.surrogates, floor)}
         self._visited.data = {"x": values[:-1], "y": logliks[:-1]}
-        landing = max(float(np.interp(step.next_value, x[order], y[order])), step.next_surrogate)
-        self._move.data = {"x": [step.next_value] * 2, "y": [step.next_surrogate, landing]}
+        self._move.data = {"x": [step.next_value] * 2, "y": [step.next_surrogate, step.next_loglik]}
         self._marks.data = {
             "x": [step.next_value, step.value],
             "y": [step.next_surrogate, step.loglik],

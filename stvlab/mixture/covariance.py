@@ -88,14 +88,18 @@ class Covariance:
 
     def weights(self) -> Array:
         """Of each component's weight, averaged over the voters."""
-        design, voters, weights = self._information.design, self._information.voters, self._weights
+        voters = self._information.voters
+        errors = self.mean_weights(self._information.design, self._weights, voters)
+        return np.where(self._blocs.weights * voters.sum() < _ON_A_BOUND, np.nan, errors)
+
+    def mean_weights(self, design: Array, weights: Array, voters: Array) -> Array:
+        """Of the mean ``weights`` of any voters, whose coded covariates are ``design``."""
         components = weights.shape[1]
         gradients = np.empty((components, components - 1, design.shape[1]))
         for k in range(components):
             slopes = weights[:, [k]] * ((np.arange(components) == k) - weights)
             gradients[k] = (slopes[:, 1:].T * voters / voters.sum()) @ design
-        errors = self._shared(gradients.reshape(components, self._mixing.stop), self._mixing)
-        return np.where(self._blocs.weights * voters.sum() < _ON_A_BOUND, np.nan, errors)
+        return self._shared(gradients.reshape(components, self._mixing.stop), self._mixing)
 
     def support(self) -> Array:
         errors = np.full(self._blocs.support.shape, np.nan)

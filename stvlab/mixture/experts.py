@@ -44,6 +44,14 @@ class FittedGate(NamedTuple):
         return pd.DataFrame(self.weights(design.apply(frame)), frame.index, self.coefficients.index)
 
     def shares_by(self, covariate: str, values: Sequence[Any] | None) -> pd.DataFrame:
+        index, coded, sizes = self.electorates(covariate, values)
+        shares = [sizes @ self.weights(kinds) for kinds in coded]
+        return pd.DataFrame(shares, index, self.coefficients.index)
+
+    def electorates(
+        self, covariate: str, values: Sequence[Any] | None
+    ) -> tuple[pd.Index, Array, Array]:
+        """The values, each kind of voter coded as if it had each, and the kinds' shares."""
         design = self.design
         voters = self.covariates[list(design.variables)]
         column = voters[one_of("gating covariate", covariate, design.variables)]
@@ -59,10 +67,8 @@ class FittedGate(NamedTuple):
         sizes = np.bincount(kinds, self.voters) / self.voters.sum()
         frame = others.iloc[np.tile(examples, len(values))].reset_index(drop=True)
         frame[covariate] = pd.Series(values).repeat(len(examples)).to_numpy()
-        shares = self.weights(design.apply(frame)).reshape(len(values), len(examples), -1)
-        return pd.DataFrame(
-            sizes @ shares, pd.Index(values, name=covariate), self.coefficients.index
-        )
+        coded = design.apply(frame).reshape(len(values), len(examples), -1)
+        return pd.Index(values, name=covariate), coded, sizes
 
     def separated_terms(self) -> Iterator[tuple[str, str]]:
         """Each bloc that some covariates rule out altogether, with the column most to blame."""

@@ -439,6 +439,31 @@ class MixtureFit(BallotFit, LikelihoodFit):
         """
         return self._gate.shares_by(covariate, values)
 
+    def intervals_by(
+        self, covariate: str, values: Sequence[Any] | None = None, *, level: float = 0.95
+    ) -> pd.DataFrame:
+        """Give `shares_by` with Wald intervals, by the delta method on the logit scale.
+
+        Parameters
+        ----------
+        covariate, values
+            As for `shares_by`.
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By value and bloc: ``estimate``, ``low`` and ``high``. A share that is fixed or not
+            identified has NaN for its ends.
+
+        Raises
+        ------
+        InputError
+            If the gate lacks that covariate, or ``level`` is not between 0 and 1.
+        """
+        return uncertainty.intervals_by(self._gate, self._covariance, covariate, values, level)
+
     # Other electorates
 
     def simulate(self, size: int | None = None, *, seed: int = 0) -> Ballots:

@@ -1,7 +1,8 @@
 """A fit's standard errors, intervals and quasi-standard errors, as tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from stvlab.core.arrays import Array
 from stvlab.core.results import Result, Summary
 from stvlab.inference.intervals import interval_table, normal_quantile
 from stvlab.mixture.covariance import Covariance
+from stvlab.mixture.experts import FittedGate
 
 if TYPE_CHECKING:
     from stvlab.mixture.fit import MixtureFit
@@ -88,14 +90,37 @@ def intervals(fit: "MixtureFit", estimates: Array, level: float) -> pd.DataFrame
     z = normal_quantile(level)
     errors = fit.standard_errors._flattened()
     ends = estimates + z * errors * np.array([[-1], [1]])
-    # Shares get their intervals on the logit scale, which keeps them between 0 and 1.
     shares = slice(0, fit.blocs.weights.size + fit.blocs.support.size)
-    with np.errstate(all="ignore"):
-        p = estimates[shares]
-        ends[:, shares] = 1 / (1 + (1 - p) / p * np.exp((p - ends[:, shares]) / (p * (1 - p))))
+    ends[:, shares] = _ends_for_shares(estimates[shares], z * errors[shares])
     levels = slice(shares.stop, shares.stop + len(fit.blocs.damping))
     ends[:, levels] = np.clip(ends[:, levels], 0, 1)
     return interval_table(estimates, ends[0], ends[1], parameter_index(fit))
+
+
+def intervals_by(
+    gate: FittedGate,
+    covariance: Covariance,
+    covariate: str,
+    values: Sequence[Any] | None,
+    level: float,
+) -> pd.DataFrame:
+    z = normal_quantile(level)
+    index, coded, sizes = gate.electorates(covariate, values)
+    shares, errors = [], []
+    for kinds in coded:
+        weights = gate.weights(kinds)
+        shares.append(sizes @ weights)
+        errors.append(covariance.mean_weights(kinds, weights, sizes))
+    estimates = np.ravel(shares)
+    low, high = _ends_for_shares(estimates, z * np.ravel(errors))
+    rows = pd.MultiIndex.from_product([index, gate.coefficients.index])
+    return interval_table(estimates, low, high, rows)
+
+
+def _ends_for_shares(p: Array, reach: Array) -> Array:
+    """Intervals made on the logit scale, which keeps them between 0 and 1."""
+    with np.errstate(all="ignore"):
+        return 1 / (1 + (1 - p) / p * np.exp(np.array([reach, -reach]) / (p * (1 - p))))
 
 
 def odds_ratios(

@@ -1,3 +1,5 @@
+from itertools import chain, islice, product
+
 import numpy as np
 import pytest
 from bokeh.models import Plot as Figure
@@ -54,9 +56,18 @@ def test_each_kind_draws_the_fit(fit):
     assert drawn(fit.plot("trace").figure, "trace")["ys"][0][-1] == fit.trace.iloc[-1]
     lines = drawn(fit.plot("starts").figure, "starts")["ys"]
     assert [line[-1] for line in lines] == pytest.approx(fit.starts["loglik"])
-    bands, bars = (drawn(child, "shares") for child, *_ in fit.plot("experts").figure.children)
-    assert len(bands["xs"]) == 3
-    assert bars["share"] == pytest.approx(fit.shares_by("gov_sat").to_numpy().ravel())
+
+
+def test_shares_and_damping_are_drawn_with_their_intervals(fit):
+    for name, (child, *_) in zip(fit.covariates, fit.plot("experts").figure.children, strict=True):
+        table = fit.intervals_by(name).xs("Bloc 2", level="bloc")
+        for column in table:
+            assert drawn(child, "shares 1")[column] == pytest.approx(table[column])
+    bars = drawn(fit.plot("damping").figure, "damping intervals")
+    np.testing.assert_array_equal(bars["low"], fit.intervals().loc["damping", "low"])
+    assert np.isfinite(bars["low"]).any()
+    resized = fit.with_weights([1, 1, 1]).plot("damping").figure
+    assert drawn(resized, "damping")["damping"] == pytest.approx(fit.damping)
 
 
 def test_a_wrong_kind_is_refused(fit):
@@ -76,6 +87,36 @@ def test_the_minorizer_touches_the_drawn_curve(fit):
         for name in ("loglik", "minorizer")
     ]
     assert heights == pytest.approx([steps[1].loglik] * 2)
+
+
+@pytest.mark.slow
+def test_the_minorizer_is_drawn_below_for_every_candidate_level_and_start(dublin_north):
+    ballots = dublin_north.sample(100)
+    plain, damped = sl.Mixture().fit(ballots), sl.Mixture(2, damping="free").fit(ballots, starts=1)
+    chart = MinorizerChart()
+    hill, blue, orange = (
+        chart.figure.select_one({"name": name}) for name in ("hill", "loglik", "minorizer")
+    )
+    starts = (0.02, 0.04, 0.1, 0.5, 0.98)
+    climbs = chain(
+        (plain.support_minorizers(n, start=s) for n, s in product(ballots.candidates, starts)),
+        (damped.support_minorizers(name, 1) for name in ballots.candidates),
+        (
+            damped.damping_minorizers(level, start=start, damping_step=bound)
+            for level, start, bound in product((2, 5, 11), (0.02, 0.98), ("mm", "newton"))
+        ),
+    )
+    for climb in climbs:
+        steps = list(islice(climb, 3))
+        chart.start(steps[0], "Value")
+        left, right = hill.x_range.start, hill.x_range.end
+        for number, step in enumerate(steps):
+            chart.draw(steps[: number + 1])
+            places = np.r_[blue.data["x"], orange.data["x"]]
+            bound, loglik = (np.interp(places, *line.data.values()) for line in (orange, blue))
+            assert (bound <= loglik + 1e-6).all()
+            assert ((left < blue.data["x"]) & (blue.data["x"] < right)).sum() > 100
+            assert left < step.next_value < right
 
 
 def test_damping_flattens_the_choices():

@@ -103,6 +103,22 @@ def test_shares_by_a_covariate_average_over_the_others(experts, poll):
     assert list(experts.shares_by("age", [0.5]).index) == [0.5]
 
 
+@pytest.mark.slow
+def test_intervals_of_shares_are_as_wide_as_the_spread_between_polls(experts):
+    def fitted(seed):
+        fit = experts.model.fit(experts.simulate(8000, seed=seed), initial=experts)
+        return fit.matched_to(experts)
+
+    fits, ages = [fitted(seed) for seed in range(20)], [0.1, 0.5]
+    table = fits[0].intervals_by("age", ages)
+    np.testing.assert_allclose(table["estimate"], fits[0].shares_by("age", ages).stack())
+    spread = np.std([fit.shares_by("age", ages).stack() for fit in fits], axis=0, ddof=1)
+    ratios = (table["high"] - table["low"]) / (2 * 1.96 * spread)
+    assert ratios.between(0.65, 1.5).all()
+    assert ratios.mean() == pytest.approx(1, abs=0.2)
+    assert (fits[0].intervals_by("age", ages, level=0.5)["low"] > table["low"]).all()
+
+
 def test_simulated_voters_join_blocs_by_their_covariates(experts, poll):
     assert experts.simulate().covariates.equals(poll.covariates)
     drawn = experts.simulate(20_000)

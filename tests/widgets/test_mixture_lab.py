@@ -138,6 +138,35 @@ def test_the_race_finds_a_local_optimum_and_shows_its_blocs(dublin_north, unsent
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("tabs", [("blocs", "recount"), ("checks", "em", "checks")])
+def test_a_played_start_on_a_lower_hill_is_told_apart_from_the_finished_fit(
+    dublin_north, tabs, unsent
+):
+    ballots, model = dublin_north.sample(300), sl.Mixture(4)
+    fits = (model.fit(ballots, starts=5, seed=seed, accelerate=False) for seed in range(20))
+    gaps = {}
+    for fit in fits:
+        gaps.setdefault(fit.loglik - fit.starts["loglik"][0] > 0.05, fit.seed)
+        if len(gaps) == 2:
+            break
+    for apart in (True, False):
+        options = {"damping": "none", "prior": 0, "seed": gaps[apart]}
+        lab = MixtureLab(ballots, components=4, views=tabs[:2], **options)
+        for number, tab in enumerate(tabs):
+            lab.views.tabs.value = tab
+            if lab.player:
+                lab.player.play()
+            assert ("This is not the" in lab.view.story.text) == (apart and number > 0)
+
+
+def test_bic_gives_no_verdict_on_a_constraint_that_saves_no_parameter(fruit, unsent):
+    lab = MixtureLab(fruit, components=1, damping="monotone", views="damping")
+    assert "cannot judge" in lab.view.story.text
+    set_to(lab.view.controls, **{"level 3": 0.1})
+    assert "BIC, which charges" in lab.view.story.text
+
+
+@pytest.mark.slow
 def test_the_bic_curve_fills_in_and_a_click_opens_a_fit(fruit, unsent):
     lab = MixtureLab(fruit, starts=2, views=["bic", "blocs"])
     set_to(lab.view.toolbar, most=4)
@@ -171,7 +200,7 @@ def test_covariates_of_any_name_can_gate(poll, unsent):
     assert "back`tick" not in offered
     set_to(lab.controls, gating=offered[names["age"]], **{"gating too": offered[names["gov_sat"]]})
     shares = lab.result.shares_by(names["gov_sat"])
-    assert drawn(lab, "shares", "share") == pytest.approx(shares.to_numpy().ravel())
+    assert drawn(lab, "shares 1", "estimate") == pytest.approx(shares["Bloc 2"])
     assert "<img" not in lab.view.story.html
     reproduced(lab, ballots=ballots)
 

@@ -27,9 +27,11 @@ def _blocs(fit: MixtureFit) -> Plot:
 def _damping(fit: MixtureFit) -> Plot:
     drawn = DampingChart(fit.ballots)
     drawn.draw(fit.blocs.damping, fit.model.damping)
+    drawn.draw_intervals(fit.intervals())
     caption = (
         "How firmly voters choose at each preference level. At 1 they follow their bloc's support "
-        "as closely as for a first choice, and at 0 they choose at random."
+        "as closely as for a first choice, and at 0 they choose at random. Bars are 95% "
+        "intervals."
     )
     return Plot(drawn.figure, f"Damping: {fit.model.label}", caption)
 
@@ -38,10 +40,10 @@ def _damping(fit: MixtureFit) -> Plot:
 def _experts(fit: MixtureFit) -> Plot:
     if not fit.covariates:
         raise InputError("This mixture has no gate. Fit one, as in Mixture(3, gating='age').")
-    figures = [shares_figure(fit.shares_by(name)) for name in fit.covariates]
+    figures = [shares_figure(fit.intervals_by(name)) for name in fit.covariates]
     caption = (
-        "The chance that a voter belongs to each bloc, against each covariate. The thicker a "
-        "bloc's band, the more of those voters it holds."
+        "The chance that a voter belongs to each bloc, against each covariate, averaged over "
+        "the others. Ribbons and bars are 95% intervals."
     )
     return Plot(in_grid(figures, [1, 1][: len(figures)]), "Who joins which bloc", caption)
 

@@ -1,6 +1,7 @@
 """Benter's damping, and what it does to a voter's choices."""
 
 import numpy as np
+import pandas as pd
 from bokeh.models import HoverTool, Range1d
 
 from stvlab.ballots import Ballots
@@ -15,7 +16,7 @@ from stvlab.plots.canvas import (
     new_figure,
     new_source,
 )
-from stvlab.plots.colours import GREY, PAPER, PURPLE
+from stvlab.plots.colours import GREY, INK, PAPER, PURPLE
 from stvlab.plots.labels import wordings
 
 _MAX_COLUMNS = 6
@@ -53,7 +54,9 @@ class DampingChart:
         drawn = {"source": self._curve, "color": PURPLE}
         chart.varea("level", 0, "damping", alpha=0.1, **drawn)
         chart.line("level", "damping", line_width=2, **drawn)
-        dots = chart.scatter("level", "damping", marker="marker", size=9, line_color=PAPER, **drawn)
+        self._ends = new_source("level", "low", "high", name="damping intervals")
+        chart.segment("level", "low", "level", "high", source=self._ends, color=INK, line_width=1.5)
+        dots = chart.scatter("level", "damping", marker="marker", size=7, line_color=PAPER, **drawn)
         tips = [("Level", "@level"), ("Damping", "@damping{0.000}")]
         chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))
         self._key = new_source("text")
@@ -70,6 +73,14 @@ class DampingChart:
             key.append("- - all free")
         if self._key.data["text"] != (text := ["   ".join(key)]):
             self._key.data = {"text": text}
+
+    def draw_intervals(self, intervals: pd.DataFrame) -> None:
+        """From `MixtureFit.intervals`. A level that is pinned, tied or on a bound has none."""
+        rows = intervals.xs("damping", level="parameter").iloc[: len(self._levels)]
+        ends = {end: rows[end].to_numpy() for end in ("low", "high")}
+        self._ends.data = {"level": self._levels, **ends}
+        if np.isfinite(ends["low"]).any():
+            self.figure.title.text = "Damping, with 95% intervals"
 
 
 class FlatteningChart:

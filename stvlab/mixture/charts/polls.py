@@ -8,13 +8,14 @@ import pandas as pd
 from bokeh.models import ColumnDataSource, HoverTool, LayoutDOM, Range1d
 
 from stvlab.mixture import MixtureFit
-from stvlab.mixture.charts.experts import shares_figure
+from stvlab.mixture.charts.experts import name_columns
+from stvlab.mixture.charts.mosaic import bloc_colours
 from stvlab.plots.canvas import WORDS, Plot, in_grid, new_figure, percent_axis
-from stvlab.plots.colours import joint_lineup, lineup_colours
-from stvlab.plots.labels import surnames, unique_labels
+from stvlab.plots.colours import PAPER, joint_lineup, lineup_colours, text_colour_on
+from stvlab.plots.labels import fitted_text, surnames, unique_labels, wordings
 
 _MAX_NAMED = 10
-_LABEL_GAP = 0.06  # of the axis
+_LABEL_GAP, _THINNEST_NAMED = 0.06, 0.055  # of the axis
 
 
 def polls_plot(fits: Mapping[Any, MixtureFit], blocs: pd.DataFrame) -> Plot:
@@ -27,8 +28,7 @@ def polls_plot(fits: Mapping[Any, MixtureFit], blocs: pd.DataFrame) -> Plot:
     )
     if any(fit.model.components > 1 for fit in fits.values()):
         sizes = pd.DataFrame([blocs["weight"].loc[label].to_dict() for label in fits], labels)
-        figures.append(shares_figure(sizes.fillna(0).rename_axis("Poll")))
-        figures[1].title.text, figures[1].yaxis.axis_label = "The blocs' sizes", "Share of voters"
+        figures.append(_sizes_figure(sizes.fillna(0)))
         caption += " Below, a bloc keeps its name and colour from poll to poll."
     return Plot(in_grid(figures, [1]), "Support across polls", caption)
 
@@ -77,4 +77,41 @@ def _support_figure(fits: list[MixtureFit], labels: list[str]) -> LayoutDOM:
     swatches = WORDS | {"text_color": [colours[name] for name in named.index]}
     chart.text(*places, ["■"] * len(named), x_offset=10, **swatches)
     chart.text(*places, surnames(list(named.index)), x_offset=22, **style)
+    return chart
+
+
+def _sizes_figure(shares: pd.DataFrame) -> LayoutDOM:
+    """A stacked bar for each poll."""
+    (bars, blocs), values = shares.shape, shares.to_numpy()
+    chart = new_figure(
+        "The blocs' sizes",
+        "Poll",
+        "Share of voters",
+        x_range=Range1d(-0.5, bars - 0.5),
+        y_range=Range1d(0, 1),
+        min_border_right=16,
+    )
+    chart.grid.visible = False
+    percent_axis(chart.yaxis[0], whole=True)
+    name_columns(chart, shares.index)
+    names, colours = list(shares.columns) * bars, bloc_colours(list(shares.columns)) * bars
+    cells = {
+        "x": np.repeat(np.arange(bars), blocs),
+        "y": (1 - values.cumsum(axis=1) + values / 2).ravel(),
+        "share": values.ravel(),
+        "room": np.full(values.size, 0.86 / bars),
+        "colour": colours,
+        "ink": [text_colour_on(colour) for colour in colours],
+        "bloc": names,
+        "poll": list(shares.index.repeat(blocs)),
+        "label": [
+            wordings(f"{name} · {share:.0%}", name) if share >= _THINNEST_NAMED else ""
+            for name, share in zip(names, values.ravel(), strict=True)
+        ],
+    }
+    source = ColumnDataSource(cells, name="shares")
+    drawn = chart.rect("x", "y", 0.86, "share", source=source, color="colour", line_color=PAPER)
+    fitted_text(chart, source, text_color="ink")
+    tips = [("Poll", "@poll"), ("Bloc", "@bloc"), ("Size", "@share{0.0%}")]
+    chart.add_tools(HoverTool(renderers=[drawn], tooltips=tips))
     return chart

@@ -14,15 +14,16 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import shortened
 from stvlab_widgets.mixture.model_controls import MAX_COMPONENTS
-from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
-from stvlab_widgets.parts import Analysis, View
+from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble
+from stvlab_widgets.mixture.two_fits import FinishedView
+from stvlab_widgets.parts import Analysis
 
 Curve = tuple[MixtureFit, ...]
 _EARLIER_CURVES = 3
 _SIZES = (4, 6, 8, 10, MAX_COMPONENTS)
 
 
-class BicView(View):
+class BicView(FinishedView):
     label = "How many?"
 
     def build(self) -> widgets.Widget:
@@ -86,7 +87,7 @@ class BicView(View):
         self._chart.draw(frame, criterion, self._most, fit, earlier)
         self._mosaic.set_title(f"The ringed fit: {plural(fit.model.components, 'component')}")
         self._mosaic.draw(fit.blocs)
-        self.say(*self._told(frame, criterion), cautions(fit))
+        self.say(*self._told(frame, criterion), self.doubts(fit))
         model = literal(family).replace("(1", "(k", 1)
         options = {
             **self.analysis.options,

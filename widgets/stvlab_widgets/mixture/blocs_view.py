@@ -14,6 +14,7 @@ from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, shown_blocs, step_code
 from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
+from stvlab_widgets.mixture.two_fits import doubts_at_the_end
 from stvlab_widgets.parts import Analysis, View
 
 
@@ -25,7 +26,7 @@ class BlocsView(View):
         ballots = self.analysis.data
         self._from_the_start: list[str] = []
         self._trace, self._damping = LoglikChart(height=HEIGHT), DampingChart(ballots, HEIGHT)
-        self._mosaic = MosaicChart(ballots, "The blocs, and whom each supports", height=HEIGHT)
+        self._mosaic = MosaicChart(ballots, height=HEIGHT)
         figures = [self._trace.figure, self._mosaic.figure, self._damping.figure]
         return assemble(self, in_grid(figures, [28, 54, 18]), key=ballots)
 
@@ -40,12 +41,15 @@ class BlocsView(View):
             self._trace.draw_run(np.array(frame.logliks[: step.number + 1]), step.limit)
             if step.number == 0:
                 self._from_the_start = cautions(self.result())
-            doubts = cautions(self.result()) if self.player.at_end else self._from_the_start
+            start, ended = _start(self.analysis), self.player.at_end
+            doubts = doubts_at_the_end(self, step, start) if ended else self._from_the_start
             self.say(*self._told(frame), doubts)
-            code = step_code(self.analysis, step.number, _start(self.analysis))
+            self._mosaic.set_title(f"The blocs, from start {start} alone")
+            code = step_code(self.analysis, step.number, start)
         else:
             blocs, code = frame.blocs, self.analysis.fit_code
             self._trace.draw_run(frame.trace.to_numpy())
+            self._mosaic.set_title("The blocs of the opened fit")
             self.say(
                 f"A {'finished' if frame.converged else 'saved'} fit: {frame.model.label}.",
                 f"{_largest(blocs)} Press Play to watch EM climb afresh from a random start.",
@@ -69,10 +73,10 @@ class BlocsView(View):
                 "as well as it can."
             )
         if step.converged:
-            return f"Converged after {plural(step.number, 'iteration')}.", (
+            return f"Converged after {plural(step.number, 'iteration')} of plain EM.", (
                 f"The log-likelihood has met its limit, at {signed(step.loglik)}. "
                 f"{_largest(step.blocs)}"
-                + " The blocs now get numbers, by size. Another seed may find others."
+                + " The blocs now get numbers, by size. Another start may find others."
                 * (components > 1)
             )
         gain = step.loglik - frame.logliks[step.number - 1]

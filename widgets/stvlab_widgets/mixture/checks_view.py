@@ -8,11 +8,11 @@ from stvlab.inference.charts.checks import CheckChart
 from stvlab.inference.checks import STATISTICS, PredictiveCheck
 from stvlab.mixture import MixtureFit
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
-from stvlab_widgets.parts import View
+from stvlab_widgets.mixture.shared import HEIGHT, assemble
+from stvlab_widgets.mixture.two_fits import FinishedView
 
 
-class ChecksView(View):
+class ChecksView(FinishedView):
     label = "Checks"
 
     def build(self) -> widgets.Widget:
@@ -39,7 +39,7 @@ class ChecksView(View):
                 "Do elections simulated from the fit look like the real one?",
                 "If they do, the points lie on the diagonal. The average miss in percentage "
                 f"points, with what chance alone would give in brackets: {gaps}.",
-                cautions(self.fit),
+                self.doubts(self.fit),
             )
             checking = call("fit.check", replicates, seed=analysis.seed)
             code = f"{self.lab.fits.code(analysis)}check = {checking}\ncheck.plot()"

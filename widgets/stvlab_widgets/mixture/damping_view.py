@@ -1,8 +1,10 @@
 """Pinning damping levels, and seeing what it costs."""
 
 from functools import partial
+from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
 
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural, signed
@@ -10,15 +12,20 @@ from stvlab.core.source import Code, call, literal
 from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.damping import DampingChart, FlatteningChart, levels_reached, pins_of
 from stvlab.plots.canvas import in_grid
-from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble, cautions
-from stvlab_widgets.parts import Text, View
+from stvlab_widgets.mixture.shared import HEIGHT, amount, assemble
+from stvlab_widgets.mixture.two_fits import FinishedView
+from stvlab_widgets.parts import Text
 
 _FREE = "free"
 _LEVELS_A_COLUMN = 6
 _HINT = "Drag a slider to pin its level, or to the far left to free it. All else is refitted."
+_NO_JUDGE = (
+    "BIC charges for every level in both fits, tied or not, so it cannot judge between them. To "
+    "ask it about a rise, pin those levels at one value."
+)
 
 
-class DampingView(View):
+class DampingView(FinishedView):
     """Free is a position on each slider, so that the kernel never has to move one during a drag."""
 
     label = "Pin the damping"
@@ -63,12 +70,17 @@ class DampingView(View):
             refit = f"fit = {refitting}.matched_to(fit)\n"
             return free, fit, fits.code(freed) + refit
 
-        self.work(work, lambda outcome: self._compare(*outcome), "Fitting")
+        def with_intervals(progress: Progress) -> tuple[Any, ...]:
+            # Only the free fit's, which are worked out once, so that a slider stays live.
+            return *(outcome := work(progress)), outcome[0].intervals()
 
-    def _compare(self, free: MixtureFit, fit: MixtureFit, code: str) -> None:
+        self.work(with_intervals, lambda outcome: self._compare(*outcome), "Fitting")
+
+    def _compare(self, free: MixtureFit, fit: MixtureFit, code: str, ends: pd.DataFrame) -> None:
         self.fit = fit
         self.reproduce(f'{code}fit.plot("damping")')
         self._curve.draw(fit.blocs.damping, fit.model.damping, free.blocs.damping)
+        self._curve.draw_intervals(ends)
         self._choices.draw(fit.blocs)
         if fit.model.damping == "free":
             self.say(
@@ -76,15 +88,19 @@ class DampingView(View):
                 f"The log-likelihood is {signed(fit.loglik)}. At a damping of 1, voters choose by "
                 "their support just as they did for first place; at 0, they pick at random. "
                 "Pin a level to see how much the ballots object.",
-                cautions(fit),
+                self.doubts(fit),
             )
             return
         saved, cost = free.parameters - fit.parameters, free.loglik - fit.loglik
         verdict = "prefers this to" if fit.bic < free.bic else "rates this worse than"
+        judged = (
+            f"BIC, which charges for each parameter, {verdict} the free fit, by "
+            f"{amount(fit.bic - free.bic)}."
+        )
         self.say(
             f"{plural(saved, 'level')} pinned." if saved else "No level may rise.",
             f"The log-likelihood is {signed(fit.loglik)}, which is {amount(cost)} "
-            f"{'below' if cost > -1e-3 else 'above'} the fit with every level free. BIC, which "
-            f"charges for each parameter, {verdict} the free fit, by {amount(fit.bic - free.bic)}.",
-            cautions(fit),
+            f"{'below' if cost > -1e-3 else 'above'} the fit with every level free. "
+            + (judged if saved else _NO_JUDGE),
+            self.doubts(fit),
         )

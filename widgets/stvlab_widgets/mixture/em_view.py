@@ -14,7 +14,8 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.mixture.charts.responsibilities import ResponsibilityChart
 from stvlab.plots.canvas import in_grid
 from stvlab_widgets.mixture.fitting import em_steps, shown_blocs, step_code
-from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble, cautions
+from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble
+from stvlab_widgets.mixture.two_fits import doubts_at_the_end
 from stvlab_widgets.parts import View
 
 _SAMPLE = 9
@@ -64,7 +65,8 @@ class EMView(View):
         self._ballots.draw(frame.responsibilities, f"{ballots}: {shared}")
         self._mosaic.set_title(f"The blocs: {refitted}")
         self._mosaic.draw(shown_blocs(frame.step))
-        self.say(*self._told(frame), cautions(self.result() if self.player.at_end else None))
+        doubts = doubts_at_the_end(self, frame.step, 0) if self.player.at_end else []
+        self.say(*self._told(frame), doubts)
         sample = "ballots" if self._whole else f"ballots.sample({_SAMPLE})"
         self.reproduce(
             f"{step_code(self.analysis, frame.step.number)}"

@@ -22,6 +22,14 @@ class Iterate(NamedTuple):
     logliks: list[float]
 
 
+class Played(NamedTuple):
+    """The end of one start, as a tab showed it."""
+
+    tab: str
+    start: int
+    loglik: float
+
+
 def weights_as_fitted(fit: MixtureFit | None) -> dict[str, Any]:
     """The options that weight every further fit as an opened one was."""
     if fit is None:
@@ -69,16 +77,29 @@ class Fits:
     def __init__(self, starts: int) -> None:
         self.starts = starts
         self._kept: dict[object, MixtureFit] = {}
+        self._played: dict[object, dict[str, Played]] = {}
 
     def of(self, analysis: Analysis, progress: Progress = False) -> MixtureFit:
         if analysis.fit is not None:
             return analysis.fit
-        key, starts = (analysis.data, analysis.model, analysis.seed), self._starts(analysis)
+        key, starts = _key(analysis), self._starts(analysis)
         fit = self._kept.pop(key, None) or analysis.run("fit", starts=starts, progress=progress)
         self._kept[key] = fit
         for oldest in list(self._kept)[:-_MAX_FITS_KEPT]:
             self._kept.pop(oldest, None)
         return fit
+
+    def at_hand(self, analysis: Analysis) -> MixtureFit | None:
+        """What `of` would give, if that needs no fitting."""
+        return analysis.fit or self._kept.get(_key(analysis))
+
+    def note(self, analysis: Analysis, played: Played) -> None:
+        """Remember where a run ended that the user watched. Only the latest model's are kept."""
+        key = _key(analysis)
+        self._played = {key: self._played.get(key, {}) | {played.tab: played}}
+
+    def played(self, analysis: Analysis) -> tuple[Played, ...]:
+        return tuple(self._played.get(_key(analysis), {}).values())
 
     def code(self, analysis: Analysis) -> str:
         fitting = analysis.call("fit", starts=self._starts(analysis))
@@ -86,3 +107,7 @@ class Fits:
 
     def _starts(self, analysis: Analysis) -> int:
         return self.starts if analysis.model.components > 1 else 1
+
+
+def _key(analysis: Analysis) -> object:
+    return analysis.data, analysis.model, analysis.seed

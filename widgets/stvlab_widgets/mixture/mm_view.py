@@ -14,12 +14,13 @@ from stvlab.mixture.charts.damping import levels_reached
 from stvlab.mixture.charts.minorizer import MinorizerChart
 from stvlab.plots.labels import shortened, unique_labels
 from stvlab_widgets.mixture.shared import HEIGHT, SLOW, amount, assemble
-from stvlab_widgets.parts import View
+from stvlab_widgets.mixture.two_fits import FinishedView
 
 _CRAWL = "It is so narrow that the steps are tiny: raise the Speed."
+_BOUNDS = {"Gormley and Murphy's": "mm", "Newton-like": "newton"}
 
 
-class MMView(View):
+class MMView(FinishedView):
     label = "MM"
 
     def build(self) -> widgets.Widget:
@@ -35,7 +36,7 @@ class MMView(View):
         controls.choice("candidate", "Candidate", ballots.first_preferences.idxmax(), candidates)
         controls.number("bloc", "In bloc", 1, (1, model.components))
         controls.choice("level", "Level", min(5, reached) if levels else None, levels)
-        controls.choice("bound", "Minorizer", "mm", {"The papers'": "mm", "Newton-like": "newton"})
+        controls.choice("bound", "Minorizer", "mm", _BOUNDS)
         controls.slider("start", "Start from", 0.9, (0.02, 0.98, 0.02), continuous_update=False)
         self._chart = MinorizerChart(HEIGHT)
         return assemble(self, self._chart.figure, 1)
@@ -84,6 +85,7 @@ class MMView(View):
                 f"At the top, after {plural(step.number, 'step')}.",
                 f"At {step.value:.3f} the minorizer peaks where it touches, so MM has nowhere left "
                 "to go. A real fit moves every parameter in this way at once.",
+                self.doubts(self.fit),
             )
         elif self.player.at_end:
             self.say(

@@ -16,14 +16,14 @@ from stvlab.mixture import MixtureFit
 from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.labels import surnames
-from stvlab_widgets.mixture.shared import HEIGHT, assemble, cautions
-from stvlab_widgets.parts import View
+from stvlab_widgets.mixture.shared import HEIGHT, assemble
+from stvlab_widgets.mixture.two_fits import FinishedView
 
 _MAX_SEATS_OFFERED = 12
 _SCALED = "The sizes are scaled to add up to 100%"
 
 
-class RecountView(View):
+class RecountView(FinishedView):
     """Sliders are relative sizes, so moving one never makes the kernel move the others."""
 
     label = "Recount"
@@ -71,6 +71,7 @@ class RecountView(View):
         options["seed"] = self.analysis.seed
         code = self.lab.fits.code(self.analysis) + f"fit = fit.with_weights({sizes})\n" * moved
         code += f"recount = {call('fit.recount', **options)}\nrecount.plot()"
+        self._mosaic.set_title(f"The electorate ({'resized' if moved else self.origin})")
         self._mosaic.draw(replace(fitted.blocs, weights=np.array(sizes)) if moved else fitted.blocs)
 
         def work(progress: Progress) -> tuple[MixtureFit, Recount]:
@@ -82,7 +83,7 @@ class RecountView(View):
             self._seats.draw(recount)
             doubts = recount.notes if recount.contradicts and not moved else ()
             heading = f"With the {'new' if moved else 'fitted'} sizes,"
-            self.say(heading, self._told(recount), [*doubts, *cautions(fitted)])
+            self.say(heading, self._told(recount), [*doubts, *self.doubts(fitted)])
             self.reproduce(code, recount=recount)
 
         self.work(work, show, "Recounting")

@@ -12,7 +12,8 @@ from stvlab.mixture.charts.mosaic import MosaicChart
 from stvlab.plots.canvas import in_grid
 from stvlab.plots.trace import LoglikChart
 from stvlab_widgets.mixture.fitting import Iterate, iterates, shown_blocs, step_code
-from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble, cautions
+from stvlab_widgets.mixture.shared import FAST, HEIGHT, amount, assemble
+from stvlab_widgets.mixture.two_fits import doubts_at_the_end
 from stvlab_widgets.parts import View
 
 Race = tuple[Iterate, ...]
@@ -23,7 +24,7 @@ class StartsView(View):
     label = "Starts"
 
     def build(self) -> widgets.Widget:
-        self.add_player(lambda race: f"Iteration {_length(race):,}", **FAST | {"speed": 30})
+        self.add_player(lambda race: f"Iteration {_length(race):,}", **FAST)
         self._racing = min(max(self.lab.fits.starts, _MIN_RACING), _MAX_RACING)
         starts = {"The leader": _LEADER} | {f"Start {n}": n for n in range(self._racing)}
         self.toolbar.choice("shown", "Show", _LEADER, starts, on_change=self.redraw)
@@ -49,7 +50,8 @@ class StartsView(View):
         self._race.draw_starts(traces, [run.step.converged for run in frame], shown)
         self._mosaic.set_title(f"The blocs of start {shown}")
         self._mosaic.draw(shown_blocs(frame[shown].step))
-        self.say(*_told(frame), cautions(self.result() if self.player.at_end else None))
+        doubts = doubts_at_the_end(self, frame[shown].step, shown) if self.player.at_end else []
+        self.say(*_told(frame), doubts)
         self.reproduce(f"{step_code(self.analysis, frame[shown].step.number, shown)}fit.plot()")
 
     def result(self) -> MixtureFit | None:

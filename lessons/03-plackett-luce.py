@@ -22,13 +22,14 @@ import stvlab_widgets as sw
 from stvlab.exercises import check, hint, solution  # noqa: F401
 
 ballots = sl.datasets.load("dublin-north-2002")
-ballots.first_preferences.sort_values(ascending=False)
+standing = pd.DataFrame({"party": ballots.parties, "first preferences": ballots.first_preferences})
+standing.sort_values("first preferences", ascending=False)
 
 # %% [markdown]
-# Near the bottom, Mick Davis of Sinn Féin is a little ahead of Cathal Boland of Fine Gael.
-#
-# **Guess first.** When every preference is taken into account, will the two still be close? If not,
-# who pulls ahead, and by how much? Write your guess down. We will have the answer shortly.
+# Fianna Fáil, of the centre, was Ireland's largest party and led the government. Fine Gael (centre-right)
+# and Labour (centre-left) led the opposition. The Greens, the Socialist Party and Sinn Féin, which
+# stands for a united Ireland, were small parties of the left, and Christian Solidarity a tiny
+# conservative one. Candidates of one party are called *running mates*.
 #
 # ## A ballot is a series of choices
 #
@@ -177,38 +178,34 @@ small_fit = sl.Mixture(1).fit(few, tolerance=1e-10)
 pd.DataFrame({"by hand": support, "library": small_fit.support.iloc[0]}).round(4)
 
 # %% [markdown]
-# The two agree. Now for all 43,942 ballots, and your guess.
+# The two agree. Now for all 43,942 ballots.
 
 # %%
 fit = sl.Mixture(1).fit(ballots)
+sw.Ask("tail-enders", truth=fit.support.iloc[0].sort_values(ascending=False).index)
+
+# %%
 shares = pd.DataFrame(
     {"first preferences": ballots.first_preferences / ballots.total, "support": fit.support.iloc[0]}
 )
 shares.sort_values("support", ascending=False).round(3)
 
+# %%
+sw.Ask("support-and-firsts")
+
 # %% [markdown]
-# Boland has a support of 5.8%, and Davis only 2.9%: Boland is twice as strong. Few voters put him
-# first, but he was the favourite second choice of those who voted for his running mate, Nora Owen.
-#
 # ## Watch the minorizer
 #
 # This lab moves one candidate's support and holds the others in proportion. The blue curve is the
 # log-likelihood of the real ballots. The orange one is the very minorizer that the library uses.
 
 # %%
-sw.MixtureLab(fit, controls=[], views=["mm"])
+sw.MixtureLab(fit, controls=[], views=["mm"]).guided("minorizer")
+
+# %%
+sw.Ask("loose-minorizer")
 
 # %% [markdown]
-# **Try this.**
-#
-# 1. Press **Step** a few times. Each new orange curve touches the blue one directly above the last
-#    one's peak. Does orange ever cross blue?
-# 2. The sentence above the chart promises a least gain for each step. The real gain is larger, by the
-#    length of the dotted line. Why can it never be smaller?
-# 3. Drag **Start from** to the far left, and press **Play**. Do you reach the same top?
-# 4. Choose David Henry Walshe, who came last. Where is his peak, and how does it compare with his
-#    share of the first preferences? Keep that thought for the next lesson.
-#
 # ## A misreading: unranked means absent
 #
 # Most voters stop early: only 8% ranked all twelve candidates. It is tempting to say that a ballot
@@ -236,8 +233,12 @@ table.sort_values("truth", ascending=False).round(3)
 # %% [markdown]
 # The first reading finds the truth. The second squeezes everyone towards the middle. In truth the
 # strongest candidate has more than eight times the support of the weakest, but read this way he has
-# less than four times as much. More ballots would not help: the method is aimed at the wrong answer.
-#
+# less than four times as much.
+
+# %%
+sw.Ask("more-ballots-misread")
+
+# %% [markdown]
 # An unpopular candidate loses mostly by being left off the paper. Throw those defeats away, and he is
 # judged only by the voters who liked him enough to rank him. Before you fit any rankings, ask what a
 # blank means: *passed over*, as on a ballot, or *not on offer*, as in a race.
@@ -273,19 +274,30 @@ check("weighted_mm_step", weighted_mm_step)
 from stvlab.exercises.claims import stated
 
 boland, davis = shares.loc["Cathal Boland"], shares.loc["Mick Davis"]
-stated("a little ahead of Cathal Boland", 1 < davis.iloc[0] / boland.iloc[0] < 1.2)
+stated("Davis had 1,350", ballots.first_preferences["Mick Davis"])
+stated("Boland 1,177", ballots.first_preferences["Cathal Boland"])
+stated("Goulding 914", ballots.first_preferences["Ciaran Goulding"])
+stated("first of the three to last", davis["support"] < shares["support"]["Ciaran Goulding"])
+high = {
+    name: ballots.counts @ (ballots.rankings[:, 1:3] == ballots.numbers([name])[0]).any(axis=1)
+    for name in ("Mick Davis", "Cathal Boland", "Ciaran Goulding")
+}
+stated("seldom put it anywhere near the top", min(high, key=high.get) == "Mick Davis")
 stated("Favouring A explains these ballots better", loglik(fond_of_a) > loglik(equal))
 stated("Every step gains", (np.diff(np.array(climb)[:6, -1]) > 0).all())
 stated("The two agree", np.allclose(support, small_fit.support.iloc[0], atol=1e-5))
 stated("43,942 ballots", ballots.total)
 stated("a support of 5.8%", boland["support"])
-stated("Davis only 2.9%", davis["support"])
+stated("only 2.7% put him first", boland["first preferences"])
+ranked = ballots.counts @ (ballots.rankings == ballots.numbers(["Cathal Boland"])[0]).any(axis=1)
+stated("over a third", ranked > ballots.total / 3)
+stated("a few tenths of a point at most", 3 * np.sqrt(boland["support"] / ballots.total) < 0.004)
+stated("This gap is three points", round(100 * boland.diff().iloc[1]) == 3)
 stated("twice as strong", round(boland["support"] / davis["support"]) == 2)
 stated(
-    "he was the favourite second choice",
+    "He was the favourite second choice",
     ballots.transfers.loc["Nora Owen"].idxmax() == "Cathal Boland",
 )
-stated("David Henry Walshe, who came last", ballots.first_preferences.idxmin())
 stated("only 8% ranked all", ballots.length_counts[12] / ballots.total)
 stated(
     "The first reading finds the truth",
@@ -294,11 +306,16 @@ stated(
 spread = table.max() / table.min()
 stated("more than eight times", spread["truth"] > 8)
 stated("less than four times", spread["unranked are absent"] < 4)
+many = sl.Mixture(1, unranked="absent").fit(fit.simulate(100_000)).support.iloc[0]
+stated("Squeezed, much as it is now", (many - table["unranked are absent"]).abs().max() < 0.01)
 
 # %% [markdown] tags=["instructor"]
-# **Timing** (45 minutes). The guess and the model, with exercise 1: 10. Six ballots by hand, with
-# exercise 2: 10. MM and the lab: 12. The misreading: 8. Exercise 3: 5. Lesson 05 builds on exercise 3,
-# so set it as homework if time runs out.
+# **Timing** (45 minutes). The model, with exercise 1: 8. Six ballots by hand, with exercise 2: 10. MM,
+# and the guess: 7. The lab's four steps: 8. The misreading: 7. Exercise 3: 5. Lesson 05 builds on
+# exercise 3, so set it as homework if time runs out.
+#
+# The lab's second step is the whole proof that MM goes uphill. Have someone give it aloud before
+# anyone presses **Why**.
 #
 # **Misconceptions**
 # - *Support is the share of first preferences.* It is the model's chance of one, estimated from all

@@ -28,10 +28,8 @@ plain = sl.Mixture(1).fit(ballots)
 
 # %% [markdown]
 # In the Plackett-Luce model a candidate's support is the chance of a first preference. So support times
-# the number of voters ought to come close to the real first count.
-#
-# **Guess first.** David Henry Walshe came last, with 247 first preferences. How many does the fitted
-# model expect him to get? It was fitted to these very ballots.
+# the number of voters ought to come close to the real first count. Lesson 03 ended with a case where it
+# does not.
 
 # %%
 firsts = pd.DataFrame(
@@ -40,8 +38,15 @@ firsts = pd.DataFrame(
 firsts.sort_values("real").round().astype(int)
 
 # %% [markdown]
-# It expects nearly four times too many, and it flatters Quinn and Goulding too.
-#
+# David Henry Walshe came last. He stood for Christian Solidarity, a tiny conservative party. The model
+# was fitted to these very ballots, yet it expects nearly four times too many first preferences for him,
+# and it flatters Quinn and Goulding too, the two Independents. Where does it get that idea?
+
+# %%
+has_walshe = ballots.rankings == ballots.candidates.index("David Henry Walshe")
+sw.Ask("walshe-ranked", truth=ballots.counts @ has_walshe.any(axis=1))
+
+# %% [markdown]
 # Think of a voter who is determined to fill in the whole paper. By the eighth box she has run out of
 # people she cares about, and one stranger is much like another. Walshe picks up many such
 # preferences. The model takes each as seriously as a first choice, and concludes that he must be
@@ -50,8 +55,9 @@ firsts.sort_values("real").round().astype(int)
 # ## Turning down the contrast
 #
 # William Benter met the same trouble in horse racing, where the order of the also-rans is more of a
-# lottery than the winner is. His remedy is to raise every support to a power $\alpha_t$, the
-# **damping**, which depends on the **level** $t$ (first preference, second, and so on):
+# lottery than the winner is. Gormley and Murphy (2008) brought his remedy to Irish ballots. It is to
+# raise every support to a power $\alpha_t$, the **damping**, which depends on the **level** $t$ (first
+# preference, second, and so on):
 #
 # $$P(\text{picks } j \text{ from } S \text{ at level } t) = \frac{p_j^{\alpha_t}}{\sum_{s \in S} p_s^{\alpha_t}}.$$
 #
@@ -96,9 +102,9 @@ first, second = few.rankings.T
 third = 3 - first - second
 
 
-def loglik(p, alpha):
+def loglik(p, alpha):  # p has a row for each set of supports to try
     q = p**alpha
-    return few.counts @ np.log(p[first] * q[second] / (q[second] + q[third]))
+    return np.log(p[:, first] * q[:, second] / (q[:, second] + q[:, third])) @ few.counts
 
 
 # %% [markdown]
@@ -106,10 +112,9 @@ def loglik(p, alpha):
 
 # %%
 grid = np.linspace(0, 1, 41)
-supports = [np.array([a, b, 1 - a - b]) for a in grid[1:] for b in grid[1:] if a + b < 0.99]
-best_p, best_alpha = max(
-    ((p, alpha) for p in supports for alpha in grid[::2]), key=lambda x: loglik(*x)
-)
+supports = np.array([[a, b, 1 - a - b] for a in grid[1:] for b in grid[1:] if a + b < 0.99])
+best_alpha = max(grid[::2], key=lambda alpha: loglik(supports, alpha).max())
+best_p = supports[loglik(supports, best_alpha).argmax()]
 
 small_fit = sl.Mixture(1, damping="free").fit(few)
 pd.DataFrame(
@@ -155,38 +160,30 @@ firsts.sort_values("real").round().astype(int).head(4)
 # $$\mathrm{BIC} = -2\,\ell + d \log n,$$
 #
 # and the smaller BIC wins. Here the charge is about 107 and the improvement in $-2\ell$ is over
-# 10,000, so it is no contest. In the lab you can overrule the estimates, and see what that costs.
+# 10,000, so it is no contest. In the lab you can overrule the estimates, and see what that costs. The bar
+# through each estimate is its 95% interval: the values that the ballots leave plausible.
 
 # %%
-sw.MixtureLab(benter, controls=["damping"], views=["damping", "mm"])
+lab = sw.MixtureLab(benter, controls=["damping"], views=["damping", "mm"])
+lab.guided("pin-the-damping")
+
+# %%
+sw.Ask("ninth-damping")
 
 # %% [markdown]
-# **Try this.**
-#
-# 1. Read the right-hand chart from left to right. Where does Walshe first become visible?
-# 2. Press **Pin all at 1**. That is Plackett-Luce. Then press **Free every level**.
-# 3. Pin level 3 at zero (one notch to the right of *free*), and note the cost. Free it, and pin level 9
-#    at zero. Why is one so much cheaper than the other?
-# 4. The free curve turns up a little at the end. Set **Damping** to *Never rising*. That costs less
-#    than one unit of log-likelihood, so the upturn is no more than noise.
-# 5. Set **Damping** back to *Free (Benter)*, open the **MM** tab, and press **Play**. The minorizer of the
-#    original papers is a narrow spike, so its steps are tiny: it needs hundreds, so raise the
-#    **Speed**. Switch **Minorizer** to
-#    *Newton-like*, which hugs the curve and needs fewer than ten. Both are safe, but only one is quick.
-#
 # ## A misreading: the curve measures how much voters care
 #
 # It is a good story: voters tire, and the curve shows how fast. Let us test it on simulated voters who
 # never tire. There are two camps with different tastes, and every voter follows Plackett-Luce exactly,
 # down to the last box.
-#
-# **Guess first.** We fit one Benter model to them all. What will its damping be?
 
 # %%
 camps = Blocs([[50, 25, 12, 7, 4, 2], [4, 2, 50, 7, 25, 12]], weights=[0.6, 0.4])
 tireless = camps.simulate(20_000, length=5, seed=0)
-
 as_one = sl.Mixture(1, damping="free").fit(tireless)
+sw.Ask("tireless-damping", truth=as_one.damping[3])
+
+# %%
 as_two = sl.Mixture(2, damping="free").fit(tireless, starts=3)
 curves = {"one set of supports": as_one.damping, "a set for each camp": as_two.damping}
 pd.DataFrame(curves).round(2)
@@ -204,11 +201,10 @@ pd.DataFrame(curves).round(2)
 four = sl.Mixture(4, damping="free").fit(ballots, starts=2)
 pd.DataFrame({"one set of supports": benter.damping, "four sets": four.damping}).round(2).T
 
+# %%
+sw.Ask("damping-with-camps")
+
 # %% [markdown]
-# Some of it. With four camps, the second and third preferences are as firm as the first. Further down
-# the curve still falls steeply, so the fading is not explained away, though still more camps might
-# account for a little more of it.
-#
 # ### Exercise 3: which way is uphill?
 #
 # To estimate a damping, the library needs the slope of the log-likelihood. One choice contributes
@@ -238,21 +234,24 @@ check("damping_slope", damping_slope)
 #
 # We have just used camps without saying how to find them. Next:
 # [lesson 05, voting blocs and EM](05-voting-blocs.ipynb).
+#
+# **Source.** Isobel Claire Gormley and Thomas Brendan Murphy (2008), "Exploring voting blocs within the
+# Irish electorate: a mixture modeling approach", *Journal of the American Statistical Association*.
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
 
 walshe, excess = firsts.loc["David Henry Walshe"], firsts["Plackett-Luce"] / firsts["real"]
-stated("247 first preferences", walshe["real"])
+stated("43,942 voters", ballots.total)
+stated("247 put Walshe first", walshe["real"])
 stated("David Henry Walshe came last", firsts["real"].idxmin())
 stated("nearly four times too many", 3.5 < excess["David Henry Walshe"] < 4)
 stated(
     "it flatters Quinn and Goulding too", (excess[["Eamonn Quinn", "Ciaran Goulding"]] > 1.5).all()
 )
-late = ballots.counts @ (ballots.rankings[:, 7:] == ballots.numbers(["David Henry Walshe"])[0]).any(
-    axis=1
-)
-stated("Walshe picks up many such preferences", late > 10 * walshe["real"])
+anywhere, late = (ballots.counts @ has_walshe[:, level:].any(axis=1) for level in (0, 7))
+stated("Thirty times as many", round(anywhere / walshe["real"]) == 30)
+stated("nearly half of them put him eighth or lower", 0.45 < late / anywhere < 0.5)
 stated("Twenty ballots", few.total == 20)
 near = np.allclose(best_p, small_fit.support.iloc[0], atol=0.025)
 stated("as closely as the grid allows", near and abs(best_alpha - small_fit.damping[2]) <= 0.05)
@@ -263,29 +262,17 @@ stated("0.08 at the ninth", benter.damping[9])
 stated("ten more parameters", benter.parameters - plain.parameters == 10)
 stated("about 107", 10 * np.log(ballots.total))
 stated("over 10,000", 2 * (benter.loglik - plain.loglik) > 10_000)
-pinned = {level: [0 if t == level else None for t in range(1, 12)] for level in (3, 9)}
-cost = {
-    t: benter.loglik - sl.Mixture(1, damping=pins).fit(ballots).loglik for t, pins in pinned.items()
-}
-stated("so much cheaper", cost[3] > 50 * cost[9])
-stated("turns up a little at the end", benter.damping[11] > benter.damping[9])
-stated(
-    "less than one unit", benter.loglik - sl.Mixture(1, damping="monotone").fit(ballots).loglik < 1
-)
-steps = {
-    how: len(list(benter.damping_minorizers(5, start=0.9, damping_step=how)))
-    for how in ("mm", "newton")
-}
-stated("it needs hundreds", 200 < steps["mm"] < 1000)
-stated("fewer than ten", steps["newton"] < 10)
+stated("0.08 for the ninth", benter.damping[9])
+stated("Only 8% of the voters", benter.damping[9])  # the misreading of that figure
 stated("falls to about a half", (abs(as_one.damping.loc[3:] - 0.5) < 0.12).all())
 stated("goes back to 1", as_two.damping.min() > 0.95)
 stated("as firm as the first", four.damping.loc[2:3].min() > 0.98)
 stated("still falls steeply", four.damping[9] < 0.25)
 
 # %% [markdown] tags=["instructor"]
-# **Timing** (40 minutes). The guess and the idea, with exercise 1: 10. By hand, with exercise 2: 8. The
-# lab: 10. The misreading: 7. Exercise 3: 5; leave it out for a class without calculus.
+# **Timing** (40 minutes). The guess and the idea, with exercise 1: 9. By hand, with exercise 2: 7. The
+# lab: 12. The misreading: 7. Exercise 3: 5; leave it out for a class without calculus. The lab's last
+# two steps are about the algorithm and not the voters, and can go too.
 #
 # **Misconceptions**
 # - *More damping means a bigger number.* It is a power, and smaller is more random.
@@ -293,7 +280,9 @@ stated("still falls steeply", four.damping[9] < 0.25)
 #   then say little about support is a consequence.
 # - *Damping is why ballots are short.* The model takes lengths as given. The late levels describe only
 #   the minority who got that far.
-# - *The fitted curve is a fact about psychology.* Take a vote on the second guess before running it.
+# - *The fitted curve is a fact about psychology.* Collect the class's second guesses before anyone
+#   enters one.
+# - *Every wiggle in the curve means something.* The lab's fifth and sixth steps test the upturn.
 #
 # **Discussion**
 # - A late preference can decide the last seat. If it is nearly random, is that a flaw in STV?

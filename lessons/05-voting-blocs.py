@@ -26,9 +26,13 @@ from stvlab.mixture import Blocs
 ballots = sl.datasets.load("dublin-north-2002")
 
 # %% [markdown]
+# Fianna Fáil, of the centre, was Ireland's largest party and led the government. Against it stood Fine
+# Gael (centre-right), Labour (centre-left), and three small parties of the left: the Greens, the
+# Socialist Party and Sinn Féin, which stands for a united Ireland.
+#
 # Fianna Fáil ran three candidates: Glennon, Kennedy and Wright. Our model so far has one set of supports
 # for everybody. It says that of the voters who put Kennedy first and went on, about a quarter gave their
-# second preference to one of his two running mates.
+# second preference to one of the other two, his *running mates*.
 
 
 # %%
@@ -181,6 +185,10 @@ worst = fit.from_start(fit.starts["loglik"].idxmin())
 fit.starts.round(1)
 
 # %% [markdown]
+# Those counts of iterations are small because `fit` **accelerates** EM. It takes two plain steps, leaps
+# further along the path that they trace, and keeps the leap only if it gained. The labs play plain EM, so
+# that you can see each step. Start 0 takes 18 iterations here and 166 there, to the same top.
+#
 # Every start converged, but not to the same place. The worst is 163 units of log-likelihood below the
 # best. It is a **local optimum**: the top of a lower hill, from which every small move leads down. And
 # it tells a different story.
@@ -195,7 +203,8 @@ fit.plot()
 # With only the first picture, you would report a hard core of Fianna Fáil voters, 24% of the electorate,
 # and a larger bloc that mixes that party with Labour and the Greens. The better fit has a Fianna Fáil
 # bloc of 34%, and its mixed bloc is smaller. Nothing about the first fit looks wrong. You find out only
-# by trying other starts, which is why `fit` makes several and keeps the best.
+# by trying other starts, which is why `fit` makes several and keeps the best. In the lab, the same
+# eight starts race.
 
 # %%
 lab = sw.MixtureLab(
@@ -262,6 +271,11 @@ stated("none very decisively", e_step(guess.weights, guess.support).max() < 0.7)
 stated("begin with A or B", list(e_step(weights, supports).argmax(axis=1)) == [0] * 5 + [1] * 3)
 stated("give the same numbers", np.allclose(*both.values()))
 stated("Every start converged", fit.starts["converged"].all())
+*_, unhurried = fit.model.steps(ballots, tolerance=0.01)
+stated("18 iterations here", fit.starts["iterations"][0])
+stated("166 there", unhurried.number)
+stated("to the same top", abs(unhurried.loglik - fit.starts["loglik"][0]) < 0.05)
+stated("starts 0 and 5 both converged", fit.starts["loglik"][[0, 5]].diff().iloc[1] < -100)
 stated("163 units", fit.loglik - worst.loglik)
 loyal_worst, loyal_best = (f.support[party].sum(axis=1) for f in (worst, fit))
 stated("24% of the electorate", worst.weights[loyal_worst.idxmax()])
@@ -275,10 +289,11 @@ stated("Nearly a quarter of the ballots", 0.21 < doubtful < 0.25)
 stated("within five points", abs(loyalty(fit.simulate()) - loyalty(ballots)) < 0.05)
 
 # %% [markdown] tags=["instructor"]
-# **Timing** (50 minutes). The guess and the model: 8. By hand, with exercise 1: 12. The first lab: 8.
-# Aitken, with exercise 2: 6. The misreading and the second lab: 11. Exercise 3: 5.
+# **Timing** (50 minutes). The guess and the model: 7. By hand, with exercise 1: 11. The first lab: 8.
+# Aitken, with exercise 2: 6. The misreading and the second lab: 13. Exercise 3: 5.
 #
-# For the race, give each student a different seed and collect the final log-likelihoods on the board.
+# After the guide, give each student a different seed for the race, and
+# collect the final log-likelihoods on the board.
 # For **Set a truth**, press **Secret truth** on the projector and let the class choose the number of
 # components before you reveal.
 #
@@ -286,8 +301,9 @@ stated("within five points", abs(loyalty(fit.simulate()) - loyalty(ballots)) < 0
 # - *EM assigns each ballot to a bloc.* It keeps the fractions. Rounding them is another algorithm.
 # - *A responsibility of a half means a voter of mixed views.* Here every voter is wholly in one bloc, and
 #   the fraction is our doubt. Lesson 08 has the other model.
-# - *Bloc 1 is the same bloc in every fit.* The labels are arbitrary, and swapping them is not a local
-#   optimum: the likelihood is the same.
+# - *Bloc 1 is the same bloc in every fit.* It is only the largest. EM's own order, shown by letters, is
+#   arbitrary, and swapping two blocs is not a local optimum: the likelihood is the same.
+# - *The table and the lab disagree about start 0.* They count accelerated and plain iterations.
 # - *A bloc is a party.* Only the rankings went in. The party colours were painted on afterwards.
 #
 # **Discussion**

@@ -14,9 +14,8 @@
 # Allow 45 minutes.
 
 # %%
-import warnings
-
 import numpy as np
+import pandas as pd
 
 import stvlab as sl
 import stvlab_widgets as sw
@@ -66,47 +65,45 @@ for fit in small_fits:
 # ## The real ballots
 #
 # Begin with a random 1,000 of the Dublin North ballots, the size of an opinion poll.
-#
-# **Guess first.** There were 12 candidates, from seven parties and none. How many blocs will BIC choose?
-#
-# 1. Press **Play** and watch the curve fill in. Click any point to see that fit's blocs.
-# 2. Change **Criterion** to AIC (Akaike's information criterion), which charges only 2 for a parameter.
-#    Then try ICL (the integrated completed likelihood), which is BIC plus a charge for every voter
-#    whose bloc is in doubt.
-# 3. Change **Damping** to *None (Plackett-Luce)* and play again. The old curve stays, dashed. Which
-#    model is better?
 
 # %%
-sw.MixtureLab(poll, damping="free", starts=3, controls=["damping"], views=["bic"])
+models = [sl.Mixture(k, damping="free") for k in range(1, 9)]
+
+
+def compared():
+    return sl.compare(models, poll, starts=3, progress=False)
+
+
+sw.Ask("blocs-by-bic", truth=lambda: compared().best().model.components)
+
+# %% [markdown]
+# The lab also offers two rivals of BIC: Akaike's information criterion (AIC), and the integrated
+# completed likelihood (ICL). In its mosaic, Fianna Fáil is the governing party, and Fine Gael and Labour
+# lead the opposition; [lesson 05](05-voting-blocs.ipynb) introduces the rest.
+
+# %%
+lab = sw.MixtureLab(poll, damping="free", prior=0, starts=3, controls=["damping"], views=["bic"])
+lab.guided("criteria")
 
 # %% [markdown]
 # `sl.compare` does the same in code, and keeps every fit.
 
 # %%
-sizes = sl.compare(
-    [sl.Mixture(k, damping="free") for k in range(1, 8)], poll, starts=3, progress=False
-)
+sizes = compared()
 sizes
 
-# %%
-sizes.plot()
-
 # %% [markdown]
-# BIC chooses 5 blocs, ICL only 3, and AIC wants the most on offer. They answer different questions. AIC
-# asks which model will predict new ballots best, and ICL asks which sorts voters into clear groups.
-#
-# The answer also depends on how many ballots you have. A bloc's gain grows in proportion to $n$, but its
-# charge only as $\log n$. With all 43,942 ballots, BIC prefers seven blocs to five by a wide margin.
+# BIC chooses 5 blocs, ICL only 3, and AIC wants the most on offer. That is for a poll. Here are five
+# blocs and seven, on all 43,942 ballots.
 
 # %%
-full = sl.compare(
-    [sl.Mixture(k, damping="free") for k in (5, 7)], everyone, starts=2, progress=False
-)
+full = sl.compare([models[4], models[6]], everyone, starts=2, progress=False)
 full["bic"].round()
 
+# %%
+sw.Ask("more-ballots-more-blocs")
+
 # %% [markdown]
-# So "how many blocs" means *how many these ballots can tell apart*. It is not a fact about Dublin North.
-#
 # ## A misreading: blocs found in noise
 #
 # Here are 300 simulated voters who rank six candidates entirely at random. We ask for three blocs anyway.
@@ -119,56 +116,85 @@ mirage.plot()
 # %% [markdown]
 # It looks like a finding. One bloc gives 33% to F, and a small one cannot abide C. You could write a
 # paragraph about them, and every word would be false. EM returns as many blocs as you ask for, so a
-# picture of blocs is no evidence that they exist. BIC is not fooled: it prefers a single bloc.
+# picture of blocs is no evidence that they exist. Here are the figures for one, two and three.
 
 # %%
 in_noise = sl.compare([sl.Mixture(k) for k in (1, 2, 3)], noise)
-in_noise["bic"].round(1)
+pd.DataFrame({"log-likelihood": in_noise["loglik"], "BIC": in_noise["bic"]}).round(1)
+
+# %%
+sw.Ask("blocs-in-noise")
 
 # %% [markdown]
 # ## Best is not the same as good
 #
 # BIC only ranks the models that you tried. To learn whether one *fits*, simulate elections from it and
 # see whether the real election would stand out among them. This is a **predictive check**.
-#
+# One thing to check is who wins.
+
+
+# %%
+def kennedy_wins(elections):
+    return np.mean(["Michael Kennedy" in sl.count(election).elected for election in elections])
+
+
+four = sl.Mixture(4, damping="free").fit(everyone, starts=2)
+simulated = [four.simulate(seed=seed) for seed in range(10)]
+sw.Ask("kennedy-simulated", truth=kennedy_wins(simulated))
+
+# %% [markdown]
 # In the lab, each point is a share: of first preferences, of one candidate's second choices, or of
 # ballots that put one candidate above another. If the model were right, the points would lie on the
 # diagonal.
+
+# %%
+lab = sw.MixtureLab(four, starts=2, controls=["components"], views=["checks", "recount"])
+lab.guided("checks-and-recount")
+
+# %% [markdown]
+# ## Which miss matters?
 #
-# 1. Hover over the worst transfers. What do those pairs of candidates have in common?
-# 2. Set **Components** to 1, and then to 8. Which misses shrink?
-# 3. Open **Recount**. Who wins the simulated elections? Then make a bloc larger or smaller.
+# The model misses several things, and it is tempting to blame the largest. Better to experiment.
+# `spliced` makes an election with the first preferences of one set of ballots, and the later preferences
+# of another: it draws ballots from the second, so as to fill piles of the first's sizes.
+
 
 # %%
-four = sl.Mixture(4, damping="free").fit(everyone, starts=3)
-sw.MixtureLab(four, starts=2, controls=["components"], views=["checks", "recount"])
+def spliced(firsts, later, seed):
+    scale = (firsts.first_preferences / later.first_preferences).to_numpy()
+    chances = later.counts * scale[later.rankings[:, 0]] / firsts.total
+    return later.with_counts(np.random.default_rng(seed).multinomial(firsts.total, chances))
 
-# %% [markdown]
-# The same check in code, and the two transfers that the model underrates most:
+
+sources = {"real": everyone, "model's": simulated[0]}
+wins = pd.DataFrame(
+    [
+        [
+            kennedy_wins(spliced(firsts, later, seed) for seed in range(10))
+            for later in sources.values()
+        ]
+        for firsts in sources.values()
+    ],
+    pd.Index(sources, name="first preferences"),
+    pd.Index(sources, name="later preferences"),
+)
+sw.Ask("kennedy-cure", truth="The real first preferences")
 
 # %%
-transfers = four.check(20, progress=False).table("transfers")
-worst = (transfers["observed"] - transfers["simulated"]).nlargest(2).index
-transfers.loc[worst].round(2)
+wins
 
 # %% [markdown]
-# Of Nora Owen's voters who gave a second choice, 42% chose her Fine Gael running mate, Cathal Boland.
-# The four-bloc model expects about 15%. It spreads her voters over blocs that like other parties too, so
-# it underrates how tightly those two go together.
+# Each figure is the share of elections in which Kennedy wins. With the real first preferences he never
+# does, even with all the model's wrong transfers. With the model's he always does, even with every
+# transfer put right.
 #
-# Does that kind of miss matter? Count the simulated elections, and see how often each candidate wins
-# a seat.
+# The model gives him 13.9% of the first preferences, and he really had 12.0%. He was the favourite
+# *second* choice of both his running mates' voters, and within a bloc one support has to serve for every
+# level. Those two points lift him from last of Fianna Fáil's three to first, and the last of them is
+# excluded. So a small miss in a close race matters more than a large one elsewhere.
 
 # %%
-with warnings.catch_warnings(action="ignore"):  # it would warn of just what we print next
-    recount = four.recount(20, progress=False)
-print(*recount.notes)
-recount.table.head(6).round(2)
-
-# %% [markdown]
-# The model gives Michael Kennedy a seat nearly every time, and the real ballots do not elect him. With so
-# many voters, chance hardly moves the totals, so the model is *sure* and wrong. A chance of a seat is a
-# statement about the model until the model has passed its checks.
+sw.Ask("sure-and-wrong")
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
@@ -181,16 +207,29 @@ stated("BIC chooses 5 blocs", sizes.best("bic").model.components)
 stated("ICL only 3", sizes.best("icl").model.components)
 stated("AIC wants the most on offer", sizes.best("aic") is sizes.fits[-1])
 stated("43,942 ballots", everyone.total)
-stated("seven blocs to five by a wide margin", full["bic"].diff().iloc[1] < -1000)
+stated("it prefers seven, by a wide margin", full["bic"].diff().iloc[1] < -1000)
 stated("33% to F", mirage.support["F"].max())
 stated("a small one cannot abide C", mirage.support["C"].iloc[-1] < 0.01)
 stated("it prefers a single bloc", in_noise.best().model.components == 1)
-owen = transfers.loc[("Nora Owen", "Cathal Boland")]
-stated("42% chose her Fine Gael running mate", owen["observed"])
-stated("about 15%", owen["simulated"])
-stated("spreads her voters over blocs", four.blocs_given_first.loc["Nora Owen"].max() < 0.6)
-stated("Michael Kennedy a seat nearly every time", recount.chances["Michael Kennedy"] >= 0.9)
-stated("the real ballots do not elect him", "Michael Kennedy" not in recount.elected)
+stated("Fewer than there are parties", sizes.best().model.components < 7)
+stated("would have dozens of voters", full.fits[1].weights.min() * poll.total > 24)
+stated("they have the highest log-likelihood", in_noise["loglik"].argmax() == 2)
+real, modelled = everyone.first_preferences / everyone.total, four.weights @ four.support
+stated("came sixth on first preferences", real.rank(ascending=False)["Michael Kennedy"] == 6)
+stated("did not win one of the four seats", kennedy_wins([everyone]) == 0 and everyone.seats == 4)
+stated("in 100% of its elections", kennedy_wins(simulated))
+stated("With the real first preferences he never does", (wins.loc["real"] == 0).all())
+stated("With the model's he always does", (wins.loc["model's"] == 1).all())
+stated("gives him 13.9%", modelled["Michael Kennedy"])
+stated("really had 12.0%", real["Michael Kennedy"])
+mates = ["Jim Glennon", "G.V. Wright"]
+seconds = everyone.transfers.loc[mates].idxmax(axis=1)
+stated("of both his running mates' voters", (seconds == "Michael Kennedy").all())
+stated(
+    "from last of Fianna Fáil's three to first",
+    (real[mates] > real["Michael Kennedy"]).all()
+    and (modelled[mates] < modelled["Michael Kennedy"]).all(),
+)
 
 # %% [markdown]
 # ## Exercises
@@ -241,19 +280,22 @@ check("predictive_p_value", predictive_p_value)
 # - The likelihood always favours more blocs. BIC, AIC and ICL charge for them, at different rates.
 # - The chosen number grows with the data. It measures detail, not truth.
 # - EM finds blocs even in noise, so always compare with a single bloc.
-# - Simulate from a model to see what it misses, before you trust what it predicts.
+# - Simulate from a model to see what it misses, before you trust what it predicts. The largest miss
+#   need not be the one that matters.
 #
 # Next: [lesson 07, who joins which bloc?](07-who-joins-which-bloc.ipynb)
 
 # %% [markdown] tags=["instructor"]
-# **Timing**: BIC by hand, 8 minutes; the curve, 10; blocs in noise, 5; checks and the recount, 12;
-# exercises, 10. Show the picture of blocs in noise before saying where the ballots came from, and ask the
+# **Timing**: BIC by hand, 6 minutes; the curve, 10; blocs in noise, 4; checks and the recount, 9; which
+# miss matters, 6; exercises, 10. Show the picture of blocs in noise before saying where the ballots came from, and ask the
 # class to name the blocs.
 #
 # **Misconceptions**
 #
-# - Larger BIC is better. The source papers print its negative; here smaller is better.
+# - Larger BIC is better. Gormley and Murphy, whose models these are, print its negative; here smaller is better.
 # - The model with the best BIC fits the data.
+# - The worst miss on the chart explains the wrong result. Most of a class will blame the transfers from
+#   Owen to Boland, so take a show of hands before the last guess.
 # - A seat won in every simulation is a safe seat. It is safe only if the model is right.
 #
 # **Discussion**

@@ -24,14 +24,15 @@ poll = sl.datasets.load("simulated-poll")
 poll.covariates.head()
 
 # %% [markdown]
-# The poll is **simulated**, from estimates that Gormley and Murphy made for the Irish presidential
+# The poll is **simulated**, from estimates that Gormley and Murphy (2008) made for the Irish presidential
 # election of 1997. Its 1,083 voters rank five candidates, A to E. We know six things about each voter,
 # called **covariates**: age (from 0 for the youngest to 1 for the oldest), satisfaction with the
 # government (`gov_sat`), gender, marital status, social class, and the kind of area they live in.
-#
-# **Guess first.** Just two of the six were used to put voters into blocs. One is age. Judging from what
-# you know of politics, which is the other?
-#
+
+# %%
+sw.Ask("second-covariate")
+
+# %% [markdown]
 # ## A gate in front of the blocs
 #
 # In lesson 05 every voter had the same chance $\pi_k$ of being in bloc $k$. Now give each bloc a score that
@@ -42,6 +43,22 @@ poll.covariates.head()
 #
 # This is called the *gate*, and the blocs behind it are the *experts*. Adding the same amount to every
 # score changes nothing, so the first bloc's $\beta$ is fixed at zero, and the others are measured from it.
+#
+# ## Try the covariates
+#
+# The lab draws each bloc's share against a covariate. A poll is only a sample, so each share comes with
+# its 95% **interval**, a ribbon or a bar that spans the values which the poll leaves plausible.
+
+# %%
+lab = sw.MixtureLab(
+    poll, components=4, damping="none", starts=4, controls=["gating"], views=["experts"]
+)
+lab.guided("covariates")
+
+# %% [markdown]
+# ## The gate by hand
+#
+# Here are the coefficients behind the lab's first step.
 
 # %%
 by_age = sl.Mixture(4, gating="age").fit(poll, starts=4)
@@ -64,17 +81,10 @@ by_age.predict({"age": ages}).round(3)
 # The library gives the same shares. EM hardly changes either. In the E step each voter starts from their
 # own $\pi_k(x)$, and in the M step the gate is refitted to the responsibilities, as a logistic regression
 # on fractions of voters.
-#
-# ## Try the covariates
-#
-# 1. Under **Blocs depend on**, choose `age`. Which bloc fades with age, and whom does it support?
-# 2. Note the BIC. Then try `gender` and `area`. Their bars differ a little, but does the BIC fall?
-# 3. Go back to `age`, and add a second covariate under **and on**. Which pair gives the smallest BIC?
-
-# %%
-sw.MixtureLab(poll, components=4, damping="none", starts=4, controls=["gating"], views=["experts"])
 
 # %% [markdown]
+# ## Choosing covariates
+#
 # Trying every subset soon gets out of hand. *Backward elimination* starts with all the covariates and
 # drops, one at a time, whichever is missed least.
 
@@ -84,48 +94,83 @@ search = everything.eliminate(poll, starts=1, progress=False)
 search["bic"].nsmallest(4)
 
 # %% [markdown]
-# It keeps age and opinion of the government, which are the two that made the data. Was that your guess?
-#
+# It keeps age and opinion of the government, which are the two that made the data.
+
+# %%
+sw.Ask("dropped-covariate")
+
+# %% [markdown]
 # ## Reading the gate
 #
 # The **odds** of a bloc are its share divided by that of the first, the *reference bloc*. One more unit of
-# a covariate multiplies those odds by $\exp(\beta)$, the **odds ratio**. `low` and `high` give its 95%
-# interval, and one that includes 1 is consistent with no effect.
+# a covariate multiplies those odds by $\exp(\beta)$, the **odds ratio**.
+#
+# A category has no units, so one of its values is made the baseline, and each of the others gets a term
+# that is 1 for those voters and 0 for the rest. For `gov_sat` the baseline is *no opinion*, which has no
+# row. The term `gov_sat[T.satisfied]` compares the satisfied with them. (The T is for *treatment coding*,
+# the name of this scheme.)
 
 # %%
 fit = sl.Mixture(4, gating="age + gov_sat").fit(poll, starts=4)
 fit.odds_ratios().round(3)
 
 # %% [markdown]
-# Shares are easier to think about than odds. The fourth bloc gives 75% of its first choices to D. It holds
-# 39% of the youngest voters, and almost none of the oldest.
+# `log_odds` is $\beta$, and its **standard error** is how far it would typically move from one poll to
+# the next. `low` and `high` are the odds ratio's 95% interval, and one that includes 1 is consistent with
+# no effect.
+#
+# The errors come from how sharply the log-likelihood falls away from its peak, which is called the
+# *information*. A mixture has less than an ordinary regression would, because nobody's bloc is seen.
+# **Louis's information** allows for that: it is what we would have if the blocs were known, less what
+# is lost by not knowing them.
+
+# %%
+sw.Ask("odds-of-the-satisfied")
+
+# %% [markdown]
+# Shares are easier to think about than odds.
 
 # %%
 fit.plot("experts")
 
+# %%
+sw.Ask("ribbons")
+
 # %% [markdown]
 # ## A misreading: a negative coefficient is a shrinking bloc
 #
-# Look at the coefficient of age for the second bloc. It is negative. So does that bloc shrink with age?
+# In the table, Bloc 2's coefficient for age is −0.67. Does that bloc shrink with age? The first thing to
+# say is that its standard error is 0.74, so this poll cannot even give its sign.
+#
+# So let us remove that doubt. We take the fit as the truth, simulate a poll of 50,000 from it, and fit
+# that.
 
 # %%
-print(fit.coefficients["age"].round(2))
-shares = fit.shares_by("age", [0, 0.5, 1])
-shares.round(2)
+large = fit.model.fit(fit.simulate(50_000), initial=fit)
+from_first = large.odds_ratios().loc[("Bloc 2", "age")]
+from_first.round(2)
 
 # %% [markdown]
-# It *grows*, from 23% of the youngest to 29% of the oldest. The coefficient says only that it loses ground
-# to the first bloc, which grows faster still as the fourth empties. Measure from the fourth bloc, and the
-# very same fit has a positive coefficient.
+# Now it is negative beyond doubt: −0.65, with an error of 0.10. And here is that bloc's share.
 
 # %%
-from_fourth = fit.odds_ratios(reference="Bloc 4").loc[("Bloc 2", "age")]
+shares = large.intervals_by("age", [0, 0.5, 1])
+shares.xs("Bloc 2", level="bloc").round(3)
+
+# %% [markdown]
+# It holds 23% of the youngest and 29% of the oldest, with a peak between, and the intervals are well
+# apart. It has *grown*. The coefficient says only that it loses ground to the first bloc, which grows
+# faster still as the fourth empties. Measure from the fourth bloc, and the very same fit has a positive
+# coefficient.
+
+# %%
+from_fourth = large.odds_ratios(reference="Bloc 4").loc[("Bloc 2", "age")]
 from_fourth.round(2)
 
 # %% [markdown]
-# So read the predicted shares before you tell a story about a sign. And keep the story modest. A poll shows
-# that critics of the government vote differently. It cannot show that changing their opinion would change
-# their vote.
+# So look at the error before you trust a sign, and at the shares before you tell a story about it. And
+# keep the story modest. A poll shows that critics of the government vote differently. It cannot show that
+# changing their opinion would change their vote.
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
@@ -134,14 +179,33 @@ stated("1,083 voters", poll.total)
 stated("six things about each voter", poll.covariates.shape[1] == 6)
 stated("The library gives the same shares", np.allclose(by_hand, by_age.predict({"age": ages})))
 stated("It keeps age and opinion of the government", search.best().model.gating == "age + gov_sat")
-stated("75% of its first choices to D", fit.support.loc["Bloc 4", "D"])
-stated("39% of the youngest voters", shares.loc[0, "Bloc 4"])
-stated("almost none of the oldest", shares.loc[1, "Bloc 4"] < 0.01)
-stated("It is negative", fit.coefficients.loc["Bloc 2", "age"] < 0)
-stated("from 23% of the youngest", shares.loc[0, "Bloc 2"])
-stated("29% of the oldest", shares.loc[1, "Bloc 2"])
-stated("which grows faster still", (shares.loc[1] / shares.loc[0]).idxmax() == "Bloc 1")
-stated("has a positive coefficient", from_fourth["log_odds"] > 0)
+stated("the baseline is *no opinion*", poll.covariates["gov_sat"].cat.categories[0] == "no opinion")
+odds = fit.odds_ratios().loc["Bloc 2"]
+stated("an odds ratio of 7.8", odds.loc["gov_sat[T.satisfied]", "odds_ratio"])
+stated("from 1.9", odds.loc["gov_sat[T.satisfied]", "low"])
+stated("to 32", odds.loc["gov_sat[T.satisfied]", "high"])
+by_opinion = fit.shares_by("gov_sat")["Bloc 2"]
+stated("about three times", round(by_opinion["satisfied"] / by_opinion["no opinion"]) == 3)
+second, fourth = (fit.intervals_by("age").xs(bloc, level="bloc") for bloc in ("Bloc 2", "Bloc 4"))
+stated("Bloc 4 shrinks", fourth["low"].iloc[0] > 5 * fourth["high"].iloc[-1])
+stated("ends higher than it starts", second["estimate"].iloc[-1] > second["estimate"].iloc[0])
+stated("a level line would fit inside", second["low"].max() < second["high"].min())
+stated("is −0.67", odds.loc["age", "log_odds"])
+stated("its standard error is 0.74", odds.loc["age", "standard_error"])
+stated("beyond doubt: −0.65", from_first["log_odds"])
+stated("an error of 0.10", from_first["standard_error"])
+youngest, middle, oldest = (shares.loc[age] for age in (0, 0.5, 1))
+stated("23% of the youngest", youngest.loc["Bloc 2", "estimate"])
+stated("29% of the oldest", oldest.loc["Bloc 2", "estimate"])
+stated("a peak between", middle.loc["Bloc 2", "low"] > oldest.loc["Bloc 2", "estimate"])
+stated("well apart", oldest.loc["Bloc 2", "low"] > youngest.loc["Bloc 2", "high"] + 0.01)
+stated("which grows faster still", (oldest / youngest)["estimate"].idxmax() == "Bloc 1")
+stated("has a positive coefficient", from_fourth["low"] > 1)
+pairs = [
+    f"{a} + {b}" for n, a in enumerate(poll.covariates) for b in poll.covariates.columns[n + 1 :]
+]
+best_pair = sl.compare([sl.Mixture(4, gating=pair) for pair in pairs], poll, starts=2).best()
+stated("no pair beats", best_pair.model.gating == "age + gov_sat")
 
 # %% [markdown]
 # ## Exercises
@@ -193,17 +257,23 @@ check("gate_slope", gate_slope)
 # - BIC decides whether a covariate earns its parameters.
 # - A coefficient compares a bloc with the reference. Predicted shares say what happens to the bloc itself.
 #
-# The [replication](papers/mixture-of-experts.ipynb) fits the real poll. Next:
+# **Source.** Isobel Claire Gormley and Thomas Brendan Murphy (2008), "A mixture of experts model for rank
+# data with applications in election studies", *The Annals of Applied Statistics*. The
+# [replication](papers/mixture-of-experts.ipynb) fits the real poll.
+#
+# Next:
 # [lesson 07b, a random walk that measures our doubt](07b-a-walk-you-can-see.ipynb).
 
 # %% [markdown] tags=["instructor"]
-# **Timing**: the gate by hand, 10 minutes; the lab, 10; elimination and odds ratios, 8; the misreading, 5;
-# exercises, 12. With a network, or after `stvlab fetch`, students can swap in `irish-poll-1997`, the real
-# poll. The numbers in the text will then differ.
+# **Timing**: the gate and the lab, 11 minutes; by hand, 6; elimination and odds ratios, 11; the misreading, 6;
+# exercises, 11. With a network, or after `stvlab fetch`, students can swap in `irish-poll-1997`, the real
+# poll. The numbers in the text will then differ. In the lab's last step, share out the other pairs
+# among the class: no pair beats `age` and `gov_sat`.
 #
 # **Misconceptions**
 #
 # - The sign of a coefficient gives the direction of a bloc's share.
+# - A line that slopes is a finding. Ask whether a level one would fit inside its ribbon.
 # - Covariates change how a bloc ranks the candidates. In this model they change only who is in it.
 # - A covariate that BIC drops has no effect. It may have one too small for this poll to show.
 #

@@ -61,7 +61,7 @@ def test_it_opens_on_dublin_north_and_climbs_to_the_maximum():
 @pytest.mark.slow
 def test_each_control_restarts_another_climb(poll, unsent):
     # Damping that dips and recovers, so that every constraint bites.
-    ballots = Blocs([50, 25, 15, 7, 3], damping=[1, 0.2, 1]).simulate(poll.total, length=4)
+    ballots = Blocs([50, 25, 15, 7, 3], damping=[1, 0.2, 1, 0.1]).simulate(poll.total, length=4)
     ballots = replace(ballots, covariates=poll.covariates)
     lab = MixtureLab(ballots, components=2, seed=3, views="blocs")
     changes = [{}, {"components": 3}, {"noise": True}, {"seed": 1}, {"gating": "age"}]

@@ -6,9 +6,11 @@ themselves, as on Binder: all their private pages, and the pages of each library
 
 import os
 import re
+import tempfile
 import time
 from collections import Counter
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import Event, Thread
 from unittest.mock import patch
 
@@ -31,7 +33,7 @@ def megabytes():
             for mapped in process.memory_maps():
                 private += mapped.anonymous
                 shared[mapped.path] = max(shared[mapped.path], mapped.rss - mapped.anonymous)
-    return (private + shared.total()) / 1e6, private / 1e6
+    return (private + shared.total()) / 2**20, private / 2**20
 
 
 @contextmanager
@@ -66,14 +68,23 @@ def play_everything(notebook):
     notebook.page.wait_for_timeout(2000)  # for the pictures to be repainted
 
 
-def binder_settings():
-    """All but the choice of CPU, which would have every kernel compiled again."""
-    start = (ROOT / "binder/start").read_text("utf-8")
-    return dict(re.findall(r"\b((?:MALLOC|OPENBLAS)\w+)=(\d+)", start))
+@contextmanager
+def as_on_binder():
+    """Its settings, but for the choice of CPU, and without the packages that it lacks."""
+    start, build = ((ROOT / "binder" / name).read_text("utf-8") for name in ("start", "postBuild"))
+    settings = dict(re.findall(r"\b((?:MALLOC|OPENBLAS)\w+)=(\d+)", start))
+    removed = re.findall(r"uninstall --yes ([\w ]+)", build)[0].split()
+    with tempfile.TemporaryDirectory() as hiding:
+        # numba imports coverage if it is there, and only developers have it.
+        for name in [*removed, "coverage"]:
+            Path(hiding, f"{name}.py").write_text("raise ImportError")
+        path = os.pathsep.join(filter(None, [hiding, os.environ.get("PYTHONPATH")]))
+        with patch.dict(os.environ, settings, PYTHONPATH=path):
+            yield
 
 
 def run(lessons="[0-9n]"):
-    with patch.dict(os.environ, binder_settings()), running_jupyter() as jupyter:
+    with as_on_binder(), running_jupyter() as jupyter:
         for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}*.ipynb")):
             solved = lesson.parent / "solutions" / lesson.name
             with sampling() as samples:

@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, while infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
-_MAX_WAIT_SECONDS = 60
+_MAX_WAIT_SECONDS = 20  # no kernel takes so long, so the other process must be stopped
 
 _failures: list[Exception] = []  # of what leans on numba's internals
 _warned = False
@@ -106,13 +106,17 @@ def _share_cache(dispatcher: Any) -> None:
     """Wait for another process that is compiling this kernel, and outlive a full disk."""
     compile_or_load, save = dispatcher.compile, dispatcher._cache.save_overload
     compiler_lock = numba.core.compiler_lock.global_compiler_lock
+    set_up = dispatcher.targetctx.refresh
     name = f"{dispatcher.__module__}.{dispatcher.__qualname__}"
     lock = Path(dispatcher.stats.cache_path, f"{name}.lock")
 
     def compile_in_turn(signature: Any) -> Any:
         # numba's own lock comes first, so that two threads cannot each hold what the other needs.
-        with compiler_lock, _holding(lock, _package_of(dispatcher)):
-            return compile_or_load(signature)
+        with compiler_lock:
+            # numba sets itself up on first use. Other processes should not queue behind that.
+            set_up()
+            with _holding(lock, _package_of(dispatcher)):
+                return compile_or_load(signature)
 
     def save_if_possible(*arguments: Any) -> None:
         with suppress(OSError):

@@ -1,8 +1,10 @@
 """Compiling every kernel ahead of its first use."""
 
+import gc
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from importlib import import_module
+from pathlib import Path
 
 from stvlab.core.discovery import folders_with
 
@@ -13,13 +15,20 @@ _NEEDED_FIRST = ("counting", "mixture")
 def compile_kernels(processes: int = 1) -> Iterator[str]:
     """Fill numba's cache, yielding each package's name when it is done."""
     packages = [package for package in folders_with("stvlab", "warmup") if package != "core"]
-    packages.sort(key=lambda package: package not in _NEEDED_FIRST)
     if processes == 1:
-        yield from map(_warm_up, packages)
+        yield from map(_warm_up, sorted(packages, key=lambda name: name not in _NEEDED_FIRST))
         return
-    # Processes, because numba compiles one function at a time in each.
-    with ProcessPoolExecutor(min(processes, len(packages))) as pool:
-        yield from pool.map(_warm_up, packages)
+    # Processes, because numba compiles one function at a time in each. With the longest jobs
+    # first, they end together, and too soon to be worth collecting their garbage.
+    packages.sort(key=_kernel_source_size, reverse=True)
+    with ProcessPoolExecutor(min(processes, len(packages)), initializer=gc.disable) as pool:
+        jobs = [pool.submit(_warm_up, package) for package in packages]
+        yield from (job.result() for job in as_completed(jobs))
+
+
+def _kernel_source_size(package: str) -> int:
+    sources = (path.read_bytes() for path in (Path(__file__).parents[1] / package).rglob("*.py"))
+    return sum(len(source) for source in sources if b"kernel" in source and b"core.jit" in source)
 
 
 def _warm_up(package: str) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array
-from stvlab.core.jit import kernel
+from stvlab.core.jit import lean_kernel
 from stvlab.plots.colours import lineup_of
 
 MAX_SIMULATED = 20_000_000
@@ -48,35 +48,40 @@ def draw_rankings(
     relative = np.maximum(log_support - log_support.max(axis=1, keepdims=True), _MIN_LOG_WEIGHT)
     weights = np.ascontiguousarray(np.exp(relative[:, None, :] * powers[:, None]), float)
     offers = np.array(np.empty((0, 0)) if offers is None else offers, np.int16, order="C")
-    return _choose(weights, np.array(groups, np.int64), lengths, offers, rng.random(lengths.sum()))
+    rankings = np.full((len(lengths), lengths.max(initial=0)), -1, np.int16)
+    uniforms, remaining = rng.random(lengths.sum()), np.empty(weights.shape[2], np.int64)
+    _choose(weights, np.array(groups, np.int64), lengths, offers, uniforms, remaining, rankings)
+    return rankings
 
 
-@kernel
-def _choose(weights: Array, groups: Array, lengths: Array, offers: Array, uniforms: Array) -> Array:
+@lean_kernel
+def _choose(
+    weights: Array,
+    groups: Array,
+    lengths: Array,
+    offers: Array,
+    uniforms: Array,
+    remaining: Array,
+    rankings: Array,
+) -> None:
     _, levels, candidates = weights.shape
-    longest = 0
-    for length in lengths:
-        longest = max(longest, length)
-    rankings = np.full((len(groups), longest), -1, np.int16)
-    remaining = np.empty(candidates, np.int64)
     used = 0
     for voter in range(len(groups)):
         size = lengths[voter] if len(offers) else candidates
         for place in range(size):
             remaining[place] = offers[voter, place] if len(offers) else place
         for level in range(min(lengths[voter], size)):
-            row, left = weights[groups[voter], min(level, levels - 1)], size - level
+            group, tier, left = groups[voter], min(level, levels - 1), size - level
             total = 0.0
             for place in range(left):
-                total += row[remaining[place]]
-            target, place = uniforms[used] * total - row[remaining[0]], 0
+                total += weights[group, tier, remaining[place]]
+            target, place = uniforms[used] * total - weights[group, tier, remaining[0]], 0
             while target > 0 and place < left - 1:
                 place += 1
-                target -= row[remaining[place]]
+                target -= weights[group, tier, remaining[place]]
             rankings[voter, level] = remaining[place]
             remaining[place] = remaining[left - 1]
             used += 1
-    return rankings
 
 
 def simulated_ballots(

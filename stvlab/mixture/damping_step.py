@@ -6,7 +6,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from stvlab.core.arrays import Array
-from stvlab.core.jit import brief_kernel, kernel
+from stvlab.core.jit import brief_kernel
 
 
 @register_jitable
@@ -29,11 +29,15 @@ def best_step(slope: float, curvature: float, span: float) -> float:
     return newton * (math.log1p(far) / far if far > 1e-12 else 1.0)
 
 
-@kernel
 def isotonic_decreasing(values: Array, weights: Array) -> None:
     """Weighted isotonic regression in place, by the pool-adjacent-violators algorithm."""
-    pools, starts = 0, np.empty(len(values) + 1, np.int64)
-    means, sizes = np.empty(len(values)), np.empty(len(values))
+    size = len(values)
+    _pool(values, weights, np.empty(size + 1, np.int64), np.empty(size), np.empty(size))
+
+
+@brief_kernel
+def _pool(values: Array, weights: Array, starts: Array, means: Array, sizes: Array) -> None:
+    pools = 0
     for index in range(len(values)):
         means[pools], sizes[pools], starts[pools] = values[index], weights[index], index
         while pools > 0 and means[pools] > means[pools - 1]:

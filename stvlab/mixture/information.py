@@ -4,13 +4,12 @@ They are, in order: the log odds (or gating coefficients) of each component but 
 damping levels; and for each bloc, its log supports, of which one must be held still.
 """
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stvlab.core.arrays import Array
-from stvlab.core.jit import kernel
+from stvlab.core.jit import lean_kernel
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.mixture.blocs import NOISE
 from stvlab.mixture.damping import constraint_of
@@ -195,77 +194,92 @@ def _damping_coordinates(fit: "MixtureFit", reached: int) -> Array:
     return np.asarray(inside[:, None] & (pools[:, None] == np.unique(pools[inside])), float)
 
 
-@kernel
 def _scores(tree: Tree, rows: Array, log_support: Array, damping: Array) -> tuple[Array, Array]:
     """The gradient of each row's log-likelihood in one bloc: by log support, and by damping."""
-    orders, candidates, levels = tree.orders, len(log_support), len(damping)
-    powers = np.empty((levels, candidates))
-    for level in range(levels):
-        for candidate in range(candidates):
-            powers[level, candidate] = math.exp(damping[level] * log_support[candidate])
-    by_support, by_damping = np.zeros((len(rows), candidates)), np.zeros((len(rows), levels))
-    for index, row in enumerate(rows):
-        for level in range(tree.lengths[row]):
+    logs, powers = np.array(log_support), np.exp(np.outer(damping, log_support))
+    by_support, by_damping = np.zeros((len(rows), len(logs))), np.zeros((len(rows), len(damping)))
+    _add_scores(
+        tree.orders, tree.lengths, tree.sizes, rows, logs, damping, powers, by_support, by_damping
+    )
+    return by_support, by_damping
+
+
+@lean_kernel
+def _add_scores(
+    orders: Array, lengths: Array, sizes: Array, rows: Array,
+    log_support: Array, damping: Array, powers: Array, by_support: Array, by_damping: Array,
+) -> None:  # fmt: skip
+    for index in range(len(rows)):
+        row = rows[index]
+        for level in range(lengths[row]):
             total = mean = 0.0
-            for place in range(level, tree.sizes[row]):
+            for place in range(level, sizes[row]):
                 candidate = orders[row, place]
                 total += powers[level, candidate]
                 mean += powers[level, candidate] * log_support[candidate]
             by_damping[index, level] = log_support[orders[row, level]] - mean / total
             by_support[index, orders[row, level]] += damping[level]
             scale = damping[level] / total
-            for place in range(level, tree.sizes[row]):
+            for place in range(level, sizes[row]):
                 candidate = orders[row, place]
                 by_support[index, candidate] -= scale * powers[level, candidate]
-    return by_support, by_damping
 
 
-@kernel
 def _choice_information(
     tree: Tree, reach: Array, log_support: Array, damping: Array
 ) -> tuple[Array, Array, Array]:
-    """Second derivatives of the sets' log totals: in log supports, in damping, and across the two.
+    """Second derivatives of the sets' log totals: in log supports, in damping, and across both."""
+    logs, size, levels = np.array(log_support), len(log_support), len(damping)
+    in_support, in_damping = np.zeros((size, size)), np.zeros(levels)
+    across = np.zeros((levels, size))
+    for level, power in enumerate(damping):
+        sets, powers = (
+            np.flatnonzero((tree.set_levels == level) & (reach > 0)),
+            np.exp(power * logs),
+        )
+        sums, pairs = np.zeros((3, size + 1)), np.zeros((size, size))
+        squared_means = _add_sets(
+            tree.orders, tree.set_rows[sets], tree.set_sizes[sets], reach[sets], level,
+            logs, powers, powers.sum(), powers @ logs, sums, pairs,
+        )  # fmt: skip
+        expected, at_mean = powers * (sums[:2, :size] + sums[:2, size:])
+        in_damping[level] = expected @ logs**2 - squared_means
+        across[level] = expected + power * (expected * logs - at_mean)
+        pairs += (sums[2, size] + sums[2, :size])[:, None] + sums[2, :size]
+        in_support += power**2 * (np.diag(expected) - np.outer(powers, powers) * pairs)
+    return in_support, in_damping, across
 
+
+@lean_kernel
+def _add_sets(
+    orders: Array, rows: Array, sizes: Array, reach: Array, level: int,
+    log_support: Array, powers: Array, whole: float, whole_moment: float, sums: Array, pairs: Array,
+) -> float:  # fmt: skip
+    """Add up one level's sets. Returns the sum over voters of their set's squared mean log support.
+
+    ``sums`` is by candidate, and last for all: of rate, rate x mean log support, and rate / total.
     A set that holds most candidates is added for all of them, then taken off for those gone.
     """
-    size, levels = len(log_support), len(damping)
-    in_support, pairs = np.zeros((size, size)), np.zeros((size, size))
-    in_damping, across, powers = np.zeros(levels), np.zeros((levels, size)), np.zeros(size)
-    for level in range(levels):
-        # By candidate, and last for all: sums of rate, rate x mean log support, and rate / total.
-        sums, whole, whole_moment = np.zeros((3, size + 1)), 0.0, 0.0
-        for j in range(size):
-            powers[j] = math.exp(damping[level] * log_support[j])
-            whole, whole_moment = whole + powers[j], whole_moment + powers[j] * log_support[j]
-        for each in range(len(reach)):
-            if tree.set_levels[each] != level or reach[each] == 0:
-                continue
-            order, total, moment = tree.orders[tree.set_rows[each]], whole, whole_moment
-            for j in order[:level]:
-                total, moment = total - powers[j], moment - powers[j] * log_support[j]
-            subtract = tree.set_sizes[each] == size > 2 * level and total > _MIN_SHARE_LEFT * whole
-            members = order[:level] if subtract else order[level : tree.set_sizes[each]]
-            if not subtract:
-                total = moment = 0.0
-                for j in members:
-                    total, moment = total + powers[j], moment + powers[j] * log_support[j]
-            rate, mean = reach[each] / total, moment / total
-            in_damping[level] -= reach[each] * mean * mean
-            for row, term in enumerate((rate, rate * mean, rate / total * subtract)):
-                sums[row, size] += term * subtract
-                for j in members:
-                    sums[row, j] += -term if subtract else term
-            for i in members:
-                for j in members:
-                    pairs[i, j] += rate / total
-        for i in range(size):
-            expected, power = powers[i] * (sums[0, i] + sums[0, size]), damping[level]
-            in_damping[level] += expected * log_support[i] ** 2
-            at_mean = powers[i] * (sums[1, i] + sums[1, size])
-            across[level, i] = expected + power * (expected * log_support[i] - at_mean)
-            in_support[i, i] += power**2 * expected
-            for j in range(size):
-                both = pairs[i, j] + sums[2, size] + sums[2, i] + sums[2, j]
-                in_support[i, j] -= power**2 * powers[i] * powers[j] * both
-                pairs[i, j] = 0.0
-    return in_support, in_damping, across
+    everyone, squared_means = len(powers), 0.0
+    for each in range(len(rows)):
+        row, total, moment = rows[each], whole, whole_moment
+        for place in range(level):
+            j = orders[row, place]
+            total, moment = total - powers[j], moment - powers[j] * log_support[j]
+        first, last, sign = 0, level, -1.0
+        subtract = sizes[each] == everyone > 2 * level and total > _MIN_SHARE_LEFT * whole
+        if not subtract:
+            first, last, sign, total, moment = level, np.int64(sizes[each]), 1.0, 0.0, 0.0
+            for place in range(first, last):
+                j = orders[row, place]
+                total, moment = total + powers[j], moment + powers[j] * log_support[j]
+        rate, mean = reach[each] / total, moment / total
+        squared_means += reach[each] * mean * mean
+        for kind, term in enumerate((rate, rate * mean, rate / total * subtract)):
+            sums[kind, everyone] += term * subtract
+            for place in range(first, last):
+                sums[kind, orders[row, place]] += sign * term
+        for place in range(first, last):
+            for other in range(first, last):
+                pairs[orders[row, place], orders[row, other]] += rate / total
+    return squared_means

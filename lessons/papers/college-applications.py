@@ -97,7 +97,11 @@ pd.DataFrame(
 # groups the same.
 
 # %%
-by_gender = fit.responsibilities.groupby(forms.covariates["gender"]).mean().T.rename(index=names)
+by_gender = (
+    fit.responsibilities.groupby(forms.covariates["gender"], observed=True)
+    .mean()
+    .T.rename(index=names)
+)
 by_gender.sort_values("male", ascending=False).round(3)
 
 # %% [markdown]
@@ -111,9 +115,9 @@ fit.plot("uncertainty")
 # %%
 thesis = {"mean in the thesis": {"female": 0.1228, "male": 0.1301}}
 doubt = fit.uncertainty
-doubt.groupby(forms.covariates["gender"]).mean().to_frame("ours").join(pd.DataFrame(thesis)).round(
-    3
-)
+doubt.groupby(forms.covariates["gender"], observed=True).mean().to_frame("ours").join(
+    pd.DataFrame(thesis)
+).round(3)
 
 # %%
 wrong = (names[likeliest].to_numpy() != truth).mean()

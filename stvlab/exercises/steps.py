@@ -17,6 +17,11 @@ class Set:
         Each control's name in ``lab.view.inputs``, and its value. The tabs are ``view``, and a
         workbench's own are ``lab``. For a list, the words on show will do too. A value that
         depends on the data can be a function of the lab.
+
+    Attributes
+    ----------
+    values : dict
+        What was given.
     """
 
     values: Mapping[str, Any]

@@ -105,7 +105,7 @@ def _as_long(table: pd.DataFrame) -> _Found | None:
     parties.sort(key=lambda c: (is_numeric(table[c]), (truth_values(table[c]) >= 0).all()))
     ballots = with_role(_BALLOT, table.columns)[:1]
     for voter in _named_first(_VOTER, voters)[:5]:
-        groups = table.groupby([voter, *ballots], sort=False).ngroup()
+        groups = table.groupby([voter, *ballots], sort=False, observed=True).ngroup()
         varying = table.groupby(groups).nunique().max().loc[lambda each: each > 1].index
         for party in [c for c in parties if c in varying][:5]:
             if pd.DataFrame({"group": groups, "party": table[party]}).duplicated().any():

@@ -229,7 +229,7 @@ class _Table:
         names = self.frame[party].fillna("Other").astype(str)
         units = pd.Series(self.units, self.frame.index)
         units = units.map(usual_spellings(units))
-        cells = self._counts(count).groupby([units, names], sort=False)
+        cells = self._counts(count).groupby([units, names], sort=False, observed=True)
         if (shared := cells.size() > 1).any():
             self._note(f"added up rows with the same unit and party, first {shared.idxmax()}")
         votes = cells.sum(min_count=1).unstack().reindex(units.unique(), columns=names.unique())

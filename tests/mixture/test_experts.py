@@ -40,7 +40,10 @@ def test_the_likelihood_uses_each_voters_own_weights(experts, poll):
 def test_the_gate_is_at_a_maximum(experts, poll):
     surprise = experts.responsibilities - experts.predict()
     assert np.abs(poll.covariates["age"] @ surprise).max() < 0.02
-    assert np.abs(surprise.groupby(poll.covariates["gov_sat"]).sum()).max(axis=None) < 0.05
+    assert (
+        np.abs(surprise.groupby(poll.covariates["gov_sat"], observed=True).sum()).max(axis=None)
+        < 0.05
+    )
 
 
 @pytest.mark.parametrize("prior", [0, 0.5])

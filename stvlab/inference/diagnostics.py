@@ -129,8 +129,10 @@ def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) ->
     parts = ["R-hat –", "ESS –"]
     if diagnostics is not None and diagnostics["r_hat"].notna().any():
         verdict = "chains agree" if chains_agree(diagnostics) else "chains disagree"
+        # Chains that never move have an R-hat without bound.
+        worst = diagnostics["r_hat"].max()
         parts = [
-            f"R-hat {diagnostics['r_hat'].max():.2f} ({verdict})",
+            f"R-hat {f'{worst:.2f}' if worst < 100 else 'over 100'} ({verdict})",
             f"ESS {diagnostics['ess'].min():,.0f}",
         ]
     rate = "–" if acceptance is None or np.isnan(acceptance) else f"{acceptance:.0%}"

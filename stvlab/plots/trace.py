@@ -15,7 +15,6 @@ from bokeh.models import (
     PanTool,
     Range1d,
     ResetTool,
-    WheelZoomTool,
 )
 
 from stvlab.core.arrays import Array
@@ -86,7 +85,7 @@ class TraceChart:
         chart.vstrip("x0", "x1", source=self._band, color=BLUE, alpha=0.2, line_width=0)
         if whole:
             box = BoxZoomTool()
-            chart.add_tools(box, PanTool(), WheelZoomTool(dimensions="width"), ResetTool())
+            chart.add_tools(box, PanTool(), ResetTool())
             chart.toolbar.update(logo=None, active_drag=box)
             chart.toolbar_location = "right"
         else:

@@ -108,9 +108,10 @@ def run_told(walk: Walk, diagnostics: pd.DataFrame) -> tuple[str, str]:
 
 def race_told(walks: Sequence[Walk], diagnostics: Sequence[pd.DataFrame]) -> tuple[str, str]:
     """Who leads a race of samplers, by ESS. One that has the wrong target cannot."""
-    fair = [(table["ess"].min(), w) for w, table in zip(walks, diagnostics, strict=True)]
     fair = [
-        (size, SAMPLERS[w.model.sampler].label) for size, w in fair if size > 0 and not w.is_biased
+        (size, SAMPLERS[walk.model.sampler].label)
+        for walk, table in zip(walks, diagnostics, strict=True)
+        if (size := table["ess"].min()) > 0 and not walk.is_biased
     ]
     if not fair:
         return f"{len(walks)} samplers, one posterior.", (
@@ -118,10 +119,12 @@ def race_told(walks: Sequence[Walk], diagnostics: Sequence[pd.DataFrame]) -> tup
             "show how many independent draws their sweeps are worth."
         )
     (least, last), (most, first) = min(fair), max(fair)
+    note = f"Sweeps are not equally dear: a Hamiltonian one works out {LEAPS} slopes."
+    if any(SAMPLERS[w.model.sampler].has_step_size and w.acceptance < _BOLD for w in walks):
+        note = "The steps are too long for some, which reject nearly all: try a smaller step size."
     return f"{first} leads.", (
-        f"Its draws are worth {most:,.0f} independent ones, against {least:,.0f} for "
-        f"{last}. Sweeps are not equally dear: a Hamiltonian one works out the "
-        f"posterior's slope {LEAPS} times."
+        f"Its draws are worth {most:,.0f} independent ones; the last, {last}, has {least:,.0f}. "
+        f"{note}"
     )
 
 

@@ -10,7 +10,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array, frozen
 
 # A triangle of side 1, with the first candidate on top. ``support @ CORNERS`` is a place in it.
-CORNERS = frozen([[0.5, np.sqrt(0.75)], [0, 0], [1, 0]])
+CORNERS = frozen([[0.5, 0.75**0.5], [0.0, 0.0], [1.0, 0.0]])
 # ``move @ TO_SUPPORT`` is the change in the supports that a move across the triangle makes.
 TO_SUPPORT = frozen(2 * (CORNERS - CORNERS.mean(axis=0)).T)
 # ``values @ OTHERS`` adds up the other two candidates, which is more exact than 1 - support.

@@ -131,8 +131,9 @@ class Walk(Result):
         index, draws = pd.Index(self.candidates, name="candidate"), self.draws.reshape(-1, 3)
         draws = draws if len(draws) else np.full((1, 3), np.nan)
         ends = np.transpose([self.posterior.quantiles(j, tails(0.95)) for j in range(3)])
+        low, high = np.quantile(draws, tails(0.95), axis=0)
         both = {
-            "walk": interval_table(draws.mean(0), *np.quantile(draws, tails(0.95), 0), index),
+            "walk": interval_table(draws.mean(0), low, high, index),
             "exact": interval_table(self.posterior.means, ends[0], ends[1], index),
         }
         return pd.concat(both, axis=1)

@@ -172,6 +172,7 @@ def test_hard_posteriors_give_numbers_and_no_warning(sampler):
 def test_a_chain_that_never_moves_is_worth_one_draw():
     walk = last(sl.Walker(step_size=10), sweeps=30, warmup=0, chains=1)
     assert (walk.acceptance, walk.diagnostics["ess"].max()) == (0, 1)
+    assert "R-hat over 100" in repr(last(sl.Walker(step_size=10), sweeps=12, warmup=0))
 
 
 def test_the_order_of_the_candidates_only_turns_the_triangle():

@@ -24,6 +24,7 @@ _MARGIN, _TITLE = 26, 22
 _MIDDLE = CORNERS.mean(axis=0)
 # A close-up is so many standard deviations across.
 _CLOSE_UP = 9
+_TURN = np.radians(4)
 _TAIL, _MISSES, _REACH_DRAWS = 4, 12, 150
 # The bar that shows a ratio, in shares of the frame.
 _LEFT, _WIDTH, _LOW, _HIGH = 0.02, 0.27, 0.845, 0.875
@@ -55,7 +56,9 @@ class TriangleChart:
         self._names = new_source("x", "y", "text", "align", "colour", "dot_x", "dot_y")
         above = {"source": self._names, "level": "annotation", **self._frame}
         chart.text(text_align="align", text_font_style="bold", **above, **WORDS)
-        chart.scatter("dot_x", "dot_y", color="colour", size=10, line_color=PAPER, **above)
+        chart.scatter(
+            "dot_x", "dot_y", marker="square", color="colour", size=9, line_color=PAPER, **above
+        )
 
     def draw_posterior(
         self,
@@ -169,8 +172,10 @@ class ProposalChart(ChainsChart):
         missed = walk.trail.proposed[0, recent][~walk.trail.accepted[0, recent]]
         set_rows(self._misses, (missed @ CORNERS).tolist())
         move, here = walk.move(), walk.visited[0, max(0, walk.number - 1)]
-        ring = _reach(walk, here) if slowly else []
-        walker = [(walk.number, *walk.support[0] @ CORNERS, *here @ CORNERS)] if slowly else []
+        ring: list[Any] = _reach(walk, here) if slowly else []
+        walker: list[Any] = (
+            [(walk.number, *walk.support[0] @ CORNERS, *here @ CORNERS)] if slowly else []
+        )
         path = [] if move is None else (move.path @ CORNERS).tolist()
         for source, rows in [
             (self._reach, ring),
@@ -223,14 +228,22 @@ def _contours(posterior: Posterior) -> tuple[list[Array], list[Array]]:
         return [CORNERS], []
     x, y = np.moveaxis(np.exp(grid.log_support) @ CORNERS, 2, 0)
     tracer = contour_generator(x, y, grid.log_density, fill_type="OuterOffset")
-    fills, lines = [], []
+    fills: list[Array] = []
+    lines: list[Array] = []
     for level in posterior.levels(HELD):
-        lines += tracer.lines(level)
+        lines += map(_fewer, tracer.lines(level))
         for points, offsets in zip(*tracer.filled(level, np.inf), strict=True):
             # Each hole is joined to the outline by a cut of no width.
-            rings = np.split(points, offsets[1:-1])
+            rings = map(_fewer, np.split(points, offsets[1:-1]))
             fills.append(np.vstack([part for ring in rings for part in (ring, points[:1])]))
     return fills, lines
+
+
+def _fewer(line: Array) -> Array:
+    """The points at which a line has turned by a few more degrees, as every frame repaints it."""
+    steps = np.diff(line @ [1, 1j])
+    turned = np.abs(np.angle(steps[1:] * steps[:-1].conj())).cumsum() // _TURN
+    return line[np.r_[True, np.diff(turned, prepend=0) > 0, True]]
 
 
 def _rules(centre: Array, zoom: float) -> list[tuple[float, ...]]:

@@ -56,8 +56,10 @@ class WalkView(ChainsView):
         player, [table] = self.player, self.diagnostics([walk])
         slowly = not player.playing or player.speed.value <= _READING_SPEED
         self.triangle.draw(walk, slowly)
-        values = walk.visited[..., self._shown["trace"]]
-        self._trace.draw(np.arange(walk.number + 1), values, walk.warmup)
+        # In a close-up, the plunge from the starts would flatten the rest of the trace.
+        first = walk.warmup + 1 if self._shown["close"] and walk.draws.size else 0
+        values = walk.visited[:, first:, self._shown["trace"]]
+        self._trace.draw(np.arange(first, walk.number + 1), values, walk.warmup)
         self._marginal.draw(walk)
         self.readout.html = f"<b>{chain_readout(table, walk.acceptance)}</b>"
         heading, words = move_told(walk) if slowly and not player.at_end else run_told(walk, table)

@@ -24,7 +24,8 @@ PICTURES = os.environ.get("STVLAB_PICTURES")
 AXE = """async only => {
     const runOnly = only ?? ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'best-practice']
     const options = {resultTypes: ['violations'], selectors: false, preload: false, runOnly}
-    return (await axe.run('.stv-lab, .stv-form', options)).violations.flatMap(({id, nodes}) => nodes.map(
+    const {violations} = await axe.run('.stv-lab, .stv-form', options)
+    return violations.flatMap(({id, nodes}) => nodes.map(
         node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message ?? ''}`))
 }"""
 SHOW = """source => {
@@ -32,6 +33,7 @@ SHOW = """source => {
     notebook.widgets[1].model.sharedModel.setSource(source)
     notebook.activeCellIndex = 1
 }"""
+DEPEND_ON_THE_LOOK = ["color-contrast", "scrollable-region-focusable"]
 # Opening each tab again for the second look would double the time.
 EVERY_TAB = ".stv-lab .stv-page > * { display: flex !important }"
 # Of each visible text, control and chart. A preview of printed paper keeps its size.
@@ -91,35 +93,29 @@ def test_every_lab_is_accessible_and_follows_presentation_mode(jupyter):
     notebook = jupyter.run(SETUP, "")
     page, faults = notebook.page, []
     page.evaluate(Axe().axe_script)
-    for name in LABS:
+    # The looks take turns, so that each lab meets both for one change of theme.
+    for number, name in enumerate(LABS):
         page.evaluate(SHOW, call_of(name))
         notebook.command("notebook:run-cell")
         settle(notebook)
-        sizes = {}
+        first = {}
         for tab in each_tab(notebook):
             faults += faults_of(notebook, f"{name} {tab}")
-            sizes |= dict(page.evaluate(SIZES))
+            first |= dict(page.evaluate(SIZES))
 
+        enlarging = number % 2 == 0
         notebook.command("application:toggle-presentation-mode")
-        notebook.set_theme(dark=True)
+        notebook.set_theme(dark=enlarging)
         for tab in each_tab(notebook) if PICTURES else ():
-            notebook.screenshot(f"{PICTURES}/{name} {tab} dark.png")
+            notebook.screenshot(f"{PICTURES}/{name} {tab} switched.png")
         style = page.add_style_tag(content=EVERY_TAB)
         settle(notebook)
-        faults += faults_of(
-            notebook, f"{name} dark", ["color-contrast", "scrollable-region-focusable"]
-        )
-        grown = {
-            text: size / sizes[text]
-            for text, size in dict(page.evaluate(SIZES)).items()
-            if text in sizes
-        }
-        assert grown
-        faults += [f"{name}: {text!r} stays small" for text, ratio in grown.items() if ratio < 1.1]
+        faults += faults_of(notebook, f"{name} switched", DEPEND_ON_THE_LOOK)
+        second = dict(page.evaluate(SIZES))
+        small, large = (first, second) if enlarging else (second, first)
+        assert (both := small.keys() & large.keys())
+        faults += [f"{name}: {t!r} stays small" for t in both if large[t] < 1.1 * small[t]]
         style.evaluate("style => style.remove()")
-        notebook.command("notebook:clear-cell-output")
-        notebook.command("application:toggle-presentation-mode")
-        notebook.set_theme(dark=False)
     page.evaluate(SHOW, "sw.CountLab(few, views=['sheet'])")
     notebook.command("notebook:run-cell")
     expect(notebook.button("Show the Python")).to_be_visible()

@@ -175,7 +175,7 @@ stated("random starts end at different ones", np.ptp(random_starts.starts["logli
 #
 # The paper chose fifteen Benter components by BIC. To keep this notebook quick we try a few sizes,
 # with one start each. `sl.compare(sl.Mixture.grid(15), ballots, starts=5)` runs every size of all
-# four of the paper's model types, in a minute or two.
+# four of the paper's model types, in well under a minute.
 
 # %%
 models = sl.Mixture.grid([2, 5, 10, 15, 20], noise=False)

@@ -57,7 +57,9 @@ def _waiting_for(package: str) -> Iterator[None]:
 def _tell_watchers(when_depth: int) -> None:
     if len(_awaited) == when_depth:
         for watcher in list(_watchers):
-            watcher(compiling())
+            # Its error must not pass for the compiler's.
+            with suppress(Exception):
+                watcher(compiling())
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -189,7 +191,10 @@ def lean_kernel(
     fail, it is compiled as a `kernel`, with a warning, and with ``plain`` in place of its globals.
     A ``brief`` one keeps the GIL, which can take longer to win back than the kernel to run.
     """
-    lean = _compile(function, nogil=not brief, _nrt=False)
+    try:
+        lean = _compile(function, nogil=not brief, _nrt=False)
+    except Exception as error:
+        give_up_internals(error)
     fallback: list[Any] = []
 
     @wraps(function)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.arguments import checked_seed, one_of, whole_number
+from stvlab.core.arguments import one_of, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.results import Summary
@@ -18,15 +18,12 @@ from stvlab.inference.ballot_fit import BallotFit
 from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.optimisation import OptimisationRun
-from stvlab.inference.simulation import draw_lengths, draw_rankings, simulated_ballots
 from stvlab.mixture import gating, minorizers, notes, uncertainty
 from stvlab.mixture.blocs import (
     NOISE,
     Blocs,
     bloc_index,
-    bloc_tables,
     likelihood_of,
-    log_support,
     responsibility_table,
 )
 from stvlab.mixture.covariance import Covariance
@@ -35,7 +32,9 @@ from stvlab.mixture.experts import FittedGate
 from stvlab.mixture.likelihood import Likelihood
 from stvlab.mixture.problem import Estimate, Problem, Run
 from stvlab.mixture.sample import sample_of
+from stvlab.mixture.simulation import simulated
 from stvlab.mixture.subsets import comparisons
+from stvlab.mixture.summary import summary_of
 from stvlab.mixture.uncertainty import StandardErrors
 from stvlab.mixture.weighting import Weighting, Weights, population, weighting_of
 
@@ -43,8 +42,6 @@ if TYPE_CHECKING:
     from stvlab.inference.formulas import Design
     from stvlab.mixture.model import Mixture
     from stvlab.plots.canvas import Plot
-
-_MAX_WORTHS_SHOWN = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -489,26 +486,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
         InputError
             If ``size`` is not a whole number from 1 to 20 million.
         """
-        if self.model.gating is None and self.weighting is None and not self._subsets:
-            return self.blocs.simulate(size, like=self.ballots, seed=seed)
-        rng, real = np.random.default_rng(checked_seed(seed)), self.ballots
-        lengths = draw_lengths(real, size, rng)
-        rows = np.repeat(np.arange(len(real.counts)), real.counts)
-        if self.weighting is not None:
-            rows = rng.choice(len(real.counts), len(lengths), p=self._voters / self.effective_size)
-        elif size is not None:
-            rows = rng.choice(rows, size)
-        if self.weighting is not None or self._subsets:
-            lengths = real.lengths[rows]
-        chances, covariates = self.blocs.weights[None], None
-        if self.model.gating is not None:
-            chances = self.predict().to_numpy()[rows]
-            covariates = self._gate.covariates.iloc[rows].reset_index(drop=True)
-        groups = (chances.cumsum(axis=1)[:, :-1] < rng.random((len(rows), 1))).sum(axis=1)
-        offers = real.rankings[rows] if self._subsets else None
-        logs, damping = log_support(self.blocs), self.blocs.damping
-        rankings = draw_rankings(logs, groups, lengths, rng, damping, offers)
-        return simulated_ballots(real, rankings, covariates)
+        return simulated(self, size, seed)
 
     def with_weights(self, weights: Sequence[float] | Mapping[str, float]) -> "MixtureFit":
         """Give the same blocs other sizes, to simulate or recount.
@@ -681,47 +659,5 @@ class MixtureFit(BallotFit, LikelihoodFit):
             weights[~is_given] *= max(left, 0) / weights[~is_given].sum()
         return list(weights)
 
-    def _weighting_lines(self) -> list[str]:
-        if self.weighting is None:
-            return []
-        source = (
-            "the weights given" if self.weighting.column is None else repr(self.weighting.column)
-        )
-        return [
-            f"Weighted by {source}, to an effective sample size of {self.effective_size:,.0f}. "
-            "Fit with weights=False to count every ballot alike."
-        ]
-
     def _summary(self) -> Summary:
-        ballots, starts = self.ballots, self.runs
-        state = "Converged" if self.converged else "Not converged"
-        progress = f"{state} after {len(self.trace) - 1:,} iterations."
-        identified = not any(note.startswith(notes.NOT_IDENTIFIED) for note in self.notes)
-        if not identified:
-            progress = f"Stopped after {len(self.trace) - 1:,} iterations, at one of many answers."
-        elif len(starts) > 1:
-            alike = next(len(group) for group in self._optima if self.chosen in group)
-            progress += f" {alike} of {len(starts)} starts reached this optimum."
-        lines = [
-            f"{ballots.total:,} ballots, {len(ballots.candidates)} candidates, "
-            f"{self.parameters:,} parameters.",
-            *self._weighting_lines(),
-            f"Log-likelihood {self.loglik:,.2f}; BIC {self.bic:,.1f} (smaller is better).",
-            progress,
-            *(self.notes or notes.vanishing_supports(self)),
-        ]
-        tables = bloc_tables(self.blocs)
-        if self.model.components == 1:
-            del tables["Weights"]
-            if (
-                self._subsets
-                and not self.model.noise
-                and len(ballots.candidates) <= _MAX_WORTHS_SHOWN
-            ):
-                worths = self.log_worths().drop(columns="standard_error")
-                worths.insert(0, "support", self.support.iloc[0])
-                tables["Support"] = worths.sort_values("log_worth", ascending=False)
-        elif self.model.gating is not None:
-            tables[f"Log odds against {self.blocs.names[0]}"] = self.coefficients.iloc[1:].T
-        title = f"{self.model.label}: {ballots.title}" if ballots.title else self.model.label
-        return Summary(title, lines, tables)
+        return summary_of(self)

@@ -23,7 +23,7 @@ def run():
     yield from subsets_against_choix()
     yield from against_numpy(ballots)
     yield ten_starts(ballots)
-    yield paper_grid(ballots)
+    yield from paper_grid(ballots)
     yield from college_applications()
 
 
@@ -118,6 +118,8 @@ def against_numpy(ballots):
     first, second = next(steps), next(steps)
     baseline, start = NumpyEm(ballots), (first.weights, np.log(first.support.T), first.damping)
     np.testing.assert_allclose(baseline.step(*baseline.step(*start)[1])[0], second.loglik)
+    # Once it has freed a large block, malloc keeps NumPy's temporaries, which halves their cost.
+    np.empty(4_000_000)
     # In turns, so that both meet the same machine.
     rivals = lambda: baseline.step(*start), lambda: list(islice(steps, ITERATIONS))
     rounds = [[best_seconds(work, 2, time.thread_time) for work in rivals] for _ in range(20)]
@@ -138,9 +140,17 @@ def ten_starts(ballots):
 
 
 def paper_grid(ballots):
-    models = sl.Mixture.grid(15)
-    taken = seconds(lambda: sl.compare(models, ballots, starts=5, progress=False).table)
-    return within("K = 1 to 15, four model types, five starts, Dublin West", taken, 120)
+    def grid(**options):
+        began = time.perf_counter(), time.process_time()
+        table = sl.compare(sl.Mixture.grid(15), ballots, starts=5, progress=False, **options).table
+        return time.perf_counter() - began[0], time.process_time() - began[1], table.bic.min()
+
+    (taken, ours, bic), (_, theirs, their_bic) = grid(), grid(accelerate=True)
+    name = "K = 1 to 15, four model types, five starts, Dublin West"
+    yield within(name, taken, 14)
+    yield faster("The same, in processor time", ours, "SQUAREM alone", theirs, 2)
+    goal = f"at most {their_bic:,.1f}"
+    yield Figure("Its best BIC", f"{bic:,.1f}", goal, bic < their_bic + 0.01)
 
 
 def college_applications():

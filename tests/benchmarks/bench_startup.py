@@ -12,9 +12,11 @@ from tests.benchmarks.measuring import Figure, duration, within
 from tests.environment import ROOT
 
 LOADED = "import stvlab as sl; ballots = sl.datasets.load('dublin-north-2002'); "
+COUNT = LOADED + "sl.count(ballots); "
 FIRST_CALLS = {
-    "count": LOADED + "sl.count(ballots)",
-    "fit": LOADED + "sl.Mixture(4).fit(ballots, progress=False)",
+    "count": COUNT,
+    "count and mixture": COUNT + "sl.Mixture(4).fit(ballots, progress=False)",
+    "count and Benter fit": COUNT + "sl.Mixture(4, damping='free').fit(ballots, progress=False)",
 }
 
 
@@ -40,6 +42,17 @@ def code_of(notebook):
     return "\n".join(cell.source for cell in cells if cell.cell_type == "code")
 
 
+def behind_the_compiler(code, alone):
+    """A student's first cell, begun just as `stvlab lab` starts to compile."""
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "stvlab", "compile", "--jobs=1"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as compiler:
+            taken, _ = fresh_python("-c", code, NUMBA_CACHE_DIR=cache)
+            compiler.terminate()
+    return within("The same, beside the background compile", taken, 1.25 * alone)
+
+
 def run():
     fresh_python("-m", "stvlab", "compile")
     yield within("`import stvlab`", fresh_python("-c", "import stvlab")[0], 1.5)
@@ -48,15 +61,12 @@ def run():
     for name, code in FIRST_CALLS.items():
         with tempfile.TemporaryDirectory() as cache:
             cold, warm = (fresh_python("-c", code, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
-        yield Figure(
-            f"A script's first {name}",
-            f"{duration(warm)}; {duration(cold)} if not compiled",
-            "",
-            None,
-        )
+        measured = f"{cold / warm:.1f}× ({duration(cold)} against {duration(warm)})"
+        yield Figure(f"The first {name} after an install", measured, "4× warm", cold <= 4 * warm)
+    yield behind_the_compiler(code, alone=cold)
     with tempfile.TemporaryDirectory() as cache:
         compiling, _ = fresh_python("-m", "stvlab", "compile", NUMBA_CACHE_DIR=cache)
-    yield Figure("`stvlab compile`, from nothing", duration(compiling), "", None)
+    yield within("`stvlab compile`, from nothing", compiling, 15)
 
     solved = sorted(ROOT.glob("notebooks/solutions/*.ipynb"))
     lessons = [fresh_python("-c", code_of(path), one_core=True) for path in solved]

@@ -73,10 +73,10 @@ def _notebook(source: Path, *, solved: bool) -> str:
         folded = tag(cell) == "claims" or source.name.startswith(NO_CODE)
         cells.append(_code(text, folded) if cell.cell_type == "code" else new_markdown_cell(text))
     if source.parent != LESSONS or source.stem not in all_lessons():
-        return _written(cells)
+        return written(cells)
     progress = f'# Your progress.\nsw.Progress("{source.stem}")'
     cells.append(_code(progress, folded=True))
-    return _written(cells, stvlab={"lesson": source.stem})
+    return written(cells, stvlab={"lesson": source.stem})
 
 
 def _code(text: str, folded: bool = False) -> nbformat.NotebookNode:
@@ -84,7 +84,7 @@ def _code(text: str, folded: bool = False) -> nbformat.NotebookNode:
     return new_code_cell(_NOQA.sub("", text), metadata=metadata)
 
 
-def _written(cells: list[nbformat.NotebookNode], **metadata: object) -> str:
+def written(cells: list[nbformat.NotebookNode], **metadata: object) -> str:
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     notebook = new_notebook(cells=cells, metadata={"kernelspec": _KERNEL, **metadata})
@@ -100,7 +100,7 @@ def pages() -> dict[Path, str]:
         "workbench": _code(f"{imports}sw.Workbench()"),
         "paper-pack": _code(pack, folded=True),
     }
-    return {NOTEBOOKS / f"{name}.ipynb": _written([cell]) for name, cell in cells.items()}
+    return {NOTEBOOKS / f"{name}.ipynb": written([cell]) for name, cell in cells.items()}
 
 
 def notebooks_from(source: Path) -> dict[Path, str]:

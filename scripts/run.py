@@ -5,6 +5,7 @@ python3 scripts/run.py test [--quick] [PYTEST OPTIONS]
 python3 scripts/run.py lowest ...       the same, with each dependency at its lowest version
 python3 scripts/run.py wheels           check that each system can install with no compiler
 python3 scripts/run.py lint
+python3 scripts/run.py site [OPTIONS]   builds build/site; --help lists the options
 python3 scripts/run.py benchmark [NAME ...]
 """
 
@@ -81,11 +82,16 @@ def main(command: str = "--help", *arguments: str) -> None:
             must_succeed(python, "-m", "stvlab", "compile")
         # By file, because a notebook's cells must run in order in one kernel.
         workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
-        # The students' own notebooks are run in Chromium, by tests/browser/test_course.py.
-        everything = ("--nbval-lax", "--ignore-glob=notebooks/[0-9n]*.ipynb")
+        # tests/website runs every notebook. nbval is for one that is named in the options.
+        everything = ("--nbval-lax",)
         options = [argument for argument in arguments if argument != "--quick"]
         scope = ("-m", "not slow and not browser") if "--quick" in arguments else everything
         must_succeed(python, "-m", "pytest", *scope, *workers, *options)
+    elif command == "site":
+        python = environment(".venv", "site")
+        if "--help" not in arguments:
+            must_succeed(python, "-m", "stvlab", "compile")
+        sys.exit(subprocess.call([python, "-m", "scripts.website", *arguments]))
     elif command == "benchmark":
         python = environment(".venv-benchmark", "benchmark")
         must_succeed(python, "-m", "tests.benchmarks", *arguments)

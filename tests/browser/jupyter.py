@@ -112,19 +112,25 @@ def lab_options(port, token):
 
 
 @contextmanager
+def offline_chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_OFFLINE)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@contextmanager
 def running_jupyter():
     port, token = free_port(), secrets.token_hex(16)
     url = f"http://127.0.0.1:{port}"
-    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch)
         (root := home / "work").mkdir()
         command = [sys.executable, "-m", "jupyterlab", "--ip=127.0.0.1", f"--notebook-dir={root}"]
-        with serving(command + lab_options(port, token), port, home):
-            browser = playwright.chromium.launch(executable_path=chromium_path(), args=_OFFLINE)
-            try:
-                yield Jupyter(browser, url, token, root)
-            finally:
-                browser.close()
+        with serving(command + lab_options(port, token), port, home), offline_chromium() as browser:
+            yield Jupyter(browser, url, token, root)
 
 
 class Jupyter:

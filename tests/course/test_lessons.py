@@ -1,4 +1,4 @@
-"""The lessons' shape. nbval runs the notebooks, and with them every `stated` claim."""
+"""The lessons' shape. tests/website runs the notebooks, and with them every `stated` claim."""
 
 import ast
 import json

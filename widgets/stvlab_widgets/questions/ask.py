@@ -189,7 +189,8 @@ class Ask(Card):
         else:
             listed = "".join(f"<li>{escape(option)}</li>" for option in self._options)
             folds = f"<ul>{listed}</ul>" * bool(listed) + fold("The truth", self._revealed())
-        return boxed(BLUE, f"<div><b>{self._heading}</b> {emphasised(asked.text)}</div>{folds}")
+        box = boxed(BLUE, f"<div><b>{self._heading}</b> {emphasised(asked.text)}</div>{folds}")
+        return f"<div class='stv-asked' data-covers='{getattr(asked, 'covers', 0)}'>{box}</div>"
 
     def _form_markup(self, asking: str) -> str:
         asked, guessing = self._asked, isinstance(self._asked, Guess)

@@ -21,6 +21,7 @@ _CLAIMS = re.compile(r"\bstated\(")
 _LEFT_OUT = re.compile(r"\b(stated|sw\.Progress)\(")
 _ONLY_ASKS = re.compile(r"(#.*\n)*sw\.Ask\(.*(\n[ )].*)*")
 _COVERS = re.compile(r"data-covers='([1-9]\d*)'")
+_NO_BOX = "```{note}\nThe ballot box appears here when you run the notebook.\n```"
 _TOOLS = {
     "workbench": "# The Workbench\n\nIt takes your own file through every lab that suits it. "
     "It needs Python behind it, so run the notebook. "
@@ -86,6 +87,8 @@ def page(notebook: Notebook, code: Sequence[str], run: Run, assets: Assets, bind
     for number, cell in enumerate(notebook.cells[1:], 1):
         if cell.cell_type == "markdown":
             cells.append(new_markdown_cell(cell.source))
+        elif "sw.BallotBox(" in cell.source:
+            cells.append(new_markdown_cell(_NO_BOX))
         elif not _LEFT_OUT.search(cell.source):
             outputs = given[cell.source].popleft() if run.outputs else []
             cells.append(_shown(cell, [assets.lightened(each, notebook.name) for each in outputs]))

@@ -19,9 +19,7 @@ from stvlab.plots.embed import base_64, packed_bokeh, shared_script
 
 _FOLDER = "_outputs"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-_STEPS_NOTE = (
-    "The replay has the lab's first view. Its other tabs and its controls need the notebook."
-)
+_REPLAY_NOTE = "This is a replay of one view. The lab's controls and other tabs need the notebook."
 
 
 class Assets:
@@ -59,9 +57,9 @@ class Assets:
         )
         frame.replace_with(holder)
         del replay["style"]
-        replay.select_one(".stv-why").decompose()
-        if steps := replay.select_one(".stv-steps"):
-            steps.b.insert_after(" ", soup.new_tag("small", string=_STEPS_NOTE))
+        why = replay.select_one(".stv-why")
+        why.string = _REPLAY_NOTE
+        del why["style"]
 
     def _move_plot(self, plot: Any, soup: Any, up: str) -> None:
         plot.attrs |= self._lazy(plot.script.extract().string.replace(BOKEH, ""), up)

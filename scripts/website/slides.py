@@ -1,7 +1,7 @@
 """A lesson's slides, picked from its finished page, so that they need no text of their own.
 
-A deck has the lesson's opening, the paragraphs that define a term or give a formula, every chart,
-replay, guess and question, the misreading, and the summary. Code and exercises are left out.
+A deck has the lesson's opening, the paragraphs that begin a section, define a term or give a
+formula, every chart, replay, guess and question, the misreading, and the summary. It has no code.
 """
 
 import re
@@ -14,7 +14,7 @@ from bs4 import BeautifulSoup
 
 from stvlab.core.markup import escape
 
-_MAX_WORDS, _FORMULA_WORDS, _LEAD_WORDS = 105, 15, 60
+_MAX_WORDS, _FORMULA_WORDS, _LEAD_WORDS = 120, 15, 60
 _SHOWN = ".stv-screen, .stv-plot, .stv-asked"
 _KEYS = """Move with the arrow keys, Page Up and Page Down, or a swipe. **F** fills the screen. \
 Once you have clicked a replay, the arrow keys step it, and Page Down still turns the slide."""
@@ -68,6 +68,7 @@ def _blocks(section: Any) -> Iterator[Any]:
 def _slides(heading: str, blocks: list[Any]) -> Iterator[str]:
     head = f"<h2>{heading}</h2>" * bool(heading)
     whole = bool(re.match("Summary|A misreading", heading))
+    first = blocks[0] if blocks and heading else None
     prose: list[Any] = []
     for block in blocks:
         if not (shown := block.select_one(_SHOWN)):
@@ -77,29 +78,30 @@ def _slides(heading: str, blocks: list[Any]) -> Iterator[str]:
         # A guess is often about what has just been said, and printed.
         is_guess = shown.get_text().startswith("Guess")
         lead = [p for p in prose[-1:] if is_guess and p.name == "p" and _words(p) <= _LEAD_WORDS]
-        yield from _text_slides(head, prose[: len(prose) - len(lead)], whole)
+        yield from _text_slides(head, prose[: len(prose) - len(lead)], whole, first)
         prose = []
         if kind == "asked":
             yield _slide(kind, head, [*lead, block.select_one(".cell_output")])
         else:
             yield from (_slide(kind, head, [each]) for each in block.select(_SHOWN))
-    yield from _text_slides(head, prose, whole)
+    yield from _text_slides(head, prose, whole, first)
 
 
-def _text_slides(head: str, blocks: list[Any], whole: bool) -> Iterator[str]:
+def _text_slides(head: str, blocks: list[Any], whole: bool, first: Any) -> Iterator[str]:
     # A formula or a list stays with the paragraph that leads to it.
     groups: list[list[Any]] = []
     for block in blocks:
         last = groups[-1][-1] if groups else None
         goes_on = (block.name == "div" and block.math) or block.get_text()[:1].islower()
         is_led_to = block.name in ("ul", "ol") and last is not None and last.name == "p"
+        is_led_to |= last is not None and last.get_text().endswith(":")
         if last is not None and (goes_on or is_led_to):
             groups[-1].append(block)
         else:
             groups.append([block])
     slides: list[list[Any]] = []
     for group in groups:
-        if _is_key(group, whole):
+        if _is_key(group, whole, group[0] is first):
             if slides and sum(map(_words, slides[-1] + group)) <= _MAX_WORDS:
                 slides[-1] += group
             else:
@@ -107,12 +109,12 @@ def _text_slides(head: str, blocks: list[Any], whole: bool) -> Iterator[str]:
     yield from (_slide("text", head, slide) for slide in slides)
 
 
-def _is_key(group: list[Any], whole: bool) -> bool:
-    if "cell" in group[0].get("class", ()):
-        return False
+def _is_key(group: list[Any], whole: bool, opens: bool) -> bool:
+    if "cell" in (classes := group[0].get("class", ())):
+        return "tag_remove-input" in classes
     if any(block.select_one(".stv-formula") for block in group):
         return True
-    return whole or (any(b.strong for b in group) and not any(b.code for b in group))
+    return whole or ((opens or any(b.strong for b in group)) and not any(b.code for b in group))
 
 
 def _words(block: Any) -> int:

@@ -43,6 +43,9 @@ sw.Ask("nearest-to-owen")
 # MCMC moves everyone about until the places explain the ballots, and in one sweep it offers everyone a
 # move. A candidate is a named dot, larger for more first preferences, and the ellipse round them shows
 # how unsure their place is. A voter is a small dot, in the colour of their first choice.
+#
+# Two chains run, and under the map are two checks on them: R-hat is near 1 when they agree, and the ESS is
+# how many independent draws they are worth. The layout shows long before either is good enough to quote.
 
 # %%
 sw.MapLab(ballots, start="random", controls=["sample"], views=["map", "ballot"]).guided(
@@ -179,7 +182,7 @@ sw.MapLab(maps[True], controls=[], views=["move"]).guided("move-a-candidate")
 sw.Ask("averaged-map")
 
 # %%
-fit = sl.LatentSpace(2).fit(some, progress=False)
+fit = sl.LatentSpace(2).fit(some, draws=600, progress=False)
 raw = fit.position_draws(aligned=False)  # chains x draws x candidates x dimensions
 glennon, owen = some.numbers(["Jim Glennon", "Nora Owen"])
 apart = np.linalg.norm(raw[:, :, glennon] - raw[:, :, owen], axis=-1)
@@ -193,8 +196,6 @@ print(f"From Glennon to Owen, on the averaged map: {shrunk:.2f}")
 # %% [markdown]
 # Glennon is on either side, while his distance from Owen hardly changes. Ballots depend only on
 # distances, so nothing holds the map one way up. The lab below shows a chain as it really runs.
-# Under it are two checks on the chains: R-hat is near 1 when they agree, and the ESS is how many
-# independent draws they are worth.
 
 # %%
 sw.MapLab(

@@ -8,10 +8,9 @@ by the curvature that remains.
 """
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
@@ -90,7 +89,8 @@ class Reparametrisation:
         centred = np.linalg.qr(spanned, mode="complete")[0][:, 1:]
         bases = [centred if sampler.model.valence else centred[:, :0]]
         bases += [centred[:, d:] for d in range(dimensions)]
-        self._basis = block_diag(*bases)
+        columns = np.eye(1 + dimensions)[..., None]
+        self._basis = np.hstack([np.kron(at, own) for at, own in zip(columns, bases, strict=True)])
         # The factor's diagonal, bar its last entry, and their powers in the Jacobian.
         self.diagonal = np.cumsum([basis.shape[1] for basis in bases])[: dimensions - 1]
         self.powers = np.arange(dimensions - 1, 0, -1)
@@ -139,7 +139,8 @@ class FastSampler(MapSampler):
         if state["rescales"] and not (greedy or needless):
             self.rescale(state, rng)
 
-        evaluate = partial(self.point, basis, state)
+        offsets = basis.transport.offsets(state["voters"], coefficients_of(state))
+        evaluate = partial(self.point, basis, state, offsets=offsets)
         here = evaluate(basis.coordinates(columns_of(state)), moved=False)
         size, averagings = state["step_size"], [int(share * warmup) for share in _AVERAGINGS]
         if refit or (number in averagings and size < _GOOD_STEP_SIZE):
@@ -199,16 +200,23 @@ class FastSampler(MapSampler):
         return np.asarray(freedom - np.arange(self.model.dimensions)[::-1])
 
     def point(
-        self, basis: Reparametrisation, state: State, coordinates: Array, moved: bool = True
+        self,
+        basis: Reparametrisation,
+        state: State,
+        coordinates: Array,
+        moved: bool = True,
+        offsets: Any = None,
     ) -> Point:
         """The state, if its candidates went to ``coordinates`` and its voters followed."""
         columns, voters = basis.columns(coordinates), state["voters"]
         positions, valence = columns[:, 1:], columns[:, 0]
         coefficients = predictor_coefficients(positions, valence)
         if moved:
-            voters = basis.transport.shifted(voters, coefficients_of(state), coefficients)
+            voters = basis.transport.shifted(voters, coefficients_of(state), coefficients, offsets)
         logliks, by_coefficient, by_voter = self.electorate.gradients(coefficients, voters)
-        through_voters, log_prior = basis.transport.through_shifts(coefficients, voters, by_voter)
+        through_voters, log_prior = basis.transport.through_shifts(
+            coefficients, voters, by_voter, offsets
+        )
         by_coefficient += through_voters
 
         log_density = logliks.sum() + log_prior - self.precision / 2 * coordinates @ coordinates

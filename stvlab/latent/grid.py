@@ -5,6 +5,7 @@ On a grid the model is a mixture with fixed weights, so the mixture's E step doe
 
 from dataclasses import replace
 from functools import reduce
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.jobs import stop_if_cancelled
 from stvlab.inference.optimisation import OptimisationRun, Stopping, multistart
+from stvlab.inference.quasi_newton import Slope, climb
 from stvlab.latent.electorate import mentions
 from stvlab.latent.geometry import chain_rule, predictor_coefficients, principal_axes
 from stvlab.mixture.kernels import MIN_LOG_SUPPORT, e_step, expect_choices, new_tables
@@ -27,7 +29,7 @@ FINE = {1: 40, 2: 17, 3: 9, 4: 7}
 _COARSE = {1: 15, 2: 9, 3: 5, 4: 4}
 _MIN_WEIGHT = 1e-5  # relative to the heaviest point
 _INITIAL_BALLOTS = 2000
-_ROUGHLY = Stopping(1e-3, 60)
+_ROUGH_GAIN, _ROUGH_ITERATIONS = 0.05, 60
 
 
 def normal_grid(dimensions: int, points: int) -> tuple[Array, Array]:
@@ -73,9 +75,7 @@ class GridPosterior:
         """
         from scipy.optimize import minimize
 
-        # In units that change a typical voter's utilities alike. Without valence its unit is 0.
-        units = np.full(start.shape[1], self._model.dimensions / 2 / self._model.prior_sd)
-        units[0] = self._model.valence
+        units = self._units
         if by_mentions:
             units = units * np.sqrt(self._total / (1 + mentions(self._ballots)[:, None]))
 
@@ -98,6 +98,30 @@ class GridPosterior:
         loglik = objective + (columns**2).sum() / 2 / self._model.prior_sd**2
         return OptimisationRun(columns, loglik, objective, np.array([objective]), converged)
 
+    def climb_roughly(self, start: Array) -> OptimisationRun[Array]:
+        """Like `maximise`, but it stops sooner, and spares a lab the wait for SciPy's import."""
+        units = self._units
+
+        def slope_at(free: Array) -> Slope:
+            stop_if_cancelled()
+            value, gradient = self.log_density(free.reshape(start.shape) * units)
+            gradient = ((gradient - gradient.mean(axis=0)) * units).ravel()
+            scales = np.full(free.size, 1 / self._total)
+            return Slope(value, free + scales * gradient, gradient, scales)
+
+        first = ((start - start.mean(axis=0)) / np.where(units > 0, units, 1)).ravel()
+        points = climb(slope_at, first, np.asarray, _ROUGH_GAIN)
+        *_, (free, objective) = islice(points, _ROUGH_ITERATIONS)
+        columns = free.reshape(start.shape) * units
+        loglik = objective + (columns**2).sum() / 2 / self._model.prior_sd**2
+        return OptimisationRun(columns, loglik, objective, np.array([objective]), True)
+
+    @property
+    def _units(self) -> Array:
+        """Each changes a typical voter's utilities alike. Without valence, its unit is 0."""
+        slopes = [self._model.dimensions / 2 / self._model.prior_sd] * self._model.dimensions
+        return np.array([self._model.valence, *slopes], float)
+
 
 def initial_estimate(model: "LatentSpace", ballots: Ballots, seed: int, starts: int = 3) -> Array:
     """A rough mode, from a coarse grid and a sample of the ballots, on its principal axes.
@@ -111,7 +135,7 @@ def initial_estimate(model: "LatentSpace", ballots: Ballots, seed: int, starts: 
 
     def run_from(start: int) -> OptimisationRun[Array]:
         guess = np.pad(others[start - 1] if start else first, ((0, 0), (1, 0)))
-        run = GridPosterior(model, sample, _COARSE[model.dimensions]).maximise(guess, _ROUGHLY)
+        run = GridPosterior(model, sample, _COARSE[model.dimensions]).climb_roughly(guess)
         # A later start must do clearly better, or the choice would hang on the grid's own error.
         return replace(run, objective=run.objective - 2 * (start > 0))
 

@@ -14,7 +14,6 @@ from stvlab.latent.places import find_modes, parts
 MODE_TOLERANCE = 0.3  # in utility; the last Newton step leaves far less
 # Voters' proposals are Student's t, whose heavy tails leave nobody stranded.
 DEGREES_OF_FREEDOM = 12
-_BLOCK = 512
 
 
 class LaplaceApproximation:
@@ -22,59 +21,77 @@ class LaplaceApproximation:
 
     Attributes
     ----------
-    centres
-        ``(D, voters)``.
-    roots, inverse_roots
-        ``(D, D, voters)``: the lower Cholesky factor of each covariance, and its inverse.
+    frames
+        ``(entries, distinct ballots)``: the mode, then the lower Cholesky factor of the covariance,
+        row by row.
     """
 
     def __init__(self, electorate: Electorate, coefficients: Array, precision: float) -> None:
         self.coefficients, self._precision = coefficients, precision
         self._rows = electorate.rows[: electorate.total].astype(np.uint32)
-        choices, rows = electorate.choices, electorate.rows
-        dimensions = coefficients.shape[1] - 1
-        centres = np.empty((dimensions, len(choices)))
-        roots = np.empty((len(choices), dimensions, dimensions))
+        choices, dimensions = electorate.choices, coefficients.shape[1] - 1
+        down, across = np.tril_indices(dimensions)
+        self.frames = np.empty((dimensions + len(down), len(choices)))
         # Single precision halves the memory traffic, which is most of the cost of using it.
         responses = np.empty((*coefficients.shape, dimensions, len(choices)), np.float32)
         for part in parts(len(choices)):
-            centres[:, part], covariance, responses[..., part] = _approximate(
+            self.frames[:dimensions, part], covariance, responses[..., part] = _approximate(
                 coefficients, choices[part], precision
             )
-            roots[part] = np.linalg.cholesky(covariance.transpose(2, 0, 1))
+            roots = np.linalg.cholesky(covariance.transpose(2, 0, 1))
+            self.frames[dimensions:, part] = roots[:, down, across].T
         self._responses = responses.reshape(coefficients.size, -1)
-        self.centres = centres.take(rows, axis=1)
-        self.roots = roots.transpose(1, 2, 0).take(rows, axis=2)
-        self.inverse_roots = np.linalg.inv(roots).transpose(1, 2, 0).take(rows, axis=2)
+        # Where each voter's centre is, among those of all dimensions and distinct ballots.
+        self._cells = self._rows + len(choices) * np.arange(dimensions)[:, None]
 
-    def shifted(self, voters: Array, before: Array, after: Array) -> Array:
+    def offsets(self, voters: Array, coefficients: Array) -> None:
+        """Nothing of a voter need be worked out before they shift."""
+
+    def shifted(self, voters: Array, before: Array, after: Array, offsets: None = None) -> Array:
         """``voters``, each moved as their centre moves between two sets of coefficients."""
-        change = (after - before).ravel().astype(np.float32)
-        return _shifted(voters, change, self._responses, self._rows)
+        moved = voters.copy()
+        moved[:, : len(self._rows)] += self._moves(after - before).take(self._cells)
+        return moved
 
     def through_shifts(
-        self, coefficients: Array, voters: Array, by_voter: Array
+        self, coefficients: Array, voters: Array, by_voter: Array, offsets: None = None
     ) -> tuple[Array, float]:
         """The gradient in the coefficients that comes through `shifted`, and the voters' log prior.
 
         ``by_voter`` is the likelihood's gradient, to which the prior's is added.
         """
-        gradient, squares = _through_shifts(
-            voters, by_voter, self._precision, self._responses, self._rows
-        )
+        real = voters[:, : len(self._rows)]
+        pulls = by_voter[:, : len(self._rows)] - self._precision * real
+        by_cell = np.bincount(self._cells.ravel(), pulls.ravel(), self._responses.shape[1])
+        gradient = projected(self._responses, by_cell.astype(np.float32))
+        squares = float(np.einsum("dv,dv->", real, real))
         return gradient.reshape(coefficients.shape), -self._precision / 2 * squares
 
     def propose(
         self, coefficients: Array, voters: Array, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """A draw of Student's t for each voter, and the log density of where they are, less its."""
-        centres = self.shifted(self.centres, self.coefficients, coefficients)
-        normals = rng.standard_normal(voters.shape)
-        chi_squares = np.asarray(rng.chisquare(DEGREES_OF_FREEDOM, voters.shape[1]))
-        proposed, ratios = _student_proposals(
-            voters, centres, self.roots, self.inverse_roots, normals, chi_squares
-        )
-        return proposed, (DEGREES_OF_FREEDOM + len(voters)) / 2 * np.log(ratios)
+        frames = self.frames.copy()
+        frames[: len(voters)] += self._moves(coefficients - self.coefficients)
+        return student_proposals(frames, voters, self._rows, rng, voters.shape[1])
+
+    def _moves(self, change: Array) -> Array:
+        moves = combined(change.ravel().astype(np.float32), self._responses)
+        return moves.reshape(len(self._cells), -1)
+
+
+def student_proposals(
+    frames: Array, voters: Array, rows: Array, rng: np.random.Generator, draws: int
+) -> tuple[Array, Array]:
+    """What ``propose`` gives. Of the ``draws``, any for blank voters go unused."""
+    old, log_ratio = offsets_in(frames, voters, rows), np.zeros(voters.shape[1])
+    new = rng.standard_normal((len(voters), draws))
+    new *= np.sqrt(DEGREES_OF_FREEDOM / rng.chisquare(DEGREES_OF_FREEDOM, draws))
+    after, before = (
+        DEGREES_OF_FREEDOM + np.einsum("dv,dv->v", u, u) for u in (new[:, : len(rows)], old)
+    )
+    log_ratio[: len(rows)] = (DEGREES_OF_FREEDOM + len(old)) / 2 * np.log(after / before)
+    return placed(frames, new, voters, rows), log_ratio
 
 
 def _approximate(
@@ -113,64 +130,32 @@ def projected(responses: Array, by_row: Array) -> Array:
 
 
 @vector_kernel
-def _shifted(voters: Array, change: Array, responses: Array, rows: Array) -> Array:
-    moves, result = combined(change, responses), np.empty(voters.shape)
+def offsets_in(frames: Array, voters: Array, rows: Array) -> Array:
+    """Each real voter's ``offset``, where they stand at ``centre + root @ offset``."""
+    offsets, entry = np.empty((len(voters), len(rows))), len(voters)
     for d in range(len(voters)):
-        own = moves[d * (len(moves) // len(voters)) :]
         for v in range(len(rows)):
-            result[d, v] = voters[d, v] + own[rows[v]]
+            offsets[d, v] = voters[d, v] - frames[d, rows[v]]
+        for e in range(d):
+            for v in range(len(rows)):
+                offsets[d, v] -= frames[entry + e, rows[v]] * offsets[e, v]
+        for v in range(len(rows)):
+            offsets[d, v] /= frames[entry + d, rows[v]]
+        entry += d + 1
+    return offsets
+
+
+@vector_kernel
+def placed(frames: Array, offsets: Array, voters: Array, rows: Array) -> Array:
+    """The inverse of `offsets_in`. Blank voters stay where ``voters`` has them."""
+    places, entry = np.empty(voters.shape), len(voters)
+    for d in range(len(voters)):
+        for v in range(len(rows)):
+            places[d, v] = frames[d, rows[v]]
+        for e in range(d + 1):
+            for v in range(len(rows)):
+                places[d, v] += frames[entry + e, rows[v]] * offsets[e, v]
         for v in range(len(rows), voters.shape[1]):
-            result[d, v] = voters[d, v]
-    return result
-
-
-@vector_kernel
-def _through_shifts(
-    voters: Array, by_voter: Array, precision: float, responses: Array, rows: Array
-) -> tuple[Array, float]:
-    by_row, squares = np.zeros(responses.shape[1], np.float32), 0.0
-    for d in range(len(voters)):
-        own = by_row[d * (len(by_row) // len(voters)) :]
-        for v in range(len(rows)):
-            own[rows[v]] += np.float32(by_voter[d, v] - precision * voters[d, v])
-        for v in range(len(rows)):
-            squares += voters[d, v] ** 2
-    return projected(responses, by_row), squares
-
-
-@vector_kernel
-def _student_proposals(
-    voters: Array,
-    centres: Array,
-    roots: Array,
-    inverse_roots: Array,
-    normals: Array,
-    chi_squares: Array,
-) -> tuple[Array, Array]:
-    """The proposals, and the ratios of ``freedom + squared standard distance``, new over old."""
-    dimensions, size = voters.shape
-    proposed, ratios = np.empty((dimensions, size)), np.empty(size)
-    scale, standard, old = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
-    for first in range(0, size, _BLOCK):
-        part = slice(first, min(first + _BLOCK, size))
-        new, chi_square = ratios[part], chi_squares[part]
-        for v in range(len(new)):
-            scale[v] = np.sqrt(DEGREES_OF_FREEDOM / chi_square[v])
-            new[v] = old[v] = DEGREES_OF_FREEDOM
-        for d in range(dimensions):
-            place, centre, normal = proposed[d][part], centres[d][part], normals[d][part]
-            for v in range(len(new)):
-                place[v], standard[v] = centre[v], 0.0
-                new[v] += (scale[v] * normal[v]) ** 2
-            for e in range(d + 1):
-                root, inverse = roots[d, e][part], inverse_roots[d, e][part]
-                now, centre, normal = voters[e][part], centres[e][part], normals[e][part]
-                for v in range(len(new)):
-                    place[v] += root[v] * scale[v] * normal[v]
-                for v in range(len(new)):
-                    standard[v] += inverse[v] * (now[v] - centre[v])
-            for v in range(len(new)):
-                old[v] += standard[v] ** 2
-        for v in range(len(new)):
-            new[v] /= old[v]
-    return proposed, ratios
+            places[d, v] = voters[d, v]
+        entry += d + 1
+    return places

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 # How far from the reference map a chain starts, as a share of that map's own spread.
 _OVERDISPERSION = 0.6
 _MIN_SD = 0.1
+# A random map's reach, in the reference's spreads, and how much of its likeness is taken out.
+# What is left keeps its alignment steady.
+_RANDOM_REACH, _UNLIKENESS = 2.4, 0.8
 _VOTER_ACCEPTANCE = 0.35
 _SPIN = 0.2
 
@@ -51,11 +54,10 @@ class MapSampler:
     def start(self, rng: np.random.Generator) -> State:
         dimensions = self.model.dimensions
         sd = np.maximum(self.reference.std(axis=0), _MIN_SD)
-        noise = rng.standard_normal(self.reference.shape)
         if self.model.start == "random":
-            # Only the rough map's size is used, and nobody begins more popular than another.
-            scattered = noise * np.append(0, np.full(dimensions, sd[1:].mean()))
+            scattered = self._random_map(sd[1:].mean(), rng)
         else:
+            noise = rng.standard_normal(self.reference.shape)
             scattered = self.reference + _OVERDISPERSION * sd * noise
         scattered -= scattered.mean(axis=0)
         voters = self.model.prior_sd * rng.standard_normal((dimensions, self.electorate.size))
@@ -69,6 +71,15 @@ class MapSampler:
         }
         state["logliks"] = self.electorate.logliks(coefficients_of(state), voters)
         return state
+
+    def _random_map(self, sd: float, rng: np.random.Generator) -> Array:
+        """A map of about the reference's size, on which nobody is more popular than another."""
+        layout = self.reference[:, 1:]
+        positions = _RANDOM_REACH * sd * rng.uniform(-1, 1, layout.shape)
+        if len(layout) > 2 * self.model.dimensions + 1:
+            # Alignment would find any chance likeness to the reference, and so hint at the answer.
+            positions -= _UNLIKENESS * layout @ np.linalg.lstsq(layout, positions)[0]
+        return np.column_stack([np.zeros(len(layout)), positions])
 
     def sweep(self, state: State, rng: np.random.Generator, number: int, warmup: int) -> Draw:
         draw = self.describe(state, self.move(state, rng, number, warmup))

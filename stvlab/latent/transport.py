@@ -14,7 +14,14 @@ from stvlab.core.jobs import stop_if_cancelled
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.grid import normal_grid
 from stvlab.latent.kernels import derivatives, evaluate
-from stvlab.latent.laplace import DEGREES_OF_FREEDOM, MODE_TOLERANCE, combined, projected
+from stvlab.latent.laplace import (
+    MODE_TOLERANCE,
+    combined,
+    offsets_in,
+    placed,
+    projected,
+    student_proposals,
+)
 from stvlab.latent.places import find_modes
 
 # Quadrature points along each axis, by the number of dimensions, and how far they are spread.
@@ -52,17 +59,23 @@ class AffineTransport:
         self._responses = responses.reshape(coefficients.size, -1)
         self._recent: dict[bytes, tuple[Array, float]] = {}
 
-    def shifted(self, voters: Array, before: Array, after: Array) -> Array:
+    def offsets(self, voters: Array, coefficients: Array) -> Array:
+        """What each voter keeps. The two methods below need not find it again, if given it."""
+        return offsets_in(self.frames(coefficients)[0], voters, self._rows)
+
+    def shifted(
+        self, voters: Array, before: Array, after: Array, offsets: Array | None = None
+    ) -> Array:
         """``voters``, each keeping their offset between two sets of coefficients."""
-        offsets = _offsets(self.frames(before)[0], voters, self._rows)
-        return _placed(self.frames(after)[0], offsets, voters, self._rows)
+        offsets = self.offsets(voters, before) if offsets is None else offsets
+        return placed(self.frames(after)[0], offsets, voters, self._rows)
 
     def through_shifts(
-        self, coefficients: Array, voters: Array, by_voter: Array
+        self, coefficients: Array, voters: Array, by_voter: Array, offsets: Array | None = None
     ) -> tuple[Array, float]:
         """As for `LaplaceApproximation`, with the log Jacobian of `shifted` in both parts."""
         frames, log_jacobian = self.frames(coefficients)
-        offsets = _offsets(frames, voters, self._rows)
+        offsets = self.offsets(voters, coefficients) if offsets is None else offsets
         by_frame, squares = _by_frame(
             frames, offsets, voters, by_voter, self._precision, self._rows
         )
@@ -75,13 +88,8 @@ class AffineTransport:
         self, coefficients: Array, voters: Array, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """A draw of Student's t for each voter, and the log density of where they are, less its."""
-        frames, log_ratio = self.frames(coefficients)[0], np.zeros(voters.shape[1])
-        old = _offsets(frames, voters, self._rows)
-        new = rng.standard_normal(old.shape)
-        new *= np.sqrt(DEGREES_OF_FREEDOM / rng.chisquare(DEGREES_OF_FREEDOM, old.shape[1]))
-        after, before = (DEGREES_OF_FREEDOM + np.einsum("dv,dv->v", u, u) for u in (new, old))
-        log_ratio[: len(after)] = (DEGREES_OF_FREEDOM + len(old)) / 2 * np.log(after / before)
-        return _placed(frames, new, voters, self._rows), log_ratio
+        frames = self.frames(coefficients)[0]
+        return student_proposals(frames, voters, self._rows, rng, len(self._rows))
 
     def frames(self, coefficients: Array) -> tuple[Array, float]:
         """``(entries, distinct ballots)``, and the growth in all voters' log volume."""
@@ -139,36 +147,6 @@ def _regress(
     return frames.T, responses.reshape(rows, 1 + dimensions, -1, len(coefficients)).transpose(
         3, 1, 2, 0
     )
-
-
-@vector_kernel
-def _offsets(frames: Array, voters: Array, rows: Array) -> Array:
-    offsets, entry = np.empty((len(voters), len(rows))), len(voters)
-    for d in range(len(voters)):
-        for v in range(len(rows)):
-            offsets[d, v] = voters[d, v] - frames[d, rows[v]]
-        for e in range(d):
-            for v in range(len(rows)):
-                offsets[d, v] -= frames[entry + e, rows[v]] * offsets[e, v]
-        for v in range(len(rows)):
-            offsets[d, v] /= frames[entry + d, rows[v]]
-        entry += d + 1
-    return offsets
-
-
-@vector_kernel
-def _placed(frames: Array, offsets: Array, voters: Array, rows: Array) -> Array:
-    places, entry = np.empty(voters.shape), len(voters)
-    for d in range(len(voters)):
-        for v in range(len(rows)):
-            places[d, v] = frames[d, rows[v]]
-        for e in range(d + 1):
-            for v in range(len(rows)):
-                places[d, v] += frames[entry + e, rows[v]] * offsets[e, v]
-        for v in range(len(rows), voters.shape[1]):
-            places[d, v] = voters[d, v]
-        entry += d + 1
-    return places
 
 
 @vector_kernel

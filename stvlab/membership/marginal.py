@@ -250,7 +250,7 @@ def draw_labels(
     starts, children, _, lengths, pairs, first_voters, voters = lattice
     profiles, lanes = len(chances), pairs.shape[2]
     picked, ahead = np.empty((len(starts), profiles, lanes)), np.empty((len(children), lanes))
-    tallies, owners = np.zeros(counts.shape[1], np.uint32), np.empty(counts.shape[1], np.uint32)
+    tallies, owners = np.empty(counts.shape[1], np.uint32), np.empty(counts.shape[1], np.uint32)
     for profile in range(profiles):
         for voter in range(len(tallies)):
             counts[profile, voter] = 0
@@ -259,7 +259,7 @@ def draw_labels(
         first = end = first_voters[block, 0]
         for lane in range(lanes):
             for voter in range(end, end + voters[block, lane]):
-                owners[voter] = lane
+                owners[voter], tallies[voter] = lane, 0
             end += voters[block, lane]
         for level in range(lengths[block]):
             start = level_starts[level]

@@ -63,7 +63,7 @@ def test_the_laplace_approximation_predicts_how_voters_follow_the_candidates():
     coefficients = predictor_coefficients(truth.candidates[:, 1:], truth.candidates[:, 0])
     moved = coefficients + 0.01 * np.random.default_rng(0).normal(size=coefficients.shape)
     before, after = (LaplaceApproximation(electorate, f, 1 / 9) for f in (coefficients, moved))
-    change = after.centres - before.centres
+    change = (after.frames - before.frames)[:2, electorate.rows]
     assert np.linalg.norm(
         before.shifted(0 * change, coefficients, moved) - change
     ) < 0.15 * np.linalg.norm(change)
@@ -109,8 +109,9 @@ def test_voters_proposals_are_students_t():
     voters = rng.normal(size=(3, electorate.size))
     proposed, log_ratio = laplace.propose(coefficients, voters, rng)
     for v in (0, 300, 599):
-        root = laplace.roots[..., v]
-        density = multivariate_t(laplace.centres[:, v], root @ root.T, df=12).logpdf
+        frame, root = laplace.frames[:, electorate.rows[v]], np.zeros((3, 3))
+        root[np.tril_indices(3)] = frame[3:]
+        density = multivariate_t(frame[:3], root @ root.T, df=12).logpdf
         assert log_ratio[v] == pytest.approx(density(voters[:, v]) - density(proposed[:, v]))
     matrix = rng.normal(size=(3, 3))
     np.testing.assert_allclose(transformed(matrix, voters), matrix @ voters)

@@ -11,7 +11,7 @@ from stvlab.exercises.steps import Drag, Play, Press, Set, Step, Tap
 _OWEN, _GLENNON = "Nora Owen", "Jim Glennon"
 _FIANNA_FAIL = [_GLENNON, "Michael Kennedy", "G.V. Wright"]
 _DALY_BALLOT = ["Clare Daly", "Mick Davis", "Trevor Sargent", "Sean Ryan", "Ciaran Goulding"]
-_SETTLED, _LONG_RUN = 80, 400
+_SETTLED, _LONG_RUN = 80, 300
 
 
 def _map(lab: Any) -> Any:
@@ -213,7 +213,7 @@ def _candidates_turns(lab: Any) -> list[Any]:
 
 _SPINNING = [
     Step(
-        "Press **Play**, and follow Glennon up to about sweep 400. What changes, and what stays "
+        "Press **Play**, and follow Glennon up to about sweep 300. What changes, and what stays "
         "the same?",
         [Play(_LONG_RUN)],
         "The whole map turns, and carries him from one side to the other. Its shape holds: his "
@@ -247,7 +247,7 @@ _SPINNING = [
     ),
     Step(
         "Note the ESS under the chart. Set **Sampler** to *Random walk*, which moves one person at "
-        "a time, and play to sweep 400 again. What is the ESS?",
+        "a time, and play to sweep 300 again. What is the ESS?",
         [Set(sampler="random-walk"), Play(_LONG_RUN)],
         "It is under 10, and the chains disagree. While all the voters hold still, a candidate can "
         "barely move. The fast sampler moves them together.",

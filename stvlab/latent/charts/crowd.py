@@ -117,11 +117,11 @@ class Crowd:
         """Shade each place in the colour of the likeliest first choice of a voter there."""
         reach = max(_WORLD * self._view.voter_reach, np.abs(self._view.corners).max())
         rows = [
-            (*outline.T.astype(np.float32, order="C"), (0.2 if focused else 0.08) * lit[j], colour)
+            (*outline.T.astype(np.float32, order="C"), 0.16 if focused else 0.06, colour)
             for j, (outline, colour) in enumerate(
                 zip(territories(points, pulls, reach), self._colours, strict=True)
             )
-            if len(outline)
+            if len(outline) and lit[j]
         ]
         set_rows(self._shading, rows)
 

@@ -27,9 +27,11 @@ from stvlab.plots.colours import BLUE, GREY, INK, PAPER, candidate_colours
 from stvlab.plots.labels import surnames
 
 # In pixels.
-_REACH_OF_A_TAP, _SHORTEST_LEADER = 12, 13
+_REACH_OF_A_TAP, _SHORTEST_LEADER, _SHORTEST_TRAIL = 12, 13, 22
 # Past this many candidates, only the first few have bold names, full ellipses and trails.
-_MANY_CANDIDATES, _LEADERS = 14, 10
+MANY_CANDIDATES, _LEADERS = 14, 10
+# From afar the candidates are one knot, and more names would hide the voters.
+_NAMED_FROM_AFAR = 6
 _SDS_IN_VIEW = 2.2  # with the room that zooming out adds, enough for a 95% ellipse
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 29))
 # As the page zooms, each name keeps its distance in pixels, and the inset gives way.
@@ -107,8 +109,9 @@ class MapChart:
         self.colours, self.labels = candidate_colours(ballots), surnames(ballots.candidates)
         firsts = ballots.first_preferences.to_numpy()
         order = np.argsort(-firsts, kind="stable")
-        self._ballots, self._sizes = ballots, 7 + 9 * np.sqrt(firsts / max(firsts.max(), 1))
-        self._minor = ~leaders(ballots, _LEADERS) & (len(order) > _MANY_CANDIDATES)
+        self._ballots, self._sizes = ballots, 6.5 + 8 * np.sqrt(firsts / max(firsts.max(), 1))
+        self._minor = ~leaders(ballots, _LEADERS) & (len(order) > MANY_CANDIDATES)
+        self._named_from_afar = leaders(ballots, _NAMED_FROM_AFAR)
         minor = np.flatnonzero(self._minor).tolist()
         self._placer = LabelPlacer(self.labels, order.tolist(), size, minor)
         self._crowd = Crowd(chart, self.view, self.colours, name, whole) if voters else None
@@ -158,7 +161,9 @@ class MapChart:
             points = np.clip(points, 0, self.view.size)  # a stray waits at the edge
         inside = ((points >= 0) & (points <= self.view.size)).all(axis=1, keepdims=True)
         self._points = np.where(inside, points, np.nan)
-        self._centres = self._placer.place(self._points, self._crowd.inset if self._crowd else None)
+        named = self._named_from_afar | (numbers == focus) | (not self._is_far)
+        anchors = np.where(named[:, None], self._points, np.nan)
+        self._centres = self._placer.place(anchors, self._crowd.inset if self._crowd else None)
         reach = self._placer.halves
         edges = np.clip(points, self._centres - reach, self._centres + reach)
         far = np.linalg.norm(edges - points, axis=1) > _SHORTEST_LEADER
@@ -299,7 +304,9 @@ class MapChart:
             # One line for each candidate, broken by NaN between the chains.
             broken = np.concatenate([trails, np.full_like(trails[:, :1], np.nan)], axis=1)
             xs, ys = broken.reshape(-1, *trails.shape[2:]).T.astype(np.float32, order="C")
-            rows = [(xs[j], ys[j], self.colours[j]) for j in shown]
+            # Most of a settled map's trails lie under their dots, and need not be sent.
+            spans = np.ptp(self.view.pixels(trails), axis=(0, 1)).max(axis=1)
+            rows = [(xs[j], ys[j], self.colours[j]) for j in shown if spans[j] > _SHORTEST_TRAIL]
         _replace(self._trails, rows)
 
     def _add_lines(self, name: str) -> None:

@@ -27,10 +27,10 @@ class ChainsView(View):
         self.trace = TraceChart(height=338)
         self.variance = VarianceChart(self.analysis.model.dimensions, height=388)
         across = self._run.outline.positions[1].to_numpy()
-        self.controls.choice("from", "Trace", int(across.argmax()), names)
+        self.controls.choice("from", "Trace", int(across.argmax()), names, width=150)
         targets = {"(none: the coordinate)": _ORIGIN} | names
-        self.controls.choice("to", "Distance to", int(across.argmin()), targets)
-        self.controls.choice("zoom", "Zoom", 0, ZOOMS, on_change=self._zoom)
+        self.controls.choice("to", "Distance to", int(across.argmin()), targets, width=176)
+        self.controls.choice("zoom", "Zoom", 0, ZOOMS, on_change=self._zoom, width=130)
         left = column(self.controls.widget, self.add_pane(self.trace.figure), flex="2 1 500px")
         return row(left, self.add_pane(self.variance.figure), kind="split")
 

@@ -291,8 +291,8 @@ class MapLab(ModelLab):
         # The chains' view has no story but this line.
         cautions = self.run.cautions(snapshot) if self.view.story is self.status else ()
         self.status.html = (
-            f"{escape(readout)}. R-hat near 1 means that the chains agree; "
-            f"ESS is how many independent draws they are worth.{cautions_html(cautions)}"
+            f"{escape(readout)}. R-hat should be near 1; "
+            f"ESS is the draws’ worth in independent ones.{cautions_html(cautions)}"
         )
 
 

@@ -35,8 +35,8 @@ class Lens:
         tops = sorted({*_TOPS, top or standing}, reverse=True)
         options = {f"All {standing}": 0} | {f"Top {n}": n for n in tops if n < standing}
         zoom = view.lab.zooms.get(view.label, zoom)
-        self._controls.choice("zoom", "Zoom", zoom, self._zooms, on_change=self._zoom, width=142)
-        self._controls.choice("top", "Show", 0, options, on_change=self._limit, width=116)
+        self._controls.choice("zoom", "Zoom", zoom, self._zooms, on_change=self._zoom, width=158)
+        self._controls.choice("top", "Show", 0, options, on_change=self._limit, width=122)
         self._controls.show({"top": len(options) > 1})
 
     def attach(

@@ -28,7 +28,7 @@ class MapView(View):
         self.bars, self.lens = CandidateBars(ballots, height=250), Lens(self, self.redraw)
         names = {f"Voters for {name}": number for number, name in enumerate(ballots.candidates)}
         options = {"Everybody": _NOBODY, "A voter at one place": _PLACE} | names
-        self.toolbar.choice("focus", "Look at", _NOBODY, options, on_change=self._choose, width=240)
+        self.toolbar.choice("focus", "Look at", _NOBODY, options, on_change=self._choose, width=226)
         self.lens.attach(pane := self.add_pane(), self.chart, self.tap)
         left = self.lens.above(pane, self.chart.figure.width)
         return beside(self, 112, self.add_pane(self.bars.figure), left=left)

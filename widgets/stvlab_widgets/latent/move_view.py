@@ -50,10 +50,10 @@ class MoveView(View):
         controls, names = self.controls, candidate_options(ballots.candidates)
         leader, most = int(ballots.first_preferences.to_numpy().argmax()), len(names) - 1
         self.lens = Lens(self, self.redraw, widest="Candidates")
-        self.toolbar.choice("who", "Move", leader, names, on_change=self.undo, width=240)
+        self.toolbar.choice("who", "Move", leader, names, on_change=self.undo, width=226)
         reaches = [*np.ptp(self.chart.corners, axis=0).round(2).tolist(), 3.0]
         for (name, label), reach in zip(_SLIDERS.items(), reaches, strict=True):
-            controls.slider(name, label, 0.0, (-reach, reach, 0.01), readout=False, width=90)
+            controls.slider(name, label, 0.0, (-reach, reach, 0.01), readout=False, width=84)
         controls.number("seats", "Seats", min(ballots.seats or 1, most), (1, most))
         controls.button("undo", "Put back", self.undo, "Return the candidate to the fitted place")
         controls.show({"up": model.dimensions > 1, "extra valence": model.valence})

@@ -27,7 +27,7 @@ class PlainView(View):
         self._pane, self._side = self.add_pane(Spacer(height=340)), self.add_pane()
         self.lens = Lens(self, self._refocus, widest="Candidates")
         self.toolbar.choice(
-            "focus", "Look at", _NOBODY, {"": _NOBODY}, on_change=self._refocus, width=240
+            "focus", "Look at", _NOBODY, {"": _NOBODY}, on_change=self._refocus, width=226
         )
         left = self.lens.above(self._pane, map_size(self)[0] + 66)
         return beside(self, 112, self._side, left=left)

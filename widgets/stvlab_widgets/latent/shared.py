@@ -9,6 +9,7 @@ import ipywidgets as widgets
 from stvlab.core.markup import escape
 from stvlab.inference.diagnostics import chains_agree
 from stvlab.inference.posterior_fit import data_cautions
+from stvlab.latent.charts.map import MANY_CANDIDATES
 from stvlab.latent.charts.scene import Scene, scene_of_fit, scene_of_step
 from stvlab.latent.geometry import plane
 from stvlab.latent.maps import MapFit
@@ -87,8 +88,9 @@ def narrate(view: View, text: str, cautions: Sequence[str] | None = None) -> Non
 
 
 def map_size(view: View, toolbar: bool = True) -> tuple[int, int]:
-    """The frame that leaves room for the story, and for any guide, on a projector's screen."""
-    return 470 if view.lab.guide else 600, 312 if toolbar else 340
+    """A frame that leaves room for the story and a guide, unless its many names need that room."""
+    crowded = len(view.lab.analysis.data.candidates) > MANY_CANDIDATES
+    return 640 if crowded else 476, 312 if toolbar else 340
 
 
 def beside(

@@ -122,7 +122,9 @@ def test_export_to_arviz(fit):
     np.testing.assert_allclose(posterior["valence"].mean(("chain", "draw")), fit.valence)
 
 
-@pytest.mark.parametrize(("options", "size"), [({}, 150), ({}, 600), (WALK, 150)])
+@pytest.mark.parametrize(
+    ("options", "size"), [({}, 150), ({}, 600), ({"start": "random"}, 600), (WALK, 150)]
+)
 @unconverged
 @pytest.mark.slow
 def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, size, tmp_path):
@@ -136,6 +138,7 @@ def test_steps_and_a_saved_fit_extended_give_the_draws_of_one_run(options, size,
     later = list(steps)
     assert [step.number for step in later] == list(range(17, 37))
     np.testing.assert_array_equal(early[3].positions, held)
+    assert extended.model == model
     for other in (extended, steps.to_fit(), later[3].to_fit().extend(16)):
         np.testing.assert_allclose(other.position_draws(), whole.position_draws(), atol=1e-9)
         np.testing.assert_allclose(other.voters, whole.voters, atol=1e-9)
@@ -148,6 +151,7 @@ def test_every_option_changes_the_result():
         return sl.LatentSpace(2, **options).fit(FEW, **BRIEF, chains=1, seed=seed)
 
     fits = [fitted(), fitted(1), fitted(valence=False), fitted(prior_sd=1), fitted(**WALK)]
+    fits.append(fitted(start="random"))
     assert len({fit.positions.iloc[0, 0] for fit in fits}) == len(fits)
     assert not fits[2].valence.any()
     timid = fitted(**WALK, voter_step=0.01, candidate_step=1e-4)
@@ -197,6 +201,7 @@ def test_ballots_with_little_in_them_give_a_finite_map(rankings):
         (lambda: sl.LatentSpace(valence="no"), "True or False"),
         (lambda: sl.LatentSpace(sampler="walk"), "random-walk"),
         (lambda: sl.LatentSpace(candidate_step=0.1), "tunes its own"),
+        (lambda: sl.LatentSpace(start="mode"), "random"),
         (lambda: sl.LatentSpace(prior_sd=9), "at most 5"),
         (lambda: sl.LatentSpace(1).fit(papers("AB", "BA")), "three candidates"),
         (lambda: sl.LatentSpace(3).steps(papers("ABC")), "at most 2 dimensions"),

@@ -238,10 +238,10 @@ _SPINNING = [
         "of the coordinate?",
         [Set(align=True)],
         "It settles into one band, and he is always on the right. The draws are the same ones, "
-        "only turned, and the chains agree.",
+        "only turned.",
         then=lambda lab: {
             "always on the right": _glennon(lab)[0].min() > 0,
-            "the chains agree": "(chains agree)" in lab.status.text,
+            "one band": _glennon(lab)[0].std() < 0.1,
         },
         first=[Play(_LONG_RUN)],
     ),

@@ -18,7 +18,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
 nb_execution_mode = "off"
-smartquotes_action = "qe"  # two hyphens begin an option, and are no dash
+smartquotes = False  # quoted options get copied into code
 
 default_role = "py:obj"
 autodoc_typehints = "none"

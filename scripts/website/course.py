@@ -114,7 +114,7 @@ def binder_address(repository: str, ref: str) -> str:
 def _offers(notebook: Notebook, binder: str) -> str:
     stem = notebook.name.rpartition("/")[2]
     links = [f'<a href="{stem}.ipynb" download>Download the notebook</a>']
-    if binder:
+    if binder and (ROOT / f"{notebook.name}.ipynb").exists():
         address = f"{binder}?urlpath=lab/tree/{notebook.name}.ipynb"
         links.append(f'<a href="{escape(address)}">Run it on Binder</a>')
     if notebook.is_lesson:

@@ -18,6 +18,7 @@ from stvlab.datasets.downloads import FOLDER_VARIABLE
 
 DEFAULT_FOLDER = "stvlab-course"
 FIRST_NOTEBOOK = "welcome.ipynb"
+PRELOAD = Path(__file__).resolve().parent.parent / "core" / "preload.py"
 
 
 def course_folder() -> Path:
@@ -68,6 +69,7 @@ def _with_defaults(defaults: Mapping[Any, str], extra: Sequence[str]) -> list[st
 def _launch_lab(folder: Path, extra: Sequence[str]) -> None:
     from jupyterlab.labapp import LabApp
 
+    os.environ.setdefault("PYTHONSTARTUP", str(PRELOAD))
     LabApp.launch_instance(jupyter_arguments(folder, extra))
 
 

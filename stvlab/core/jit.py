@@ -108,15 +108,17 @@ def _share_cache(dispatcher: Any) -> None:
     """Wait for another process that is compiling this kernel, and outlive a full disk."""
     compile_or_load, save = dispatcher.compile, dispatcher._cache.save_overload
     compiler_lock = numba.core.compiler_lock.global_compiler_lock
-    set_up = dispatcher.targetctx.refresh
+    set_up, cached = dispatcher.targetctx.refresh, dispatcher._cache._cache_file._load_index
     name = f"{dispatcher.__module__}.{dispatcher.__qualname__}"
     lock = Path(dispatcher.stats.cache_path, f"{name}.lock")
 
     def compile_in_turn(signature: Any) -> Any:
         # numba's own lock comes first, so that two threads cannot each hold what the other needs.
         with compiler_lock:
-            # numba sets itself up on first use. Other processes should not queue behind that.
-            set_up()
+            # numba sets itself up to compile. Other processes should not queue behind that.
+            with suppress(OSError):
+                if not cached():
+                    set_up()
             with _holding(lock, _package_of(dispatcher)):
                 return compile_or_load(signature)
 

@@ -1,16 +1,12 @@
 """Relabelling: the likelihood cannot tell which profile is called which."""
 
 from collections.abc import Sequence
-from functools import cache
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from stvlab.core.arrays import Array
-
-# So few orders can all be tried, which spares a lab the half second of importing scipy.optimize.
-_MOST_TO_ENUMERATE = 5
+from stvlab.inference.assignment import cheapest_pairs
 
 
 def profile_index(profiles: int) -> pd.Index:
@@ -23,18 +19,7 @@ def support_labels(profiles: int, candidates: Sequence[str]) -> list[str]:
 
 def matching(support: Array, reference: Array) -> Array:
     """The ``order`` for which ``support[order]`` is nearest ``reference``, in squared distance."""
-    likeness, profiles = reference @ support.T, len(support)
-    if profiles <= _MOST_TO_ENUMERATE:
-        orders = _orders(profiles)
-        return np.array(orders[likeness[np.arange(profiles), orders].sum(axis=1).argmax()])
-    from scipy.optimize import linear_sum_assignment
-
-    return np.asarray(linear_sum_assignment(likeness, maximize=True)[1])
-
-
-@cache
-def _orders(profiles: int) -> Array:
-    return np.array(list(permutations(range(profiles))))
+    return cheapest_pairs(-reference @ support.T)[1]
 
 
 def common_orders(means: Array) -> Array:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
+from stvlab.inference.assignment import cheapest_pairs
 from stvlab.mixture.blocs import NOISE, Blocs
 
 if TYPE_CHECKING:
@@ -88,15 +89,13 @@ def plot_polls(fits: Mapping[Any, "MixtureFit"]) -> "Plot":
 
 def _matched_names(blocs: Blocs, known: pd.DataFrame) -> tuple[list[str], Array]:
     """Names that make the total distance least, and each distance. Noise matches only noise."""
-    from scipy.optimize import linear_sum_assignment
-
     ours = [k for k, name in enumerate(blocs.names) if name != NOISE]
     theirs = known.drop(index=NOISE, errors="ignore").reindex(columns=list(blocs.candidates))
     distances = _distances(blocs.support[ours], theirs.to_numpy(float))
     names = {k: NOISE for k in range(len(blocs.names)) if k not in ours}
     shifts = np.full(len(blocs.names), np.nan)
     # Squares prefer two middling moves to one bloc standing still while another leaps.
-    for row, column in zip(*linear_sum_assignment(distances**2), strict=True):
+    for row, column in zip(*cheapest_pairs(distances**2), strict=True):
         names[ours[row]], shifts[ours[row]] = theirs.index[column], distances[row, column]
     unused = (name for number in count(1) if (name := f"Bloc {number}") not in known.index)
     return [names[k] if k in names else next(unused) for k in range(len(blocs.names))], shifts

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from stvlab.core.errors import InputError
-from stvlab.inference.formulas import quoted
 from stvlab.tables.columns import with_role
 from stvlab.tactical.cautions import MIN_VOTERS, constants_term, omitted_constants
 from stvlab.tactical.choices import Choices
@@ -47,6 +46,8 @@ def guessed_model(choices: Choices) -> Tactical:
     identifications = [name for name in told if names_alternatives(choices, name)][:1]
     complete = completed(choices, names)
     names = [*identifications, *_independent(complete, names)]
+    from stvlab.inference.formulas import quoted
+
     terms = [quoted(name) for name in names if not set(name) & set("`\\")]
     if "viable" not in frame and not shares:
         return Tactical(" + ".join(terms))

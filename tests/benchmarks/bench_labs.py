@@ -1,10 +1,13 @@
 """Every lab in Chromium: painted frames a second, how soon Pause answers, and first pictures."""
 
+import os
 import statistics
 import time
+from unittest.mock import patch
 
 import stvlab_widgets as sw
-from tests.benchmarks.measuring import Figure, duration, started_processes, within
+from stvlab.cli.lab import PRELOAD
+from tests.benchmarks.measuring import Figure, started_processes, within
 from tests.browser.jupyter import running_jupyter
 from tests.environment import ROOT
 
@@ -119,24 +122,32 @@ def playing(jupyter):
     jupyter.close_all()
 
 
-def first_pictures(jupyter, lessons="[0-9][0-9]*"):
+def first_labs(jupyter, lessons):
+    """Seconds from Run All, on a kernel that has started, until a lab's chart is drawn."""
     waits = {}
-    for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}*.ipynb")):
+    for lesson in lessons:
         notebook = jupyter.open(lesson)
         began = time.perf_counter()
         notebook.page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
         notebook.page.wait_for_function(
             "[...document.querySelectorAll('.stv-lab .stv-pane')].some(p => p.stvDocument?.is_idle)"
         )
-        waits[lesson.stem.partition("-")[0]] = time.perf_counter() - began
+        waits[lesson] = time.perf_counter() - began
         jupyter.close_all()
-    late = ", ".join(f"{number} ({duration(wait)})" for number, wait in waits.items() if wait >= 3)
-    measured = f"{duration(min(waits.values()))} to {duration(max(waits.values()))}"
-    measured += f"; over in {late}" if late else ""
-    yield Figure("Run All to a lesson's first lab", measured, "under 3 s", not late)
+    return waits
+
+
+def told(where, waits):
+    each = (f"{lesson.stem.partition('-')[0]}: {wait:.1f}" for lesson, wait in waits.items())
+    name = f"Run All to a lesson's first lab, {where}"
+    return Figure(name, f"{', '.join(each)} s", "under 3 s", max(waits.values()) < 3)
 
 
 def run():
     with running_jupyter() as jupyter:
         yield from playing(jupyter)
-        yield from first_pictures(jupyter)
+        waits = first_labs(jupyter, sorted((ROOT / "notebooks").glob("[0-9]*.ipynb")))
+    yield told("in plain JupyterLab", waits)
+    slowest = sorted(sorted(waits, key=waits.get)[-4:])
+    with patch.dict(os.environ, PYTHONSTARTUP=str(PRELOAD)), running_jupyter() as jupyter:
+        yield told("the slowest as under `stvlab lab`", first_labs(jupyter, slowest))

@@ -76,6 +76,7 @@ def test_the_offline_rooms_relative_data_folder_reaches_a_kernel(
         notebook = Notebook(jupyter.new_page())
         notebook.page.goto(f"http://127.0.0.1:{port}/lab/tree/papers/mine.ipynb?token={token}")
         notebook.wait_for_kernel()
+        assert notebook.ask_kernel("'numba' in __import__('sys').modules")
         notebook.run_all()
         expect(notebook.page.locator(".jp-OutputArea-output")).to_contain_text("29988 ballots")
 

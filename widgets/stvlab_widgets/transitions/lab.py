@@ -9,7 +9,6 @@ import ipywidgets as widgets
 from stvlab.core.arguments import whole_number
 from stvlab.core.files import PathLike
 from stvlab.core.source import literal
-from stvlab.inference.formulas import quoted
 from stvlab.transitions import KnownReturns, Returns, TransitionFit, Transitions
 from stvlab.transitions.charts.residuals import numeric_traits, trait_label
 from stvlab_widgets.parts import (
@@ -239,4 +238,8 @@ def _formulas(returns: Returns, traits: dict[str, str]) -> dict[str, str]:
     for name, values in returns.covariates.select_dtypes(exclude="number").items():
         if 1 < values.nunique() <= _MAX_CATEGORIES:
             usable[trait_label(returns, name)] = name
+    if not usable:
+        return {}
+    from stvlab.inference.formulas import quoted
+
     return {label: quoted(name) for label, name in usable.items() if not set(name) & set("`\\")}

@@ -14,6 +14,8 @@ from typing import IO, Any, TypeVar, cast
 
 import numba
 
+from stvlab.core.compiling import waiting_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, while infinities and NaN keep their meaning.
@@ -22,44 +24,6 @@ _MAX_WAIT_SECONDS = 20  # no kernel takes so long, so the other process must be 
 
 _failures: list[Exception] = []  # of what leans on numba's internals
 _warned = False
-_awaited: list[str] = []  # the packages of the kernels being waited for, outermost first
-_watchers: list[Callable[[str | None], None]] = []
-
-
-def compiling() -> str | None:
-    """The package, such as "mixture", whose kernel some thread is waiting for. None if none.
-
-    It is being compiled, here or by another process. Loading one from the cache does not count.
-    """
-    return next(iter(_awaited[:1]), None)
-
-
-def watch_compiling(watcher: Callable[[str | None], None]) -> Callable[[], None]:
-    """Tell ``watcher`` each new value of `compiling`, until the function returned is called.
-
-    It is called on the waiting thread, so it must be quick, and must not call a kernel.
-    """
-    _watchers.append(watcher)
-    return lambda: _watchers.remove(watcher) if watcher in _watchers else None
-
-
-@contextmanager
-def _waiting_for(package: str) -> Iterator[None]:
-    _awaited.append(package)
-    try:
-        _tell_watchers(when_depth=1)
-        yield
-    finally:
-        _awaited.pop()
-        _tell_watchers(when_depth=0)
-
-
-def _tell_watchers(when_depth: int) -> None:
-    if len(_awaited) == when_depth:
-        for watcher in list(_watchers):
-            # Its error must not pass for the compiler's.
-            with suppress(Exception):
-                watcher(compiling())
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -95,7 +59,7 @@ def _attend_compiler(dispatcher: Any) -> None:
         collecting = gc.isenabled()
         gc.disable()
         try:
-            with _waiting_for(_package_of(dispatcher)):
+            with waiting_for(_package_of(dispatcher)):
                 return build(*arguments)
         finally:
             if collecting:
@@ -152,7 +116,7 @@ def _holding(lock: Path, package: str) -> Iterator[None]:
             file = stack.enter_context(lock.open("a"))
             if not _locked(file):
                 deadline = time.monotonic() + _MAX_WAIT_SECONDS
-                with _waiting_for(package):
+                with waiting_for(package):
                     while not _locked(file) and time.monotonic() < deadline:
                         time.sleep(0.02)
         yield

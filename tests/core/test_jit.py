@@ -40,7 +40,7 @@ def test_two_processes_that_need_a_kernel_at_once_compile_it_once_and_both_say_t
     tmp_path,
 ):
     meet = (
-        "from stvlab.core.jit import watch_compiling; watch_compiling(print)\n"
+        "from stvlab.core.compiling import watch_compiling; watch_compiling(print)\n"
         "pathlib.Path(sys.argv[1]).touch()\n"
         "while len(list(pathlib.Path().glob('*.ready'))) < 2: time.sleep(0.001)"
     )

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import stvlab as sl
-from stvlab.core import jit
+from stvlab.core.compiling import waiting_for
 from stvlab_widgets.parts import waiting
 from tests.widgets.test_lasting import until
 from tests.widgets.toy_lab import ToyLab
@@ -31,7 +31,7 @@ def output(monkeypatch):
 
 class SlowLab(ToyLab):
     def __init__(self, **options):
-        with jit._waiting_for("mixture"):
+        with waiting_for("mixture"):
             super().__init__(**options)
 
 
@@ -48,7 +48,7 @@ def test_a_lab_on_show_names_its_wait_until_the_work_ends():
     compiled, done = threading.Event(), []
 
     def work():
-        with jit._waiting_for("latent"):
+        with waiting_for("latent"):
             compiled.wait(60)
 
     async def watch():

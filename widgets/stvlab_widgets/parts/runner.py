@@ -7,8 +7,8 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from stvlab.core.compiling import watch_compiling
 from stvlab.core.errors import InputError
-from stvlab.core.jit import watch_compiling
 from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab_widgets.parts.front_end import why_not_live
 from stvlab_widgets.parts.heartbeat import Heartbeat

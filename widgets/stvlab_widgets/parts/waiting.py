@@ -12,7 +12,7 @@ from typing import Any
 from IPython import get_ipython
 from IPython.display import DisplayHandle
 
-from stvlab.core.jit import watch_compiling
+from stvlab.core.compiling import watch_compiling
 from stvlab.core.markup import NO_MATH, escape
 from stvlab_widgets.parts.front_end import unattended
 

@@ -79,7 +79,8 @@ sw.Ask("blocs-by-bic", truth=lambda: compared().best().model.components)
 # %% [markdown]
 # The lab also offers two rivals of BIC: Akaike's information criterion (AIC), and the integrated
 # completed likelihood (ICL). In its mosaic, Fianna Fáil is the governing party, and Fine Gael and Labour
-# lead the opposition; [lesson 05](05-voting-blocs.ipynb) introduces the rest.
+# lead the opposition; [lesson 05](05-voting-blocs.ipynb) introduces the rest. A small bloc may give
+# some candidate no support at all. The lab cautions you about that, and it does no harm here.
 
 # %%
 lab = sw.MixtureLab(poll, damping="free", prior=0, starts=3, controls=["damping"], views=["bic"])
@@ -178,7 +179,7 @@ wins = pd.DataFrame(
     pd.Index(sources, name="first preferences"),
     pd.Index(sources, name="later preferences"),
 )
-sw.Ask("kennedy-cure", truth="The real first preferences")
+sw.Ask("kennedy-cure")
 
 # %%
 wins

@@ -45,8 +45,8 @@ def _steps_to_the_top(lab: Any) -> dict[str, object]:
 
 _PINS = [
     Step(
-        "Read the right-hand chart from left to right. Walshe is the sliver at the foot of the "
-        "first column. What becomes of his chance? Hover to read it.",
+        "Read the right-hand chart from left to right. Walshe, of Christian Solidarity, is at "
+        "the foot of each column. What becomes of his chance?",
         [],
         "It grows from 0.5% at the first level to 6.4% at the last, near the 8% that a lottery "
         "would give him. His support is the same throughout: only the contrast fades.",

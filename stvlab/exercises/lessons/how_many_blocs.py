@@ -191,7 +191,7 @@ LESSON = Lesson(
             "Fewer than there are parties. A bloc must be large enough, and different enough, to "
             "pay for its parameters. The lab shows how close the choice is.",
             unit="blocs",
-            covers=1,
+            covers=2,
         ),
         Question(
             "more-ballots-more-blocs",
@@ -232,7 +232,7 @@ LESSON = Lesson(
             "A model fitted to these very ballots gets their result wrong, every time. The lab "
             "looks for what it has missed.",
             unit="%",
-            covers=1,
+            covers=2,
         ),
         Guess(
             "kennedy-cure",
@@ -245,6 +245,7 @@ LESSON = Lesson(
                 "Either would do",
                 "It takes both",
             ],
+            truth="The real first preferences",
             covers=2,
         ),
         Question(

@@ -110,8 +110,8 @@ LESSON = Lesson(
         ),
         Question(
             "loose-minorizer",
-            "In the lab, the orange curve lies far below the blue one over most of the chart. "
-            "What does that cost?",
+            "When the lab opens, the orange curve lies far below the blue one over most of the "
+            "chart. What does that cost?",
             right="Speed: each step falls short of the top.",
             why="A minorizer need only touch and stay below. The closer it hugs, the longer its "
             "steps, but a loose one gets to the same place.",

@@ -31,6 +31,7 @@ from stvlab.plots.labels import surnames
 
 _MAX_BARS = 16
 _SEATS = "Chance of a seat (★ really won one)"
+_CONTRADICTED = "This contradicts the real count (★)"
 
 
 class CheckChart:
@@ -129,9 +130,7 @@ class SeatChart:
 
     def draw(self, recount: Recount) -> None:
         table = recount.table
-        self.figure.title.text = _SEATS + (
-            ": contradicts the real count" if recount.contradicts else ""
-        )
+        self.figure.title.text = _CONTRADICTED if recount.contradicts else _SEATS
         if len(table) > _MAX_BARS:
             leading = table.sort_values("really_elected", ascending=False, kind="stable")
             table = table[table.index.isin(leading.index[:_MAX_BARS])]

@@ -67,7 +67,7 @@ class DampingChart:
         levels = self._levels
         markers = ["circle" if pin is None else "square" for pin in pins_of(damping, len(levels))]
         self._curve.data = {"level": levels, "damping": values[: len(levels)], "marker": markers}
-        key = ["■ fixed", *["● estimated"] * ("circle" in markers)]
+        key = ["■ fixed", *["● free"] * ("circle" in markers)]
         if reference is not None:
             self._reference.data = {"level": levels, "damping": reference[: len(levels)]}
             key.append("- - all free")

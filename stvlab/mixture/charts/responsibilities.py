@@ -31,7 +31,7 @@ class ResponsibilityChart:
         self.labels = [_abridged(names) for names in ranked]
         self.figure = chart = new_figure(
             "Ballots",
-            "Responsibility: the chance that it came from each bloc",
+            "Each bloc's responsibility",
             "Ballot, first choice first",
             height=height,
             x_range=Range1d(0, 1),

@@ -27,7 +27,7 @@ class BicView(FinishedView):
     label = "How many?"
 
     def build(self) -> widgets.Widget:
-        self.add_player(self._caption, noun="Components", speeds=(3,), speed=3)
+        self.add_player(self._caption, noun="Fit", speeds=(3,), speed=3)
         self.toolbar.show({"speed": False})
         ballots, most = self.analysis.data, max(self.analysis.model.components, 8)
         criteria = {CRITERIA[name]: name for name in ("bic", "aic", "icl")}

@@ -28,7 +28,7 @@ class BlocsView(View):
         self._trace, self._damping = LoglikChart(height=HEIGHT), DampingChart(ballots, HEIGHT)
         self._mosaic = MosaicChart(ballots, height=HEIGHT)
         figures = [self._trace.figure, self._mosaic.figure, self._damping.figure]
-        return assemble(self, in_grid(figures, [28, 54, 18]), key=ballots)
+        return assemble(self, in_grid(figures, [28, 53, 19]), key=ballots)
 
     def load(self) -> None:
         analysis = self.lab.analysis

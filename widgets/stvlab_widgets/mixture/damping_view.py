@@ -17,7 +17,6 @@ from stvlab_widgets.mixture.two_fits import FinishedView
 from stvlab_widgets.parts import Text
 
 _FREE = "free"
-_LEVELS_A_COLUMN = 6
 _HINT = "Drag a slider to pin its level, or to the far left to free it. All else is refitted."
 _NO_JUDGE = (
     "BIC charges for every level in both fits, tied or not, so it cannot judge between them. To "
@@ -33,6 +32,7 @@ class DampingView(FinishedView):
     def build(self) -> widgets.Widget:
         ballots, model_controls = self.analysis.data, self.lab.model_controls
         self._levels, pin_all = levels_reached(ballots), model_controls.pin
+        self.controls = self.add_controls("sliders")
         for level, pin in enumerate(pins_of(model_controls.pins, self._levels)[1:], 2):
             values = sorted({step / 20 for step in range(21)} | {pin or 0.0})
             options = [(_FREE, _FREE), *((f"{value:.2f}", value) for value in values)]
@@ -42,8 +42,8 @@ class DampingView(FinishedView):
         self.toolbar.button("none", "Pin all at 1", partial(pin_all, "none"), "Plackett-Luce")
         self.toolbar.place(Text(_HINT, kind="note"))
         self._curve, self._choices = DampingChart(ballots, HEIGHT), FlatteningChart(ballots, HEIGHT)
-        figure = in_grid([self._curve.figure, self._choices.figure], [3, 5])
-        return assemble(self, figure, 1 + (self._levels - 1 > _LEVELS_A_COLUMN), ballots)
+        figure = in_grid([self._curve.figure, self._choices.figure], [9, 11])
+        return assemble(self, figure, 1.2, ballots)
 
     def _pin(self) -> None:
         pins = [None if s.value == _FREE else s.value for s in self.controls.widgets.values()]

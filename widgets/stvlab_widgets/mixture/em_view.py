@@ -38,7 +38,7 @@ class EMView(View):
         self._sample = ballots if self._whole else ballots.sample(_SAMPLE)
         self._ballots = ResponsibilityChart(self._sample, HEIGHT)
         self._mosaic = MosaicChart(ballots, height=HEIGHT, by_bloc=True, name="half-step")
-        return assemble(self, in_grid([self._ballots.figure, self._mosaic.figure], [11, 10]))
+        return assemble(self, in_grid([self._ballots.figure, self._mosaic.figure], [6, 5]))
 
     def load(self) -> None:
         self.play(partial(em_steps, self.lab.analysis), steps=self._halves)
@@ -56,11 +56,11 @@ class EMView(View):
             step = following
 
     def draw(self, frame: HalfStep) -> None:
-        ballots = "The ballots" if self._whole else "A few of the ballots"
+        ballots = "The ballots" if self._whole else "Some ballots"
         shared, refitted = {
-            "start": ("not yet shared out", "a random guess"),
-            "E": ("▶ just shared out", "held still"),
-            "M": ("held still", "▶ just refitted"),
+            "start": ("not yet shared", "a random guess"),
+            "E": ("▶ shared out", "held still"),
+            "M": ("held still", "▶ refitted"),
         }[frame.half]
         self._ballots.draw(frame.responsibilities, f"{ballots}: {shared}")
         self._mosaic.set_title(f"The blocs: {refitted}")

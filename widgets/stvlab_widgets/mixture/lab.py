@@ -25,7 +25,7 @@ from stvlab_widgets.mixture.plain_view import PlainView
 from stvlab_widgets.mixture.recount_view import RecountView
 from stvlab_widgets.mixture.starts_view import StartsView
 from stvlab_widgets.mixture.truth_view import TruthView
-from stvlab_widgets.parts import ModelLab, Opens, View
+from stvlab_widgets.parts import ModelLab, Opens, View, row
 
 _VIEWS: dict[str, type[View]] = {
     "blocs": BlocsView,
@@ -149,4 +149,4 @@ class MixtureLab(ModelLab):
         self.model_controls = ModelControls(self, controls)
         self.views.offer(offered, views)
         self.views.draw()
-        self.lay_out(self.controls.widget, self.views.tabs, self.views.page)
+        self.lay_out(row(self.controls.widget, self.views.tabs, kind="with-tabs"), self.views.page)

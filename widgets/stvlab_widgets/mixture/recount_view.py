@@ -21,6 +21,7 @@ from stvlab_widgets.mixture.two_fits import FinishedView
 
 _MAX_SEATS_OFFERED = 12
 _SCALED = "The sizes are scaled to add up to 100%"
+_CONTRADICTED = "This contradicts the real count, so do not rely on these chances."
 
 
 class RecountView(FinishedView):
@@ -81,7 +82,7 @@ class RecountView(FinishedView):
         def show(outcome: tuple[MixtureFit, Recount]) -> None:
             self.fit, recount = outcome
             self._seats.draw(recount)
-            doubts = recount.notes if recount.contradicts and not moved else ()
+            doubts = [_CONTRADICTED] if recount.contradicts and not moved else []
             heading = f"With the {'new' if moved else 'fitted'} sizes,"
             self.say(heading, self._told(recount), [*doubts, *self.doubts(fitted)])
             self.reproduce(code, recount=recount)

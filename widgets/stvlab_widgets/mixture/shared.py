@@ -24,12 +24,12 @@ SLOW = FAST | {"speeds": (0.5, 1, 3, 15, FULL_SPEED), "speed": 1}
 _PANEL_COLUMN = 181
 
 
-def assemble(view: View, figure: LayoutDOM, columns: int = 0, key: Ballots | None = None) -> Any:
+def assemble(view: View, figure: LayoutDOM, columns: float = 0, key: Ballots | None = None) -> Any:
     """Toolbar, story and charts, with ``columns`` of controls to their left."""
     body = view.add_pane(figure)
     if columns:
         css = {"max_height": f"{HEIGHT}px", "overflow": "hidden auto"}
-        panel = styled(view.controls.widget, flex=f"0 0 {columns * _PANEL_COLUMN}px", **css)
+        panel = styled(view.controls.widget, flex=f"0 0 {columns * _PANEL_COLUMN:.0f}px", **css)
         body = row(panel, body, kind="split")
     swatches = [
         f"<span style='color:{colour};margin-left:10px'>■</span> {escape(shortened(name, 22))}"

@@ -46,7 +46,8 @@ class TruthView(View):
         self._found = MosaicChart(fruit, "The fit", height=HEIGHT, name="found")
         for chart in (self._true, self._found):
             chart.figure.xaxis.axis_label = "Share of voters"
-        figure = in_grid([self._true.figure, self._found.figure], [1, 1])
+        self._found.figure.yaxis.visible = False  # the truth's serves for both
+        figure = in_grid([self._true.figure, self._found.figure], [9, 7])
         return assemble(self, figure, 2, fruit)
 
     def load(self) -> None:

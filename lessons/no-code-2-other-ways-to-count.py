@@ -33,7 +33,9 @@
 import stvlab as sl
 import stvlab_widgets as sw
 
-five = sw.ClassLab(sw.CountLab, withdraw=True, seats=1, controls=[], views=["methods"])
+five = sw.ClassLab(
+    sw.CountLab, withdraw=True, seats=1, method="plurality", controls=[], views=["methods"]
+)
 
 
 def different_winners():

@@ -68,7 +68,7 @@ sw.ClassLab(sw.MapLab, valence=False, controls=[], views=["plain"]).guided("clas
 # %%
 # The blocs in Dublin North
 dublin = sl.datasets.load("dublin-north-2002")
-lab = sw.MixtureLab(dublin, components=4, starts=1, controls=["components"], views=["plain"])
+lab = sw.MixtureLab(dublin, components=2, starts=1, controls=["components"], views=["plain"])
 lab.guided("dublin-plain-blocs")
 
 # %%
@@ -118,7 +118,7 @@ sw.Ask("far-apart-on-map")
 from stvlab.exercises.claims import stated
 
 stated("43,942 ballots", dublin.total)
-*_, last = lab.analysis.run("steps", start=lab.view.start, tolerance=0.01)
+*_, last = lab.analysis.changed(components=4).run("steps", start=0, tolerance=0.01)
 favoured = [set(bloc.nlargest(3).index) for _, bloc in last.to_fit().support.iterrows()]
 stated("favours Daly, Sargent and Ryan", {"Clare Daly", "Trevor Sargent", "Sean Ryan"} in favoured)
 apart = field.result.distances["Nora Owen"]

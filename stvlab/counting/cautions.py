@@ -109,6 +109,8 @@ def _assumed(count: "Count") -> str:
 
 
 def _mixing(count: "Count") -> Iterator[str]:
+    if count.seats == 1:
+        return  # no surplus moves, so the order of the papers changes nothing
     cause = ""
     if count.contest.sorted_rows is not None:
         cause = "These ballots are sorted or grouped, and the law requires a mix. "

@@ -192,7 +192,7 @@ class TraceChart:
         low, high = float(values.min()), float(values.max())
         span = high - low or max(abs(high) * 0.1, 0.1)
         start, end = self._y.start, self._y.end
-        if low < start or high > end or end - start > 1.6 * span:
+        if min(low - start, end - high) < 0.02 * span or end - start > 1.6 * span:
             self._y.update(start=low - 0.1 * span, end=high + 0.15 * span)
 
 

@@ -104,12 +104,28 @@ def test_the_app_takes_a_class_from_its_vote_through_the_route(jupyter, tmp_path
         expect(counts.first).to_contain_text("appear when ballots.csv is closed")
         app.press("Close the box")
 
+        expect(counts.first.locator(".stv-heading").first).to_contain_text("12 ballots")
+        covered, guess = page.locator(".jp-Cell", has=counts).first, page.locator(".stv-form").first
+        expect(covered).to_have_css("filter", re.compile("blur"))
+        guess.get_by_label("Yes").check()
+        guess.get_by_role("button", name="Guess").click()
+        expect(guess).to_contain_text(re.compile(r"The truth\s*No"))
+        expect(covered).to_have_css("filter", "none")
+        for label in ("Next ›", "Show me"):
+            counts.first.get_by_role("button", name=label).click()
+        expect(counts.first).to_contain_text("Stew (3)")
+        question = page.locator(".stv-form", has_text="A voter put Owen first")
+        question.get_by_label("Nobody read it").check()
+        question.get_by_role("button", name="Answer").click()
+        expect(page.locator(".stv-form").last).to_contain_text("right first time: 1 of 2")
+
         links = ["the same ballots, counted other ways", "who votes together?", None]
         for lesson, link in zip(ROUTE, links, strict=True):
             expect(counts.first.locator(".stv-heading").first).to_contain_text("12 ballots")
             app.wait_until_drawn()
             words = page.locator("body").inner_text()
             assert "import stvlab" not in words and unexplained(words, lesson) == set()
+            assert not re.search(r"Run All|[Ss]ave the|this cell", words)
             assert not app.errors()
             if link:
                 page.get_by_role("link", name=link).click()
@@ -141,4 +157,11 @@ def test_a_lesson_draws_its_labs(jupyter, lesson):
     for name, steps in getattr(all_lessons().get(lesson.stem), "guides", {}).items():
         if any(isinstance(action, Tap | Drag) for step in steps for action in step.do):
             follow_by_pointer(notebook, name)
+    assert not notebook.errors()
+
+
+def test_the_routes_maps_are_tapped_as_their_guides_say(jupyter):
+    notebook = jupyter.open(ROOT / "notebooks" / f"{ROUTE[-1].stem}.ipynb").run_all()
+    for name in ("class-map", "dublin-plain-map"):
+        follow_by_pointer(notebook, name)
     assert not notebook.errors()

@@ -1,6 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
+import stvlab_widgets as sw
+from tests.browser.jupyter import Notebook
+from tests.browser.test_lasting import expect_tooltip
+
 
 def test_from_one_voter_to_the_sincere_result(jupyter):
     notebook = jupyter.run("import stvlab_widgets as sw\nsw.TacticalLab()")
@@ -33,3 +37,16 @@ def test_from_one_voter_to_the_sincere_result(jupyter):
     notebook.press("Show the Python")
     expect(notebook.lab().locator(".stv-code")).to_contain_text('with_race("share", top=3)')
     assert not notebook.errors()
+
+
+def test_a_replay_has_tooltips(jupyter, tmp_path):
+    lab, page = sw.TacticalLab(views=["fit"]), jupyter.new_page()
+    watched = Notebook(page)
+    page.goto(lab.record(tmp_path / "replay.html").as_uri())
+    lab.player.play()
+    page.locator("#scrubber").fill(str(lab.result.number))
+    expect(page.locator("#lab")).to_have_attribute("data-frame", str(lab.result.number))
+    expect_tooltip(
+        page.locator("[data-pane]").last, lab.result.coefficients["feeling"], "feeling", "Estimate"
+    )
+    assert not watched.errors()

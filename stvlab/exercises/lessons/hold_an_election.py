@@ -97,8 +97,9 @@ _ONE_SEAT = [
         "Open **Bars**, and press **Play**. Each new piece of a bar has the colour of the "
         "candidate it came from. Whose voters made the winner?",
         [Set(view="bars"), Play()],
-        "Read the colours along the winner's bar. In the simulated poll, Pizza has only 8 first "
-        "choices. The rest came from Burgers, Curry and Salad.",
+        "The first piece is the winner's own first choices. In the simulated poll, where foods of "
+        "a kind share a colour, Pizza has only 8 first choices. The rest came from Burgers, Curry "
+        "and Salad.",
         then=lambda lab: {
             "only 8 first choices": lab.result.ballots.first_preferences["Pizza"],
             "from Burgers, Curry and Salad": {
@@ -156,7 +157,7 @@ _DUBLIN = [
         "there?",
         [Play(5)],
         "Trevor Sargent, at count 6, when Nora Owen of Fine Gael goes out. He led from the "
-        "start, but still needed 1,667 of her votes to cross the line.",
+        "start, but it is 1,667 of her votes that take him over the line.",
         then=lambda lab: {
             "Trevor Sargent": lab.player.current.elected[0],
             "at count 6": lab.player.current.number,
@@ -215,7 +216,7 @@ LESSON = Lesson(
             "A voter put Owen first and Ryan second. Owen went out, and Ryan was elected. Did that "
             "second choice help to put Owen out?",
             right="No. Nobody read it until Owen was out.",
-            why="Step back, and watch Ryan's bar. It gains Owen's colour only once she is out.",
+            why="Her voters' papers reach Ryan at count 6, and only because she has gone out.",
             wrong={
                 "Yes. It gave Ryan a part of the vote from the start.": "A paper is in one pile at "
                 "a time. Until Owen went out, it counted wholly for her.",

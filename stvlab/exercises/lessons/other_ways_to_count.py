@@ -58,9 +58,9 @@ def _dublin_seats(lab: Any) -> dict[str, object]:
 
 _FIVE_METHODS = [
     Step(
-        "Under **Show**, pick *Plurality*, which is first past the post. Did most of the voters "
-        "put its winner first?",
-        [Set(method="plurality")],
+        "The lab opens on *Plurality*, which is first past the post. Did most of the voters put "
+        "its winner first?",
+        [],
         "They need not have: the most votes can be far less than half. In the simulated poll "
         "Cake wins with 11 of the 37.",
         then=lambda lab: {
@@ -68,9 +68,10 @@ _FIVE_METHODS = [
             "with 11": lab.ballots.first_preferences.max(),
             "of the 37": lab.ballots.total,
         },
+        first=[Set(method="plurality")],
     ),
     Step(
-        "Pick *Two rounds*. Whose voters decide the second round?",
+        "Under **Show**, pick *Two rounds*. Whose voters decide the second round?",
         [Set(method="two-round")],
         "If nobody has over half, those whose favourite missed the top two. In the simulated "
         "poll they turn the result round, and Pizza beats Cake by 21 to 15.",
@@ -108,6 +109,16 @@ _FIVE_METHODS = [
         },
     ),
     Step(
+        "Pick *All methods*. Which of them agree, and what do those have in common?",
+        [Set(method="winners")],
+        "Borda and Condorcet read every choice at once. Two rounds and STV read a later one only "
+        "when the earlier are out. In the simulated poll, each pair agrees.",
+        then=lambda lab: {
+            "each pair agrees": _winner(lab, "borda") == _winner(lab, "condorcet")
+            and _winner(lab, "two-round") == _winner(lab, "stv")
+        },
+    ),
+    Step(
         "Now hunt for a spoiler. Under **Withdraw**, take the losers out, one at a time. Can you "
         "change the winner under *Plurality*?",
         [Set(withdrawn=_spoiler)],
@@ -119,7 +130,7 @@ _FIVE_METHODS = [
             "by 12": lab.result.ballots.first_preferences["Pizza"],
             "to 11": lab.result.ballots.first_preferences["Cake"],
         },
-        first=[Set(method="winners")],
+        first=[Set(method="plurality")],
     ),
     Step(
         "Leave that candidate out, and pick *STV*. Did the withdrawal change its winner too?",
@@ -174,7 +185,7 @@ _THREE_SEATS = [
     Step(
         "Under **Show**, pick *Block vote*. How does a minority of the voters take every seat?",
         [Set(method="block")],
-        "Each savoury voter gives a cross to all three savoury foods. So the largest group "
+        "Savoury voters give their crosses to the three savoury foods. So the largest group "
         "outvotes the others three times over, and a sweet voter's three crosses elect nobody.",
         then=lambda lab: {"take every seat": _parties(lab, "block") == ["Savoury"] * 3},
     ),

@@ -6,6 +6,7 @@ import numpy as np
 
 from stvlab.exercises.lesson import Lesson
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import told
 from stvlab.exercises.steps import Play, Set, Step
 
 
@@ -82,8 +83,8 @@ _RACE = [
         "rates that it began with. Accelerated EM sees that the small steps all point one way, "
         "and leaps: it needs only 10.",
         then=lambda lab: {
-            "it needs only 10": "Accelerated EM had three decimals by iteration 10."
-            in lab.view.story.text
+            "it needs only 10": told(lab, "Accelerated EM had three decimals by iteration"),
+            "Why does EM crawl": told(lab, "Plain EM had three decimals by iteration") > 500,
         },
     ),
 ]

@@ -41,6 +41,12 @@ def _party_shares(lab: Any) -> Any:
     return lab.result.support.T.groupby(list(lab.result.ballots.parties)).sum()
 
 
+def _deepest_divide(lab: Any) -> dict[str, object]:
+    bloc = _party_shares(lab).idxmax(axis=1)
+    others = set(bloc[["Green Party", "Labour", "Socialist Party", "Fine Gael"]])
+    return {"Fianna Fáil against everyone else": bloc["Fianna Fáil"] not in others}
+
+
 def _owens_voters(lab: Any) -> dict[str, object]:
     seconds = lab.opened.data.transfers.loc[_picked(lab)]
     return {
@@ -114,27 +120,22 @@ _CLASS_MAP = [
 
 _DUBLIN_BLOCS = [
     Step(
-        "Press **Play**. Which party has a bloc almost to itself? Do the other blocs follow one "
-        "party each, or several?",
+        "Press **Play**. With only two blocs, the computer must find the deepest divide. What is "
+        "it?",
         [Play()],
+        "Fianna Fáil against everyone else. Greens, Labour, Socialists and Fine Gael, who "
+        "disagree about a great deal, all fall into the other bloc.",
+        then=_deepest_divide,
+    ),
+    Step(
+        "Move **Blocs** to 4, and play again. Which party has a bloc almost to itself? Do the "
+        "other blocs follow one party each, or several?",
+        [Set(components=4), Play()],
         "Fianna Fáil: one bloc gives 87% of its first choices to the party's three candidates. "
         "That is why Kennedy's votes elected Glennon and Wright. The other blocs all mix parties.",
         then=lambda lab: {
             "87% of its first choices": _party_shares(lab).loc["Fianna Fáil"].max(),
             "The other blocs all mix parties": (_party_shares(lab).max() < 0.6).sum() == 3,
-        },
-    ),
-    Step(
-        "Move **Blocs** down to 2, and play again. Which divide is so deep that it is the last "
-        "to go?",
-        [Set(components=2), Play()],
-        "Fianna Fáil against everyone else. Greens, Labour, Socialists and Fine Gael, who "
-        "disagree about a great deal, all fall into the other bloc.",
-        then=lambda lab: {
-            "Fianna Fáil against everyone else": (bloc := _party_shares(lab).idxmax(axis=1))[
-                "Fianna Fáil"
-            ]
-            not in set(bloc[["Green Party", "Labour", "Socialist Party", "Fine Gael"]])
         },
     ),
 ]

@@ -61,7 +61,7 @@ def pairwise_figure(outcome: Outcome, ballots: Ballots) -> LayoutDOM:
     scores = outcome.scores.drop(list(set(ballots.write_ins) - set(outcome.winners)))
     scores = scores if len(scores) else outcome.scores
     rows = leaders(scores, [*outcome.winners, *cycle], _MAX_OPPONENTS)
-    title = "Ballots for each row against each column (blue is a win)"
+    title = "Row against column (blue wins)"
     chart, links = row_figure(rows, len(scores), len(rows) + 1, title), _links(cycle)
     tiles, cells, room = [], [], 1 / (len(rows) + 1)
     for row, name in enumerate(rows):

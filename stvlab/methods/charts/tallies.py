@@ -129,7 +129,7 @@ def parties_figure(methods: MethodComparison) -> figure:
     shares = (table / table.sum()).fillna(0)
     rows = leaders(table[VOTES], table.index[table.drop(columns=VOTES).sum(axis=1) > 0])
     known = dict(zip(ballots.parties or (), candidate_colours(ballots), strict=False))
-    title = "Shares of the votes and of the seats (the upright lines repeat the votes)"
+    title = "Shares of votes and seats (the lines repeat the votes)"
     chart = row_figure(rows, len(table), table.shape[1], title)
     scale = _LONGEST / max(shares.max(axis=None), 0.01)
     tracks, bars, labels, marks = [], [], [], []

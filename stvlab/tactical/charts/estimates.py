@@ -31,6 +31,7 @@ _MARKS = {
     "Newton": (GREEN, "triangle", 11),
 }
 _MAX_TERMS = 16
+_STEP_TIPS = [("Step", "@step"), ("Log-likelihood", "@loglik{0,0.00}"), ("Share", "@share{0.0%}")]
 
 
 class IterationChart:
@@ -44,10 +45,13 @@ class IterationChart:
         }
         loglik, share = (trace.figure for trace in self._traces.values())
         self._marks = {method: new_source("step", *self._traces) for method in _MARKS}
+        hovers = [HoverTool(renderers=[], tooltips=_STEP_TIPS) for _ in self._traces]
+        loglik.add_tools(hovers[0])
+        share.add_tools(hovers[1])
         for method, (colour, marker, size) in _MARKS.items():
             style = {"source": self._marks[method], "color": colour, "marker": marker, "size": size}
-            loglik.scatter("step", "loglik", legend_label=method, **style)
-            share.scatter("step", "share", **style)
+            hovers[0].renderers += [loglik.scatter("step", "loglik", legend_label=method, **style)]
+            hovers[1].renderers += [share.scatter("step", "share", **style)]
         tidy_legend(loglik, "bottom_right")
         self._key = dict(zip(_MARKS, loglik.legend[0].items, strict=True))
         percent_axis(share.yaxis)

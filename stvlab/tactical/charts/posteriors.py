@@ -42,7 +42,7 @@ class PosteriorChart:
 
         self._counts = counts = new_figure(
             "How sure the model is", "", "Voters", height=height, x_range=list(BANDS),
-            y_range=Range1d(0, 1), sizing_mode="fixed", width=390,
+            y_range=Range1d(0, 1),
         )  # fmt: skip
         counts.vbar("band", top="voters", width=0.8, source=self._bands, color=GREY, alpha=0.7)
         above = WORDS | {"text_align": "center", "y_offset": -9}
@@ -70,6 +70,7 @@ class PosteriorChart:
         for chart in (counts, answers):
             chart.xgrid.visible = False
             chart.xaxis.major_label_text_font_size = "11px"
+            chart.xaxis.major_label_overrides = {band: band.rstrip("%") for band in BANDS}
         self.figure = row(counts, answers, key, sizing_mode="stretch_width", spacing=6)
 
     def draw(self, fit: TacticalFit, column: str) -> None:
@@ -106,7 +107,7 @@ class PosteriorChart:
         what = "vote" if is_vote else shortened(column.replace("_", " "), 30)
         self._answers.title.text = plain(f"Each band, by {what}") if fit.model.types else NOBODY
         for chart in (self._counts, self._answers):
-            chart.xaxis.axis_label = plain(f"Posterior probability of being {first_type(fit)}")
+            chart.xaxis.axis_label = plain(f"Posterior of being {first_type(fit)} (%)")
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from bokeh.layouts import row
-from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from stvlab.plots.canvas import (
     HEIGHT,
@@ -24,7 +24,7 @@ class VoterChart:
         above = WORDS | {"text_align": "center", "text_baseline": "bottom", "y_offset": -3}
         self._race, self._areas = ColumnDataSource(name="race"), ColumnDataSource(name="bayes")
         self._votes = {kind: ColumnDataSource() for kind in _COLOURS}
-        options = {"height": height, "y_range": Range1d(0, 1.25)}
+        options = {"height": height, "y_range": Range1d(0, 1.3)}
 
         self._first = new_figure("1.", "Party", "Expected share", x_range=parties, **options)
         self._first.vbar("party", top="share", width=0.7, color="colour", source=self._race)
@@ -46,9 +46,11 @@ class VoterChart:
             "3.", "Width: the prior", "Height: chance of this vote", x_range=(0, 1), **options
         )
         areas = {"left": "left", "right": "right", "bottom": 0, "color": "colour"}
-        third.quad(top=1, alpha=0.14, line_alpha=0, source=self._areas, **areas)
+        columns = third.quad(top=1, alpha=0.14, line_alpha=0, source=self._areas, **areas)
         third.quad(top="likelihood", line_alpha=0, source=self._areas, **areas)
-        third.text("x", 1.12, "text", source=self._areas, text_align="align", **WORDS)
+        tips = "@prior{0%} of voters are @kind, and @likelihood{0%} of those would cast this vote"
+        third.add_tools(HoverTool(renderers=[columns], tooltips=tips))
+        third.text("x", 1.16, "text", source=self._areas, text_align="align", **WORDS)
         percent_axis(third.xaxis)
         third.min_border_right = 20
 
@@ -82,6 +84,8 @@ class VoterChart:
             item.index = names.index(voter.vote)  # the swatch copies the solid bar
         split = types.loc["sincere", "prior"]
         self._areas.data = {
+            "kind": list(types.index),
+            "prior": types["prior"].to_numpy(),
             "left": [0, split],
             "right": [split, 1],
             "likelihood": types["likelihood"].to_numpy(),
@@ -89,10 +93,10 @@ class VoterChart:
             "x": [0.01, 1],
             "align": ["left", "right"],
             "text": [
-                f"{kind}\n{prior:.2f} × {likelihood:.2f} = {joint:.3f}"
+                f"{kind}\n{prior:.2f} × {likelihood:.2f}\n= {joint:.3f}"
                 for kind, prior, likelihood, joint, _ in types.itertuples()
             ],
         }
-        self._first.title.text = f"1. The race: a prior of {1 - split:.0%} tactical"
+        self._first.title.text = f"1. The prior: {1 - split:.0%} tactical"
         self._second.title.text = f"2. How likely is a vote for {voter.vote}?"
         self._third.title.text = f"3. The posterior: {types['posterior'].iloc[1]:.0%} tactical"

@@ -1,5 +1,7 @@
 """The tactical share against the gap, beside the rules of viability tried so far."""
 
+from itertools import compress
+
 import ipywidgets as widgets
 
 from stvlab.core.markup import escape
@@ -12,6 +14,7 @@ from stvlab_widgets.parts import Text, View, row
 from stvlab_widgets.tactical.fit_view import share_sentence
 
 _MAX_ROWS = 10
+_HEADS = {"rule": "Viable", "race": "Judged by", "mixing": "Depends on"}
 _WORDS = "text-align:left;max-width:150px;padding:2px 4px;overflow:hidden;text-overflow:ellipsis"
 _SHOWING = "font-weight:600;background:#E69F0026"
 
@@ -20,22 +23,27 @@ class GapView(View):
     label = "Share and gap"
 
     def build(self) -> widgets.Widget:
-        self._chart, self.table = ShareChart(), Text(kind="table", max_height=f"{HEIGHT}px")
+        self._chart = ShareChart()
+        self.table = Text(kind="table", max_height=f"{HEIGHT}px", flex="1 1 400px")
         return row(self.add_pane(self._chart.figure), self.table, kind="split")
 
     def draw(self, fit: TacticalFit) -> None:
         self._chart.draw(fit, main_covariate(fit))
         ranked = sorted(list(self.lab.tried.items())[-_MAX_ROWS:], key=lambda item: item[1][1])
+        # A column whose control is withheld never changes, and BIC needs its room.
+        shown = [self.lab.controls.offers(name) or name == "rule" for name in _HEADS]
         rows = []
         for words, (share, bic) in ranked:
             showing = fit.finished and (share, bic) == (first_share(fit), fit.bic)
-            cells = "".join(f"<td style='{_WORDS}'>{escape(word)}</td>" for word in words)
+            cells = "".join(
+                f"<td style='{_WORDS}'>{escape(word)}</td>" for word in compress(words, shown)
+            )
             rows.append(
                 f"<tr style='{_SHOWING * showing}'>{cells}"
                 f"<td>{share:.1%}</td><td>{bic:,.1f}</td></tr>"
             )
         heads = "".join(
-            f"<th style='{_WORDS}'>{head}</th>" for head in ("Viable", "Judged by", "Depends on")
+            f"<th style='{_WORDS}'>{head}</th>" for head in compress(_HEADS.values(), shown)
         )
         self.table.html = (
             "<p style='margin-top:4px'><b>The models you have fitted, best first</b></p>"

@@ -4,6 +4,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from stvlab.core.markup import plural
 from stvlab.core.source import call
 from stvlab.tactical import one_voter
 from stvlab.tactical.charts.voter import VoterChart
@@ -42,8 +43,8 @@ class VoterView(View):
         sincere, tactical = voter.types.itertuples()
         before = (
             "A tactical voter considers only the top two. Here the second party leads the third by "
-            f"{100 * voter.gap:.0f} points, so with Elff's estimates {tactical.prior:.0%} of "
-            "voters are tactical: the prior."
+            f"{plural(round(100 * voter.gap), 'point')}, so with Elff's estimates "
+            f"{tactical.prior:.0%} of voters are tactical: the prior."
         )
         if tactical.likelihood == 0:
             after = f"But {voter.vote} has no chance, so this vote is certainly sincere."

@@ -105,7 +105,8 @@ def test_the_app_takes_a_class_from_its_vote_through_the_route(jupyter, tmp_path
         app.press("Close the box")
 
         expect(counts.first.locator(".stv-heading").first).to_contain_text("12 ballots")
-        covered, guess = page.locator(".jp-Cell", has=counts).first, page.locator(".stv-form").first
+        covered = page.locator("[cell-index]", has=counts).first
+        guess = page.locator(".stv-form").first
         expect(covered).to_have_css("filter", re.compile("blur"))
         guess.get_by_label("Yes").check()
         guess.get_by_role("button", name="Guess").click()

@@ -44,6 +44,7 @@ def test_a_replay_has_tooltips(jupyter, tmp_path):
     watched = Notebook(page)
     page.goto(lab.record(tmp_path / "replay.html").as_uri())
     lab.player.play()
+    expect(page.locator("#lab")).to_have_attribute("data-frame", "0")
     page.locator("#scrubber").fill(str(lab.result.number))
     expect(page.locator("#lab")).to_have_attribute("data-frame", str(lab.result.number))
     expect_tooltip(

@@ -1,5 +1,8 @@
 // Shows a card's form, sends its answer, and blurs the cells that would give a guess away.
 
+// Voilà puts each cell in a wrapper of its own.
+const CELL = ":is(.jp-Cell, [cell-index])"
+
 function wireRanking(form) {
   const order = []
   const buttons = [...form.querySelectorAll("[data-rank]")]
@@ -48,7 +51,7 @@ function render({ model, el }) {
 
   function cover() {
     // A card whose kernel has gone is hidden, and can take no guess.
-    const after = (n) => `.jp-Cell:has(.${id})${" + .jp-Cell".repeat(n + 1)}`
+    const after = (n) => `${CELL}:has(.${id})${` + ${CELL}`.repeat(n + 1)}`
     const cells = Array.from({ length: el.offsetParent ? model.get("covers") : 0 }, (_, n) => after(n))
     veil.textContent = cells.length ? `${cells.join()} { filter: blur(9px); opacity: 0.5 }` : ""
   }

@@ -3,13 +3,10 @@ import pytest
 
 import stvlab as sl
 import stvlab_widgets as sw
+from stvlab.exercises.screen import drawn
 from stvlab.walk.posterior import CORNERS
 
 pytestmark = [pytest.mark.usefixtures("unsent"), pytest.mark.slow]
-
-
-def drawn(lab, name):
-    return next(s.data for pane in lab.view.panes for s in pane.figure.select({"name": name}))
 
 
 @pytest.fixture

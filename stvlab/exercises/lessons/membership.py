@@ -6,18 +6,15 @@ import numpy as np
 
 from stvlab.exercises.lesson import Lesson
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import drawn
 from stvlab.exercises.steps import Play, Press, Set, Step, Tap
 
 _FIANNA_FAIL = ["Jim Glennon", "Michael Kennedy", "G.V. Wright"]
 
 
-def _drawn(lab: Any, name: str) -> Any:
-    return lab.view.panes[0].figure.select_one({"name": name}).data
-
-
 def _traces(lab: Any) -> Any:
     """The chains' lines as they are on screen, where none is thinned."""
-    return np.array(_drawn(lab, "trace")["ys"])
+    return np.array(drawn(lab, "trace")["ys"])
 
 
 def _worst(lab: Any) -> tuple[float, float]:
@@ -54,7 +51,7 @@ def _downhill(lab: Any) -> dict[str, object]:
 
 
 def _flat(lab: Any) -> dict[str, object]:
-    sweeps = _drawn(lab, "trace")["xs"][0]
+    sweeps = drawn(lab, "trace")["xs"][0]
     return {
         "Every sweep is a dot": (np.diff(sweeps) == 1).all(),
         "flat stretches": (np.diff(_traces(lab)) == 0).mean() > 0.25,
@@ -68,14 +65,14 @@ def _tapped(lab: Any) -> Any:
 
 def _leaning(lab: Any) -> tuple[float, float]:
     """The largest of the voter's memberships, and the width of its interval."""
-    voter = _drawn(lab, "voter")
+    voter = drawn(lab, "voter")
     largest = np.argmax(voter["mean"])
     return voter["mean"][largest], voter["high"][largest] - voter["low"][largest]
 
 
 def _levels(lab: Any) -> Any:
     """Whether each chain is high, in each stretch of twenty sweeps after the warm-up."""
-    lines = _drawn(lab, "trace")
+    lines = drawn(lab, "trace")
     pairs = zip(lines["xs"], lines["ys"], strict=True)
     whole = np.array([np.interp(np.arange(50, 450), *line) for line in pairs])
     return whole.reshape(len(whole), -1, 20).mean(axis=2) > 0.4

@@ -6,6 +6,7 @@ import numpy as np
 
 from stvlab.exercises.lesson import Lesson
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import drawn
 from stvlab.exercises.steps import Drag, Play, Press, Set, Step, Tap
 
 _SARGENT, _RYAN, _GLENNON = "Trevor Sargent", "Sean Ryan", "Jim Glennon"
@@ -37,7 +38,7 @@ def _r_hat(lab: Any) -> float:
 
 
 def _every_sweep(lab: Any) -> dict[str, object]:
-    lines = lab.view.panes[1].figure.select_one({"name": "trace"}).data
+    lines = drawn(lab, "trace")
     sweeps, values = lines["xs"][0], lines["ys"][0]
     rejected = ~lab.result.trail.accepted[0, sweeps[1:]]
     return {

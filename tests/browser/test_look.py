@@ -113,7 +113,8 @@ def test_every_lab_is_accessible_and_follows_presentation_mode(jupyter):
         faults += faults_of(notebook, f"{name} switched", DEPEND_ON_THE_LOOK)
         second = dict(page.evaluate(SIZES))
         small, large = (first, second) if enlarging else (second, first)
-        assert (both := small.keys() & large.keys())
+        both = small.keys() & large.keys()
+        assert both
         faults += [f"{name}: {t!r} stays small" for t in both if large[t] < 1.1 * small[t]]
         style.evaluate("style => style.remove()")
     page.evaluate(SHOW, "sw.CountLab(few, views=['sheet'])")

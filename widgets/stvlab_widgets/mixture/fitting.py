@@ -59,7 +59,8 @@ def shown_blocs(step: MixtureStep) -> Blocs:
     if step.converged:
         return step.to_fit().blocs
     names = enumerate(step.blocs.names)
-    return replace(step.blocs, names=[n if n == NOISE else f"Bloc {_letters(k)}" for k, n in names])
+    lettered = tuple(name if name == NOISE else f"Bloc {_letters(k)}" for k, name in names)
+    return replace(step.blocs, names=lettered)
 
 
 def _letters(place: int) -> str:

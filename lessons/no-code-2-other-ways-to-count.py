@@ -147,7 +147,7 @@ stated(
 party = dict(zip(poll.candidates + dublin.candidates, poll.parties + dublin.parties, strict=True))
 firsts = poll.first_preferences.groupby(party).sum() / poll.total
 stated("43% of the first choices", firsts["Savoury"])
-three, four, eight = (sl.compare_methods(*case) for case in [(poll, 3), (dublin, 4), (dublin, 8)])
+three, four = sl.compare_methods(poll, 3), sl.compare_methods(dublin, 4)
 stated("It takes them all", set(three.winners["block"]) == savoury)
 stated("it was the worst of all", three.gallagher.idxmax() == "block")
 stated(
@@ -155,7 +155,8 @@ stated(
 )
 stated("17.8 under every method", four.gallagher.min())
 stated("every method gives the same figure", four.gallagher.round(6).nunique() == 1)
-stated("Electing more members", eight.gallagher["stv"] < four.gallagher["stv"] / 2)
+larger = [sl.compare_methods(dublin, seats).gallagher["stv"] for seats in range(5, 9)]
+stated("Electing more members", max(larger) < four.gallagher["stv"])
 
 # %% [markdown] tags=["instructor"]
 # **Timing** (50 minutes): five methods, 14; spoilers, 8; the cycle, 8; several seats, 14; the

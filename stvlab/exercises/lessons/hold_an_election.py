@@ -75,8 +75,9 @@ _ONE_SEAT = [
     Step(
         "Press **Step**. Who goes out, and what decides where their papers go?",
         [Play(1)],
-        "The smallest pile goes out, unless somebody has won already. Each paper then follows "
-        "its own next number. In the simulated poll, Ice cream's one paper goes to Waffles.",
+        "Unless somebody has won, the smallest pile goes out, with any others that cannot catch "
+        "up. Each paper then follows its own next number. In the simulated poll, Ice cream's one "
+        "paper goes to Waffles.",
         then=lambda lab: {
             "Ice cream's one paper": "Ice cream (1) is excluded" in _story(lab),
             "goes to Waffles": "1 to Waffles" in _story(lab),

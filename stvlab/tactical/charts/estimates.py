@@ -91,7 +91,9 @@ class CoefficientChart:
         )  # fmt: skip
         tips = [("Term", "@term"), ("Estimate", "@estimate{0.000}")]
         chart.add_tools(HoverTool(renderers=[dots], tooltips=tips))
-        tidy_legend(chart, "bottom_right")
+        estimates = fit.coefficients.to_numpy()[:_MAX_TERMS]
+        room_below = estimates[-2:].max() <= estimates[:2].max()
+        tidy_legend(chart, "bottom_right" if room_below else "top_right")
 
     def draw(self, fit: TacticalFit) -> None:
         shown = len(self._terms)

@@ -28,6 +28,7 @@ from stvlab.tactical import TacticalFit
 from stvlab.tactical.breakdowns import BANDS
 from stvlab.tactical.charts.voter_types import NOBODY, first_type
 
+_BANDS = [band.rstrip("%") for band in BANDS]
 _MAX_ANSWERS, _OTHERS = 8, "(all others)"
 # Cool for the answers most common at a low posterior, warm for those at a high one.
 _COOL_TO_WARM = {2: [ORANGE, BLUE], 3: [ORANGE, GREEN, BLUE], 4: [RED, ORANGE, SKY, BLUE]}
@@ -41,7 +42,7 @@ class PosteriorChart:
         self._key = new_source("y", "colour", "answer")
 
         self._counts = counts = new_figure(
-            "How sure the model is", "", "Voters", height=height, x_range=list(BANDS),
+            "How sure the model is", "", "Voters", height=height, x_range=_BANDS,
             y_range=Range1d(0, 1),
         )  # fmt: skip
         counts.vbar("band", top="voters", width=0.8, source=self._bands, color=GREY, alpha=0.7)
@@ -49,7 +50,7 @@ class PosteriorChart:
         counts.text("band", "voters", "text", source=self._bands, **above)
 
         self._answers = answers = new_figure(
-            "Answers", "", "Share of the band", height=height, x_range=FactorRange(*BANDS),
+            "Answers", "", "Share of the band", height=height, x_range=FactorRange(*_BANDS),
             y_range=Range1d(0, 1),
         )  # fmt: skip
         bars = answers.vbar(
@@ -70,7 +71,6 @@ class PosteriorChart:
         for chart in (counts, answers):
             chart.xgrid.visible = False
             chart.xaxis.major_label_text_font_size = "11px"
-            chart.xaxis.major_label_overrides = {band: band.rstrip("%") for band in BANDS}
         self.figure = row(counts, answers, key, sizing_mode="stretch_width", spacing=6)
 
     def draw(self, fit: TacticalFit, column: str) -> None:
@@ -78,7 +78,7 @@ class PosteriorChart:
         if not fit.model.types:
             table = table.iloc[::-1].set_axis(table.index)
         table, voters = _in_order(table), table.sum(axis="columns").to_numpy()
-        self._bands.data = {"band": BANDS, "voters": voters, "text": [f"{n:,.0f}" for n in voters]}
+        self._bands.data = {"band": _BANDS, "voters": voters, "text": [f"{n:,.0f}" for n in voters]}
         self._counts.y_range.end = 1.1 * max(voters.max(), 1)
 
         names, is_vote = [str(name) for name in table.columns], column == fit.choices.chosen
@@ -89,10 +89,10 @@ class PosteriorChart:
         shares = table.to_numpy() / np.where(voters > 0, voters, 1)[:, None]
         tops = shares.cumsum(axis=1)
         self._cells.data = {
-            "band": [band for band in BANDS for _ in names],
-            "answer": names * len(BANDS),
-            "colour": colours * len(BANDS),
-            "ink": [text_colour_on(colour) for colour in colours] * len(BANDS),
+            "band": [band for band in _BANDS for _ in names],
+            "answer": names * len(_BANDS),
+            "colour": colours * len(_BANDS),
+            "ink": [text_colour_on(colour) for colour in colours] * len(_BANDS),
             "bottom": (tops - shares).ravel(),
             "top": tops.ravel(),
             "middle": (tops - shares / 2).ravel(),

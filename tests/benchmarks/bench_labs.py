@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import stvlab_widgets as sw
 from stvlab.cli.lab import PRELOAD
+from stvlab_widgets.parts import Lab
 from tests.benchmarks.measuring import Figure, started_processes, within
 from tests.browser.jupyter import running_jupyter
 from tests.environment import ROOT
@@ -102,7 +103,8 @@ def frames(notebook, player):
 
 def playing(jupyter):
     notebook = jupyter.run("import stvlab_widgets as sw\nlab = globals().get('lab')", "")
-    calls = {name: f"sw.{name}({ARGUMENTS.get(name, '')})" for name in sw.__all__}
+    labs = [name for name in sw.__all__ if issubclass(getattr(sw, name), Lab)]
+    calls = {name: f"sw.{name}({ARGUMENTS.get(name, '')})" for name in labs}
     for name, call in (calls | {"MapLab, all 43,942 ballots": "sw.MapLab(sample=None)"}).items():
         if (player := open_lab(notebook, call)) is None:
             yield Figure(f"{name}: frames painted", "it opens with nothing to play", "", None)

@@ -39,10 +39,14 @@ def test_a_cache_that_cannot_be_written_is_not_an_error(tmp_path):
 def test_two_processes_that_need_a_kernel_at_once_compile_it_once_and_both_say_that_they_wait(
     tmp_path,
 ):
+    # Whichever compiles is held up until the other has begun to wait for it.
     meet = (
         "from stvlab.core.compiling import watch_compiling; watch_compiling(print)\n"
-        "pathlib.Path(sys.argv[1]).touch()\n"
-        "while len(list(pathlib.Path().glob('*.ready'))) < 2: time.sleep(0.001)"
+        "@watch_compiling\n"
+        "def meet(_, deadline=time.monotonic() + 100):\n"
+        "    pathlib.Path(sys.argv[1]).touch()\n"
+        "    while len(list(pathlib.Path().glob('*.ready'))) < 2 and time.monotonic() < deadline:\n"
+        "        time.sleep(0.01)"
     )
     both = [start(tmp_path, meet, f"{name}.ready") for name in "ab"]
     said = sorted(process.communicate()[0].split() for process in both)

@@ -26,32 +26,35 @@ PLAYER = """
         const pressed = performance.now()
         button.click()
         // A short run can be over before the page has shown that it began.
-        const over = () => answer === 'Pause' && performance.now() - pressed > 2000
+        const over = () => performance.now() - pressed > (answer === 'Pause' ? 2000 : 10000)
         while (!reads(answer) && !over()) await frame()
         return (performance.now() - pressed) / 1000
     }
 """
-# Counts the display frames in which Bokeh painted and the player had moved on. A run that ends
-# is played again, and only the time in play counts.
+# Counts the display frames in which Bokeh painted, and those of them in which the player had moved
+# on: the rest are bars sliding. A run that ends is played again, and only the time in play counts.
 WATCH = f"""async (seconds) => {{ {PLAYER}
     const plots = [...(await stvlab.bokeh).index.all_views()].filter(view => view.repainted)
-    let painted = false, frames = 0, played = 0
+    const deadline = performance.now() + 4000 * seconds
+    let painted = false, frames = 0, steps = 0, played = 0
     const note = () => (painted = true)
     for (const plot of plots) plot.repainted.connect(note)
-    while (played < 1000 * seconds) {{
+    while (played < 1000 * seconds && performance.now() < deadline) {{
         await press('Pause')
         const began = performance.now()
         let shown = readout.textContent
         do {{
             await frame()
-            if (painted && readout.textContent !== shown) {{
-                frames += 1; shown = readout.textContent; painted = false
-            }}
+            if (!painted) continue
+            frames += 1
+            steps += readout.textContent !== shown
+            shown = readout.textContent
+            painted = false
         }} while (reads('Pause') && played + performance.now() - began < 1000 * seconds)
         played += performance.now() - began
     }}
     for (const plot of plots) plot.repainted.disconnect(note)
-    return [frames, played / 1000]
+    return [frames, steps, played / 1000]
 }}"""
 PAUSE = f"""async () => {{ {PLAYER}
     if (reads('Play')) await press('Pause')
@@ -81,24 +84,26 @@ def open_lab(notebook, call):
     return next((player for player in notebook.players() if player is not None), None)
 
 
-def frames(notebook, player):
-    """Frames a second, Pause, the milliseconds of page and kernel for a frame, and the speed."""
-    speed = player.locator("select").first
-    offered = speed.locator("option").all_text_contents()
-    usual = offered.index(speed.input_value())
-    brisk = [text for text in offered[usual:] if text == "Full" or float(text.split()[0]) >= 30]
-    chosen = (brisk or offered[-1:])[0]
-    rates, pauses, costs = [], [], []
+def play(notebook, player):
+    """The speed used, and the medians of `WATCH`'s rates, Pause, and the cost of a frame.
+
+    A lab that starts slower than 30 steps a second is sped up, as near to that as it offers.
+    """
+    menu = player.locator("select").first
+    offered = [text.split()[0] for text in menu.locator("option").all_text_contents()]
+    chosen = usual = menu.evaluate("menu => menu.selectedIndex")
+    while offered[chosen + 1 :] not in ([], ["Full"]) and float(offered[chosen]) < 30:
+        chosen += 1
+    trials = []
     for _ in range(TRIALS):
-        speed.select_option(label=chosen, force=True)
+        menu.select_option(index=chosen, force=True)
         before = processor_seconds()
-        painted, seconds = notebook.page.evaluate(WATCH, SECONDS)
+        frames, steps, seconds = notebook.page.evaluate(WATCH, SECONDS)
         spent = zip(before, processor_seconds(), strict=True)
-        costs.append([1000 * (after - start) / max(painted, 1) for start, after in spent])
-        rates.append(painted / seconds)
-        speed.select_option(index=usual, force=True)
-        pauses.append(notebook.page.evaluate(PAUSE))
-    return (*map(statistics.median, (rates, pauses, *zip(*costs, strict=True))), chosen)
+        costs = [1000 * (after - start) / max(frames, 1) for start, after in spent]
+        menu.select_option(index=usual, force=True)
+        trials.append([frames / seconds, steps / seconds, notebook.page.evaluate(PAUSE), *costs])
+    return offered[chosen], *map(statistics.median, zip(*trials, strict=True))
 
 
 def playing(jupyter):
@@ -109,9 +114,9 @@ def playing(jupyter):
         if (player := open_lab(notebook, call)) is None:
             yield Figure(f"{name}: frames painted", "it opens with nothing to play", "", None)
             continue
-        rate, pause, page, kernel, speed = frames(notebook, player)
+        speed, painted, rate, pause, page, kernel = play(notebook, player)
         measured = (
-            f"{rate:.0f} a second at the speed “{speed}”; "
+            f"{rate:.0f} a second with a new step and {painted:.0f} in all, at a speed of {speed}; "
             f"each takes {page:.0f} ms of the page and {kernel:.0f} ms of the kernel"
         )
         goal = GOALS.get(name)

@@ -21,6 +21,7 @@ def _by_age(lab: Any) -> dict[str, object]:
         "favours D": lab.result.support.loc["Bloc 4"].idxmax() == "D",
         "from 41%": fourth["estimate"][0],
         "almost none": fourth["estimate"][-1] < 0.01,
+        "no level line": fourth["low"].max() > fourth["high"].min(),
         "by 16.6": _against_none(lab, "better"),
     }
 
@@ -49,7 +50,7 @@ _COVARIATES = [
         "support? Does BIC think that age is worth having?",
         [Set(gating="age")],
         "Bloc 4, which favours D. It falls from 41% of the youngest to almost none of the oldest, "
-        "far more than the width of its ribbon. BIC improves by 16.6.",
+        "and no level line would fit inside its ribbon. BIC improves by 16.6.",
         then=_by_age,
     ),
     Step(
@@ -135,7 +136,7 @@ LESSON = Lesson(
             "In the first chart, which change with age could you report with confidence?",
             right="Bloc 4 shrinks.",
             why="Its ribbon among the young is far above its ribbon among the old. The fall is "
-            "much larger than the doubt.",
+            "larger than the doubt.",
             wrong={
                 "Bloc 2 grows.": "Its line ends higher than it starts, but a level line would "
                 "fit inside its ribbon. This poll cannot tell.",

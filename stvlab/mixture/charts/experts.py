@@ -53,7 +53,7 @@ def shares_figure(table: pd.DataFrame, height: int = HEIGHT) -> LayoutDOM:
         LegendItem(label={"value": plain(bloc)}, renderers=[mark])
         for bloc, mark in zip(blocs, marks, strict=True)
     ]
-    chart.add_layout(Legend(items=items[:_MAX_IN_LEGEND], margin=0), "right")
+    chart.add_layout(Legend(items=items[:_MAX_IN_LEGEND], margin=14), "right")
     tidy_legend(chart, "center")
     return chart
 

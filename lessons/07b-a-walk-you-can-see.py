@@ -226,7 +226,7 @@ sw.Ask("more-sweeps")
 # - Drop the warm-up, and read R-hat and ESS before the estimates. They can show that a walk is too
 #   short, but not that it is right.
 #
-# To try your own ballots, run `sw.WalkLab(your_ballots)`. Next,
+# To try your own ballots, give them to `sw.WalkLab`. Next,
 # [lesson 08](08-mixed-membership.ipynb) walks among thousands of unknowns, where no grid could follow.
 
 # %% tags=["claims"]

@@ -266,7 +266,7 @@ def _add_sets(
         for place in range(level):
             j = orders[row, place]
             total, moment = total - powers[j], moment - powers[j] * log_support[j]
-        first, last, sign = 0, level, -1.0
+        first, last, sign = 0, np.int64(level), -1.0
         subtract = sizes[each] == everyone > 2 * level and total > _MIN_SHARE_LEFT * whole
         if not subtract:
             first, last, sign, total, moment = level, np.int64(sizes[each]), 1.0, 0.0, 0.0

@@ -138,7 +138,7 @@ def damping_derivatives(tree: Tree, tables: Tables, damping: Array, mm_bound: bo
     return derivatives
 
 
-def _sets(tree: Tree) -> tuple[Array, ...]:
+def _sets(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
     return tree.orders, tree.set_rows, tree.set_levels, tree.set_sizes, tree.set_is_wide
 
 
@@ -288,7 +288,7 @@ def _expect_choices(
                 broadcast(1 / _MIN_SHARE_LEFT), load(wholes, tier, lane) * inverse
             ):
                 add_to(wide_rates, tier, lane, rate)
-                rate, first, last = broadcast(0.0) - rate, 0, level
+                rate, first, last = broadcast(0.0) - rate, np.int64(0), level
             for place in range(first, last):
                 add_to(expected, tier * candidates + orders[row, place], lane, rate)
     for choice in range(len(expected)):

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, while infinities and NaN keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz", "arcp"}
-_MAX_WAIT_SECONDS = 20  # no kernel takes so long, so the other process must be stopped
+_MAX_WAIT_SECONDS = 60  # even on a swamped hub no kernel takes so long, so its holder has stopped
 
 _failures: list[Exception] = []  # of what leans on numba's internals
 _warned = False

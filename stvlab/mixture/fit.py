@@ -443,7 +443,9 @@ class MixtureFit(BallotFit, LikelihoodFit):
 
         Parameters
         ----------
-        covariate, values
+        covariate : str
+            One that the gating formula reads.
+        values : sequence, optional
             As for `shares_by`.
         level : float, default 0.95
             The confidence level.

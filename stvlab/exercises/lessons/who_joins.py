@@ -54,8 +54,9 @@ _COVARIATES = [
         then=_by_age,
     ),
     Step(
-        "Choose `gender` instead. Each bloc's points differ from one group to the next. Look at "
-        "their bars, and at the BIC. Is there anything in it?",
+        "Choose `gender` instead. This is a new fit, with blocs of its own. Each bloc's points "
+        "differ from one group to the next. Look at their bars, and at the BIC. Is there "
+        "anything in it?",
         [Set(gating="gender")],
         "No. Each bloc's bars overlap, and BIC is 31.2 worse than with no covariate. Any way of "
         "dividing a poll gives shares that differ a little.",

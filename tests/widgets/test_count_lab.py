@@ -133,7 +133,8 @@ def test_ballots_with_no_seats_and_awkward_names():
     pages = "".join(part.html for part in descendants(lab) if isinstance(part, Text))
     assert "&lt;img" in pages
     assert "<img" not in pages
-    assert "do not say how many seats" in pages
+    opened(lab, "bars")
+    assert "do not say how many seats" in lab._notes.text
 
 
 def test_a_count_opens_with_its_lots():

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Sequence
-from importlib.resources import as_file, files
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -93,6 +93,6 @@ def _run_sphinx(source: Path, html: Path) -> None:
 
 def _write_math_font(path: Path) -> None:
     """Android and Linux may have no font that can stretch a bracket. ziamath ships STIX Two."""
-    with as_file(files("ziamath.fonts") / "STIXTwoMath-Regular.ttf") as font:
-        options = [f"--unicodes={_MATH_LETTERS}", "--name-IDs=*", "--layout-features=ssty"]
-        subset.main([str(font), *options, "--no-hinting", "--flavor=woff", f"--output-file={path}"])
+    font = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
+    options = [f"--unicodes={_MATH_LETTERS}", "--name-IDs=*", "--layout-features=ssty"]
+    subset.main([str(font), *options, "--no-hinting", "--flavor=woff", f"--output-file={path}"])

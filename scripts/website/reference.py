@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 import click
+from sphinx.util.inspect import signature, stringify_signature
 
 from scripts.build_course import ROOT
 from stvlab.cli import main as command
@@ -88,12 +89,17 @@ def _entry(thing: Any, name: str, aliases: list[str], members: list[str]) -> str
         lines.append(f"Also {' and '.join(f'``{alias}``' for alias in aliases)}.\n")
     if not inspect.isclass(thing):
         return "\n".join([*lines, f".. autofunction:: {attribute}\n"])
-    # A result is not built by its user, so its arguments are left out.
-    is_built = "Parameters\n---" in (inspect.getdoc(thing) or "")
-    lines.append(f".. autoclass:: {attribute}{'' if is_built else '()'}")
+    lines.append(f".. autoclass:: {attribute}{_arguments(thing)}")
     if own := [member for member in members if not _described_by_class(thing, member)]:
         lines += [f"   :members: {', '.join(own)}", "   :undoc-members:"]
     return "\n".join([*lines, ""])
+
+
+def _arguments(cls: Any) -> str:
+    """None for a result, which its user does not build. A widget's ``__new__`` hides its own."""
+    if "Parameters\n---" not in (inspect.getdoc(cls) or ""):
+        return "()"
+    return stringify_signature(signature(cls.__init__, bound_method=True), show_annotation=False)
 
 
 def _described_by_class(cls: type, member: str) -> bool:

@@ -1,5 +1,6 @@
 """Running the code of the site's pages, a kernel for each core, and keeping what it gave."""
 
+import asyncio
 import hashlib
 import json
 import os
@@ -101,7 +102,7 @@ def run_all(programs: Mapping[str, Sequence[str]], cache_folder: Path) -> dict[s
         if missing := missing_download(cells):
             return Run(missing=missing)
         try:
-            outputs, seconds = _execute(cells)
+            outputs, seconds = asyncio.run(_execute(cells))
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             return Run(error=_TERMINAL_COLOUR.sub("", str(error)))
         text = json.dumps({"key": key, "outputs": outputs}).replace(base_64(packed_bokeh()), BOKEH)
@@ -116,7 +117,7 @@ def run_all(programs: Mapping[str, Sequence[str]], cache_folder: Path) -> dict[s
             pool.shutdown(cancel_futures=True)
 
 
-def _execute(cells: Sequence[str]) -> tuple[list[Outputs], float]:
+async def _execute(cells: Sequence[str]) -> tuple[list[Outputs], float]:
     notebook = new_notebook(cells=[new_code_cell(cell) for cell in (_PREAMBLE, *cells)])
     environment = os.environ | {"STVLAB_LABS": "replay", "OPENBLAS_NUM_THREADS": "1"}
     if folder := environment.get(FOLDER_VARIABLE):
@@ -137,8 +138,8 @@ def _execute(cells: Sequence[str]) -> tuple[list[Outputs], float]:
             coalesce_streams=True,
             shutdown_kernel="immediate",
         )
-        with client.setup_kernel(cwd=empty, env=environment, cleanup_kc=True):
+        async with client.async_setup_kernel(cwd=empty, env=environment, cleanup_kc=True):
             for number, cell in enumerate(notebook.cells):
-                client.execute_cell(cell, number)
+                await client.async_execute_cell(cell, number)
             seconds = sum(psutil.Process(manager.provisioner.pid).cpu_times()[:2])
     return [cell.outputs for cell in notebook.cells[1:]], seconds

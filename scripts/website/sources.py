@@ -46,6 +46,7 @@ def write(folder: Path, pages: Mapping[str, Any]) -> None:
             suffix, text = ".rst", page
         elif isinstance(page, str):
             children = [other for other in pages if other.startswith(f"{name}/")]
+            children.sort(key=lambda child: _place(child.partition("/")[2], page))
             suffix, text = ".md", _relinked(page, name, pages, folder) + _contents(children)
         else:
             for cell in page.cells:
@@ -68,20 +69,22 @@ def _first_page(names: list[str]) -> str:
     def matching(pattern: str) -> list[str]:
         return [name for name in names if re.fullmatch(pattern, name)]
 
-    def place_in_readme(name: str) -> int:
-        return readme.rfind(f"({name}.md)") % (len(readme) + 1)  # last, if it is not there
-
     parts = {
         "Start": matching("notebooks/welcome|slides/index"),
         "Lessons with no code": matching(f"notebooks/{NO_CODE}.*"),
         "Lessons in Python": matching(r"notebooks/\d.*"),
         "Tools": matching(rf"notebooks/(?!welcome|{NO_CODE}|\d)[^/]*"),
         "Replications": matching("notebooks/papers/.*"),
-        "Manual": sorted(matching("docs/[^/]*"), key=place_in_readme),
+        "Manual": sorted(matching("docs/[^/]*"), key=lambda name: _place(name, readme)),
         "Reference": matching("gallery|reference/index"),
         "For instructors": sorted(matching("notebooks/solutions/.*"), key=lambda n: n != GUIDE),
     }
     return page + "".join(_contents(listed, caption) for caption, listed in parts.items())
+
+
+def _place(name: str, text: str) -> int:
+    """Pages go in the order of a text's last links to them, and then those that it lacks."""
+    return text.rfind(f"({name}.md)") % (len(text) + 1)
 
 
 def _contents(names: list[str], caption: str = "") -> str:

@@ -1,5 +1,7 @@
 """The parts of the site's build, each on a small case."""
 
+from unittest.mock import AsyncMock
+
 import pytest
 import requests
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -90,12 +92,14 @@ def test_a_guess_marks_the_cells_that_it_covers(tmp_path):
 def test_code_runs_again_only_when_it_or_the_package_changes(tmp_path, monkeypatch):
     [run] = running.run_all({"a": ["import warnings; warnings.warn('Mind')"]}, tmp_path).values()
     assert run.outputs[0][0]["text"] == "UserWarning: Mind\n"
-    monkeypatch.setattr(running, "_execute", lambda cells: ([cells], 0))
+    monkeypatch.setattr(running, "_execute", execute := AsyncMock(return_value=([[]], 0)))
     assert running.run_all({"a": ["import warnings; warnings.warn('Mind')"]}, tmp_path)["a"] == run
-    assert running.run_all({"a": ["2"]}, tmp_path)["a"].outputs == [["2"]]
-    monkeypatch.setattr(running, "_execute", lambda cells: ([["again"]], 0))
+    for _ in range(2):
+        running.run_all({"a": ["2"]}, tmp_path)
+    assert execute.call_count == 1
     monkeypatch.setattr(running, "fingerprint", lambda: "changed")
-    assert running.run_all({"a": ["2"]}, tmp_path)["a"].outputs == [["again"]]
+    running.run_all({"a": ["2"]}, tmp_path)
+    assert execute.call_count == 2
 
 
 @pytest.mark.slow

@@ -95,8 +95,9 @@ def test_the_reference_has_all_that_is_promised(site):
     text = " ".join(page.get_text() for page in pages)
     for name, members in promised().items():
         assert name in signatures or name in text or inspect.ismodule(resolve_name(name))
-        words = set(re.findall(r"\w+", signatures[name].parent.get_text())) if members else set()
+        words = set(re.findall(r"\w+", signatures[name].parent.get_text(" "))) if members else set()
         assert set(members) - words == set(), name
+    assert "views=" in signatures["stvlab_widgets.CountLab"].get_text()
     flags = re.findall(r" (--[\w-]+)", (ROOT / "tests/public_api.txt").read_text("utf-8"))
     assert [flag for flag in flags if flag not in text] == []
 

@@ -41,7 +41,7 @@ def write_deck(page: Path, deck: Path) -> None:
         del plot["data-src"]  # a picture fits any screen
         plot.a.unwrap()
     title, lesson = article.h1.get_text(), article.section
-    opening, *parts = [lesson, *lesson.find_all("section", recursive=False)]
+    opening, parts = lesson, lesson.find_all("section", recursive=False)
     blocks = list(_blocks(opening))
     end = next((n for n, b in enumerate(blocks) if b.get_text().startswith("Before you")), 1)
     slides = [_slide("title", f"<h1>{escape(title)}</h1>", blocks[:end])]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-Place = tuple[float, float] | Callable[[Any], Sequence[float]]
+Place = tuple[float, float] | Callable[[Any], Any]
 
 
 @dataclass(frozen=True, init=False)

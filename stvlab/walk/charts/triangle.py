@@ -231,7 +231,7 @@ def _contours(posterior: Posterior) -> tuple[list[Array], list[Array]]:
     fills: list[Array] = []
     lines: list[Array] = []
     for level in posterior.levels(HELD):
-        lines += map(_fewer, tracer.lines(level))
+        lines += [_fewer(np.asarray(line)) for line in tracer.lines(level)]
         for points, offsets in zip(*tracer.filled(level, np.inf), strict=True):
             # Each hole is joined to the outline by a cut of no width.
             rings = map(_fewer, np.split(points, offsets[1:-1]))

@@ -66,6 +66,7 @@ class Lab(widgets.VBox):
         What a step calls its tabs, to tell them from those of a lab inside it.
     """
 
+    children: Sequence[widgets.Widget]
     tabs_name = "view"
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -136,12 +137,12 @@ class Lab(widgets.VBox):
         InputError
             If there is no such guide, there are no steps, or the lab has a guide already.
         """
-        steps = find_guide(steps) if isinstance(steps, str) else steps
-        if not (isinstance(steps, Sequence) and steps and all(isinstance(s, Step) for s in steps)):
+        found = find_guide(steps) if isinstance(steps, str) else steps
+        if not (isinstance(found, Sequence) and found and all(isinstance(s, Step) for s in found)):
             raise InputError("A guide is a list of one or more stvlab.exercises.Step.")
         if self.guide:
             raise InputError("This lab has a guide already. Make another lab for another guide.")
-        self.guide = Guide(self, steps)
+        self.guide = Guide(self, found)
         self.guide.follow(self.view)
         *above, body, heartbeat = self.children
         self.children = [*above, row(body, self.guide.widget, kind="guided"), heartbeat]

@@ -123,15 +123,15 @@ class Ask(Card):
     def _take(self, answer: Any) -> None:
         """None skips a guess."""
         asked = self._asked
+        answers: tuple[Any, ...]
         if isinstance(asked, Guess):
             answers = () if answer is None else (understood(asked, answer),)
             _ = self._truth  # if it cannot be had, the guess stays open
             self._entry = Entry(asked.name, "guess", "made" if answers else "skipped", answers)
         else:
             answers = (*(self._entry.answers if self._entry else ()), chosen(answer, self._options))
-            status, mistake = (
-                ("correct", "") if answers[0] == asked.right else ("wrong", answers[0])
-            )
+            mistake = "" if answers[0] == asked.right else answers[0]
+            status = "wrong" if mistake else "correct"
             self._entry = Entry(asked.name, "question", status, answers, mistake)
         record().add(self._entry)
 

@@ -43,6 +43,7 @@ INTERNAL = {
     "Comparison": {"cv_logliks"},
     "Count": {"contest", "luck_notes", "records", "stage_index", "units", "words"},
     "KnownReturns": {"verbatim"},
+    "Lab": {"tabs_name"},
     "LatentFit": {"axes", "reference", "run"},
     "MapStep": {"first_choices", "recent", "record", "since"},
     "MembershipStep": {"followed", "memberships", "orders", "recent", "record", "sampler", "since"},
@@ -81,7 +82,7 @@ def member_names(cls):
     names = {name for base in ours for name in vars(base)}
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
-    names -= INTERNAL.get(cls.__name__, set())
+    names -= {name for base in ours for name in INTERNAL.get(base.__name__, ())}
     return sorted(name for name in names if not name.startswith("_"))
 
 

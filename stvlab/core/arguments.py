@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 
+import numpy as np
+
 from stvlab.core.errors import InputError
 
 _MAX_NAMES_LISTED = 12
@@ -28,6 +30,19 @@ def positive_number(name: str, value: object, *, or_zero: bool = False) -> float
             return number
     bound = "of zero or more" if or_zero else "above zero"
     raise InputError(f"{name} must be a number {bound}, not {value!r}.")
+
+
+def positive_between(name: str, value: object, least: float, most: float) -> float:
+    """Return ``value`` as a float, if it is within bounds that are both above zero."""
+    if least <= (number := positive_number(name, value)) <= most:
+        return number
+    raise InputError(f"{name} must be from {least:g} to {most:,}, not {number:g}.")
+
+
+def true_or_false(name: str, value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, not {value!r}.")
 
 
 def checked_seed(seed: object) -> int:

@@ -94,9 +94,7 @@ class GridPosterior:
         options = {"gtol": tolerance, "ftol": 0, "maxiter": limit, "maxcor": 30}
         found = minimize(cost, free, jac=True, method="L-BFGS-B", options=options)
         converged = bool(np.abs(found.jac).max() <= tolerance)
-        columns, objective = columns_at(found.x), float(-found.fun * self._total)
-        loglik = objective + (columns**2).sum() / 2 / self._model.prior_sd**2
-        return OptimisationRun(columns, loglik, objective, np.array([objective]), converged)
+        return self._run_at(columns_at(found.x), float(-found.fun * self._total), converged)
 
     def climb_roughly(self, start: Array) -> OptimisationRun[Array]:
         """Like `maximise`, but it stops sooner, and spares a lab the wait for SciPy's import."""
@@ -112,9 +110,11 @@ class GridPosterior:
         first = ((start - start.mean(axis=0)) / np.where(units > 0, units, 1)).ravel()
         points = climb(slope_at, first, np.asarray, _ROUGH_GAIN)
         *_, (free, objective) = islice(points, _ROUGH_ITERATIONS)
-        columns = free.reshape(start.shape) * units
+        return self._run_at(free.reshape(start.shape) * units, objective, True)
+
+    def _run_at(self, columns: Array, objective: float, converged: bool) -> OptimisationRun[Array]:
         loglik = objective + (columns**2).sum() / 2 / self._model.prior_sd**2
-        return OptimisationRun(columns, loglik, objective, np.array([objective]), True)
+        return OptimisationRun(columns, loglik, objective, np.array([objective]), converged)
 
     @property
     def _units(self) -> Array:

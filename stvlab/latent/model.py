@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from stvlab.ballots import Ballots
-from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arguments import checked_seed, one_of, positive_number, true_or_false, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, run_jobs
 from stvlab.inference.chains import LiveChains
@@ -92,9 +92,7 @@ class LatentSpace(Model):
     def __post_init__(self) -> None:
         keep = partial(object.__setattr__, self)
         keep("dimensions", whole_number("dimensions", self.dimensions, most=MAX_DIMENSIONS))
-        if not isinstance(self.valence, bool | np.bool_):
-            raise InputError(f"valence must be True or False, not {self.valence!r}.")
-        keep("valence", bool(self.valence))
+        keep("valence", true_or_false("valence", self.valence))
         one_of("sampler", self.sampler, SAMPLERS)
         one_of("start", self.start, STARTS)
         keep("prior_sd", positive_number("prior_sd", self.prior_sd))

@@ -6,7 +6,7 @@ from functools import partial
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.arguments import one_of, positive_number, whole_number
+from stvlab.core.arguments import one_of, positive_between, whole_number
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress
 from stvlab.core.markup import plural
@@ -73,11 +73,7 @@ class GradeOfMembership(Model):
         object.__setattr__(self, "profiles", profiles)
         one_of("sampler", self.sampler, SAMPLERS)
         for name in ("membership_prior", "support_prior"):
-            prior = positive_number(name, getattr(self, name))
-            if not MIN_PRIOR <= prior <= MAX_PRIOR:
-                raise InputError(
-                    f"{name} must be from {MIN_PRIOR} to {MAX_PRIOR:,}, not {prior:g}."
-                )
+            prior = positive_between(name, getattr(self, name), MIN_PRIOR, MAX_PRIOR)
             object.__setattr__(self, name, prior)
 
     @property

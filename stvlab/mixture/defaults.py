@@ -48,7 +48,7 @@ def cautions(fit: MixtureFit) -> list[str]:
     found = list(fit.notes or vanishing_supports(fit))
     if not fit.converged and len(fit.trace) > 1:
         found.insert(0, "This fit had not converged. Fewer components, or a prior, would help.")
-    if fit.model.components > 1 and fit.effective_size < _AMPLE * fit.parameters:
+    if _is_overstretched(fit):
         found.append(
             f"{fit.effective_size:,.0f} ballots are few for {fit.parameters:,} parameters, so "
             "chance alone can make blocs like these."
@@ -65,9 +65,14 @@ def plain_cautions(fit: MixtureFit) -> list[str]:
         found.append("Quite different blocs would suit these ballots just as well. Ask for fewer.")
     if fit.blocs.weights.min() * fit.ballots.total < 1:
         found.append("One bloc holds less than one voter, and means nothing.")
-    if fit.model.components > 1 and fit.effective_size < _AMPLE * fit.parameters:
+    if _is_overstretched(fit):
         found.append(
             f"With {fit.ballots.total:,} ballots, chance alone can make blocs. Trust one only if "
             "you can see it in the papers."
         )
     return found
+
+
+def _is_overstretched(fit: MixtureFit) -> bool:
+    """Whether the ballots are so few that chance alone could make the blocs."""
+    return fit.model.components > 1 and fit.effective_size < _AMPLE * fit.parameters

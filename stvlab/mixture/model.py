@@ -10,7 +10,7 @@ import numpy as np
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
-from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arguments import checked_seed, one_of, positive_number, true_or_false, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import Progress, job_seeds, progress_reporter, warn_of_convergence
@@ -95,14 +95,12 @@ class Mixture(Model):
     _data_type = Ballots
 
     def __post_init__(self) -> None:
-        if not isinstance(self.noise, bool | np.bool_):
-            raise InputError(f"noise must be True or False, not {self.noise!r}.")
         if self.gating is not None and not (isinstance(self.gating, str) and self.gating.strip()):
             raise InputError(f"gating is a formula such as 'age + region', not {self.gating!r}.")
         checked = {
             "components": whole_number("components", self.components, most=MAX_COMPONENTS),
             "damping": checked_damping(self.damping),
-            "noise": bool(self.noise),
+            "noise": true_or_false("noise", self.noise),
             "prior": positive_number("prior", self.prior, or_zero=True),
             "damping_step": one_of("damping_step", self.damping_step, ["newton", "mm"]),
             "unranked": one_of("meaning of unranked", self.unranked, ["below", "absent"]),

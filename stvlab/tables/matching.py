@@ -9,6 +9,7 @@ from stvlab.tables.columns import key, words
 
 _LINKS = frozenset({"and", "the", "of", "party"})
 _MAX_COMPARED = 2000
+_MAX_PAIRS_TOLD = 6
 
 
 def match_districts(wanted: Iterable[str], known: Iterable[str]) -> dict[str, str]:
@@ -62,6 +63,14 @@ def hint(lost: Sequence[str], spare: Sequence[str]) -> str:
     """A question about the first name that resembles one on the other side, if any does."""
     near = [(a, b) for a in lost[:3] for b in get_close_matches(a, spare[:_MAX_COMPARED], n=1)]
     return "".join(f" Is {a!r} the same as {b!r}?" for a, b in near[:1])
+
+
+def notes_on_matches(kind: str, found: dict[str, str]) -> list[str]:
+    """A note of the names that were matched though worded differently, if any were."""
+    pairs = [f"{a!r} with {b!r}" for a, b in found.items() if key(a) != key(b)]
+    extra = len(pairs) - _MAX_PAIRS_TOLD
+    more = f" and {extra:,} more" if extra > 0 else ""
+    return [f"Matched the {kind} {', '.join(pairs[:_MAX_PAIRS_TOLD])}{more}."] if pairs else []
 
 
 def _terms(name: str) -> list[str]:

@@ -10,8 +10,7 @@ from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.markup import plural
 from stvlab.tables import parse_numbers
-from stvlab.tables.columns import key
-from stvlab.tables.matching import hint, match_districts, match_parties
+from stvlab.tables.matching import hint, match_districts, match_parties, notes_on_matches
 from stvlab.tables.results import absent_cells, aggregate_rows, derived_columns, party_columns
 from stvlab.tactical.columns import column_of, label_of, numbers
 from stvlab.tactical.races import as_shares
@@ -63,7 +62,7 @@ def joined(
         notes.append(
             left_out(choices.occasions.voters(places.isna().to_numpy()), "with no district")
         )
-    notes += _read_as("district", found)
+    notes += notes_on_matches("district", found)
     # A party that the results lack has an empty column, as if it had stood nowhere.
     columns = [parties.get(name, name) for name in choices.alternatives]
     shares = as_shares(votes).reindex(columns=list(dict.fromkeys([*votes.columns, *columns])))
@@ -117,7 +116,7 @@ def _votes(
             f"{hint(major or missing, spare)} The results have {listed(votes.columns)}. Rename a "
             "column to match, or add one of zeros if the party had no chance anywhere."
         )
-    notes += _read_as("party", parties)
+    notes += notes_on_matches("party", parties)
     if missing:
         notes.append(
             f"Not in the results, so given no share and no chance: {listed(missing)}."
@@ -132,11 +131,3 @@ def _votes(
             "If it is no party, leave it out of the results, or the viable parties will be wrong."
         )
     return votes, parties
-
-
-def _read_as(kind: str, found: dict[str, str]) -> list[str]:
-    pairs = [
-        f"{ours!r} with {theirs!r}" for ours, theirs in found.items() if key(ours) != key(theirs)
-    ]
-    more = f" and {len(pairs) - 6:,} more" if len(pairs) > 6 else ""
-    return [f"Matched the {kind} {', '.join(pairs[:6])}{more}."] if pairs else []

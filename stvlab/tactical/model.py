@@ -192,7 +192,7 @@ class Tactical(Model):
         Parameters
         ----------
         choices : Choices
-            The survey.
+            The survey. Blanks in the model's columns are left out, as in `fit`.
         seed : int, default 0
             The seed of the random starts, as in `fit`. It has no effect on start 0.
         start : int, default 0
@@ -213,7 +213,7 @@ class Tactical(Model):
         Raises
         ------
         InputError
-            If a column is missing or has blanks, or the terms or types cannot be told apart.
+            If a column is missing, or the terms or types cannot be told apart.
 
         References
         ----------

@@ -15,7 +15,7 @@ from stvlab.core.recipes import Recorded, recorded
 from stvlab.core.results import Result, Summary
 from stvlab.tables import Source
 from stvlab.tables.columns import find, key, require, usual_spellings
-from stvlab.tables.matching import hint, match_districts
+from stvlab.tables.matching import hint, match_districts, notes_on_matches
 from stvlab.transitions.frames import cell_table
 from stvlab.transitions.reading import (
     MAX_PARTIES,
@@ -334,9 +334,7 @@ def _matched(
             "agree, or pass unmatched='drop' to leave these units out."
         )
     notes += [f"{problem} They are left out." for problem in problems]
-    if reworded := [f"{a!r} with {b!r}" for a, b in found.items() if key(a) != key(b)]:
-        more = f" and {len(reworded) - 6:,} more" if len(reworded) > 6 else ""
-        notes.append(f"Matched the unit {', '.join(reworded[:6])}{more}.")
+    notes += notes_on_matches("unit", found)
     empty = first.votes.index.difference(earlier, sort=False)
     if unused := [unit for unit in empty if find(unit, new) is None]:
         notes.append(f"Left out, as nobody is counted there: {listed(unused)}.")

@@ -8,7 +8,7 @@ import pandas as pd
 from stvlab.core.markup import plural
 from stvlab.inference.diagnostics import chains_agree
 from stvlab.plots.labels import surnames
-from stvlab.walk.result import Move, Walk
+from stvlab.walk.result import Move, Walk, ballots_used
 from stvlab.walk.samplers import LEAPS, SAMPLERS
 
 _HOW = {
@@ -130,7 +130,7 @@ def race_told(walks: Sequence[Walk], diagnostics: Sequence[pd.DataFrame]) -> tup
 
 def posterior_told(walk: Walk) -> tuple[str, str]:
     """What the ballots and the prior come to."""
-    used, prior = int(walk.posterior.orders.sum()), walk.model.prior
+    prior = walk.model.prior
     belief = "is flat, so the posterior has the likelihood's shape"
     if prior != 1:
         belief = f"pulls towards the {'middle' if prior > 1 else 'edges'}"
@@ -139,7 +139,7 @@ def posterior_told(walk: Walk) -> tuple[str, str]:
     found = ", ".join(
         "{} {:.{p}%} ({:.{p}%} to {:.{p}%})".format(n, *row, p=places) for n, row in rows
     )
-    return f"Ballots that rank any of the three: {used:,} of {walk.ballots.total:,}.", (
+    return ballots_used(walk), (
         f"The prior {belief}. Posterior means, with 95% intervals: {found}."
     )
 

@@ -204,11 +204,11 @@ class Walk(Result):
         return delivered(text, path)
 
     def _summary(self) -> Summary:
-        chains, used = len(self.support), int(self.posterior.orders.sum())
+        chains = len(self.support)
         lines = [
             f"{plural(chains, 'chain')} of {plural(self.number, 'sweep')}, less a warm-up of "
             f"{self.warmup:,}: {chain_readout(self.diagnostics, self.acceptance)}.",
-            f"Ballots that rank any of the three: {used:,} of {self.ballots.total:,}.",
+            ballots_used(self),
             *weights_notes(self.ballots),
         ]
         if self.is_biased:
@@ -219,3 +219,8 @@ class Walk(Result):
         estimates.columns = [" ".join(pair) for pair in estimates.columns]
         title = f"{SAMPLERS[self.model.sampler].label}: three candidates' supports"
         return Summary(title, lines, {"Means and 95% intervals": estimates})
+
+
+def ballots_used(walk: Walk) -> str:
+    used = int(walk.posterior.orders.sum())
+    return f"Ballots that rank any of the three: {used:,} of {walk.ballots.total:,}."

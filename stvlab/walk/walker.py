@@ -9,7 +9,13 @@ import numpy as np
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
 from stvlab.ballots.lists import name_list
-from stvlab.core.arguments import checked_seed, one_of, positive_number, whole_number
+from stvlab.core.arguments import (
+    checked_seed,
+    one_of,
+    positive_between,
+    true_or_false,
+    whole_number,
+)
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jobs import job_seeds
@@ -74,11 +80,8 @@ class Walker:
     def __post_init__(self) -> None:
         one_of("sampler", self.sampler, SAMPLERS)
         for name, (low, high) in _LIMITS.items():
-            if not low <= (value := positive_number(name, getattr(self, name))) <= high:
-                raise InputError(f"{name} must be from {low:g} to {high:,}, not {value:g}.")
-            object.__setattr__(self, name, value)
-        if not isinstance(self.hastings, bool | np.bool_):
-            raise InputError(f"hastings must be True or False, not {self.hastings!r}.")
+            object.__setattr__(self, name, positive_between(name, getattr(self, name), low, high))
+        true_or_false("hastings", self.hastings)
         if self.candidates is not None:
             names = tuple(name_list("candidates", self.candidates))
             if not len(set(names)) == len(names) == 3:

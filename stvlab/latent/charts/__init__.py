@@ -28,8 +28,7 @@ def plot_map(
     fit: MapFit, dimensions: Sequence[int] = (1, 2), framing: Framing | None = None
 ) -> Plot:
     framing, scene = framing or Framing(), scene_of_fit(fit, dimensions)
-    title = f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
-    title += _top_words(fit, framing)
+    title = _title(fit) + _top_words(fit, framing)
     drawn = MapChart(fit, dimensions, size=_SIZE, title=title, whole=True)
     drawn.look(framing)
     drawn.draw(scene)
@@ -53,7 +52,7 @@ def plot_solid(fit: MapFit, framing: Framing | None = None) -> Plot:
             f"A 3-D view needs three dimensions, and this map has {fit.model.dimensions}. "
             "Fit sl.LatentSpace(3), or use plot('map')."
         )
-    title = f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
+    title = _title(fit)
     framing, turned = framing or Framing(), "The same, after a quarter turn"
     views = [
         solid_view(fit, azimuth, words, framing)
@@ -106,6 +105,10 @@ def plot_series(series: MapSeries, dimensions: Sequence[int] = (1, 2)) -> Plot:
         "first stood, and a dot where they stood in the last poll."
     )
     return Plot(drawn.figure, title, caption)
+
+
+def _title(fit: MapFit) -> str:
+    return f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
 
 
 def _top_words(fit: MapFit, framing: Framing) -> str:

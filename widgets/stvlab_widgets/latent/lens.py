@@ -102,7 +102,7 @@ class Lens:
         if np.ptp(view.pixels(box), axis=0).max() < _SHORTEST_DRAG:
             return self._click(*self._grasped)
         wanted = np.log(max(view.zoom_to_hold(box), 1))
-        levels: list[Any] = [zoom for zoom in self._zooms.values() if not isinstance(zoom, str)]
+        levels = [zoom for zoom in self._zooms.values() if isinstance(zoom, int | float)]
         self._controls.set_values({"zoom": min(levels, key=lambda z: abs(np.log(z) - wanted))})
         self._centre = _rounded(box.mean(axis=0))
         self._zoom()

@@ -343,6 +343,7 @@ class MapChart:
         data: dict[str, object] = {column: np.zeros(len(self.labels)) for column in moving}
         data |= {"colour": self.colours, "name": list(ballots.candidates)}
         data["label"] = np.where(self._minor, "", self.labels).tolist()
+        data["backing"] = np.where(self._minor, 0, 0.72)
         data["minor"] = np.where(self._minor, self.labels, "").tolist()
         data["party"] = list(ballots.parties or [""] * len(self.labels))
         self._candidates = source = ColumnDataSource(data, name=f"{name} candidates")
@@ -352,7 +353,7 @@ class MapChart:
             chart.text("label_x", "label_y", "minor", text_font_size="10px", **words)
         chart.text(
             "label_x", "label_y", "label", padding=(3, 1), text_font_size="12px",
-            text_font_style="bold", background_fill_color=PAPER, background_fill_alpha=0.72,
+            text_font_style="bold", background_fill_color=PAPER, background_fill_alpha="backing",
             border_radius=4, **words,
         )  # fmt: skip
         markers = chart.scatter(

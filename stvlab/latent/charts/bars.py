@@ -20,7 +20,7 @@ from stvlab.plots.labels import plain, shortened, surnames
 
 _MIN_ROW_PIXELS = 14
 # Shares of the width: names end, parties begin, bars begin, bars end.
-_BARS_WITH_PARTIES, _BARS_WITHOUT, _BARS_END = 0.5, 0.3, 0.8
+_BARS_WITH_PARTIES, _BARS_WITHOUT, _BARS_END = 0.5, 0.3, 0.73
 
 
 class CandidateBars:
@@ -69,7 +69,7 @@ class CandidateBars:
         marks = np.full(len(values), np.nan) if before is None else before
         every = np.concatenate([[0], values[shown], marks[shown]])
         low, span = np.nanmin(every), (np.nanmax(every) - np.nanmin(every)) or 1
-        end = _BARS_END if max(map(len, texts)) > 7 else _BARS_END + 0.08
+        end = _BARS_END if max(map(len, texts)) > 7 else _BARS_END + 0.13
 
         def across(number: Array) -> Array:
             return np.asarray(self._start + (number - low) / span * (end - self._start))

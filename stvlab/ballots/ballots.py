@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stvlab.ballots.checks import checked_counts, checked_lineup, checked_names, checked_rankings
+from stvlab.ballots.checks import (
+    checked_counts,
+    checked_lineup,
+    checked_names,
+    checked_rankings,
+    no_parties_error,
+)
 from stvlab.ballots.lists import list_marks, name_list
 from stvlab.ballots.names import is_write_in
 from stvlab.ballots.report import Report
@@ -265,10 +271,7 @@ class Ballots(Result, Recorded):
     def party_transfers(self) -> pd.DataFrame:
         """`transfers`, added up by party."""
         if not self.parties or not any(self.parties):
-            raise InputError(
-                "These ballots name no parties. Add them with "
-                "dataclasses.replace(ballots, parties=[...]), one for each candidate."
-            )
+            raise no_parties_error()
         codes, names = pd.factorize(np.array([p or _NO_PARTY for p in self.parties], dtype=object))
         by_party = np.append(codes, -1)[self.rankings[:, :2]]
         return _transfer_frame(transfer_counts(by_party, self.counts, len(names)), list(names))

@@ -39,6 +39,13 @@ def count_error(value: object, where: str) -> InputError:
     )
 
 
+def no_parties_error() -> InputError:
+    return InputError(
+        "These ballots name no parties. Add them with "
+        "dataclasses.replace(ballots, parties=[...]), one for each candidate."
+    )
+
+
 def checked_names(candidates: Sequence[str]) -> tuple[str, ...]:
     if isinstance(candidates, str) or not all(isinstance(name, str) for name in candidates):
         raise InputError("candidates must be a list of names, such as ['A', 'B'].")

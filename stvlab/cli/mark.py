@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from stvlab.cli.output import show
+from stvlab.cli.output import check_folder, show
 from stvlab.core.errors import InputError
 from stvlab.core.files import write_atomically
 
@@ -48,8 +48,8 @@ def command(folder: Path, output: Path | None, rerun: bool, time_limit: float) -
     if output is not None:
         if output.suffix.lower() != ".csv":
             raise InputError(f"The marks are written as CSV, so end {output.name!r} in .csv.")
-        if not (output := output.expanduser()).parent.is_dir():
-            raise InputError(f"Cannot write {output}: there is no folder {output.parent}.")
+        output = output.expanduser()
+        check_folder(output)
         others = [path for path in others if path.resolve() != output.resolve()]
     everyone = []
     for path in notebooks:

@@ -42,5 +42,9 @@ def check_destination(path: Path, flag: str) -> None:
         is_source = False
     if is_source:
         raise InputError(f"{path} holds the ballots. Give {flag} another name.")
-    if not target.parent.is_dir():
+    check_folder(path)
+
+
+def check_folder(path: Path) -> None:
+    if not path.expanduser().parent.is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")

@@ -39,6 +39,11 @@ def signed(number: float, spec: str = ",.1f") -> str:
     return format(number, spec).replace("-", "−")
 
 
+def short_decimal(text: str) -> str:
+    """A number that was written with a point, less its trailing zeros."""
+    return text.rstrip("0").rstrip(".")
+
+
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stvlab.core.arrays import Array
+from stvlab.core.markup import short_decimal
 from stvlab.counting.following import NOBODY, Step, first_step, goes, next_choice
 from stvlab.counting.ledger import Ledger, heap_sums, heaps
 from stvlab.counting.record import CONTINUING, Record
@@ -89,7 +90,7 @@ def _rows(batches: Iterable[Batch]) -> Array:
 
 def spelt(words: Words, value: Fraction) -> str:
     """A paper's value, to six decimals at most."""
-    return f"{float(value / words.scale):.6f}".rstrip("0").rstrip(".")
+    return short_decimal(f"{float(value / words.scale):.6f}")
 
 
 def follow(records: Sequence[Record], ranking: Sequence[int]) -> Iterator[Step]:

@@ -55,7 +55,7 @@ def readable_sheet(count: "Count") -> pd.DataFrame:
     cells = slice(len(gone)), slice(int("Party" in sheet), -1)
     sheet.iloc[cells] = np.where(gone, "–", sheet.iloc[cells])
     sheet.insert(int("Party" in sheet), "Outcome", sheet.pop("Outcome"))
-    order = np.argsort(-count.records[0].votes, kind="stable").tolist()
+    order = count.records[0].strongest_first()
     return sheet.iloc[order + list(range(len(order), len(sheet)))].rename_axis(None)
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from stvlab.core.arguments import whole_number
 from stvlab.core.arrays import Array, frozen
 from stvlab.core.jobs import Progress, replicate_seeds, run_jobs
-from stvlab.core.markup import plural, signed
+from stvlab.core.markup import plural, short_decimal, signed
 from stvlab.core.results import Result, Summary
 from stvlab.counting.ledger import Contest
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED, Record
@@ -112,7 +112,7 @@ class Luck(Result):
         verdict += "remix." if times == 1 else "remixes."
         if self.rivals:
             lead, least, most = (
-                signed(votes, ",.2f").rstrip("0").rstrip(".")
+                short_decimal(signed(votes, ",.2f"))
                 for votes in (self.margin, self._margins.min(), self._margins.max())
             )
             span = least if least == most else f"{least} to {most}"

@@ -174,7 +174,7 @@ def _next_question(count: "Count", record: Record, desk: Desk) -> Iterator[Quest
         return
     spare = (before.votes - before.quota) / words.scale
     moves = {}
-    for candidate in np.argsort(-count.records[0].votes, kind="stable").tolist():
+    for candidate in count.records[0].strongest_first():
         gives = candidate in record.givers
         if before.status[candidate] == CONTINUING:
             moves[f"Exclude {words.name(candidate)}"] = candidate
@@ -242,7 +242,7 @@ def _paper_questions(
     # One paper for each taker, with and without a name to pass over, before any repeats.
     firsts = {lesson: paper for paper, lesson in reversed(lessons.items())}.values()
     asked = sorted(sorted(takers, key=lambda p: (p not in firsts, not lessons[p][1]))[:most])
-    order = np.argsort(-papers.count.records[0].votes, kind="stable").tolist()
+    order = papers.count.records[0].strongest_first()
     piles = {words.name(candidate): candidate for candidate in order} | {NO_ONE: NOBODY}
     options = {label: "" if pile == NOBODY else label for label, pile in piles.items()}
     for place, paper in enumerate(asked):

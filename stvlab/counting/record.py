@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from stvlab.core.arrays import Array
 from stvlab.counting.words import Reason, Words
 
@@ -41,3 +43,8 @@ class Record:
     grounds: int  # how many of the reasons, from the first, are for the choice of givers
     detail: Any = None  # whatever else the rules need in order to follow a ballot
     keep: Mapping[int, int] | None = None  # Meek's keep factors, for the elected
+
+    def strongest_first(self) -> list[int]:
+        """The candidates by their totals, with equals in the order of the paper."""
+        order: list[int] = np.argsort(-self.votes, kind="stable").tolist()
+        return order

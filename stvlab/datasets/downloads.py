@@ -5,10 +5,11 @@ import hashlib
 import os
 import tempfile
 import time
+import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import platformdirs
 
@@ -70,6 +71,16 @@ def local_path(source: Source) -> Path:
     except InputError:
         # A read-only home loses the cache, not the data.
         return write_atomically(Path(_scratch_folder().name) / source.name, content)
+
+
+def r_table(source: Source) -> Any:
+    """The one table in a file of R data."""
+    import rdata
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Missing constructor for R class")
+        [table] = rdata.read_rda(local_path(source)).values()
+    return table
 
 
 def _download(source: Source) -> bytes:

@@ -20,7 +20,7 @@ BUNDLED, DOWNLOADED, SIMULATED = "real, in the package", "real, downloaded", "si
 
 class Dataset(NamedTuple):
     kind: str
-    holds: str  # "ballots", "polls", "returns" or "choices"
+    holds: str  # "ballots", "polls", "returns", "districts" or "choices"
     description: str
     load: Callable[[], Any]
     sources: tuple[Source, ...] = ()  # what `stvlab fetch` downloads for it

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stvlab.ballots import Ballots
 from stvlab.ballots.ballots import checked_ballots
+from stvlab.ballots.checks import no_parties_error
 from stvlab.core.arguments import one_of
 from stvlab.core.errors import InputError
 from stvlab.core.markup import plural
@@ -80,10 +81,7 @@ class MethodComparison(Result):
         Ballots that name no parties raise `InputError`.
         """
         if not has_parties(self.count.ballots):
-            raise InputError(
-                "These ballots name no parties. Add them with "
-                "dataclasses.replace(ballots, parties=[...]), one for each candidate."
-            )
+            raise no_parties_error()
         return party_table(self.count.ballots, self.outcomes, self.count.seats)
 
     @property

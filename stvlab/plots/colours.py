@@ -98,6 +98,10 @@ def candidate_colours(ballots: Election) -> list[str]:
     return [colours[name] for name in ballots.candidates]
 
 
+def colours_by_name(ballots: Election) -> dict[str, str]:
+    return dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
+
+
 def _handed_out(taken: Collection[str] = ()) -> Iterator[str]:
     """The palette, and then two rounds of it that are greyer."""
     rounds = (_mixed(colour, GREY, amount) for amount in (0, 0.45, 0.7) for colour in PALETTE)

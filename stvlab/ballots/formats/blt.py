@@ -2,13 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from stvlab.ballots.checks import check_candidate_count
 from stvlab.ballots.formats.blt_names import read_names
-from stvlab.ballots.formats.scanning import ballot_count, filled_lines, one_line, whole
+from stvlab.ballots.formats.scanning import Lines, ballot_count, filled_lines, one_line, whole
 from stvlab.ballots.marks import SKIPPED, Mark, Marks, Rows, one_mark
 from stvlab.core.errors import InputError
 from stvlab.tables.ambiguity import ask
@@ -27,8 +26,6 @@ _PADDED_ZERO = re.compile(r"0[,; ]*\n\s*0[,; ]*\n\s*[^\d\s,;]")
 _NUMBERS = re.compile(r"[-=\d,; ]*")
 _MAX_TITLE_LINES = 5
 _ENOUGH_TO_DOUBT = 10
-
-Lines = Iterator[tuple[int, str]]
 
 
 def is_blt(text: str, first_line: str) -> bool:

@@ -1,14 +1,13 @@
 """PrefLib's orders (soc, soi, toc, toi), in the layouts of before and after 2022."""
 
 import re
-from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stvlab.ballots.checks import check_candidate_count
-from stvlab.ballots.formats.scanning import ballot_count, filled_lines, one_line, whole
+from stvlab.ballots.formats.scanning import Lines, ballot_count, filled_lines, one_line, whole
 from stvlab.ballots.marks import Mark, Marks, Rows, one_mark
 from stvlab.core.errors import InputError
 from stvlab.tables.cells import tidy
@@ -20,8 +19,6 @@ if TYPE_CHECKING:
 KINDS = ("soc", "soi", "toc", "toi")
 
 _RANK = re.compile(r"\s*+(?:\{([^{}]*+)\}\s*+|([^,{}]++))(?:,|\Z)")
-
-Lines = Iterator[tuple[int, str]]
 
 
 def is_preflib(text: str, first_line: str) -> bool:

@@ -8,8 +8,10 @@ from stvlab.tables.delimited import lines_of
 
 _WHOLE = re.compile(r"\+?(\d{1,400})(?:\.0*)?", re.ASCII)
 
+Lines = Iterator[tuple[int, str]]
 
-def filled_lines(text: str) -> Iterator[tuple[int, str]]:
+
+def filled_lines(text: str) -> Lines:
     """Each line that holds anything, stripped, with its number."""
     for number, line in enumerate(lines_of(text), start=1):
         if line := line.strip():

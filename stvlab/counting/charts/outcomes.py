@@ -15,7 +15,7 @@ from stvlab.plots.canvas import (
     number_axis,
     set_rows,
 )
-from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
+from stvlab.plots.colours import GREY, INK, PAPER, colours_by_name
 from stvlab.plots.labels import plain, surnames
 
 _MAX_CANDIDATES = 14
@@ -119,7 +119,7 @@ class OutcomesChart:
 
     def draw(self, what_if: WhatIf) -> None:
         before, after = what_if.before, what_if.after
-        known = dict(zip(before.ballots.candidates, candidate_colours(before.ballots), strict=True))
+        known = colours_by_name(before.ballots)
         names = [before.ballots.candidates[c] for c in leading(before, _MAX_CANDIDATES)]
         if turn := turning_point(what_if):
             was = before.totals[turn.before.number - 1]

@@ -9,7 +9,6 @@ from itertools import count as counting
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 from bokeh.models import HoverTool
 
 from stvlab.counting import PaperCount
@@ -83,7 +82,7 @@ class PaperChart:
         most = Counter[int]()
         for desk in papers.desks:
             most |= Counter(card.holder for card in desk.cards)
-        order = np.argsort(-papers.count.records[0].votes, kind="stable").tolist()
+        order = papers.count.records[0].strongest_first()
         shown = [c for c in order if most[c] or len(order) <= _MAX_EMPTY_PILES]
         if len(shown) < len(order):
             self.guide += " Candidates who never hold a paper have no pile."

@@ -7,12 +7,11 @@ from bokeh.models import FixedTicker, LinearAxis
 from bokeh.plotting import figure
 
 from stvlab.core.arrays import Array
+from stvlab.core.markup import short_decimal
 from stvlab.counting import Count
 from stvlab.counting.record import CONTINUING, ELECTED, EXCLUDED
 from stvlab.counting.stage import NON_TRANSFERABLE
-from stvlab.plots.canvas import (
-    FONT,
-)
+from stvlab.plots.canvas import FONT
 from stvlab.plots.colours import GREY, INK, candidate_colours
 from stvlab.plots.labels import party_beside, plain, shortened, unique_labels
 
@@ -24,7 +23,7 @@ def rounded(votes: float) -> str:
     """Whole votes, unless the fraction is a fair part of the number."""
     if abs(votes) >= 100:
         return f"{votes:,.0f}"
-    return f"{votes:.2f}".rstrip("0").rstrip(".")
+    return short_decimal(f"{votes:.2f}")
 
 
 def leading(count: Count, most: int) -> list[int]:

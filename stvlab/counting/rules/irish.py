@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stvlab.core.arrays import Array, frozen
-from stvlab.core.markup import plural
+from stvlab.core.markup import plural, short_decimal
 from stvlab.counting import narration
 from stvlab.counting.following import NOBODY, Shares, Step, first_step, goes, next_choice
 from stvlab.counting.ledger import Ledger, droop_quota, heaps
@@ -262,7 +262,7 @@ def real_paper(records: Sequence[Record], ranking: Sequence[int], paper: int) ->
 
 
 def _expenses_line(full_quota: int) -> str:
-    quarter = f"{full_quota / 4:,.2f}".rstrip("0").rstrip(".")
+    quarter = short_decimal(f"{full_quota / 4:,.2f}")
     return f"a quarter of the quota ({quarter}), which earns back election expenses"
 
 

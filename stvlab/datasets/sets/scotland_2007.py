@@ -1,11 +1,10 @@
 """The Scottish Parliament election of 2007, where both of a voter's votes were on one paper."""
 
-import warnings
 from collections.abc import Iterator
 
 import pandas as pd
 
-from stvlab.datasets.downloads import local_path, on_github
+from stvlab.datasets.downloads import on_github, r_table
 from stvlab.datasets.registry import DOWNLOADED, Dataset
 from stvlab.transitions import KnownReturns, Returns
 
@@ -33,12 +32,7 @@ def load() -> dict[str, KnownReturns]:
 
 def districts() -> Iterator[tuple[str, pd.Series]]:
     """Each constituency's name, with its row of the file."""
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Missing constructor for R class")
-        [table] = rdata.read_rda(local_path(FILE)).values()
-    for _, tables in table.iterrows():
+    for _, tables in r_table(FILE).iterrows():
         name = str(tables["District"])
         yield (name.title().replace(" And ", " and ") if name.isupper() else name), tables
 

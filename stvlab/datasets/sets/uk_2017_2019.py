@@ -1,11 +1,9 @@
 """The UK general elections of 2017 and 2019."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
-from stvlab.datasets.downloads import local_path, on_github
+from stvlab.datasets.downloads import on_github, r_table
 from stvlab.datasets.registry import DOWNLOADED, Dataset
 from stvlab.transitions import Returns
 
@@ -18,12 +16,7 @@ _FILE = on_github(
 
 
 def load() -> Returns:
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Missing constructor for R class")
-        [results] = rdata.read_rda(local_path(_FILE)).values()
-    results = results.rename(columns=str).set_index("ons")
+    results = r_table(_FILE).rename(columns=str).set_index("ons")
     year = pd.to_datetime(results["date"], unit="D").dt.year
     later = results[year == 2019]
     names = pd.Index(later["constituency"].tolist())

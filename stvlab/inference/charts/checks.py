@@ -24,7 +24,7 @@ from stvlab.plots.colours import (
     INK,
     PAPER,
     RED,
-    candidate_colours,
+    colours_by_name,
 )
 from stvlab.plots.kinds import chart
 from stvlab.plots.labels import surnames
@@ -104,7 +104,7 @@ class SeatChart:
 
     def __init__(self, ballots: Ballots, height: int = HEIGHT) -> None:
         self._labels = dict(zip(ballots.candidates, surnames(ballots.candidates, 16), strict=True))
-        self._colours = dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
+        self._colours = colours_by_name(ballots)
         self.figure = new_figure(
             _SEATS,
             "Share of simulated elections won",

@@ -6,11 +6,9 @@ from typing import Any
 import pandas as pd
 from bokeh.plotting import figure
 
-from stvlab.ballots import Ballots
 from stvlab.counting.charts.rows import name_rows
 from stvlab.methods import Outcome
 from stvlab.plots.canvas import HEIGHT, new_figure, new_source, set_rows
-from stvlab.plots.colours import candidate_colours
 from stvlab.plots.labels import fitted_text, unique_labels
 
 MAX_ROWS = 14
@@ -27,10 +25,6 @@ def leaders(scores: pd.Series, winners: Iterable[str], most: int = MAX_ROWS) -> 
 
 def left_out(shown: int, available: int) -> str:
     return f"The leading {shown} of {available:,}" * (shown < available)
-
-
-def colours_by_name(ballots: Ballots) -> dict[str, str]:
-    return dict(zip(ballots.candidates, candidate_colours(ballots), strict=True))
 
 
 def mark(outcome: Outcome, name: str) -> str:

@@ -10,19 +10,12 @@ from stvlab.ballots import Ballots
 from stvlab.counting.charts.rows import rounded
 from stvlab.methods import MethodComparison, Outcome
 from stvlab.methods.charts.grids import method_heading
-from stvlab.methods.charts.rows import (
-    colours_by_name,
-    head_columns,
-    leaders,
-    mark,
-    row_figure,
-    write_cells,
-)
+from stvlab.methods.charts.rows import head_columns, leaders, mark, row_figure, write_cells
 from stvlab.methods.outcome import spelt
 from stvlab.methods.positional import place_totals
 from stvlab.methods.proportionality import VOTES
 from stvlab.plots.canvas import WORDS, in_grid, new_source, number_axis, set_rows
-from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours
+from stvlab.plots.colours import GREY, INK, PAPER, candidate_colours, colours_by_name
 from stvlab.plots.labels import wordings
 
 _ROOM_FOR_LABELS = 1.2

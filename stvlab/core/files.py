@@ -13,6 +13,11 @@ PathLike = str | os.PathLike[str]
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
+def require_page_name(path: PathLike, what: str) -> None:
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{what} is a web page, so end {Path(path).name!r} in .html.")
+
+
 def write_atomically(path: PathLike, content: bytes) -> Path:
     """Write as opening the file would: through a link, keeping its permissions, if allowed to."""
     named = Path(path).expanduser()

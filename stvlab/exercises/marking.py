@@ -36,8 +36,7 @@ class Marks:
 
     def tally(self, kind: str) -> tuple[int, int]:
         names = [name for name in self.kinds if self.kinds[name] == kind]
-        statuses = [self.entries[name].status for name in names if name in self.entries]
-        return sum(status in ("correct", "made") for status in statuses), len(names)
+        return sum(self.entries[name].is_done for name in names if name in self.entries), len(names)
 
     def row(self) -> dict[str, Any]:
         """A notebook that could not be marked has no score, which is not a score of 0."""

@@ -28,6 +28,11 @@ class Entry:
     answers: tuple[Any, ...] = ()
     mistake: str = ""
 
+    @property
+    def is_done(self) -> bool:
+        """Whether it counts towards the student's progress and marks."""
+        return self.status in ("correct", "made")
+
     def bundle(self) -> dict[str, Any]:
         """The part of an output that keeps it. Front ends save it and do not show it."""
         return {MIME_TYPE: {"version": _VERSION, **asdict(self), "answers": list(self.answers)}}

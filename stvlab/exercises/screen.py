@@ -19,3 +19,13 @@ def told(lab: Any, before: str) -> float:
     found = re.search(re.escape(before) + r" ([-−]?\d[\d,]*(?:\.\d+)?)", lab.view.story.text)
     assert found, f"No number follows {before!r} in {lab.view.story.text!r}"
     return float(found[1].replace(",", "").replace("−", "-"))
+
+
+def piles(lab: Any) -> Any:
+    """Each candidate's total, at the stage that a count's lab has reached."""
+    return lab.result.totals[lab.player.current.number]
+
+
+def open_view(lab: Any) -> Any:
+    """The lab's open view or, for a class's lab, that of the lab inside it."""
+    return getattr(lab.view, "inner", lab).view

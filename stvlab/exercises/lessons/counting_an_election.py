@@ -3,15 +3,12 @@
 from typing import Any
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import KENNEDYS_MATES
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import piles
 from stvlab.exercises.steps import Play, Press, Set, Step
 
-_MATES = ["Jim Glennon", "G.V. Wright"]
 _LONG_WAY = ["David Henry Walshe", "Ciaran Goulding", "Cathal Boland", "Mick Davis", "Nora Owen"]
-
-
-def _piles(lab: Any) -> Any:
-    return lab.result.totals[lab.player.current.number]
 
 
 def _moved(lab: Any) -> Any:
@@ -27,11 +24,11 @@ def _ends(lab: Any) -> Any:
 
 
 def _last_count(lab: Any) -> dict[str, object]:
-    moved, totals = _moved(lab), _piles(lab)
+    moved, totals = _moved(lab), piles(lab)
     return {
-        "76% went to Glennon and Wright": moved[_MATES].sum() / moved.sum(),
-        "Neither reached the quota": totals[_MATES].max() < lab.result.quota,
-        "They passed Daly": totals[_MATES].min() > totals["Clare Daly"],
+        "76% went to Glennon and Wright": moved[KENNEDYS_MATES].sum() / moved.sum(),
+        "Neither reached the quota": totals[KENNEDYS_MATES].max() < lab.result.quota,
+        "They passed Daly": totals[KENNEDYS_MATES].min() > totals["Clare Daly"],
     }
 
 
@@ -43,8 +40,8 @@ _PICNIC = [
         "The quota is 7. Apple has 9, and is elected with a **surplus** of 2.",
         then=lambda lab: {
             "The quota is 7": lab.result.quota,
-            "Apple has 9": _piles(lab)["Apple"],
-            "**surplus** of 2": _piles(lab)["Apple"] - lab.result.quota,
+            "Apple has 9": piles(lab)["Apple"],
+            "**surplus** of 2": piles(lab)["Apple"] - lab.result.quota,
         },
         first=[Press("reset")],
     ),
@@ -55,8 +52,8 @@ _PICNIC = [
         "Two papers move to Cherry, who now has 6: ahead of Banana, but short of the quota.",
         then=lambda lab: {
             "Two papers move to Cherry": _moved(lab)["Cherry"] == 2,
-            "now has 6": _piles(lab)["Cherry"],
-            "ahead of Banana": _piles(lab)["Banana"] < _piles(lab)["Cherry"] < lab.result.quota,
+            "now has 6": piles(lab)["Cherry"],
+            "ahead of Banana": piles(lab)["Banana"] < piles(lab)["Cherry"] < lab.result.quota,
         },
         first=[Press("reset")],
     ),
@@ -69,7 +66,7 @@ _PICNIC = [
         then=lambda lab: {
             "Date is excluded": lab.player.current.excluded[0],
             "Cherry takes the second seat": lab.player.current.elected[0],
-            "nobody's second choice": _piles(lab)["Banana"] == lab.result.totals.loc["Banana", 1],
+            "nobody's second choice": piles(lab)["Banana"] == lab.result.totals.loc["Banana", 1],
         },
         first=[Play(1)],
     ),
@@ -106,7 +103,7 @@ _DUBLIN = [
             "Sean Ryan gains": _moved(lab).idxmax(),
             "gains 1,731": _moved(lab).max(),
             "just ahead of Sargent": _moved(lab)["Trevor Sargent"] > 0.9 * _moved(lab).max(),
-            "few of her voters": _moved(lab)[[*_MATES, "Michael Kennedy"]].sum()
+            "few of her voters": _moved(lab)[[*KENNEDYS_MATES, "Michael Kennedy"]].sum()
             < _moved(lab).sum() / 6,
         },
     ),

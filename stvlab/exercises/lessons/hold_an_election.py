@@ -7,10 +7,9 @@ figures only for the simulated poll.
 from typing import Any
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import KENNEDYS_MATES
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.steps import Play, Press, Set, Step
-
-_KENNEDYS_MATES = ["Jim Glennon", "G.V. Wright"]
 
 
 def _story(lab: Any) -> str:
@@ -26,8 +25,8 @@ def _passed_on(lab: Any) -> dict[str, object]:
     moves = lab.result.stages[-1].transfers.loc["Michael Kennedy"]
     final = lab.result.totals.iloc[:, -1]
     return {
-        "76% go to Glennon and Wright": moves[_KENNEDYS_MATES].sum() / moves.sum(),
-        "Both pass Clare Daly": final[_KENNEDYS_MATES].min() > final["Clare Daly"],
+        "76% go to Glennon and Wright": moves[KENNEDYS_MATES].sum() / moves.sum(),
+        "Both pass Clare Daly": final[KENNEDYS_MATES].min() > final["Clare Daly"],
         "at the last count": lab.player.at_end,
     }
 

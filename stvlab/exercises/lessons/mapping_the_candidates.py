@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import FIANNA_FAIL
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.steps import Drag, Play, Press, Set, Step, Tap
 
 _OWEN, _GLENNON = "Nora Owen", "Jim Glennon"
-_FIANNA_FAIL = [_GLENNON, "Michael Kennedy", "G.V. Wright"]
 _DALY_BALLOT = ["Clare Daly", "Mick Davis", "Trevor Sargent", "Sean Ryan", "Ciaran Goulding"]
 _SETTLED, _LONG_RUN = 80, 300
 
@@ -25,9 +25,9 @@ def _owen(lab: Any) -> Any:
 def _gathered(lab: Any) -> dict[str, object]:
     fit = _map(lab)
     nearest = fit.distances.where(fit.distances > 0).idxmin()
-    others = fit.distances.loc[_FIANNA_FAIL].drop(columns=_FIANNA_FAIL).to_numpy()
+    others = fit.distances.loc[FIANNA_FAIL].drop(columns=FIANNA_FAIL).to_numpy()
     return {
-        "Running mates find each other": set(nearest[_FIANNA_FAIL]) <= set(_FIANNA_FAIL),
+        "Running mates find each other": set(nearest[FIANNA_FAIL]) <= set(FIANNA_FAIL),
         "far from the rest": others.min() > 0.6 * fit.distances.to_numpy().max(),
         "Owen stands by Boland": nearest[_OWEN] == "Cathal Boland",
     }
@@ -55,8 +55,8 @@ def _spread(lab: Any) -> dict[str, object]:
 def _far_right(lab: Any) -> dict[str, object]:
     chances = _map(lab).support_at(lab.view.place)
     return {
-        "Fianna Fáil, almost surely": chances[_FIANNA_FAIL].sum() > 0.9,
-        "nearly a toss-up": np.ptp(chances[_FIANNA_FAIL]) < 0.12,
+        "Fianna Fáil, almost surely": chances[FIANNA_FAIL].sum() > 0.9,
+        "nearly a toss-up": np.ptp(chances[FIANNA_FAIL]) < 0.12,
     }
 
 
@@ -79,7 +79,7 @@ def _fewer_ballots(lab: Any) -> dict[str, object]:
     order = _map(lab).positions[1].sort_values().index
     return {
         "several times wider": doubt(lab.player.current) > 3 * doubt(before),
-        "Fianna Fáil still stands apart": set(_FIANNA_FAIL) in (set(order[:3]), set(order[-3:])),
+        "Fianna Fáil still stands apart": set(FIANNA_FAIL) in (set(order[:3]), set(order[-3:])),
     }
 
 

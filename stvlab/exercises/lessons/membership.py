@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import FIANNA_FAIL
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.screen import drawn
 from stvlab.exercises.steps import Play, Press, Set, Step, Tap
-
-_FIANNA_FAIL = ["Jim Glennon", "Michael Kennedy", "G.V. Wright"]
 
 
 def _traces(lab: Any) -> Any:
@@ -32,7 +31,7 @@ def _parting(lab: Any) -> dict[str, object]:
 
 
 def _own_profile(lab: Any) -> dict[str, object]:
-    shares = lab.result.support[_FIANNA_FAIL].sum(axis=1).sort_values()
+    shares = lab.result.support[FIANNA_FAIL].sum(axis=1).sort_values()
     labels = lab.view.panes[0].figure.yaxis[0].major_label_overrides.values()
     return {
         "Fianna Fáil": sum("Fianna Fáil" in label for label in labels) == 3,
@@ -151,7 +150,7 @@ _VOTERS = [
         "never consult another profile, so the prior holds them back.",
         then=lambda lab: {
             "ranked Fianna Fáil's three": all(
-                name.split()[-1] in lab.view.note.text for name in _FIANNA_FAIL
+                name.split()[-1] in lab.view.note.text for name in FIANNA_FAIL
             ),
             "not right in the corner": 0.7 < _tapped(lab).max() < 0.95,
         },

@@ -4,11 +4,12 @@ from typing import Any
 
 from stvlab.exercises.lesson import Lesson
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import open_view
 from stvlab.exercises.steps import Set, Step
 
 
 def _methods(lab: Any) -> Any:
-    return getattr(lab.view, "inner", lab).view.outputs["methods"]
+    return open_view(lab).outputs["methods"]
 
 
 def _winner(lab: Any, method: str) -> str:

@@ -3,14 +3,10 @@
 from typing import Any
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import FIANNA_FAIL
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import piles
 from stvlab.exercises.steps import Play, Press, Set, Step
-
-_FIANNA_FAIL = ["Jim Glennon", "Michael Kennedy", "G.V. Wright"]
-
-
-def _totals(lab: Any) -> Any:
-    return lab.result.totals[lab.player.current.number]
 
 
 def _two_go_out(lab: Any) -> dict[str, object]:
@@ -22,7 +18,7 @@ def _two_go_out(lab: Any) -> dict[str, object]:
 
 
 def _two_are_in(lab: Any) -> dict[str, object]:
-    order = _totals(lab).sort_values(ascending=False)
+    order = piles(lab).sort_values(ascending=False)
     return {
         "count 7": lab.player.current.number,
         "Sargent and Ryan": set(order.index[order >= lab.result.quota])
@@ -33,16 +29,16 @@ def _two_are_in(lab: Any) -> dict[str, object]:
 
 
 def _last_count(lab: Any) -> dict[str, object]:
-    moved, totals = lab.player.current.transfers.loc["Michael Kennedy"], _totals(lab)
+    moved, totals = lab.player.current.transfers.loc["Michael Kennedy"], piles(lab)
     return {
-        "76% of Kennedy's votes": moved[_FIANNA_FAIL].sum() / moved.sum(),
+        "76% of Kennedy's votes": moved[FIANNA_FAIL].sum() / moved.sum(),
         "Both overtake Daly": totals[["Jim Glennon", "G.V. Wright"]].min() > totals["Clare Daly"],
     }
 
 
 def _party_bloc(lab: Any) -> tuple[float, float]:
     """The size of the bloc that likes Fianna Fáil best, and that party's share of it."""
-    party = lab.result.support[_FIANNA_FAIL].sum(axis=1)
+    party = lab.result.support[FIANNA_FAIL].sum(axis=1)
     return lab.result.weights[party.idxmax()], party.max()
 
 
@@ -82,7 +78,7 @@ _BLOCS = [
         "Voters like these decided the last count.",
         then=lambda lab: {
             "all three of Fianna Fáil": set(lab.result.support.iloc[0].nlargest(3).index)
-            == set(_FIANNA_FAIL),
+            == set(FIANNA_FAIL),
             "34% of the voters": _party_bloc(lab)[0],
         },
     ),
@@ -94,7 +90,7 @@ _BLOCS = [
         "other gives it very few.",
         then=lambda lab: {
             "82% of its first choices": _party_bloc(lab)[1],
-            "very few": lab.result.support[_FIANNA_FAIL].sum(axis=1).min() < 0.12,
+            "very few": lab.result.support[FIANNA_FAIL].sum(axis=1).min() < 0.12,
         },
     ),
 ]

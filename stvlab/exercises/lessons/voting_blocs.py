@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import FIANNA_FAIL
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.screen import drawn, told
 from stvlab.exercises.steps import Play, Press, Set, Step
-
-_FIANNA_FAIL = ["Jim Glennon", "Michael Kennedy", "G.V. Wright"]
 
 
 def _leaders(lab: Any) -> list[str]:
@@ -22,7 +21,7 @@ def _clearest(lab: Any) -> dict[str, object]:
 
 
 def _party(lab: Any) -> Any:
-    return lab.result.support[_FIANNA_FAIL].sum(axis=1)
+    return lab.result.support[FIANNA_FAIL].sum(axis=1)
 
 
 def _on_a_plateau(lab: Any) -> dict[str, object]:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
+from stvlab.exercises.lessons import FIANNA_FAIL
 from stvlab.exercises.questions import Guess, Question
+from stvlab.exercises.screen import open_view
 from stvlab.exercises.steps import Play, Set, Step, Tap
 
 _SWEET, _SAVOURY = ["Cake", "Ice cream", "Waffles"], ["Burgers", "Curry", "Pizza"]
-_FIANNA_FAIL = ["Jim Glennon", "Michael Kennedy", "G.V. Wright"]
 
 
 def _favourites(lab: Any) -> set[str]:
@@ -32,7 +33,7 @@ def _most_central(lab: Any) -> str:
 
 
 def _picked(lab: Any) -> str:
-    chooser = getattr(lab.view, "inner", lab).view.inputs["focus"]
+    chooser = open_view(lab).inputs["focus"]
     return str(lab.result.ballots.candidates[chooser.value])
 
 
@@ -53,7 +54,7 @@ def _owens_voters(lab: Any) -> dict[str, object]:
         "Cathal Boland": seconds.idxmax(),
         "then Sargent and Ryan": list(seconds.nlargest(3).index[1:])
         == ["Trevor Sargent", "Sean Ryan"],
-        "only 11%": seconds[_FIANNA_FAIL].sum() / seconds.sum(),
+        "only 11%": seconds[FIANNA_FAIL].sum() / seconds.sum(),
     }
 
 
@@ -148,8 +149,8 @@ _DUBLIN_MAP = [
         "ballots is the party that led the government against everyone else.",
         then=lambda lab: {
             "Only each other": all(
-                set(lab.result.distances[name].nsmallest(3).index) == set(_FIANNA_FAIL)
-                for name in _FIANNA_FAIL
+                set(lab.result.distances[name].nsmallest(3).index) == set(FIANNA_FAIL)
+                for name in FIANNA_FAIL
             )
         },
     ),

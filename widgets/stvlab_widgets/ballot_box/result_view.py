@@ -7,6 +7,7 @@ import ipywidgets as widgets
 
 from stvlab.core.markup import escape, plural
 from stvlab_widgets.parts import Text, View, column
+from stvlab_widgets.parts.view import HoldingView
 from stvlab_widgets.workbench.subject import model_labs
 from stvlab_widgets.workbench.wording import keep_plain
 
@@ -41,19 +42,13 @@ class ResultView(View):
         return column(self.story.add_class("stv-said"), bars, actions.widget)
 
 
-class InnerLabView(View):
+class InnerLabView(HoldingView):
     kind: Any
 
     def build(self) -> widgets.Widget:
         self.inner = self.kind(self.analysis)
         keep_plain(self.inner.runner.message)
         return column(self.inner)
-
-    def result(self) -> Any:
-        return self.inner.result
-
-    def stop(self) -> None:
-        self.inner.stop()
 
 
 def ballot_labs() -> list[Any]:

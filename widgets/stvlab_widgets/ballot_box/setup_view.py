@@ -1,6 +1,5 @@
 """Naming the candidates on screen, or picking up an earlier box."""
 
-import re
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import ipywidgets as widgets
 
 from stvlab.core.errors import InputError
 from stvlab_widgets.ballot_box.shared import FOR_TEACHING
+from stvlab_widgets.ballot_box.sheet import typed_names
 from stvlab_widgets.ballot_box.store import Store, boxes_in, default_path, is_used
 from stvlab_widgets.parts import Text, View, column, row
 
@@ -42,15 +42,14 @@ class SetupView(View):
         )
 
     def _start(self) -> None:
-        text, file = self.controls["candidates"].strip(), self.controls["file"].strip()
-        names = text.splitlines() if "\n" in text else re.split("[,;\t]", text)
+        names, file = typed_names(self.controls["candidates"]), self.controls["file"].strip()
         if not file:
             raise InputError("Name a file to keep the ballots in, such as class.csv.")
         file += "" if file.lower().endswith(".csv") else ".csv"
         if is_used(file):
             raise InputError(f"There is a file called {file} already. Choose another name.")
         title = self.controls["title"].strip()
-        self.lab.take_up(Store(file, [name for name in names if name.strip()], title))
+        self.lab.take_up(Store(file, names, title))
 
     def _resume(self, path: Path) -> None:
         self.lab.take_up(Store(path))

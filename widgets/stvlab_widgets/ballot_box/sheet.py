@@ -111,6 +111,13 @@ def parsed(file: str, data: bytes, known: Sequence[str] = ()) -> tuple[Sheet, st
     return Sheet(sorted(used, key=lambda label: label == ID), rows), last if is_torn else ""
 
 
+def typed_names(text: str) -> list[str]:
+    """One on each line, or all on one line between commas, semicolons or tabs."""
+    text = text.strip()
+    names = text.splitlines() if "\n" in text else re.split("[,;\t]", text)
+    return [name for name in names if name.strip()]
+
+
 def checked_candidates(candidates: Any) -> tuple[str, ...]:
     """Tidy names, which are sure to read back from the file as they are."""
     is_list = isinstance(candidates, Iterable) and not isinstance(candidates, str | bytes | set)

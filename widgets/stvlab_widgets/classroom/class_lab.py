@@ -14,16 +14,16 @@ from stvlab.core.errors import InputError
 from stvlab.core.markup import plural
 from stvlab.plots.labels import unique_labels
 from stvlab_widgets.classroom.elections import Election, Elections
-from stvlab_widgets.parts import Lab, ModelLab, Text, View, column, row, set_visible, styled
+from stvlab_widgets.parts import Lab, ModelLab, Text, column, row, set_visible, styled
+from stvlab_widgets.parts.view import HoldingView
 from stvlab_widgets.workbench.wording import keep_plain, plain
 
 _WATCH_SECONDS = 1
 _SIMULATED = _NOBODY = ""
 
 
-class _InnerView(View):
+class _InnerView(HoldingView):
     def build(self) -> widgets.Widget:
-        self.inner: Any = None
         try:
             self.inner = self.lab.make_inner()
         except InputError as error:
@@ -34,13 +34,6 @@ class _InnerView(View):
         keep_plain(self.inner.runner.message)
         set_visible(self.inner.children[0], False)  # one heading is enough
         return column(self.inner)
-
-    def result(self) -> Any:
-        return self.inner and self.inner.result
-
-    def stop(self) -> None:
-        if self.inner:
-            self.inner.stop()
 
 
 class ClassLab(Lab):

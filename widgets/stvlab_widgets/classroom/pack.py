@@ -1,6 +1,5 @@
 """PaperPack."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,9 +7,9 @@ import ipywidgets as widgets
 
 from stvlab.core.arguments import whole_number
 from stvlab.core.errors import InputError
-from stvlab.core.files import PathLike, write_atomically
+from stvlab.core.files import PathLike, require_page_name, write_atomically
 from stvlab.core.markup import plural
-from stvlab_widgets.ballot_box.sheet import checked_candidates
+from stvlab_widgets.ballot_box.sheet import checked_candidates, typed_names
 from stvlab_widgets.classroom.printing import (
     MAX_CANDIDATES,
     MAX_PAPERS,
@@ -132,8 +131,7 @@ class PaperPack(Lab):
         InputError
             If the name has another suffix, the form is not ready, or the file cannot be written.
         """
-        if Path(path).suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"The pack is a web page, so end {Path(path).name!r} in .html.")
+        require_page_name(path, "The pack")
         return write_atomically(path, self._page())
 
     def _page(self) -> bytes:
@@ -141,9 +139,8 @@ class PaperPack(Lab):
 
     def _settings(self) -> tuple[str, tuple[str, ...], int, int]:
         controls = self.controls
-        text, title = controls["candidates"].strip(), controls["title"].strip() or "Ballot paper"
-        lines = text.splitlines() if "\n" in text else re.split("[,;\t]", text)
-        names = [line for line in lines if line.strip()]
+        names = typed_names(controls["candidates"])
+        title = controls["title"].strip() or "Ballot paper"
         if not 2 <= len(names) <= MAX_CANDIDATES:
             raise InputError(f"Name from 2 to {MAX_CANDIDATES} candidates, not {len(names):,}.")
         if controls["seats"] >= len(names):

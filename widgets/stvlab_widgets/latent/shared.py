@@ -6,7 +6,6 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from stvlab.core.markup import escape
 from stvlab.inference.diagnostics import chains_agree
 from stvlab.inference.posterior_fit import data_cautions
 from stvlab.latent.charts.map import MANY_CANDIDATES
@@ -23,7 +22,6 @@ from stvlab_widgets.parts import (
     row,
     styled,
 )
-from stvlab_widgets.parts.layout import cautions_html
 
 DRAWS = 3000
 
@@ -84,7 +82,7 @@ def narrate(view: View, text: str, cautions: Sequence[str] | None = None) -> Non
     """Set a view's story, with its own cautions or else the run's."""
     if cautions is None:
         cautions = view.lab.run.cautions(view.lab.shared_player.current)
-    view.story.html = escape(text) + cautions_html(cautions)
+    view.say("", text, cautions)
 
 
 def map_size(view: View, toolbar: bool = True) -> tuple[int, int]:
@@ -102,10 +100,10 @@ def beside(
     return row(left or view.panes[0], side, kind="split")
 
 
-def show_map(pane: Pane, figure: Any) -> Pane:
+def show_map(pane: Pane, figure: Any) -> None:
     """A map keeps its own fixed width."""
     pane.show(figure)
-    return styled(pane, flex=f"0 0 {figure.width}px")
+    styled(pane, flex=f"0 0 {figure.width}px")
 
 
 def candidate_options(names: tuple[str, ...]) -> dict[str, int]:

@@ -11,7 +11,7 @@ import pandas as pd
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
 from stvlab.core.files import PathLike
-from stvlab.core.markup import escape, plural
+from stvlab.core.markup import escape
 from stvlab.inference.diagnostics import R_HAT_LIMIT, chain_readout, chains_agree
 from stvlab.inference.posterior_fit import data_cautions
 from stvlab.membership import MembershipFit, MembershipStep
@@ -34,7 +34,7 @@ from stvlab_widgets.parts import (
     View,
 )
 from stvlab_widgets.parts.analysis import model_settings
-from stvlab_widgets.parts.lab import add_sample_control
+from stvlab_widgets.parts.lab import add_sample_control, sample_subtitle
 from stvlab_widgets.parts.layout import cautions_html
 
 _VIEWS: dict[str, type[View]] = {
@@ -240,15 +240,12 @@ class MembershipLab(ModelLab):
         )
 
     def _adopt(self, analysis: Analysis) -> None:
-        last, self.analysis, ballots = self.analysis, analysis, self.opened.data
+        last, self.analysis = self.analysis, analysis
         shapes = [(each.model.profiles, each.data_code) for each in (last or analysis, analysis)]
         if shapes[0] != shapes[1]:
             self.views.discard()
         self._offer_traces(analysis.model.profiles)
-        used = plural(ballots.total, "ballot")
-        if analysis.data is not ballots:
-            used = f"a random {analysis.data.total:,} of {used}"
-        self.subtitle = f"{shortened(ballots.title, 60)}: {used}".removeprefix(": ")
+        self.subtitle = sample_subtitle(self.opened.data, analysis.data)
 
     def _offer_traces(self, profiles: int) -> None:
         """A value is a profile and a candidate; no candidate means that profile's favourite."""

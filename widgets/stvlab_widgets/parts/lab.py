@@ -14,11 +14,12 @@ from IPython.display import HTML, display
 import stvlab as sl
 from stvlab.core.arguments import checked_seed, whole_number
 from stvlab.core.errors import InputError
-from stvlab.core.files import PathLike, write_atomically
-from stvlab.core.markup import escape
+from stvlab.core.files import PathLike, require_page_name, write_atomically
+from stvlab.core.markup import escape, plural
 from stvlab.core.source import call, literal
 from stvlab.exercises.lesson import find_guide
 from stvlab.exercises.steps import Step
+from stvlab.plots.labels import shortened
 from stvlab_widgets.parts.analysis import Analysis, Opens
 from stvlab_widgets.parts.controls import Controls
 from stvlab_widgets.parts.download import Courier
@@ -170,8 +171,7 @@ class Lab(widgets.VBox):
         InputError
             If the name has another suffix, the lab is still at work, or the file cannot be written.
         """
-        if Path(path).suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"A replay is a web page, so end {Path(path).name!r} in .html.")
+        require_page_name(path, "A replay")
         return write_atomically(path, self.replay_html().encode())
 
     def replay_html(self) -> str:
@@ -349,6 +349,14 @@ def add_sample_control(lab: ModelLab, sample: Any, total: int, sizes: Iterable[i
     options = {f"{size:,}": size for size in sorted({*sizes, sample}) if size < total}
     everyone = f"All {total:,}" if lab.opened.variable == "ballots" else "All"
     return lab.controls.choice("sample", "Ballots", sample % total, options | {everyone: 0})
+
+
+def sample_subtitle(ballots: Any, used: Any) -> str:
+    """The election's title and size, and how many of its ballots ``used`` is, if a sample."""
+    size = plural(ballots.total, "ballot")
+    if used is not ballots:
+        size = f"a random {used.total:,} of {size}"
+    return f"{shortened(ballots.title, 60)}: {size}".removeprefix(": ")
 
 
 def _comparable(value: Any) -> Any:

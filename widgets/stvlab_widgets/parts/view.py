@@ -185,6 +185,19 @@ class View:
         return adopt
 
 
+class HoldingView(View):
+    """A tab that holds a whole lab, ``inner``, or None if that could not be made."""
+
+    inner: Any = None
+
+    def result(self) -> Any:
+        return self.inner and self.inner.result
+
+    def stop(self) -> None:
+        if self.inner:
+            self.inner.stop()
+
+
 class Views:
     """A lab's ``tabs``, and the ``page`` that shows the ``current`` view.
 

@@ -13,7 +13,8 @@ from stvlab.core.markup import emphasised, escape
 from stvlab.exercises.lesson import find_question
 from stvlab.exercises.questions import Guess, Question, chosen, in_words, understood
 from stvlab.exercises.record import Entry, record
-from stvlab_widgets.questions.card import BLUE, GREEN, GREY, NOT_IN_APP, ORANGE, Card, boxed
+from stvlab.plots.colours import BLUE, GREEN, GREY, ORANGE
+from stvlab_widgets.questions.card import NOT_IN_APP, Card, boxed
 
 _CELL = "padding:2px 18px 2px 0;text-align:left;font-size:inherit;background:none;border:0"
 

@@ -15,7 +15,6 @@ from stvlab_widgets.parts.keepsake import HIDE_ERROR
 from stvlab_widgets.parts.layout import free
 from stvlab_widgets.parts.scripted import Scripted, script
 
-BLUE, GREEN, ORANGE, GREY = "#0072B2", "#009E73", "#E69F00", "#8A8F98"
 # The class of words about saving and running, which the stylesheet hides under Voilà.
 NOT_IN_APP = "stv-not-in-app"
 

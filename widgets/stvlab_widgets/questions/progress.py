@@ -3,7 +3,8 @@
 from stvlab.core.markup import emphasised, escape
 from stvlab.exercises.lesson import find_lesson
 from stvlab.exercises.record import Entry, record
-from stvlab_widgets.questions.card import BLUE, GREEN, GREY, NOT_IN_APP, ORANGE, Card, boxed
+from stvlab.plots.colours import BLUE, GREEN, GREY, ORANGE
+from stvlab_widgets.questions.card import NOT_IN_APP, Card, boxed
 
 _TOTALS = {
     "exercise": "Exercises solved",
@@ -55,7 +56,7 @@ class Progress(Card):
 
     def _total(self, kind: str) -> str:
         entries = self._entries(kind).values()
-        done = sum(bool(entry and entry.status in ("correct", "made")) for entry in entries)
+        done = sum(bool(entry and entry.is_done) for entry in entries)
         return f"{_TOTALS[kind]}: {done} of {len(entries)}"
 
     def _markup(self, live: bool) -> str:
@@ -79,7 +80,7 @@ class Progress(Card):
 def _standing(entry: Entry | None) -> tuple[str, str, str]:
     if entry is None or entry.status == "unsolved":
         return "○", GREY, "to do"
-    if entry.status in ("correct", "made"):
+    if entry.is_done:
         return "✓", GREEN, {"exercise": "solved", "question": "right", "guess": "made"}[entry.kind]
     if entry.kind == "exercise":
         return "✗", ORANGE, "not right yet"

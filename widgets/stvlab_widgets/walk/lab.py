@@ -9,15 +9,13 @@ import ipywidgets as widgets
 
 from stvlab.ballots import Ballots
 from stvlab.core.arguments import whole_number
-from stvlab.core.markup import plural
 from stvlab.core.source import call
-from stvlab.plots.labels import shortened
 from stvlab.walk import Walk, Walker
 from stvlab.walk.samplers import SAMPLERS
 from stvlab.walk.walker import MAX_CHAINS, leaders
 from stvlab_widgets.parts import ModelLab, Opens, View
 from stvlab_widgets.parts.analysis import model_settings
-from stvlab_widgets.parts.lab import add_sample_control
+from stvlab_widgets.parts.lab import add_sample_control, sample_subtitle
 from stvlab_widgets.walk.posterior_view import PosteriorView
 from stvlab_widgets.walk.race_view import RaceView
 from stvlab_widgets.walk.walk_view import WalkView
@@ -175,16 +173,12 @@ class WalkLab(ModelLab):
         wanted = base.changed(**changes).sampled(controls["sample"])
         if (chains := controls["chains"]) != wanted.options["chains"]:
             wanted = replace(wanted, options={**wanted.options, "chains": chains}, fit=None)
-        ballots = self.opened.data
-        used = plural(ballots.total, "ballot")
-        if wanted.data is not ballots:
-            used = f"a random {wanted.data.total:,} of {used}"
+        self.subtitle = sample_subtitle(self.opened.data, wanted.data)
         if self.added:
             added = [list(ranking) for ranking in self.added], list(self.added.values())
             code = call("ballots = ballots.with_ballots", *added)
             wanted = wanted.derived(wanted.data.with_ballots(*added), code)
-            used += f", and {self.added.total():,} added"
-        self.subtitle = f"{shortened(ballots.title, 60)}: {used}".removeprefix(": ")
+            self.subtitle += f", and {self.added.total():,} added"
         self.analysis = wanted
         self.views.draw()
 

@@ -11,7 +11,7 @@ from stvlab_widgets.parts.runner import Runner
 from stvlab_widgets.parts.scripted import Scripted, script
 from stvlab_widgets.workbench.files import Sheet
 
-_VOTES, _WHO, _SIZE, _ABOUT = colours.BLUE, "#cc79a7", "#e69f00", colours.GREEN
+_VOTES, _WHO, _SIZE, _ABOUT = colours.BLUE, colours.PINK, colours.ORANGE, colours.GREEN
 # Each role in words, and its colour. One that is not here is grey, under its own name.
 _ROLES = {
     "candidate": ("A candidate", _VOTES),

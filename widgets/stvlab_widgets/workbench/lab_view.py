@@ -8,13 +8,14 @@ from bokeh.models import Spacer
 from stvlab.core.archive import Savable, to_bytes
 from stvlab.core.errors import InputError
 from stvlab.plots.canvas import Plot
-from stvlab_widgets.parts import Analysis, View, column
+from stvlab_widgets.parts import Analysis, column
+from stvlab_widgets.parts.view import HoldingView
 from stvlab_widgets.workbench import downloads
 from stvlab_widgets.workbench.tables import zipped_tables
 from stvlab_widgets.workbench.wording import keep_plain
 
 
-class LabView(View):
+class LabView(HoldingView):
     lab_type: Any
 
     def build(self) -> widgets.Widget:
@@ -38,12 +39,6 @@ class LabView(View):
             name = f"save {label.lower()}"
             self.downloads.download(name, label, opens.tab + ending, content, before)
         return column(self.inner)
-
-    def result(self) -> Any:
-        return self.inner.result
-
-    def stop(self) -> None:
-        self.inner.stop()
 
     def report(self) -> bytes:
         player = self.inner.player

@@ -3,7 +3,7 @@
 import os
 import random
 
-from tests.benchmarks.measuring import Figure, started_processes
+from tests.benchmarks.measuring import Figure, compile_kernels, started_processes
 from tests.browser.jupyter import running_jupyter
 
 MINUTES = int(os.environ.get("STVLAB_ENDURANCE_MINUTES", 10))
@@ -45,6 +45,7 @@ def set_playing(notebook, lab, playing):
 
 
 def run():
+    compile_kernels()
     with running_jupyter() as jupyter:
         notebook = jupyter.run("import stvlab_widgets as sw", *LABS)
         [kernel] = started_processes("ipykernel_launcher")

@@ -8,7 +8,7 @@ from unittest.mock import patch
 import stvlab_widgets as sw
 from stvlab.cli.lab import PRELOAD
 from stvlab_widgets.parts import Lab
-from tests.benchmarks.measuring import Figure, started_processes, within
+from tests.benchmarks.measuring import Figure, compile_kernels, started_processes, within
 from tests.browser.jupyter import running_jupyter
 from tests.environment import ROOT
 
@@ -151,6 +151,7 @@ def told(where, waits):
 
 
 def run():
+    compile_kernels()
     with running_jupyter() as jupyter:
         yield from playing(jupyter)
         waits = first_labs(jupyter, sorted((ROOT / "notebooks").glob("[0-9]*.ipynb")))

@@ -16,7 +16,7 @@ from unittest.mock import patch
 
 import psutil
 
-from tests.benchmarks.measuring import Figure, started_processes
+from tests.benchmarks.measuring import Figure, compile_kernels, started_processes
 from tests.browser.jupyter import running_jupyter
 from tests.environment import ROOT
 
@@ -84,6 +84,7 @@ def as_on_binder():
 
 
 def run(lessons="[0-9n]"):
+    compile_kernels()
     with as_on_binder(), running_jupyter() as jupyter:
         for lesson in sorted((ROOT / "notebooks").glob(f"{lessons}*.ipynb")):
             solved = lesson.parent / "solutions" / lesson.name

@@ -1,5 +1,7 @@
 """What benchmarks share. Each ``bench_*.py`` has ``run()``, which yields `Figure` rows."""
 
+import subprocess
+import sys
 import time
 from contextlib import suppress
 from typing import NamedTuple
@@ -24,6 +26,11 @@ def seconds(work, clock=time.perf_counter):
     start = clock()
     work()
     return clock() - start
+
+
+def compile_kernels():
+    """So that no compiling falls inside a measurement."""
+    subprocess.run([sys.executable, "-m", "stvlab", "compile"], check=True, capture_output=True)
 
 
 def started_processes(*marks):

@@ -60,7 +60,7 @@ def run():
                 set_playing(notebook, lab, True)
         for lab in range(2):
             set_playing(notebook, lab, False)
-        notebook.page.wait_for_timeout(2000)
+        notebook.page.wait_for_timeout(10_000)  # for the pictures to be repainted
         busy, errors = kernel.cpu_percent(3), notebook.errors()
 
     yield Figure("Errors after hammering three labs", str(len(errors)), "none", not errors)

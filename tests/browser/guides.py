@@ -1,7 +1,5 @@
 """Following a guide in Chromium, with a real pointer for its taps and drags."""
 
-from contextlib import suppress
-
 from stvlab.exercises import Drag, Tap
 from stvlab.exercises.lesson import find_guide
 
@@ -13,11 +11,11 @@ from stvlab.exercises.lesson import find_guide as _find
           if getattr(lab, "guide", None) and lab.guide.steps == list(_find({name!r}))]
 _guide, _operator = _lab.guide, _lab.guide.operator
 """
-# The page finds a chart by its name, which another lab may share.
-_ALONE = """mark => document.querySelectorAll('.stv-lab').forEach(lab => {
-    lab.style.display = !mark || lab.closest(mark) ? '' : 'none'
+# The page finds a chart by its name, which another lab or a plot may share.
+_ALONE = """mark => document.querySelectorAll('.stv-lab, figure').forEach(part => {
+    part.style.display = !mark || part.closest(mark) ? '' : 'none'
 })"""
-_HOLD_MS, _RETRIES = 400, 10
+_HOLD_MS = 400
 
 
 def follow_by_pointer(notebook, name):
@@ -38,31 +36,20 @@ def follow_by_pointer(notebook, name):
             notebook.until(lambda: not notebook.ask_kernel("_guide.busy or _operator.lab_is_busy"))
             notebook.wait_until_drawn()
         claims = f"_guide.steps[{number}].then(_lab).items()"
-        _check(notebook, f"len([_stated(*claim) for claim in {claims}])")
+        notebook.ask_kernel(f"len([_stated(*claim) for claim in {claims}])")
     notebook.page.evaluate(_ALONE, "")
-
-
-def _check(notebook, claims):
-    """A question to the kernel can overtake the pointer's last messages, so ask a few times."""
-    for _ in range(_RETRIES):
-        with suppress(AssertionError):
-            return notebook.ask_kernel(claims)
-        notebook.page.wait_for_timeout(1000)
-    return notebook.ask_kernel(claims)
 
 
 def _point(notebook, action, its_name):
     mouse = notebook.page.mouse
     parts = ["at"] if isinstance(action, Tap) else ["start", "end"]
     places = [notebook.ask_kernel(f"_operator.place({its_name}.{part})") for part in parts]
-    # Scrolling to a chart can bring others into view, which moves it.
-    notebook.point(action.chart, *places[0])
-    notebook.page.wait_for_timeout(_HOLD_MS)
-    mouse.move(*notebook.point(action.chart, *places[0]))
+    first, *rest = [notebook.point(action.chart, *place) for place in places]
+    mouse.move(*first)
     mouse.down()
-    for end in places[1:]:
+    for end in rest:
         notebook.page.wait_for_timeout(_HOLD_MS)
-        mouse.move(*notebook.point(action.chart, *end), steps=8)
+        mouse.move(*end, steps=8)
     mouse.up()
     # Bokeh waits to see whether a click is half of a double click.
     notebook.page.wait_for_timeout(_HOLD_MS)

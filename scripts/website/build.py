@@ -22,7 +22,7 @@ _MARK = ".nojekyll"  # which also keeps GitHub Pages from dropping folders such 
 # Latin, Greek, accents, punctuation, arrows, operators, brackets, and italic letters.
 _MATH_LETTERS = (
     "20-17F,2C6-2DC,300-30C,391-3F5,2010-2063,20D7,2102-2131,2190-21D4,2200-22FF,2308-230B,"
-    "27E8-27E9,1D400-1D467,1D6E2-1D71B"
+    "23B4-23B5,23DC-23E1,27E8-27E9,1D400-1D467,1D6E2-1D71B"
 )
 
 

@@ -45,6 +45,7 @@ def prepare():
     # A warning would name the file that gave it, and a page has several replays to load.
     warnings.formatwarning = lambda text, kind, *_: f"{kind.__name__}: {text}\\n"
     replay.MAX_FRAMES, replay.MAX_BYTES = 60, 1_500_000
+    replay.MAX_SECONDS = 300  # so that a busy machine records as much as an idle one
 
 prepare()
 del prepare

@@ -63,9 +63,8 @@ def test_a_notebook_runs_and_its_page_has_its_outputs(site, source):
     assert (site / name.with_suffix(".html")).stat().st_size < 200_000
     if solved:
         lesson = all_lessons()[source.stem]
-        assert (
-            len(page.select(".stv-screen")) >= len(page.select(".stv-steps")) == len(lesson.guides)
-        )
+        guides = len(lesson.guides) - len(re.findall(r"sw\.BallotBox\(.*\.guided", text))
+        assert len(page.select(".stv-screen")) >= len(page.select(".stv-steps")) == guides
         assert len(page.select(".stv-asked")) == len(lesson.questions)
         deck = BeautifulSoup(
             (site / f"slides/{source.stem}.html").read_text("utf-8"), "html.parser"

@@ -48,9 +48,14 @@ class Notebook:
 
     @property
     def code(self) -> list[str]:
-        """What to run: its own cells, and then its solution's exercises and claims."""
+        """What to run: its own cells, and then those of its solution that can differ."""
         more = _code(self.solution.cells) if self.solution else []
-        return _code(self.cells) + [c for c in more if CHECK_CALL.search(c) or _CLAIMS.search(c)]
+        return _code(self.cells) + [c for c in more if self.needs_answers(c) or _CLAIMS.search(c)]
+
+    def needs_answers(self, code: str) -> bool:
+        """Whether some code is an exercise, or calls the function that one asks for."""
+        names = CHECK_CALL.findall("\n".join(_code(self.cells)))
+        return any(re.search(rf"\b{name}\(", code) for name in names)
 
 
 def notebooks() -> list[Notebook]:
@@ -90,7 +95,9 @@ def page(notebook: Notebook, code: Sequence[str], run: Run, assets: Assets, bind
         elif "sw.BallotBox(" in cell.source:
             cells.append(new_markdown_cell(_NO_BOX))
         elif not _LEFT_OUT.search(cell.source):
-            outputs = given[cell.source].popleft() if run.outputs else []
+            ran = given[cell.source] or deque([[]])
+            ran_again = is_solution and notebook.needs_answers(cell.source)
+            outputs = ran.pop() if ran_again else ran.popleft()
             cells.append(_shown(cell, [assets.lightened(each, notebook.name) for each in outputs]))
             if covers := _COVERS.search("".join(_html(each) for each in outputs)):
                 cells.append(new_markdown_cell(f'<div data-cover-from="{number}"></div>'))

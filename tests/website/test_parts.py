@@ -4,7 +4,7 @@ from unittest.mock import AsyncMock
 
 import pytest
 import requests
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from scripts.website import build, course, links, running, sources
 from scripts.website.gallery import gallery, heading
@@ -86,6 +86,23 @@ def test_a_guess_marks_the_cells_that_it_covers(tmp_path):
     page = course.page(notebook, notebook.code, run, Assets(tmp_path), "")
     start, end = (f'<div data-cover-{side}="1"></div>' for side in ("from", "to"))
     assert [cell.source for cell in page.cells[1:]] == ["ask", start, "one", "two", end, "three"]
+
+
+def test_a_cell_that_calls_an_exercise_runs_again_for_the_solution(tmp_path):
+    def lesson(name, answer, solution=None):
+        exercise = new_code_cell(f'def f(): {answer}\n\ncheck("f", f)')
+        cells = [new_markdown_cell("# Title"), exercise, new_code_cell("f()"), new_code_cell("2")]
+        return course.Notebook(name, cells, "", solution)
+
+    student = lesson("n/a", "...", solution := lesson("n/solutions/a", "return 1"))
+    assert student.code[1:] == ["f()", "2", solution.cells[1].source, "f()"]
+    run, assets = (
+        running.Run([[new_output("stream", text=str(n))] for n in range(5)]),
+        Assets(tmp_path),
+    )
+    for notebook, shown in [(student, "012"), (solution, "342")]:
+        cells = course.page(notebook, student.code, run, assets, "").cells[1:]
+        assert "".join(cell.outputs[0].text for cell in cells) == shown
 
 
 @pytest.mark.slow

@@ -11,6 +11,8 @@
 # slightly smaller set to which McCarthy and Ryan fitted the least-squares figures that it quotes.
 
 # %%
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -197,11 +199,13 @@ pd.DataFrame([model_b.criteria, varying.criteria], ["Model B", "By partisanship"
 
 # %%
 errors = {"multinomial": [], "dirichlet": []}
-for night in range(10):
-    declared = seats.select(seats.before.sample(20, random_state=night).index)
-    for kind, misses in errors.items():
-        forecast = sl.Transitions(kind).fit(declared, starts=2).forecast(seats).seats.loc["Con"]
-        misses.append(forecast["estimate"] - forecast["actual"])
+with warnings.catch_warnings(record=True, action="always") as doubts:
+    for night in range(10):
+        declared = seats.select(seats.before.sample(20, random_state=night).index)
+        for kind, misses in errors.items():
+            forecast = sl.Transitions(kind).fit(declared, starts=2).forecast(seats).seats.loc["Con"]
+            misses.append(forecast["estimate"] - forecast["actual"])
+print(f"{len(doubts)} of the fits gave a warning. The last: {doubts[-1].message}")
 errors = pd.DataFrame(errors)
 errors.agg(["mean", lambda miss: miss.abs().mean()]).set_axis(["Bias", "Mean error"]).round(1)
 

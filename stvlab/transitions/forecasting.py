@@ -125,7 +125,7 @@ def forecast(
         shares=tables[1][voting],
         seats=tables[2][voting],
         units=pd.DataFrame({name: values.ravel() for name, values in by_unit.items()}, index),
-        notes=_blind_spots(problem, units),
+        notes=_blind_spots(problem, units) + _extrapolation(problem, units),
     )
 
 
@@ -186,6 +186,21 @@ def _draw_results(approximation: Approximation, units: Units, rng: np.random.Gen
     drawn *= units.standing
     drawn *= (units.before.sum(axis=1) / np.maximum(drawn.sum(axis=2), 1e-9))[:, :, None]
     return drawn
+
+
+def _extrapolation(problem: Problem, units: Units) -> tuple[str, ...]:
+    """Strongholds that declare early say little about the rates elsewhere."""
+    declared = problem.returns.before
+    seen, ahead = (v / v.sum(axis=1, keepdims=True) for v in (declared.to_numpy(), units.before))
+    outside = ((ahead < seen.min(axis=0)) | (ahead > seen.max(axis=0))).sum(axis=0)
+    # With 10 units declared at random, this befalls a party once in a hundred nights.
+    if len(ahead) < len(seen) or outside.max() <= len(ahead) / 2:
+        return ()
+    return (
+        f"The declared units are unlike the rest: in {outside.max():,} of the other "
+        f"{len(ahead):,}, the share of {declared.columns[outside.argmax()]} at the first election "
+        "was beyond any of theirs. The intervals assume that the same rates hold there.",
+    )
 
 
 def _blind_spots(problem: Problem, units: Units) -> tuple[str, ...]:

@@ -111,3 +111,14 @@ def test_a_party_that_no_declared_unit_shows_is_named(kind):
     fit = sl.Transitions(kind).fit(returns.select(returns.units[:40]), starts=1)
     assert fit.matrix.loc["B"].isna().all()
     assert "No declared unit shows 'B'" in repr(fit.forecast(returns))
+
+
+def test_a_forecast_from_strongholds_says_that_it_extrapolates():
+    returns = sl.datasets.load("simulated-returns")
+    share = returns.before.iloc[:, 0] / returns.before.sum(axis=1)
+    strongholds, at_random = share.nlargest(25).index, share.sample(25, random_state=0).index
+    notes = [
+        sl.Transitions("robust").fit(returns.select(units)).forecast(returns).notes
+        for units in (strongholds, at_random)
+    ]
+    assert "unlike the rest" in notes[0][0] and notes[1] == ()

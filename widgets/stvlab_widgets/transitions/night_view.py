@@ -56,12 +56,8 @@ class NightView(View):
                     count += 1 + count // 10
 
         def done(forecast: Forecast) -> None:
-            self._tell(forecast)
-            if forecast.declared > wanted:
-                self.story.text = (
-                    "No new forecast yet: this is the first that the model can make. "
-                    + self.story.text
-                )
+            early = "No new forecast yet: this is the first that the model can make. "
+            self._tell(forecast, early * (forecast.declared > wanted))
             self.reproduce(
                 f"queue = returns.traits.{ordering}.index\n"
                 f"declared = returns.select(queue[:{forecast.declared}])\n"
@@ -72,18 +68,21 @@ class NightView(View):
 
         self.work(work, done, "Forecasting")
 
-    def _tell(self, forecast: Forecast) -> None:
+    def _tell(self, forecast: Forecast, opening: str) -> None:
         for chart in self._charts:
             chart.draw(forecast)
         leader = forecast.seats["estimate"].idxmax()
         seats, total = forecast.seats.loc[leader], forecast.declared + forecast.pending
         if not forecast.pending:
-            self.story.text = f"All {total:,} units are in: {leader} won {seats['actual']:,.0f}."
+            self.say(
+                "", f"{opening}All {total:,} units are in: {leader} won {seats['actual']:,.0f}."
+            )
             return
-        self.story.text = (
-            f"{forecast.declared:,} of {total:,} units have declared, and {leader} has won "
-            f"{seats['declared']:,.0f} of them. Fitting the rates to those alone, and applying "
+        self.say(
+            "",
+            f"{opening}{forecast.declared:,} of {total:,} units have declared, and {leader} has "
+            f"won {seats['declared']:,.0f} of them. Fitting the rates to those alone, and applying "
             f"them to the others' first election, gives it {seats['low']:,.0f} to "
-            f"{seats['high']:,.0f} seats in the end. It really won {seats['actual']:,.0f}. "
-            + " ".join(forecast.notes)
+            f"{seats['high']:,.0f} seats in the end. It really won {seats['actual']:,.0f}.",
+            forecast.notes,
         )

@@ -93,8 +93,8 @@ def check(name: str, answer: Answer) -> Feedback:
 
     Examples
     --------
-    >>> sl.exercises.check("droop_quota", lambda ballots, seats: ballots // (seats + 1) + 1).passed
-    True
+    >>> sl.exercises.check("droop_quota", lambda ballots, seats: ballots // seats).passed
+    False
     """
     feedback = _verdict(find(name), answer)
     mistake = feedback.message if feedback.status == "mistake" else ""

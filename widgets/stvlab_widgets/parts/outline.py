@@ -16,7 +16,7 @@ WIDTH = 1080
 # Gives the HTML that stands for a text or a chart, which has about so many pixels across.
 Filler = Callable[[Any, float], str]
 
-_PASSING = {"stv-busy", "stv-error", "stv-guide"}
+_PASSING = {"stv-busy", "stv-error", "stv-guide", "stv-rail"}
 _GAP = 16
 _ACROSS = f"display:flex;flex-wrap:wrap;gap:0 {_GAP}px"
 _TEXT_STYLES = {

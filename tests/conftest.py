@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Tests already run side by side; BLAS threads on top of that only fight for the cores.
@@ -8,6 +9,9 @@ from hypothesis import HealthCheck, settings
 
 import stvlab as sl
 from tests.environment import SHARED, unavailable
+
+# Charts are made of many small objects, which the usual threshold has searched over and over.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded",

@@ -18,7 +18,6 @@ from tests.browser.jupyter import Notebook, free_port, lab_options, serving
 from tests.course.jargon import PLAIN_LESSONS, unexplained
 from tests.environment import ROOT
 
-LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]*.ipynb"))
 ROUTE = PLAIN_LESSONS[1:]
 
 
@@ -147,22 +146,25 @@ def test_the_pack_prints_on_the_pages_that_it_promises(
     assert page.locator(".papers > div").evaluate_all(spills) == 0
 
 
-@pytest.mark.parametrize("lesson", LESSONS[1:], ids=lambda lesson: lesson.stem)
-def test_a_lesson_draws_its_labs(jupyter, lesson):
-    notebook = jupyter.open(lesson).run_all()
-    labs = notebook.page.locator(".stv-lab")
-    expect(labs).to_have_count(lesson.read_text("utf-8").count("Lab(") or 1)
+def pointer_guides(lesson):
+    return [
+        name
+        for name, steps in lesson.guides.items()
+        if any(isinstance(action, Tap | Drag) for step in steps for action in step.do)
+    ]
+
+
+# The site's build runs the other lessons, and tests/course/test_guides.py works their labs.
+@pytest.mark.parametrize(
+    "lesson", [*filter(pointer_guides, all_lessons().values())], ids=lambda lesson: lesson.name
+)
+def test_a_lessons_steps_are_done_with_a_real_pointer(jupyter, lesson):
+    notebook = jupyter.open(ROOT / "notebooks" / f"{lesson.name}.ipynb").run_all()
+    labs = notebook.page.locator(".stv-lab:not(.stv-lab *)")
+    assert labs.count() >= len(lesson.guides)
     for lab in labs.all():
         lab.scroll_into_view_if_needed()
         expect(lab.locator(".stv-pane canvas:visible").first).to_be_visible()
-    for name, steps in getattr(all_lessons().get(lesson.stem), "guides", {}).items():
-        if any(isinstance(action, Tap | Drag) for step in steps for action in step.do):
-            follow_by_pointer(notebook, name)
-    assert not notebook.errors()
-
-
-def test_the_routes_maps_are_tapped_as_their_guides_say(jupyter):
-    notebook = jupyter.open(ROOT / "notebooks" / f"{ROUTE[-1].stem}.ipynb").run_all()
-    for name in ("class-map", "dublin-plain-map"):
+    for name in pointer_guides(lesson):
         follow_by_pointer(notebook, name)
     assert not notebook.errors()

@@ -48,9 +48,14 @@ def test_the_ballots_are_never_overwritten(tmp_path):
     path.write_text("A,B\n1,2\n2,1\n1,2\n")
     assert run(path, "--seats", 1, "-o", path).exit_code == 2
     assert path.read_text() == "A,B\n1,2\n2,1\n1,2\n"
-    assert "mixed" not in run(path, "--seats", 1).stdout
-    assert "mixed" in run(path, "--seats", 1, "--mix").stdout
     assert "--seats 3" in run(path).stderr
+
+
+def test_papers_are_mixed_only_when_asked(tmp_path):
+    path = tmp_path / "votes.csv"
+    path.write_text("A,B,C\n1,2,3\n3,1,2\n1,3,2\n1,2,3\n2,3,1\n1,3,2\n1,2,3\n")
+    assert "mixed" not in run(path, "--seats", 2).stdout
+    assert "mixed" in run(path, "--seats", 2, "--mix").stdout
 
 
 @pytest.mark.parametrize(

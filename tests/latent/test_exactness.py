@@ -46,7 +46,7 @@ def by_quadrature(dimensions, valence):
     return np.average(statistics(positions, appeal, squares), axis=0, weights=likelihood)
 
 
-def worst_error(kind, dimensions, valence):
+def worst_error(kind, dimensions, valence, length=1500):
     """The largest gap between the chain's means and the quadrature's, in standard errors."""
 
     class Recording(kind):
@@ -55,7 +55,7 @@ def worst_error(kind, dimensions, valence):
 
     model = sl.LatentSpace(dimensions, valence=valence, prior_sd=PRIOR_SD)
     sampler = Recording(model, BALLOTS, initial_estimate(model, BALLOTS, 0))
-    draws = sample(sampler, chains=1, warmup=100, draws=1500, seed=1).draws
+    draws = sample(sampler, chains=1, warmup=100, draws=length, seed=1).draws
     values = statistics(draws["positions"], draws["valence"], draws["squares"])
     varying = values[0].std(axis=0) > 0
     values, expected = values[..., varying], by_quadrature(dimensions, valence)[varying]
@@ -125,7 +125,8 @@ def test_a_wrong_ratio_fails_the_same_test(kind):
 def test_stretching_without_its_jacobian_fails_the_same_test(monkeypatch):
     frames = AffineTransport.frames
     monkeypatch.setattr(AffineTransport, "frames", lambda *given: (frames(*given)[0], 0.0))
-    assert worst_error(OnlyStretching, 2, True) > MAX_STANDARD_ERRORS
+    # The broken chain mixes slowly, so it takes longer to measure its error.
+    assert worst_error(OnlyStretching, 2, True, length=5000) > MAX_STANDARD_ERRORS
 
 
 class WithTheUsualBartlettOrder(FastSampler):

@@ -47,19 +47,30 @@ def reopened(jupyter, path):
     return page
 
 
+def lesson_with(path, *sources):
+    lesson = json.loads(LESSON.read_text("utf-8"))
+    for number, source in enumerate(sources):
+        cell = {"cell_type": "code", "id": f"added-{number}", "source": source, "metadata": {}}
+        lesson["cells"].append(cell | {"outputs": [], "execution_count": None})
+    path.write_text(json.dumps(lesson))
+    return path
+
+
 def test_a_saved_lesson_keeps_its_pictures_as_they_were_left(jupyter, tmp_path):
-    notebook = jupyter.open(LESSON).run_all()
+    notebook = jupyter.open(lesson_with(tmp_path / LESSON.name, "dublin.plot()")).run_all()
     page, saved = notebook.page, jupyter.root / LESSON.name
     expect(pictures(page)).to_have_count(0)
     charts = page.locator(".stv-pane:visible").count()
-    still = page.locator(".stv-still").first
+    lab = 1  # the first that plays
+    picture = ".stv-still:has(.stv-revive)"
+    still = page.locator(picture).nth(lab)
     for reload in (False, True):
         if reload:
             notebook.reload()
-        before = notebook.readout().inner_text()
-        notebook.press("Step")
-        expect(notebook.readout()).not_to_have_text(before)
-        expect(still).to_contain_text(left_at := notebook.readout().inner_text())
+        before = notebook.readout(lab).inner_text()
+        notebook.press("Step", lab)
+        expect(notebook.readout(lab)).not_to_have_text(before)
+        expect(still).to_contain_text(left_at := notebook.readout(lab).inner_text())
     notebook.command("docmanager:save")
     assert saved.stat().st_size < 2e6
     jupyter.close_all()
@@ -71,9 +82,9 @@ def test_a_saved_lesson_keeps_its_pictures_as_they_were_left(jupyter, tmp_path):
     for path in (saved, untrusted):
         page = reopened(jupyter, path)
         expect_pictures(page, charts)
-        expect(page.locator(".stv-still").first).to_contain_text(left_at)
+        expect(page.locator(picture).nth(lab)).to_contain_text(left_at)
         assert page.locator(".stv-plot script").count() == (path is saved)
-        page.locator(".stv-still").first.scroll_into_view_if_needed()
+        page.locator(picture).nth(lab).scroll_into_view_if_needed()
         page.screenshot(path=tmp_path / f"{path.stem}.png")
 
 
@@ -88,11 +99,7 @@ def test_a_plot_is_live_without_the_widgets_package(jupyter):
 
 
 def test_a_lesson_run_and_exported_by_nbconvert_shows_its_pictures(jupyter, tmp_path):
-    lesson = json.loads(LESSON.read_text("utf-8"))
-    for number, source in enumerate(["lab = sw.CountLab(); lab", "lab.player.seek(4)"]):
-        cell = {"cell_type": "code", "id": f"added-{number}", "source": source, "metadata": {}}
-        lesson["cells"].append(cell | {"outputs": [], "execution_count": None})
-    (path := tmp_path / "run.ipynb").write_text(json.dumps(lesson))
+    path = lesson_with(tmp_path / "run.ipynb", "lab = sw.CountLab(); lab", "lab.player.seek(4)")
     for options in (["--to", "notebook", "--execute", "--inplace"], ["--to", "html"]):
         subprocess.run([sys.executable, "-m", "nbconvert", *options, path], check=True)
     page = jupyter.new_page()

@@ -81,7 +81,8 @@ def main(command: str = "--help", *arguments: str) -> None:
             # Here, so that no notebook or page runs out of time while it waits for a kernel.
             must_succeed(python, "-m", "stvlab", "compile")
         # By file, because a notebook's cells must run in order in one kernel.
-        workers = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+        # One worker more than there are cores, because a browser test often waits.
+        workers = (f"--numprocesses={min((os.cpu_count() or 1) + 1, 4)}", "--dist=loadfile")
         # tests/website runs every notebook. nbval is for one that is named in the options.
         everything = ("--nbval-lax",)
         options = [argument for argument in arguments if argument != "--quick"]

@@ -43,11 +43,9 @@ def test_a_replay_has_tooltips(jupyter, tmp_path):
     lab, page = sw.TacticalLab(views=["fit"]), jupyter.new_page()
     watched = Notebook(page)
     page.goto(lab.record(tmp_path / "replay.html").as_uri())
-    lab.player.play()
     expect(page.locator("#lab")).to_have_attribute("data-frame", "0")
-    page.locator("#scrubber").fill(str(lab.result.number))
-    expect(page.locator("#lab")).to_have_attribute("data-frame", str(lab.result.number))
-    expect_tooltip(
-        page.locator("[data-pane]").last, lab.result.coefficients["feeling"], "feeling", "Estimate"
-    )
+    page.locator("#scrubber").fill(last := page.locator("#scrubber").get_attribute("max"))
+    expect(page.locator("#lab")).to_have_attribute("data-frame", last)
+    estimate = lab.analysis.model.fit(lab.analysis.data).coefficients["feeling"]
+    expect_tooltip(page.locator("[data-pane]").last, estimate, "feeling", "Estimate")
     assert not watched.errors()

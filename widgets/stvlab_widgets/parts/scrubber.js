@@ -11,13 +11,15 @@ function render({ model, el }) {
 
   let held = false
   let timer = null
+  let sent = 0
   const follow = () => {
     input.max = model.get("last")
-    if (!held && !timer) input.value = model.get("position")
+    if (!held && !timer && model.get("answered") >= sent) input.value = model.get("position")
   }
   const report = () => {
     timer = null
-    model.send({ position: input.valueAsNumber })
+    sent = Math.max(sent, model.get("answered")) + 1
+    model.send({ position: input.valueAsNumber, number: sent })
   }
   input.addEventListener("input", () => (timer ??= setTimeout(report, REPORT_INTERVAL_MS)))
   // While the user is moving it, the kernel's answers lag behind and must not pull it back.
@@ -25,7 +27,6 @@ function render({ model, el }) {
   for (const end of ["pointerup", "pointercancel", "keyup", "blur"]) {
     input.addEventListener(end, () => (held = false))
   }
-  model.on("change:position", follow)
-  model.on("change:last", follow)
+  for (const name of ["position", "last", "answered"]) model.on(`change:${name}`, follow)
   follow()
 }

@@ -16,10 +16,17 @@ class Scrubber(Scripted):
     label = traitlets.Unicode().tag(sync=True)
     position = traitlets.Int().tag(sync=True)
     last = traitlets.Int().tag(sync=True)
+    # The number of the page's latest move that has been carried out.
+    answered = traitlets.Int().tag(sync=True)
 
     def __init__(self, label: str, on_seek: Callable[[int], None]) -> None:
         super().__init__(label=label)
-        self.on_msg(lambda _, message, buffers: on_seek(int(message["position"])))
+
+        def receive(_: object, message: dict[str, int], buffers: object) -> None:
+            on_seek(int(message["position"]))
+            self.answered = message["number"]
+
+        self.on_msg(receive)
 
     def show(self, position: int, last: int) -> None:
         with self.hold_sync():

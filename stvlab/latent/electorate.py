@@ -13,7 +13,7 @@ MAX_CANDIDATES = 100
 MAX_VOTERS = 2_000_000
 
 _MAX_LANES = 128
-# Entries in a chain's table of how voters follow the candidates; each takes four bytes.
+# Entries in a chain's `Responses`. Each takes two bytes, and four more while the table is made.
 _MAX_RESPONSES = 100_000_000
 
 

@@ -10,6 +10,7 @@ from stvlab.core.arrays import Array
 from stvlab.core.jit import vector_kernel
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.places import find_modes, parts
+from stvlab.latent.responses import Responses
 
 MODE_TOLERANCE = 0.3  # in utility; the last Newton step leaves far less
 # Voters' proposals are Student's t, whose heavy tails leave nobody stranded.
@@ -32,7 +33,6 @@ class LaplaceApproximation:
         choices, dimensions = electorate.choices, coefficients.shape[1] - 1
         down, across = np.tril_indices(dimensions)
         self.frames = np.empty((dimensions + len(down), len(choices)))
-        # Single precision halves the memory traffic, which is most of the cost of using it.
         responses = np.empty((*coefficients.shape, dimensions, len(choices)), np.float32)
         for part in parts(len(choices)):
             self.frames[:dimensions, part], covariance, responses[..., part] = _approximate(
@@ -40,7 +40,7 @@ class LaplaceApproximation:
             )
             roots = np.linalg.cholesky(covariance.transpose(2, 0, 1))
             self.frames[dimensions:, part] = roots[:, down, across].T
-        self._responses = responses.reshape(coefficients.size, -1)
+        self._responses = Responses(responses)
         # Where each voter's centre is, among those of all dimensions and distinct ballots.
         self._cells = self._rows + len(choices) * np.arange(dimensions)[:, None]
 
@@ -50,7 +50,7 @@ class LaplaceApproximation:
     def shifted(self, voters: Array, before: Array, after: Array, offsets: None = None) -> Array:
         """``voters``, each moved as their centre moves between two sets of coefficients."""
         moved = voters.copy()
-        moved[:, : len(self._rows)] += self._moves(after - before).take(self._cells)
+        moved[:, : len(self._rows)] += self._responses.moves(after - before).take(self._cells)
         return moved
 
     def through_shifts(
@@ -62,22 +62,18 @@ class LaplaceApproximation:
         """
         real = voters[:, : len(self._rows)]
         pulls = by_voter[:, : len(self._rows)] - self._precision * real
-        by_cell = np.bincount(self._cells.ravel(), pulls.ravel(), self._responses.shape[1])
-        gradient = projected(self._responses, by_cell.astype(np.float32))
+        by_cell = np.bincount(self._cells.ravel(), pulls.ravel(), self._responses.size)
+        gradient = self._responses.gradient(by_cell)
         squares = float(np.einsum("dv,dv->", real, real))
-        return gradient.reshape(coefficients.shape), -self._precision / 2 * squares
+        return gradient, -self._precision / 2 * squares
 
     def propose(
         self, coefficients: Array, voters: Array, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """A draw of Student's t for each voter, and the log density of where they are, less its."""
         frames = self.frames.copy()
-        frames[: len(voters)] += self._moves(coefficients - self.coefficients)
+        frames[: len(voters)] += self._responses.moves(coefficients - self.coefficients)
         return student_proposals(frames, voters, self._rows, rng, voters.shape[1])
-
-    def _moves(self, change: Array) -> Array:
-        moves = combined(change.ravel().astype(np.float32), self._responses)
-        return moves.reshape(len(self._cells), -1)
 
 
 def student_proposals(
@@ -104,29 +100,6 @@ def _approximate(
     by_slope = np.einsum("jdr,er->jedr", by_intercept, modes)
     by_slope += np.einsum("der,jr->jedr", covariance, found[0])
     return modes, covariance, np.concatenate([by_intercept[:, None], by_slope], axis=1)
-
-
-@vector_kernel
-def combined(change: Array, responses: Array) -> Array:
-    """``change @ responses``. BLAS would start threads of its own, beside the chains'."""
-    moves = np.zeros(responses.shape[1], np.float32)
-    for p in range(len(change)):
-        weight, response = change[p], responses[p]
-        for k in range(len(moves)):
-            moves[k] += weight * response[k]
-    return moves
-
-
-@vector_kernel
-def projected(responses: Array, by_row: Array) -> Array:
-    """``responses @ by_row``."""
-    gradient = np.empty(len(responses))
-    for p in range(len(responses)):
-        total, response = np.float32(0), responses[p]
-        for k in range(len(by_row)):
-            total += response[k] * by_row[k]
-        gradient[p] = total
-    return gradient
 
 
 @vector_kernel

@@ -14,15 +14,9 @@ from stvlab.core.jobs import stop_if_cancelled
 from stvlab.latent.electorate import Electorate
 from stvlab.latent.grid import normal_grid
 from stvlab.latent.kernels import derivatives, evaluate
-from stvlab.latent.laplace import (
-    MODE_TOLERANCE,
-    combined,
-    offsets_in,
-    placed,
-    projected,
-    student_proposals,
-)
+from stvlab.latent.laplace import MODE_TOLERANCE, offsets_in, placed, student_proposals
 from stvlab.latent.places import find_modes
+from stvlab.latent.responses import Responses
 
 # Quadrature points along each axis, by the number of dimensions, and how far they are spread.
 _POINTS, _WIDENING = {1: 7, 2: 5, 3: 4, 4: 3}, 1.15
@@ -56,7 +50,7 @@ class AffineTransport:
                 coefficients, choices[part], precision, *grid
             )
         responses[:, :, self._diagonal] /= self._frames[self._diagonal]
-        self._responses = responses.reshape(coefficients.size, -1)
+        self._responses = Responses(responses)
         self._recent: dict[bytes, tuple[Array, float]] = {}
 
     def offsets(self, voters: Array, coefficients: Array) -> Array:
@@ -81,8 +75,7 @@ class AffineTransport:
         )
         for entry in self._diagonal:
             by_frame[entry] = by_frame[entry] * frames[entry] + self._counts
-        gradient = projected(self._responses, by_frame.ravel())
-        return gradient.reshape(coefficients.shape), log_jacobian - self._precision / 2 * squares
+        return self._responses.gradient(by_frame), log_jacobian - self._precision / 2 * squares
 
     def propose(
         self, coefficients: Array, voters: Array, rng: np.random.Generator
@@ -93,7 +86,7 @@ class AffineTransport:
 
     def frames(self, coefficients: Array) -> tuple[Array, float]:
         """``(entries, distinct ballots)``, and the growth in all voters' log volume."""
-        change = (coefficients - self.coefficients).ravel().astype(np.float32)
+        change = (coefficients - self.coefficients).astype(np.float32)
         key, recent = change.tobytes(), self._recent
         found = recent.get(key) or self._frames_after(change)
         # A sweep goes to and fro between the chain's own map and the latest proposed.
@@ -101,7 +94,7 @@ class AffineTransport:
         return found
 
     def _frames_after(self, change: Array) -> tuple[Array, float]:
-        moves = combined(change, self._responses).reshape(self._frames.shape).astype(float)
+        moves = self._responses.moves(change).astype(float)
         logs = np.clip(moves[self._diagonal], -_MAX_LOG_STRETCH, _MAX_LOG_STRETCH)
         moves += self._frames
         moves[self._diagonal] = self._frames[self._diagonal] * np.exp(logs)

@@ -3,10 +3,8 @@
 import asyncio
 import hashlib
 import json
-import os
 import re
 import sys
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -17,17 +15,14 @@ from typing import Any
 
 import joblib
 import psutil
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
-from nbformat.v4 import new_code_cell, new_notebook
 
 from scripts.build_course import ROOT
 from stvlab import InputError
 from stvlab.core.files import write_atomically
-from stvlab.datasets.downloads import FOLDER_VARIABLE, local_path
+from stvlab.datasets.downloads import local_path
 from stvlab.datasets.registry import ENTRIES
+from stvlab.exercises.fresh_kernel import FreshKernel
 from stvlab.plots.embed import base_64, packed_bokeh
 
 # Stands for BokehJS in an output, since the site holds one copy for all its pages.
@@ -119,28 +114,15 @@ def run_all(programs: Mapping[str, Sequence[str]], cache_folder: Path) -> dict[s
 
 
 async def _execute(cells: Sequence[str]) -> tuple[list[Outputs], float]:
-    notebook = new_notebook(cells=[new_code_cell(cell) for cell in (_PREAMBLE, *cells)])
-    environment = os.environ | {"STVLAB_LABS": "replay", "OPENBLAS_NUM_THREADS": "1"}
-    if folder := environment.get(FOLDER_VARIABLE):
-        environment[FOLDER_VARIABLE] = str(Path(folder).expanduser().absolute())
-    with tempfile.TemporaryDirectory() as scratch:
-        (empty := Path(scratch, "work")).mkdir()
-        # Kernels that start together can pick the same free port, but not the same file.
-        sockets = {} if os.name == "nt" else {"transport": "ipc", "ip": f"{scratch}/kernel"}
-        # With no folders of kernels, "python3" is this Python, whatever the user has installed.
-        specs = KernelSpecManager(kernel_dirs=[])
-        manager: Any = AsyncKernelManager(kernel_spec_manager=specs, **sockets)
-        client = NotebookClient(
-            notebook,
-            manager,
-            timeout=_CELL_SECONDS,
-            startup_timeout=_CELL_SECONDS,
-            store_widget_state=False,
-            coalesce_streams=True,
-            shutdown_kernel="immediate",
-        )
-        async with client.async_setup_kernel(cwd=empty, env=environment, cleanup_kc=True):
-            for number, cell in enumerate(notebook.cells):
-                await client.async_execute_cell(cell, number)
-            seconds = sum(psutil.Process(manager.provisioner.pid).cpu_times()[:2])
-    return [cell.outputs for cell in notebook.cells[1:]], seconds
+    client = FreshKernel(
+        [_PREAMBLE, *cells],
+        {"STVLAB_LABS": "replay", "OPENBLAS_NUM_THREADS": "1"},
+        timeout=_CELL_SECONDS,
+        startup_timeout=_CELL_SECONDS,
+        coalesce_streams=True,
+    )
+    async with client.async_setup_kernel():
+        for number, cell in enumerate(client.nb.cells):
+            await client.async_execute_cell(cell, number)
+        seconds = sum(psutil.Process(client.km.provisioner.pid).cpu_times()[:2])
+    return [cell.outputs for cell in client.nb.cells[1:]], seconds

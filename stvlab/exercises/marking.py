@@ -1,9 +1,7 @@
 """Marking the notebooks that a class hands in."""
 
 import json
-import os
 import re
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -175,41 +173,30 @@ def _expected(
 
 def _rerun(cells: list[Any], seconds: float, notes: list[str]) -> list[Any]:
     """Run the code in a kernel of its own, in an empty folder, and give the cells as they end."""
-    import nbformat
-    from jupyter_client import AsyncKernelManager
-    from jupyter_client.kernelspec import KernelSpecManager
-    from nbclient import NotebookClient
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
-    class Client(NotebookClient):
+    from stvlab.exercises.fresh_kernel import FreshKernel
+
+    class Client(FreshKernel):
         def output(self, outs: list[Any], *arguments: Any) -> Any:
             # A loop that prints must not fill the marker's memory.
             del outs[20:-20]
             return super().output(outs, *arguments)
 
-    fresh = [nbformat.v4.new_code_cell(_text(cell.get("source"))) for cell in cells]
-    # With no folders of kernels, "python3" is the Python that is doing the marking.
-    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    environment = {key: value for key, value in os.environ.items() if key != "JPY_SESSION_NAME"}
     deadline = time.monotonic() + seconds
     client = Client(
-        nbformat.v4.new_notebook(cells=fresh),
-        kernel,
+        (_text(cell.get("source")) for cell in cells),
         allow_errors=True,
         timeout_func=lambda cell: max(deadline - time.monotonic(), 0.01),
-        shutdown_kernel="immediate",
-        store_widget_state=False,
     )
     client.log.disabled = True
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        try:
-            client.execute(
-                cleanup_kc=True, cwd=folder, env=environment, stdout=DEVNULL, stderr=DEVNULL
-            )
-        except CellTimeoutError:
-            notes.append(f"Stopped at the time limit of {seconds:g} seconds.")
-        except DeadKernelError:
-            notes.append("Its kernel died.")
+    try:
+        client.execute(stdout=DEVNULL, stderr=DEVNULL)
+    except CellTimeoutError:
+        notes.append(f"Stopped at the time limit of {seconds:g} seconds.")
+    except DeadKernelError:
+        notes.append("Its kernel died.")
+    fresh = client.nb.cells
     if errors := [out for cell in fresh for out in cell.outputs if out.output_type == "error"]:
         notes.append(f"Its first error when run: {errors[0].ename}: {errors[0].evalue[:100]}")
     return fresh

@@ -108,13 +108,17 @@ def test_nothing_runs_unless_asked_and_an_unrun_notebook_says_so(tmp_path):
 
 
 @pytest.mark.slow
-def test_rerun_marks_the_code_itself_and_outlives_it(tmp_path):
+def test_rerun_marks_the_code_itself_and_outlives_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("STVLAB_DATA", "stick")
+    finds_the_data = cell("import os; assert os.path.isabs(os.environ['STVLAB_DATA'])")
     stale = checked(RIGHT) | {"source": checked(WRONG)["source"]}
     answered = cell("", Entry("two-optima", "question", "correct", ("So",)).bundle())
     files = {
         "dies.ipynb": notebook(cell("import os; os._exit(1)")),
         "stale.ipynb": notebook(stale, answered),
-        "unrun.ipynb": notebook(cell("open('litter', 'w'); 1 / 0"), cell(checked(RIGHT)["source"])),
+        "unrun.ipynb": notebook(
+            finds_the_data, cell("open('litter', 'w'); 1 / 0"), cell(checked(RIGHT)["source"])
+        ),
     }
     table, _ = marked(tmp_path, files, "--rerun")
     assert list(table["score"]) == ["0", "0", "1"]

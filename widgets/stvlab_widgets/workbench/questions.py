@@ -34,8 +34,8 @@ class ReadingQuestion:
             answer = partial(view.lab.open_source, file)
             card.button(f"answer {number}", shortened(words, 120), answer, words)
             self.previews.append(card.place(Text("Reading…" * (number <= _MAX_PREVIEWS))))
-            cards.append(card.widget.add_class("stv-card"))
-        self.widget = column(self.text, row(*cards).add_class("stv-cards"))
+            cards.append(card.widget.add_class("stv-reading"))
+        self.widget = column(self.text, row(*cards).add_class("stv-readings"))
 
     def work(self, _: Any) -> list[str]:
         return [_preview(file) for _, file in self._answers[:_MAX_PREVIEWS]]

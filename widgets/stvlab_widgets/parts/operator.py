@@ -54,6 +54,7 @@ class Operator:
             if lab.player:
                 lab.player.pause()
         tabs = {lab.tabs_name for lab in self.labs}
+        # By lab as well as name: a step may open another lab, whose namesakes are still due.
         restored: set[tuple[Any, str]] = set()
         for place, action in enumerate(actions):
             if place or tabs.isdisjoint(leading):

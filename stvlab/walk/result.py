@@ -196,12 +196,20 @@ class Walk(Result):
         from stvlab.inference.report import plots_of
         from stvlab.plots.canvas import figure_html
 
-        summary = self._summary()
+        summary, cautions = self._summary(), self._cautions()
         tables = (table(*pair) for pair in summary.tables.items())
-        body = [paragraphs(summary.lines[:2]), *tables, *map(figure_html, plots_of(self).values())]
+        told = paragraphs(line for line in summary.lines if line not in cautions)
+        body = [told, *tables, *map(figure_html, plots_of(self).values())]
         footer = f"Made by stvlab {__version__}: {self.model}, seed {self.seed}."
-        text = page(summary.title, self.ballots.title, summary.lines[2:], body, footer)
-        return delivered(text, path)
+        return delivered(page(summary.title, self.ballots.title, cautions, body, footer), path)
+
+    def _cautions(self) -> list[str]:
+        said = list(weights_notes(self.ballots))
+        if self.is_biased:
+            said.append("Without Hastings's correction, these are not draws of the posterior.")
+        if not chains_agree(self.diagnostics):
+            said.append(f"R-hat is not yet under {R_HAT_LIMIT}, so do not trust the walk.")
+        return said
 
     def _summary(self) -> Summary:
         chains = len(self.support)
@@ -209,12 +217,8 @@ class Walk(Result):
             f"{plural(chains, 'chain')} of {plural(self.number, 'sweep')}, less a warm-up of "
             f"{self.warmup:,}: {chain_readout(self.diagnostics, self.acceptance)}.",
             ballots_used(self),
-            *weights_notes(self.ballots),
+            *self._cautions(),
         ]
-        if self.is_biased:
-            lines.append("Without Hastings's correction, these are not draws of the posterior.")
-        if not chains_agree(self.diagnostics):
-            lines.append(f"R-hat is not yet under {R_HAT_LIMIT}, so do not trust the walk.")
         estimates = self.estimates
         estimates.columns = [" ".join(pair) for pair in estimates.columns]
         title = f"{SAMPLERS[self.model.sampler].label}: three candidates' supports"

@@ -12,6 +12,8 @@ from stvlab.walk.charts.triangle import HELD, TriangleChart, support_at
 from stvlab.walk.narration import move_told, run_told
 from stvlab.walk.posterior import CORNERS, TO_SUPPORT, Posterior
 from stvlab.walk.samplers import SAMPLERS
+from tests.inference.reports import words_of
+from tests.plots.reading import drawn
 
 PAPERS = ["ABC", "ADB", "AC", "BA", "DCA", "CDB", "B", "AD", "D", "DAB"]
 FEW = sl.Ballots.from_rankings([list(paper) for paper in PAPERS])
@@ -86,7 +88,7 @@ def test_each_contour_holds_its_share(prior):
 
     chart = TriangleChart(300)
     chart.draw_posterior(Posterior(np.diag([3, 1, 0]), prior), ABC, ["red"] * 3)
-    fills = chart.figure.select_one({"name": "triangle contours"}).data
+    fills = drawn(chart.figure, "triangle contours")
     draws = np.random.default_rng(0).dirichlet(np.add([3, 1, 0], prior), 8000) @ CORNERS
     shapes = zip(fills["xs"], fills["ys"], strict=True)
     depth = sum(Path(np.column_stack(shape)).contains_points(draws) for shape in shapes)
@@ -173,6 +175,15 @@ def test_a_chain_that_never_moves_is_worth_one_draw():
     walk = last(sl.Walker(step_size=10), sweeps=30, warmup=0, chains=1)
     assert (walk.acceptance, walk.diagnostics["ess"].max()) == (0, 1)
     assert "R-hat over 100" in repr(last(sl.Walker(step_size=10), sweeps=12, warmup=0))
+
+
+@pytest.mark.slow
+def test_the_report_puts_each_caution_first_and_once():
+    page = last(sl.Walker("lopsided", hastings=False), sweeps=12, warmup=0).to_html()
+    top, rest = words_of(page).split("4 chains of 12 sweeps")
+    for caution in ("not draws of the posterior", "do not trust the walk"):
+        assert caution in top and caution not in rest
+    assert page.count("<svg") == 3
 
 
 def test_the_order_of_the_candidates_only_turns_the_triangle():

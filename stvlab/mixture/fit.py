@@ -19,13 +19,7 @@ from stvlab.inference.bootstrap import Resampling
 from stvlab.inference.likelihood_fit import LikelihoodFit
 from stvlab.inference.optimisation import OptimisationRun
 from stvlab.mixture import gating, minorizers, notes, uncertainty
-from stvlab.mixture.blocs import (
-    NOISE,
-    Blocs,
-    bloc_index,
-    likelihood_of,
-    responsibility_table,
-)
+from stvlab.mixture.blocs import NOISE, Blocs, bloc_index, likelihood_of, responsibility_table
 from stvlab.mixture.covariance import Covariance
 from stvlab.mixture.damping import constraint_of
 from stvlab.mixture.experts import FittedGate

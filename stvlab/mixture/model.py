@@ -1,6 +1,6 @@
 """The specification of a mixture, and the ways to fit it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from itertools import product
@@ -13,13 +13,14 @@ from stvlab.ballots.ballots import checked_ballots
 from stvlab.core.arguments import checked_seed, one_of, positive_number, true_or_false, whole_number
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
-from stvlab.core.jobs import Progress, job_seeds, progress_reporter, warn_of_convergence
+from stvlab.core.jobs import Progress, job_seeds, warn_of_convergence
 from stvlab.inference.comparison import Comparison
 from stvlab.inference.model import Model
 from stvlab.inference.optimisation import MAX_STARTS, Stopping, multistart, warn_unconverged
 from stvlab.mixture.blocs import Blocs
 from stvlab.mixture.covariance import METHODS
 from stvlab.mixture.damping import Damping, checked_damping
+from stvlab.mixture.elimination import backward_elimination
 from stvlab.mixture.fit import MixtureFit
 from stvlab.mixture.gating import covariates_of, design_of
 from stvlab.mixture.notes import vanishing_supports
@@ -417,7 +418,7 @@ class Mixture(Model):
                 ballots, weighting, starts, seed, initial, stopping, True, progress=False
             )
 
-        comparison = Comparison(tuple(_backward_elimination(list(design.terms), fit, progress)))
+        comparison = Comparison(tuple(backward_elimination(list(design.terms), fit, progress)))
         # Overgrown models on the way are often separated. Each keeps its notes, unannounced.
         _warn(comparison.best())
         return comparison
@@ -453,29 +454,3 @@ def _run_from(
 ) -> Run:
     run = problem.maximise(points[start], stopping, accelerate)
     return replace(run, estimate=run.estimate.largest_first())
-
-
-def _backward_elimination(
-    terms: list[str], fit: Callable[[list[str], MixtureFit | None], MixtureFit], progress: Progress
-) -> list[MixtureFit]:
-    """Every model tried. ``fit`` takes the terms to keep, and a fit to start from."""
-    total = 1 + len(terms) * (len(terms) + 1) // 2
-    with progress_reporter(progress, total, "Eliminating") as report:
-        best = fit(terms, None)
-        fits = [best]
-        while terms:
-            without = {}
-            for term in terms:
-                if not _inside_another(term, terms):
-                    without[term] = fit([other for other in terms if other != term], best)
-                    report(len(fits) + len(without))
-            fits += without.values()
-            dropped, best = min(without.items(), key=lambda pair: pair[1].bic)
-            terms = [term for term in terms if term != dropped]
-        report(total)
-    return fits
-
-
-def _inside_another(term: str, terms: list[str]) -> bool:
-    """A term stays while an interaction holds it."""
-    return any(set(term.split(":")) < set(other.split(":")) for other in terms)

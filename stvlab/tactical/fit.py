@@ -139,11 +139,7 @@ class TacticalFit(LikelihoodFit):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting the numbers."""
-        problem, weights, notes = (
-            self.problem,
-            self.problem.occasions.weights,
-            [],
-        )
+        problem, weights, notes = self.problem, self.problem.occasions.weights, []
         if self.finished:
             notes += uncertainty.describe_unbounded(problem, self.point, self._covariance.unbounded)
             notes += cautions.weak_evidence(problem)

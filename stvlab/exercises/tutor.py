@@ -11,17 +11,18 @@ from stvlab.exercises.record import Entry, record
 from stvlab.exercises.results import UNROUNDED, Result, Rounding, same
 from stvlab.exercises.running import Answer, Input, NeverEnds, attempt, own_line
 from stvlab.exercises.showing import call_text, contrast
+from stvlab.plots.colours import BLUE, GREEN, GREY, ORANGE, RED
 
 Status = Literal["correct", "unsolved", "mistake", "wrong", "error", "hint", "solution"]
 
 HEADINGS = {
-    "correct": ("Correct", "#009E73"),
-    "unsolved": ("Not solved yet", "#8A8F98"),
-    "mistake": ("Nearly", "#E69F00"),
-    "wrong": ("Not yet", "#E69F00"),
-    "error": ("Your function stopped with an error", "#D55E00"),
-    "hint": ("Hint", "#0072B2"),
-    "solution": ("A solution", "#0072B2"),
+    "correct": ("Correct", GREEN),
+    "unsolved": ("Not solved yet", GREY),
+    "mistake": ("Nearly", ORANGE),
+    "wrong": ("Not yet", ORANGE),
+    "error": ("Your function stopped with an error", RED),
+    "hint": ("Hint", BLUE),
+    "solution": ("A solution", BLUE),
 }
 _CLOSE = 0.005
 _hints_given: Counter[str] = Counter()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from stvlab.exercises.lesson import Lesson
-from stvlab.exercises.lessons import KENNEDYS_MATES
+from stvlab.exercises.lessons import KENNEDYS_MATES, ranked, to_kennedys_mates
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.screen import piles
 from stvlab.exercises.steps import Play, Press, Set, Step
@@ -15,18 +15,14 @@ def _moved(lab: Any) -> Any:
     return lab.player.current.transfers.sum()
 
 
-def _ranked(*names: str) -> list[Press]:
-    return [Press(f"rank {name}") for name in names]
-
-
 def _ends(lab: Any) -> Any:
     return lab.view.journey.shares.iloc[:, -1]
 
 
 def _last_count(lab: Any) -> dict[str, object]:
-    moved, totals = _moved(lab), piles(lab)
+    totals = piles(lab)
     return {
-        "76% went to Glennon and Wright": moved[KENNEDYS_MATES].sum() / moved.sum(),
+        "76% went to Glennon and Wright": to_kennedys_mates(lab.player.current),
         "Neither reached the quota": totals[KENNEDYS_MATES].max() < lab.result.quota,
         "They passed Daly": totals[KENNEDYS_MATES].min() > totals["Clare Daly"],
     }
@@ -139,20 +135,20 @@ _ONE_BALLOT = [
             "at count 6": lab.view.journey.shares.loc["Nora Owen"].idxmin(),
             "counts for nobody": _ends(lab)["Non-transferable"] == 1,
         },
-        first=[Press("clear"), *_ranked("Nora Owen")],
+        first=[Press("clear"), *ranked("Nora Owen")],
     ),
     Step(
         "Click Trevor Sargent, and then Clare Daly. Why might the ballot now end up in either of "
         "two piles?",
-        _ranked("Trevor Sargent", "Clare Daly"),
+        ranked("Trevor Sargent", "Clare Daly"),
         "It is in the parcel that elects Sargent, and only some of those papers move on. It has an "
         "80% chance of reaching Daly, depending on where it lies in the heap.",
         then=lambda lab: {"80% chance of reaching Daly": _ends(lab)["Clare Daly"]},
-        first=[Press("clear"), *_ranked("Nora Owen")],
+        first=[Press("clear"), *ranked("Nora Owen")],
     ),
     Step(
         "Press **Clear**, and find a ballot that counts for five different people in turn.",
-        [Press("clear"), *_ranked(*_LONG_WAY)],
+        [Press("clear"), *ranked(*_LONG_WAY)],
         "Rank losers in the order in which they go out: Walshe, Goulding, Boland, Davis, Owen. It "
         "is still one vote, in one pile at a time.",
         then=lambda lab: {

@@ -7,7 +7,7 @@ figures only for the simulated poll.
 from typing import Any
 
 from stvlab.exercises.lesson import Lesson
-from stvlab.exercises.lessons import KENNEDYS_MATES
+from stvlab.exercises.lessons import KENNEDYS_MATES, to_kennedys_mates
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.steps import Play, Press, Set, Step
 
@@ -22,10 +22,9 @@ def _has_button(lab: Any, label: str) -> dict[str, object]:
 
 
 def _passed_on(lab: Any) -> dict[str, object]:
-    moves = lab.result.stages[-1].transfers.loc["Michael Kennedy"]
     final = lab.result.totals.iloc[:, -1]
     return {
-        "76% go to Glennon and Wright": moves[KENNEDYS_MATES].sum() / moves.sum(),
+        "76% go to Glennon and Wright": to_kennedys_mates(lab.result.stages[-1]),
         "Both pass Clare Daly": final[KENNEDYS_MATES].min() > final["Clare Daly"],
         "at the last count": lab.player.at_end,
     }

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
-from stvlab.exercises.lessons import FIANNA_FAIL
+from stvlab.exercises.lessons import FIANNA_FAIL, ranked
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.steps import Drag, Play, Press, Set, Step, Tap
 
@@ -121,7 +121,7 @@ _DRAWING = [
     Step(
         "Open **Your ballot** and click Daly. Then add Davis, Sargent, Ryan and Goulding. How much "
         "surer is the model of your place?",
-        [Set(view="ballot"), Press("clear"), *(Press(f"rank {name}") for name in _DALY_BALLOT)],
+        [Set(view="ballot"), Press("clear"), *ranked(*_DALY_BALLOT)],
         "The star moves farther out, and the area inside the dashed lines shrinks to 57% of what "
         "one name left. That is still wide: one ballot says little about its voter.",
         then=_surer,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
-from stvlab.exercises.lessons import FIANNA_FAIL
+from stvlab.exercises.lessons import FIANNA_FAIL, KENNEDYS_MATES, fianna_fail_support, ranked
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.screen import drawn
 from stvlab.exercises.steps import Play, Press, Set, Step, Tap
@@ -31,7 +31,7 @@ def _parting(lab: Any) -> dict[str, object]:
 
 
 def _own_profile(lab: Any) -> dict[str, object]:
-    shares = lab.result.support[FIANNA_FAIL].sum(axis=1).sort_values()
+    shares = fianna_fail_support(lab).sort_values()
     labels = lab.view.panes[0].figure.yaxis[0].major_label_overrides.values()
     return {
         "Fianna Fáil": sum("Fianna Fáil" in label for label in labels) == 3,
@@ -165,11 +165,7 @@ _VOTERS = [
     Step(
         "Open **Your ballot** and press **Clear**. Rank Kennedy, Glennon and Wright. How pure a "
         "voter is that, and how sure are we?",
-        [
-            Set(view="ballot"),
-            Press("clear"),
-            *(Press(f"rank {name}") for name in ("Michael Kennedy", "Jim Glennon", "G.V. Wright")),
-        ],
+        [Set(view="ballot"), Press("clear"), *ranked("Michael Kennedy", *KENNEDYS_MATES)],
         "About three quarters Fianna Fáil, and even so the interval covers more than half of the "
         "scale.",
         then=lambda lab: {

@@ -3,7 +3,12 @@
 from typing import Any
 
 from stvlab.exercises.lesson import Lesson
-from stvlab.exercises.lessons import FIANNA_FAIL
+from stvlab.exercises.lessons import (
+    FIANNA_FAIL,
+    KENNEDYS_MATES,
+    fianna_fail_support,
+    to_kennedys_mates,
+)
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.screen import piles
 from stvlab.exercises.steps import Play, Press, Set, Step
@@ -29,16 +34,16 @@ def _two_are_in(lab: Any) -> dict[str, object]:
 
 
 def _last_count(lab: Any) -> dict[str, object]:
-    moved, totals = lab.player.current.transfers.loc["Michael Kennedy"], piles(lab)
+    totals = piles(lab)
     return {
-        "76% of Kennedy's votes": moved[FIANNA_FAIL].sum() / moved.sum(),
-        "Both overtake Daly": totals[["Jim Glennon", "G.V. Wright"]].min() > totals["Clare Daly"],
+        "76% of Kennedy's votes": to_kennedys_mates(lab.player.current),
+        "Both overtake Daly": totals[KENNEDYS_MATES].min() > totals["Clare Daly"],
     }
 
 
 def _party_bloc(lab: Any) -> tuple[float, float]:
     """The size of the bloc that likes Fianna Fáil best, and that party's share of it."""
-    party = lab.result.support[FIANNA_FAIL].sum(axis=1)
+    party = fianna_fail_support(lab)
     return lab.result.weights[party.idxmax()], party.max()
 
 
@@ -90,7 +95,7 @@ _BLOCS = [
         "other gives it very few.",
         then=lambda lab: {
             "82% of its first choices": _party_bloc(lab)[1],
-            "very few": lab.result.support[FIANNA_FAIL].sum(axis=1).min() < 0.12,
+            "very few": fianna_fail_support(lab).min() < 0.12,
         },
     ),
 ]

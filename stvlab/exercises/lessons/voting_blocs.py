@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stvlab.exercises.lesson import Lesson
-from stvlab.exercises.lessons import FIANNA_FAIL
+from stvlab.exercises.lessons import fianna_fail_support
 from stvlab.exercises.questions import Guess, Question
 from stvlab.exercises.screen import drawn, told
 from stvlab.exercises.steps import Play, Press, Set, Step
@@ -18,10 +18,6 @@ def _leaders(lab: Any) -> list[str]:
 def _clearest(lab: Any) -> dict[str, object]:
     shares = lab.view.snapshot.responsibilities.max(axis=1)
     return {"92% in one bloc": shares.iloc[0], "only 58%": shares.min()}
-
-
-def _party(lab: Any) -> Any:
-    return lab.result.support[FIANNA_FAIL].sum(axis=1)
 
 
 def _on_a_plateau(lab: Any) -> dict[str, object]:
@@ -45,7 +41,7 @@ def _at_the_finish(lab: Any) -> dict[str, object]:
 
 
 def _two_blocs(lab: Any) -> dict[str, object]:
-    party = _party(lab)
+    party = fianna_fail_support(lab)
     return {
         "Trevor Sargent": lab.result.support.loc[party.idxmin()].idxmax(),
         "Fianna Fáil against the rest": party.max() > 0.75 and party.min() < 0.15,
@@ -130,8 +126,8 @@ _STARTS = [
         "Hardly. The loser's Fianna Fáil bloc is smaller and purer, at 24% of the voters, and "
         "looks just as believable. Only the log-likelihood gives it away.",
         then=lambda lab: {
-            "at 24%": drawn(lab, "racer blocs")["weight"][_party(lab).argmax()],
-            "purer": _party(lab).max() > 0.9,
+            "at 24%": drawn(lab, "racer blocs")["weight"][fianna_fail_support(lab).argmax()],
+            "purer": fianna_fail_support(lab).max() > 0.9,
         },
         first=[Play()],
     ),

@@ -179,7 +179,7 @@ EXERCISES = [
                 "Subtract each row's largest entry first: it cancels in the ratio."
             ),
             _logs_as_chances: "These are logarithms. Turn them back into chances with np.exp.",
-            _joint: ("Each ballot's row must add up to 1. Divide it by its sum."),
+            _joint: "Each ballot's row must add up to 1. Divide it by its sum.",
             lambda logs, weights: weights * np.exp(logs): (
                 "That is the top of Bayes' rule. Divide each row by its sum."
             ),

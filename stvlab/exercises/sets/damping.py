@@ -148,7 +148,7 @@ EXERCISES = [
             "With powered = support**alpha, the answer is powered / powered.sum().",
         ],
         draw=lambda rng: (_on_offer(rng), draws.number(rng, 0.05, 1)),
-        starter=("damped = alpha * support\nreturn damped / damped.sum()"),
+        starter="damped = alpha * support\nreturn damped / damped.sum()",
     ),
     Exercise(
         benter_chance,
@@ -180,10 +180,10 @@ EXERCISES = [
             ),
             lambda ranking, support, damping: benter_chance(
                 ranking, support, [*np.cumprod(damping)]
-            ): ("The powers pile up. At each level, start again from the undamped supports."),
+            ): "The powers pile up. At each level, start again from the undamped supports.",
             lambda ranking, support, damping: benter_chance(
                 ranking, support, [damping[-1], *damping]
-            ): ("You are one level behind. Levels count from 0, so the first uses damping[0]."),
+            ): "You are one level behind. Levels count from 0, so the first uses damping[0].",
             lambda ranking, support, damping: np.log(benter_chance(ranking, support, damping)): (
                 "That is the logarithm of the chance. Return the chance itself."
             ),

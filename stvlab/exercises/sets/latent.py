@@ -11,7 +11,7 @@ from stvlab.exercises.running import Input
 
 def map_support(voter: Array, positions: Array, valence: Array) -> Array:
     weights = np.exp(valence - ((positions - voter) ** 2).mean(axis=1))
-    return np.asarray(weights / weights.sum())
+    return weights / weights.sum()
 
 
 def _voters() -> list[Input]:
@@ -37,7 +37,7 @@ def _distances_summed(voter: Array, positions: Array, valence: Array) -> Array:
 
 def axis_shares(positions: Array) -> Array:
     variances = np.linalg.eigvalsh(np.cov(positions.T))[::-1]
-    return np.asarray(variances / variances.sum())
+    return variances / variances.sum()
 
 
 def _maps() -> list[Input]:
@@ -49,7 +49,7 @@ def _maps() -> list[Input]:
 
 
 def _variances_as_they_lie(positions: Array) -> Array:
-    return np.asarray(positions.var(axis=0) / positions.var(axis=0).sum())
+    return positions.var(axis=0) / positions.var(axis=0).sum()
 
 
 def _smallest_first(positions: Array) -> Array:
@@ -58,12 +58,12 @@ def _smallest_first(positions: Array) -> Array:
 
 def _standard_deviations(positions: Array) -> Array:
     spreads = np.sqrt(axis_shares(positions))
-    return np.asarray(spreads / spreads.sum())
+    return spreads / spreads.sum()
 
 
 def align(draw: Array, reference: Array) -> Array:
     u, _, vt = np.linalg.svd(draw.T @ reference)
-    return np.asarray(draw @ u @ vt)
+    return draw @ u @ vt
 
 
 def _pairs() -> list[Input]:
@@ -77,17 +77,16 @@ def _pairs() -> list[Input]:
 
 
 def _turned_backwards(draw: Array, reference: Array) -> Array:
-    u, _, vt = np.linalg.svd(reference.T @ draw)
-    return np.asarray(draw @ u @ vt)
+    return draw @ _just_the_turn(reference, draw)
 
 
 def _stretched_to_fit(draw: Array, reference: Array) -> Array:
-    return np.asarray(draw @ np.linalg.lstsq(draw, reference)[0])
+    return draw @ np.linalg.lstsq(draw, reference)[0]
 
 
 def _just_the_turn(draw: Array, reference: Array) -> Array:
     u, _, vt = np.linalg.svd(draw.T @ reference)
-    return np.asarray(u @ vt)
+    return u @ vt
 
 
 def _draw_voter(rng: Generator) -> Input:

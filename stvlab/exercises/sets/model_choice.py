@@ -176,7 +176,7 @@ EXERCISES = [
             _with_gap(_mean_gap, lambda simulated, axis: simulated.mean()): (
                 "Each share has a centre of its own: take the mean with axis=0."
             ),
-            _ties_left_out: ('A gap equal to the real one counts too: "at least" is >=.'),
+            _ties_left_out: 'A gap equal to the real one counts too: "at least" is >=.',
             lambda observed, simulated: predictive_p_value(observed, simulated) * len(simulated): (
                 "That is the number of such elections. Return their fraction."
             ),

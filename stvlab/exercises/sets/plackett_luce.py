@@ -58,8 +58,7 @@ def _unweighted(picked: Array, on_offer: Array, weights: Array, support: Array) 
 
 
 def _only_wins_weighted(picked: Array, on_offer: Array, weights: Array, support: Array) -> Array:
-    ratio = weights @ picked / ((1 / (on_offer @ support)) @ on_offer)
-    return ratio / ratio.sum()
+    return _scaled(weights @ picked / ((1 / (on_offer @ support)) @ on_offer))
 
 
 def _unscaled(picked: Array, on_offer: Array, weights: Array, support: Array) -> Array:
@@ -164,7 +163,7 @@ EXERCISES = [
             "Copy the support, set the entry for `first` to 0, and divide by the new sum.",
         ],
         draw=_draw_first_choice,
-        starter=("chances = support.copy()\nchances[first] = 0\nreturn chances"),
+        starter="chances = support.copy()\nchances[first] = 0\nreturn chances",
     ),
     Exercise(
         ranking_chance,
@@ -224,7 +223,7 @@ EXERCISES = [
                 "The denominator is weighted, but the wins are not. A choice made ten times is "
                 "ten wins."
             ),
-            _weights_dividing: ("In the denominator the weight belongs on top: weight / total."),
+            _weights_dividing: "In the denominator the weight belongs on top: weight / total.",
             lambda picked, on_offer, weights, support: _scaled(weights @ picked): (
                 "Those are shares of the wins. Divide by each candidate's exposure first."
             ),

@@ -119,7 +119,7 @@ EXERCISES = [
             "Multiply np.exp(utility) by viable before you divide by the sum.",
         ],
         draw=_draw_race,
-        starter=("pull = np.exp(utility)\nreturn pull / pull.sum()"),
+        starter="pull = np.exp(utility)\nreturn pull / pull.sum()",
     ),
     Exercise(
         tactical_posterior,

@@ -45,3 +45,9 @@ def dublin_west(shared):
 @pytest.fixture(scope="session")
 def meath(shared):
     return sl.datasets.load("meath-2002")
+
+
+@pytest.fixture
+def unsent(monkeypatch):
+    """Skip serializing every chart after every action, which is most of what a test would cost."""
+    monkeypatch.setattr("stvlab_widgets.parts.Pane._whole_document", lambda pane: "")

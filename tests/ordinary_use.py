@@ -1,21 +1,20 @@
 """Ordinary use of every model. Run alone, it prints the kernels that the warm-up missed."""
 
 import gc
-import io
 import warnings
 
 from numba.core.dispatcher import Dispatcher
 
 import stvlab as sl
-from stvlab.core.archive import to_bytes
 from stvlab.core.warmup import compile_kernels
+from tests.saved.editing import reopened
 
 BRIEF = {"draws": 8, "chains": 2, "warmup": 8}
 
 
 def fresh_and_saved(fit):
     """A loaded fit's arrays are read-only, which numba takes for another type."""
-    return fit, sl.load(io.BytesIO(to_bytes(fit)))
+    return fit, reopened(fit)
 
 
 def use_counts():

@@ -10,7 +10,7 @@ from bokeh.models import Div, HoverTool, Title
 
 import stvlab as sl
 from tests.environment import AWKWARD_NAMES
-from tests.transitions.test_model import election
+from tests.transitions.cases import election
 
 IMAGE = AWKWARD_NAMES[0]
 BRIEF = {"draws": 10, "chains": 2, "warmup": 10, "progress": False}

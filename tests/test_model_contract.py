@@ -2,7 +2,6 @@
 
 import dataclasses
 import inspect
-import io
 import re
 from contextlib import suppress
 from itertools import islice
@@ -21,7 +20,7 @@ from stvlab.inference.report import plots_of
 from stvlab.plots.kinds import kinds_of
 from tests.examples import MODELS, example, example_fit
 from tests.inference.reports import remade, words_of
-from tests.saved.editing import with_each_array_edited
+from tests.saved.editing import SPOILERS, reopened, with_each_array_edited
 
 pytestmark = pytest.mark.parametrize("model_class", MODELS, ids=lambda cls: cls.__name__)
 
@@ -142,18 +141,12 @@ def test_the_report_is_whole_and_its_code_remakes_the_fit(model_class, tmp_path)
 
 def test_a_saved_fit_comes_back_the_same(model_class):
     fit = example_fit(model_class)
-    again = sl.load(io.BytesIO(to_bytes(fit)))
+    again = reopened(fit)
     assert (repr(again), again.criteria) == (repr(fit), pytest.approx(fit.criteria))
     pd.testing.assert_frame_equal(again.intervals(), fit.intervals(), atol=1e-6)
 
 
-EDITS = {
-    "shorter": lambda array: array[:-1],
-    "narrower": lambda array: array[..., :-1],
-    "doubled": lambda array: array * 2,
-    "negative": lambda array: -1 - array.astype(float if array.dtype.kind == "f" else int),
-    "undefined": lambda array: array * np.nan,
-}
+EDITS = SPOILERS | {"doubled": lambda array: array * 2}
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from collections import Counter
 
 import openpyxl
@@ -29,6 +30,14 @@ def workbook(**sheets):
             page.append(row)
     stream = io.BytesIO()
     book.save(stream)
+    return stream.getvalue()
+
+
+def zipped(members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return stream.getvalue()
 
 

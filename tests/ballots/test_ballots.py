@@ -1,4 +1,3 @@
-import io
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,9 @@ from hypothesis import strategies as st
 
 import stvlab as sl
 from stvlab.ballots import charts
-from stvlab.core.archive import to_bytes
 from tests.ballots.files import papers, tally
 from tests.environment import AWKWARD_NAMES
+from tests.saved.editing import reopened
 
 NAMES = list("ABCDE")
 RANKINGS = st.lists(st.lists(st.sampled_from(NAMES), min_size=1, unique=True), min_size=1)
@@ -118,7 +117,7 @@ def test_arrays_that_a_kernel_could_not_trust_are_refused(rankings):
 
 def test_saving_keeps_the_report(small):
     ballots = small.without("B")
-    again = sl.load(io.BytesIO(to_bytes(ballots)))
+    again = reopened(ballots)
     assert (tally(again), again.report) == (tally(ballots), ballots.report)
 
 

@@ -1,14 +1,13 @@
 """Made-up ballots, laid out as survey tools, voting machines and teachers lay them out."""
 
 import io
-import zipfile
 
 import pandas as pd
 import pytest
 
 import stvlab as sl
 from stvlab.ballots import AmbiguityError
-from tests.ballots.files import papers, read, tally, workbook
+from tests.ballots.files import papers, read, tally, workbook, zipped
 
 PAPERS = ["A B C", "B A", "C", "A C B"]
 RANKS = ["1,2,3", "2,1,", ",,1", "1,3,2"]
@@ -105,18 +104,11 @@ def test_western_words_need_no_question():
     assert read((",".join(words) + "\n1,2,3,4,5,6,7\n").encode("cp1252")).candidates == words
 
 
-def archive(member):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as zipped:
-        zipped.writestr(member, "")
-    return stream.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (archive("content.xml"), r"\.ods"),
-        (archive("Form.csv"), r"Form.csv\) is empty"),
+        (zipped({"content.xml": ""}), r"\.ods"),
+        (zipped({"Form.csv": ""}), r"Form.csv\) is empty"),
         ("<html><table></table></html>", "web page"),
         ('{"Sessions": []}', "JSON"),
         ("A,B,C\n1,0,1\n0,1,1\n1,0,0\n", "ticks"),

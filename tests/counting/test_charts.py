@@ -7,24 +7,21 @@ from stvlab.counting.charts.sheet import sheet_html
 from stvlab.counting.rules import RULES
 from stvlab.plots.colours import candidate_colours
 from tests.counting.elections import election
-
-
-def drawn(plot, name):
-    return plot.figure.select_one({"name": name}).data
+from tests.plots.reading import drawn
 
 
 @pytest.mark.parametrize("rules", RULES)
 def test_each_bars_segments_add_up_to_its_total(dublin_north, rules):
     result = sl.count(dublin_north, rules=rules)
     stage = result.stages[-1]
-    segments = drawn(result.plot(), "segments")
+    segments = drawn(result.plot().figure, "segments")
     lengths = np.bincount(segments["row"], np.subtract(segments["right"], segments["left"]))
     totals = stage.totals[dublin_north.first_preferences.sort_values(ascending=False).index]
     assert lengths == pytest.approx([*totals, stage.non_transferable])
 
 
 def test_a_transfer_has_its_givers_colour(dublin_north):
-    segments = drawn(sl.count(dublin_north).plot("bars", stage=6), "segments")
+    segments = drawn(sl.count(dublin_north).plot("bars", stage=6).figure, "segments")
     place = segments["what"].index("1,731 from Nora Owen at count 6")
     owen = dublin_north.candidates.index("Nora Owen")
     assert segments["name"][place] == "Sean Ryan"
@@ -42,7 +39,7 @@ def test_the_flow_carries_every_vote_at_every_stage(dublin_north):
 
 def test_a_crowded_field_pools_its_smallest_candidates():
     result = sl.count(sl.datasets.load("minneapolis-2013"), rules="irv")
-    totals = drawn(result.plot(stage=1), "totals")["total"]
+    totals = drawn(result.plot(stage=1).figure, "totals")["total"]
     assert len(totals) == 18
     assert sum(totals) == result.ballots.total
 
@@ -76,7 +73,7 @@ def test_a_long_sheet_pools_those_who_left_before_the_stages_in_sight():
 
 def test_a_long_journey_has_a_cell_for_each_stretch_without_change():
     result = sl.count(sl.datasets.load("minneapolis-2013"))
-    cells = drawn(result.follow(["UWI", "BETSY HODGES"]).plot(), "journey")
+    cells = drawn(result.follow(["UWI", "BETSY HODGES"]).plot().figure, "journey")
     held = [
         (round(w), t)
         for w, t, s in zip(*map(cells.get, ["width", "text", "share"]), strict=True)
@@ -89,8 +86,8 @@ def test_a_paradox_is_drawn_as_the_gain_and_the_exclusion_that_changed():
     rankings = [["A", "B"], ["B", "C"], ["C", "A"]]
     before, after = (sl.Ballots.from_rankings(rankings, n) for n in ([39, 35, 26], [49, 25, 26]))
     plot = sl.count(before, 1).what_if(ballots=after).plot()
-    assert plot.figure.select_one({"name": "before"}).data["text"] == ["39 ✓", "35", "26 ✗ out"]
-    texts = plot.figure.select_one({"name": "after"}).data["text"]
+    assert drawn(plot.figure, "before")["text"] == ["39 ✓", "35", "26 ✗ out"]
+    texts = drawn(plot.figure, "after")["text"]
     assert texts == ["49 (+10)", "25 (−10) ✗ out", "26 ✓"]
     assert "excludes B in place of C" in plot.caption
     assert (

@@ -7,7 +7,6 @@ import stvlab_widgets as sw
 from scripts.build_course import LESSONS, NO_CODE
 from stvlab.exercises.lesson import all_lessons
 from tests.course.test_guides import shown_by
-from tests.widgets.conftest import unsent  # noqa: F401
 
 pytestmark = [pytest.mark.usefixtures("unsent"), pytest.mark.slow]
 TREES = ["Ash", "Birch", "Cedar", "Elm", "Fir", "Oak"]

@@ -9,7 +9,7 @@ from scripts.build_course import LESSONS, read_cells, tag
 from stvlab.exercises.claims import stated
 from stvlab.exercises.lesson import all_lessons
 from stvlab.exercises.questions import Guess
-from stvlab_widgets.parts import Lab, Pane
+from stvlab_widgets.parts import Lab
 from tests.course.figures import numbers_in
 
 
@@ -58,9 +58,8 @@ def follow(lab):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("lesson", all_lessons().values(), ids=lambda lesson: lesson.name)
-def test_each_step_shows_what_it_promises(lesson, tmp_path, monkeypatch):
+def test_each_step_shows_what_it_promises(lesson, tmp_path, monkeypatch, unsent):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Pane, "_whole_document", lambda pane: "")
     guides, asked = [], []
     for shown in shown_by(lesson):
         if isinstance(shown, Lab):

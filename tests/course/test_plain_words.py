@@ -11,7 +11,6 @@ from stvlab_widgets.parts import Lab, Pane, Text
 from stvlab_widgets.parts.outline import on_show
 from tests.course.figures import questions_of, steps_of
 from tests.course.jargon import PLAIN_LESSONS, unexplained
-from tests.widgets.conftest import unsent  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("unsent")
 each_lesson = pytest.mark.parametrize("lesson", PLAIN_LESSONS, ids=lambda lesson: lesson.stem)

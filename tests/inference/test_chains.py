@@ -9,6 +9,7 @@ from stvlab.core.jobs import Cancellation, Cancelled
 from stvlab.inference import diagnostics
 from stvlab.inference.chains import LiveChains, extend, sample
 from stvlab.plots.trace import TraceChart
+from tests.plots.reading import drawn
 
 OPTIONS = {"chains": 3, "warmup": 70, "seed": 5}
 
@@ -133,7 +134,7 @@ def test_criteria_from_deviances():
 def test_a_long_trace_is_thinned_but_ends_on_its_last_sweep():
     chart, values = TraceChart(), np.random.default_rng(0).random((2, 5001))
     chart.draw(np.arange(5001), values, warmup=100)
-    lines = chart.figure.select_one({"name": "trace"}).data
+    lines = drawn(chart.figure, "trace")
     assert 100 < len(lines["xs"][0]) <= 301
     assert lines["ys"][1] == pytest.approx(values[1, lines["xs"][1]])
     assert lines["xs"][0][-1] == 5000 <= chart.figure.x_range.end

@@ -1,6 +1,5 @@
 """Reports, and above all that their code is true. The contract checks each model's own."""
 
-import io
 import json
 import pickle
 import shutil
@@ -15,7 +14,7 @@ from stvlab.core.archive import to_bytes
 from stvlab.inference import report
 from tests.environment import AWKWARD_NAMES
 from tests.inference.reports import code_of, remade, words_of
-from tests.saved.editing import rewritten
+from tests.saved.editing import reopened, rewritten
 from tests.saved.samples import FOLDER
 from tests.tactical.surveys import MODEL, survey_frame
 from tests.transitions.cases import election
@@ -108,7 +107,7 @@ def test_a_saved_fit_keeps_its_calls_and_supplies_its_own_data(poll):
         assert source in code_of(fit.to_html())
         assert "starts=2, seed=5" in code_of(fit.to_html())
         assert_true(fit)
-    assert_true(sl.load(io.BytesIO(to_bytes(fit))), ballots=poll)
+    assert_true(reopened(fit), ballots=poll)
 
 
 @UNMIXED

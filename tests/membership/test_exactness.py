@@ -56,9 +56,12 @@ def posterior_points(membership_prior, support_prior):
     return points, weights / weights.sum()
 
 
-def posterior_means(membership_prior, support_prior):
+def worst_error(run, membership_prior, support_prior):
+    """How many standard errors a run's means lie from those by quadrature."""
     points, weights = posterior_points(membership_prior, support_prior)
-    return weights @ blind_to_labels(points)
+    values = blind_to_labels(run.draws["support"])
+    errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
+    return np.abs((values.mean(axis=(0, 1)) - weights @ blind_to_labels(points)) / errors).max()
 
 
 @each_sampler
@@ -69,10 +72,7 @@ def test_whole_sweeps_match_quadrature(sampler, wrong, monkeypatch):
         monkeypatch.setattr(moves, *WRONG[sampler])
     model = sl.GradeOfMembership(2, sampler=sampler, membership_prior=0.3, support_prior=1.5)
     run = sample(model._sampler(TINY, 1), chains=1, warmup=100, draws=4000, seed=1)
-    values = blind_to_labels(run.draws["support"])
-    errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
-    worst = np.abs((values.mean(axis=(0, 1)) - posterior_means(0.3, 1.5)) / errors).max()
-    assert (worst > LIMIT) == wrong
+    assert (worst_error(run, 0.3, 1.5) > LIMIT) == wrong
 
 
 @right_and_wrong
@@ -85,10 +85,7 @@ def test_whole_hamiltonian_sweeps_match_quadrature(wrong, monkeypatch):
     model = sl.GradeOfMembership(2, membership_prior=0.3, support_prior=1.5)
     run = sample(model._sampler(TINY, 1), chains=1, warmup=100, draws=2500, seed=1)
     assert "metric_root" in run.chains[0].state
-    values = blind_to_labels(run.draws["support"])
-    errors = values.std(axis=(0, 1)) / np.sqrt(diagnose(values, range(7))["ess"].to_numpy())
-    worst = np.abs((values.mean(axis=(0, 1)) - posterior_means(0.3, 1.5)) / errors).max()
-    assert (worst > LIMIT) == wrong
+    assert (worst_error(run, 0.3, 1.5) > LIMIT) == wrong
 
 
 @right_and_wrong

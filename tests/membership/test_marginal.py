@@ -1,15 +1,13 @@
 """The likelihood with labels and memberships summed out, and the moves made on it."""
 
-import io
-
 import numpy as np
 import pytest
 
 import stvlab as sl
-from stvlab.core.archive import to_bytes
 from stvlab.membership import marginal
 from stvlab.membership.layout import Layout
 from tests.membership.twins import TRUTH, election, enumerated, simulated
+from tests.saved.editing import reopened
 
 
 @pytest.fixture(scope="module")
@@ -73,5 +71,5 @@ def test_a_default_fit_of_many_ballots_is_short_and_carries_on_after_saving():
     fit = model.fit(ballots, starts=2)
     assert fit.run.length <= 250 and fit.diagnostics["ess"].min() > 300
     assert np.abs((fit.support - TRUTH) / fit.standard_errors).max(axis=None) < 4
-    extended = sl.load(io.BytesIO(to_bytes(fit))).extend(5)
+    extended = reopened(fit).extend(5)
     assert (extended.support_draws() == fit.extend(5).support_draws()).all()

@@ -11,10 +11,7 @@ from stvlab.mixture.charts.minorizer import MinorizerChart
 from stvlab.mixture.charts.mosaic import MosaicChart, colour_key, favourites
 from tests.environment import AWKWARD_NAMES
 from tests.plots.gallery import check_still
-
-
-def drawn(figure, name):
-    return figure.select_one({"name": name}).data
+from tests.plots.reading import drawn
 
 
 @pytest.fixture(scope="module")

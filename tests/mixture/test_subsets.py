@@ -1,6 +1,5 @@
 """Judges who each saw only some of the items."""
 
-import io
 import json
 from dataclasses import replace
 
@@ -10,10 +9,10 @@ from click.testing import CliRunner
 
 import stvlab as sl
 from stvlab.cli import main
-from stvlab.core.archive import to_bytes
 from stvlab.mixture import Blocs
 from stvlab.mixture.subsets import look_like_subsets
 from tests.mixture import twins
+from tests.saved.editing import reopened
 
 ONE = sl.Mixture(unranked="absent")
 CAMPS = Blocs([np.geomspace(30, 1, 8), np.geomspace(1, 20, 8)], [0.6, 0.4])
@@ -46,7 +45,7 @@ def test_blocs_are_recovered_checked_and_saved(trial):
     np.testing.assert_allclose(trial.support, CAMPS.support, atol=0.03)
     assert trial.check(19).overview["p_value"].min() > 0.05
     assert ONE.fit(trial.ballots).check(19).overview.at["transfers", "p_value"] == 0.05
-    assert repr(sl.load(io.BytesIO(to_bytes(trial)))) == repr(trial)
+    assert repr(reopened(trial)) == repr(trial)
     with pytest.raises(sl.InputError, match="no election to recount"):
         trial.recount(seats=1)
 

@@ -1,6 +1,5 @@
 """A candidate keeps one colour, and a bloc one number and colour."""
 
-import io
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +8,11 @@ from bokeh.models import ColumnDataSource
 
 import stvlab as sl
 import stvlab_widgets as sw
-from stvlab.core.archive import to_bytes
 from stvlab.mixture.charts.mosaic import bloc_colours
 from stvlab.plots.colours import GREY, PALETTE, candidate_colours
 from stvlab_widgets.workbench.subject import model_labs
 from tests.plots.gallery import every_kind, plots_of
+from tests.saved.editing import reopened
 from tests.widgets.test_contract import brief, keywords, views_of
 
 # Data whose colours stand for a bloc or profile, a win or loss, or a model's hit or miss.
@@ -64,7 +63,7 @@ def test_whatever_is_made_from_ballots_keeps_their_colours(ballots):
         ballots.with_ballots([[first]], [500]),
         sl.count(ballots).what_if(withdraw=[first]).after.ballots,
         fit.simulate(30),
-        sl.load(io.BytesIO(to_bytes(fit))).ballots,
+        reopened(fit).ballots,
     ]
     assert len(set(candidate_colours(ballots))) == len(ballots.candidates)
     for other in made:

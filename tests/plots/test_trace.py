@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 from stvlab.plots.trace import MAX_POINTS, LoglikChart, TraceChart
-
-
-def drawn(figure, name):
-    return figure.select_one({"name": name}).data
+from tests.plots.reading import drawn
 
 
 @pytest.mark.parametrize("length", [1, 2, 11, 12, 102, 5001])

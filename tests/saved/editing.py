@@ -6,6 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
+import stvlab as sl
+from stvlab.core.archive import to_bytes
+
+# Ways to spoil an array.
+SPOILERS = {
+    "shorter": lambda array: array[:-1],
+    "narrower": lambda array: array[..., :-1],
+    "negative": lambda array: -1 - array.astype(float if array.dtype.kind == "f" else int),
+    "undefined": lambda array: array * np.nan,
+}
+
+
+def reopened(value):
+    return sl.load(io.BytesIO(to_bytes(value)))
+
 
 def rewritten(source, change):
     """A saved file, by path or as bytes, after ``change`` has edited the dict of its members."""
@@ -18,6 +33,16 @@ def rewritten(source, change):
         for name, member in members.items():
             archive.writestr(name, member)
     return buffer
+
+
+def with_manifest(source, old, new):
+    """A saved file with some text of its manifest replaced."""
+
+    def replace(members):
+        assert old.encode() in members["manifest.json"]
+        members["manifest.json"] = members["manifest.json"].replace(old.encode(), new.encode())
+
+    return rewritten(source, replace)
 
 
 def with_each_array_edited(content, edit):

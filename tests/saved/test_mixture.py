@@ -1,14 +1,12 @@
 """Mixtures saved by the first release, and files that do not hold together."""
 
-import io
 import json
 
 import numpy as np
 import pytest
 
 import stvlab as sl
-from stvlab.core.archive import to_bytes
-from tests.saved.editing import rewritten, with_each_array_edited
+from tests.saved.editing import reopened, with_each_array_edited, with_manifest
 from tests.saved.samples import FOLDER
 
 EXPERTS = FOLDER / "v1" / "mixture-experts.stvlab"
@@ -21,9 +19,8 @@ def assert_close(found, expected, rtol=1e-6):
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("v1/mixture-*.stvlab")), ids=lambda p: p.stem)
 def test_a_released_fit_gives_what_it_gave(path):
     expected = json.loads(path.with_suffix(".json").read_text())
-    opened = sl.load(path)
-    opened = opened.with_errors("empirical")
-    for fit in (opened, sl.load(io.BytesIO(to_bytes(opened)))):
+    opened = sl.load(path).with_errors("empirical")
+    for fit in (opened, reopened(opened)):
         assert fit.criteria == pytest.approx(expected["criteria"])
         assert (fit.start, list(fit.blocs.names)) == (expected["start"], expected["names"])
         assert_close(fit.starts["loglik"], expected["starts"])
@@ -48,11 +45,8 @@ def test_a_released_fit_gives_what_it_gave(path):
     ],
 )
 def test_an_edited_field_is_named(old, new, message):
-    def edit(members):
-        members["manifest.json"] = members["manifest.json"].replace(old.encode(), new.encode())
-
     with pytest.raises(sl.InputError, match=message):
-        sl.load(rewritten(EXPERTS, edit))
+        sl.load(with_manifest(EXPERTS, old, new))
 
 
 def test_no_array_can_be_changed_unnoticed():

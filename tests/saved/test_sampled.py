@@ -9,7 +9,7 @@ import pytest
 import stvlab as sl
 from stvlab.core.archive import to_bytes
 from stvlab.core.jobs import Cancellation
-from tests.saved.editing import rewritten, with_each_array_edited
+from tests.saved.editing import SPOILERS, reopened, rewritten, with_each_array_edited
 from tests.saved.samples import FOLDER
 
 SAMPLED = [
@@ -27,13 +27,7 @@ FIGURES = {
     "unaligned": lambda fit: fit.position_draws(aligned=False)[:, -1],
     "unlabelled": lambda fit: fit.support_draws(relabel=False)[:, -1],
 }
-EDITS = {
-    "shorter": lambda array: array[:-1],
-    "narrower": lambda array: array[..., :-1],
-    "larger": lambda array: array * 100,
-    "negative": lambda array: -1 - array.astype(float if array.dtype.kind == "f" else int),
-    "undefined": lambda array: array * np.nan,
-}
+EDITS = SPOILERS | {"larger": lambda array: array * 100}
 
 
 def path_of(name):
@@ -111,7 +105,7 @@ def test_a_generator_that_would_never_move_is_refused():
     fit = sl.load(path_of("membership-gibbs"))
     fit.run.chains[0].generator["state"] = {"state": 0, "inc": 0}
     with pytest.raises(sl.InputError, match="should be odd"):
-        sl.load(io.BytesIO(to_bytes(fit)))
+        reopened(fit)
 
 
 def test_an_edited_mode_is_refused():

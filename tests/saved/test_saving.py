@@ -12,21 +12,11 @@ import stvlab_widgets as sw
 from stvlab.core import archive
 from stvlab.core.jobs import Cancellation
 from stvlab.core.records import FORMAT_VERSION, all_records
-from tests.saved.editing import rewritten
+from tests.saved.editing import reopened, rewritten, with_manifest
 from tests.saved.samples import FOLDER, TABLES, numbers
 
 KEPT = sorted(FOLDER.glob("v*/*.stvlab"))
 MIXTURE = FOLDER / "v1" / "mixture.stvlab"
-
-
-def reopened(value):
-    return sl.load(io.BytesIO(archive.to_bytes(value)))
-
-
-def with_manifest(old, new):
-    return rewritten(
-        MIXTURE, lambda m: m.update({"manifest.json": m["manifest.json"].replace(old, new)})
-    )
 
 
 @pytest.mark.parametrize(
@@ -95,12 +85,12 @@ def test_a_damaged_file_is_refused_or_unharmed():
 
 def test_a_newer_file_asks_for_an_upgrade():
     with pytest.raises(sl.InputError, match=r"version 99.*Upgrade stvlab"):
-        sl.load(with_manifest(b'"version": 1', b'"version": 99'))
+        sl.load(with_manifest(MIXTURE, '"version": 1', '"version": 99'))
 
 
 def test_a_file_cannot_name_other_classes_or_hold_a_pickle():
     with pytest.raises(sl.InputError, match="does not know"):
-        sl.load(with_manifest(b'"mixture.fit"', b'"subprocess.Popen"'))
+        sl.load(with_manifest(MIXTURE, '"mixture.fit"', '"subprocess.Popen"'))
     pickled = io.BytesIO()
     np.save(pickled, np.array([{}]), allow_pickle=True)
     with pytest.raises(sl.InputError, match="allow_pickle"):
@@ -129,7 +119,7 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatc
 
 def test_an_array_that_is_named_twice_is_refused():
     with pytest.raises(sl.InputError, match="more than once"):
-        sl.load(with_manifest(b"arrays/1.npy", b"arrays/0.npy"))
+        sl.load(with_manifest(MIXTURE, "arrays/1.npy", "arrays/0.npy"))
 
 
 def test_an_empty_array_cannot_claim_a_vast_shape():
@@ -143,13 +133,13 @@ def test_an_empty_array_cannot_claim_a_vast_shape():
 
 def test_an_option_from_a_later_release_is_not_passed_over():
     with pytest.raises(sl.InputError, match=r"'tempering'.*Upgrade"):
-        sl.load(with_manifest(b'"noise":', b'"tempering": 2, "noise":'))
+        sl.load(with_manifest(MIXTURE, '"noise":', '"tempering": 2, "noise":'))
 
 
 def test_a_formula_in_a_file_cannot_hang():
-    endless = b'"gating": "I(age + I(9)**I(9)**I(9))"'
+    endless = '"gating": "I(age + I(9)**I(9)**I(9))"'
     with pytest.raises(sl.InputError, match="not allowed"):
-        sl.load(with_manifest(b'"gating": "age"', endless)).coefficients  # noqa: B018
+        sl.load(with_manifest(MIXTURE, '"gating": "age"', endless)).coefficients  # noqa: B018
 
 
 def test_saving_keeps_permissions_and_follows_a_link(tmp_path):

@@ -1,6 +1,5 @@
 """Fits of simulated surveys as the first release saved them, beside the figures that it gave."""
 
-import io
 import json
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.core.archive import to_bytes
-from tests.saved.editing import rewritten
+from tests.saved.editing import reopened, with_manifest
 
 FOLDER = Path(__file__).with_name("v1")
 
@@ -17,7 +16,7 @@ FOLDER = Path(__file__).with_name("v1")
 @pytest.mark.parametrize("name", ["plain", "covariates", "em", "unfinished", "two-ballots"])
 def test_a_released_fit_gives_its_figures(name):
     old = sl.load(FOLDER / f"tactical-{name}.stvlab")
-    fit = sl.load(io.BytesIO(to_bytes(old)))
+    fit = reopened(old)
     expected = json.loads((FOLDER / f"tactical-{name}.json").read_text())
     assert repr(fit) == repr(old)
     assert "".join(fit.simulate(seed=1).votes) == expected.pop("simulated")
@@ -40,9 +39,6 @@ def test_a_released_fit_gives_its_figures(name):
     ],
 )
 def test_an_edited_field_is_refused(old, new, message):
-    def edit(members):
-        assert old.encode() in members["manifest.json"]
-        members["manifest.json"] = members["manifest.json"].replace(old.encode(), new.encode())
-
+    content = to_bytes(sl.load(FOLDER / "tactical-unfinished.stvlab"))
     with pytest.raises(sl.InputError, match=message):
-        sl.load(rewritten(to_bytes(sl.load(FOLDER / "tactical-unfinished.stvlab")), edit))
+        sl.load(with_manifest(content, old, new))

@@ -11,7 +11,7 @@ import pytest
 import stvlab as sl
 from stvlab.core.archive import to_bytes
 from stvlab.transitions import problem
-from tests.saved.editing import rewritten, with_each_array_edited
+from tests.saved.editing import reopened, with_each_array_edited, with_manifest
 from tests.saved.samples import FOLDER
 
 SAMPLES = sorted(FOLDER.glob("v1/transitions-*.stvlab"))
@@ -63,18 +63,15 @@ def test_only_an_unused_covariate_of_a_released_file_can_be_edited():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"chosen": ', b'"chosen": 1', "chosen should be from 0 to 2"),
-        (b'"dirichlet"', b'"multinomial"', "correlations should be 0"),
-        (b"log(size)", b"sqrt(size)", "but the other fields give"),
-        (b"log(size)", b"I(size + I(9)**I(9)**I(9))", "not allowed"),
+        ('"chosen": ', '"chosen": 1', "chosen should be from 0 to 2"),
+        ('"dirichlet"', '"multinomial"', "correlations should be 0"),
+        ("log(size)", "sqrt(size)", "but the other fields give"),
+        ("log(size)", "I(size + I(9)**I(9)**I(9))", "not allowed"),
     ],
 )
 def test_a_file_at_odds_with_itself_is_refused(old, new, message):
-    def change(members):
-        members["manifest.json"] = members["manifest.json"].replace(old, new)
-
     with pytest.raises(sl.InputError, match=message):
-        sl.load(rewritten(WITH_COVARIATES, change))
+        sl.load(with_manifest(WITH_COVARIATES, old, new))
 
 
 def test_effects_are_kept_on_the_covariates_own_scale():
@@ -82,4 +79,4 @@ def test_effects_are_kept_on_the_covariates_own_scale():
     estimate, term = fit.runs[fit.chosen].estimate, fit.coefficients.loc[("urban", "A", "B")]
     assert estimate.effects[0, 0, 1] - estimate.effects[0, 0, 0] == pytest.approx(term["estimate"])
     assert estimate.reference[0] == pytest.approx(fit.returns.covariates["urban"].mean())
-    assert sl.load(io.BytesIO(to_bytes(replace(fit, chosen=2)))).chosen == 2
+    assert reopened(replace(fit, chosen=2)).chosen == 2

@@ -3,7 +3,6 @@
 import gzip
 import io
 import struct
-import zipfile
 
 import pytest
 import xlwt
@@ -12,17 +11,9 @@ from stvlab import InputError
 from stvlab.ballots.options import Options
 from stvlab.ballots.reading import examine
 from stvlab.tables import delimited, limits, read_frame
-from tests.ballots.files import outcomes, papers, read, upload, workbook
+from tests.ballots.files import outcomes, papers, read, upload, workbook, zipped
 
 TEXT, ROWS = b"A,B\n1,2\n2,1\n", [["A", "B"], [1, 2], [2, 1]]
-
-
-def zipped(members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
 
 
 def xls(rows):

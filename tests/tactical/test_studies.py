@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import stvlab as sl
-from stvlab.core.archive import to_bytes
 from stvlab.tactical.guessing import guessed_model
 from stvlab.tactical.reading import propose_survey
+from tests.saved.editing import reopened
 from tests.tactical.surveys import MODEL, as_choices, survey, survey_frame, two_ballots
 
 STUDY = """\
@@ -116,7 +116,7 @@ def test_a_blank_identification_is_none(term):
     fit = sl.Tactical(f"x + {term}").fit(as_choices(frame))
     assert fit.loglik == pytest.approx(sl.Tactical("x + by_hand").fit(as_choices(frame)).loglik)
     assert "naming no party, for 100 voters" in fit.notes[0]
-    assert repr(sl.load(io.BytesIO(to_bytes(fit)))) == repr(fit)
+    assert repr(reopened(fit)) == repr(fit)
 
 
 def test_a_fit_counts_the_blanks_that_it_leaves_out():
@@ -165,7 +165,7 @@ def test_spellings_are_merged_unless_the_table_is_strict_or_a_voter_has_both():
     frame = survey_frame(20).assign(party=lambda f: f.party.mask(f.index == 0, "a"))
     assert as_choices(frame).alternatives == tuple("ABCDE")
     exact = sl.Tactical("x").fit(as_choices(frame, strict=True))
-    assert len(sl.load(io.BytesIO(to_bytes(exact))).choices.alternatives) == 6
+    assert len(reopened(exact).choices.alternatives) == 6
     assert len(as_choices(frame.replace({"party": {"B": "a"}}).iloc[4:]).alternatives) == 5
 
 

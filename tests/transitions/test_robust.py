@@ -1,17 +1,15 @@
 """The robust model against known truths, and the checks that point to it."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import stvlab as sl
-from stvlab.core.archive import to_bytes
 from stvlab.transitions import KnownReturns
 from stvlab.transitions.problem import Problem
 from stvlab.transitions.uncertainty import half_widths
+from tests.saved.editing import reopened
 from tests.transitions.cases import TRUTH, election
 from tests.transitions.known import known_tables, scores, with_truth
 
@@ -127,7 +125,7 @@ def test_a_truth_is_aligned_scored_drawn_and_saved(known):
     assert known.misplaced(fit.flows) == pytest.approx(0, abs=1e-12)
     moved = fit.flows + 100 * np.array([[-1, 1, 0], [0, 0, 0], [0, 0, 0]])
     assert known.misplaced(moved) == pytest.approx(100 / known.after.sum().sum())
-    again = sl.load(io.BytesIO(to_bytes(fit)))
+    again = reopened(fit)
     assert again.returns.truth.equals(known.truth) and repr(again) == repr(fit)
     assert again.plot("truth").figure.select_one({"name": "true"}).data["rate"] == pytest.approx(
         known.true_matrix.to_numpy().ravel()

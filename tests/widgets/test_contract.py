@@ -20,7 +20,7 @@ from stvlab_widgets.workbench.subject import model_labs
 from tests.environment import AWKWARD_NAMES, ROOT
 from tests.tactical.surveys import as_choices, survey_frame
 from tests.transitions.cases import election
-from tests.widgets.running import live_widgets, quietly
+from tests.widgets.running import live_widgets, markup_of, quietly
 
 pytestmark = pytest.mark.usefixtures("unsent")
 every_lab = pytest.mark.parametrize("kind", model_labs(), ids=lambda kind: kind.__name__)
@@ -142,6 +142,27 @@ def views_of(kind):
     return inspect.getmodule(kind)._VIEWS
 
 
+every_view = pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        pytest.param(kind, name, id=f"{kind.__name__}-{name}")
+        for kind in model_labs()
+        for name in views_of(kind)
+    ],
+)
+
+
+def opened_on(kind, name):
+    """The lab on one view, and the first of the small data that suits it."""
+    for variable in kind.opens.data:
+        data = data_for(kind) if small(variable) is None else small(variable)
+        try:
+            return kind(data, views=[name], **brief(kind)), data
+        except sl.InputError:
+            continue
+    raise AssertionError("It opens on none of the small data.")
+
+
 def test_every_lab_is_on_the_one_base():
     labs = [getattr(sw, name) for name in sw.__all__]
     labs = [lab for lab in labs if lab not in (sw.Ask, sw.Progress)]
@@ -190,22 +211,9 @@ def test_every_view_opens_on_a_fit_and_on_its_file(kind, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("kind", "name"),
-    [
-        pytest.param(kind, name, id=f"{kind.__name__}-{name}")
-        for kind in model_labs()
-        for name in views_of(kind)
-    ],
-)
+@every_view
 def test_the_code_repeats_a_view_as_it_is_worked(kind, name):
-    for variable in kind.opens.data:
-        data = data_for(kind) if small(variable) is None else small(variable)
-        try:
-            lab = kind(data, views=[name], **brief(kind))
-            break
-        except sl.InputError:
-            continue
+    lab, data = opened_on(kind, name)
     check_code(lab, data)
     if lab.player:
         lab.view.inputs["next"].click()
@@ -219,7 +227,7 @@ def test_the_code_repeats_a_view_as_it_is_worked(kind, name):
     for _, widget in list(usable(lab.controls.widgets))[:1]:
         nudge(widget)
         check_code(lab, data)
-    pages = "".join(part.html for part in descendants(lab) if isinstance(part, Text))
+    pages = markup_of(lab)
     assert "<img" not in pages and "</script" not in pages
     lab.close()
 

@@ -2,21 +2,11 @@ import pytest
 
 import stvlab as sl
 import stvlab_widgets as sw
-from stvlab_widgets.parts.layout import Text, descendants
 from tests.counting.elections import election
 from tests.environment import AWKWARD_NAMES
+from tests.widgets.running import drawn, markup_of, opened
 
 VIEWS = ["bars", "sheet", "flow", "follow", "what-if", "luck", "ballots"]
-
-
-def opened(lab, name):
-    lab.views.tabs.value = name
-    assert lab.runner.message.text == ""
-    return lab.views.built[name]
-
-
-def drawn(view, source, column):
-    return list(view.panes[0].figure.select_one({"name": source}).data[column])
 
 
 def reproduced(lab, **names):
@@ -30,19 +20,19 @@ def reproduced(lab, **names):
 def test_the_player_drives_the_bars_the_sentence_the_sheet_and_the_flow():
     lab = sw.CountLab()
     bars = opened(lab, "bars")
-    assert drawn(bars, "totals", "total")[0] == 7294
+    assert drawn(lab, "totals")["total"][0] == 7294
     assert "Seats filled: 0 of 4" in bars.reasons.html
     lab.player.step()
-    assert drawn(bars, "totals", "total")[0] == 7380
+    assert drawn(lab, "totals")["total"][0] == 7380
     assert "excluded together" in lab.story.html
     assert "go out together?" in bars.reasons.html
     sheet = opened(lab, "sheet")
     assert "7,380" in sheet.table.html
     assert "7,678" not in sheet.table.html
-    flow = opened(lab, "flow")
-    early = sum(drawn(flow, "flow", "alpha"))
+    opened(lab, "flow")
+    early = sum(drawn(lab, "flow")["alpha"])
     lab.player.play()
-    assert sum(drawn(flow, "flow", "alpha")) > early
+    assert sum(drawn(lab, "flow")["alpha"]) > early
     assert "Seats filled: 4 of 4" in opened(lab, "bars").reasons.html
 
 
@@ -84,8 +74,8 @@ def test_what_if_shows_both_outcomes():
     assert "Clare Daly gains a seat" in lab.story.text
     assert "Count 1" not in lab.story.text and lab.player is None
     view.controls.widgets["withdraw"].value = "Trevor Sargent"
-    assert drawn(view, "after", "text")[0] == "not standing"
-    assert drawn(view, "before", "text")[0] == "9,785 ✓"
+    assert drawn(lab, "after")["text"][0] == "not standing"
+    assert drawn(lab, "before")["text"][0] == "9,785 ✓"
     lab.controls.widgets["rules"].value = "irv"
     assert view.outputs["what_if"].after.label == lab.result.label
     lab.controls.widgets["rules"].value = "irish"
@@ -105,7 +95,7 @@ def test_luck_plots_every_remix():
     lab = sw.CountLab(ballots, seats=2, views=["luck"])
     view = opened(lab, "luck")
     view.controls.widgets["times"].value = 50
-    assert sum(drawn(view, "margins", "remixes")) == 50
+    assert sum(drawn(lab, "margins")["remixes"]) == 50
     assert reproduced(lab, ballots=ballots)[1].margins.equals(view.outputs["luck"].margins)
 
 
@@ -130,7 +120,7 @@ def test_ballots_with_no_seats_and_awkward_names():
     for name in VIEWS:
         opened(lab, name)
         reproduced(lab, ballots=ballots)
-    pages = "".join(part.html for part in descendants(lab) if isinstance(part, Text))
+    pages = markup_of(lab)
     assert "&lt;img" in pages
     assert "<img" not in pages
     opened(lab, "bars")
@@ -164,25 +154,21 @@ def test_bad_starting_values_are_refused(arguments):
         sw.CountLab(**arguments)
 
 
-def said(lab):
-    return "".join(part.html for part in descendants(lab) if isinstance(part, Text))
-
-
 def test_the_lab_uses_an_elections_own_rules():
     lab = sw.CountLab(sl.datasets.load("portland-2024"), views=["sheet"])
     assert (lab.result.rules, lab.controls["rules"]) == ("portland", "portland")
-    assert "assumed" not in said(lab)
+    assert "assumed" not in markup_of(lab)
 
 
 def test_rules_stay_assumed_until_they_are_chosen():
     ballots = election("30 A; 20 A B; 21 B; 29 C")
     lab = sw.CountLab(ballots, seats=2, views=["sheet"])
     lab.controls.widgets["seed"].value = 1
-    assert "Scottish rules would elect C in place of B" in said(lab)
+    assert "Scottish rules would elect C in place of B" in markup_of(lab)
     assert reproduced(lab, ballots=ballots)[0].notes == lab.result.notes
     for rules in ("meek", "irish"):
         lab.controls.widgets["rules"].value = rules
-        assert "assumed" not in said(lab)
+        assert "assumed" not in markup_of(lab)
 
 
 def test_a_what_if_that_rests_on_luck_says_so():

@@ -21,10 +21,9 @@ from stvlab.plots import painter
 from stvlab_widgets.parts import Pane, keepsake, replay
 from stvlab_widgets.parts.runtime import ensure_runtime
 from stvlab_widgets.parts.track import Track
-from stvlab_widgets.workbench.subject import model_labs
 from tests.environment import AWKWARD_NAMES
 from tests.plots.gallery import check_still
-from tests.widgets.test_contract import brief, data_for, small, views_of
+from tests.widgets.test_contract import every_view, opened_on
 from tests.widgets.toy_lab import ToyLab
 
 pytestmark = pytest.mark.usefixtures("unsent")
@@ -41,16 +40,6 @@ def readouts(page):
     return [strings[frame["readout"]] for frame in frames]
 
 
-def opened_on(kind, name):
-    for variable in kind.opens.data:
-        data = data_for(kind) if small(variable) is None else small(variable)
-        try:
-            return kind(data, views=[name], **brief(kind))
-        except sl.InputError:
-            continue
-    raise AssertionError("It opens on none of the small data.")
-
-
 def as_left(lab):
     player = lab.player
     place = player and (player.readout.text, player.track.position, len(player.track.snapshots))
@@ -60,18 +49,11 @@ def as_left(lab):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("kind", "name"),
-    [
-        pytest.param(kind, name, id=f"{kind.__name__}-{name}")
-        for kind in model_labs()
-        for name in views_of(kind)
-    ],
-)
+@every_view
 def test_every_view_leaves_a_picture_and_a_replay(kind, name, monkeypatch, caplog):
     monkeypatch.setattr(replay, "MAX_STEPS", 3)
     monkeypatch.setattr(replay, "MAX_FRAMES", 3)
-    lab = opened_on(kind, name)
+    lab, _ = opened_on(kind, name)
     if lab.player:
         lab.player.step(3)
     for pane in lab.view.panes:

@@ -8,14 +8,9 @@ import stvlab_widgets as sw
 from stvlab.ballots.report import Report
 from tests.environment import AWKWARD_NAMES
 from tests.latent.twins import true_map
+from tests.widgets.running import opened, run_code
 
 BALLOTS = true_map(seed=4).simulate(300)
-
-
-def opened(lab, name):
-    lab.views.tabs.value = name
-    assert not lab.runner.message.text
-    return lab.views.built[name]
 
 
 def drawn(chart, name="map candidates"):
@@ -26,11 +21,6 @@ def place(view, candidate):
     return [float(drawn(view.chart)[axis][candidate]) for axis in "xy"]
 
 
-def reproduced(lab, **given):
-    exec(lab.code(), given)
-    return given
-
-
 @pytest.mark.slow
 def test_the_result_and_the_code_match_the_screen():
     lab = sw.MapLab(sample=300, seed=2)
@@ -38,13 +28,13 @@ def test_the_result_and_the_code_match_the_screen():
     lab.player.step(4)
     assert lab.result is None
     view = opened(lab, "map")
-    np.testing.assert_allclose(reproduced(lab)["fit"].positions[1], drawn(view.chart)["x"])
+    np.testing.assert_allclose(run_code(lab)["fit"].positions[1], drawn(view.chart)["x"])
     lab.player.step(216)
     with pytest.warns(sl.ConvergenceWarning):
-        np.testing.assert_allclose(reproduced(lab)["fit"].positions, lab.result.positions)
+        np.testing.assert_allclose(run_code(lab)["fit"].positions, lab.result.positions)
     lab.player.seek(210)
     with pytest.warns(sl.ConvergenceWarning):
-        names = reproduced(lab)
+        names = run_code(lab)
     np.testing.assert_allclose(names["fit"].positions, lab.result.positions)
     np.testing.assert_allclose(names["shown"].positions[1], drawn(view.chart)["x"])
     assert lab.result.position_draws().shape[1] == 20 and "R-hat 1." in lab.status.text
@@ -101,7 +91,7 @@ def test_a_random_start_gives_nothing_away_and_its_code_repeats_it():
     view, pairs = opened(lab, "map"), np.triu_indices(12, 1)
 
     def likeness():
-        shown = reproduced(lab, ballots=ballots)["fit"]
+        shown = run_code(lab, ballots=ballots)["fit"]
         x = shown.positions[1].clip(*view.chart.corners[:, 0])
         np.testing.assert_allclose(x, drawn(view.chart)["x"])
         return np.corrcoef([m.distances.to_numpy()[pairs] for m in (shown, truth)])[0, 1]
@@ -127,7 +117,7 @@ def test_a_crowded_map_is_limited_to_the_leaders_and_zoomed():
         view.panes[0].point("map", phase, *(place + corner * wide / 16))
     assert view.inputs["zoom"].value == 8 and view.chart.holds(*place)
     np.testing.assert_allclose(np.ptp(view.chart.corners, axis=0), wide / 8)
-    assert "fit.plot(top=10, zoom=8, centre=(" in lab.code() and reproduced(lab, fit=fit)
+    assert "fit.plot(top=10, zoom=8, centre=(" in lab.code() and run_code(lab, fit=fit)
     view.inputs["zoom"].value = 1
     np.testing.assert_allclose(np.ptp(view.chart.corners, axis=0), wide)
 
@@ -144,7 +134,7 @@ def test_a_move_by_drag_or_slider_is_recounted():
     assert view.outputs["recount"].first_shares.mean(axis=0)[3] != before[3]
     view.controls.widgets["extra valence"].value = 3
     assert view.outputs["recount"].chances["C3"] == 1
-    again = reproduced(lab, ballots=BALLOTS)["recount"]
+    again = run_code(lab, ballots=BALLOTS)["recount"]
     np.testing.assert_allclose(again.first_shares, view.outputs["recount"].first_shares)
     view.undo()
     np.testing.assert_allclose(
@@ -162,7 +152,7 @@ def test_single_steps_tell_the_ratio_and_the_verdict():
         assert ("accepted" if accepted else "rejected") in view.story.text
         verdicts.add(accepted)
     assert verdicts == {True, False} and "C5 is offered" in view.story.text
-    assert reproduced(lab, ballots=BALLOTS)["proposal"].ratio == view.player.current.ratio
+    assert run_code(lab, ballots=BALLOTS)["proposal"].ratio == view.player.current.ratio
 
 
 @pytest.mark.parametrize(("dimensions", "valence"), [(1, False), (3, True)])
@@ -191,7 +181,7 @@ def test_a_series_has_arrows_and_can_be_saved_and_opened(tmp_path):
     assert np.isfinite(drawn(view.chart, "series arrows")["x1"]).sum() == 4 + 5
     view.player.reset()
     assert len(drawn(view.chart, "series arrows")["x1"]) == 0
-    assert reproduced(lab)["series"].positions.equals(lab.result.positions)
+    assert run_code(lab)["series"].positions.equals(lab.result.positions)
     again = sw.MapLab(lab.result.save(tmp_path / "series"))
     assert again.result is again.opened.fit
 

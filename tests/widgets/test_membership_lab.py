@@ -8,14 +8,10 @@ import stvlab_widgets as sw
 from stvlab.ballots.report import Report
 from tests.environment import AWKWARD_NAMES
 from tests.membership.twins import TRUTH, election, simulated
-from tests.widgets.running import quietly
+from tests.widgets.running import drawn, quietly
 
 VIEWS = ["trace", "support", "voters", "ballot", "proposals"]
 QUICK = {"sample": 60, "warmup": 10, "draws": 20, "chains": 2}
-
-
-def drawn(lab, name):
-    return next(s.data for pane in lab.view.panes for s in pane.figure.select({"name": name}))
 
 
 def played(*data, **options):

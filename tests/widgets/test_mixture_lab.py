@@ -9,7 +9,7 @@ from stvlab.mixture import Blocs
 from stvlab_widgets import MixtureLab
 from tests.environment import AWKWARD_NAMES
 from tests.mixture import twins
-from tests.widgets.running import quietly
+from tests.widgets.running import markup_of, quietly, set_to
 
 VIEWS = ["blocs", "em", "mm", "damping", "starts", "bic", "experts", "checks", "recount"]
 
@@ -27,11 +27,6 @@ def fruit():
 
 def drawn(lab, source, column):
     return np.array(lab.view.panes[0].figure.select_one({"name": source}).data[column])
-
-
-def set_to(controls, **values):
-    for name, value in values.items():
-        controls.widgets[name].value = value
 
 
 def reproduced(lab, **names):
@@ -288,7 +283,7 @@ def test_every_view_copes_with_a_few_odd_ballots(rankings, unsent):
             lab.view.inputs["next"].click()
         assert lab.runner.message.text == "", name
         assert np.isfinite(lab.result.loglik)
-        assert not any("<img" in getattr(text, "html", "") for text in lab.view.widget.children)
+        assert "<img" not in markup_of(lab)
 
 
 @pytest.mark.parametrize(

@@ -8,18 +8,9 @@ import stvlab_widgets as sw
 from stvlab.datasets.survey import PAPER_MODEL, simulated_survey
 from tests.environment import AWKWARD_NAMES
 from tests.tactical.surveys import MODEL, as_choices, survey, survey_frame, two_ballots
+from tests.widgets.running import drawn, run_code
 
 OF_THE_FIT = ["fit", "gap", "reasons", "sincere"]
-
-
-def drawn(lab, source):
-    found = (pane.figure.select_one({"name": source}) for pane in lab.view.panes)
-    return next(each for each in found if each is not None).data
-
-
-def run(lab, **names):
-    exec(lab.code(), names)
-    return names
 
 
 def set_control(lab, name, value):
@@ -45,7 +36,7 @@ def test_it_opens_on_one_voter_whose_controls_all_matter():
             before = view.story.text
             widget.value = "C" if isinstance(widget.value, str) else widget.value - 2
             assert view.story.text != before
-            types = run(lab)["voter"].types
+            types = run_code(lab)["voter"].types
             np.testing.assert_allclose(drawn(lab, "bayes")["likelihood"], types.likelihood)
     assert "certainly sincere" in view.story.text
 
@@ -58,7 +49,7 @@ def test_the_fit_switches_from_em_to_newton():
         lab.player.step()
         stories.append(lab.story.text)
     assert [story[:13] for story in stories] == ["An EM step: g"] * 2 + ["The switch to"]
-    assert run(lab)["fit"].loglik == lab.result.loglik
+    assert run_code(lab)["fit"].loglik == lab.result.loglik
     lab.views.tabs.value = "gap"
     assert "not finished" in lab.story.text
     lab.views.tabs.value = "fit"
@@ -82,7 +73,7 @@ def test_each_control_refits_and_the_code_follows():
         assert lab.result.finished
         logliks.add(lab.result.loglik)
     assert len(logliks) == 6
-    assert run(lab, choices=choices)["fit"].loglik == lab.result.loglik
+    assert run_code(lab, choices=choices)["fit"].loglik == lab.result.loglik
     assert lab.views.built["gap"].table.html.count("<tr style") == 7
     lab.views.tabs.value = "reasons"
     assert "Best leader" in drawn(lab, "answers")["answer"]
@@ -105,7 +96,7 @@ def test_a_saved_fit_opens_and_can_be_replayed(tmp_path):
     lab = sw.TacticalLab(fit.save(tmp_path / "fit.stvlab"))
     assert (lab.views.name, lab.result.loglik) == ("fit", fit.loglik)
     lab.player.seek(2)
-    assert run(lab)["fit"].loglik == fit.trace[2]
+    assert run_code(lab)["fit"].loglik == fit.trace[2]
     assert sw.TacticalLab(fit, views=["gap"]).result is fit
 
 

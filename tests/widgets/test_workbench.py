@@ -22,7 +22,7 @@ from stvlab_widgets.workbench.wording import plain
 from tests.environment import AWKWARD_NAMES
 from tests.inference.reports import remade, words_of
 from tests.tactical.surveys import survey_frame
-from tests.widgets.running import quietly
+from tests.widgets.running import markup_of, opened, quietly
 
 CODED = b"A,B,C\n1,2,9\n9,1,9\n2,9,1\n1,3,2\n"
 GAPPED = b"A,B,C\n1,2,3\n,2,3\n3,1,2\n"
@@ -37,12 +37,6 @@ def upload(workbench, name, content):
     uploader._handle_custom_msg({"kind": "offer", "name": name, "size": len(content)}, [])
     for start in range(0, len(content), 2**12):
         uploader._handle_custom_msg({"kind": "piece", "start": start}, [content[start:][: 2**12]])
-
-
-def open_tab(workbench, name):
-    workbench.views.tabs.value = name
-    assert not workbench.runner.message.text
-    return workbench.views.built[name]
 
 
 @pytest.fixture
@@ -191,7 +185,7 @@ def test_the_rules_that_elect_others_are_shown_and_the_count_follows(workbench, 
     assert on_screen(workbench).count("would elect") > 1
     inputs(workbench)["rules scottish"].click()
     shutil.copy(path, ".")
-    tab = open_tab(workbench, "count")
+    tab = opened(workbench, "count")
     assert (tab.result().rules, tab.result().assumed) == ("scottish", False)
     assert repr(run_notebook(tab.notebook())["result"]) == repr(tab.result())
 
@@ -254,7 +248,7 @@ def test_the_report_and_the_notebook_remake_the_fit_on_screen(workbench):
     upload(workbench, "club.csv", table)
     inputs(workbench)["answer 1"].click()
     Path("club.csv").write_bytes(table)
-    tab = open_tab(workbench, "blocs")
+    tab = opened(workbench, "blocs")
     workbench.player.step(3)
     assert quietly(remade, tab.report().decode()).loglik == pytest.approx(tab.result().loglik)
     assert quietly(run_notebook, tab.notebook())["fit"].loglik == pytest.approx(tab.result().loglik)
@@ -280,7 +274,7 @@ def test_a_saved_fit_opens_in_its_lab_and_a_cut_one_is_refused(workbench):
     fit = sl.Mixture(2).fit(sl.datasets.load("simulated-poll"), starts=1)
     upload(workbench, "blocs.stvlab", to_bytes(fit))
     assert workbench.views.name == "blocs"
-    assert open_tab(workbench, "blocs").result().loglik == pytest.approx(fit.loglik)
+    assert opened(workbench, "blocs").result().loglik == pytest.approx(fit.loglik)
     upload(workbench, "cut.stvlab", to_bytes(fit)[:500])
     assert "cut short" in workbench.runner.message.text
 
@@ -297,16 +291,13 @@ def test_a_saved_fit_opens_in_its_lab_and_a_cut_one_is_refused(workbench):
 def test_each_kind_of_data_gets_its_lab(workbench, name, tab):
     workbench.header.widgets["data"].value = name
     assert workbench.views.names == ["data", tab]
-    figures = figures_of(open_tab(workbench, tab))
+    figures = figures_of(opened(workbench, tab))
     assert figures["on-screen-1.png"].startswith(b"\x89PNG")
     assert b"<text" in figures["on-screen-1.svg"]
 
 
 @pytest.mark.slow
-def test_names_in_an_upload_are_never_run_and_stay_text_in_downloads(
-    workbench, tmp_path, monkeypatch
-):
-    monkeypatch.chdir(tmp_path)
+def test_names_in_an_upload_are_never_run_and_stay_text_in_downloads(workbench, tmp_path):
     poll = sl.datasets.load("simulated-poll").sample(60)
     covariates = poll.covariates.iloc[:, :1].set_axis(["open('ran', 'w')"], axis="columns")
     ballots = sl.Ballots(AWKWARD_NAMES, poll.rankings, poll.counts, covariates=covariates)
@@ -314,12 +305,12 @@ def test_names_in_an_upload_are_never_run_and_stay_text_in_downloads(
     workbench.open_source(File("names.csv", (tmp_path / "names.csv").read_bytes()))
     assert workbench.data.candidates == tuple(AWKWARD_NAMES)
 
-    assert not any("<img" in text.html for text in found(workbench, Text))
+    assert "<img" not in markup_of(workbench)
     for tab in ("count", "blocs"):
-        assert b"<img" not in figures_of(open_tab(workbench, tab))["on-screen-1.svg"]
-        assert b"<img" not in open_tab(workbench, tab).report()
+        assert b"<img" not in figures_of(opened(workbench, tab))["on-screen-1.svg"]
+        assert b"<img" not in opened(workbench, tab).report()
     for tab in ("count", "blocs"):
-        with zipfile.ZipFile(io.BytesIO(open_tab(workbench, tab).tables())) as archive:
+        with zipfile.ZipFile(io.BytesIO(opened(workbench, tab).tables())) as archive:
             sheets = [archive.read(n).decode() for n in archive.namelist() if n.endswith(".csv")]
         assert any("'=1+1" in sheet for sheet in sheets)
         assert all(sheet.count("=1+1") == sheet.count("'=1+1") for sheet in sheets)
@@ -370,7 +361,7 @@ def test_the_tables_put_each_ballot_beside_its_estimates():
 @pytest.mark.slow
 def test_the_tables_go_beyond_the_summary(name, tab, details):
     workbench = sw.Workbench(name)
-    assert details < set(downloaded_tables(open_tab(workbench, tab).result()))
+    assert details < set(downloaded_tables(opened(workbench, tab).result()))
     workbench.close()
 
 
@@ -385,7 +376,7 @@ def test_a_party_that_is_in_the_name_is_not_printed_again(workbench):
 @pytest.mark.slow
 def test_a_labs_cautions_stay_but_their_python_goes(workbench):
     upload(workbench, "club.csv", GAPPED)
-    open_tab(workbench, "blocs")
+    opened(workbench, "blocs")
     workbench.view.say("Done.", "R-hat is 2. Draw more with fit.extend(draws). <A & B>")
     assert workbench.view.story.text == "Done. R-hat is 2. Let it run for longer. <A & B>"
 
@@ -394,7 +385,7 @@ def test_a_labs_cautions_stay_but_their_python_goes(workbench):
 def test_a_class_poll_gets_a_model_of_its_size(workbench, shared):
     path = shared / "cases/models/simulated_class_poll.csv"
     upload(workbench, path.name, path.read_bytes())
-    tab = open_tab(workbench, "blocs")
+    tab = opened(workbench, "blocs")
     assert b"before its run had ended" in tab.report()
     workbench.player.step(2000)
     fit = tab.result()
@@ -406,5 +397,5 @@ def test_a_class_poll_gets_a_model_of_its_size(workbench, shared):
 @pytest.mark.slow
 def test_returns_are_fitted_robustly():
     workbench = sw.Workbench("simulated-returns")
-    assert open_tab(workbench, "transitions").result().model.kind == "robust"
+    assert opened(workbench, "transitions").result().model.kind == "robust"
     workbench.close()

@@ -1,7 +1,26 @@
 """Run by each kernel of ``stvlab lab`` as it starts, while its lesson's opening is being read.
 
-These imports are half of the wait for a first lab. It leaves no name behind in the notebook.
+These imports are most of the wait for a first lab. Binder does without it: there, the kernel of a
+page that is only being read would take memory from the lesson.
 """
 
-if "ipykernel" in __import__("sys").modules:
-    list(map(__import__, ["pandas", "numba", "bokeh.plotting", "anywidget"]))
+
+def _preload() -> None:
+    import gc
+    import sys
+    from importlib import import_module
+
+    if "ipykernel" not in sys.modules:
+        return
+    # Modules never die, so the collector need not look through them: now, or during each frame.
+    gc.disable()
+    try:
+        for name in ("pandas", "numba", "bokeh.plotting", "anywidget", "stvlab.counting"):
+            import_module(name)
+        gc.freeze()
+    finally:
+        gc.enable()
+
+
+_preload()
+del _preload  # this is the notebook's own namespace

@@ -285,7 +285,7 @@ class Ballots(Result, Recorded):
 
     @cached_property
     def distinct(self) -> Distinct:
-        """The rows merged by ranking."""
+        """Each different ranking once, with its number of papers."""
         order = np.lexsort(self.rankings.T[::-1])
         rows = self.rankings[order]
         is_new = np.concatenate([[True], (rows[1:] != rows[:-1]).any(axis=1)])

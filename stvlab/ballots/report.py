@@ -43,7 +43,7 @@ class Report(Result):
     format : str
         The format and layout that were recognised.
     gaps, overvotes : str
-        The rules applied to a skipped rank and to a shared one, as in `read_ballots`.
+        The rules applied to a skipped rank and to a shared one, as in `stvlab.read_ballots`.
     blank, shared_first, no_first, only_withdrawn : int
         Papers left out, each under its first defect. They add up to `dropped`.
     cut_at_shared, cut_at_gap : int
@@ -53,7 +53,8 @@ class Report(Result):
     withdrawn : tuple of str
         Candidates who were left out.
     weights : str or None
-        The covariate that holds sampling weights. `Mixture.fit` uses them, and counts do not.
+        The covariate that holds sampling weights. `stvlab.Mixture.fit` uses them, and counts do
+        not.
     """
 
     notes: tuple[str, ...] = ()

@@ -53,7 +53,9 @@ def count(
     References
     ----------
     .. [1] Tideman, N. (1995). The single transferable vote. Journal of Economic Perspectives,
-       9(1), 27-38. docs/counting-rules.md gives the law behind each set of rules.
+       9(1), 27-38.
+
+    The law behind each set of rules is in ``docs/counting-rules.md``.
 
     Examples
     --------
@@ -86,7 +88,7 @@ def steps(
     seats : int, optional
         By default the ballots' own number, or 1 under rules for one seat.
     rules : str, optional
-        As for `count`: by default the ballots' own, or else "irish".
+        As for `stvlab.count`: by default the ballots' own, or else "irish".
     seed : int, default 0
         Draws the lots and mixes the papers.
     lots : sequence of str, optional
@@ -99,12 +101,12 @@ def steps(
     Returns
     -------
     iterator of Stage
-        The stages that `count` would give.
+        The stages that `stvlab.count` would give.
 
     Raises
     ------
     InputError
-        At once, for the same mistakes as `count`.
+        At once, for the same mistakes as `stvlab.count`.
     """
     contest = checked_contest(ballots, seats, rules, seed, lots, mix, constituency_seats)
     return map(Stage, records(contest))

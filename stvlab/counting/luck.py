@@ -70,7 +70,7 @@ class Luck(Result):
 
     @property
     def margins(self) -> pd.Series:
-        """The same in each remix; below zero where the runner-up led."""
+        """The `margin` in each remix; below zero where the runner-up led."""
         return pd.Series(self._margins, pd.Index(self.seeds, name="seed"), name="margin", copy=True)
 
     @property

@@ -83,7 +83,8 @@ def load(name: str) -> Any:
     Returns
     -------
     Ballots, Returns, Choices or dict
-        What the catalogue says that it holds. A series of polls is a dict of `Ballots` by date.
+        What the catalogue says that it holds. A series of polls is a dict of `stvlab.Ballots` by
+        date.
 
     Raises
     ------

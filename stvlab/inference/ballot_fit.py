@@ -33,7 +33,7 @@ class BallotFit(Fit):
     def check(
         self, replicates: int = 50, *, seed: int = 0, progress: Progress = True
     ) -> PredictiveCheck:
-        """Compare first preferences, transfers and pairwise wins with simulated elections'.
+        """Compare first preferences, transfers and pairwise wins with those of simulations.
 
         Parameters
         ----------

@@ -53,7 +53,7 @@ class MapFit(BallotFit):
 
     @property
     def voters(self) -> pd.DataFrame:
-        """A row for each voter: the ballots' rows, each repeated by its count."""
+        """Each voter's place, with a row for each: the ballots' rows, repeated by their counts."""
         places = self._places()[np.repeat(self.ballots.distinct.inverse, self.ballots.counts)]
         return pd.DataFrame(places, columns=self._dimensions).rename_axis("voter")
 
@@ -71,7 +71,7 @@ class MapFit(BallotFit):
 
     @property
     def useful_dimensions(self) -> int:
-        """The thesis's rule: how many axes each hold at least 20% of that variance."""
+        """How many principal axes each hold at least 20% of the variance: the thesis's rule."""
         return int((self.variance_explained >= MIN_USEFUL_SHARE).sum())
 
     def support_at(self, point: ArrayLike) -> pd.Series:

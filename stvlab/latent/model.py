@@ -57,7 +57,8 @@ class LatentSpace(Model):
     voter_step, candidate_step : float, optional
         Standard deviations of the random walk's proposals. By default the warm-up tunes them.
     prior_sd : float, default 3
-        Of the normal prior on every coordinate and valence, at most 5. It sets the map's scale.
+        The standard deviation of the normal prior on every coordinate and valence, at most 5. It
+        sets the map's scale.
     start : {"rough", "random"}, default "rough"
         Where the chains begin: scattered round a rough map of the ballots, or each at a random
         map. That is a harder test of convergence, and gives more to watch. `mode` ignores it.

@@ -27,7 +27,7 @@ class Proposal:
     proposed_positions, proposed_voters : numpy.ndarray
         Where they would stand.
     rankings : numpy.ndarray
-        Each voter's ballot, as in `Ballots.rankings`.
+        Each voter's ballot, as in ``ballots.rankings``.
     ratio, uniform : float
         The acceptance ratio, and the uniform draw that it is compared with.
     """

@@ -47,7 +47,7 @@ class MethodComparison(Result):
 
     @property
     def winners(self) -> dict[str, tuple[str, ...]]:
-        """Each method's winners. A tie names everyone in it, and no Condorcet winner nobody.
+        """Each method's winners: everyone in a tie, and nobody if there is no Condorcet winner.
 
         The keys are "plurality", "two-round", "borda", "condorcet" and "stv" for one seat, and
         "block", "sntv", "borda" and "stv" for several.
@@ -78,7 +78,7 @@ class MethodComparison(Result):
         """Each party's first choices, and its seats under each method.
 
         Every independent has a row of their own. Candidates in a tie share its seats equally.
-        Ballots that name no parties raise `InputError`.
+        Ballots that name no parties raise `stvlab.InputError`.
         """
         if not has_parties(self.count.ballots):
             raise no_parties_error()
@@ -211,7 +211,9 @@ def compare_methods(
     References
     ----------
     .. [1] Gallagher, M. (1991). Proportionality, disproportionality and electoral systems.
-       Electoral Studies, 10(1), 33-51. docs/voting-methods.md defines each method.
+       Electoral Studies, 10(1), 33-51.
+
+    Each method is defined in ``docs/voting-methods.md``.
 
     Examples
     --------

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MixtureFit(BallotFit, LikelihoodFit):
-    """The estimates of a `Mixture`, largest component first.
+    """The estimates of a `stvlab.Mixture`, largest component first.
 
     Attributes
     ----------
@@ -224,7 +224,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
 
     @cached_property
     def parameters(self) -> int:
-        """How many were estimated."""
+        """How many parameters were estimated."""
         size, blocs = len(self.ballots.candidates), self.model.components - self.model.noise
         reached = min(int(self.ballots.lengths.max()) - self._subsets, size - 1)
         # Each group of candidates that no ballot links to the rest has a scale of its own.
@@ -251,8 +251,8 @@ class MixtureFit(BallotFit, LikelihoodFit):
         ballots : Ballots
             Their candidates are matched by name. A mixture of experts needs their covariates.
         weights : str, array-like or False, optional
-            Their sampling weights, which are scaled as in `Mixture.fit`. By default, the column
-            that the fit was weighted by, if these ballots have it.
+            Their sampling weights, which are scaled as in `stvlab.Mixture.fit`. By default, the
+            column that the fit was weighted by, if these ballots have it.
 
         Returns
         -------
@@ -319,7 +319,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
         Parameters
         ----------
         errors : {"robust", "information", "empirical"}
-            As for `Mixture`.
+            As for `stvlab.Mixture`.
 
         Returns
         -------
@@ -409,7 +409,7 @@ class MixtureFit(BallotFit, LikelihoodFit):
         return self._gate.predict(covariates)
 
     def shares_by(self, covariate: str, values: Sequence[Any] | None = None) -> pd.DataFrame:
-        """Give the blocs' shares if every voter had one value of a covariate, and kept the rest.
+        """Give the blocs' shares if every voter had one value of a covariate, all else the same.
 
         Parameters
         ----------

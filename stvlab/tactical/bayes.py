@@ -25,7 +25,7 @@ PAPER_MIXING = {"Intercept": -3.058, "gap": 7.787}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OneVoter(Result):
-    """Bayes' rule for one voter, as `one_voter` works it.
+    """Bayes' rule for one voter, as `stvlab.tactical.one_voter` works it.
 
     Attributes
     ----------

@@ -21,7 +21,7 @@ from stvlab.tactical.simulation import draw_votes
 
 @dataclass(frozen=True, repr=False)
 class LikelihoodRatio(Result):
-    """The outcome of `likelihood_ratio_test`.
+    """The outcome of `stvlab.tactical.likelihood_ratio_test`.
 
     Attributes
     ----------

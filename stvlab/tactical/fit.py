@@ -35,7 +35,7 @@ def run_along(path: Path, logliks: Array, converged: bool) -> OptimisationRun[Pa
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TacticalFit(LikelihoodFit):
-    """What `Tactical.fit` returns, and what `Tactical.steps` yields.
+    """What `stvlab.Tactical.fit` returns, and what `stvlab.Tactical.steps` yields.
 
     With two ballots, tables by voter and by type gain a level for the ballot.
 
@@ -125,7 +125,7 @@ class TacticalFit(LikelihoodFit):
 
     @property
     def converged(self) -> bool:
-        """Whether a maximum was reached, with no separation. A share of zero counts as one."""
+        """Whether a maximum was reached, with no separation. It may be at a share of zero."""
         if not self.finished:
             return False
         gone, part = uncertainty.vanished(self.problem, self.point), self.problem.part
@@ -328,7 +328,7 @@ class TacticalFit(LikelihoodFit):
 
     @property
     def counterfactual(self) -> pd.DataFrame:
-        """Each alternative's share as cast, had everyone been sincere, and the change."""
+        """Each alternative's share as cast, its share had all been sincere, and the change."""
         return breakdowns.counterfactual(self.switches)
 
     def share_curve(

@@ -39,7 +39,7 @@ _REFIT_STOPPING = replace(DIRECT_STOPPING, tolerance=1e-3)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TransitionFit(LikelihoodFit):
-    """Estimated transitions between two elections, as `Transitions.fit` returns them.
+    """Estimated transitions between two elections, as `stvlab.Transitions.fit` returns them.
 
     Least squares has no likelihood of its own, so it is scored as the multinomial model.
 
@@ -114,7 +114,8 @@ class TransitionFit(LikelihoodFit):
         Parameters
         ----------
         covariates : mapping, optional
-            The unit's values, by column of `Returns.traits`. Others are at their mean or mode.
+            The unit's values, by column of `stvlab.Returns.traits`. Others are at their mean or
+            mode.
 
         Returns
         -------
@@ -244,7 +245,7 @@ class TransitionFit(LikelihoodFit):
         """Give an interval for each rate, within 0 and 1.
 
         They come from a quadratic approximation to the objective. The robust model's also allow
-        for the bias of its prior, and keep within `Returns.bounds`.
+        for the bias of its prior, and keep within `stvlab.Returns.bounds`.
 
         Parameters
         ----------
@@ -288,8 +289,9 @@ class TransitionFit(LikelihoodFit):
         Parameters
         ----------
         everywhere : pandas.DataFrame or Returns
-            The first election's results in all units. Give `Returns` to rehearse a past night:
-            the forecast then knows each unit's size and who stood, and shows the real outcome.
+            The first election's results in all units. Give `stvlab.Returns` to rehearse a past
+            night: the forecast then knows each unit's size and who stood, and shows the real
+            outcome.
         covariates : pandas.DataFrame, optional
             By unit, if the model has covariates that ``everywhere`` lacks.
         level : float, default 0.95
@@ -347,7 +349,7 @@ class TransitionFit(LikelihoodFit):
             "matrix", "flows", "intervals", "residuals", "distances", "trace" or "starts"; or
             "truth", if the returns are `KnownReturns`.
         against : str, default "size"
-            For "residuals", the column of `Returns.traits` to put across.
+            For "residuals", the column of `stvlab.Returns.traits` to put across.
         party : str, optional
             For "residuals", show this party's signed residuals in place of the units' distances.
 

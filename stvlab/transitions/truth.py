@@ -31,9 +31,9 @@ class KnownReturns(Returns):
     Attributes
     ----------
     before, after, covariates : pandas.DataFrame
-        As in `Returns`.
+        As in `stvlab.Returns`.
     title, credit, notes : str or tuple of str
-        As in `Returns`.
+        As in `stvlab.Returns`.
 
     Raises
     ------

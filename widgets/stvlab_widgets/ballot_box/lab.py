@@ -155,7 +155,7 @@ class BallotBox(Lab):
         Parameters
         ----------
         room : bool or str, default False
-            Whether phones on this computer's network can reach it, or the one of this computer's
+            Whether phones on this computer's network can reach it, or which of this computer's
             addresses to listen on. By default, only this computer can.
 
         Returns

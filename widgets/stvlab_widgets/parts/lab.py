@@ -214,7 +214,9 @@ class Lab(widgets.VBox):
         super().close()
 
     def lay_out(self, *children: widgets.Widget) -> None:
-        """End a subclass's constructor. Until now work ran at once, and errors were raised.
+        """Show a new kind of lab's widgets, as the last line of its constructor.
+
+        Before this call, work runs at once and errors are raised. After it, the lab shows them.
 
         Parameters
         ----------
@@ -294,6 +296,9 @@ class ModelLab(Lab):
         If ``data`` is of another kind, or is a fit that contradicts a setting given with it.
     """
 
+    #: Which data and fits the lab takes. The Workbench reads it, to know when to offer the lab.
+    #:
+    #: :meta hide-value:
     opens: ClassVar[Opens]
     given: dict[str, Any]
 

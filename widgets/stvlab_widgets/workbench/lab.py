@@ -86,9 +86,8 @@ class Workbench(Lab):
             self.runner.busy,
         )
         self.add_class("stv-bench")
-        self.lay_out(
-            rail.add_class("stv-rail"), self.paste.widget, self.box_panel.widget, self.views.page
-        )
+        stage = column(self.paste.widget, self.box_panel.widget, self.views.page)
+        self.lay_out(rail.add_class("stv-rail"), stage.add_class("stv-stage"))
 
     @property
     def data(self) -> Any:

@@ -88,6 +88,21 @@ def test_a_replay_holds_the_whole_run_and_the_lab_goes_on_as_it_would_have(tmp_p
         lab.record(tmp_path / "replay.mp4")
 
 
+def test_a_replay_opens_on_the_step_that_its_lab_opened_on():
+    def opening(lab):
+        return int(re.findall(r"^replay\(.*, (\d+)\)$", lab.replay_html(), re.M)[0])
+
+    lab = ToyLab(last=3)
+    lab.player.play()
+    assert opening(lab) == 0
+    lab.player.load(lambda: [0, 1, 2], position=-1)
+    assert opening(lab) == 2
+    lab.player.back()
+    assert opening(lab) == 0
+    lab.player.load(lambda: [0, 1, 2], position=1)
+    assert opening(lab) == 1
+
+
 @pytest.mark.slow
 def test_a_long_run_is_thinned_and_says_so(monkeypatch):
     lab = ToyLab(last=400)

@@ -60,6 +60,7 @@ class Player(Generic[Snapshot]):
         self._track: Track[Snapshot] | None = None
         self._steps_owed, self._until = 0, math.inf
         self.playing = self._driving = self._stale = False
+        self._loaded_at = 0
         self._last_step = self._last_frame = 0.0
 
         self.controls = controls = Controls(runner, kind="player")
@@ -108,6 +109,11 @@ class Player(Generic[Snapshot]):
         """Whether the steps have run out, and the last is on screen."""
         return self.track.finished and self.track.ahead == 0
 
+    @property
+    def opening(self) -> int:
+        """The position that it was loaded to show first, or 0 if it has since moved."""
+        return self._loaded_at if self.track.position == self._loaded_at else 0
+
     def load(
         self,
         work: Callable[[], Any],
@@ -145,6 +151,7 @@ class Player(Generic[Snapshot]):
                 self._track.cancellation.cancel()
             (made, self._track), self._steps_owed = prepared, 0
             self.track.seek(len(self.track.snapshots) if position < 0 else position)
+            self._loaded_at = self.track.position
             for button in self._buttons:
                 button.disabled = False
             on_ready(made)

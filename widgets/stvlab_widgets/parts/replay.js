@@ -39,7 +39,7 @@ function fitFrame(repaint) {
   onLookChange(() => (match(), repaint()), parent.document)
 }
 
-async function replay(bokeh, recording, speed) {
+async function replay(bokeh, recording, speed, opening) {
   if (bokeh) loadBokeh(bokeh)
   const { frames, strings } = JSON.parse(await unpacked(recording))
   const [lab, play, scrubber, readout] = ["lab", "play", "scrubber", "readout"].map((id) =>
@@ -155,5 +155,5 @@ async function replay(bokeh, recording, speed) {
   matchMedia("(prefers-color-scheme: dark)").onchange = repaint
   fitFrame(repaint)
   document.getElementById("player").hidden = last === 0
-  await seek(0)
+  await seek(opening)
 }

@@ -84,6 +84,7 @@ class Recording:
         if lab.view.job in lab.runner.jobs or lab.player in lab.runner.jobs:
             raise InputError("The lab is still working. Record it once its chart has appeared.")
         self._source = lab.player.track if lab.player and lab.player.loaded else None
+        self._opening = lab.player.opening if self._source else 0
         self._main, self._in_turns = current_thread(), False
         self._title, self._settings = " ".join(lab.heading.text.split()), self._chosen()
         self._reels: dict[Pane, _Reel] = {}
@@ -95,6 +96,7 @@ class Recording:
         while len(self._frames) < len(positions):
             self._on_main(self._take_turn, track, positions)
         kept = frames = self._frames
+        places = np.arange(len(frames))
         while len(recording := _packed_frames(kept)) > MAX_BYTES and len(kept) > 2:
             fewer = max(2, int(0.95 * len(kept) * MAX_BYTES / len(recording)))
             places = np.linspace(0, len(frames) - 1, fewer).round().astype(int)
@@ -115,6 +117,7 @@ class Recording:
             speed=min(self._player.speed.value, _MAX_SPEED) if self._player else 1,
             bokeh=base_64(packed_bokeh()) if any(frame["panes"] for frame in kept) else "",
             recording=recording,
+            opening=np.abs(np.take(positions, places) - self._opening).argmin(),
         )
 
     def _run(self, track: Track[Any]) -> Track[Any]:

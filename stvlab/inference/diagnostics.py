@@ -126,7 +126,7 @@ def posterior_intervals(draws: Array, level: object, index: pd.Index) -> pd.Data
 
 def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) -> str:
     """The worst R-hat and ESS, and the acceptance rate, as one line of text."""
-    parts = ["R-hat –", "ESS –"]
+    parts = ["No R-hat or ESS yet"]
     if diagnostics is not None and diagnostics["r_hat"].notna().any():
         verdict = "chains agree" if chains_agree(diagnostics) else "chains disagree"
         # Chains that never move have an R-hat without bound.
@@ -135,8 +135,9 @@ def chain_readout(diagnostics: pd.DataFrame | None, acceptance: float | None) ->
             f"R-hat {f'{worst:.2f}' if worst < 100 else 'over 100'} ({verdict})",
             f"ESS {diagnostics['ess'].min():,.0f}",
         ]
-    rate = "–" if acceptance is None or np.isnan(acceptance) else f"{acceptance:.0%}"
-    return " · ".join([*parts, f"acceptance {rate}"])
+    if acceptance is not None and not np.isnan(acceptance):
+        parts.append(f"acceptance {acceptance:.0%}")
+    return " · ".join(parts)
 
 
 def to_arviz(

@@ -113,7 +113,7 @@ def test_a_stray_chain_and_a_lone_drifting_one_are_caught(run):
 def test_too_few_draws_give_no_verdict(run):
     for diagnose in (diagnostics.diagnose, diagnostics.diagnose_worst):
         table = diagnose(run.draws["x"][:, :1], ["a", "b"])
-        assert diagnostics.chain_readout(table, None) == "R-hat – · ESS – · acceptance –"
+        assert diagnostics.chain_readout(table, None) == "No R-hat or ESS yet"
     assert "too few draws" in diagnostics.disagreement_note(table)
 
 

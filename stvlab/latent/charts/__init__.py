@@ -20,7 +20,8 @@ from stvlab.plots.kinds import chart
 from stvlab.plots.labels import shortened
 from stvlab.plots.trace import ZOOM_CAPTION, TraceChart
 
-_SIZE = (560, 380)
+# With its bars, the map must fit a page's column of 960 pixels.
+_SIZE, _BARS_WIDTH = (540, 380), 330
 
 
 @chart(MapFit, "map")
@@ -33,7 +34,7 @@ def plot_map(
     drawn.look(framing)
     drawn.draw(scene)
     bars = CandidateBars(fit.ballots, height=drawn.figure.height)
-    bars.figure.update(sizing_mode="fixed", width=350)
+    bars.figure.update(sizing_mode="fixed", width=_BARS_WIDTH)
     draw_popularity(bars, fit, shown=drawn.shown)
     caption = (
         "Candidates are the named dots, larger for more first preferences. Voters are the small "
@@ -108,7 +109,7 @@ def plot_series(series: MapSeries, dimensions: Sequence[int] = (1, 2)) -> Plot:
 
 
 def _title(fit: MapFit) -> str:
-    return f"{shortened(fit.ballots.title, 36) or 'The candidates'}: {fit.model.label}"
+    return f"{shortened(fit.ballots.title, 40) or 'The candidates'}: {fit.model.label}"
 
 
 def _top_words(fit: MapFit, framing: Framing) -> str:

@@ -19,6 +19,7 @@ from stvlab.plots.colours import BLUE, GREY, INK, RED, candidate_colours
 from stvlab.plots.labels import plain, shortened, surnames
 
 _MIN_ROW_PIXELS = 14
+_NAME_AND_PARTY = 29  # letters
 # Shares of the width: names end, parties begin, bars begin, bars end.
 _BARS_WITH_PARTIES, _BARS_WITHOUT, _BARS_END = 0.5, 0.3, 0.73
 
@@ -28,7 +29,8 @@ class CandidateBars:
 
     def __init__(self, ballots: Ballots, *, height: int = 310, name: str = "bars") -> None:
         self._names, self._colours = surnames(ballots.candidates, 12), candidate_colours(ballots)
-        self._parties = [shortened(p, 17) for p in ballots.parties or [""] * len(self._names)]
+        pairs = zip(self._names, ballots.parties or [""] * len(self._names), strict=True)
+        self._parties = [shortened(party, _NAME_AND_PARTY - len(name)) for name, party in pairs]
         self._start = _BARS_WITH_PARTIES if any(self._parties) else _BARS_WITHOUT
         self._rows = min(len(self._names), (height - 36) // _MIN_ROW_PIXELS)
         self.figure = chart = new_figure(

@@ -40,6 +40,7 @@ def plot_voters(fit: MembershipFit) -> Plot:
         "Each thin bar is a voter, divided by their membership of each profile. A bar of one "
         "colour is a voter of one profile, and a bar of several is a blend."
     )
+    caption += " The triangle has a dot for each, nearest their main profile." * (len(names) == 3)
     return Plot(
         row([drawn.figure for drawn in charts], sizing_mode="stretch_width"), "Voters", caption
     )

@@ -27,7 +27,7 @@ def _share(fit: TacticalFit, column: str | None = None) -> Plot:
     drawn.draw(fit, column or main_covariate(fit))
     caption = (
         "The line is the share of voters whom the model takes to be tactical, with its 95% band. "
-        "Any dots are groups of real voters, which lie near the line if the model suits them."
+        "Any dots are groups of the survey's voters. They lie near the line if the model fits."
     )
     return Plot(drawn.figure, "Who is tactical", caption)
 

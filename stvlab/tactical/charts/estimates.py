@@ -1,5 +1,6 @@
 """The log-likelihood and the tactical share at each iteration, and the coefficients."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,6 +32,8 @@ _MARKS = {
     "Newton": (GREEN, "triangle", 11),
 }
 _MAX_TERMS = 16
+# How a formula names one level of a factor, as in "party[T.Green]".
+_LEVEL = re.compile(r"\[(?:T\.)?(.*?)\]")
 _STEP_TIPS = [("Step", "@step"), ("Log-likelihood", "@loglik{0,0.00}"), ("Share", "@share{0.0%}")]
 
 
@@ -73,7 +76,7 @@ class CoefficientChart:
 
     def __init__(self, fit: TacticalFit, height: int = HEIGHT) -> None:
         self._terms = [str(term) for term in fit.coefficients.index[:_MAX_TERMS]]
-        self._labels = unique_labels(self._terms, 16)
+        self._labels = unique_labels([_LEVEL.sub(r": \1", term) for term in self._terms], 20)
         columns = ("label", "term", "estimate", "low", "high", "plain")
         self._source = new_source(*columns, name="coefficients")
         hidden = len(fit.coefficients) - len(self._terms)

@@ -10,6 +10,7 @@ from stvlab.plots.canvas import (
     WORDS,
     new_figure,
     new_source,
+    number_axis,
     percent_axis,
 )
 from stvlab.plots.colours import (
@@ -45,6 +46,7 @@ class PosteriorChart:
             "How sure the model is", "", "Voters", height=height, x_range=_BANDS,
             y_range=Range1d(0, 1),
         )  # fmt: skip
+        number_axis(counts.yaxis)
         counts.vbar("band", top="voters", width=0.8, source=self._bands, color=GREY, alpha=0.7)
         above = WORDS | {"text_align": "center", "y_offset": -9}
         counts.text("band", "voters", "text", source=self._bands, **above)

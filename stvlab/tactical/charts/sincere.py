@@ -55,7 +55,7 @@ class SincereChart:
         tidy_legend(result, "bottom_right")
 
         self._largest = moves = new_figure(
-            "The largest moves, from favourite → to vote", "Expected voters", height=height,
+            "The largest moves, as favourite → vote", "Expected voters", height=height,
             x_range=Range1d(0, 1), y_range=Range1d(0.4 - _MAX_MOVES, 0.8),
         )  # fmt: skip
         moves.hbar("y", right="voters", height=0.34, source=self._moves, color=TACTICAL_COLOUR)

@@ -111,7 +111,7 @@ def draw_residuals(chart: UnitChart, fit: TransitionFit, against: str, party: st
         y = fit.residuals[one_of("party", party, returns.after.columns)]
         colour, level = colours_of(returns)[party], 0.0
         labels = (
-            f"{shortened(party, 24)}: votes received less expected",
+            f"{shortened(party, 24)}: actual votes minus expected",
             across,
             "Residual (votes)",
         )

@@ -50,7 +50,7 @@ class VotersView(View):
             chart.draw(summary.step.memberships, names, self.chosen)
         if self.chosen is None:
             hint = "" if summary.relabel else " Memberships are always relabelled."
-            self.note.text = f"Or tap one to see their ballot.{hint}"
+            self.note.text = f"Tap a voter to see their ballot.{hint}"
             return
         short = surnames(self._ballots.candidates)
         ranking = self._ballots.distinct.rankings[summary.step.followed[self.chosen]]

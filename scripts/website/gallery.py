@@ -13,18 +13,20 @@ from stvlab.plots.kinds import registered
 _OPENING = """# Gallery of charts
 
 Every chart that stvlab draws, with the code that makes it. Each section goes on from those
-above it. [Figures](docs/figures.md) says how to save a chart or restyle it."""
+above it. The Dublin North ballots are real, and all the other data is simulated or made up.
+[Figures](docs/figures.md) says how to save a chart or restyle it."""
+_PLAN = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
 def heading(result: type, kind: str) -> str:
-    return f"### {result.__name__}: {kind}"
+    name = result.__name__
+    return f"### {_PLAN['titles'].get(name, {}).get(kind, f'{name}: {kind}')}"
 
 
 def gallery() -> Notebook:
-    sections = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["section"]
     classes = {result.__name__: (result, kinds) for result, kinds in registered().items()}
     cells = [new_markdown_cell(_OPENING)]
-    for section in sections:
+    for section in _PLAN["section"]:
         cells += [
             new_markdown_cell(f"## {section['title']}"),
             new_code_cell(section["code"].strip()),

@@ -33,8 +33,9 @@ ballots = sl.datasets.load("dublin-north-2002")
 # Write $\pi_k$ for the voter's membership of profile $k$, and $q_{tk}$ for the chance that profile $k$
 # would make their $t$-th choice. Compare the two models' chances of the whole ballot:
 #
-# $$\text{blocs: } \sum_k \pi_k \prod_t q_{tk} \qquad\qquad
-#   \text{grade of membership: } \prod_t \sum_k \pi_k\, q_{tk}$$
+# $$\text{blocs: } \sum_k \pi_k \prod_t q_{tk} \qquad \text{blend: } \prod_t \sum_k \pi_k\, q_{tk}$$
+#
+# The second is called the *grade of membership* model.
 #
 # ### Exercise 1: swap the sum and the product
 #
@@ -126,7 +127,7 @@ fit.plot()
 
 # %% [markdown]
 # One profile gives nearly all its support to Fianna Fáil's three candidates. Another is led by Daly, and
-# the third by Owen of Fine Gael. Both of those like Sargent, the Green.
+# the third by Owen of Fine Gael. Sargent, the Green, does well in both.
 
 # %%
 voter = fit.memberships_of(["Michael Kennedy", "Clare Daly", "G.V. Wright"])
@@ -241,7 +242,7 @@ others = fit.support.drop(shares.idxmax())
 stated("nearly all its support to Fianna Fáil's three", shares.max() > 0.95 and len(loyal) == 3)
 stated("Another is led by Daly", list(others.idxmax(axis=1)) == ["Clare Daly", "Nora Owen"])
 stated("Owen of Fine Gael", party["Nora Owen"])
-stated("Both of those like Sargent", others["Trevor Sargent"].min() > 0.15)
+stated("does well in both", others["Trevor Sargent"].min() > 0.15)
 stated("a little over half", 0.5 < estimate < 0.6)
 stated("most of the scale", high - low > 2 / 3)
 stated("The two rows are much the same", np.ptp(averages, axis=0).max() < 0.12)

@@ -155,7 +155,7 @@ check("axis_shares", axis_shares)
 
 # %%
 solid = sl.LatentSpace(3).mode(some)
-solid.variance_explained.round(2)
+solid.variance_explained.round(2).to_frame()
 
 # %%
 solid.plot("3d")

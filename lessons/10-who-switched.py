@@ -206,7 +206,7 @@ misled.intervals().round(3)
 
 # %%
 truth = yes_by_party.sum(axis=0) / parties.sum()
-truth.round(2)
+truth.round(2).to_frame("said Yes")
 
 # %% [markdown]
 # The real gap is 14 points, not 60 points, and all of it comes from where people live. Reading

@@ -37,11 +37,11 @@ from stvlab.exercises import check, hint, solution  # noqa: F401
 # choice of a Plackett-Luce ballot under another name.
 #
 # A **tactical** voter has just the same tastes, but looks only at the set $V$ of *viable* parties,
-# here the top two:
+# here the top two.
+# Her chance of voting for $j$ is $s_j$ if she is sincere and $t_j$ if she is tactical, with $t_j = 0$
+# for a party outside $V$:
 #
-# $$P(j \mid \text{sincere}) = \frac{e^{u_j}}{\sum_{k} e^{u_k}}, \qquad
-# P(j \mid \text{tactical}) = \frac{e^{u_j}}{\sum_{k \in V} e^{u_k}} \text{ if } j \in V
-# \text{, and otherwise } 0.$$
+# $$s_j = \frac{e^{u_j}}{\sum_{k} e^{u_k}}, \qquad t_j = \frac{e^{u_j}}{\sum_{k \in V} e^{u_k}}.$$
 #
 # The numbers below are Martin Elff's estimates for the 2010 election. The `pull` is $e^{u_j}$.
 
@@ -75,12 +75,11 @@ sw.Ask("was-she-tactical", truth=her.types.loc["tactical", "posterior"])
 # Bayes' rule weighs the two stories, and gives the *posterior*. The lab draws the same sum, and lets
 # you change her.
 #
-# $$P(\text{tactical} \mid j) = \frac{\varphi P(j \mid \text{tactical})}
-# {\varphi P(j \mid \text{tactical}) + (1 - \varphi) P(j \mid \text{sincere})}.$$
+# $$P(\text{tactical} \mid j) = \frac{\varphi\, t_j}{\varphi\, t_j + (1 - \varphi)\, s_j}.$$
 
 # %%
 posterior = prior * if_tactical / (prior * if_tactical + (1 - prior) * if_sincere)
-print(f"Posterior after a vote for A, B or C: {posterior.round(2)}")
+pd.DataFrame({"chance that she is tactical": posterior}, ["voted A", "voted B", "voted C"]).round(2)
 
 # %%
 sw.TacticalLab(views=["voter"]).guided("one-voter")

@@ -68,7 +68,7 @@ by_hand
 
 # %%
 ballots = sl.read_ballots(io.BytesIO(sheet))
-ballots.first_preferences
+ballots.first_preferences.to_frame()
 
 # %% [markdown]
 # ## Account for every paper
@@ -97,14 +97,16 @@ winners = {
 sw.Ask("strict-winner", truth=winners["gaps end the ballot"][0])
 
 # %%
-winners
+for reading, (winner,) in winners.items():
+    print(f"{reading}: {winner}")
 
 # %% [markdown]
 # With gaps closed, Pear wins. Under the strict rule, Apple wins. The papers and the counting rules
 # are the same, so a club should settle how marks are read *before* it votes.
 #
 # Real elections are as untidy. Take the 2013 election for mayor of Minneapolis, whose law is more
-# forgiving than Ireland's: it passes over both a skipped rank and a shared one, or *overvote*.
+# forgiving than Ireland's: it passes over both a skipped rank and a shared one, or *overvote*. A
+# paper is lost only if that leaves it with nobody.
 
 # %%
 sw.Ask("commonest-slip", truth=["Naming one candidate twice", "Skipping a rank", "Sharing a rank"])
@@ -143,7 +145,7 @@ except sl.InputError as error:
     print(error)
 
 # %%
-sl.read_ballots(io.BytesIO(coded), unranked=9).length_counts
+sl.read_ballots(io.BytesIO(coded), unranked=9).length_counts.to_frame()
 
 # %% [markdown]
 # ## The workbench
@@ -168,7 +170,7 @@ workbench.guided("workbench-tour")
 fit = sl.Mixture(2).fit(workbench.data, starts=2, seed=0)
 path = fit.save("my-blocs.stvlab")
 reopened = sl.load(path)
-reopened.weights
+reopened.weights.round(2).to_frame()
 
 # %% tags=["claims"]
 from stvlab.exercises.claims import stated
@@ -249,7 +251,7 @@ check("as_the_law_reads", as_the_law_reads)
 # - To cite a result, give the file, the reading options, the rules and the seed. **Show the Python**
 #   in any lab writes these out.
 #
-# That is the end of the course. The `papers` folder repeats the published studies behind it, starting
+# That is the end of the course. The replications, in the `papers` folder, repeat the published studies behind it, starting
 # with [the voting blocs of Dublin West](papers/voting-blocs.ipynb).
 
 # %% [markdown] tags=["instructor"]

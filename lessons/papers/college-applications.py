@@ -19,7 +19,7 @@ from stvlab.mixture import Blocs
 
 forms = sl.datasets.load("simulated-applications")
 print(f"{forms.total:,} applicants, {len(forms.candidates)} courses")
-forms.covariates["gender"].value_counts()
+forms.covariates["gender"].value_counts().to_frame("applicants")
 
 # %% [markdown]
 # ## How many groups? (Section 4.7)
@@ -30,7 +30,7 @@ forms.covariates["gender"].value_counts()
 # %%
 models = [sl.Mixture(size, noise=True, prior=0.05) for size in (12, 22, 30)]
 comparison = sl.compare(models, forms, starts=2, tolerance=5)
-comparison.table.round(0)
+comparison.table.round().convert_dtypes()
 
 # %% [markdown]
 # Of these, BIC prefers 22. But has EM found the right 22? The thesis names each group from its
@@ -50,7 +50,8 @@ firsts = pd.crosstab(truth, forms.rankings[:, 0]).reindex(columns=range(533), fi
 start = Blocs(firsts + 0.5, firsts.sum(axis=1), candidates=forms.candidates, names=firsts.index)
 fit = from_random.model.fit(forms, initial=start, tolerance=5)
 missed = set(truth) - set(named(from_random))
-print(f"The random starts miss {missed}, and end {fit.loglik - from_random.loglik:,.0f} lower.")
+print("The random starts miss:", ", ".join(sorted(missed)))
+print(f"Their log-likelihood is {fit.loglik - from_random.loglik:,.0f} lower.")
 
 # %% [markdown]
 # The random starts find nearly every group, but stop on a local maximum, where two groups share a
@@ -66,10 +67,10 @@ groups = pd.DataFrame(
         "group": names,
         "true share": truth.value_counts(normalize=True)[names].to_numpy(),
         "found": fit.weights,
-        "likeliest course": fit.support.idxmax(axis=1),
+        "likeliest course": fit.support.idxmax(axis=1).drop("Noise"),
     }
 ).sort_values("found", ascending=False)
-groups.round(3)
+groups.round(3).fillna({"likeliest course": "all alike"})
 
 # %% [markdown]
 # Every group is found, including those that share only a place, and no share is out by as much as
@@ -83,13 +84,16 @@ groups.round(3)
 # %%
 health = names.index[names == "Health sciences"][0]
 favourites = fit.support.loc[health].nlargest(30)
-pd.DataFrame(
-    {"support": favourites, "chance of this group": fit.blocs_given_first[health][favourites.index]}
-).round(3)
+chances = fit.blocs_given_first[health][favourites.index]
+courses = pd.DataFrame(
+    {"place": range(1, 31), "support": favourites, "chance of this group": chances}
+)
+courses[(courses["place"] <= 5) | courses.index.str.startswith("Law")].round(3)
 
 # %% [markdown]
-# The fit finds it: law appears among them. Yet someone whose first choice is one of those law
-# courses is still unlikely to be from this group.
+# The table has the first five of the 30, and every law course. The fit finds the leaning: law appears
+# among them. Yet someone whose first choice is one of those law courses is still unlikely to be from
+# this group, as the last column shows.
 #
 # ## Men and women (Table 4.4)
 #
@@ -126,7 +130,7 @@ print(f"Expected to be misplaced: {doubt.mean():.1%}. Really misplaced: {wrong:.
 # %% [markdown]
 # As in the thesis, most applicants are placed with an uncertainty below 0.05. How many depends on
 # how far apart we made the groups, so the likeness is no evidence. What the real data cannot show is
-# whether the uncertainty is honest. Here it is: the share of applicants who are really misplaced is
+# whether the uncertainty is honest. Here it is honest: the share of applicants who are really misplaced is
 # within two points of what the fit expects.
 
 # %% tags=["claims"]

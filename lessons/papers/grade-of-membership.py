@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Replication: grade of membership for rank data
+# # Grade of membership for rank data
 #
 # Chapter 6 of Gormley's thesis (2006) fits the grade of membership model to an exit poll of the 1997
 # Irish presidential election. It reports four profiles, three voters and two criteria.
@@ -19,7 +19,7 @@ import stvlab as sl
 
 poll = sl.datasets.load("irish-poll-1997")
 print(poll.credit)
-(poll.first_preferences / poll.total).round(2)
+(poll.first_preferences / poll.total).round(2).to_frame()
 
 # %% [markdown]
 # ## The four profiles (section 6.4.1)
@@ -45,12 +45,13 @@ ours.set_axis(pd.Index(published.values(), name="the thesis's profile, and our n
 
 # %% [markdown]
 # Three of the four are recognizable. There is a McAleese profile, a Banotti profile, and one where
-# Scallon and McAleese lead. The fourth differs: ours is led by Roche, and still gives McAleese some
-# support. Roche had 20% of first preferences in this poll, and by polling day the thesis no longer counts
+# Scallon and McAleese lead. The anti-McAleese profile differs: ours is led by Roche, and still gives
+# McAleese some support.
+# Roche had 20% of first preferences in this poll, and by polling day the thesis no longer counts
 # her as a major challenger. That is a likely reason, though without the exit poll we cannot test it.
 #
-# Our profiles are also less extreme, and their intervals are wide: four choices a voter say little about
-# four profiles.
+# Our profiles are also less extreme, and their intervals are wide: a ballot holds at most four choices,
+# which say little about four profiles.
 #
 # ## Three voters (section 6.4.2)
 #
@@ -73,7 +74,7 @@ memberships.round(2)
 
 # %% [markdown]
 # For the first two voters, the largest membership is the thesis's, and about as large. The third differs,
-# as our third profile does: in this poll, Nally and Scallon draw their support from the fourth.
+# as our Roche profile does: in this poll, Nally and Scallon draw most on the conservative profile.
 #
 # One of the thesis's numbers can be checked with no data at all. After a single choice, a profile that
 # could not have made it has the mean membership $0.5 / (4 \times 0.5 + 1) = 1/6$. The thesis prints 0.16
@@ -90,7 +91,7 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore", sl.ConvergenceWarning)
     models = [sl.GradeOfMembership(profiles) for profiles in range(1, 6)]
     comparison = sl.compare(models, poll, chains=2, draws=600, warmup=200, starts=1, progress=False)
-comparison.table.round(0)
+comparison.table.round().convert_dtypes()
 
 # %% [markdown]
 # The two disagree here too, and more widely: DIC prefers four or more, and Pritchard's criterion prefers
@@ -137,7 +138,7 @@ tiny = sl.Ballots(("A", "B", "C"), orders, counts)
 model = sl.GradeOfMembership(1, sampler="surrogate")
 corrected = model.fit(tiny, chains=1, draws=4000, progress=False).standard_errors.loc[1, "A"]
 spreads = {"exact": exact_spread, "as printed": np.std(as_printed), "stvlab": corrected}
-pd.Series(spreads, name="posterior standard deviation of A's support", dtype=float).round(4)
+pd.Series(spreads, dtype=float).round(4).to_frame("posterior standard deviation of A's support")
 
 # %% [markdown]
 # The printed ratio gives a posterior that is too narrow, by more than a tenth. With the way back scored
@@ -167,7 +168,7 @@ stated(
     list(theirs.idxmax(axis=1) == found.idxmax(axis=1)) == [True, True, False],
 )
 stated("about as large", (theirs.max(axis=1) - found.max(axis=1))[:2].abs().max() < 0.07)
-stated("draw their support from the fourth", support["Nally"].idxmax() == profile["Scallon"])
+stated("draw most on the conservative profile", support["Nally"].idxmax() == profile["Scallon"])
 stated("prints 0.16 for both", abs(theirs.iloc[0, 1:3] - 1 / 6).max() < 0.01)
 stated("DIC prefers four or more", comparison.best("dic").model.profiles >= 4)
 stated("Pritchard's criterion prefers one", comparison.best("pritchard").model.profiles == 1)

@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Replication: a latent space for rank data
+# # A latent space for rank data
 #
 # Chapter 8 of Gormley's thesis (2006) maps the candidates of three constituencies at the 2002 Irish
 # general election, and of the 1997 presidential campaign. We have the same ballots for the three
@@ -49,8 +49,9 @@ shares = pd.concat(
 shares.round(2)
 
 # %% [markdown]
-# In two dimensions, every share is within 0.01 of the thesis's. In three, the gaps are under 0.03; our
-# grid is coarser there. That is enough to put Dublin West's third axis just under the thesis's 20% line,
+# In two dimensions, every share is within 0.01 of the thesis's. In three, no gap passes 0.03; `mode`
+# sums over a grid of places for the voters, which is coarser there.
+# That is enough to put Dublin West's third axis just under the thesis's 20% line,
 # on which the published figure sits exactly.
 #
 # ## The maps (Figures 8.2, 8.4 and 8.8)
@@ -90,7 +91,7 @@ for place, ballots in elections.items():
         "log posterior, with valence": full.log_posterior,
     }
 popularity = pd.DataFrame(rows)
-popularity.round(2)
+popularity.T.round(dict(zip(popularity.index, (2, 0, 0), strict=True))).convert_dtypes()
 
 # %% [markdown]
 # ## DIC and Pritchard's criterion (Table 8.3)
@@ -117,7 +118,7 @@ criteria = pd.DataFrame(
         "Pritchard, ours": ours["pritchard"],
     }
 )
-criteria.round(-2)
+criteria.round(-2).astype(int)
 
 # %% [markdown]
 # Our DIC is far below the published one, and the third column shows why. Chapter 3 of the thesis defines
@@ -171,7 +172,7 @@ stated("it is correlated with the valences", popularity.iloc[0].min() > 0.5)
 stated("which fits far better", (popularity.iloc[2] - popularity.iloc[1]).min() > 10_000)
 gaps = (shares["ours"] - shares["thesis"]).abs()
 stated("within 0.01 of the thesis's", gaps.xs(2, level="dimensions").max() < 0.01)
-stated("the gaps are under 0.03", gaps.max() < 0.03)
+stated("no gap passes 0.03", gaps.max() < 0.03)
 stated("just under the thesis's 20% line", 0.17 < shares["ours"].iloc[-1] < 0.2)
 ratio = criteria["mean deviance + 2 pD, ours"] / criteria["DIC, thesis"]
 stated("agree to within 0.2%", (ratio - 1).abs().max() < 0.002)

@@ -105,7 +105,7 @@ print(f"BIC without damping, but still charged for its three parameters: {as_if_
 # %% [markdown]
 # Our damping is lower, and that accounts for the gap in BIC. Holding the damping at one, while still
 # paying for it, gives 8490.43: the paper's figure to the last digit. Its MM update for the damping
-# moves very slowly, and seems hardly to have left one.
+# moves very slowly, and seems hardly to have moved from 1.
 #
 # It makes little difference. Each of our levels is within one standard error of one, and damping
 # gains only 0.42 in log-likelihood. The paper's conclusion stands: Plackett-Luce is enough for five
@@ -159,8 +159,8 @@ pd.concat({"paper": table_4, "ours": ours}, axis=1).round(2)
 # One borderline finding changes sides. The paper's interval for satisfied voters joining the Banotti
 # bloc just excludes one, and ours just includes it. That is a reason not to lean on either.
 #
-# Shares are easier to read than odds. The Roche bloc holds 41% of the youngest voters, and almost
-# none of the oldest.
+# Shares are easier to read than odds. The Roche bloc, which is Bloc 4 in the chart, holds 41% of the
+# youngest voters, and almost none of the oldest.
 
 # %%
 fit.plot("experts")
@@ -176,5 +176,6 @@ stated("we have -5.5", ours.loc[("Roche", "age"), "log_odds"])
 stated(
     "ours just includes it", table_4.loc[satisfied, "high"] < 1 < ours.loc[satisfied, "high"] < 1.1
 )
+stated("which is Bloc 4 in the chart", blocs["Roche"])
 stated("41% of the youngest", by_age.iloc[0])
 stated("almost none of the oldest", by_age.iloc[-1] < 0.01)

@@ -148,7 +148,7 @@ beside([17.54, 12.56, 11.56, 10.57], furthest, 2)
 # %%
 distance_check = studys_weak.distance_check
 table_5_11 = [18, 20, 17, 11, 2, 2, 2, 1, 1, 2, 4]
-distance_check.table.assign(study=table_5_11).round(1).T
+distance_check.table.assign(study=table_5_11).round(1)
 
 # %%
 studys_weak.plot("distances")
@@ -231,7 +231,7 @@ contest = sl.compare(map(sl.Transitions, kinds), airdrie)
 loyalty = ("Labour", "Karen Whitefield")  # Labour's candidate
 scored = pd.DataFrame([fit.intervals().loc[loyalty] for fit in contest.fits], contest.table.index)
 scored["misplaced"] = [airdrie.misplaced(fit.flows) for fit in contest.fits]
-scored.assign(bic=contest["bic"]).round(3)
+scored.assign(bic=contest["bic"].round().astype(int)).round(3)
 
 # %% [markdown]
 # In truth 86.7% of Labour's voters chose its candidate. BIC prefers model B, which says 99.3%
@@ -242,12 +242,15 @@ scored.assign(bic=contest["bic"]).round(3)
 contest.fits[2].plot("truth")
 
 # %% [markdown]
-# The robust model is not in the study. It misplaces under half as many votes here, and its interval
-# holds the truth. This table is one of those that it was tuned on:
-# `docs/performance.md` scores it on many others.
+# The robust model is not in the study. It misplaces under half as many votes as model B does, and its
+# interval holds the truth. This table is one of those that it was tuned on: the manual's page on
+# performance scores it on many others.
 
 # %%
 contest.fits[3].plot("truth")
+
+# %% [markdown]
+# The lab sets any of the models beside the truth. Press **Play** to watch a fit get there.
 
 # %%
 sw.TransitionLab(airdrie, controls=["model"], views=["truth", "residuals"])

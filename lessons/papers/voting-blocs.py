@@ -54,12 +54,11 @@ crawl = sl.Mixture(1, damping="free", damping_step="mm").fit(ballots, accelerate
 stride = sl.Mixture(1, damping="free").fit(ballots, accelerate=False)
 pd.DataFrame(
     {
-        "the paper's estimates": [printed_benter.score(ballots), None],
-        "the paper's update, run to the end": [crawl.loglik, len(crawl.trace) - 1],
-        "our update": [stride.loglik, len(stride.trace) - 1],
+        "log-likelihood": [printed_benter.score(ballots), crawl.loglik, stride.loglik],
+        "iterations": ["not given", len(crawl.trace) - 1, len(stride.trace) - 1],
     },
-    index=["log-likelihood", "iterations"],
-).T.round(1)
+    index=["the paper's estimates", "the paper's update, run to the end", "our update"],
+).round(1)
 
 # %% [markdown]
 # The printed estimates score -223,742, and the maximum is -221,398. So Table 3 is not the maximum.
@@ -68,15 +67,14 @@ pd.DataFrame(
 # we cannot know that this is what happened.
 #
 # The paper's standard errors are also far smaller than ours. It gives $2 \times 10^{-6}$ as the
-# largest for a support; by its method, the empirical information, ours is 0.0025. It treats supports
-# that must sum to one as if they were free.
-# Resampling the ballots gives a check that needs no formula.
+# largest for a support; by its method, the empirical information, ours is 0.0025. The paper treats
+# supports that must sum to one as if they were free. Resampling the ballots gives a check that needs no formula.
 
 # %%
 resampled = benter.bootstrap(100).standard_errors
 empirical = benter.with_errors("empirical").standard_errors
 kinds = {"empirical": empirical, "sandwich": benter.standard_errors, "bootstrap": resampled}
-pd.DataFrame({kind: errors.support.iloc[0] for kind, errors in kinds.items()}).round(4)
+pd.DataFrame({kind: errors.support.iloc[0] for kind, errors in kinds.items()}).round(5)
 
 # %% [markdown]
 # The empirical information agrees with the bootstrap only to within a factor of about two, because it

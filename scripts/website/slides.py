@@ -1,7 +1,8 @@
 """A lesson's slides, picked from its finished page, so that they need no text of their own.
 
 A deck has the lesson's opening, the paragraphs that begin a section, define a term or give a
-formula, every chart, replay, guess and question, the misreading, and the summary. It has no code.
+formula, every chart, replay, guess and question, the tables that these speak of, the misreading,
+and the summary. It has no code.
 """
 
 import re
@@ -14,7 +15,9 @@ from bs4 import BeautifulSoup
 
 from stvlab.core.markup import escape
 
-_MAX_WORDS, _FORMULA_WORDS, _LEAD_WORDS = 120, 15, 60
+_MAX_WORDS, _FORMULA_WORDS, _ROW_WORDS, _TALL_ROWS = 130, 15, 7, 7
+_GUESS_LEAD_WORDS, _CHART_LEAD_WORDS = 60, 45
+_LEFT_OUT = ".headerlink, .stv-offers, .stv-steps, .cell_input, .stv-not-in-app, .stv-live"
 _SHOWN = ".stv-screen, .stv-plot, .stv-asked"
 _KEYS = """Move with the arrow keys, Page Up and Page Down, or a swipe. **F** fills the screen. \
 Once you have clicked a replay, the arrow keys step it, and Page Down still turns the slide."""
@@ -33,7 +36,7 @@ def index(titles: Mapping[str, str]) -> str:
 
 def write_deck(page: Path, deck: Path) -> None:
     article: Any = BeautifulSoup(page.read_text("utf-8"), "html.parser").article
-    for unwanted in article.select(".headerlink, .stv-offers, .stv-steps, .cell_input"):
+    for unwanted in article.select(_LEFT_OUT):
         unwanted.decompose()
     for link in article.select("a.reference.internal"):
         link.unwrap()
@@ -58,7 +61,8 @@ def _blocks(section: Any) -> Iterator[Any]:
     """A section's paragraphs, lists, formulas and cells. Of an exercise, only what is shown."""
     for child in section.find_all(recursive=False):
         if child.name != "section":
-            if child.name in ("p", "ul", "ol") or child.select_one(".cell_output, table, math"):
+            is_text = child.name in ("p", "ul", "ol") and child.get_text().strip()
+            if is_text or child.select_one(".cell_output, table, math"):
                 yield child
         elif not child.h2:
             is_exercise = child["id"].startswith("exercise")
@@ -67,58 +71,100 @@ def _blocks(section: Any) -> Iterator[Any]:
 
 def _slides(heading: str, blocks: list[Any]) -> Iterator[str]:
     head = f"<h2>{heading}</h2>" * bool(heading)
-    whole = bool(re.match("Summary|A misreading", heading))
-    first = blocks[0] if blocks and heading else None
-    prose: list[Any] = []
-    for block in blocks:
-        if not (shown := block.select_one(_SHOWN)):
-            prose.append(block)
+    groups = _grouped(blocks)
+    leads = {n - 1 for n in range(1, len(groups)) if _leads_to(groups[n - 1], groups[n][0])}
+    kept = _picked(groups, leads, heading)
+    waiting: list[list[Any]] = []
+    for n, group in enumerate(groups):
+        if not (shown := group[0].select(_SHOWN)):
+            waiting += [group] * (n in kept and n not in leads)
             continue
-        kind = shown["class"][0].removeprefix("stv-")
-        # A guess is often about what has just been said, and printed.
-        is_guess = shown.get_text().startswith("Guess")
-        lead = [p for p in prose[-1:] if is_guess and p.name == "p" and _words(p) <= _LEAD_WORDS]
-        yield from _text_slides(head, prose[: len(prose) - len(lead)], whole, first)
-        prose = []
+        yield from _text_slides(head, waiting)
+        waiting, lead = [], groups[n - 1] if n - 1 in leads else []
+        kind = shown[0]["class"][0].removeprefix("stv-")
         if kind == "asked":
-            yield _slide(kind, head, [*lead, block.select_one(".cell_output")])
+            yield _slide(kind, head, [*lead, group[0].select_one(".cell_output")])
         else:
-            yield from (_slide(kind, head, [each]) for each in block.select(_SHOWN))
-    yield from _text_slides(head, prose, whole, first)
+            yield from (_slide(kind, head + "".join(map(str, lead)), [each]) for each in shown)
+    yield from _text_slides(head, waiting)
 
 
-def _text_slides(head: str, blocks: list[Any], whole: bool, first: Any) -> Iterator[str]:
-    # A formula or a list stays with the paragraph that leads to it.
+def _grouped(blocks: list[Any]) -> list[list[Any]]:
+    """A formula or a list stays with the paragraph that leads to it."""
     groups: list[list[Any]] = []
     for block in blocks:
-        last = groups[-1][-1] if groups else None
-        goes_on = (block.name == "div" and block.math) or block.get_text()[:1].islower()
-        is_led_to = block.name in ("ul", "ol") and last is not None and last.name == "p"
-        is_led_to |= last is not None and last.get_text().endswith(":")
-        if last is not None and (goes_on or is_led_to):
+        goes_on = block.name in ("ul", "ol") or block.get_text()[:1].islower()
+        goes_on |= block.name == "div" and bool(block.math)
+        if goes_on and groups and _is_prose(block) and _is_prose(groups[-1][0]):
             groups[-1].append(block)
         else:
             groups.append([block])
+    return groups
+
+
+def _leads_to(group: list[Any], block: Any) -> bool:
+    """Whether a paragraph shares the slide of the guess, chart or replay that follows it."""
+    shown = block.select_one(_SHOWN)
+    if not shown or len(group) > 1 or group[0].name != "p" or group[0].code:
+        return False
+    if "stv-asked" in shown["class"]:
+        return shown.get_text().startswith("Guess") and _words(group[0]) <= _GUESS_LEAD_WORDS
+    return _words(group[0]) <= _CHART_LEAD_WORDS
+
+
+def _picked(groups: list[list[Any]], leads: set[int], heading: str) -> set[int]:
+    """The key paragraphs, the results that they or a question speak of, and what explains those."""
+
+    def having(selector: str) -> set[int]:
+        return {n for n, group in enumerate(groups) if any(b.select_one(selector) for b in group)}
+
+    def beside(places: set[int]) -> set[int]:
+        return {n + step for n in places for step in (-1, 1)}
+
+    prose = {n for n, group in enumerate(groups) if _is_prose(group[0])}
+    results = set(range(len(groups))) - prose - having(_SHOWN)
+    if re.match("Summary|A misreading", heading):
+        return prose | results
+    plain, formulas = prose - having("code"), having(".stv-formula")
+    key = leads | formulas | (prose & having("strong")) | (plain & {0} if heading else set())
+    kept = results & (beside(key | having(".stv-asked")) | having("table.docutils"))
+    explaining = plain & (beside(kept) | {n + 1 for n in formulas})
+    return key | kept | (explaining - {n - 1 for n in results - kept})
+
+
+def _text_slides(head: str, groups: list[list[Any]]) -> Iterator[str]:
     slides: list[list[Any]] = []
     for group in groups:
-        if _is_key(group, whole, group[0] is first):
-            if slides and sum(map(_words, slides[-1] + group)) <= _MAX_WORDS:
-                slides[-1] += group
-            else:
-                slides.append(group)
+        if _rows(group[0]) >= _TALL_ROWS:
+            group[0]["class"].append("tall")
+        both = slides[-1] + group if slides else []
+        if (
+            both
+            and sum(map(_words, both)) <= _MAX_WORDS
+            and sum(not _is_prose(b) for b in both) < 2
+        ):
+            slides[-1] = both
+        else:
+            slides.append(group)
     yield from (_slide("text", head, slide) for slide in slides)
 
 
-def _is_key(group: list[Any], whole: bool, opens: bool) -> bool:
-    if "cell" in (classes := group[0].get("class", ())):
-        return "tag_remove-input" in classes
-    if any(block.select_one(".stv-formula") for block in group):
-        return True
-    return whole or ((opens or any(b.strong for b in group)) and not any(b.code for b in group))
+def _is_prose(block: Any) -> bool:
+    return not block.select_one(".cell_output, table")
+
+
+def _rows(block: Any) -> int:
+    lines = sum(len(printed.get_text().splitlines()) for printed in block.select("pre"))
+    return lines + len(block.select("tr"))
 
 
 def _words(block: Any) -> int:
-    return len(block.get_text().split()) + _FORMULA_WORDS * str(block).count("stv-formula")
+    """The room that a block takes, in words. A tall result stands beside the text."""
+    words = len(block.get_text().split())
+    if _is_prose(block):
+        return words + _FORMULA_WORDS * str(block).count("stv-formula")
+    is_wordy = len(re.findall("[a-z]{3,}", block.get_text())) > _MAX_WORDS / 3
+    return _MAX_WORDS if is_wordy else _ROW_WORDS * min(_rows(block), _TALL_ROWS)
 
 
 def _slide(kind: str, head: str, blocks: list[Any]) -> str:

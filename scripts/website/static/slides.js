@@ -11,7 +11,11 @@ function fitText() {
   const body = slides[shown].querySelector(".body")
   body.style.fontSize = ""
   if (slides[shown].matches(".screen, .plot")) return
-  for (let size = 95; size >= 55 && body.scrollHeight > body.clientHeight + 1; size -= 5) {
+  const wide = [...body.querySelectorAll(":scope > div, .stv-formula")]
+  const tooTall = () => body.scrollHeight > body.clientHeight + 1
+  const tooWide = () => wide.some((el) => el.scrollWidth > el.clientWidth + 1)
+  // What is still too wide at three quarters scrolls sideways.
+  for (let size = 95; size >= 55 && (tooTall() || (size >= 75 && tooWide())); size -= 5) {
     body.style.fontSize = `${size}%`
   }
 }
@@ -49,7 +53,7 @@ function listen(page) {
   let began = null
   page.addEventListener("keydown", onKey)
   page.addEventListener("touchstart", ({ touches, target }) => {
-    began = touches.length === 1 && !target.closest("input, .stv-formula") ? touches[0] : null
+    began = touches.length === 1 && !target.closest("input, .stv-formula, table, pre") ? touches[0] : null
   })
   page.addEventListener("touchend", ({ changedTouches: [ended] }) => {
     if (!began || visualViewport.scale > 1.05) return

@@ -65,6 +65,14 @@ def _number_references(
     lines[:] = [re.sub(r"^\.\. \[(\d)\]", r"\1.", line).replace("]_", "]") for line in lines]
 
 
+def _mark_wordy_cells(app: Any, document: nodes.document) -> None:
+    """A phone would squeeze a sentence to a word a line, but a table of short words should fit."""
+    for cell in document.findall(nodes.entry):
+        if len(cell.astext()) > 60:
+            cell["classes"].append("stv-wordy")
+
+
 def setup(app: Any) -> None:
     app.add_html_math_renderer("mathml", (_write_math, None), (_write_math, None))
+    app.connect("doctree-read", _mark_wordy_cells)
     app.connect("autodoc-process-docstring", _number_references, priority=400)

@@ -96,8 +96,11 @@ def page(notebook: Notebook, code: Sequence[str], run: Run, assets: Assets, bind
             cells.append(new_markdown_cell(_NO_BOX))
         elif not _LEFT_OUT.search(cell.source):
             ran = given[cell.source] or deque([[]])
-            ran_again = is_solution and notebook.needs_answers(cell.source)
-            outputs = ran.pop() if ran_again else ran.popleft()
+            if notebook.needs_answers(cell.source):
+                # What an unsolved exercise gives is of no use to a reader.
+                outputs = ran.pop() if is_solution else []
+            else:
+                outputs = ran.popleft()
             cells.append(_shown(cell, [assets.lightened(each, notebook.name) for each in outputs]))
             if covers := _COVERS.search("".join(_html(each) for each in outputs)):
                 cells.append(new_markdown_cell(f'<div data-cover-from="{number}"></div>'))

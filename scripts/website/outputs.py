@@ -19,7 +19,10 @@ from stvlab.plots.embed import base_64, packed_bokeh, shared_script
 
 _FOLDER = "_outputs"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-_REPLAY_NOTE = "This is a replay of one view. The lab's controls and other tabs need the notebook."
+_REPLAY_NOTE = (
+    "This is one view of the lab. Its controls and other tabs, and any step that uses them, "
+    "need the notebook."
+)
 
 
 class Assets:
@@ -44,6 +47,9 @@ class Assets:
             self._move_replay(replay, soup, up)
         for plot in soup.select(".stv-plot"):
             self._move_plot(plot, soup, up)
+        for cell in soup.select(".dataframe td"):
+            if cell.string == "NaN":
+                cell.string = "–"
         return {**output, "data": {"text/html": str(soup)}, "metadata": {}}
 
     def _move_replay(self, replay: Any, soup: Any, up: str) -> None:

@@ -21,7 +21,7 @@ _WAYS_IN = {
     "notebooks/welcome": ("The course", "Every lesson with its results, and labs that play"),
     "slides/index": ("Slides", "A short deck for each lesson"),
     "gallery": ("Gallery", "Every chart, with its code"),
-    "reference/index": ("API reference", "Every promised call"),
+    "reference/index": ("API reference", "Every public call"),
 }
 
 

@@ -4,9 +4,10 @@ from unittest.mock import AsyncMock
 
 import pytest
 import requests
+from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from scripts.website import build, course, links, running, sources
+from scripts.website import build, course, links, running, slides, sources
 from scripts.website.gallery import gallery, heading
 from scripts.website.outputs import Assets
 from stvlab.plots.kinds import registered
@@ -100,9 +101,32 @@ def test_a_cell_that_calls_an_exercise_runs_again_for_the_solution(tmp_path):
         running.Run([[new_output("stream", text=str(n))] for n in range(5)]),
         Assets(tmp_path),
     )
-    for notebook, shown in [(student, "012"), (solution, "342")]:
+    for notebook, shown in [(student, "2"), (solution, "342")]:
         cells = course.page(notebook, student.code, run, assets, "").cells[1:]
-        assert "".join(cell.outputs[0].text for cell in cells) == shown
+        assert "".join(output.text for cell in cells for output in cell.outputs) == shown
+
+
+def test_a_deck_has_the_results_that_its_slides_speak_of(tmp_path):
+    def cell(output):
+        return f'<div class="cell"><div class="cell_output">{output}</div></div>'
+
+    blocks = [
+        "<p>Opener.</p>" + cell("<pre>Named.</pre>") + "<p>Comment.</p>",
+        "<p>Aside.</p>" + cell("<pre>Unused.</pre>") + "<p>Aside.</p>",
+        '<p><span class="stv-live"><strong>Click.</strong></span></p>',
+        "<p>Lead.</p>" + cell('<div class="stv-screen">Replay.</div>'),
+        cell("<pre>Rows.</pre>") + cell('<div class="stv-asked">Question.</div>'),
+    ]
+    part = f"<section><h2>Part.</h2>{''.join(blocks)}</section>"
+    (page := tmp_path / "a.html").write_text(f"<article><section><h1>A</h1>{part}</section>")
+    slides.write_deck(page, deck := tmp_path / "deck.html")
+    shown = BeautifulSoup(deck.read_text("utf-8"), "html.parser").select("main > section")
+    assert [slide.get_text().removeprefix("Part.") for slide in shown[1:]] == [
+        "Opener.Named.Comment.",
+        "Lead.Replay.",
+        "Rows.",
+        "Question.",
+    ]
 
 
 @pytest.mark.slow

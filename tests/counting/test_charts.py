@@ -20,6 +20,12 @@ def test_each_bars_segments_add_up_to_its_total(dublin_north, rules):
     assert lengths == pytest.approx([*totals, stage.non_transferable])
 
 
+def test_a_total_just_short_of_the_quota_is_written_past_its_line():
+    ballots = sl.Ballots.from_rankings([["A"], ["B"], ["C"]], [48, 30, 22], seats=1)
+    labels = drawn(sl.count(ballots).plot(stage=1).figure, "totals")
+    assert list(labels["total"][:2]) == [48, 30] and list(labels["x"][:2]) == [51, 30]
+
+
 def test_a_transfer_has_its_givers_colour(dublin_north):
     segments = drawn(sl.count(dublin_north).plot("bars", stage=6).figure, "segments")
     place = segments["what"].index("1,731 from Nora Owen at count 6")

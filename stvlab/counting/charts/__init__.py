@@ -68,9 +68,12 @@ def _luck(luck: Luck) -> Plot:
     drawn.draw(luck)
     caption = (
         "How far each candidate's highest total moves when the papers are remixed, with those in "
-        "doubt first, and how the lead for the last seat varies. An arrow marks a range that runs "
-        "off the scale. Remixes to the left of zero lose the lead."
+        "doubt first, and how the lead for the last seat varies."
     )
+    if drawn.runs_off_the_scale:
+        caption += " An arrow marks a range that runs off the scale."
+    if luck.rivals and luck.margins.min() < 0:
+        caption += " Remixes to the left of zero lose the lead."
     return Plot(drawn.figure, "The luck of the surplus", caption)
 
 

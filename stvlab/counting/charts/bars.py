@@ -6,7 +6,7 @@ from itertools import groupby
 from bokeh.models import HoverTool
 
 from stvlab.counting import Count
-from stvlab.counting.charts.rows import Rows, label_rows, rounded
+from stvlab.counting.charts.rows import Rows, label_rows, label_start, rounded
 from stvlab.counting.record import ELECTED, EXCLUDED
 from stvlab.plots.canvas import (
     HEIGHT,
@@ -113,7 +113,8 @@ class BarChart:
                 text += "  ✓" if abs(change) >= 0.005 else "  ✓ elected"  # there is room for one
             alpha = 0.7 if status == EXCLUDED and change == 0 else 1
             style = "bold" if status == ELECTED else "normal"
-            labels.append((row, row, max(total, before[row]), total, text, alpha, style))
+            start = label_start(max(total, before[row]), rows.quotas[now])
+            labels.append((row, row, start, total, text, alpha, style))
         set_rows(self._labels, labels)
 
     def _stacked(self, now: int) -> list[tuple[object, ...]]:

@@ -119,6 +119,10 @@ class LuckChart:
         self._totals.x_range.update(start=-1.2 * reach, end=edge)
         self._totals.y_range.start = max(len(shown), 5) - 0.4
 
+    @property
+    def runs_off_the_scale(self) -> bool:
+        return len(self._beyond.data["x"]) > 0
+
     def _draw_margins(self, luck: Luck) -> None:
         chart = self._margins
         if not luck.rivals:

@@ -6,7 +6,7 @@ from bokeh.models import Range1d
 
 from stvlab.core.markup import signed
 from stvlab.counting import Count, Stage, WhatIf
-from stvlab.counting.charts.rows import leading, name_rows, rounded
+from stvlab.counting.charts.rows import label_start, leading, name_rows, rounded
 from stvlab.counting.what_if import turning_point
 from stvlab.plots.canvas import (
     WORDS,
@@ -76,7 +76,8 @@ class _Side:
             won, votes = name in count.elected, best.get(name, 0)
             text = rounded(votes) + " ✓" * won if name in best.index else "not standing"
             style = "bold" if name in changed else "normal"
-            bars.append((place, name, votes, votes, colour, 1 if won else 0.45, text, style))
+            start = label_start(votes, count.quota)
+            bars.append((place, name, votes, start, colour, 1 if won else 0.45, text, style))
         set_rows(self._bars, bars)
         set_rows(self._changes, [])
         set_rows(self._quota, [(count.quota,)])

@@ -26,6 +26,11 @@ def rounded(votes: float) -> str:
     return short_decimal(f"{votes:.2f}")
 
 
+def label_start(end: float, quota: float) -> float:
+    """Where a bar's label begins: past the quota's line, if that would fall among its digits."""
+    return max(end, quota) if end > 0.85 * quota else end
+
+
 def leading(count: Count, most: int) -> list[int]:
     """The winners and those who lasted longest, up to ``most``, by first preferences."""
     status = np.array([record.status for record in count.records])

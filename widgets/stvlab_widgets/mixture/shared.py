@@ -32,7 +32,7 @@ def assemble(view: View, figure: LayoutDOM, columns: float = 0, key: Ballots | N
         panel = styled(view.controls.widget, flex=f"0 0 {columns * _PANEL_COLUMN:.0f}px", **css)
         body = row(panel, body, kind="split")
     swatches = [
-        f"<span style='color:{colour};margin-left:10px'>■</span> {escape(shortened(name, 22))}"
+        f"<span style='color:{colour};margin-left:10px'>■</span>&nbsp;{escape(shortened(name, 22))}"
         for name, colour in (colour_key(key) if key else {}).items()
     ]
     # A blank legend keeps every view the same height.

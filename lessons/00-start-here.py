@@ -4,8 +4,9 @@
 # In 2002, the 43,942 voters of Dublin North ranked 12 candidates for four seats. They voted on
 # machines, so every ballot survives. **Who won, and what kinds of voter elected them?**
 #
-# Choose **Run ▸ Run All Cells**, or click each cell and press Shift+Enter. You need no statistics and
-# no Python for this page. The first run may take a minute, while the computer prepares its sums.
+# You need no statistics and no Python for this page. <span class="stv-not-in-app">Choose
+# **Run ▸ Run All Cells**, or click each cell and press Shift+Enter. The first run may take a minute,
+# while the computer prepares its sums.</span>
 #
 # **The count.** Under the single transferable vote (STV), reaching the *quota* of 8,789 votes
 # wins a seat. Votes that a winner does not need, and those of whoever comes last, move to each
@@ -27,7 +28,7 @@ sw.Ask("why-daly-lost")
 
 # %% [markdown]
 # **Now for the voters.** Transfers are not random, because voters come in *blocs* who like the same
-# candidates. Below, the computer makes up four blocs at random, and corrects them until they explain
+# candidates. In the next lab, the computer makes up four blocs at random, and corrects them until they explain
 # the ballots as well as they can. Each column is a bloc: the wider it is, the more voters it has, and
 # the taller a name, the more likely they are to put that candidate first.
 

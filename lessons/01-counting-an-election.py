@@ -82,7 +82,7 @@ check("droop_quota", droop_quota)
 # | four | Cherry | Apple | Banana | Date |
 # | two | Date | Cherry | Apple | Banana |
 #
-# The guide beside the lab takes you through the count. Do each step yourself, and then check it. A
+# The lab's guide takes you through the count. Do each step yourself, and then check it. A
 # candidate is *continuing* while neither elected nor excluded.
 
 # %%

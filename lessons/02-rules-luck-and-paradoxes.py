@@ -33,7 +33,7 @@ from stvlab.exercises import check, hint, solution  # noqa: F401
 picnic = sl.Ballots.from_rankings(
     [["Apple"], ["Apple", "Banana"], ["Banana"], ["Cherry"]], counts=[30, 20, 21, 29], seats=2
 )
-picnic.first_preferences
+picnic.first_preferences.to_frame()
 
 # %%
 sw.Ask("other-seat", truth=sl.count(picnic, rules="scottish").elected[1])
@@ -54,7 +54,7 @@ apple, passing_on, banana, cherry, quota = 50, 20, 21, 29, 34
 
 irish = banana + min(apple - quota, passing_on)
 scottish = banana + passing_on * (apple - quota) / apple
-irish, scottish
+print(f"Banana has {irish} in Ireland, and {scottish} in Scotland.")
 
 # %% [markdown]
 # **Meek's method** goes further. Votes that go nowhere are no longer in the race, so the quota
@@ -70,7 +70,7 @@ keep = 1.0
 for _ in range(30):
     votes = np.array([apple * keep, banana + passing_on * (1 - keep), cherry])
     keep *= (votes.sum() / 3) / votes[0]
-votes.round(2)
+pd.DataFrame({"votes under Meek": votes}, ["Apple", "Banana", "Cherry"]).round(2)
 
 # %% [markdown]
 # Cherry has 29 throughout. Banana reaches 37 in Ireland and only 27.4 in Scotland, while under

@@ -178,7 +178,9 @@ small_fit = sl.Mixture(1).fit(few, tolerance=1e-10)
 pd.DataFrame({"by hand": support, "library": small_fit.support.iloc[0]}).round(4)
 
 # %% [markdown]
-# The two agree. Now for all 43,942 ballots.
+# The two agree.
+#
+# Now for all 43,942 ballots.
 
 # %%
 fit = sl.Mixture(1).fit(ballots)

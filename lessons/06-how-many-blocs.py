@@ -99,7 +99,7 @@ sizes
 
 # %%
 full = sl.compare([models[4], models[6]], everyone, starts=2, progress=False)
-full["bic"].round()
+full["bic"].round().astype(int).to_frame()
 
 # %%
 sw.Ask("more-ballots-more-blocs")

@@ -15,6 +15,7 @@
 
 # %%
 import numpy as np
+import pandas as pd
 
 import stvlab as sl
 import stvlab_widgets as sw
@@ -72,7 +73,7 @@ ages = np.array([0.0, 0.5, 1.0])
 x = np.column_stack([np.ones(3), ages])  # the 1 picks up each score's constant, the intercept
 scores = np.exp(x @ by_age.coefficients.to_numpy().T)
 by_hand = scores / scores.sum(axis=1, keepdims=True)
-by_hand.round(3)
+pd.DataFrame(by_hand, columns=by_age.coefficients.index).round(3)
 
 # %%
 by_age.predict({"age": ages}).round(3)
@@ -91,7 +92,7 @@ by_age.predict({"age": ages}).round(3)
 # %%
 everything = sl.Mixture(4, gating=" + ".join(poll.covariates.columns))
 search = everything.eliminate(poll, starts=1, progress=False)
-search["bic"].nsmallest(4)
+search["bic"].nsmallest(4).round(1).to_frame()
 
 # %% [markdown]
 # It keeps age and opinion of the government, which are the two that made the data.
@@ -148,7 +149,7 @@ sw.Ask("ribbons")
 # %%
 large = fit.model.fit(fit.simulate(50_000), initial=fit)
 from_first = large.odds_ratios().loc[("Bloc 2", "age")]
-from_first.round(2)
+from_first.round(2).to_frame().T
 
 # %% [markdown]
 # Now it is negative beyond doubt: −0.65, with an error of 0.10. And here is that bloc's share.
@@ -165,7 +166,7 @@ shares.xs("Bloc 2", level="bloc").round(3)
 
 # %%
 from_fourth = large.odds_ratios(reference="Bloc 4").loc[("Bloc 2", "age")]
-from_fourth.round(2)
+from_fourth.round(2).to_frame().T
 
 # %% [markdown]
 # So look at the error before you trust a sign, and at the shares before you tell a story about it. And

@@ -35,7 +35,7 @@ ten = ballots.sample(10)
 # and you have the **posterior**: how plausible each point is now.
 #
 # $$\text{posterior}(p) \;\propto\; \underbrace{(p_1\, p_2\, p_3)^{a-1}}_{\text{prior}} \times
-#   \underbrace{\textstyle\prod_{\text{ballots}} P(\text{ballot} \mid p)}_{\text{likelihood}}$$
+#   \underbrace{\prod_{\text{ballots}} P(\text{ballot} \mid p)}_{\text{likelihood}}$$
 #
 # This prior is a **Dirichlet distribution**, and $a$ is its **concentration**. At 1 it is flat. Above 1
 # it gathers in the middle, and below 1 at the edges. The middle 95% of the posterior is a **credible

@@ -10,8 +10,8 @@
 # - Work out how many votes win a seat.
 # - Run a count yourself, paper by paper.
 #
-# **Before you start**: allow 50 minutes. Beside each chart is a list of things to try. **Show me**
-# does a step for you, and **Why** gives its answer. <span class="stv-not-in-app">If you see no
+# **Before you start**: allow 50 minutes. Each chart has a list of things to try, and **Why** gives a
+# step's answer. <span class="stv-live">**Show me** does the step for you.</span> <span class="stv-not-in-app">If you see no
 # ballot paper just below, choose **Run ▸ Run All Cells** in the menu. The grey lines are folded
 # instructions for the computer, and you can ignore them.</span>
 #
@@ -44,7 +44,8 @@ specimen_paper(dublin)
 #
 # ## Hold your own election
 #
-# The box below takes you through it. Alone, or short of time? Skip it. Until a box is closed, the rest of the page uses a *simulated*
+# A class can vote in the ballot box. <span class="stv-live">It takes you through the steps. Alone, or
+# short of time? Skip it.</span> Until a box is closed, the rest of the lesson uses a *simulated*
 # poll, which is one that we made up: 37 students choose food for a party.
 
 # %%

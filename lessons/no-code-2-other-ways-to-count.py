@@ -11,8 +11,8 @@
 # - Judge how closely seats follow votes.
 #
 # **Before you start**: take [the first lesson](no-code-1-hold-an-election.ipynb). This page uses your
-# class's ballots, or else a simulated (made-up) poll on food. The **Ballots** list switches between
-# them. Allow 50 minutes. <span class="stv-not-in-app">If you see no results below, choose
+# class's ballots, or else a simulated (made-up) poll on food. <span class="stv-live">The **Ballots**
+# list switches between them.</span> Allow 50 minutes. <span class="stv-not-in-app">If you see no results below, choose
 # **Run ▸ Run All Cells**.</span>
 #
 # ## Five ways to choose one winner
@@ -49,8 +49,8 @@ sw.Ask("how-many-winners", truth=different_winners)
 five.guided("class-five-methods")
 
 # %% [markdown]
-# If your class's methods all agree, or it has no spoiler, choose the simulated poll under **Ballots**
-# and take the steps again.
+# <span class="stv-live">If your class's methods all agree, or it has no spoiler, choose the simulated
+# poll under **Ballots** and take the steps again.</span>
 #
 # ## Why not always let the majority decide?
 #

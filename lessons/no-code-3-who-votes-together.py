@@ -11,7 +11,8 @@
 #
 # **Before you start**: take [the first lesson](no-code-1-hold-an-election.ipynb), which also says who
 # the Irish parties are. This page uses your class's ballots, or else a simulated (made-up) poll on food.
-# The **Ballots** list switches between them. Allow 45 minutes. <span class="stv-not-in-app">If you
+# <span class="stv-live">The **Ballots** list switches between them.</span>
+# Allow 45 minutes. <span class="stv-not-in-app">If you
 # see no charts below, choose **Run ▸ Run All Cells**. The first run may take a few minutes.</span>
 #
 # ## Blocs
@@ -22,9 +23,6 @@
 # To find blocs, the computer does what you might do with the papers on a table. It guesses what each
 # bloc likes, sorts the papers by which guess they resemble, and corrects the guesses from the heaps.
 # Then it sorts again. It is never told anyone's party.
-#
-# Each column is a bloc. The wider it is, the more voters it has. The taller a name within it, the more
-# likely those voters are to put that candidate first.
 
 # %%
 # A guess at the camps
@@ -43,6 +41,10 @@ def camps_of_the_leaders():
 
 
 sw.Ask("leaders-camps", truth=camps_of_the_leaders)
+
+# %% [markdown]
+# Each column is a bloc. The wider it is, the more voters it has. The taller a name within it, the more
+# likely those voters are to put that candidate first.
 
 # %%
 # The blocs in the class

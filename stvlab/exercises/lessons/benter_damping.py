@@ -149,7 +149,7 @@ LESSON = Lesson(
             "tireless-damping",
             "We fit one Benter model to all these tireless voters. What will its damping be at "
             "the third preference, from 0 (random) to 1 (as firm as the first)?",
-            "Every one of these voters has a damping of 1. The table below shows where the fall "
+            "Every one of these voters has a damping of 1. The next table shows where the fall "
             "comes from.",
             decimals=2,
             covers=2,

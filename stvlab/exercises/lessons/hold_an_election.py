@@ -181,7 +181,7 @@ LESSON = Lesson(
             "Think of the election that you have just held, or else of the simulated poll. Will "
             "the candidate with the most first choices win the seat?",
             "In the simulated poll the leader loses. In real elections the leader usually holds "
-            "on. Follow the papers below, to see what decided yours.",
+            "on. Follow the papers, to see what decided yours.",
             options=["Yes", "No"],
             covers=1,
         ),

@@ -108,7 +108,7 @@ LESSON = Lesson(
             "daly-seat",
             "By the last count but one, Clare Daly has climbed from "
             "fifth to third, and two seats are still empty. Does she win one?",
-            "Follow the three steps beside the count below to see how that can be.",
+            "Step through the count to see how that can be.",
             options=["She wins a seat", "She loses"],
             covers=1,
         ),

@@ -280,7 +280,7 @@ LESSON = Lesson(
             "best-step",
             "For the same number of sweeps, which steps will give the largest ESS?",
             "The middle one. Tiny steps go nowhere, and huge ones are thrown away. Try all three "
-            "below.",
+            "in the lab.",
             options=_SIZES,
             truth=_SIZES[1],
             covers=1,

@@ -173,7 +173,7 @@ LESSON = Lesson(
             "Two leaders can be rivals for the same voters, or the champions of different ones. "
             "First choices cannot tell which, but later choices often can.",
             options=["In the same camp", "In opposite camps", "The ballots will not tell"],
-            covers=1,
+            covers=2,
         ),
         Question(
             "bloc-and-party",

@@ -55,7 +55,11 @@ def plot_comparison(comparison: Comparison, criterion: str | None = None) -> Plo
         drawn.xaxis.major_label_orientation = 0.4 if len(values) > 4 else "horizontal"
         drawn.x_range.range_padding = 0.4
     drawn.yaxis.formatter = NumeralTickFormatter(format="0,0.[0]")
-    tidy_legend(drawn, "bottom_right" if larger else "top_right")
+    tidy_legend(drawn, "center")
+    if len(groups) > 1:  # lines may reach any corner
+        key = drawn.legend[0]
+        drawn.center.remove(key)
+        drawn.add_layout(key, "right")
     caption = (
         f"Each dot is one model's {CRITERIA[criterion]}, where {'larger' if larger else 'smaller'} "
         "is better. The preferred model is ringed."

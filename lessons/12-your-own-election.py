@@ -45,6 +45,7 @@ sheet = b"""Member,Apple,Pear,Plum
 112,1,1,2
 113,,,
 """
+print(sheet.decode())
 
 # %% [markdown]
 # ## By hand

@@ -222,8 +222,8 @@ LESSON = Lesson(
         ),
         Question(
             "strongholds-first",
-            "Labour wins all of the first 25 seats to declare, and the forecast still puts the "
-            "Conservatives first. How can it?",
+            "If its strongholds declare first, Labour wins all of the first 25 seats, and the "
+            "forecast still puts the Conservatives first. How can it?",
             right="It learns how voters moved, and applies that to each other seat's last result.",
             why="Labour was bound to win those seats. The news is how its vote there *changed*.",
             wrong={

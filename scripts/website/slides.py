@@ -133,20 +133,28 @@ def _picked(groups: list[list[Any]], leads: set[int], heading: str) -> set[int]:
 
 
 def _text_slides(head: str, groups: list[list[Any]]) -> Iterator[str]:
-    slides: list[list[Any]] = []
+    # A result stays with the paragraph before it, if they fit.
+    units: list[list[Any]] = []
     for group in groups:
-        if _rows(group[0]) >= _TALL_ROWS:
+        if _rows(group[0]) >= _TALL_ROWS and _words(group[0]) < _MAX_WORDS:
             group[0]["class"].append("tall")
-        both = slides[-1] + group if slides else []
-        if (
-            both
-            and sum(map(_words, both)) <= _MAX_WORDS
-            and sum(not _is_prose(b) for b in both) < 2
-        ):
-            slides[-1] = both
+        is_led_to = units and _is_prose(units[-1][-1]) and not _is_prose(group[0])
+        if is_led_to and _fits(units[-1] + group, _MAX_WORDS + _FORMULA_WORDS):
+            units[-1] += group
         else:
-            slides.append(group)
+            units.append(group)
+    slides: list[list[Any]] = []
+    for unit in units:
+        if slides and _fits(slides[-1] + unit, _MAX_WORDS):
+            slides[-1] += unit
+        else:
+            slides.append(unit)
     yield from (_slide("text", head, slide) for slide in slides)
+
+
+def _fits(blocks: list[Any], most: int) -> bool:
+    tall = sum("tall" in block.get("class", ()) for block in blocks)
+    return tall < 2 and sum(map(_words, blocks)) <= most
 
 
 def _is_prose(block: Any) -> bool:

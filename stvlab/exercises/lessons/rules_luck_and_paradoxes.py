@@ -60,7 +60,7 @@ _PORTLAND = [
 
 _PARADOX = [
     Step(
-        "This is the changed count. Press **Step**. Who goes out at count 6, and who gains most "
+        "This is the changed count. **Step** on to count 6. Who goes out, and who gains most "
         "by it?",
         [Press("next")],
         "G.V. Wright, who gave Glennon his new votes and so fell 79 behind Kennedy. Of Wright's "

@@ -57,7 +57,12 @@ def build(
             "\n\n".join(f"{name} did not run: {why}" for name, why in failures.items())
         )
 
-    pages: dict[str, Any] = {name: text for name, text in manual.items() if wanted(name)}
+    pages: dict[str, Any] = {
+        name: text
+        for name, text in manual.items()
+        # The reference links to the manual.
+        if wanted(name) or (name.startswith("docs/") and wanted("reference"))
+    }
     pages |= api if wanted("reference") else {}
     with tempfile.TemporaryDirectory() as scratch:
         source, html = Path(scratch, "source"), Path(scratch, "html")

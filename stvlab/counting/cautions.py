@@ -115,7 +115,7 @@ def _mixing(count: "Count") -> Iterator[str]:
     if count.contest.sorted_rows is not None:
         cause = "These ballots are sorted or grouped, and the law requires a mix. "
     elif not count.ballots.ordered:
-        cause = "The file does not say in what order the papers lay in the pile. "
+        cause = "The order in which the papers lay in the pile is not known. "
     if count.mixed:
         yield (
             f"{cause}The papers were mixed with seed {count.seed}, so totals after a surplus can "

@@ -141,13 +141,15 @@ def _code_page(content: Content) -> tuple[str, str]:
         except UnicodeDecodeError:
             continue
     likely = {p: text for p, text in readings.items() if all(map(_is_word, text.split(" ")))}
+    # A bracket can be half of a letter in some code pages. In others it would look like a fault.
+    shown = {p: re.sub(r"[][]", "", text)[:30] for p, text in (likely | readings).items()}
     western = likely.get("cp1252")
     if western is not None and not _UNWESTERN.search(western):
         page = "cp1252"
     elif len(set(likely.values())) == 1:
         page = next(iter(likely))
     elif western or not (page := _by_language(sample, list(likely))):
-        choices = {f"{_CODE_PAGES[p]}: {text[:30]}": p for p, text in (likely | readings).items()}
+        choices = {f"{_CODE_PAGES[p]}: {text}": p for p, text in shown.items()}
         line = content.data.count(b"\n", 0, content.data.find(sample.split(b" ")[0])) + 1
         raise ask(
             f"{content.name}, line {line}: the text is not UTF-8, and its code page is unclear. "
@@ -157,7 +159,7 @@ def _code_page(content: Content) -> tuple[str, str]:
         )
     return page, (
         f"The text is not UTF-8 and was read as {_CODE_PAGES[page]} ({page}). "
-        f"If {readings[page][:30]!r} looks wrong, pass encoding=."
+        f"If {shown[page]!r} looks wrong, pass encoding=."
     )
 
 

@@ -104,6 +104,11 @@ def test_western_words_need_no_question():
     assert read((",".join(words) + "\n1,2,3,4,5,6,7\n").encode("cp1252")).candidates == words
 
 
+def test_the_note_on_a_guessed_code_page_quotes_words_without_a_forms_brackets():
+    ballots = read("Rank [Áine],Rank [Müller]\n1,2\n2,1\n".encode("cp1252"))
+    assert "If 'Áine Müller' looks wrong" in " ".join(ballots.report.notes)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

@@ -240,7 +240,7 @@ class MapLab(ModelLab):
         controls.switch("align", "Align draws", align, on_change=self._rebuild)
         largest = max(poll.total for poll in ballots)
         styled(add_sample_control(self, sample, largest, _SAMPLES), width="110px")
-        controls.number("seed", "Seed", self.opened.seed)
+        controls.number("seed", "Seed", self.opened.seed, width=64)
 
     def _restart(self) -> None:
         controls, opened = self.controls, self.opened

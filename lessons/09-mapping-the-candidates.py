@@ -272,7 +272,7 @@ stated("Walshe stands near the middle of the map", out[True].max() <= middle)
 stated("his valence is the lowest", maps[True].valence.idxmin() == rare[0])
 popularity = np.corrcoef(maps[False].positions[2], maps[True].valence)[0, 1]
 stated("One axis of the map is then partly spent on popularity", abs(popularity) > 0.6)
-stated("at least 20%", sl.latent.maps.MIN_USEFUL_SHARE)
+stated("at least 20%", sl.latent.maps.LEAST_USEFUL_SHARE)
 stated("The third axis falls well short", solid.variance_explained[3] < 0.13)
 stated("the rule keeps two", solid.useful_dimensions == 2)
 stated("Glennon is on either side", 0 < (raw[:, :, glennon, 0] > 0).mean() < 1)

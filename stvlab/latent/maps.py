@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from stvlab.plots.canvas import Plot
 
 # The thesis keeps a dimension that holds at least this share of the candidates' variance.
-MIN_USEFUL_SHARE = 0.2
+LEAST_USEFUL_SHARE = 0.2
 _VOTERS_AT_ONCE = 100_000
 
 
@@ -72,7 +72,7 @@ class MapFit(BallotFit):
     @property
     def useful_dimensions(self) -> int:
         """How many principal axes each hold at least 20% of the variance: the thesis's rule."""
-        return int((self.variance_explained >= MIN_USEFUL_SHARE).sum())
+        return int((self.variance_explained >= LEAST_USEFUL_SHARE).sum())
 
     def support_at(self, point: ArrayLike) -> pd.Series:
         """Give the first-preference chances of a voter at a point.

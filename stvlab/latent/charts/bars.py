@@ -8,7 +8,7 @@ from bokeh.models import FixedTicker, Range1d
 from stvlab.ballots import Ballots
 from stvlab.core.arrays import Array
 from stvlab.core.markup import signed
-from stvlab.latent.maps import MIN_USEFUL_SHARE, MapFit
+from stvlab.latent.maps import LEAST_USEFUL_SHARE, MapFit
 from stvlab.plots.canvas import (
     WORDS,
     new_figure,
@@ -120,15 +120,15 @@ class VarianceChart:
         columns = ("x", "share", "colour", "text")
         self._source = new_source(*columns, name="variance")
         chart.vbar("x", 0.6, "share", source=self._source, color="colour")
-        chart.hspan(y=[MIN_USEFUL_SHARE], line_color=RED, line_dash="dashed", line_width=1.5)
+        chart.hspan(y=[LEAST_USEFUL_SHARE], line_color=RED, line_dash="dashed", line_width=1.5)
         rule = {"text_align": "right", "y_offset": -9, **WORDS}
-        chart.text([dimensions + 1.2], [MIN_USEFUL_SHARE], ["20% rule"], **rule)
+        chart.text([dimensions + 1.2], [LEAST_USEFUL_SHARE], ["20% rule"], **rule)
         chart.text("x", "share", source=self._source, text_align="center", y_offset=-9, **WORDS)
 
     def draw(self, shares: Array) -> None:
         self._source.data = {
             "x": np.arange(1, len(shares) + 1),
             "share": np.array(shares),
-            "colour": [BLUE if share >= MIN_USEFUL_SHARE else GREY for share in shares],
+            "colour": [BLUE if share >= LEAST_USEFUL_SHARE else GREY for share in shares],
             "text": [f"{share:.0%}" for share in shares],
         }

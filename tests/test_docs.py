@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from stvlab.datasets.registry import DOWNLOADED, ENTRIES
 from tests.environment import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -16,7 +17,8 @@ def named(pages):
 @pytest.mark.slow
 def test_the_examples_run(page, tmp_path, monkeypatch, request):
     examples = EXAMPLE.findall(page.read_text("utf-8"))
-    if re.search(r"dublin-west|meath|-ordered|irish-poll|uk-\d", "".join(examples)):
+    quoted = ENTRIES.keys() & set(re.findall(r'"([\w-]+)"', "".join(examples)))
+    if any(ENTRIES[name].kind == DOWNLOADED for name in quoted):
         request.getfixturevalue("shared")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

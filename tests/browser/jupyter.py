@@ -188,7 +188,7 @@ class Notebook:
     def _note(self, error):
         # anywidget's complaint about a slow page, which the labs outlive: see scripted.js.
         if "Failed to initialize model" not in str(error):
-            self._problems.append(f"JavaScript: {error}")
+            self._problems.append(f"JavaScript: {error.stack or error}")
 
     def _dismiss(self, dialog):
         if dialog.type != "beforeunload":
@@ -197,7 +197,13 @@ class Notebook:
 
     def command(self, name, **arguments):
         script = "([name, args]) => jupyterapp.commands.execute(name, args).then(() => null)"
-        self.page.evaluate(script, [name, arguments])
+        self._evaluate_in_time(script, [name, arguments])
+
+    def _evaluate_in_time(self, script, argument):
+        """Playwright would wait for ever on a kernel that never answers."""
+        racing = f"""argument => Promise.race([({script})(argument), new Promise((_, fail) =>
+            setTimeout(fail, {2 * TIMEOUT_MS}, new Error('JupyterLab did not answer.')))])"""
+        return self.page.evaluate(racing, argument)
 
     def ask_kernel(self, expression, code=""):
         """The value of a Python expression, which must be a literal, after running ``code``."""
@@ -207,7 +213,7 @@ class Notebook:
             const {content} = await kernel.requestExecute(request).done
             return content.user_expressions?.value ?? content
         }"""
-        reply = self.page.evaluate(script, [code, expression])
+        reply = self._evaluate_in_time(script, [code, expression])
         assert reply["status"] == "ok", f"{reply['ename']}: {reply['evalue']}"
         return ast.literal_eval(reply["data"]["text/plain"])
 

@@ -18,7 +18,7 @@ def _two_go_out(lab: Any) -> dict[str, object]:
     stage = lab.player.current
     return {
         "Walshe and Quinn": set(stage.excluded) == {"David Henry Walshe", "Eamonn Quinn"},
-        "Their 532 votes": stage.transfers.sum(axis=None),
+        "Their 532 votes": stage.transfers.to_numpy().sum(),
     }
 
 

@@ -36,7 +36,8 @@ def report(data: Any, doubts: tuple[str, ...] = ()) -> str:
     else:
         lines = data._summary().lines[1:]
     told = filter(None, map(plain, [*doubts, *lines]))
-    return f"<h4>{escape(headline(data).rstrip('.'))}</h4>{bullets(told)}"
+    # JupyterLab would list a true heading among the notebook's contents.
+    return f"<p class='stv-headline'><b>{escape(headline(data).rstrip('.'))}</b></p>{bullets(told)}"
 
 
 def first_rows(data: Any, rows: int) -> str:

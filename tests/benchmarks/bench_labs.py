@@ -31,8 +31,9 @@ PLAYER = """
         return (performance.now() - pressed) / 1000
     }
 """
-# Counts the display frames in which Bokeh painted, and those of them in which the player had moved
-# on: the rest are bars sliding. A run that ends is played again, and only the time in play counts.
+# Counts the display frames in which Bokeh painted, and the steps: as in the first release, a paint
+# and a new readout, which may come a frame apart. Other paints are bars sliding. A run that ends is
+# played again, and only the time in play counts.
 WATCH = f"""async (seconds) => {{ {PLAYER}
     const plots = [...(await stvlab.bokeh).index.all_views()].filter(view => view.repainted)
     const deadline = performance.now() + 4000 * seconds
@@ -42,14 +43,16 @@ WATCH = f"""async (seconds) => {{ {PLAYER}
     while (played < 1000 * seconds && performance.now() < deadline) {{
         await press('Pause')
         const began = performance.now()
-        let shown = readout.textContent
+        let shown = readout.textContent, drawn = false
         do {{
             await frame()
-            if (!painted) continue
-            frames += 1
-            steps += readout.textContent !== shown
-            shown = readout.textContent
+            frames += painted
+            drawn ||= painted
             painted = false
+            if (!drawn || readout.textContent === shown) continue
+            steps += 1
+            shown = readout.textContent
+            drawn = false
         }} while (reads('Pause') && played + performance.now() - began < 1000 * seconds)
         played += performance.now() - began
     }}

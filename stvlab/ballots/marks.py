@@ -84,7 +84,7 @@ class Entries(NamedTuple):
     ) -> "Entries":
         """From (ballots, ranks, candidates) in any order."""
         types = (np.int32, np.int32, np.int16)
-        pieces = [[np.zeros(0, kind)] for kind in types]
+        pieces: list[list[Array]] = [[np.zeros(0, kind)] for kind in types]
         for part in parts:
             for piece, values, kind in zip(pieces, part, types, strict=True):
                 piece.append(np.broadcast_to(np.asarray(values, kind), len(part[0])))

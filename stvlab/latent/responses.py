@@ -18,7 +18,7 @@ class Responses:
     def __init__(self, table: Array) -> None:
         """``table`` is ``(candidates, 1 + D, entries, distinct ballots)``."""
         self._from, self._to = table.shape[:2], table.shape[2:]
-        rows = table.reshape(np.prod(self._from), -1)
+        rows = table.reshape(len(table) * table.shape[1], -1)
         self.size = rows.shape[1]
         self._steps, self._rounded = np.empty(len(rows)), np.empty(rows.shape, np.int16)
         for number, row in enumerate(rows):

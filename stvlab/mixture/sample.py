@@ -28,7 +28,7 @@ class Sample(NamedTuple):
     def resampled(self, rng: np.random.Generator) -> "Sample":
         """Ballots drawn with replacement, each keeping its weight."""
         counts = self.tree.counts if self.weighting is None else self.counts
-        drawn = rng.multinomial(round(counts.sum()), counts / counts.sum())
+        drawn: Array = rng.multinomial(round(counts.sum()), counts / counts.sum())
         if self.weighting is not None:
             drawn = np.bincount(self.rows, drawn * self.weighting.values)
         return self._replace(tree=self.tree._replace(counts=drawn.astype(float)))

@@ -30,7 +30,8 @@ class Result:
     @classmethod
     def of(cls, value: Any) -> "Result":
         try:
-            array = np.asarray(value)
+            # From NumPy 2.5, `eigvals` gives even real eigenvalues as complex numbers.
+            array = np.real_if_close(np.asarray(value))
             items = array.ravel().tolist()
             if array.dtype.kind in "biuf" or all(isinstance(item, Number) for item in items):
                 return cls(array.shape, tuple(map(float, items)), array.dtype.kind in "biu")

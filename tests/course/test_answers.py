@@ -268,6 +268,14 @@ def test_a_chance_likeness_to_a_mistake_is_not_named(name, answer):
     assert check(name, answer).status == "wrong"
 
 
+def test_complex_numbers_pass_only_if_they_are_real():
+    def shares(positions):
+        return np.sort(scaled(np.linalg.eigvalsh(np.cov(positions.T))))[::-1]
+
+    assert check("axis_shares", lambda positions: shares(positions) + 0j).passed
+    assert not check("axis_shares", lambda positions: shares(positions) + 0.1j).passed
+
+
 def test_one_parameter_too_many_is_blamed_on_neither_of_its_causes():
     weights = check("benter_parameters", lambda k, n: k + k * (n - 1) + n - 2)
     damping = check("benter_parameters", lambda k, n: k - 1 + k * (n - 1) + n - 1)

@@ -25,7 +25,7 @@ def _two_blocs(lab: Any) -> dict[str, object]:
     return {
         "Avalos and Dunphy": bloc["Candace Avalos"] == bloc["Jamie Dunphy"],
         "Smith from the other": bloc["Loretta Smith"] != bloc["Candace Avalos"],
-        "a little under half": 0.4 < lab.result.weights[bloc["Candace Avalos"]] < 0.5,
+        "45% of the voters": lab.result.weights[bloc["Candace Avalos"]],
     }
 
 
@@ -67,9 +67,8 @@ _WORKBENCH = [
         "Open **Voting blocs**, set **Components** to 2, and play. Do the three winners all draw "
         "on the same bloc?",
         [Set(lab="blocs", components=2), Play()],
-        "No. Avalos and Dunphy draw most from a bloc with a little under half of the voters, and "
-        "Smith from the other. Neither bloc could take every seat, as it might with one seat to a "
-        "district.",
+        "No. Avalos and Dunphy draw most from a bloc with 45% of the voters, and Smith from the "
+        "other. Neither bloc could take every seat, as it might with one seat to a district.",
         then=_two_blocs,
         first=[_PORTLAND],
     ),

@@ -248,7 +248,8 @@ class Notebook:
             const outputs = all('.jp-OutputArea-output[data-mime-type*="widget-view"]')
             return outputs.every(output => output.querySelector('.stv-pane, .jupyter-widgets'))
                 && all('.stv-busy').every(busy => !busy.innerText.trim())
-                && all('.stv-pane').every(pane => !pane.offsetParent || pane.stvDocument?.is_idle)
+                && all('.stv-pane').every(pane => !pane.offsetParent
+                    || pane.ariaBusy != 'true' && pane.stvDocument?.is_idle)
         }""")
 
     def lab(self, number=0):

@@ -69,6 +69,10 @@ def settle(notebook):
         notebook.page.wait_for_timeout(200)
         notebook.wait_for_kernel()
         notebook.wait_until_drawn()
+    # A chart takes up its pane's new width only in the display frame after the change.
+    notebook.page.evaluate(
+        "new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame))"
+    )
 
 
 def each_tab(notebook):

@@ -60,3 +60,17 @@ def test_a_lab_on_show_names_its_wait_until_the_work_ends():
         return runner.busy.text
 
     assert asyncio.run(watch()) == ""
+
+
+def test_a_lab_stays_busy_until_what_its_work_made_has_been_sent():
+    said = []
+
+    async def watch():
+        runner = ToyLab().runner
+        runner.flush = lambda: said.append(runner.busy.text)
+        runner.background("job", lambda: None, lambda _: None, "Fitting")
+        await until(lambda: said)
+        return runner.busy.text
+
+    assert asyncio.run(watch()) == ""
+    assert said == ["Fitting…"]

@@ -50,7 +50,12 @@ function render({ model, el }) {
   }
 
   const askIfStale = () => model.send({ kind: "showing", revision: revision ?? -1 })
-  const onSnapshot = () => inTurn(rebuild)
+  let rebuildsOwed = 0
+  function onSnapshot() {
+    el.ariaBusy = ++rebuildsOwed > 0
+    inTurn(rebuild)
+    inTurn(() => (el.ariaBusy = --rebuildsOwed > 0))
+  }
   const onPatch = (message, buffers) =>
     inTurn(() => {
       if (!el.stvDocument || message.revision <= revision) return
@@ -63,7 +68,7 @@ function render({ model, el }) {
     })
   model.on("change:_snapshot", onSnapshot)
   model.on("msg:custom", onPatch)
-  inTurn(rebuild)
+  onSnapshot()
   inTurn(askIfStale)
 
   const themeWatcher = onLookChange(() => model.send({ kind: "showing", revision: -1 }))

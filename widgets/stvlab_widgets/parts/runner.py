@@ -76,9 +76,10 @@ class Runner:
                 await asyncio.wait([job])
             if not (isinstance(job.exception(), Cancelled) or cancellation.cancelled):
                 del self.jobs[key]
-                self.announce()
                 with self._showing_errors():
                     done(job.result())
+                # Only now, since building and sending a chart is part of the wait.
+                self.announce()
 
         self.jobs[key] = (cancellation, label)
         self.announce()

@@ -237,15 +237,17 @@ class Views:
     def draw(self, snapshot: Any = None) -> None:
         """Bring the chosen view up to date, building it if need be."""
         self._snapshot, runner = snapshot, self._lab.runner
-        if self.name not in self.built:
-            runner.announce(f"Opening {self._types[self.name].label}…")
-            try:
+        opening = self.name not in self.built
+        try:
+            if opening:
+                runner.announce(f"Opening {self._types[self.name].label}…")
                 self.built[self.name] = self._types[self.name](self._lab)
-            finally:
+            if (view := self.built[self.name]) is not self.current:
+                self._turn_to(view)
+            view.update(snapshot)
+        finally:
+            if opening:
                 runner.announce()
-        if (view := self.built[self.name]) is not self.current:
-            self._turn_to(view)
-        view.update(snapshot)
         self.after_draw()
 
     def discard(self, *names: str) -> None:

@@ -14,7 +14,7 @@ import click
 
 from stvlab.core.errors import InputError
 from stvlab.core.files import make_folder, write_atomically
-from stvlab.datasets.downloads import FOLDER_VARIABLE
+from stvlab.datasets.downloads import FOLDER_VARIABLE, supplied_folder
 
 DEFAULT_FOLDER = "stvlab-course"
 FIRST_NOTEBOOK = "welcome.ipynb"
@@ -92,8 +92,7 @@ def _launch_app(folder: Path, extra: Sequence[str]) -> None:
 
 def _anchor_data_folder() -> None:
     """Kernels start in their notebooks' folders, where a relative path would lead nowhere."""
-    if named := os.environ.get(FOLDER_VARIABLE):
-        folder = Path(named).expanduser().absolute()
+    if folder := supplied_folder():
         if not folder.is_dir():
             raise InputError(
                 f"{FOLDER_VARIABLE} names {folder}, which is not a folder. Correct it, or unset it."

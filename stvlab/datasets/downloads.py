@@ -42,10 +42,15 @@ def on_github(repository: str, commit: str, path: str, sha256: str) -> Source:
     return Source(f"{_GITHUB}/{repository}/{commit}/{path}", sha256)
 
 
+def supplied_folder() -> Path | None:
+    """The ``STVLAB_DATA`` folder, by a path that holds for a kernel started elsewhere."""
+    named = os.environ.get(FOLDER_VARIABLE)
+    return Path(named).expanduser().absolute() if named else None
+
+
 def local_path(source: Source) -> Path:
     """Find a file in the ``STVLAB_DATA`` folder or the cache, or else download it."""
-    named = os.environ.get(FOLDER_VARIABLE)
-    folder = Path(named).expanduser().absolute() if named else None
+    folder = supplied_folder()
     if folder and (supplied := folder / source.name).is_file():
         if not source.matches(supplied.read_bytes()):
             raise InputError(

@@ -12,7 +12,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
-from stvlab.datasets.downloads import FOLDER_VARIABLE
+from stvlab.datasets.downloads import FOLDER_VARIABLE, supplied_folder
 
 # A Mac allows a socket's path 103 bytes, and Jupyter adds a number to each.
 _LONGEST_SOCKET = 100
@@ -26,11 +26,10 @@ class FreshKernel(NotebookClient):
     ) -> None:
         notebook = new_notebook(cells=[new_code_cell(cell) for cell in cells])
         super().__init__(notebook, shutdown_kernel="immediate", store_widget_state=False, **options)
-        self._environment = {**os.environ, **(variables or {})}
+        data = {FOLDER_VARIABLE: str(folder)} if (folder := supplied_folder()) else {}
+        self._environment = {**os.environ, **data, **(variables or {})}
         # Otherwise its record would start from the notebook that this process belongs to.
         self._environment.pop("JPY_SESSION_NAME", None)
-        if folder := self._environment.get(FOLDER_VARIABLE):
-            self._environment[FOLDER_VARIABLE] = str(Path(folder).expanduser().absolute())
 
     @asynccontextmanager
     async def async_setup_kernel(self, **launch: Any) -> AsyncIterator[None]:

@@ -65,7 +65,7 @@ def _surer(lab: Any) -> dict[str, object]:
     first, five = (_map(lab).locate(names) for names in (ranking[:1], ranking))
     area = np.sqrt(np.linalg.det(five.covariance) / np.linalg.det(first.covariance))
     return {
-        "shrinks to between a half and two thirds": 1 / 2 < area < 2 / 3,
+        "a little under three fifths": 0.57 < area < 0.58,
         "moves farther out": np.hypot(*five.mean) > np.hypot(*first.mean),
     }
 
@@ -122,8 +122,8 @@ _DRAWING = [
         "Open **Your ballot** and click Daly. Then add Davis, Sargent, Ryan and Goulding. How much "
         "surer is the model of your place?",
         [Set(view="ballot"), Press("clear"), *ranked(*_DALY_BALLOT)],
-        "The star moves farther out, and the area inside the dashed lines shrinks to between a "
-        "half and two thirds of what one name left. That is still wide: one ballot says little "
+        "The star moves farther out, and the area inside the dashed lines shrinks to a little "
+        "under three fifths of what one name left. That is still wide: one ballot says little "
         "about its voter.",
         then=_surer,
         first=[Play(_SETTLED)],

@@ -47,7 +47,15 @@ def test_folds_hold_out_every_paper_once():
 def test_each_family_of_a_grid_gets_a_line(ballots):
     plot = sl.compare(sl.Mixture.grid(2, noise=False), ballots, starts=1).plot()
     labels = [item.label.value for item in plot.figure.legend[0].items]
-    assert labels == ["damping=none", "damping=free"]
+    assert labels == ["Plackett-Luce", "Benter"]
+
+
+def test_families_that_their_labels_do_not_tell_apart_are_named_by_their_options(ballots):
+    steps = ["newton", "mm"]
+    models = [sl.Mixture(k, damping="free", damping_step=step) for step in steps for k in (1, 2)]
+    plot = sl.compare(models, ballots, starts=1).plot()
+    labels = [item.label.value for item in plot.figure.legend[0].items]
+    assert labels == ["damping_step=newton", "damping_step=mm"]
 
 
 def test_mistakes_are_named(ballots):

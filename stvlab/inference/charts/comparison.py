@@ -1,6 +1,7 @@
 """A criterion against model size, with a line for each family of models."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
@@ -78,7 +79,8 @@ def _split_labels(labels: list[str]) -> tuple[str, list[str]]:
 def _arranged(models: Sequence[Any]) -> tuple[list[int], list[str], str]:
     """Each model's size and family, and what the size counts.
 
-    A model's first option is its size. Its family is the other options that differ between models.
+    A model's first option is its size. Its family is the other options that differ between models,
+    in the words of its label where those tell the families apart.
     """
     options = pd.DataFrame(
         [{f.name: getattr(model, f.name) for f in dataclasses.fields(model)} for model in models]
@@ -89,4 +91,7 @@ def _arranged(models: Sequence[Any]) -> tuple[list[int], list[str], str]:
     others = options.iloc[:, 1:].map(str)
     varying = others.loc[:, others.nunique() > 1]
     families = [", ".join(f"{k}={v}" for k, v in row.items()) for _, row in varying.iterrows()]
+    names = [re.sub(r"^K = \d+ ", "", model.label) for model in models]
+    if len(set(names)) == len(set(families)) == len(set(zip(names, families, strict=True))):
+        families = names
     return list(sizes), families, str(sizes.name)

@@ -16,7 +16,7 @@ def shares_figure(table: pd.DataFrame, height: int = HEIGHT) -> LayoutDOM:
     """Draw `MixtureFit.intervals_by`: as ribbons along a number, or as points for categories."""
     values, blocs = (table.index.get_level_values(level).unique() for level in (0, 1))
     chart = new_figure(
-        "Who joins which bloc, with 95% intervals",
+        f"Blocs by {shortened(str(values.name), 24)}, with 95% intervals",
         shortened(str(values.name), 40),
         "Chance of each bloc",
         height=height,

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import wraps
 from importlib import import_module
+from inspect import isfunction
 from pathlib import Path
 from types import FunctionType
 from typing import IO, Any, TypeVar, cast
@@ -194,7 +195,11 @@ def give_up_internals(failure: Exception) -> None:
 
 
 def _plain_twin(function: Any, replaced: Mapping[str, Any]) -> Any:
-    twin = FunctionType(function.__code__, {**function.__globals__, **replaced})
+    names = {**function.__globals__, **replaced}
+    # A helper that it calls is marked `register_jitable`, and needs a twin too.
+    helpers = [name for name in function.__code__.co_names if isfunction(names.get(name))]
+    names |= {name: _plain_twin(names[name], replaced) for name in helpers}
+    twin = FunctionType(function.__code__, names)
     twin.__qualname__ += "_plain"  # so that the two are cached apart
     return kernel(twin)
 
@@ -205,7 +210,7 @@ def _warn_of_failure() -> None:
         _warned, cause = True, f"{type(_failures[0]).__name__}: {_failures[0]}".splitlines()[0]
         warnings.warn(
             f"stvlab's fastest kernels do not work with numba {numba.__version__} ({cause}), so "
-            "it is using plain ones. Results are the same, but mixtures take longer. Upgrade "
+            "it is using plain ones. Results are the same, but fits take longer. Upgrade "
             "stvlab, or install an earlier numba.",
             RuntimeWarning,
             stacklevel=2,

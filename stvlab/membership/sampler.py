@@ -13,8 +13,9 @@ from stvlab.inference.chains import Draw, State
 from stvlab.inference.hamiltonian import tuning_rate
 from stvlab.membership import kernels, moves
 from stvlab.membership.labels import common_orders, matching
+from stvlab.membership.lattice import draw_labels
 from stvlab.membership.layout import Layout
-from stvlab.membership.marginal import MarginalPosterior, draw_labels, is_worthwhile
+from stvlab.membership.marginal import MarginalPosterior, is_worthwhile
 
 if TYPE_CHECKING:
     from stvlab.membership.model import GradeOfMembership

@@ -14,7 +14,7 @@ import numpy as np
 from stvlab.core.arrays import Array
 from stvlab.core.errors import InputError
 from stvlab.core.jit import brief_kernel
-from stvlab.mixture.lanes import (
+from stvlab.core.lanes import (
     LANES,
     add_to,
     all_above,

@@ -5,6 +5,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.membership import marginal
+from stvlab.membership.lattice import draw_labels
 from stvlab.membership.layout import Layout
 from tests.membership.twins import TRUTH, election, enumerated, simulated
 from tests.saved.editing import reopened
@@ -44,9 +45,7 @@ def test_labels_are_drawn_from_their_joint_posterior():
     layout, rng = sampler.layout, np.random.default_rng(0)
     state, uniforms = sampler.start(rng), rng.random(len(layout.pairs))
     lattice, labels, counts = sampler.marginal.lattice, state["labels"], state["counts"]
-    marginal.draw_labels(
-        lattice, layout.level_starts, sampler.chances(TRUTH), uniforms, labels, counts
-    )
+    draw_labels(lattice, layout.level_starts, sampler.chances(TRUTH), uniforms, labels, counts)
     assert (counts.sum(axis=1) == np.bincount(labels)).all()
     for row, ranking in enumerate(ballots.distinct.rankings):
         means = counts[:, layout.voter_ballots == row] + 0.3

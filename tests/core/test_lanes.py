@@ -10,7 +10,7 @@ import pytest
 
 import stvlab as sl
 from stvlab.core.jit import lean_kernel
-from stvlab.mixture.lanes import LANES, add_to, all_above, broadcast, lane_sum, load, store
+from stvlab.core.lanes import LANES, add_to, all_above, broadcast, lane_sum, load, store
 from tests.environment import ROOT
 from tests.mixture import twins
 

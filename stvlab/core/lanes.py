@@ -1,9 +1,10 @@
-"""Four components at a time, as one SIMD value inside a kernel.
+"""Several numbers at a time, as one SIMD value inside a kernel.
 
 Loops over 2 to 20 components are too short for LLVM's loop vectoriser, whose set-up then costs more
 than the arithmetic. So tables are padded to a multiple of four columns, and kernels `load`,
-combine and `store` `LANES` numbers at once. Tables are C-contiguous float64, and indices are not
-checked. If numba cannot compile that, the same kernels are compiled with one number to a lane.
+combine and `store` `LANES` numbers at once. A `WIDE` value spans several registers, and so keeps a
+running sum out of memory. Tables are C-contiguous float64, and indices are not checked. If numba
+cannot compile that, the same kernels are compiled with one number to a value.
 """
 
 import numba
@@ -23,23 +24,49 @@ def _add_to(table: Array, row: int, lane: int, value: float) -> None:
     table[row, lane] += value
 
 
+def _scatter_add(
+    table: Array, column: int, rows: Array, line: int, lane: int, value: float
+) -> None:
+    table[rows[line, lane], column] += value
+
+
 _PLAIN = {
     "LANES": 1,
+    "WIDE": 1,
     "load": numba.njit(lambda table, row, lane: table[row, lane]),
     "store": numba.njit(_store),
     "add_to": numba.njit(_add_to),
+    "gather": numba.njit(lambda table, column, rows, line, lane: table[rows[line, lane], column]),
+    "scatter_add": numba.njit(_scatter_add),
     "broadcast": numba.njit(lambda number: 1.0 * number),
     "lane_sum": numba.njit(lambda value: value),
     "all_above": numba.njit(lambda left, right: left > right),
 }
+_PLAIN |= {"load_wide": _PLAIN["load"], "broadcast_wide": _PLAIN["broadcast"]}
 
 try:
-    from stvlab.mixture.simd import LANES, add_to, all_above, broadcast, lane_sum, load, store
+    from stvlab.core.simd import (
+        LANES,
+        WIDE,
+        add_to,
+        all_above,
+        broadcast,
+        broadcast_wide,
+        gather,
+        lane_sum,
+        load,
+        load_wide,
+        scatter_add,
+        store,
+    )  # fmt: skip
 except Exception as error:
     give_up_internals(error)
     globals().update(_PLAIN)
 
-__all__ = ["LANES", "add_to", "all_above", "broadcast", "lane_sum", "load", "store"]
+__all__ = [
+    "LANES", "WIDE", "add_to", "all_above", "broadcast", "broadcast_wide", "gather", "lane_sum",
+    "load", "load_wide", "scatter_add", "store",
+]  # fmt: skip
 
 
 def lane_kernel(function: Function) -> Function:

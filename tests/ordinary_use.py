@@ -71,6 +71,7 @@ def use_tactical():
     for model in (sl.Tactical("feeling"), sl.Tactical("feeling", {"t": "viable"}, mixing="gap")):
         for fit in fresh_and_saved(model.fit(survey)):
             fit.share_intervals(), fit.posterior, fit.bootstrap(2), fit.simulate()
+        next(model.steps(survey, start=1)).sincere_deviance("voted")
 
 
 def signatures():

@@ -1,6 +1,7 @@
 """Compiling every kernel ahead of its first use."""
 
 import gc
+import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from importlib import import_module
@@ -10,6 +11,8 @@ from stvlab.core.discovery import folders_with
 
 # The course opens with these, so they go first.
 _NEEDED_FIRST = ("counting", "mixture")
+# A compiled function, from its decorator to the two blank lines that end it.
+_KERNEL = re.compile(r"^@\w*(?:kernel|jitable)$.*?(?:\n\n\n|\Z)", re.MULTILINE | re.DOTALL)
 
 
 def compile_kernels(processes: int = 1) -> Iterator[str]:
@@ -27,8 +30,8 @@ def compile_kernels(processes: int = 1) -> Iterator[str]:
 
 
 def _kernel_source_size(package: str) -> int:
-    sources = (path.read_bytes() for path in (Path(__file__).parents[1] / package).rglob("*.py"))
-    return sum(len(source) for source in sources if b"kernel" in source and b"core.jit" in source)
+    paths = (Path(__file__).parents[1] / package).glob("*.py")
+    return sum(len(found) for path in paths for found in _KERNEL.findall(path.read_text("utf-8")))
 
 
 def _warm_up(package: str) -> str:

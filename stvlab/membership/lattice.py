@@ -74,9 +74,9 @@ def draw_labels(
 def _tables(lattice: Lattice, chances: Array) -> tuple[Array, Array, Array]:
     """The chances by pair; and for a block, rows by level and profile, and rows by tally."""
     tallies, profiles = lattice.children.shape
-    rows = len(lattice.starts) * profiles, tallies
+    picked = lane_table(len(lattice.starts) * profiles, _BLOCK)
     # Stacking is several times as quick as copying the transpose.
-    return np.stack(list(chances), axis=1), *(lane_table(count, _BLOCK) for count in rows)
+    return np.stack(list(chances), axis=1), picked, lane_table(tallies, _BLOCK)
 
 
 def _tallies(levels: int, profiles: int, prior: float) -> tuple[Array, Array, Array]:

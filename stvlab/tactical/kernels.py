@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
+from numba.extending import register_jitable
 
 from stvlab.core.arrays import Array
-from stvlab.core.jit import kernel
+from stvlab.core.jit import lean_kernel
 
 
-@kernel
 def loglik_and_derivatives(
     terms: Array,
     offsets: Array,
@@ -34,19 +34,28 @@ def loglik_and_derivatives(
     belonging to the type ``type_index[column]``; available and posterior (occasions, types);
     point (p + q,); scores (occasions, p + q), unweighted; information (p + q, p + q).
     """
-    p, q, types = terms.shape[1], covariates.shape[1], considered.shape[1]
-    widest = 0
-    for i in range(len(chosen)):
-        widest = max(widest, offsets[i + 1] - offsets[i])
+    types, widest = considered.shape[1], np.diff(offsets).max(initial=0)
     utility, probability = np.empty(widest), np.empty((types, widest))
-    prior, joint = np.empty(types), np.empty(types)
-    mean, score, deviation = np.empty(p), np.empty(p + q), np.empty(p + q)
-    by_type = np.empty((types, p + q))
-    for a in range(p + q):
-        for b in range(p + q):
-            information[a, b] = 0.0
-    total = 0.0
+    (prior, joint), (mean, deviation) = np.empty((2, types)), np.empty((2, len(point)))
+    scores[:], information[:] = 0.0, 0.0
+    total = _add_occasions(
+        terms, offsets, chosen, considered, covariates, type_index, available, weights, point,
+        fixed, utility, probability, prior, joint, mean, deviation, np.empty((types, len(point))),
+        posterior, scores, information,
+    )  # fmt: skip
+    information += np.tril(information, -1).T
+    return total
 
+
+@lean_kernel
+def _add_occasions(
+    terms: Array, offsets: Array, chosen: Array, considered: Array, covariates: Array,
+    type_index: Array, available: Array, weights: Array, point: Array, fixed: bool,
+    utility: Array, probability: Array, prior: Array, joint: Array,  # working room
+    mean: Array, deviation: Array, by_type: Array,  # working room
+    posterior: Array, scores: Array, information: Array,  # written; the last, its lower half
+) -> float:  # fmt: skip
+    p, q, types, total = terms.shape[1], covariates.shape[1], considered.shape[1], 0.0
     for i in range(len(chosen)):
         first, size, weight = offsets[i], offsets[i + 1] - offsets[i], weights[i]
         for j in range(size):
@@ -71,8 +80,6 @@ def loglik_and_derivatives(
         if not fixed:
             total += weight * _softmax(joint, posterior[i], types)
 
-        for a in range(p + q):
-            score[a] = 0.0
         for h in range(types):
             share = posterior[i, h]
             if share == 0.0:
@@ -87,7 +94,7 @@ def loglik_and_derivatives(
             for c in range(q):
                 by_type[h, p + c] = covariates[i, c] * ((type_index[c] == h) - prior[type_index[c]])
             for a in range(p + q):
-                score[a] += share * by_type[h, a]
+                scores[i, a] += share * by_type[h, a]
             for j in range(size):
                 if probability[h, j] > 0.0:
                     for a in range(p):
@@ -103,18 +110,12 @@ def loglik_and_derivatives(
         for h in range(types):
             if not fixed and posterior[i, h] > 0.0:
                 for a in range(p + q):
-                    deviation[a] = by_type[h, a] - score[a]
+                    deviation[a] = by_type[h, a] - scores[i, a]
                 _add_outer(information, -weight * posterior[i, h], deviation, p + q)
-        for a in range(p + q):
-            scores[i, a] = score[a]
-
-    for a in range(p + q):
-        for b in range(a):
-            information[b, a] = information[a, b]
     return total
 
 
-@kernel
+@register_jitable
 def _softmax(logs: Array, shares: Array, size: int) -> float:
     """Fill ``shares``, which may be ``logs`` itself, and return the log of the sum."""
     largest, total = -math.inf, 0.0
@@ -128,7 +129,7 @@ def _softmax(logs: Array, shares: Array, size: int) -> float:
     return largest + math.log(total)
 
 
-@kernel
+@register_jitable
 def _add_outer(lower: Array, factor: float, vector: Array, size: int) -> None:
     for a in range(size):
         scaled = factor * vector[a]

@@ -10,8 +10,24 @@ import pytest
 
 import stvlab as sl
 from stvlab.core.jit import lean_kernel
-from stvlab.core.lanes import LANES, add_to, all_above, broadcast, lane_sum, load, store
+from stvlab.core.lanes import (
+    LANES,
+    WIDE,
+    add_to,
+    all_above,
+    broadcast,
+    broadcast_wide,
+    gather,
+    lane_sum,
+    load,
+    load_wide,
+    scatter_add,
+    store,
+)
+from stvlab.membership.layout import Layout
+from stvlab.membership.marginal import MarginalPosterior
 from tests.environment import ROOT
+from tests.membership.twins import TRUTH, simulated
 from tests.mixture import twins
 
 pytestmark = pytest.mark.slow
@@ -25,11 +41,13 @@ BREAKAGES = {
 
 
 def answers():
-    """Through wide sets, rescaled products, damping, and weights for each row."""
+    """Through wide sets, rescaled products, damping, weights for each row, and wide values."""
     blocs = twins.random_blocs(5, 40, concentration=0.03)
     ballots = twins.random_blocs(2, 40, seed=1).simulate(70, length=30)
     *_, last = sl.Mixture(5, damping="free").steps(ballots, initial=blocs, max_iterations=2)
     parts = [last.loglik, last.weights, last.support, last.damping, last.responsibilities()]
+    summed_out = MarginalPosterior(Layout.of(simulated(40)[0]), 3, 0.3, 0.5).loglik(TRUTH)
+    parts += summed_out
     return np.concatenate(parts, axis=None).tolist()
 
 
@@ -52,6 +70,20 @@ def test_this_numba_has_lanes_that_agree_with_numpy_and_count_no_references():
     assert combine(table) == (pytest.approx(left.sum()), (left > right).all(), True)
     np.testing.assert_allclose(table[2], [*(left**2 - right**2) / 2, *(before + left)])
     assert "NRT_incref" not in combine.inspect_llvm(combine.signatures[0])
+
+
+def test_wide_values_are_gathered_and_scattered_with_repeats():
+    @numba.njit(_nrt=False)
+    def move(table, rows, factors):
+        value = gather(table, 1, rows, 1, WIDE) * load_wide(factors, 0, 0)
+        scatter_add(table, 2, rows, 0, 0, value + broadcast_wide(1.0))
+
+    rng = np.random.default_rng(0)
+    table, factors = rng.random((5, 3)), rng.random((1, WIDE))
+    rows, expected = rng.integers(5, size=(2, 2 * WIDE), dtype=np.uint32), table.copy()
+    np.add.at(expected[:, 2], rows[0, :WIDE], table[rows[1, WIDE:], 1] * factors[0] + 1)
+    move(table, rows, factors)
+    np.testing.assert_allclose(table, expected)
 
 
 def first(values):

@@ -6,9 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stvlab as sl
-from stvlab.tactical.kernels import loglik_and_derivatives
 from stvlab.tactical.problem import Problem
-from stvlab.tactical.warmup import warm_up
 from tests.tactical.surveys import as_choices, survey_frame
 
 MODEL = sl.Tactical("x + z", {"top": "viable", "low": "small"}, mixing={"top": "gap"})
@@ -62,9 +60,3 @@ def test_gradient_and_information_match_differences(problem, point, hold):
 def test_huge_utilities_stay_finite(problem):
     here = problem.at(np.array([900.0, -900, 800, 0, -800]))
     assert np.isfinite([here.objective, *here.gradient, *here.information.flat]).all()
-
-
-def test_the_kernel_is_compiled_once(problem):
-    warm_up()
-    next(MODEL.steps(problem.choices, start=1)).sincere_deviance("voted")
-    assert len(loglik_and_derivatives.signatures) == 1

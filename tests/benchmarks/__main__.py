@@ -9,6 +9,8 @@ from tests.environment import SHARED
 
 if SHARED.is_dir():
     os.environ.setdefault("STVLAB_DATA", str(SHARED / "data"))
+# An install has its bytecode, so new processes must not be timed without it.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 known = sorted(p.stem.removeprefix("bench_") for p in Path(__file__).parent.glob("bench_*.py"))
 if unknown := set(sys.argv[1:]) - set(known):

@@ -82,7 +82,8 @@ def main(command: str = "--help", *arguments: str) -> None:
             must_succeed(python, "-m", "stvlab", "compile")
         # By file, because a notebook's cells must run in order in one kernel.
         # One worker more than there are cores, because a browser test often waits.
-        workers = (f"--numprocesses={min((os.cpu_count() or 1) + 1, 4)}", "--dist=loadfile")
+        count = min((os.cpu_count() or 1) + 1, 4)
+        workers = (f"--numprocesses={count}", "--dist=loadfile", "--no-loadscope-reorder")
         # tests/website runs every notebook. nbval is for one that is named in the options.
         everything = ("--nbval-lax",)
         options = [argument for argument in arguments if argument != "--quick"]

@@ -23,6 +23,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+LONGEST_FOLDERS = {"website", "browser", "course"}
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that the workers end together."""
+    items.sort(key=lambda item: item.path.parent.name not in LONGEST_FOLDERS)
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -59,7 +59,9 @@ def python(tree, cache, *arguments):
     """What a new interpreter prints, with the stvlab of ``tree``."""
     variables = os.environ | {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(cache)}
     command = [sys.executable, *arguments]
-    return subprocess.run(command, cwd=tree, env=variables, capture_output=True, check=True).stdout
+    done = subprocess.run(command, cwd=tree, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, f"In {tree}:\n{done.stderr}"
+    return done.stdout
 
 
 def from_nothing(trees, folder, *arguments):

@@ -4,10 +4,13 @@ import ast
 import pkgutil
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+from stvlab.core.collector import collector_paused
 
 
 def modules_in(package: str) -> list[ModuleType]:
@@ -44,12 +47,17 @@ def lazy_attributes(package: str, homes: Mapping[str, str]) -> Callable[[str], A
 
     def attribute(name: str) -> Any:
         if name in homes:
-            return getattr(import_module(f"{package}.{homes[name]}"), name)
+            return getattr(_imported(f"{package}.{homes[name]}"), name)
         if any(folder.name == name for folder in _subpackages(package)):
-            return import_module(f"{package}.{name}")
+            return _imported(f"{package}.{name}")
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return attribute
+
+
+def _imported(module: str) -> ModuleType:
+    with nullcontext() if module in sys.modules else collector_paused(lasting=True):
+        return import_module(module)
 
 
 def _subpackages(package: str) -> list[Path]:

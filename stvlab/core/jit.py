@@ -1,6 +1,5 @@
 """The one way kernels are compiled."""
 
-import gc
 import sys
 import time
 import warnings
@@ -15,6 +14,7 @@ from typing import IO, Any, TypeVar, cast
 
 import numba
 
+from stvlab.core.collector import collector_paused
 from stvlab.core.compiling import waiting_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,18 +53,12 @@ def _package_of(dispatcher: Any) -> str:
 
 
 def _attend_compiler(dispatcher: Any) -> None:
-    """Say when this kernel is compiling, and hold off the collector, which would take a tenth."""
+    """Say when this kernel is compiling, and hold off the collector."""
     build = dispatcher._compiler.compile
 
     def attended(*arguments: Any) -> Any:
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            with waiting_for(_package_of(dispatcher)):
-                return build(*arguments)
-        finally:
-            if collecting:
-                gc.enable()
+        with collector_paused(), waiting_for(_package_of(dispatcher)):
+            return build(*arguments)
 
     dispatcher._compiler.compile = attended
 

@@ -3,7 +3,10 @@
 from typing import TYPE_CHECKING
 
 from stvlab.core import discovery as _discovery
-from stvlab_widgets.parts.runtime import share_runtime_with_plots as _share_runtime_with_plots
+from stvlab.core.collector import collector_paused as _collector_paused
+
+with _collector_paused(lasting=True):  # this loads Bokeh and pandas
+    from stvlab_widgets.parts.runtime import share_runtime_with_plots as _share_runtime_with_plots
 
 # Only for editors and type checkers: a name that is missing here works all the same.
 if TYPE_CHECKING:

@@ -58,7 +58,7 @@ try:
         load_wide,
         scatter_add,
         store,
-    )  # fmt: skip
+    )
 except Exception as error:
     give_up_internals(error)
     globals().update(_PLAIN)

@@ -12,14 +12,13 @@ def _preload() -> None:
 
     if "ipykernel" not in sys.modules:
         return
+    from stvlab.core.collector import collector_paused
+
     # Modules never die, so the collector need not look through them: now, or during each frame.
-    gc.disable()
-    try:
+    with collector_paused():
         for name in ("pandas", "numba", "bokeh.plotting", "anywidget", "stvlab.counting"):
             import_module(name)
         gc.freeze()
-    finally:
-        gc.enable()
 
 
 _preload()
